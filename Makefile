@@ -1,0 +1,39 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: install demo test lint format protos
+
+install: $(VENV)/.dev
+
+$(VENV)/.runtime: pyproject.toml constraints.txt
+	test -d $(BIN) || $(PYTHON) -m venv $(VENV)
+	$(PIP) -e .
+	touch $@
+
+$(VENV)/.dev: $(VENV)/.runtime
+	$(PIP) -e ".[dev]"
+	$(PIP) -e ".[implode]" || echo "dclimplode did not build: imploded EDR files cannot be read"
+	touch $@
+
+demo: $(VENV)/.runtime
+	$(BIN)/airledger demo -o airledger-demo
+
+test: install
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/buf lint
+	PYTHONPATH=scripts $(BIN)/python -m codegen --check
+
+format: install
+	$(BIN)/ruff check --fix --exit-zero --quiet .
+	$(BIN)/ruff format .
+
+protos: install
+	PYTHONPATH=scripts $(BIN)/python -m codegen

@@ -1,0 +1,1 @@
+"""Everything that `make protos` derives from the hand-written .proto files."""

@@ -1,0 +1,205 @@
+"""The pollutant catalog: one identity for each pollutant, found by any of its spellings and codes."""
+
+import csv
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from airledger_api.inventory.v1 import pollutant_pb2 as pb
+from airledger_api.type.v1.finding_pb2 import Finding
+from airledger_core.findings import error, quoted, suggest, warning
+
+Size = pb.SizeFraction.ValueType
+
+CATEGORIES = {
+    "NOX": "Nitrogen oxides",
+    "CO": "Carbon monoxide",
+    "VOC": "Volatile organic compounds",
+    "SO2": "Sulfur dioxide",
+    "PM": "Total particulate",
+    "PM10": "Particulate to 10 microns",
+    "PM25": "Particulate to 2.5 microns",
+    "PB": "Lead",
+    "NH3": "Ammonia",
+    "HAP": "Hazardous air pollutants",
+    "CO2": "Carbon dioxide",
+    "CH4": "Methane",
+    "N2O": "Nitrous oxide",
+    "FGAS": "Fluorinated greenhouse gases",
+    "OTHER": "Other pollutants",
+    "UNKNOWN": "Not in the catalog",
+}
+"""Every category, in the order that tables show them."""
+SIZE_CATEGORY = {pb.SIZE_FRACTION_PM: "PM", pb.SIZE_FRACTION_PM10: "PM10", pb.SIZE_FRACTION_PM25: "PM25"}
+SIZE_NAMES = {pb.SIZE_FRACTION_PM: "total PM", pb.SIZE_FRACTION_PM10: "PM10", pb.SIZE_FRACTION_PM25: "PM2.5"}
+PM_TOTALS = frozenset({"PM", "PM10", "PM25", "PM-FIL", "PM10-FIL", "PM25-FIL", "PM-CON"})
+"""The pollutants that name their own size."""
+
+_ISSUED = re.compile(r"(tceq|epa|cas)\s*[:\-# ]\s*(.+)", re.IGNORECASE)
+_CAS = re.compile(r"0*(\d{2,7}-\d\d-\d)")
+_TCEQ_PARTICULATE = re.compile(r"([12])(\d{4})")
+
+
+@dataclass(frozen=True)
+class Match:
+    """What a spelling stands for."""
+
+    pollutant: pb.Pollutant
+    size: Size = pb.SIZE_FRACTION_UNSPECIFIED
+    by_tceq_code: bool = False
+    """It was given as a Texas code, so it follows the itemised convention."""
+    known: bool = True
+    rivals: tuple[str, ...] = ()
+    """The pollutants that an ambiguous spelling could mean."""
+
+
+def _fold(text: str) -> str:
+    return re.sub(r"[\s\-_.,'()\[\]\u2010-\u2015]", "", unicodedata.normalize("NFKC", text)).casefold()
+
+
+def cas_number(digits: str) -> str:
+    """Writes a CAS number with its hyphens, or returns blank if its check digit is wrong."""
+    digits = digits.replace("-", "").strip().lstrip("0")
+    if not (digits.isascii() and digits.isdigit() and 5 <= len(digits) <= 10):
+        return ""
+    total = sum(weight * int(digit) for weight, digit in enumerate(reversed(digits[:-1]), 1))
+    return f"{digits[:-3]}-{digits[-3:-1]}-{digits[-1]}" if total % 10 == int(digits[-1]) else ""
+
+
+def is_particulate_species(pollutant: pb.Pollutant) -> bool:
+    return pollutant.category in ("PM", "PM10", "PM25", "PB") and pollutant.pollutant_id not in PM_TOTALS
+
+
+def display_name(pollutant: pb.Pollutant, size: Size = pb.SIZE_FRACTION_UNSPECIFIED) -> str:
+    name = pollutant.display_name or pollutant.pollutant_id
+    return f"{name} (in {SIZE_NAMES[size]})" if size in SIZE_NAMES else name
+
+
+@cache
+def built_in() -> tuple[pb.Pollutant, ...]:
+    with (Path(__file__).parent / "data/pollutants.csv").open(encoding="utf-8", newline="") as file:
+        rows = list(csv.DictReader(file))
+    pollutants = []
+    for row in rows:
+        flags, aliases = row.pop("flags"), row.pop("aliases")
+        pollutant = pb.Pollutant(**row, hap="hap" in flags, greenhouse_gas="ghg" in flags)  # type: ignore[arg-type]
+        pollutant.aliases.extend(filter(None, aliases.split("|")))
+        pollutants.append(pollutant)
+    return tuple(pollutants)
+
+
+class Catalog:
+    """The built-in pollutants, with a ledger's stored ones and a site's settings laid over them."""
+
+    def __init__(self, stored: Iterable[pb.Pollutant] = (), settings: Iterable[pb.Contaminant] = ()) -> None:
+        self._by_id = {pollutant.pollutant_id: pollutant for pollutant in (*built_in(), *stored)}
+        self._index: dict[tuple[str, str], Match] = {}
+        self._seen: dict[str, Match] = {}
+        self.settings: dict[str, pb.Contaminant] = {}
+        self._reindex()
+        for setting in settings:
+            self._apply(setting)
+        if self.settings:
+            self._reindex()
+
+    def __iter__(self) -> Iterator[pb.Pollutant]:
+        return iter(self._by_id.values())
+
+    def _reindex(self) -> None:
+        self._index.clear()
+        self._seen.clear()
+        # Where several share a name or a CAS number, the site's own setting wins, then the first listed.
+        for pollutant_id, setting in self.settings.items():
+            self._index["cas", cas_number(setting.cas_number)] = Match(self._by_id[pollutant_id])
+        for pollutant in self:
+            plain = Match(pollutant)
+            spellings = (pollutant.pollutant_id, pollutant.display_name, *pollutant.aliases)
+            entries = {("name", _fold(spelling)): plain for spelling in spellings}
+            entries["cas", pollutant.cas_number] = entries["epa", _fold(pollutant.epa_code)] = plain
+            sized = is_particulate_species(pollutant) or pollutant.tceq_pm10_code
+            total = pb.SIZE_FRACTION_PM if sized and pollutant.tceq_code[:1] == "1" else pb.SIZE_FRACTION_UNSPECIFIED
+            entries["tceq", pollutant.tceq_code] = Match(pollutant, total, by_tceq_code=True)
+            entries["tceq", pollutant.tceq_pm10_code] = Match(pollutant, pb.SIZE_FRACTION_PM10, by_tceq_code=True)
+            for key, match in entries.items():
+                if key[1]:
+                    self._index.setdefault(key, match)
+        self._index.pop(("cas", ""), None)
+
+    def _apply(self, setting: pb.Contaminant) -> None:
+        pollutant = pb.Pollutant()
+        pollutant.CopyFrom(self.find(setting.pollutant_id).pollutant)
+        pollutant.category = setting.category or pollutant.category
+        pollutant.cas_number = setting.cas_number or pollutant.cas_number
+        if setting.HasField("hap"):
+            pollutant.hap = setting.hap
+        if setting.HasField("greenhouse_gas"):
+            pollutant.greenhouse_gas = setting.greenhouse_gas
+        self._by_id[pollutant.pollutant_id] = pollutant
+        self.settings[pollutant.pollutant_id] = setting
+
+    def find(self, text: str) -> Match:
+        """Looks up an id, a name, a CAS number or an agency code, which may say whose it is: `TCEQ:51796`.
+
+        An unknown spelling is kept as the id of a pollutant in the category UNKNOWN.
+        """
+        if text not in self._seen:
+            if len(self._seen) > 100_000:
+                self._seen.clear()
+            self._seen[text] = self._find(" ".join(text.split()))
+        return self._seen[text]
+
+    def _find(self, text: str) -> Match:
+        if pollutant := self._by_id.get(text):
+            return Match(pollutant, known=pollutant.category != "UNKNOWN")
+        issuer, code = "", text
+        if issued := _ISSUED.fullmatch(text):
+            issuer, code = issued[1].lower(), issued[2]
+        if _CAS.fullmatch(code):
+            issuer = "cas"
+        keys = {"name": _fold(code), "tceq": code, "epa": _fold(code), "cas": cas_number(code)}
+        found = [self._index[key] for key in keys.items() if issuer in ("", key[0]) and key in self._index]
+        rivals = tuple(dict.fromkeys(match.pollutant.pollutant_id for match in found))
+        if len(rivals) == 1 or (found and not code.isdigit()):
+            return found[0]
+        if not found and issuer == "tceq":
+            return self._unlisted_tceq(code)
+        return Match(pb.Pollutant(pollutant_id=text, category="UNKNOWN"), known=False, rivals=rivals)
+
+    def _unlisted_tceq(self, code: str) -> Match:
+        """Texas's 1xxxx and 2xxxx codes are particulates, and twins with the same last digits are one species."""
+        if particulate := _TCEQ_PARTICULATE.fullmatch(code):
+            total, fine = f"1{particulate[2]}", f"2{particulate[2]}"
+            unlisted = pb.Pollutant(pollutant_id=f"TCEQ-{total}", category="PM", tceq_code=total, tceq_pm10_code=fine)
+            twin = self._index.get(("tceq", total)) or self._index.get(("tceq", fine))
+            size = pb.SIZE_FRACTION_PM if code == total else pb.SIZE_FRACTION_PM10
+            return Match(twin.pollutant if twin else unlisted, size, by_tceq_code=True, known=bool(twin))
+        unlisted = pb.Pollutant(pollutant_id=f"TCEQ-{code}", category="UNKNOWN", tceq_code=code)
+        return Match(unlisted, by_tceq_code=True, known=False)
+
+    def problem(self, text: str) -> Finding | None:
+        """Returns an error for an ambiguous spelling, and a warning for an unknown one."""
+        match = self.find(text)
+        if match.rivals:
+            message = f"The code {quoted(text)} could mean {' or '.join(match.rivals)}."
+            return error("AMBIGUOUS_POLLUTANT", message, f"Write TCEQ:{text}, EPA:{text} or the name.", field="pollutant")
+        if match.known:
+            return None
+        hint = suggest(text[:60], (name for item in self for name in (item.pollutant_id, item.display_name)))
+        message = f"The pollutant {quoted(text)} is not in the catalog. It is kept"
+        message += ", and totalled apart." if match.pollutant.category == "UNKNOWN" else ", as a particulate."
+        fix = f"{hint}Correct the spelling, or add it to the catalog with its category."
+        return warning("UNKNOWN_POLLUTANT", message, fix, field="pollutant")
+
+
+@cache
+def standard() -> Catalog:
+    """Returns the built-in catalog alone."""
+    return Catalog()
+
+
+def catalog_of(stored: Iterable[pb.Pollutant], settings: Iterable[pb.Contaminant] = ()) -> Catalog:
+    stored, settings = list(stored), list(settings)
+    return Catalog(stored, settings) if stored or settings else standard()

@@ -1,0 +1,88 @@
+"""Writes CSV and XLSX so that text stays text: a cell that begins with = + - or @ never runs as a formula."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from airledger_core.rounding import plain
+
+Value = str | float | int | bool | Decimal | date | None
+
+XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_RISKY = re.compile(r"'*[=+\-@\t\r]")
+# What XML cannot hold, or would alter, is written as _xHHHH_ (ECMA-376, ST_Xstring).
+_NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+
+
+def guard(text: str) -> str:
+    """Puts an apostrophe before text that a spreadsheet would run. `unguard` takes it off again."""
+    return "'" + text if _RISKY.match(text) else text
+
+
+def unguard(text: str) -> str:
+    return text[1:] if text.startswith("'") and _RISKY.match(text) else text
+
+
+def _spell(value: Value) -> str:
+    if isinstance(value, str):
+        return guard(value)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, Decimal):
+        return f"{value:f}"
+    return "" if value is None else plain(value) if isinstance(value, float) else str(value)
+
+
+def write_csv(rows: Iterable[Sequence[Value]], delimiter: str = ",") -> bytes:
+    """Returns UTF-8 with a byte-order mark, without which Excel misreads accents."""
+    text = io.StringIO()
+    csv.writer(text, delimiter=delimiter).writerows([_spell(value) for value in row] for row in rows)
+    return text.getvalue().encode("utf-8-sig")
+
+
+def set_cell(cell: Any, value: Value) -> Any:
+    """Puts a value in an openpyxl cell: text as text, and a Decimal shown to its own places."""
+    if isinstance(value, str) and value:
+        cell.value = _NOT_XML.sub(lambda match: f"_x{ord(match[0]):04X}_", value)
+        cell.data_type = "s"
+        cell.number_format = "@"
+        if _RISKY.match(value):
+            cell.quotePrefix = True
+    elif isinstance(value, Decimal):
+        cell.value = float(value)
+        cell.number_format = ("0." + "0" * min(30, -int(value.as_tuple().exponent))).rstrip(".")
+    elif isinstance(value, float):
+        # openpyxl writes floats to 16 digits, which does not always read back the same.
+        cell.value = plain(value)
+        cell.data_type = "n"
+    else:
+        cell.value = None if value == "" else value
+    return cell
+
+
+def add_sheet(book: Any, title: str, header: Sequence[str], rows: Iterable[Sequence[Value]]) -> Any:
+    """Adds a table with a frozen heading to a write-only workbook, and returns its sheet."""
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font, PatternFill
+    from openpyxl.utils import get_column_letter
+
+    sheet = book.create_sheet(title)
+    sheet.freeze_panes = "A2"
+    headings = [set_cell(WriteOnlyCell(sheet), heading) for heading in header]
+    for number, cell in enumerate(headings, 1):
+        cell.font, cell.fill = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1F3A5F")
+        sheet.column_dimensions[get_column_letter(number)].width = max(14, len(header[number - 1]) + 3)
+    sheet.append(headings)
+    for row in rows:
+        sheet.append([None if value in (None, "") else set_cell(WriteOnlyCell(sheet), value) for value in row])
+    return sheet
+
+
+def workbook_bytes(book: Any) -> bytes:
+    data = io.BytesIO()
+    book.save(data)
+    return data.getvalue()
