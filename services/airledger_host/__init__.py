@@ -1,0 +1,1 @@
+"""Starts one service, or all four in one process."""

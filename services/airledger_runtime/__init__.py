@@ -1,0 +1,1 @@
+"""What every service shares: settings, the server, callers, logs and calls to other services."""
