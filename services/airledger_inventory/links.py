@@ -1,0 +1,77 @@
+"""References between records: what uses a record, cascaded deletes, and renames."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator
+
+from airledger_core import names, schema
+from airledger_core.errors import AlreadyExistsError, InvalidInputError, RefusedError
+from airledger_core.schema import AnyRecord, Kind
+from airledger_inventory.storage.tables import CONTAINERS
+from airledger_inventory.workspace import Workspace, copy_of
+
+
+def links_to(target: Kind) -> list[tuple[Kind, tuple[str, ...]]]:
+    """Returns each kind that can refer to `target`, with the fields by which it does."""
+    return [(kind, fields) for kind in schema.KINDS.values() for to, fields in kind.links if to == target.collection]
+
+
+def users(
+    work: Workspace, target: Kind, parent: str, ids: Collection[str]
+) -> Iterator[tuple[Kind, str, AnyRecord, tuple[str, ...]]]:
+    """Yields the kind, id, record and fields of each reference to one of `ids`."""
+    for kind, fields in links_to(target):
+        for record_id, record in work.all(kind, parent).items():
+            if schema.link_id(record, fields) in ids:
+                yield kind, record_id, record, fields
+
+
+def delete(work: Workspace, kind: Kind, parent: str, ids: Collection[str], *, cascade: bool) -> None:
+    """Deletes records. What they hold or what refers to them goes too with `cascade`, and else stops it."""
+    doomed: dict[tuple[Kind, str], set[str]] = {}
+    for user_kind, record_id, _, _ in users(work, kind, parent, set(ids)):
+        doomed.setdefault((user_kind, parent), set()).add(record_id)
+    for name in [kind.name(parent, record_id) for record_id in ids if kind.collection in CONTAINERS]:
+        for child_kind, record_id in work.children(name):
+            doomed.setdefault((child_kind, name), set()).add(record_id)
+    if doomed and not cascade:
+        counts = Counter[str]()
+        for (user_kind, _), user_ids in doomed.items():
+            counts[user_kind.collection.replace("_", " ")] += len(user_ids)
+        used = ", ".join(f"{collection}: {count}" for collection, count in counts.items())
+        subject = names.describe(kind.name(parent, next(iter(ids))))
+        raise RefusedError("IN_USE", f"The {subject} is in use ({used}). Delete those first, or ask for a cascade.")
+    for record_id in ids:
+        work.delete(kind, parent, record_id)
+    for (user_kind, user_parent), user_ids in doomed.items():
+        delete(work, user_kind, user_parent, user_ids, cascade=True)
+
+
+def _move(work: Workspace, kind: Kind, parent: str, record_id: str, moved: AnyRecord) -> str:
+    """Stores a record under its changed key, and makes all that refers to it follow."""
+    new_id = kind.id_of(moved)
+    if new_id != record_id and work.get(kind, parent, new_id) is not None:
+        subject = names.describe(kind.name(parent, new_id))
+        raise AlreadyExistsError("ALREADY_EXISTS", f"There is already a {subject}. Choose another id.", field="new_id")
+    work.delete(kind, parent, record_id)
+    work.put(parent, moved)
+    for user_kind, fields in links_to(kind) if new_id != record_id else ():
+        for user_id, user in work.all(user_kind, parent).items():
+            if schema.link_id(user, fields) == record_id:
+                follower = copy_of(user)
+                for field, key_field in zip(fields, kind.key, strict=True):
+                    setattr(follower, field, getattr(moved, key_field))
+                _move(work, user_kind, parent, user_id, follower)
+    return new_id
+
+
+def rename(work: Workspace, name: str, new_id: str) -> str:
+    """Changes the last field of a record's key, and returns its new name. The agency's id stays what it was."""
+    kind, parent, record_id = schema.parse_name(name)
+    record, field = copy_of(work.require(name)), kind.key[-1]
+    if kind.depth != schema.INVENTORY or not isinstance(getattr(record, field), str):
+        raise InvalidInputError("CANNOT_RENAME", f"A {kind.label} cannot be renamed.", field="name")
+    if "agency_id" in kind.descriptor.fields_by_name:
+        agency_id = record.agency_id or getattr(record, field)
+        record.agency_id = "" if agency_id == new_id else agency_id
+    setattr(record, field, new_id)
+    return kind.name(parent, _move(work, kind, parent, record_id, record))

@@ -1,0 +1,69 @@
+"""Reads records for callers: by the page, or a whole parent at once."""
+
+from collections.abc import Sequence
+
+import sqlalchemy as sa
+
+from airledger_api.inventory.v1.records_pb2 import Records
+from airledger_core import chunks, names, schema
+from airledger_core.errors import InvalidInputError
+from airledger_core.schema import AnyRecord, Kind
+from airledger_inventory import edits, paging
+from airledger_inventory.storage import filters, rows, tables
+from airledger_inventory.workspace import Workspace, copy_of
+from airledger_runtime import context
+
+
+def presented(name: str, record: AnyRecord) -> AnyRecord:
+    """Returns a copy of a stored record with its name and etag."""
+    shown = copy_of(record)
+    shown.name, shown.etag = name, edits.etag_of(record)
+    return shown
+
+
+def require_parent(work: Workspace, kind: Kind, parent: str) -> None:
+    if kind.parent_in(parent) != parent:
+        raise InvalidInputError("BAD_NAME", f"{kind.collection} do not belong to {parent!r}.", field="parent")
+    if parent:
+        work.require(parent)
+
+
+def _visible(kind: Kind) -> list[sa.ColumnElement[bool]]:
+    sites = context.caller().sites
+    if kind.collection != "sites" or sites is None:
+        return []
+    return [tables.RECORDS["sites"].c.site_id.in_(sites)]
+
+
+def page(
+    connection: sa.Connection, kind: Kind, parent: str, filter_text: str, size: int, token: str
+) -> tuple[list[AnyRecord], str]:
+    """Returns a page of records, and the next page's token."""
+    require_parent(Workspace(connection, for_writing=False), kind, parent)
+    query, size = f"{parent}/{kind.segment}?{filter_text}", paging.size_of(size)
+    after = tables.RECORDS[kind.collection].c.id > paging.resume(query, token)
+    conditions = [after, *filters.conditions(kind, filter_text), *_visible(kind)]
+    records: list[AnyRecord] = []
+    last, room = "", 2 * chunks.PIECE_BYTES
+    for record_id, record in rows.select(connection, kind, parent, *conditions, limit=size + 1).items():
+        if len(records) == size or room < 0:
+            return records, paging.token_for(query, last)
+        records.append(presented(kind.name(parent, record_id), record))
+        last, room = record_id, room - records[-1].ByteSize()
+    return records, ""
+
+
+def read(connection: sa.Connection, parent: str, collections: Sequence[str]) -> Records:
+    """Returns what `ReadRecords` does."""
+    depth, work, records = schema.depth_of(parent), Workspace(connection, for_writing=False), Records()
+    if parent:
+        work.require(parent)
+    context_kinds = ("sites", "inventories", "contaminants", "pollutants")
+    default = [k for k in schema.KINDS.values() if k.depth == depth or (k.depth < depth and k.collection in context_kinds)]
+    for kind in map(schema.kind_named, dict.fromkeys(collections)) if collections else default:
+        if kind.collection in tables.CONTAINERS and kind.depth < depth:
+            found = [work.require(names.ancestor(parent, kind.depth + 1))]
+        else:
+            found = list(rows.select(connection, kind, kind.parent_in(parent), *_visible(kind)).values())
+        getattr(records, kind.collection).extend(found)
+    return records

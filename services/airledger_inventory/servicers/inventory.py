@@ -1,0 +1,74 @@
+"""InventoryService: bulk reads and writes, renames, history and undo."""
+
+from airledger_api.inventory.v1 import inventory_service_pb2 as api
+from airledger_core import chunks, names, schema, writes
+from airledger_inventory import edits, history, links, paging, reading, transaction, undo
+from airledger_inventory.stored_servicer import StoredServicer
+from airledger_inventory.workspace import Workspace
+
+
+class Servicer(StoredServicer):
+    def read_records(self, request: api.ReadRecordsRequest) -> api.ReadRecordsResponse:
+        with self.database.reading() as connection:
+            return api.ReadRecordsResponse(records=reading.read(connection, request.parent, request.collections))
+
+    def write_records(self, request: api.WriteRecordsRequest) -> api.WriteRecordsResponse:
+        def edit(work: Workspace) -> None:
+            for parent in sorted({write.parent for write in request.writes}):  # one order of locks, no deadlock
+                work.enter(parent)
+            for write in writes.whole(request.writes):
+                edits.apply(work, write)
+
+        outcome = transaction.run(
+            self.database,
+            request,
+            request.operation or "write records",
+            edit,
+            originals=chunks.files_from(request.originals),
+            allow_orphans=request.allow_orphans,
+        )
+        return api.WriteRecordsResponse(change=outcome.change, findings=outcome.findings)
+
+    def rename_record(self, request: api.RenameRecordRequest) -> api.RenameRecordResponse:
+        kind, parent, record_id = schema.parse_name(request.name)
+
+        def edit(work: Workspace) -> None:
+            edits.require_etag(request.name, work.require(request.name), request.etag)
+            links.rename(work, request.name, request.new_id)
+
+        # The records that follow a renamed one may be orphans already, by another of their links.
+        operation = f"rename {kind.label}"
+        change = transaction.run(self.database, request, operation, edit, keep_times=True, allow_orphans=True).change
+        del change.records[:]
+        key = [*names.split_key(record_id), *[""] * len(kind.key)][: len(kind.key) - 1]
+        return api.RenameRecordResponse(name=kind.name(parent, names.join_key([*key, request.new_id])), change=change)
+
+    def list_changes(self, request: api.ListChangesRequest) -> api.ListChangesResponse:
+        size, last = paging.size_of(request.page_size), paging.resume(request.resource, request.page_token)
+        with self.database.reading() as connection:
+            changes = history.page(connection, request.resource, int(last) if last.isdecimal() else None, size + 1)
+        token = paging.token_for(request.resource, str(changes[size - 1].change_id)) if len(changes) > size else ""
+        return api.ListChangesResponse(changes=changes[:size], next_page_token=token)
+
+    def get_change(self, request: api.GetChangeRequest) -> api.GetChangeResponse:
+        with self.database.reading() as connection:
+            change = history.get(connection, request.change_id)
+            records = history.records_of(connection, request.change_id, request.resource)
+            change.records.extend(history.describe(*record) for record in records)
+        return api.GetChangeResponse(change=change)
+
+    def undo_change(self, request: api.UndoChangeRequest) -> api.UndoChangeResponse:
+        outcome = transaction.run(
+            self.database,
+            request,
+            f"undo change {request.change_id}",
+            lambda work: undo.undo(work, request.change_id),
+            allow_orphans=True,
+            keep_times=True,
+            undoes=request.change_id,
+        )
+        return api.UndoChangeResponse(change=outcome.change, findings=outcome.findings)
+
+    def get_original(self, request: api.GetOriginalRequest) -> api.GetOriginalResponse:
+        with self.database.reading() as connection:
+            return api.GetOriginalResponse(parts=history.original(connection, request.change_id, request.sha256).parts())
