@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import Any
 
 import jinja2
 from google.protobuf import descriptor_pool, message_factory
@@ -19,7 +20,7 @@ def _kinds(protos: Path) -> list[dict[str, object]]:
     pool = descriptor_pool.DescriptorPool()
     for file in descriptors.file:
         pool.Add(file)
-    extension = pool.FindExtensionByName("airledger_api.type.v1.record")
+    extension: Any = pool.FindExtensionByName("airledger_api.type.v1.record")
     options = message_factory.GetMessageClass(extension.containing_type)
     kinds: dict[int, dict[str, object]] = {}
     for file in descriptors.file:

@@ -14,7 +14,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 
-from airledger.model import Model, Rows, field
+from airledger.model import Model, Rows, slot
 '''
 _SCALARS = {
     FieldDescriptorProto.TYPE_DOUBLE: "float",
@@ -58,7 +58,7 @@ def render(descriptors: FileDescriptorSet) -> str:
             lines = [f"class {message.name}(Model):", f"    {about or 'The result of a call.'!r}", ""]
             lines.append(f"    _module = {module!r}")
             for position, field in enumerate(message.field):
-                lines.append(f"    {field.name}: {_annotation(message, field)} = field(default=None)")
+                lines.append(f"    {field.name}: {_annotation(message, field)} = slot(default=None)")
                 lines.append(f"    {comments.get((4, number, 2, position), '')!r}")
             classes.append((message.name, "\n".join(lines)))
     if repeated := [name for name, count in Counter(name for name, _ in classes).items() if count > 1]:

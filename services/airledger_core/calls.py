@@ -22,6 +22,8 @@ from airledger_core.errors import UnavailableError
 R = TypeVar("R", bound=Message)
 Metadata = tuple[tuple[str, str], ...]
 
+SERVICES = ("inventory", "calculation", "reporting", "gateway")
+"""Each may call only those before it."""
 REQUEST_ID_HEADER = "x-request-id"
 MAX_MESSAGE_BYTES = 64 << 20
 CHANNEL_OPTIONS = (
@@ -48,9 +50,12 @@ class Method:
         return "_".join("stream" if flag else "unary" for flag in (self.streams_requests, self.streams_responses))
 
 
-@cache
 def method_of(request: type[Message]) -> Method:
-    descriptor: Any = request.DESCRIPTOR
+    return _method(request.DESCRIPTOR)
+
+
+@cache
+def _method(descriptor: Any) -> Method:
     (service,) = descriptor.file.services_by_name.values()
     method = service.methods_by_name[descriptor.name.removesuffix("Request")]
     return Method(

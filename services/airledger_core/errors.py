@@ -1,6 +1,7 @@
 """The exceptions that services raise and that SDK users catch. Each maps to one gRPC status."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from airledger_api.type.v1.finding_pb2 import SEVERITY_ERROR, Finding
 from airledger_core.findings import describe
@@ -17,15 +18,16 @@ class AirledgerError(Exception):
         super().__init__(reason, message)
         self.reason = reason
         self.message = message
-        self.findings = list(findings)
+        self.findings: list[Any] = list(findings)
+        """Messages in a service; the SDK turns them into `airledger.types.Finding`."""
         self.field = field
+        errors = [finding for finding in self.findings if finding.severity == SEVERITY_ERROR]
+        self._details = [f"  {describe(finding)}" for finding in errors[:_SHOWN]]
+        if len(errors) > _SHOWN:
+            self._details.append(f"  ... and {len(errors) - _SHOWN} more, in `findings`.")
 
     def __str__(self) -> str:
-        errors = [finding for finding in self.findings if finding.severity == SEVERITY_ERROR]
-        lines = [self.message, *(f"  {describe(finding)}" for finding in errors[:_SHOWN])]
-        if len(errors) > _SHOWN:
-            lines.append(f"  ... and {len(errors) - _SHOWN} more, in `findings`.")
-        return "\n".join(lines)
+        return "\n".join([self.message, *self._details])
 
 
 class InvalidInputError(AirledgerError):

@@ -7,12 +7,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import TypeAlias
 
 from airledger_api.inventory.v1 import pollutant_pb2 as pb
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core.findings import error, quoted, suggest, warning
 
-Size = pb.SizeFraction.ValueType
+Size: TypeAlias = pb.SizeFraction.ValueType
 
 CATEGORIES = {
     "NOX": "Nitrogen oxides",
@@ -85,7 +86,7 @@ def built_in() -> tuple[pb.Pollutant, ...]:
     pollutants = []
     for row in rows:
         flags, aliases = row.pop("flags"), row.pop("aliases")
-        pollutant = pb.Pollutant(**row, hap="hap" in flags, greenhouse_gas="ghg" in flags)  # type: ignore[arg-type]
+        pollutant = pb.Pollutant(**row, hap="hap" in flags, greenhouse_gas="ghg" in flags)
         pollutant.aliases.extend(filter(None, aliases.split("|")))
         pollutants.append(pollutant)
     return tuple(pollutants)
@@ -179,12 +180,32 @@ class Catalog:
         unlisted = pb.Pollutant(pollutant_id=f"TCEQ-{code}", category="UNKNOWN", tceq_code=code)
         return Match(unlisted, by_tceq_code=True, known=False)
 
+    def search(self, query: str) -> list[pb.Pollutant]:
+        """Returns the exact match, if any, then the active pollutants with the query in a name or code."""
+        exact, words = self.find(query), _fold(query)
+        hidden = {key for key, setting in self.settings.items() if setting.HasField("active") and not setting.active}
+        found = {exact.pollutant.pollutant_id: exact.pollutant} if exact.known else {}
+        for item in self:
+            texts = (
+                item.pollutant_id,
+                item.display_name,
+                item.cas_number,
+                item.epa_code,
+                item.tceq_code,
+                *item.aliases,
+            )
+            if item.pollutant_id not in hidden and any(words in _fold(text) for text in texts):
+                found[item.pollutant_id] = item
+        return list(found.values())
+
     def problem(self, text: str) -> Finding | None:
         """Returns an error for an ambiguous spelling, and a warning for an unknown one."""
         match = self.find(text)
         if match.rivals:
             message = f"The code {quoted(text)} could mean {' or '.join(match.rivals)}."
-            return error("AMBIGUOUS_POLLUTANT", message, f"Write TCEQ:{text}, EPA:{text} or the name.", field="pollutant")
+            return error(
+                "AMBIGUOUS_POLLUTANT", message, f"Write TCEQ:{text}, EPA:{text} or the name.", field="pollutant"
+            )
         if match.known:
             return None
         hint = suggest(text[:60], (name for item in self for name in (item.pollutant_id, item.display_name)))

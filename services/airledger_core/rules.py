@@ -8,7 +8,6 @@ from functools import cache
 from typing import Any
 
 from google.protobuf.descriptor import FieldDescriptor
-from google.protobuf.message import Message
 
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core import schema
@@ -78,7 +77,7 @@ def _shape(field: FieldDescriptor) -> str:
     return "group" if schema.is_group(field) else "code" if schema.rule_of(field).codes else "value"
 
 
-def _problems(message: Message, prefix: str = "") -> Iterator[tuple[str, Problem | None]]:
+def _problems(message: Any, prefix: str = "") -> Iterator[tuple[str, Problem | None]]:
     for field, value in message.ListFields():
         shape = _shape(field)
         if shape == "value":

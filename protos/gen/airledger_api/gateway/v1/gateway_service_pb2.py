@@ -30,7 +30,7 @@ from airledger_api.type.v1 import finding_pb2 as airledger__api_dot_type_dot_v1_
 from airledger_api.type.v1 import trace_pb2 as airledger__api_dot_type_dot_v1_dot_trace__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n.airledger_api/gateway/v1/gateway_service.proto\x12\x18\x61irledger_api.gateway.v1\x1a\'airledger_api/inventory/v1/change.proto\x1a%airledger_api/inventory/v1/site.proto\x1a\'airledger_api/type/v1/annotations.proto\x1a airledger_api/type/v1/file.proto\x1a#airledger_api/type/v1/finding.proto\x1a!airledger_api/type/v1/trace.proto\"D\n\x0bReadOptions\x12\x10\n\x08\x65ncoding\x18\x01 \x01(\t\x12\x14\n\x0c\x64\x65\x63imal_mark\x18\x02 \x01(\t\x12\r\n\x05sheet\x18\x03 \x01(\t\"\xe2\x03\n\x12ImportFilesRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\x12.\n\x05parts\x18\x04 \x03(\x0b\x32\x1f.airledger_api.type.v1.FilePart\x12\x0e\n\x06\x66ormat\x18\x05 \x01(\t\x12\x0f\n\x07site_id\x18\x06 \x01(\t\x12\x11\n\x04year\x18\x07 \x01(\x05H\x00\x88\x01\x01\x12\x37\n\x04kind\x18\x08 \x01(\x0e\x32).airledger_api.inventory.v1.InventoryKind\x12\x32\n\x04mode\x18\t \x01(\x0e\x32$.airledger_api.gateway.v1.ImportMode\x12;\n\x0cread_options\x18\n \x01(\x0b\x32%.airledger_api.gateway.v1.ReadOptions\x12J\n\x07options\x18\x0b \x03(\x0b\x32\x39.airledger_api.gateway.v1.ImportFilesRequest.OptionsEntry\x1a.\n\x0cOptionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x07\n\x05_year\"\x8e\x01\n\x11ImportedInventory\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04site\x18\x02 \x01(\t\x12\x0c\n\x04year\x18\x03 \x01(\x05\x12\x37\n\x04kind\x18\x04 \x01(\x0e\x32).airledger_api.inventory.v1.InventoryKind\x12\x16\n\x0e\x65mission_count\x18\x05 \x01(\x03\"\xbd\x01\n\x13ImportFilesResponse\x12@\n\x0binventories\x18\x01 \x03(\x0b\x32+.airledger_api.gateway.v1.ImportedInventory\x12\x32\n\x06\x63hange\x18\x02 \x01(\x0b\x32\".airledger_api.inventory.v1.Change\x12\x30\n\x08\x66indings\x18\x03 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\xdd\x01\n\x16\x45xportInventoryRequest\x12\x11\n\tinventory\x18\x01 \x01(\t\x12\x0e\n\x06\x66ormat\x18\x02 \x01(\t\x12\x11\n\tfile_name\x18\x03 \x01(\t\x12\r\n\x05\x66orce\x18\x04 \x01(\x08\x12N\n\x07options\x18\x05 \x03(\x0b\x32=.airledger_api.gateway.v1.ExportInventoryRequest.OptionsEntry\x1a.\n\x0cOptionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"{\n\x17\x45xportInventoryResponse\x12.\n\x05parts\x18\x01 \x03(\x0b\x32\x1f.airledger_api.type.v1.FilePart\x12\x30\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\x99\x01\n\x13\x45stimateFileRequest\x12.\n\x05parts\x18\x01 \x03(\x0b\x32\x1f.airledger_api.type.v1.FilePart\x12;\n\x0cread_options\x18\x02 \x01(\x0b\x32%.airledger_api.gateway.v1.ReadOptions\x12\x15\n\rinclude_trace\x18\x03 \x01(\x08\"\xd9\x02\n\rEstimatedLine\x12\x0b\n\x03row\x18\x01 \x01(\x03\x12\x0e\n\x06source\x18\x02 \x01(\t\x12\r\n\x05point\x18\x03 \x01(\t\x12\x11\n\tpollutant\x18\x04 \x01(\t\x12\x11\n\x04tons\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x1c\n\x0f\x63\x61lculated_tons\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x1e\n\x11uncontrolled_tons\x18\x07 \x01(\x01H\x02\x88\x01\x01\x12 \n\x13overall_control_pct\x18\x08 \x01(\x01H\x03\x88\x01\x01\x12\x13\n\x06\x66\x61\x63tor\x18\t \x01(\x01H\x04\x88\x01\x01\x12+\n\x05trace\x18\n \x01(\x0b\x32\x1c.airledger_api.type.v1.TraceB\x07\n\x05_tonsB\x12\n\x10_calculated_tonsB\x14\n\x12_uncontrolled_tonsB\x16\n\x14_overall_control_pctB\t\n\x07_factor\"\x80\x01\n\x14\x45stimateFileResponse\x12\x36\n\x05lines\x18\x01 \x03(\x0b\x32\'.airledger_api.gateway.v1.EstimatedLine\x12\x30\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\x14\n\x12ListFormatsRequest\"\xdf\x01\n\nFormatInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12\x12\n\ncan_import\x18\x03 \x01(\x08\x12\x12\n\ncan_export\x18\x04 \x01(\x08\x12\x12\n\nextensions\x18\x05 \x03(\t\x12\x42\n\x07options\x18\x06 \x03(\x0b\x32\x31.airledger_api.gateway.v1.FormatInfo.OptionsEntry\x1a.\n\x0cOptionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"L\n\x13ListFormatsResponse\x12\x35\n\x07\x66ormats\x18\x01 \x03(\x0b\x32$.airledger_api.gateway.v1.FormatInfo*Y\n\nImportMode\x12\x1b\n\x17IMPORT_MODE_UNSPECIFIED\x10\x00\x12\x15\n\x11IMPORT_MODE_MERGE\x10\x01\x12\x17\n\x13IMPORT_MODE_REPLACE\x10\x02\x32\xf1\x03\n\x0eGatewayService\x12t\n\x0bImportFiles\x12,.airledger_api.gateway.v1.ImportFilesRequest\x1a-.airledger_api.gateway.v1.ImportFilesResponse\"\x04\xc0\xf3\x18\x02(\x01\x30\x01\x12~\n\x0f\x45xportInventory\x12\x30.airledger_api.gateway.v1.ExportInventoryRequest\x1a\x31.airledger_api.gateway.v1.ExportInventoryResponse\"\x04\xc0\xf3\x18\x01\x30\x01\x12w\n\x0c\x45stimateFile\x12-.airledger_api.gateway.v1.EstimateFileRequest\x1a..airledger_api.gateway.v1.EstimateFileResponse\"\x04\xc0\xf3\x18\x01(\x01\x30\x01\x12p\n\x0bListFormats\x12,.airledger_api.gateway.v1.ListFormatsRequest\x1a-.airledger_api.gateway.v1.ListFormatsResponse\"\x04\xc0\xf3\x18\x01\x42\x02P\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n.airledger_api/gateway/v1/gateway_service.proto\x12\x18\x61irledger_api.gateway.v1\x1a\'airledger_api/inventory/v1/change.proto\x1a%airledger_api/inventory/v1/site.proto\x1a\'airledger_api/type/v1/annotations.proto\x1a airledger_api/type/v1/file.proto\x1a#airledger_api/type/v1/finding.proto\x1a!airledger_api/type/v1/trace.proto\"X\n\x0bReadOptions\x12\x10\n\x08\x65ncoding\x18\x01 \x01(\t\x12\x14\n\x0c\x64\x65\x63imal_mark\x18\x02 \x01(\t\x12\r\n\x05sheet\x18\x03 \x01(\t\x12\x12\n\ndate_order\x18\x04 \x01(\t\"\xe2\x03\n\x12ImportFilesRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\x12.\n\x05parts\x18\x04 \x03(\x0b\x32\x1f.airledger_api.type.v1.FilePart\x12\x0e\n\x06\x66ormat\x18\x05 \x01(\t\x12\x0f\n\x07site_id\x18\x06 \x01(\t\x12\x11\n\x04year\x18\x07 \x01(\x05H\x00\x88\x01\x01\x12\x37\n\x04kind\x18\x08 \x01(\x0e\x32).airledger_api.inventory.v1.InventoryKind\x12\x32\n\x04mode\x18\t \x01(\x0e\x32$.airledger_api.gateway.v1.ImportMode\x12;\n\x0cread_options\x18\n \x01(\x0b\x32%.airledger_api.gateway.v1.ReadOptions\x12J\n\x07options\x18\x0b \x03(\x0b\x32\x39.airledger_api.gateway.v1.ImportFilesRequest.OptionsEntry\x1a.\n\x0cOptionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x07\n\x05_year\"\x8e\x01\n\x11ImportedInventory\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04site\x18\x02 \x01(\t\x12\x0c\n\x04year\x18\x03 \x01(\x05\x12\x37\n\x04kind\x18\x04 \x01(\x0e\x32).airledger_api.inventory.v1.InventoryKind\x12\x16\n\x0e\x65mission_count\x18\x05 \x01(\x03\"\xbd\x01\n\x13ImportFilesResponse\x12@\n\x0binventories\x18\x01 \x03(\x0b\x32+.airledger_api.gateway.v1.ImportedInventory\x12\x32\n\x06\x63hange\x18\x02 \x01(\x0b\x32\".airledger_api.inventory.v1.Change\x12\x30\n\x08\x66indings\x18\x03 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\xdd\x01\n\x16\x45xportInventoryRequest\x12\x11\n\tinventory\x18\x01 \x01(\t\x12\x0e\n\x06\x66ormat\x18\x02 \x01(\t\x12\x11\n\tfile_name\x18\x03 \x01(\t\x12\r\n\x05\x66orce\x18\x04 \x01(\x08\x12N\n\x07options\x18\x05 \x03(\x0b\x32=.airledger_api.gateway.v1.ExportInventoryRequest.OptionsEntry\x1a.\n\x0cOptionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"{\n\x17\x45xportInventoryResponse\x12.\n\x05parts\x18\x01 \x03(\x0b\x32\x1f.airledger_api.type.v1.FilePart\x12\x30\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\x99\x01\n\x13\x45stimateFileRequest\x12.\n\x05parts\x18\x01 \x03(\x0b\x32\x1f.airledger_api.type.v1.FilePart\x12;\n\x0cread_options\x18\x02 \x01(\x0b\x32%.airledger_api.gateway.v1.ReadOptions\x12\x15\n\rinclude_trace\x18\x03 \x01(\x08\"\xd9\x02\n\rEstimatedLine\x12\x0b\n\x03row\x18\x01 \x01(\x03\x12\x0e\n\x06source\x18\x02 \x01(\t\x12\r\n\x05point\x18\x03 \x01(\t\x12\x11\n\tpollutant\x18\x04 \x01(\t\x12\x11\n\x04tons\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x1c\n\x0f\x63\x61lculated_tons\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x1e\n\x11uncontrolled_tons\x18\x07 \x01(\x01H\x02\x88\x01\x01\x12 \n\x13overall_control_pct\x18\x08 \x01(\x01H\x03\x88\x01\x01\x12\x13\n\x06\x66\x61\x63tor\x18\t \x01(\x01H\x04\x88\x01\x01\x12+\n\x05trace\x18\n \x01(\x0b\x32\x1c.airledger_api.type.v1.TraceB\x07\n\x05_tonsB\x12\n\x10_calculated_tonsB\x14\n\x12_uncontrolled_tonsB\x16\n\x14_overall_control_pctB\t\n\x07_factor\"\x80\x01\n\x14\x45stimateFileResponse\x12\x36\n\x05lines\x18\x01 \x03(\x0b\x32\'.airledger_api.gateway.v1.EstimatedLine\x12\x30\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\x14\n\x12ListFormatsRequest\"\xdf\x01\n\nFormatInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12\x12\n\ncan_import\x18\x03 \x01(\x08\x12\x12\n\ncan_export\x18\x04 \x01(\x08\x12\x12\n\nextensions\x18\x05 \x03(\t\x12\x42\n\x07options\x18\x06 \x03(\x0b\x32\x31.airledger_api.gateway.v1.FormatInfo.OptionsEntry\x1a.\n\x0cOptionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"L\n\x13ListFormatsResponse\x12\x35\n\x07\x66ormats\x18\x01 \x03(\x0b\x32$.airledger_api.gateway.v1.FormatInfo*Y\n\nImportMode\x12\x1b\n\x17IMPORT_MODE_UNSPECIFIED\x10\x00\x12\x15\n\x11IMPORT_MODE_MERGE\x10\x01\x12\x17\n\x13IMPORT_MODE_REPLACE\x10\x02\x32\xf1\x03\n\x0eGatewayService\x12t\n\x0bImportFiles\x12,.airledger_api.gateway.v1.ImportFilesRequest\x1a-.airledger_api.gateway.v1.ImportFilesResponse\"\x04\xc0\xf3\x18\x02(\x01\x30\x01\x12~\n\x0f\x45xportInventory\x12\x30.airledger_api.gateway.v1.ExportInventoryRequest\x1a\x31.airledger_api.gateway.v1.ExportInventoryResponse\"\x04\xc0\xf3\x18\x01\x30\x01\x12w\n\x0c\x45stimateFile\x12-.airledger_api.gateway.v1.EstimateFileRequest\x1a..airledger_api.gateway.v1.EstimateFileResponse\"\x04\xc0\xf3\x18\x01(\x01\x30\x01\x12p\n\x0bListFormats\x12,.airledger_api.gateway.v1.ListFormatsRequest\x1a-.airledger_api.gateway.v1.ListFormatsResponse\"\x04\xc0\xf3\x18\x01\x42\x02P\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -52,38 +52,38 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_GATEWAYSERVICE'].methods_by_name['EstimateFile']._serialized_options = b'\300\363\030\001'
   _globals['_GATEWAYSERVICE'].methods_by_name['ListFormats']._loaded_options = None
   _globals['_GATEWAYSERVICE'].methods_by_name['ListFormats']._serialized_options = b'\300\363\030\001'
-  _globals['_IMPORTMODE']._serialized_start=2505
-  _globals['_IMPORTMODE']._serialized_end=2594
+  _globals['_IMPORTMODE']._serialized_start=2525
+  _globals['_IMPORTMODE']._serialized_end=2614
   _globals['_READOPTIONS']._serialized_start=303
-  _globals['_READOPTIONS']._serialized_end=371
-  _globals['_IMPORTFILESREQUEST']._serialized_start=374
-  _globals['_IMPORTFILESREQUEST']._serialized_end=856
-  _globals['_IMPORTFILESREQUEST_OPTIONSENTRY']._serialized_start=801
-  _globals['_IMPORTFILESREQUEST_OPTIONSENTRY']._serialized_end=847
-  _globals['_IMPORTEDINVENTORY']._serialized_start=859
-  _globals['_IMPORTEDINVENTORY']._serialized_end=1001
-  _globals['_IMPORTFILESRESPONSE']._serialized_start=1004
-  _globals['_IMPORTFILESRESPONSE']._serialized_end=1193
-  _globals['_EXPORTINVENTORYREQUEST']._serialized_start=1196
-  _globals['_EXPORTINVENTORYREQUEST']._serialized_end=1417
-  _globals['_EXPORTINVENTORYREQUEST_OPTIONSENTRY']._serialized_start=801
-  _globals['_EXPORTINVENTORYREQUEST_OPTIONSENTRY']._serialized_end=847
-  _globals['_EXPORTINVENTORYRESPONSE']._serialized_start=1419
-  _globals['_EXPORTINVENTORYRESPONSE']._serialized_end=1542
-  _globals['_ESTIMATEFILEREQUEST']._serialized_start=1545
-  _globals['_ESTIMATEFILEREQUEST']._serialized_end=1698
-  _globals['_ESTIMATEDLINE']._serialized_start=1701
-  _globals['_ESTIMATEDLINE']._serialized_end=2046
-  _globals['_ESTIMATEFILERESPONSE']._serialized_start=2049
-  _globals['_ESTIMATEFILERESPONSE']._serialized_end=2177
-  _globals['_LISTFORMATSREQUEST']._serialized_start=2179
-  _globals['_LISTFORMATSREQUEST']._serialized_end=2199
-  _globals['_FORMATINFO']._serialized_start=2202
-  _globals['_FORMATINFO']._serialized_end=2425
-  _globals['_FORMATINFO_OPTIONSENTRY']._serialized_start=801
-  _globals['_FORMATINFO_OPTIONSENTRY']._serialized_end=847
-  _globals['_LISTFORMATSRESPONSE']._serialized_start=2427
-  _globals['_LISTFORMATSRESPONSE']._serialized_end=2503
-  _globals['_GATEWAYSERVICE']._serialized_start=2597
-  _globals['_GATEWAYSERVICE']._serialized_end=3094
+  _globals['_READOPTIONS']._serialized_end=391
+  _globals['_IMPORTFILESREQUEST']._serialized_start=394
+  _globals['_IMPORTFILESREQUEST']._serialized_end=876
+  _globals['_IMPORTFILESREQUEST_OPTIONSENTRY']._serialized_start=821
+  _globals['_IMPORTFILESREQUEST_OPTIONSENTRY']._serialized_end=867
+  _globals['_IMPORTEDINVENTORY']._serialized_start=879
+  _globals['_IMPORTEDINVENTORY']._serialized_end=1021
+  _globals['_IMPORTFILESRESPONSE']._serialized_start=1024
+  _globals['_IMPORTFILESRESPONSE']._serialized_end=1213
+  _globals['_EXPORTINVENTORYREQUEST']._serialized_start=1216
+  _globals['_EXPORTINVENTORYREQUEST']._serialized_end=1437
+  _globals['_EXPORTINVENTORYREQUEST_OPTIONSENTRY']._serialized_start=821
+  _globals['_EXPORTINVENTORYREQUEST_OPTIONSENTRY']._serialized_end=867
+  _globals['_EXPORTINVENTORYRESPONSE']._serialized_start=1439
+  _globals['_EXPORTINVENTORYRESPONSE']._serialized_end=1562
+  _globals['_ESTIMATEFILEREQUEST']._serialized_start=1565
+  _globals['_ESTIMATEFILEREQUEST']._serialized_end=1718
+  _globals['_ESTIMATEDLINE']._serialized_start=1721
+  _globals['_ESTIMATEDLINE']._serialized_end=2066
+  _globals['_ESTIMATEFILERESPONSE']._serialized_start=2069
+  _globals['_ESTIMATEFILERESPONSE']._serialized_end=2197
+  _globals['_LISTFORMATSREQUEST']._serialized_start=2199
+  _globals['_LISTFORMATSREQUEST']._serialized_end=2219
+  _globals['_FORMATINFO']._serialized_start=2222
+  _globals['_FORMATINFO']._serialized_end=2445
+  _globals['_FORMATINFO_OPTIONSENTRY']._serialized_start=821
+  _globals['_FORMATINFO_OPTIONSENTRY']._serialized_end=867
+  _globals['_LISTFORMATSRESPONSE']._serialized_start=2447
+  _globals['_LISTFORMATSRESPONSE']._serialized_end=2523
+  _globals['_GATEWAYSERVICE']._serialized_start=2617
+  _globals['_GATEWAYSERVICE']._serialized_end=3114
 # @@protoc_insertion_point(module_scope)

@@ -59,22 +59,26 @@ class ReadOptions(_message.Message):
     ENCODING_FIELD_NUMBER: _builtins.int
     DECIMAL_MARK_FIELD_NUMBER: _builtins.int
     SHEET_FIELD_NUMBER: _builtins.int
+    DATE_ORDER_FIELD_NUMBER: _builtins.int
     encoding: _builtins.str
     """The text encoding, such as `cp1251`."""
     decimal_mark: _builtins.str
     """`.` or `,`."""
     sheet: _builtins.str
     """The worksheet to read."""
+    date_order: _builtins.str
+    """`mdy` or `dmy`, for dates such as 01/02/2025."""
     def __init__(
         self,
         *,
         encoding: _builtins.str = ...,
         decimal_mark: _builtins.str = ...,
         sheet: _builtins.str = ...,
+        date_order: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["decimal_mark", b"decimal_mark", "encoding", b"encoding", "sheet", b"sheet"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["date_order", b"date_order", "decimal_mark", b"decimal_mark", "encoding", b"encoding", "sheet", b"sheet"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

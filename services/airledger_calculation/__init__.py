@@ -1,0 +1,1 @@
+"""The calculation service: estimates, totals and checks, as pure functions behind servicers."""

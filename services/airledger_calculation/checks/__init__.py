@@ -1,0 +1,1 @@
+"""The checks. Each is one small function, marked with `@check`, in any module of this package."""

@@ -1,0 +1,1 @@
+"""The equations. They know neither gRPC nor SQL."""

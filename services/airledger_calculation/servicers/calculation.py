@@ -1,0 +1,79 @@
+"""CalculationService."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from airledger_api.calculation.v1 import calculation_service_pb2 as api
+from airledger_api.inventory.v1.inventory_service_pb2 import ReadRecordsRequest, ReadRecordsResponse
+from airledger_calculation import checking, stateless, storing, totals
+from airledger_calculation.evaluation import Evaluation
+from airledger_core import pollutants
+from airledger_core.errors import refuse_errors
+from airledger_runtime.servicer import BaseServicer, streaming
+
+
+class Servicer(BaseServicer):
+    def estimate(self, request: api.EstimateRequest) -> api.EstimateResponse:
+        batch = stateless.estimate_rows([request.line], include_trace=request.include_trace)
+        for finding in batch.findings:
+            finding.ClearField("index")
+        if not batch.results[0].HasField("tons"):
+            refuse_errors(batch.findings, "INVALID_LINE", "Nothing was estimated.")
+        return api.EstimateResponse(result=batch.results[0], findings=batch.findings)
+
+    @streaming
+    def estimate_batches(self, requests: Iterable[api.EstimateBatchesRequest]) -> Iterator[api.EstimateBatchesResponse]:
+        return stateless.estimate_stream(requests)
+
+    def calculate_inventory(self, request: api.CalculateInventoryRequest) -> api.CalculateInventoryResponse:
+        evaluation, change = storing.store(
+            self.peers,
+            request,
+            "calculate",
+            lambda evaluation: {
+                "calculated_tons": evaluation.estimates.calculated_tons,
+                "calculated_uncontrolled_tons": evaluation.estimates.uncontrolled_tons,
+            },
+        )
+        unknown, reported = np.isnan(evaluation.tons), ~np.isnan(evaluation.lines.reported_tons)
+        return api.CalculateInventoryResponse(
+            calculated_count=int(np.sum(~unknown & ~reported)),
+            reported_count=int(np.sum(~unknown & reported)),
+            unknown_count=int(np.sum(unknown)),
+            change=change,
+            findings=evaluation.all_findings(),
+        )
+
+    def evaluate_emissions(self, request: api.EvaluateEmissionsRequest) -> api.EvaluateEmissionsResponse:
+        evaluation = Evaluation.of(self.peers, request.subject)
+        rows = evaluation.rows_matching(request.source_id, request.pollutant)
+        return api.EvaluateEmissionsResponse(
+            emissions=[evaluation.result(row, include_trace=request.include_trace) for row in rows],
+            findings=[finding for row in rows for finding in evaluation.findings.get(row, ())],
+        )
+
+    def compute_totals(self, request: api.ComputeTotalsRequest) -> api.ComputeTotalsResponse:
+        evaluation = Evaluation.of(self.peers, request.subject)
+        unknown = np.flatnonzero(np.isnan(evaluation.tons)).tolist()
+        return api.ComputeTotalsResponse(
+            rows=totals.compute(evaluation, request.by, request.source_id, request.point_id),
+            findings=[finding for row in unknown for finding in evaluation.findings.get(row, ())],
+        )
+
+    def check_inventory(self, request: api.CheckInventoryRequest) -> api.CheckInventoryResponse:
+        return api.CheckInventoryResponse(
+            findings=checking.run(Evaluation.of(self.peers, request.subject), request.state)
+        )
+
+    def list_checks(self, _request: api.ListChecksRequest) -> api.ListChecksResponse:
+        checks = [api.CheckInfo(codes=c.codes, description=c.description, state=c.state) for c in checking.all_checks()]
+        return api.ListChecksResponse(checks=checks)
+
+    def search_pollutants(self, request: api.SearchPollutantsRequest) -> api.SearchPollutantsResponse:
+        catalog = pollutants.standard()
+        if request.site:
+            read = ReadRecordsRequest(parent=request.site, collections=["pollutants", "contaminants"])
+            records = self.peers.call(read, ReadRecordsResponse).records
+            catalog = pollutants.catalog_of(records.pollutants, records.contaminants)
+        return api.SearchPollutantsResponse(pollutants=catalog.search(request.query))

@@ -1,0 +1,103 @@
+"""Sums an inventory's emissions by category, pollutant, source or point."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from airledger_api.calculation.v1 import totals_pb2 as pb
+from airledger_api.inventory.v1.pollutant_pb2 import SIZE_FRACTION_UNSPECIFIED
+from airledger_calculation.batches import known
+from airledger_calculation.equations.lines import Floats
+from airledger_calculation.evaluation import Evaluation
+from airledger_core import pollutants
+
+_ORDER = {category: position for position, category in enumerate(pollutants.CATEGORIES)}
+
+Key = tuple[str, str, str]
+"""A total's key, category and description."""
+
+
+def _keys(evaluation: Evaluation, by: int, row: int, point_id: str) -> Iterator[Key]:
+    snapshot, item = evaluation.snapshot, evaluation.items[row]
+    if by == pb.GROUPING_POLLUTANT:
+        size = pollutants.SIZE_CATEGORY.get(item.size, "PM")
+        key = item.pollutant.pollutant_id + ("" if size == "PM" else f":{size}")
+        yield (
+            key,
+            evaluation.category(row),
+            pollutants.display_name(item.pollutant, item.size if size != "PM" else SIZE_FRACTION_UNSPECIFIED),
+        )
+        return
+    for category in evaluation.counted_in[row]:
+        if by == pb.GROUPING_SOURCE:
+            source = snapshot.sources.get(item.source)
+            yield item.source, category, source.description if source else ""
+        elif by == pb.GROUPING_POINT:
+            point = snapshot.points.get(point_id)
+            yield point_id, category, point.description if point else ""
+        else:
+            yield category, category, pollutants.CATEGORIES[category]
+
+
+def _shares(evaluation: Evaluation, by: int, source_id: str, point_id: str) -> Iterator[tuple[Key, int, float]]:
+    """Yields each total that an emission adds to, with the emission's row and the fraction that it adds."""
+    for row, item in enumerate(evaluation.items):
+        if source_id in ("", item.source):
+            for point, fraction in evaluation.releases(row) if by == pb.GROUPING_POINT or point_id else [("", 1.0)]:
+                if point_id in ("", point):
+                    yield from ((key, row, fraction) for key in _keys(evaluation, by, row, point))
+
+
+def compute(
+    evaluation: Evaluation, by: int = pb.GROUPING_CATEGORY, source_id: str = "", point_id: str = ""
+) -> list[pb.TotalRow]:
+    """Returns the totals, optionally of one source or one point."""
+    positions: dict[Key, int] = {}
+    shares = [
+        (positions.setdefault(key, len(positions)), row, part)
+        for key, row, part in _shares(evaluation, by, source_id, point_id)
+    ]
+    if not shares:
+        return []
+    groups, rows, fractions = (np.array(column) for column in zip(*shares, strict=True))
+    counts = np.bincount(groups)
+
+    def add(values: Floats) -> tuple[Floats, Floats]:
+        """Returns each group's sum of known values, and its count of unknown ones."""
+        picked = values[rows] * fractions
+        return np.bincount(groups, np.nan_to_num(picked)), np.bincount(groups, np.isnan(picked))  # type: ignore[return-value]
+
+    def if_all_known(values: Floats) -> Floats:
+        sums, unknown = add(values)
+        return np.where(unknown == 0, sums, np.nan)
+
+    def if_any_known(values: Floats) -> Floats:
+        sums, unknown = add(values)
+        return np.where(unknown < counts, sums, np.nan)
+
+    known_tons, unknown = add(evaluation.tons)
+    ozone = evaluation.ozone_lb_per_day
+    # An emission of nothing needs no daily rate, but alone it does not make the total known.
+    ozone_sums = if_all_known(np.where(np.isnan(ozone) & (evaluation.tons == 0), 0, ozone))
+    measures = {
+        "tons": np.where(unknown == 0, known_tons, np.nan),
+        "ozone_lb_per_day": np.where(np.isnan(if_any_known(ozone)), np.nan, ozone_sums),
+        "event_tons": if_any_known(evaluation.column("event_tons")),
+        "smss_tons": if_any_known(evaluation.column("smss_tons")),
+        "uncontrolled_tons": if_all_known(evaluation.estimates.uncontrolled_tons),
+    }
+    totals = [
+        pb.TotalRow(
+            key=key,
+            category=category,
+            description=description,
+            known_tons=known_tons[group],
+            emission_count=int(counts[group]),
+            unknown_count=int(unknown[group]),
+            **{name: known(values[group]) for name, values in measures.items()},
+        )
+        for (key, category, description), group in positions.items()
+    ]
+    if by in (pb.GROUPING_SOURCE, pb.GROUPING_POINT):
+        return sorted(totals, key=lambda total: (total.key, _ORDER[total.category]))
+    return sorted(totals, key=lambda total: (_ORDER[total.category], total.key != total.category, total.key))
