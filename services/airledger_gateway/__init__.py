@@ -1,0 +1,1 @@
+"""The gateway service: file bytes to and from messages."""

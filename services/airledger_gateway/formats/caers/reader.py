@@ -1,0 +1,150 @@
+"""Imports a CAERS report."""
+
+from airledger_api.inventory.v1.control_pb2 import ChemicalEfficiency, Path, PathDevice
+from airledger_api.inventory.v1.process_pb2 import Process
+from airledger_api.inventory.v1.records_pb2 import Records
+from airledger_api.inventory.v1.site_pb2 import Inventory, Site
+from airledger_core import names, rules, schema
+from airledger_core.findings import quoted
+from airledger_gateway.formats.caers import controls, emissions, equipment
+from airledger_gateway.formats.caers.document import PREFIX, Document, Item
+from airledger_gateway.importing import Import
+from airledger_gateway.tables.upload import Upload
+
+_REPLACED = (
+    "convention method agency_method_code activity factor capture_pct control_pcts ignore_path_controls "
+    "reported_tons reported_precision_tons manual_entry comment"
+)
+
+
+def detect(upload: Upload) -> bool:
+    return not upload.is_workbook and upload.text.lstrip()[:1] == "{"
+
+
+class _Reader:
+    def __init__(self, document: Document, job: Import, inventory: str, site_id: str) -> None:
+        self._document, self._job, self._inventory = document, job, inventory
+        self._catalog = job.catalog(site_id)
+        self.records = Records()
+
+    def _keep(self, record: schema.AnyRecord, item: Item) -> schema.AnyRecord:
+        for problem in rules.vet(record):
+            item.refuse(problem.field, problem.code, problem.message, problem.fix)
+        if self._job.claim(self._inventory, record, lambda field: item.locate(field)):
+            getattr(self.records, schema.kind_of(record).collection).append(record)
+        return record
+
+    def read(self) -> None:
+        document = self._document
+        for number, item in enumerate(document.items("facilityContacts"), 1):
+            self._keep(equipment.contact(item, number), item)
+        sources = {
+            key: self._keep(equipment.source(item), item) for key, item in document.by_id("emissionsUnits").items()
+        }
+        self._points = {
+            key: self._keep(equipment.point(item), item).point_id
+            for key, item in document.by_id("releasePoints").items()
+        }
+        devices = {
+            key: self._keep(equipment.device(item), item).device_id for key, item in document.by_id("controls").items()
+        }
+        for key, items in document.grouped("controlPollutants", "controlId", devices).items():
+            for item in items:
+                pollutant, percent = emissions.pollutant_id(item, self._catalog), item.number("percentReduction")
+                self._keep(
+                    ChemicalEfficiency(device_id=devices[key], pollutant_id=pollutant, operating_pct=percent), item
+                )
+        self._control_paths = document.by_id("controlPaths")
+        self._network = controls.Network(
+            document.grouped("controlAssignments", "controlPathId", self._control_paths), devices
+        )
+        self._read_processes({key: source.source_id for key, source in sources.items()})
+
+    def _read_processes(self, source_ids: dict[str, str]) -> None:
+        document = self._document
+        process_ids, period_ids = document.by_id("emissionsProcesses"), document.by_id("reportingPeriods")
+        periods = document.grouped("reportingPeriods", "emissionsProcessId", process_ids)
+        details = document.grouped("operatingDetails", "reportingPeriodId", period_ids)
+        rows = document.grouped("emissions", "reportingPeriodId", period_ids)
+        variables = document.grouped("emissionFormulaVariables", "emissionId", document.by_id("emissions"))
+        shares = document.grouped("releasePointAppts", "emissionProcessId", process_ids)
+        for unit, items in document.grouped("emissionsProcesses", "emissionsUnitId", source_ids).items():
+            for item in items:
+                period = _annual_period(periods[item.peek("id")])
+                period_id = period.peek("id") if period else ""
+                process = self._keep(emissions.process(item, source_ids[unit], period, details[period_id]), item)
+                point_id = self._read_paths(process, shares[item.peek("id")])
+                for row in rows[period_id]:
+                    emission = emissions.emission(row, process, variables[row.peek("id")], self._catalog)
+                    emission.point_id = point_id
+                    self._keep(emission, row)
+
+    def _read_paths(self, process: Process, shares: list[Item]) -> str:
+        """Returns the process's point, or blank if its emissions divide among several."""
+        paths = []
+        for item in shares:
+            point_id, cited = self._points.get(item.text("releasePointId")), item.text("controlPathId")
+            if point_id is None:
+                item.refuse(
+                    "releasePointId", "BAD_REFERENCE", "No release point in the file has this id.", "Correct the id."
+                )
+                continue
+            key = {"source_id": process.source_id, "process_id": process.process_id, "point_id": point_id}
+            path = Path(flow_pct=item.number("percent"), **key)
+            if cited in self._control_paths:
+                path.attributes[PREFIX + "controlPath"] = self._control_paths[cited].peek("pathId")
+                for (device_id, feed), percent in self._network.links(cited).items():
+                    self._keep(PathDevice(device_id=device_id, feeding_device_id=feed, flow_pct=percent, **key), item)
+            elif cited:
+                path.attributes[PREFIX + "absentControlPath"] = cited
+                message = f"The control path {quoted(cited)} is cited, and is not in the file."
+                item.warn("controlPathId", "CONTROL_PATH_ABSENT", message, "Add the path, or remove the reference.")
+            paths.append(self._keep(path, item))
+        return paths[0].point_id if len(paths) == 1 and paths[0].flow_pct == 100 else ""
+
+
+def _annual_period(periods: list[Item]) -> Item | None:
+    """Returns the period of routine annual emissions. The others would be counted twice, or as routine."""
+    annual = None
+    for period in periods:
+        if period.peek("reportingPeriodTypeCode") not in ("A", "") or period.peek("emissionsOperatingTypeCode") not in (
+            "R",
+            "",
+        ):
+            message = "This period is not of routine annual emissions, so it and its emissions were not imported."
+            period.warn(
+                "reportingPeriodTypeCode", "PERIOD_LEFT_OUT", message, "Enter any events or maintenance by hand."
+            )
+        elif annual is not None:
+            period.refuse(
+                "emissionsProcessId", "DUPLICATE_ROW", "The process has two routine annual periods.", "Keep one."
+            )
+        else:
+            annual = period
+    return annual
+
+
+def read(upload: Upload, job: Import) -> None:
+    document = Document(upload)
+    report, (facility,) = document.report, document.items("facilitySites")
+    site_id = job.site_id(facility.peek("agencyFacilityIdentifier") or report.peek("agencyFacilityIdentifier"))
+    year = job.year(int(text) if (text := report.text("year")).isdecimal() and len(text) == 4 else None)
+    if not site_id or year is None:
+        fix = "Give it in the file, or give the import a site and a year."
+        report.refuse("year" if site_id else "agencyFacilityIdentifier", "MISSING_KEY", "It is missing.", fix)
+        return
+    site = Site(site_id=site_id, display_name=facility.peek("name"), state=facility.peek("stateCode"))
+    inventory = Inventory(
+        year=year,
+        account=equipment.account(facility, document.items("facilityNAICS")),
+        comment=facility.text("comments"),
+    )
+    carried = document.carried("controlPaths", "controlAssignments", "controlPathPollutants")
+    inventory.attributes.update(facility.rest() | report.rest(PREFIX + "report.") | carried)
+    name = job.open(site, inventory)
+    job.claim(
+        names.site(site_id), inventory, lambda field: facility.locate(field), "Import one report for a site and year."
+    )
+    reader = _Reader(document, job, name, site_id)
+    reader.read()
+    job.add(name, reader.records, fields=[f"emissions.{field}" for field in _REPLACED.split()])

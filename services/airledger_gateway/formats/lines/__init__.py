@@ -1,0 +1,12 @@
+"""The `lines` table: the engineer's everyday spreadsheet, with one row for each emission."""
+
+from airledger_gateway.format import Format
+from airledger_gateway.formats.lines import reader, writer
+
+FORMAT = Format(
+    name="lines",
+    description="A table with one row for each emission, as CSV, TSV or XLSX.",
+    read=reader.read,
+    write=writer.write,
+    extensions=("csv", "xlsx", "tsv"),
+)

@@ -1,0 +1,68 @@
+"""GatewayService."""
+
+from airledger_api.gateway.v1 import gateway_service_pb2 as api
+from airledger_core import chunks
+from airledger_core.errors import InvalidInputError
+from airledger_core.findings import quoted
+from airledger_gateway import format as formats
+from airledger_gateway.exporting import Export
+from airledger_gateway.formats.lines import estimates
+from airledger_gateway.importing import Import
+from airledger_gateway.tables.upload import Upload
+from airledger_runtime.servicer import BaseServicer
+
+
+class Servicer(BaseServicer):
+    def import_files(self, request: api.ImportFilesRequest) -> api.ImportFilesResponse:
+        files = list({file.data: file for file in chunks.files_from(request.parts)}.values())
+        if not files:
+            raise InvalidInputError("NO_FILE", "Give at least one file.", field="parts")
+        chosen = formats.named(request.format, "read") if request.format else None
+        job, used = Import(request, self.peers), set[str]()
+        for file in files:
+            upload = Upload(file, request.read_options, job.findings)
+            try:
+                format_ = chosen or formats.detected(upload)
+                format_.check_options(request.options)
+                used.add(format_.name)
+                if format_.read:
+                    format_.read(upload, job)
+            except InvalidInputError as failure:  # go on, to report the other files' problems too
+                if not failure.findings:
+                    raise
+                job.findings += failure.findings
+        return job.finish(f"import {', '.join(sorted(used))}", files)
+
+    def export_inventory(self, request: api.ExportInventoryRequest) -> api.ExportInventoryResponse:
+        format_ = formats.named(request.format, "write")
+        format_.check_options(request.options)
+        extension = chunks.File(request.file_name, b"").extension or format_.extensions[0]
+        if extension not in format_.extensions:
+            message = (
+                f"{format_.name} is not written as {quoted('.' + extension)}. Use .{', .'.join(format_.extensions)}."
+            )
+            raise InvalidInputError("UNKNOWN_EXTENSION", message, field="file_name")
+        job = Export(request, self.peers, extension)
+        parts = format_.write(job).parts() if format_.write else []
+        return api.ExportInventoryResponse(parts=parts, findings=job.findings)
+
+    def estimate_file(self, request: api.EstimateFileRequest) -> api.EstimateFileResponse:
+        files = chunks.files_from(request.parts)
+        if len(files) != 1:
+            raise InvalidInputError("NO_FILE", "Give exactly one file.", field="parts")
+        return estimates.estimate_file(Upload(files[0], request.read_options, []), self.peers, request.include_trace)
+
+    def list_formats(self, _request: api.ListFormatsRequest) -> api.ListFormatsResponse:
+        return api.ListFormatsResponse(
+            formats=[
+                api.FormatInfo(
+                    name=item.name,
+                    description=item.description,
+                    can_import=bool(item.read),
+                    can_export=bool(item.write),
+                    extensions=item.extensions,
+                    options=item.options,
+                )
+                for item in formats.all_formats()
+            ]
+        )

@@ -1,0 +1,1 @@
+"""The one table reader: CSV, TSV and XLSX, however they were saved. Start from `upload.Upload`."""
