@@ -1,0 +1,140 @@
+"""The one document model. Reports build it, renderers draw it, and every text in it is plain text."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Literal
+
+from airledger_core.rounding import fixed, significant
+
+Cell = str | float | int | Decimal | None
+"""None is unknown. It shows as a dash, never as zero."""
+
+UNKNOWN = "–"
+INK, MUTED, ACCENT, RULE, TINT, ALERT = "#1B2430", "#5B6675", "#1F3A5F", "#C9D0D9", "#EEF2F6", "#A3231B"
+SERIES = ("#2F6690", "#D98E32", "#4C956C", "#8D5A97", "#A3231B", "#5B6675")
+
+
+@dataclass(frozen=True)
+class Heading:
+    """Starts a section, and is a bookmark in a PDF."""
+
+    text: str
+    level: Literal[1, 2] = 1
+    on_new_page: bool = False
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    is_note: bool = False
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Labelled values, set in two columns. Those with a blank value are left out."""
+
+    pairs: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Column:
+    """A table's column. Put its unit in its heading."""
+
+    heading: str
+    places: int | None = None
+    """For numbers: the decimals to show. With none, a number shows its significant digits."""
+    numeric: bool = False
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.numeric or self.places is not None
+
+    def show(self, cell: Cell) -> str:
+        if cell is None or isinstance(cell, str):
+            return UNKNOWN if cell is None else cell
+        if not self.is_numeric:
+            return str(cell)
+        return significant(cell, 7) if self.places is None else fixed(cell, self.places)
+
+
+@dataclass(frozen=True)
+class Row:
+    cells: Sequence[Cell]
+    style: Literal["", "total", "alert", "group"] = ""
+    """A `group` row has one cell, which heads the rows after it."""
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+    name: str = ""
+    """Names its sheet in a workbook. By default that is the heading above it."""
+    if_empty: str = "None."
+
+
+@dataclass(frozen=True)
+class Box:
+    x: float
+    y: float
+    width: float
+    height: float
+    fill: str = ""
+    stroke: str = ""
+    radius: float = 0
+
+
+@dataclass(frozen=True)
+class Line:
+    """Straight segments through points. With `fill` it is a closed shape."""
+
+    points: Sequence[tuple[float, float]]
+    stroke: str = INK
+    width: float = 0.6
+    dashed: bool = False
+    fill: str = ""
+
+
+@dataclass(frozen=True)
+class Label:
+    """One line of text, with its baseline at `y`."""
+
+    x: float
+    y: float
+    text: str
+    size: float = 8
+    anchor: Literal["start", "middle", "end"] = "start"
+    color: str = INK
+    bold: bool = False
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A vector drawing, in points from its top left corner. It shrinks to fit the page."""
+
+    description: str
+    width: float
+    height: float
+    shapes: Sequence[Box | Line | Label]
+
+
+@dataclass(frozen=True)
+class Signature:
+    """A statement, and lines to fill in by hand."""
+
+    statement: str
+    lines: Sequence[str] = ("Name", "Title", "Signature", "Date")
+
+
+Block = Heading | Paragraph | Facts | Table | Figure | Signature
+
+
+@dataclass
+class Document:
+    title: str
+    subject: str
+    """What every page's header says it is about: the site, the year and the revision."""
+    blocks: list[Block] = field(default_factory=list)
+    footer: str = ""
+    landscape: bool = False

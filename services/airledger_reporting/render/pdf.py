@@ -1,0 +1,159 @@
+"""Draws a document as a PDF on US Letter paper."""
+
+import io
+from collections.abc import Iterator
+from typing import Any
+from xml.sax.saxutils import escape
+
+from reportlab import platypus
+from reportlab.lib.colors import HexColor
+from reportlab.lib.pagesizes import LETTER, landscape
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.pdfgen.canvas import Canvas
+
+from airledger_reporting import document as model
+from airledger_reporting import fonts
+from airledger_reporting.document import ACCENT, INK, MUTED, RULE
+from airledger_reporting.render import pdf_table
+
+MEDIA_TYPE = "application/pdf"
+_MARGIN = 54
+
+
+def _text(text: str, size: float = 9.5, color: str = INK, bold: bool = False, **spacing: Any) -> Any:
+    font = fonts.BOLD if bold else fonts.REGULAR
+    style = ParagraphStyle("", fontName=font, fontSize=size, leading=size * 1.25, textColor=HexColor(color), **spacing)
+    return platypus.Paragraph(escape(fonts.drawable(text)).replace("\n", "<br/>"), style)
+
+
+class _Drawing(platypus.Flowable):
+    def __init__(self, figure: model.Figure, room: tuple[float, float]) -> None:
+        super().__init__()
+        self._figure, self._scale = figure, min(1, room[0] / figure.width, (room[1] - 45) / figure.height)
+        self.width, self.height = figure.width * self._scale, figure.height * self._scale
+        self.spaceAfter = 8
+
+    def draw(self) -> None:
+        canvas: Any = self.canv
+        canvas.translate(0, self.height)
+        canvas.scale(self._scale, self._scale)
+        for shape in self._figure.shapes:
+            if isinstance(shape, model.Label):
+                canvas.setFont(fonts.BOLD if shape.bold else fonts.REGULAR, shape.size)
+                canvas.setFillColor(shape.color)
+                write = {"start": canvas.drawString, "middle": canvas.drawCentredString, "end": canvas.drawRightString}
+                write[shape.anchor](shape.x, -shape.y, fonts.drawable(shape.text).replace("\n", " "))
+                continue
+            canvas.setFillColor(shape.fill or INK)
+            canvas.setStrokeColor(shape.stroke or INK)
+            canvas.setLineWidth(shape.width if isinstance(shape, model.Line) else 0.6)
+            canvas.setDash([3, 2] if isinstance(shape, model.Line) and shape.dashed else [])
+            path = canvas.beginPath()
+            if isinstance(shape, model.Box):
+                path.roundRect(shape.x, -shape.y - shape.height, shape.width, shape.height, shape.radius)
+            else:
+                for number, (x, y) in enumerate(shape.points):
+                    (path.lineTo if number else path.moveTo)(x, -y)
+            canvas.drawPath(path, stroke=bool(shape.stroke), fill=bool(shape.fill))
+
+
+def _grid(rows: list[list[Any]], widths: list[float], *commands: Any) -> Any:
+    style = [("FONT", (0, 0), (-1, -1), fonts.REGULAR), ("LEFTPADDING", (0, 0), (-1, -1), 0), *commands]
+    return platypus.Table(rows, widths, style=style, spaceAfter=8, splitInRow=1)
+
+
+def _facts(facts: model.Facts, width: float) -> Iterator[Any]:
+    pairs = [[_text(label, 8.5, MUTED), _text(value, 9)] for label, value in facts.pairs if value]
+    half = (len(pairs) + 1) // 2
+    if rows := [left + right for left, right in zip(pairs[:half], [*pairs[half:], ["", ""]], strict=False)]:
+        padding = [(side, (0, 0), (-1, -1), 1.5) for side in ("TOPPADDING", "BOTTOMPADDING")]
+        yield _grid(rows, [width * share for share in (0.17, 0.33) * 2], ("VALIGN", (0, 0), (-1, -1), "TOP"), *padding)
+
+
+def _signature(signature: model.Signature, width: float) -> Any:
+    rows = [[_text(label, 9, MUTED), ""] for label in signature.lines]
+    lines = _grid(
+        rows, [90, width - 90], ("LINEBELOW", (1, 0), (1, -1), 0.5, INK), ("TOPPADDING", (0, 0), (-1, -1), 14)
+    )
+    return platypus.KeepTogether([_text(signature.statement, spaceAfter=4), lines])
+
+
+def _flowables(block: model.Block, room: tuple[float, float]) -> Iterator[Any]:
+    match block:
+        case model.Heading():
+            yield platypus.PageBreak() if block.on_new_page else platypus.CondPageBreak(95)
+            heading = _text(block.text, 12.5 if block.level == 1 else 10.5, ACCENT, True, spaceBefore=10, spaceAfter=5)
+            heading.bookmark = block
+            yield heading
+        case model.Paragraph():
+            yield _text(block.text, 8 if block.is_note else 9.5, MUTED if block.is_note else INK, spaceAfter=6)
+        case model.Facts():
+            yield from _facts(block, room[0])
+        case model.Table():
+            yield pdf_table.lay_out(block, room[0]) if block.rows else _text(block.if_empty, spaceAfter=6)
+        case model.Figure():
+            yield _Drawing(block, room)
+        case model.Signature():
+            yield _signature(block, room[0])
+
+
+class _NumberedCanvas(Canvas):
+    """Each page refers to a form for its number, which is filled in once the last page is known."""
+
+    def save(self) -> None:
+        pages = self.getPageNumber() - 1
+        for page in range(1, pages + 1):
+            self.beginForm(f"number{page}")
+            self.setFont(fonts.REGULAR, 8)
+            self.setFillColor(MUTED)
+            self.drawRightString(self._pagesize[0] - _MARGIN, 30, f"Page {page} of {pages}")  # type: ignore[attr-defined]
+            self.endForm()
+        super().save()
+
+
+class _Template(platypus.BaseDocTemplate):
+    def __init__(self, target: io.BytesIO, document: model.Document) -> None:
+        self._document, self._size = document, landscape(LETTER) if document.landscape else LETTER
+        about = {"title": f"{document.title}: {document.subject}", "author": "", "subject": "", "creator": "airledger"}
+        super().__init__(target, pagesize=self._size, initialFontName=fonts.REGULAR, lang="en-US", **about)  # type: ignore[arg-type]
+        self.room = (self._size[0] - 2 * _MARGIN, self._size[1] - _MARGIN - 62)
+        frame = platypus.Frame(_MARGIN, _MARGIN, *self.room, 0, 0, 0, 0)
+        self.addPageTemplates([platypus.PageTemplate(frames=[frame], onPage=self._furnish)])
+        self._bookmarks = 0
+        self._has_section = False
+
+    def _furnish(self, canvas: Any, _template: Any) -> None:
+        right, top, width = self._size[0] - _MARGIN, self._size[1] - 40, self.room[0]
+        title = fonts.clip(self._document.title, width * 0.4, 8, True)
+        canvas.saveState()
+        canvas.setFillColor(MUTED)
+        canvas.setStrokeColor(RULE)
+        canvas.setLineWidth(0.5)
+        canvas.lines([(_MARGIN, top - 5, right, top - 5), (_MARGIN, 41, right, 41)])
+        canvas.setFont(fonts.BOLD, 8)
+        canvas.drawString(_MARGIN, top, title)
+        canvas.setFont(fonts.REGULAR, 8)
+        lines = fonts.wrap(self._document.subject, width - fonts.width(title, 8, True) - 15, 8)[-3:]
+        for number, line in enumerate(reversed(lines)):
+            canvas.drawRightString(right, top + 9 * number, line)
+        canvas.drawString(_MARGIN, 30, fonts.clip(self._document.footer, width - 75, 8))
+        canvas.doForm(f"number{canvas.getPageNumber()}")
+        canvas.restoreState()
+
+    def afterFlowable(self, flowable: Any) -> None:
+        if heading := getattr(flowable, "bookmark", None):
+            self._bookmarks += 1
+            self.canv.bookmarkPage(str(self._bookmarks), fit="XYZ", top=self.frame._y + 30)  # type: ignore[attr-defined]
+            self.canv.addOutlineEntry(heading.text, str(self._bookmarks), int(heading.level > 1 and self._has_section))
+            self._has_section |= heading.level == 1
+
+
+def render(document: model.Document) -> bytes:
+    with fonts.IN_USE:
+        fonts.register()
+        target = io.BytesIO()
+        template = _Template(target, document)
+        story = [_text(document.title, 19, ACCENT, True, spaceAfter=8)]
+        story += [flowable for block in document.blocks for flowable in _flowables(block, template.room)]
+        template.build(story, canvasmaker=_NumberedCanvas)
+        return target.getvalue()

@@ -1,0 +1,140 @@
+"""Tables in a PDF: wrapped once, drawn straight onto the page, with the heading repeated on each."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from reportlab.platypus import Flowable
+
+from airledger_reporting import fonts
+from airledger_reporting.document import ACCENT, ALERT, INK, RULE, TINT, Table
+
+_PAD, _MAX_LINES = 4.0, 25
+
+
+class Band(NamedTuple):
+    """One row, as the lines of each cell."""
+
+    cells: Sequence[list[str]]
+    style: str
+    height: float
+
+
+class Grid(NamedTuple):
+    """What all pages of a table share."""
+
+    widths: list[float]
+    numeric: list[bool]
+    size: float
+    heading: Band
+
+
+def _widths(table: Table, texts: list[list[str]], size: float, room: float) -> list[float] | None:
+    """Shares the room among the columns, or returns None if their numbers and words do not fit at this size."""
+    least, natural = [], []
+    for position, column in enumerate(table.columns):
+        cells = {fonts.drawable(row[position]) for row in texts}
+        longest = max((fonts.width(line, size, True) for cell in cells for line in cell.split("\n")), default=0)
+        words = [fonts.width(word, size, True) for cell in cells for word in cell.split()]
+        heading = max((fonts.width(word, size, True) for word in column.heading.split()), default=0)
+        least.append(max(heading, longest if column.is_numeric else min(max(words, default=0), 90)) + 2 * _PAD + 0.1)
+        natural.append(
+            max(least[-1], min(longest, room) + 2 * _PAD + 0.1, fonts.width(column.heading, size, True) * 0.6)
+        )
+    if sum(least) > room:
+        return None
+    if sum(natural) <= room:
+        return [width + (room - sum(natural)) / len(natural) for width in natural]
+    # Short columns get their full width first; the long ones share what is left.
+    widths, spare = list(least), room - sum(least)
+    order = sorted(range(len(least)), key=lambda position: natural[position] - least[position])
+    for done, position in enumerate(order):
+        extra = min(natural[position] - least[position], spare / (len(order) - done))
+        widths[position] += extra
+        spare -= extra
+    return widths
+
+
+def _bands(texts: Sequence[str], style: str, widths: Sequence[float], size: float) -> list[Band]:
+    """Wraps a row. One too tall for a page goes on in further bands."""
+    bold = style in ("heading", "total", "group")
+    cells = [fonts.wrap(text, width - 2 * _PAD, size, bold) for text, width in zip(texts, widths, strict=True)]
+    pieces = [
+        [lines[start : start + _MAX_LINES] for lines in cells] for start in range(0, max(map(len, cells)), _MAX_LINES)
+    ]
+    return [Band(piece, style, max(map(len, piece)) * size * 1.2 + 4.5) for piece in pieces]
+
+
+def lay_out(table: Table, room: float) -> "TableFlowable":
+    shown = [
+        [column.show(cell) for column, cell in zip(table.columns, row.cells, strict=row.style != "group")]
+        for row in table.rows
+    ]
+    body = [texts for texts, row in zip(shown, table.rows, strict=True) if row.style != "group"]
+    for size in (8.5, 7.5, 6.5, 5.5):
+        if widths := _widths(table, body, size, room):
+            break
+    else:
+        widths = [room / len(table.columns)] * len(table.columns)
+    heading = _bands([column.heading for column in table.columns], "heading", widths, size)[0]
+    bands = [
+        band
+        for texts, row in zip(shown, table.rows, strict=True)
+        for band in _bands(texts, row.style, [room] if row.style == "group" else widths, size)
+    ]
+    return TableFlowable(Grid(widths, [column.is_numeric for column in table.columns], size, heading), bands)
+
+
+class TableFlowable(Flowable):
+    """Some or all of a table's rows, under its heading."""
+
+    def __init__(self, grid: Grid, bands: list[Band]) -> None:
+        super().__init__()
+        self._grid, self._bands = grid, bands
+        self.width = sum(grid.widths)
+        self.height = grid.heading.height + sum(band.height for band in bands)
+        self.spaceAfter = 8
+
+    def wrap(self, aW: float, aH: float) -> tuple[float, float]:
+        return self.width, self.height
+
+    def split(self, aW: float, aH: float) -> list[Flowable]:
+        room, count = aH - self._grid.heading.height, 0
+        while count < len(self._bands) and (room := room - self._bands[count].height) >= 0:
+            count += 1
+        while count and self._bands[count - 1].style == "group":  # a group's name stays with its rows
+            count -= 1
+        if not count:
+            return []
+        rest = self._bands[count:]
+        group = next((band for band in reversed(self._bands[:count]) if band.style == "group"), None)
+        if group and rest and rest[0].style != "group":
+            rest = [group, *rest]
+        return [TableFlowable(self._grid, bands) for bands in (self._bands[:count], rest) if bands]
+
+    def draw(self) -> None:
+        canvas: Any = self.canv
+        grid, top = self._grid, self.height
+        text, rules, style = canvas.beginText(), [], None
+        for band in (grid.heading, *self._bands):
+            if band.style in ("heading", "group", "total"):
+                canvas.setFillColor(ACCENT if band.style == "heading" else TINT)
+                canvas.rect(0, top - band.height, self.width, band.height, stroke=0, fill=1)
+            bold = band.style in ("heading", "total", "group")
+            if band.style != style:
+                style = band.style
+                text.setFont(fonts.BOLD if bold else fonts.REGULAR, grid.size)
+                text.setFillColor({"heading": "#FFFFFF", "alert": ALERT}.get(style, INK))
+            left = 0.0
+            for lines, width, numeric in zip(band.cells, grid.widths, grid.numeric, strict=False):
+                for number, line in enumerate(lines):
+                    right_aligned = numeric and style != "group"
+                    x = left + width - _PAD - fonts.width(line, grid.size, bold) if right_aligned else left + _PAD
+                    text.setTextOrigin(x, top - 1.9 - grid.size * (0.95 + 1.2 * number))
+                    text.textOut(line)
+                left += width
+            top -= band.height
+            rules.append((0, top, self.width, top))
+        canvas.setStrokeColor(RULE)
+        canvas.setLineWidth(0.35)
+        canvas.lines(rules)
+        canvas.drawText(text)

@@ -1,0 +1,1 @@
+"""The reports. Each module declares a `Report`, or a list of them."""

@@ -1,0 +1,22 @@
+"""ReportingService."""
+
+from airledger_api.reporting.v1 import reporting_service_pb2 as api
+from airledger_reporting import rendering, report
+from airledger_runtime.servicer import BaseServicer
+
+
+class Servicer(BaseServicer):
+    def list_reports(self, _request: api.ListReportsRequest) -> api.ListReportsResponse:
+        response = api.ListReportsResponse()
+        for item in report.all_reports():
+            options = [api.ReportOption(name=name, description=about) for name, about in item.options.items()]
+            response.reports.add(
+                name=item.name, title=item.title, description=item.description, needs=item.needs, options=options
+            )
+        return response
+
+    def render_report(self, request: api.RenderReportRequest) -> api.RenderReportResponse:
+        chosen = report.named(request.report)
+        chosen.check_options(request.options)
+        document = chosen.document(report.Context(self.peers, request.subject, request.options))
+        return api.RenderReportResponse(parts=rendering.to_file(document, request.format, chosen.name).parts())
