@@ -6,68 +6,68 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 
-from airledger.model import Model, Rows, field
+from airledger.model import Model, Rows, slot
 
 
 class Account(Model):
     "A site's particulars, as they stand in one inventory."
 
     _module = 'airledger_api.inventory.v1.site_pb2'
-    account_name: str = field(default=None)
+    account_name: str = slot(default=None)
     'The company or owner responsible for the emissions.'
-    organization: str = field(default=None)
+    organization: str = slot(default=None)
     'The organization responsible for the emissions.'
-    site_name: str = field(default=None)
+    site_name: str = slot(default=None)
     'The name of the plant.'
-    agency_account_number: str = field(default=None)
+    agency_account_number: str = slot(default=None)
     "The agency's account or plant number."
-    regulated_entity_number: str = field(default=None)
+    regulated_entity_number: str = slot(default=None)
     "TCEQ's regulated entity number: RN and nine digits."
-    epa_id: str = field(default=None)
+    epa_id: str = slot(default=None)
     'The identifier that EPA assigned.'
-    owner_operator_type: str = field(default=None)
+    owner_operator_type: str = slot(default=None)
     'Whether the organization owns the plant, operates it, or both.'
-    description: str = field(default=None)
+    description: str = slot(default=None)
     'What the plant does.'
-    address: Address = field(default=None)
+    address: Address = slot(default=None)
     'Where the plant is.'
-    mailing_address: Address = field(default=None)
+    mailing_address: Address = slot(default=None)
     'Where its mail goes.'
-    nearest_city: str = field(default=None)
+    nearest_city: str = slot(default=None)
     'The city nearest to the plant.'
-    county: str = field(default=None)
+    county: str = slot(default=None)
     "The county's name."
-    county_fips: str = field(default=None)
+    county_fips: str = slot(default=None)
     "The county's three-digit FIPS code."
-    county_status: str = field(default=None)
+    county_status: str = slot(default=None)
     "The county's attainment status."
-    region_code: str = field(default=None)
+    region_code: str = slot(default=None)
     "The agency's region."
-    primary_sic: str = field(default=None)
+    primary_sic: str = slot(default=None)
     'The four-digit SIC code of the main business.'
-    secondary_sic: str = field(default=None)
+    secondary_sic: str = slot(default=None)
     'The SIC code of the second business.'
-    primary_naics: str = field(default=None)
+    primary_naics: str = slot(default=None)
     'The NAICS code of the main business.'
-    secondary_naics: Sequence[str] = field(default=None)
+    secondary_naics: Sequence[str] = slot(default=None)
     'The NAICS codes of other businesses.'
-    major_source_type: str = field(default=None)
+    major_source_type: str = slot(default=None)
     'The major source type that the agency assigned.'
-    status: str | None = field(default=None)
+    status: str | None = slot(default=None)
     'Whether the plant operated.'
-    coordinates: Coordinates = field(default=None)
+    coordinates: Coordinates = slot(default=None)
     'Where the plant is.'
-    schedule: Schedule = field(default=None)
+    schedule: Schedule = slot(default=None)
     'When the plant operates.'
-    seasons: Seasons = field(default=None)
+    seasons: Seasons = slot(default=None)
     'How its operation divides among the seasons.'
-    criteria_total_tons: float | None = field(default=None)
+    criteria_total_tons: float | None = slot(default=None)
     'The total of criteria pollutants that the agency has on record.'
-    last_inventory_date: str = field(default=None)
+    last_inventory_date: str = slot(default=None)
     'When an inventory was last submitted.'
-    fee_rate_usd_per_ton: float | None = field(default=None)
+    fee_rate_usd_per_ton: float | None = slot(default=None)
     'The emissions fee rate.'
-    inspection_fee_usd: float | None = field(default=None)
+    inspection_fee_usd: float | None = slot(default=None)
     'The inspection fee.'
 
 
@@ -75,21 +75,21 @@ class Activity(Model):
     'An activity that a source carried on, as Texas lists it.'
 
     _module = 'airledger_api.inventory.v1.process_pb2'
-    name: str = field(default=None)
+    name: str = slot(default=None)
     'The resource name.'
-    etag: str = field(default=None)
+    etag: str = slot(default=None)
     'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
-    source_id: str = field(default=None)
+    source_id: str = slot(default=None)
     'The source.'
-    activity_id: str = field(default=None)
+    activity_id: str = slot(default=None)
     "The activity's code or name, such as COATING."
-    start_date: str = field(default=None)
+    start_date: str = slot(default=None)
     'When it began.'
-    end_date: str = field(default=None)
+    end_date: str = slot(default=None)
     'When it ended.'
-    comment: str = field(default=None)
+    comment: str = slot(default=None)
     'Remarks for this year.'
-    attributes: Mapping[str, str] = field(default=None)
+    attributes: Mapping[str, str] = slot(default=None)
     'Agency data that has no field of its own, carried through unchanged.'
 
 
@@ -97,17 +97,17 @@ class ActivityData(Model):
     'What an emission factor is applied to.'
 
     _module = 'airledger_api.inventory.v1.process_pb2'
-    throughput: float | None = field(default=None)
+    throughput: float | None = slot(default=None)
     "The year's amount of fuel, material or operation."
-    throughput_unit: str = field(default=None)
+    throughput_unit: str = slot(default=None)
     'Its unit, such as `MMscf` or `E3GAL`.'
-    heat_content: float | None = field(default=None)
+    heat_content: float | None = slot(default=None)
     "The fuel's heat content."
-    heat_content_unit: str = field(default=None)
+    heat_content_unit: str = slot(default=None)
     'Its unit, such as `Btu/scf`.'
-    sulfur_pct: float | None = field(default=None)
+    sulfur_pct: float | None = slot(default=None)
     "The fuel's sulfur, in percent by weight: `S` in a formula."
-    ash_pct: float | None = field(default=None)
+    ash_pct: float | None = slot(default=None)
     "The fuel's ash, in percent by weight: `A` in a formula."
 
 
@@ -115,21 +115,21 @@ class Address(Model):
     'A postal address.'
 
     _module = 'airledger_api.inventory.v1.common_pb2'
-    line1: str = field(default=None)
+    line1: str = slot(default=None)
     'The street address or post office box.'
-    line2: str = field(default=None)
+    line2: str = slot(default=None)
     'A suite, building or box.'
-    city: str = field(default=None)
+    city: str = slot(default=None)
     'The city.'
-    state: str = field(default=None)
+    state: str = slot(default=None)
     "The state's postal abbreviation."
-    zip: str = field(default=None)
+    zip: str = slot(default=None)
     'The ZIP code.'
-    delivery_point: str = field(default=None)
+    delivery_point: str = slot(default=None)
     'A mail code or mail stop.'
-    country_code: str = field(default=None)
+    country_code: str = slot(default=None)
     'The country, outside the United States.'
-    foreign_postal_code: str = field(default=None)
+    foreign_postal_code: str = slot(default=None)
     'The postal code, outside the United States.'
 
 
@@ -137,15 +137,15 @@ class CalculateInventoryResponse(Model):
     'The result of a call.'
 
     _module = 'airledger_api.calculation.v1.calculation_service_pb2'
-    calculated_count: int = field(default=None)
+    calculated_count: int = slot(default=None)
     'Emissions whose tons were calculated.'
-    reported_count: int = field(default=None)
+    reported_count: int = slot(default=None)
     'Emissions whose tons are a reported value.'
-    unknown_count: int = field(default=None)
+    unknown_count: int = slot(default=None)
     'Emissions whose tons are unknown.'
-    change: Change = field(default=None)
+    change: Change = slot(default=None)
     'What was stored.'
-    findings: Rows[Finding] = field(default=None)
+    findings: Rows[Finding] = slot(default=None)
     'What the calculation found.'
 
 
@@ -153,25 +153,25 @@ class Change(Model):
     'One transaction on the ledger: who, when, why and what.'
 
     _module = 'airledger_api.inventory.v1.change_pb2'
-    change_id: int | None = field(default=None)
+    change_id: int | None = slot(default=None)
     'Its number in the history. Unset for a dry run, and where nothing changed.'
-    time: datetime | None = field(default=None)
+    time: datetime | None = slot(default=None)
     'When it was made.'
-    actor: str = field(default=None)
+    actor: str = slot(default=None)
     'Who made it.'
-    operation: str = field(default=None)
+    operation: str = slot(default=None)
     'What was done, such as `import lines`.'
-    reason: str = field(default=None)
+    reason: str = slot(default=None)
     "Why, in the caller's words."
-    parents: Sequence[str] = field(default=None)
+    parents: Sequence[str] = slot(default=None)
     'The sites and inventories that it touched.'
-    counts: Sequence[ChangeCount] = field(default=None)
+    counts: Sequence[ChangeCount] = slot(default=None)
     'How many records it touched.'
-    originals: Sequence[Original] = field(default=None)
+    originals: Sequence[Original] = slot(default=None)
     'The files that it imported.'
-    undoes_change_id: int | None = field(default=None)
+    undoes_change_id: int | None = slot(default=None)
     'The change that it undid, if it is an undo.'
-    records: Sequence[RecordChange] = field(default=None)
+    records: Sequence[RecordChange] = slot(default=None)
     'Each record, before and after. Given for a dry run and by `GetChange`.'
 
 
@@ -179,13 +179,13 @@ class ChangeCount(Model):
     'How many records of one collection a change touched.'
 
     _module = 'airledger_api.inventory.v1.change_pb2'
-    collection: str = field(default=None)
+    collection: str = slot(default=None)
     'The collection, such as `emissions`.'
-    created: int = field(default=None)
+    created: int = slot(default=None)
     'Records created.'
-    updated: int = field(default=None)
+    updated: int = slot(default=None)
     'Records changed.'
-    deleted: int = field(default=None)
+    deleted: int = slot(default=None)
     'Records deleted.'
 
 
@@ -193,11 +193,11 @@ class CheckInfo(Model):
     'One check.'
 
     _module = 'airledger_api.calculation.v1.calculation_service_pb2'
-    codes: Sequence[str] = field(default=None)
+    codes: Sequence[str] = slot(default=None)
     'The codes of the findings that it gives.'
-    description: str = field(default=None)
+    description: str = slot(default=None)
     'What it tests.'
-    state: str = field(default=None)
+    state: str = slot(default=None)
     'The state that it is for. Blank if it always runs.'
 
 
@@ -205,7 +205,7 @@ class CheckInventoryResponse(Model):
     'The result of a call.'
 
     _module = 'airledger_api.calculation.v1.calculation_service_pb2'
-    findings: Rows[Finding] = field(default=None)
+    findings: Rows[Finding] = slot(default=None)
     'All findings, errors first.'
 
 
@@ -213,21 +213,21 @@ class ChemicalEfficiency(Model):
     "A device's efficiency for one pollutant. It goes ahead of the class efficiencies."
 
     _module = 'airledger_api.inventory.v1.control_pb2'
-    name: str = field(default=None)
+    name: str = slot(default=None)
     'The resource name.'
-    etag: str = field(default=None)
+    etag: str = slot(default=None)
     'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
-    device_id: str = field(default=None)
+    device_id: str = slot(default=None)
     'The device.'
-    pollutant_id: str = field(default=None)
+    pollutant_id: str = slot(default=None)
     'The pollutant.'
-    design_pct: float | None = field(default=None)
+    design_pct: float | None = slot(default=None)
     'The efficiency by design.'
-    operating_pct: float | None = field(default=None)
+    operating_pct: float | None = slot(default=None)
     'The efficiency in operation. It goes ahead of the design value.'
-    comment: str = field(default=None)
+    comment: str = slot(default=None)
     'Remarks for this year.'
-    attributes: Mapping[str, str] = field(default=None)
+    attributes: Mapping[str, str] = slot(default=None)
     'Agency data that has no field of its own, carried through unchanged.'
 
 
@@ -235,27 +235,27 @@ class ClassEfficiencies(Model):
     "A device's efficiency for each class of pollutant."
 
     _module = 'airledger_api.inventory.v1.control_pb2'
-    voc_pct: float | None = field(default=None)
+    voc_pct: float | None = slot(default=None)
     'Volatile organic compounds.'
-    c1_c3_pct: float | None = field(default=None)
+    c1_c3_pct: float | None = slot(default=None)
     'Organic compounds with one to three carbon atoms.'
-    c4_plus_pct: float | None = field(default=None)
+    c4_plus_pct: float | None = slot(default=None)
     'Organic compounds with four or more carbon atoms.'
-    nox_pct: float | None = field(default=None)
+    nox_pct: float | None = slot(default=None)
     'Nitrogen oxides.'
-    co_pct: float | None = field(default=None)
+    co_pct: float | None = slot(default=None)
     'Carbon monoxide.'
-    so2_pct: float | None = field(default=None)
+    so2_pct: float | None = slot(default=None)
     'Sulfur dioxide.'
-    pm_pct: float | None = field(default=None)
+    pm_pct: float | None = slot(default=None)
     'Total particulate.'
-    pm10_pct: float | None = field(default=None)
+    pm10_pct: float | None = slot(default=None)
     'Particulate up to 10 microns.'
-    inorganic_pct: float | None = field(default=None)
+    inorganic_pct: float | None = slot(default=None)
     'Inorganic compounds.'
-    h2s_pct: float | None = field(default=None)
+    h2s_pct: float | None = slot(default=None)
     'Hydrogen sulfide.'
-    nh3_pct: float | None = field(default=None)
+    nh3_pct: float | None = slot(default=None)
     'Ammonia.'
 
 
@@ -263,23 +263,23 @@ class CombustionProfile(Model):
     'A boiler, heater, engine, turbine, flare or other combustion unit.'
 
     _module = 'airledger_api.inventory.v1.source_pb2'
-    firing_type: str = field(default=None)
+    firing_type: str = slot(default=None)
     'The kind of burner.'
-    design_capacity_mmbtu_per_hr: float | None = field(default=None)
+    design_capacity_mmbtu_per_hr: float | None = slot(default=None)
     'The design heat input.'
-    assist_type: str = field(default=None)
+    assist_type: str = slot(default=None)
     'How a flare is assisted.'
-    service_type: str = field(default=None)
+    service_type: str = slot(default=None)
     'When a flare is used.'
-    hrvoc_service: bool | None = field(default=None)
+    hrvoc_service: bool | None = slot(default=None)
     'A flare burns highly reactive VOC.'
-    rating_hp: float | None = field(default=None)
+    rating_hp: float | None = slot(default=None)
     "An engine's or turbine's rating."
-    cycles: str = field(default=None)
+    cycles: str = slot(default=None)
     'Whether an engine is two-stroke or four-stroke.'
-    burn_type: str = field(default=None)
+    burn_type: str = slot(default=None)
     "An engine's mixture."
-    generator_capacity_mw: float | None = field(default=None)
+    generator_capacity_mw: float | None = slot(default=None)
     'The capacity of the generator that it drives.'
 
 
@@ -287,25 +287,25 @@ class ComponentCount(Model):
     'How many components of one kind a leak source has.'
 
     _module = 'airledger_api.inventory.v1.source_pb2'
-    name: str = field(default=None)
+    name: str = slot(default=None)
     'The resource name.'
-    etag: str = field(default=None)
+    etag: str = slot(default=None)
     'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
-    source_id: str = field(default=None)
+    source_id: str = slot(default=None)
     'The source.'
-    component: str = field(default=None)
+    component: str = slot(default=None)
     'The kind of component, such as valve or flange.'
-    service: str = field(default=None)
+    service: str = slot(default=None)
     'What flows through it, such as gas or light liquid.'
-    monitoring: str = field(default=None)
+    monitoring: str = slot(default=None)
     'Which of the components are counted.'
-    count: int | None = field(default=None)
+    count: int | None = slot(default=None)
     'How many there are.'
-    leak_definition_ppm: float | None = field(default=None)
+    leak_definition_ppm: float | None = slot(default=None)
     'The concentration that counts as a leak for these.'
-    comment: str = field(default=None)
+    comment: str = slot(default=None)
     'Remarks for this year.'
-    attributes: Mapping[str, str] = field(default=None)
+    attributes: Mapping[str, str] = slot(default=None)
     'Agency data that has no field of its own, carried through unchanged.'
 
 
@@ -313,9 +313,9 @@ class ComputeTotalsResponse(Model):
     'The result of a call.'
 
     _module = 'airledger_api.calculation.v1.calculation_service_pb2'
-    rows: Rows[TotalRow] = field(default=None)
+    rows: Rows[TotalRow] = slot(default=None)
     'The totals.'
-    findings: Rows[Finding] = field(default=None)
+    findings: Rows[Finding] = slot(default=None)
     'Why totals are unknown, if any are.'
 
 
@@ -323,41 +323,41 @@ class Contact(Model):
     'A person whom the agency may contact about the inventory.'
 
     _module = 'airledger_api.inventory.v1.site_pb2'
-    name: str = field(default=None)
+    name: str = slot(default=None)
     'The resource name.'
-    etag: str = field(default=None)
+    etag: str = slot(default=None)
     'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
-    contact_id: str = field(default=None)
+    contact_id: str = slot(default=None)
     'Identifies the contact within the inventory.'
-    role: str = field(default=None)
+    role: str = slot(default=None)
     'What the person is the contact for. TCEQ takes `EMISSINV` and `CONSULTANT`.'
-    prefix: str = field(default=None)
+    prefix: str = slot(default=None)
     'Such as Ms or Dr.'
-    title: str = field(default=None)
+    title: str = slot(default=None)
     'The job title. TCEQ has a list of codes for it.'
-    first_name: str = field(default=None)
+    first_name: str = slot(default=None)
     'The first name.'
-    middle_name: str = field(default=None)
+    middle_name: str = slot(default=None)
     'The middle name or initial.'
-    last_name: str = field(default=None)
+    last_name: str = slot(default=None)
     'The last name.'
-    suffix: str = field(default=None)
+    suffix: str = slot(default=None)
     'Such as PE or PhD.'
-    email: str = field(default=None)
+    email: str = slot(default=None)
     'The e-mail address.'
-    phone: str = field(default=None)
+    phone: str = slot(default=None)
     'The area code and number, digits only.'
-    phone_extension: str = field(default=None)
+    phone_extension: str = slot(default=None)
     'The extension.'
-    phone_country_code: str = field(default=None)
+    phone_country_code: str = slot(default=None)
     "The country's dialling code, outside the United States."
-    address: Address = field(default=None)
+    address: Address = slot(default=None)
     'The main business address.'
-    second_address: Address = field(default=None)
+    second_address: Address = slot(default=None)
     'A second business address.'
-    comment: str = field(default=None)
+    comment: str = slot(default=None)
     'Remarks for this year.'
-    attributes: Mapping[str, str] = field(default=None)
+    attributes: Mapping[str, str] = slot(default=None)
     'Agency data that has no field of its own, carried through unchanged.'
 
 
@@ -365,25 +365,25 @@ class Contaminant(Model):
     "One site's settings for a pollutant. What is left unset follows the catalog."
 
     _module = 'airledger_api.inventory.v1.pollutant_pb2'
-    name: str = field(default=None)
+    name: str = slot(default=None)
     'The resource name.'
-    etag: str = field(default=None)
+    etag: str = slot(default=None)
     'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
-    pollutant_id: str = field(default=None)
+    pollutant_id: str = slot(default=None)
     'The pollutant.'
-    category: str = field(default=None)
+    category: str = slot(default=None)
     'The category that it counts in at this site.'
-    cas_number: str = field(default=None)
+    cas_number: str = slot(default=None)
     "The CAS number that this site's files use for it."
-    ozone_factor: float | None = field(default=None)
+    ozone_factor: float | None = slot(default=None)
     'Multiplies its ozone season rate on paths that say `use_ozone`.'
-    active: bool | None = field(default=None)
+    active: bool | None = slot(default=None)
     'False hides it from lists of pollutants to choose from.'
-    sara: bool | None = field(default=None)
+    sara: bool | None = slot(default=None)
     'The site reports it under SARA section 313.'
-    hap: bool | None = field(default=None)
+    hap: bool | None = slot(default=None)
     'It is a hazardous air pollutant at this site.'
-    greenhouse_gas: bool | None = field(default=None)
+    greenhouse_gas: bool | None = slot(default=None)
     'It is a greenhouse gas.'
 
 
@@ -391,41 +391,41 @@ class ControlDevice(Model):
     'Abatement equipment (CIN). `PathDevice` records place it on paths.'
 
     _module = 'airledger_api.inventory.v1.control_pb2'
-    name: str = field(default=None)
+    name: str = slot(default=None)
     'The resource name.'
-    etag: str = field(default=None)
+    etag: str = slot(default=None)
     'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
-    device_id: str = field(default=None)
+    device_id: str = slot(default=None)
     "The device's label."
-    agency_id: str = field(default=None)
+    agency_id: str = slot(default=None)
     'The label that the agency knows it by, where that differs.'
-    description: str = field(default=None)
+    description: str = slot(default=None)
     'Its common name.'
-    status: str | None = field(default=None)
+    status: str | None = slot(default=None)
     'Whether it operated.'
-    unit_count: int | None = field(default=None)
+    unit_count: int | None = slot(default=None)
     'How many units make it up, such as adsorber beds.'
-    abatement_description: str = field(default=None)
+    abatement_description: str = slot(default=None)
     'The kind of abatement.'
-    abatement_code: str = field(default=None)
+    abatement_code: str = slot(default=None)
     "The state's code for that kind."
-    epa_control_code: str = field(default=None)
+    epa_control_code: str = slot(default=None)
     "EPA's control measure code."
-    efficiency: ClassEfficiencies = field(default=None)
+    efficiency: ClassEfficiencies = slot(default=None)
     'What it removes, by class of pollutant.'
-    capture_pct: float | None = field(default=None)
+    capture_pct: float | None = slot(default=None)
     'The share of the stream that it captures, where a path gives none.'
-    effectiveness_pct: float | None = field(default=None)
+    effectiveness_pct: float | None = slot(default=None)
     "EPA's percent control effectiveness, as reported."
-    inspection_schedule: str = field(default=None)
+    inspection_schedule: str = slot(default=None)
     'How often it is inspected: annually, biannually, quarterly, monthly, weekly, daily or continuously.'
-    hours_per_year: float | None = field(default=None)
+    hours_per_year: float | None = slot(default=None)
     'Its normal hours of operation.'
-    off_line_pct: float | None = field(default=None)
+    off_line_pct: float | None = slot(default=None)
     'The share of those hours that it was off or not working properly.'
-    comment: str = field(default=None)
+    comment: str = slot(default=None)
     'Remarks for this year.'
-    attributes: Mapping[str, str] = field(default=None)
+    attributes: Mapping[str, str] = slot(default=None)
     'Agency data that has no field of its own, carried through unchanged.'
 
 
@@ -433,19 +433,19 @@ class CoolingTowerProfile(Model):
     'A cooling tower.'
 
     _module = 'airledger_api.inventory.v1.source_pb2'
-    design_flow_million_gal_per_day: float | None = field(default=None)
+    design_flow_million_gal_per_day: float | None = slot(default=None)
     'The greatest flow that it is designed for.'
-    draft_type: str = field(default=None)
+    draft_type: str = slot(default=None)
     'How air is moved.'
-    cell_count: int | None = field(default=None)
+    cell_count: int | None = slot(default=None)
     'The number of cells.'
-    sampled_for_voc: bool | None = field(default=None)
+    sampled_for_voc: bool | None = slot(default=None)
     'Its water is sampled for VOC.'
-    sampling_schedule: str = field(default=None)
+    sampling_schedule: str = slot(default=None)
     'How often it is sampled.'
-    sampling_used: bool | None = field(default=None)
+    sampling_used: bool | None = slot(default=None)
     'The samples are the basis of its emissions.'
-    hrvoc_service: bool | None = field(default=None)
+    hrvoc_service: bool | None = slot(default=None)
     'Its water cools streams that hold highly reactive VOC.'
 
 
@@ -453,15 +453,15 @@ class Coordinates(Model):
     'A place, by latitude and longitude, by UTM, or both.'
 
     _module = 'airledger_api.inventory.v1.common_pb2'
-    latitude_deg: float | None = field(default=None)
+    latitude_deg: float | None = slot(default=None)
     'Decimal degrees, north positive.'
-    longitude_deg: float | None = field(default=None)
+    longitude_deg: float | None = slot(default=None)
     'Decimal degrees, east positive: the Americas are negative.'
-    utm_zone: int | None = field(default=None)
+    utm_zone: int | None = slot(default=None)
     'The UTM zone, in the northern hemisphere.'
-    utm_easting_m: float | None = field(default=None)
+    utm_easting_m: float | None = slot(default=None)
     'The UTM easting.'
-    utm_northing_m: float | None = field(default=None)
+    utm_northing_m: float | None = slot(default=None)
     'The UTM northing.'
 
 
@@ -469,81 +469,81 @@ class Emission(Model):
     "A year's emission of one pollutant. With no source it is a site-level total. With no point it is released by its source's paths."
 
     _module = 'airledger_api.inventory.v1.emission_pb2'
-    name: str = field(default=None)
+    name: str = slot(default=None)
     'The resource name.'
-    etag: str = field(default=None)
+    etag: str = slot(default=None)
     'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
-    source_id: str = field(default=None)
+    source_id: str = slot(default=None)
     'The source.'
-    process_id: str = field(default=None)
+    process_id: str = slot(default=None)
     'The process, where known.'
-    point_id: str = field(default=None)
+    point_id: str = slot(default=None)
     'The point.'
-    pollutant_id: str = field(default=None)
+    pollutant_id: str = slot(default=None)
     "The pollutant. Any spelling or code that the catalog knows is stored as the catalog's id."
-    size: str | None = field(default=None)
+    size: str | None = slot(default=None)
     'The size, for a particulate species.'
-    convention: str | None = field(default=None)
+    convention: str | None = slot(default=None)
     'Whether a VOC, PM or HAP figure includes its species.'
-    method: str | None = field(default=None)
+    method: str | None = slot(default=None)
     'How it was determined.'
-    agency_method_code: str = field(default=None)
+    agency_method_code: str = slot(default=None)
     "The agency's own code for the method, such as a CAERS calculation method."
-    activity: ActivityData = field(default=None)
+    activity: ActivityData = slot(default=None)
     'Activity data of its own. What is unset here comes from the process.'
-    seasons: Seasons = field(default=None)
+    seasons: Seasons = slot(default=None)
     'Seasons of its own, ahead of those of the process and the source.'
-    factor: EmissionFactor = field(default=None)
+    factor: EmissionFactor = slot(default=None)
     'The emission factor.'
-    capture_pct: float | None = field(default=None)
+    capture_pct: float | None = slot(default=None)
     'The share that reaches the control devices. Unset means all of it.'
-    control_pcts: Sequence[float] = field(default=None)
+    control_pcts: Sequence[float] = slot(default=None)
     'The efficiency of each device in series.'
-    ignore_path_controls: bool = field(default=None)
+    ignore_path_controls: bool = slot(default=None)
     "Only the emission's own efficiencies apply, even where it has none and its path has devices."
-    reported_tons: float | None = field(default=None)
+    reported_tons: float | None = slot(default=None)
     'Routine annual tons as someone reported them. Never overwritten by a calculation, and used ahead of one.'
-    reported_precision_tons: float | None = field(default=None)
+    reported_precision_tons: float | None = slot(default=None)
     'The last decimal place of the reported figure: 0.01 for `1.40`.'
-    manual_entry: bool = field(default=None)
+    manual_entry: bool = slot(default=None)
     "The reported figure was entered in place of the factor's result, on purpose."
-    uncontrolled_tons: float | None = field(default=None)
+    uncontrolled_tons: float | None = slot(default=None)
     'Annual tons before control, as entered. Used where there is no factor.'
-    calculated_tons: float | None = field(default=None)
+    calculated_tons: float | None = slot(default=None)
     'Routine annual tons from the last calculation.'
-    calculated_uncontrolled_tons: float | None = field(default=None)
+    calculated_uncontrolled_tons: float | None = slot(default=None)
     'Annual tons before control from the last calculation.'
-    ozone_lb_per_day: float | None = field(default=None)
+    ozone_lb_per_day: float | None = slot(default=None)
     'The ozone season daily rate, as reported.'
-    calculated_ozone_lb_per_day: float | None = field(default=None)
+    calculated_ozone_lb_per_day: float | None = slot(default=None)
     'The ozone season daily rate from the last calculation.'
-    max_lb_per_hr: float | None = field(default=None)
+    max_lb_per_hr: float | None = slot(default=None)
     'The greatest hourly rate, after control.'
-    uncontrolled_lb_per_hr: float | None = field(default=None)
+    uncontrolled_lb_per_hr: float | None = slot(default=None)
     'The greatest hourly rate before control.'
-    event_tons: float | None = field(default=None)
+    event_tons: float | None = slot(default=None)
     'Tons from emissions events (upsets).'
-    smss_tons: float | None = field(default=None)
+    smss_tons: float | None = slot(default=None)
     'Tons from scheduled maintenance, startup and shutdown.'
-    permit_number: str = field(default=None)
+    permit_number: str = slot(default=None)
     'The permit that covers it.'
-    allowable_tons: float | None = field(default=None)
+    allowable_tons: float | None = slot(default=None)
     'The long-term limit, in tons a year.'
-    allowable_lb_per_hr: float | None = field(default=None)
+    allowable_lb_per_hr: float | None = slot(default=None)
     'The short-term limit.'
-    suppress_exceedance: bool = field(default=None)
+    suppress_exceedance: bool = slot(default=None)
     "Permit reports do not flag this row. Its category's total is still tested."
-    confidential: bool = field(default=None)
+    confidential: bool = slot(default=None)
     'Its throughput and factor are trade secrets.'
-    comment: str = field(default=None)
+    comment: str = slot(default=None)
     'Remarks for this year.'
-    attributes: Mapping[str, str] = field(default=None)
+    attributes: Mapping[str, str] = slot(default=None)
     'Agency data that has no field of its own, carried through unchanged.'
-    create_time: datetime | None = field(default=None)
+    create_time: datetime | None = slot(default=None)
     'When it was first stored.'
-    calculate_time: datetime | None = field(default=None)
+    calculate_time: datetime | None = slot(default=None)
     'When a calculation last changed it.'
-    update_time: datetime | None = field(default=None)
+    update_time: datetime | None = slot(default=None)
     'When anything other than a calculation last changed it.'
 
 
@@ -551,19 +551,19 @@ class EmissionFactor(Model):
     'Mass emitted per unit of activity: a number or a formula.'
 
     _module = 'airledger_api.inventory.v1.emission_pb2'
-    value: float | None = field(default=None)
+    value: float | None = slot(default=None)
     'The factor. With a formula, only a record of what the formula once gave.'
-    formula: str = field(default=None)
+    formula: str = slot(default=None)
     'A formula, such as `39*S`. It goes ahead of `value`.'
-    unit: str = field(default=None)
+    unit: str = slot(default=None)
     'Such as `lb/MMscf`.'
-    status: str | None = field(default=None)
+    status: str | None = slot(default=None)
     'Whether it is net of control.'
-    variables: Mapping[str, float] = field(default=None)
+    variables: Mapping[str, float] = slot(default=None)
     "Values of the formula's variables. They go ahead of the activity's sulfur and ash."
-    citation: str = field(default=None)
+    citation: str = slot(default=None)
     'Where the factor comes from.'
-    library_id: str = field(default=None)
+    library_id: str = slot(default=None)
     'The library factor that it was taken from, if any.'
 
 
@@ -571,43 +571,43 @@ class EmissionResult(Model):
     'What one emission comes to, and where it counts.'
 
     _module = 'airledger_api.calculation.v1.totals_pb2'
-    name: str = field(default=None)
+    name: str = slot(default=None)
     "The emission's resource name."
-    source_id: str = field(default=None)
+    source_id: str = slot(default=None)
     'The source.'
-    process_id: str = field(default=None)
+    process_id: str = slot(default=None)
     'The process.'
-    pollutant_id: str = field(default=None)
+    pollutant_id: str = slot(default=None)
     "The catalog's id for the pollutant."
-    size: str | None = field(default=None)
+    size: str | None = slot(default=None)
     'The size, for a particulate species.'
-    pollutant_name: str = field(default=None)
+    pollutant_name: str = slot(default=None)
     "The pollutant's name, with its size."
-    category: str = field(default=None)
+    category: str = slot(default=None)
     "The pollutant's own category."
-    counted_in: Sequence[str] = field(default=None)
+    counted_in: Sequence[str] = slot(default=None)
     'The category totals that this emission adds to. It is left out of a total that already includes it.'
-    basis: str | None = field(default=None)
+    basis: str | None = slot(default=None)
     'Where `tons` comes from.'
-    tons: float | None = field(default=None)
+    tons: float | None = slot(default=None)
     'Routine annual tons: reported, else calculated.'
-    calculated_tons: float | None = field(default=None)
+    calculated_tons: float | None = slot(default=None)
     'Routine annual tons from the present inputs.'
-    uncontrolled_tons: float | None = field(default=None)
+    uncontrolled_tons: float | None = slot(default=None)
     'Annual tons before control.'
-    overall_control_pct: float | None = field(default=None)
+    overall_control_pct: float | None = slot(default=None)
     'The overall efficiency that was applied.'
-    factor: float | None = field(default=None)
+    factor: float | None = slot(default=None)
     "The factor's value, with its formula worked out."
-    ozone_lb_per_day: float | None = field(default=None)
+    ozone_lb_per_day: float | None = slot(default=None)
     'The ozone season daily rate: reported, else as last calculated.'
-    event_tons: float | None = field(default=None)
+    event_tons: float | None = slot(default=None)
     'Tons from emissions events.'
-    smss_tons: float | None = field(default=None)
+    smss_tons: float | None = slot(default=None)
     'Tons from scheduled maintenance, startup and shutdown.'
-    releases: Sequence[Release] = field(default=None)
+    releases: Sequence[Release] = slot(default=None)
     'Where it leaves. The fractions total 1.'
-    trace: Trace = field(default=None)
+    trace: Trace = slot(default=None)
     'How `tons` came about, if asked for.'
 
 
@@ -615,11 +615,11 @@ class EstimateBatchesResponse(Model):
     'The results of a batch, or some of them, in the order and the form of its lines.'
 
     _module = 'airledger_api.calculation.v1.calculation_service_pb2'
-    results: Rows[EstimateResult] = field(default=None)
+    results: Rows[EstimateResult] = slot(default=None)
     'The results of `lines`.'
-    columns: EstimateResultColumns = field(default=None)
+    columns: EstimateResultColumns = slot(default=None)
     'The results of `columns`.'
-    findings: Rows[Finding] = field(default=None)
+    findings: Rows[Finding] = slot(default=None)
     'Problems. `index` counts lines from the start of the stream.'
 
 
@@ -627,41 +627,41 @@ class EstimateColumns(Model):
     'The inputs of many estimates, as columns. Each means what it does in `EstimateLine`.'
 
     _module = 'airledger_api.calculation.v1.estimate_pb2'
-    row_count: int = field(default=None)
+    row_count: int = slot(default=None)
     'The number of rows.'
-    pollutant: TextColumn = field(default=None)
+    pollutant: TextColumn = slot(default=None)
     'The pollutants.'
-    throughput: NumberColumn = field(default=None)
+    throughput: NumberColumn = slot(default=None)
     'The throughputs.'
-    throughput_unit: TextColumn = field(default=None)
+    throughput_unit: TextColumn = slot(default=None)
     'Their units.'
-    factor: NumberColumn = field(default=None)
+    factor: NumberColumn = slot(default=None)
     'The factors that are numbers.'
-    factor_formula: TextColumn = field(default=None)
+    factor_formula: TextColumn = slot(default=None)
     'The factors that are formulas.'
-    factor_unit: TextColumn = field(default=None)
+    factor_unit: TextColumn = slot(default=None)
     "The factors' units."
-    factor_status: TextColumn = field(default=None)
+    factor_status: TextColumn = slot(default=None)
     '`C` for net of control; `U` or blank otherwise.'
-    capture_pct: NumberColumn = field(default=None)
+    capture_pct: NumberColumn = slot(default=None)
     'The capture efficiencies.'
-    control_pcts: Sequence[NumberColumn] = field(default=None)
+    control_pcts: Sequence[NumberColumn] = slot(default=None)
     'A column for each device in series.'
-    sulfur_pct: NumberColumn = field(default=None)
+    sulfur_pct: NumberColumn = slot(default=None)
     'The sulfur contents.'
-    ash_pct: NumberColumn = field(default=None)
+    ash_pct: NumberColumn = slot(default=None)
     'The ash contents.'
-    variables: Mapping[str, NumberColumn] = field(default=None)
+    variables: Mapping[str, NumberColumn] = slot(default=None)
     'A column for each other variable.'
-    heat_content: NumberColumn = field(default=None)
+    heat_content: NumberColumn = slot(default=None)
     'The heat contents.'
-    heat_content_unit: TextColumn = field(default=None)
+    heat_content_unit: TextColumn = slot(default=None)
     'Their units.'
-    uncontrolled_tons: NumberColumn = field(default=None)
+    uncontrolled_tons: NumberColumn = slot(default=None)
     'Tons before control, where there is no factor.'
-    reported_tons: NumberColumn = field(default=None)
+    reported_tons: NumberColumn = slot(default=None)
     'The reported totals.'
-    reported_precision_tons: NumberColumn = field(default=None)
+    reported_precision_tons: NumberColumn = slot(default=None)
     'Their last decimal places.'
 
 
@@ -669,9 +669,9 @@ class EstimateFileResponse(Model):
     'The result of a call.'
 
     _module = 'airledger_api.gateway.v1.gateway_service_pb2'
-    lines: Rows[EstimatedLine] = field(default=None)
+    lines: Rows[EstimatedLine] = slot(default=None)
     'The estimates, in file order.'
-    findings: Rows[Finding] = field(default=None)
+    findings: Rows[Finding] = slot(default=None)
     'Warnings; or, before a failing status, all that was refused.'
 
 
@@ -679,39 +679,39 @@ class EstimateLine(Model):
     'The inputs of one estimate.'
 
     _module = 'airledger_api.calculation.v1.estimate_pb2'
-    pollutant: str = field(default=None)
+    pollutant: str = slot(default=None)
     'A name, an agency code or a CAS number. Optional.'
-    throughput: float | None = field(default=None)
+    throughput: float | None = slot(default=None)
     "The year's amount of fuel, material or operation."
-    throughput_unit: str = field(default=None)
+    throughput_unit: str = slot(default=None)
     'Its unit, such as `MMscf`.'
-    factor: float | None = field(default=None)
+    factor: float | None = slot(default=None)
     'The emission factor, as a number.'
-    factor_formula: str = field(default=None)
+    factor_formula: str = slot(default=None)
     'The emission factor, as a formula such as `39*S`. It goes ahead of `factor`.'
-    factor_unit: str = field(default=None)
+    factor_unit: str = slot(default=None)
     'Such as `lb/MMscf`.'
-    factor_status: str | None = field(default=None)
+    factor_status: str | None = slot(default=None)
     'Whether the factor is net of control.'
-    capture_pct: float | None = field(default=None)
+    capture_pct: float | None = slot(default=None)
     'The share that reaches the control devices. Unset means all of it.'
-    control_pcts: Sequence[float] = field(default=None)
+    control_pcts: Sequence[float] = slot(default=None)
     'The efficiency of each device in series.'
-    sulfur_pct: float | None = field(default=None)
+    sulfur_pct: float | None = slot(default=None)
     '`S` in a formula.'
-    ash_pct: float | None = field(default=None)
+    ash_pct: float | None = slot(default=None)
     '`A` in a formula.'
-    variables: Mapping[str, float] = field(default=None)
+    variables: Mapping[str, float] = slot(default=None)
     'Other variables of the formula.'
-    heat_content: float | None = field(default=None)
+    heat_content: float | None = slot(default=None)
     'Bridges fuel quantity and energy.'
-    heat_content_unit: str = field(default=None)
+    heat_content_unit: str = slot(default=None)
     'Such as `Btu/scf`.'
-    uncontrolled_tons: float | None = field(default=None)
+    uncontrolled_tons: float | None = slot(default=None)
     'Tons before control. Used where there is no factor.'
-    reported_tons: float | None = field(default=None)
+    reported_tons: float | None = slot(default=None)
     'A reported total. It goes ahead of the calculated one, and is checked against it.'
-    reported_precision_tons: float | None = field(default=None)
+    reported_precision_tons: float | None = slot(default=None)
     'The last decimal place of the reported total. By default, that of its shortest spelling.'
 
 
@@ -719,9 +719,9 @@ class EstimateResponse(Model):
     'One estimate.'
 
     _module = 'airledger_api.calculation.v1.calculation_service_pb2'
-    result: EstimateResult = field(default=None)
+    result: EstimateResult = slot(default=None)
     'The result.'
-    findings: Rows[Finding] = field(default=None)
+    findings: Rows[Finding] = slot(default=None)
     'Warnings and notes; also an error where a reported total is far from the calculated one.'
 
 
@@ -729,19 +729,19 @@ class EstimateResult(Model):
     'The result of one estimate.'
 
     _module = 'airledger_api.calculation.v1.estimate_pb2'
-    pollutant: str = field(default=None)
+    pollutant: str = slot(default=None)
     "The catalog's id for the pollutant, or the text given if it is unknown."
-    tons: float | None = field(default=None)
+    tons: float | None = slot(default=None)
     'Annual tons: the reported total if there is one, else the calculated one.'
-    calculated_tons: float | None = field(default=None)
+    calculated_tons: float | None = slot(default=None)
     'Annual tons from the factor and the controls.'
-    uncontrolled_tons: float | None = field(default=None)
+    uncontrolled_tons: float | None = slot(default=None)
     'Annual tons before control. Unknown where the factor is net of control.'
-    overall_control_pct: float | None = field(default=None)
+    overall_control_pct: float | None = slot(default=None)
     'The overall efficiency that was applied.'
-    factor: float | None = field(default=None)
+    factor: float | None = slot(default=None)
     "The factor's value, with its formula worked out."
-    trace: Trace = field(default=None)
+    trace: Trace = slot(default=None)
     'How the result came about, if asked for.'
 
 
@@ -749,13 +749,13 @@ class EstimateResultColumns(Model):
     'The results of many estimates, as columns. Each means what it does in `EstimateResult`.'
 
     _module = 'airledger_api.calculation.v1.estimate_pb2'
-    row_count: int = field(default=None)
+    row_count: int = slot(default=None)
     'The number of rows.'
-    tons: NumberColumn = field(default=None)
+    tons: NumberColumn = slot(default=None)
     'Annual tons.'
-    calculated_tons: NumberColumn = field(default=None)
+    calculated_tons: NumberColumn = slot(default=None)
     'Calculated annual tons.'
-    uncontrolled_tons: NumberColumn = field(default=None)
+    uncontrolled_tons: NumberColumn = slot(default=None)
     'Annual tons before control.'
 
 
@@ -763,25 +763,25 @@ class EstimatedLine(Model):
     'The estimate of one row of a file.'
 
     _module = 'airledger_api.gateway.v1.gateway_service_pb2'
-    row: int = field(default=None)
+    row: int = slot(default=None)
     'The row in the file.'
-    source: str = field(default=None)
+    source: str = slot(default=None)
     "The row's source."
-    point: str = field(default=None)
+    point: str = slot(default=None)
     "The row's point."
-    pollutant: str = field(default=None)
+    pollutant: str = slot(default=None)
     "The catalog's id for the row's pollutant."
-    tons: float | None = field(default=None)
+    tons: float | None = slot(default=None)
     'Annual tons: the reported total if there is one, else the calculated one.'
-    calculated_tons: float | None = field(default=None)
+    calculated_tons: float | None = slot(default=None)
     'Annual tons from the factor and the controls.'
-    uncontrolled_tons: float | None = field(default=None)
+    uncontrolled_tons: float | None = slot(default=None)
     'Annual tons before control. Unknown where the factor is net of control.'
-    overall_control_pct: float | None = field(default=None)
+    overall_control_pct: float | None = slot(default=None)
     'The overall efficiency that was applied.'
-    factor: float | None = field(default=None)
+    factor: float | None = slot(default=None)
     "The factor's value, with its formula worked out."
-    trace: Trace = field(default=None)
+    trace: Trace = slot(default=None)
     'How the result came about, if asked for.'
 
 
@@ -789,9 +789,9 @@ class EvaluateEmissionsResponse(Model):
     'The result of a call.'
 
     _module = 'airledger_api.calculation.v1.calculation_service_pb2'
-    emissions: Rows[EmissionResult] = field(default=None)
+    emissions: Rows[EmissionResult] = slot(default=None)
     'The results, in the order of the emissions.'
-    findings: Rows[Finding] = field(default=None)
+    findings: Rows[Finding] = slot(default=None)
     'What the calculation found in them.'
 
 
@@ -799,9 +799,9 @@ class ExportInventoryResponse(Model):
     'The result of a call.'
 
     _module = 'airledger_api.gateway.v1.gateway_service_pb2'
-    parts: Rows[FilePart] = field(default=None)
+    parts: Rows[FilePart] = slot(default=None)
     'The file.'
-    findings: Rows[Finding] = field(default=None)
+    findings: Rows[Finding] = slot(default=None)
     'What the file could not hold, and other warnings.'
 
 
@@ -809,11 +809,11 @@ class FilePart(Model):
     'A file, or a piece of one. In a list of parts, one with no name continues the one before it.'
 
     _module = 'airledger_api.type.v1.file_pb2'
-    name: str = field(default=None)
+    name: str = slot(default=None)
     "The file's name, without its folder. Set on a file's first part only."
-    media_type: str = field(default=None)
+    media_type: str = slot(default=None)
     "Its media type, where known. Set on a file's first part only."
-    data: bytes = field(default=None)
+    data: bytes = slot(default=None)
     'The next bytes. Keep a part to about 1 MB.'
 
 
@@ -821,23 +821,23 @@ class Finding(Model):
     'A problem in data, and how to fix it.'
 
     _module = 'airledger_api.type.v1.finding_pb2'
-    code: str = field(default=None)
+    code: str = slot(default=None)
     'A stable key, such as `REPORTED_MISMATCH`.'
-    severity: str | None = field(default=None)
+    severity: str | None = slot(default=None)
     'How much it matters.'
-    resource: str = field(default=None)
+    resource: str = slot(default=None)
     'The name of the record concerned, if any.'
-    message: str = field(default=None)
+    message: str = slot(default=None)
     'What is wrong.'
-    fix: str = field(default=None)
+    fix: str = slot(default=None)
     'What to do about it.'
-    field: str = field(default=None)
+    field: str = slot(default=None)
     'The field concerned, if any.'
-    location: Location = field(default=None)
+    location: Location = slot(default=None)
     'Where it is in a file, if it came from one.'
-    index: int | None = field(default=None)
+    index: int | None = slot(default=None)
     "The position, from 0, of the request's line that it concerns."
-    acknowledgement: str = field(default=None)
+    acknowledgement: str = slot(default=None)
     'The reason given for accepting this warning, if someone has.'
 
 
@@ -845,25 +845,25 @@ class FlareProfile(Model):
     "A flare's tip and gas."
 
     _module = 'airledger_api.inventory.v1.point_pb2'
-    molecular_weight: float | None = field(default=None)
+    molecular_weight: float | None = slot(default=None)
     "The gas's mean molecular weight, in lb per lb-mole."
-    height_ft: float | None = field(default=None)
+    height_ft: float | None = slot(default=None)
     'The height above ground.'
-    temperature_f: float | None = field(default=None)
+    temperature_f: float | None = slot(default=None)
     'The flaring temperature.'
-    flow_thousand_scfm: float | None = field(default=None)
+    flow_thousand_scfm: float | None = slot(default=None)
     'The gas flow.'
-    lower_heating_value_btu_per_scf: float | None = field(default=None)
+    lower_heating_value_btu_per_scf: float | None = slot(default=None)
     "The gas's mean lower heating value."
-    tip_diameter_ft: float | None = field(default=None)
+    tip_diameter_ft: float | None = slot(default=None)
     'The inside diameter of the tip.'
-    pilot_count: int | None = field(default=None)
+    pilot_count: int | None = slot(default=None)
     'The number of pilots.'
-    flow_determination: str = field(default=None)
+    flow_determination: str = slot(default=None)
     'How the flow is known.'
-    composition_determination: str = field(default=None)
+    composition_determination: str = slot(default=None)
     'How the composition is known.'
-    adiabatic_flame_temperature_f: float | None = field(default=None)
+    adiabatic_flame_temperature_f: float | None = slot(default=None)
     'The adiabatic flame temperature.'
 
 
@@ -871,17 +871,17 @@ class FormatInfo(Model):
     'One file format.'
 
     _module = 'airledger_api.gateway.v1.gateway_service_pb2'
-    name: str = field(default=None)
+    name: str = slot(default=None)
     'What to ask for.'
-    description: str = field(default=None)
+    description: str = slot(default=None)
     'What it is.'
-    can_import: bool = field(default=None)
+    can_import: bool = slot(default=None)
     'It can be read.'
-    can_export: bool = field(default=None)
+    can_export: bool = slot(default=None)
     'It can be written.'
-    extensions: Sequence[str] = field(default=None)
+    extensions: Sequence[str] = slot(default=None)
     'The file types that it is written as; the first is the default.'
-    options: Mapping[str, str] = field(default=None)
+    options: Mapping[str, str] = slot(default=None)
     'Its options, each with what it does.'
 
 
@@ -889,15 +889,15 @@ class FugitiveProfile(Model):
     'A fugitive area.'
 
     _module = 'airledger_api.inventory.v1.point_pb2'
-    length_ft: float | None = field(default=None)
+    length_ft: float | None = slot(default=None)
     'The length.'
-    width_ft: float | None = field(default=None)
+    width_ft: float | None = slot(default=None)
     'The width.'
-    height_ft: float | None = field(default=None)
+    height_ft: float | None = slot(default=None)
     'The release height.'
-    angle_deg: float | None = field(default=None)
+    angle_deg: float | None = slot(default=None)
     'How far the long axis is from true north.'
-    angle_direction: str = field(default=None)
+    angle_direction: str = slot(default=None)
     'Whether that is east or west of north.'
 
 
@@ -905,7 +905,7 @@ class GetChangeResponse(Model):
     'The result of a call.'
 
     _module = 'airledger_api.inventory.v1.inventory_service_pb2'
-    change: Change = field(default=None)
+    change: Change = slot(default=None)
     'The change.'
 
 
@@ -913,7 +913,7 @@ class GetOriginalResponse(Model):
     'The result of a call.'
 
     _module = 'airledger_api.inventory.v1.inventory_service_pb2'
-    parts: Rows[FilePart] = field(default=None)
+    parts: Rows[FilePart] = slot(default=None)
     'The file.'
 
 
@@ -921,11 +921,11 @@ class ImportFilesResponse(Model):
     'The result of a call.'
 
     _module = 'airledger_api.gateway.v1.gateway_service_pb2'
-    inventories: Rows[ImportedInventory] = field(default=None)
+    inventories: Rows[ImportedInventory] = slot(default=None)
     'The inventories written to.'
-    change: Change = field(default=None)
+    change: Change = slot(default=None)
     'What changed, or would change.'
-    findings: Rows[Finding] = field(default=None)
+    findings: Rows[Finding] = slot(default=None)
     'Warnings; or, before a failing status, all that was refused.'
 
 
@@ -933,15 +933,15 @@ class ImportedInventory(Model):
     'An inventory that an import wrote to.'
 
     _module = 'airledger_api.gateway.v1.gateway_service_pb2'
-    name: str = field(default=None)
+    name: str = slot(default=None)
     'Its resource name.'
-    site: str = field(default=None)
+    site: str = slot(default=None)
     "Its site's id."
-    year: int = field(default=None)
+    year: int = slot(default=None)
     'Its year.'
-    kind: str | None = field(default=None)
+    kind: str | None = slot(default=None)
     'Its kind.'
-    emission_count: int = field(default=None)
+    emission_count: int = slot(default=None)
     'The number of emissions that the files held for it.'
 
 
@@ -949,21 +949,21 @@ class Inventory(Model):
     "One site's equipment and emissions for one year. Its id is `2025`, `2025-download` or `2025-submittal`."
 
     _module = 'airledger_api.inventory.v1.site_pb2'
-    name: str = field(default=None)
+    name: str = slot(default=None)
     'The resource name.'
-    etag: str = field(default=None)
+    etag: str = slot(default=None)
     'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
-    year: int = field(default=None)
+    year: int = slot(default=None)
     'The calendar year of the emissions.'
-    kind: str | None = field(default=None)
+    kind: str | None = slot(default=None)
     "Which of the year's inventories it is."
-    revision: int = field(default=None)
+    revision: int = slot(default=None)
     'Rises by one with each change to the inventory or to a record in it.'
-    account: Account = field(default=None)
+    account: Account = slot(default=None)
     "The site's particulars in this year."
-    comment: str = field(default=None)
+    comment: str = slot(default=None)
     'Remarks for this year.'
-    attributes: Mapping[str, str] = field(default=None)
+    attributes: Mapping[str, str] = slot(default=None)
     'Agency data that has no field of its own, carried through unchanged.'
 
 
@@ -971,17 +971,17 @@ class LeakProfile(Model):
     'An area of leaking components. `ComponentCount` records hold the counts.'
 
     _module = 'airledger_api.inventory.v1.source_pb2'
-    voc_in_gas_pct: float | None = field(default=None)
+    voc_in_gas_pct: float | None = slot(default=None)
     'The VOC share of the gas or vapor stream.'
-    voc_in_light_liquid_pct: float | None = field(default=None)
+    voc_in_light_liquid_pct: float | None = slot(default=None)
     'The VOC share of the light liquid stream.'
-    calculation_method: str = field(default=None)
+    calculation_method: str = slot(default=None)
     'The factors used.'
-    ldar_in_use: bool | None = field(default=None)
+    ldar_in_use: bool | None = slot(default=None)
     'A leak detection and repair program is in use.'
-    ldar_program: str = field(default=None)
+    ldar_program: str = slot(default=None)
     'Which program.'
-    leak_definition_ppm: float | None = field(default=None)
+    leak_definition_ppm: float | None = slot(default=None)
     'The concentration that counts as a leak.'
 
 
@@ -989,9 +989,9 @@ class ListActivitiesResponse(Model):
     'A page of activities.'
 
     _module = 'airledger_api.inventory.v1.record_service_pb2'
-    activities: Rows[Activity] = field(default=None)
+    activities: Rows[Activity] = slot(default=None)
     'The records.'
-    next_page_token: str = field(default=None)
+    next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
 
@@ -999,9 +999,9 @@ class ListChangesResponse(Model):
     'A page of changes.'
 
     _module = 'airledger_api.inventory.v1.inventory_service_pb2'
-    changes: Rows[Change] = field(default=None)
+    changes: Rows[Change] = slot(default=None)
     'The changes, newest first, without their records.'
-    next_page_token: str = field(default=None)
+    next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
 
@@ -1009,7 +1009,7 @@ class ListChecksResponse(Model):
     'All checks.'
 
     _module = 'airledger_api.calculation.v1.calculation_service_pb2'
-    checks: Rows[CheckInfo] = field(default=None)
+    checks: Rows[CheckInfo] = slot(default=None)
     'The checks.'
 
 
@@ -1017,9 +1017,9 @@ class ListChemicalEfficienciesResponse(Model):
     'A page of chemical efficiencies.'
 
     _module = 'airledger_api.inventory.v1.record_service_pb2'
-    chemical_efficiencies: Rows[ChemicalEfficiency] = field(default=None)
+    chemical_efficiencies: Rows[ChemicalEfficiency] = slot(default=None)
     'The records.'
-    next_page_token: str = field(default=None)
+    next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
 
@@ -1027,9 +1027,9 @@ class ListComponentCountsResponse(Model):
     'A page of component counts.'
 
     _module = 'airledger_api.inventory.v1.record_service_pb2'
-    component_counts: Rows[ComponentCount] = field(default=None)
+    component_counts: Rows[ComponentCount] = slot(default=None)
     'The records.'
-    next_page_token: str = field(default=None)
+    next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
 
@@ -1037,9 +1037,9 @@ class ListContactsResponse(Model):
     'A page of contacts.'
 
     _module = 'airledger_api.inventory.v1.record_service_pb2'
-    contacts: Rows[Contact] = field(default=None)
+    contacts: Rows[Contact] = slot(default=None)
     'The records.'
-    next_page_token: str = field(default=None)
+    next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
 
@@ -1047,9 +1047,9 @@ class ListContaminantsResponse(Model):
     'A page of contaminants.'
 
     _module = 'airledger_api.inventory.v1.record_service_pb2'
-    contaminants: Rows[Contaminant] = field(default=None)
+    contaminants: Rows[Contaminant] = slot(default=None)
     'The records.'
-    next_page_token: str = field(default=None)
+    next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
 
@@ -1057,9 +1057,9 @@ class ListControlDevicesResponse(Model):
     'A page of control devices.'
 
     _module = 'airledger_api.inventory.v1.record_service_pb2'
-    control_devices: Rows[ControlDevice] = field(default=None)
+    control_devices: Rows[ControlDevice] = slot(default=None)
     'The records.'
-    next_page_token: str = field(default=None)
+    next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
 
@@ -1067,9 +1067,9 @@ class ListEmissionsResponse(Model):
     'A page of emissions.'
 
     _module = 'airledger_api.inventory.v1.record_service_pb2'
-    emissions: Rows[Emission] = field(default=None)
+    emissions: Rows[Emission] = slot(default=None)
     'The records.'
-    next_page_token: str = field(default=None)
+    next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
 
@@ -1077,7 +1077,7 @@ class ListFormatsResponse(Model):
     'All formats.'
 
     _module = 'airledger_api.gateway.v1.gateway_service_pb2'
-    formats: Rows[FormatInfo] = field(default=None)
+    formats: Rows[FormatInfo] = slot(default=None)
     'The formats, by name.'
 
 
@@ -1085,9 +1085,9 @@ class ListInventoriesResponse(Model):
     'A page of inventories.'
 
     _module = 'airledger_api.inventory.v1.record_service_pb2'
-    inventories: Rows[Inventory] = field(default=None)
+    inventories: Rows[Inventory] = slot(default=None)
     'The records.'
-    next_page_token: str = field(default=None)
+    next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
 
@@ -1095,9 +1095,9 @@ class ListMaterialFactorsResponse(Model):
     'A page of material factors.'
 
     _module = 'airledger_api.inventory.v1.record_service_pb2'
-    material_factors: Rows[MaterialFactor] = field(default=None)
+    material_factors: Rows[MaterialFactor] = slot(default=None)
     'The records.'
-    next_page_token: str = field(default=None)
+    next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
 
@@ -1105,9 +1105,9 @@ class ListMaterialsResponse(Model):
     'A page of materials.'
 
     _module = 'airledger_api.inventory.v1.record_service_pb2'
-    materials: Rows[Material] = field(default=None)
+    materials: Rows[Material] = slot(default=None)
     'The records.'
-    next_page_token: str = field(default=None)
+    next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
 
@@ -1115,9 +1115,9 @@ class ListPathDevicesResponse(Model):
     'A page of path devices.'
 
     _module = 'airledger_api.inventory.v1.record_service_pb2'
-    path_devices: Rows[PathDevice] = field(default=None)
+    path_devices: Rows[PathDevice] = slot(default=None)
     'The records.'
-    next_page_token: str = field(default=None)
+    next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
 
@@ -1125,9 +1125,9 @@ class ListPathsResponse(Model):
     'A page of paths.'
 
     _module = 'airledger_api.inventory.v1.record_service_pb2'
-    paths: Rows[Path] = field(default=None)
+    paths: Rows[Path] = slot(default=None)
     'The records.'
-    next_page_token: str = field(default=None)
+    next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
 
@@ -1135,9 +1135,9 @@ class ListPointsResponse(Model):
     'A page of points.'
 
     _module = 'airledger_api.inventory.v1.record_service_pb2'
-    points: Rows[Point] = field(default=None)
+    points: Rows[Point] = slot(default=None)
     'The records.'
-    next_page_token: str = field(default=None)
+    next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
 
@@ -1145,9 +1145,9 @@ class ListPollutantsResponse(Model):
     'A page of pollutants.'
 
     _module = 'airledger_api.inventory.v1.record_service_pb2'
-    pollutants: Rows[Pollutant] = field(default=None)
+    pollutants: Rows[Pollutant] = slot(default=None)
     'The records.'
-    next_page_token: str = field(default=None)
+    next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
 
@@ -1155,9 +1155,9 @@ class ListProcessesResponse(Model):
     'A page of processes.'
 
     _module = 'airledger_api.inventory.v1.record_service_pb2'
-    processes: Rows[Process] = field(default=None)
+    processes: Rows[Process] = slot(default=None)
     'The records.'
-    next_page_token: str = field(default=None)
+    next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
 
@@ -1165,7 +1165,7 @@ class ListReportsResponse(Model):
     'All reports.'
 
     _module = 'airledger_api.reporting.v1.reporting_service_pb2'
-    reports: Rows[ReportInfo] = field(default=None)
+    reports: Rows[ReportInfo] = slot(default=None)
     'The reports, by name.'
 
 
@@ -1173,9 +1173,9 @@ class ListSitesResponse(Model):
     'A page of sites.'
 
     _module = 'airledger_api.inventory.v1.record_service_pb2'
-    sites: Rows[Site] = field(default=None)
+    sites: Rows[Site] = slot(default=None)
     'The records.'
-    next_page_token: str = field(default=None)
+    next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
 
@@ -1183,9 +1183,9 @@ class ListSourcesResponse(Model):
     'A page of sources.'
 
     _module = 'airledger_api.inventory.v1.record_service_pb2'
-    sources: Rows[Source] = field(default=None)
+    sources: Rows[Source] = slot(default=None)
     'The records.'
-    next_page_token: str = field(default=None)
+    next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
 
@@ -1193,15 +1193,15 @@ class Location(Model):
     'A place in an input.'
 
     _module = 'airledger_api.type.v1.finding_pb2'
-    file: str = field(default=None)
+    file: str = slot(default=None)
     "The file's name, without its folder."
-    sheet: str = field(default=None)
+    sheet: str = slot(default=None)
     'The worksheet, in a workbook.'
-    row: int | None = field(default=None)
+    row: int | None = slot(default=None)
     'The row or line, from 1, as a spreadsheet or an editor shows it.'
-    column: str = field(default=None)
+    column: str = slot(default=None)
     "The column's heading, or a range of character positions."
-    cell: str = field(default=None)
+    cell: str = slot(default=None)
     'The cell, such as `D7`, in a workbook.'
 
 
@@ -1209,29 +1209,29 @@ class Material(Model):
     'A material that an activity used in one period.'
 
     _module = 'airledger_api.inventory.v1.process_pb2'
-    name: str = field(default=None)
+    name: str = slot(default=None)
     'The resource name.'
-    etag: str = field(default=None)
+    etag: str = slot(default=None)
     'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
-    source_id: str = field(default=None)
+    source_id: str = slot(default=None)
     'The source.'
-    activity_id: str = field(default=None)
+    activity_id: str = slot(default=None)
     'The activity.'
-    material_id: str = field(default=None)
+    material_id: str = slot(default=None)
     "The material's code or name."
-    start_date: str = field(default=None)
+    start_date: str = slot(default=None)
     'The first day of use.'
-    end_date: str = field(default=None)
+    end_date: str = slot(default=None)
     'The last day of use.'
-    quantity: float | None = field(default=None)
+    quantity: float | None = slot(default=None)
     'How much was used.'
-    unit: str = field(default=None)
+    unit: str = slot(default=None)
     'The unit of the quantity.'
-    confidential: bool = field(default=None)
+    confidential: bool = slot(default=None)
     'The quantity is a trade secret.'
-    comment: str = field(default=None)
+    comment: str = slot(default=None)
     'Remarks for this year.'
-    attributes: Mapping[str, str] = field(default=None)
+    attributes: Mapping[str, str] = slot(default=None)
     'Agency data that has no field of its own, carried through unchanged.'
 
 
@@ -1239,33 +1239,33 @@ class MaterialFactor(Model):
     'The emission factor on record for a material and a class of pollutant.'
 
     _module = 'airledger_api.inventory.v1.process_pb2'
-    name: str = field(default=None)
+    name: str = slot(default=None)
     'The resource name.'
-    etag: str = field(default=None)
+    etag: str = slot(default=None)
     'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
-    source_id: str = field(default=None)
+    source_id: str = slot(default=None)
     "The material's source."
-    activity_id: str = field(default=None)
+    activity_id: str = slot(default=None)
     "The material's activity."
-    material_id: str = field(default=None)
+    material_id: str = slot(default=None)
     'The material.'
-    start_date: str = field(default=None)
+    start_date: str = slot(default=None)
     "The material's first day of use."
-    pollutant_class: str = field(default=None)
+    pollutant_class: str = slot(default=None)
     'The pollutant, or class of pollutants, that the factor is for.'
-    quantity: float | None = field(default=None)
+    quantity: float | None = slot(default=None)
     "The factor's value."
-    numerator_unit: str = field(default=None)
+    numerator_unit: str = slot(default=None)
     'Such as the lb of lb/MMBtu.'
-    denominator_unit: str = field(default=None)
+    denominator_unit: str = slot(default=None)
     'Such as the MMBtu of lb/MMBtu.'
-    rating: str = field(default=None)
+    rating: str = slot(default=None)
     "The factor's quality rating."
-    confidential: bool = field(default=None)
+    confidential: bool = slot(default=None)
     'The factor is a trade secret.'
-    comment: str = field(default=None)
+    comment: str = slot(default=None)
     'Remarks for this year.'
-    attributes: Mapping[str, str] = field(default=None)
+    attributes: Mapping[str, str] = slot(default=None)
     'Agency data that has no field of its own, carried through unchanged.'
 
 
@@ -1273,7 +1273,7 @@ class NumberColumn(Model):
     'Many numbers. An empty column means that all are unknown.'
 
     _module = 'airledger_api.type.v1.column_pb2'
-    data: bytes = field(default=None)
+    data: bytes = slot(default=None)
     'Little-endian IEEE 754 doubles, eight bytes a row. NaN means unknown.'
 
 
@@ -1281,11 +1281,11 @@ class Original(Model):
     'An imported file, as it was received.'
 
     _module = 'airledger_api.inventory.v1.change_pb2'
-    file_name: str = field(default=None)
+    file_name: str = slot(default=None)
     "The file's name."
-    sha256: str = field(default=None)
+    sha256: str = slot(default=None)
     'The SHA-256 of its bytes, in hexadecimal.'
-    size_bytes: int = field(default=None)
+    size_bytes: int = slot(default=None)
     'Its size.'
 
 
@@ -1293,29 +1293,29 @@ class Path(Model):
     "A route from a source to a point. A process with paths of its own uses those; others use the source's."
 
     _module = 'airledger_api.inventory.v1.control_pb2'
-    name: str = field(default=None)
+    name: str = slot(default=None)
     'The resource name.'
-    etag: str = field(default=None)
+    etag: str = slot(default=None)
     'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
-    source_id: str = field(default=None)
+    source_id: str = slot(default=None)
     'The source.'
-    process_id: str = field(default=None)
+    process_id: str = slot(default=None)
     'The process, where the path serves only one.'
-    point_id: str = field(default=None)
+    point_id: str = slot(default=None)
     'The point.'
-    flow_pct: float | None = field(default=None)
+    flow_pct: float | None = slot(default=None)
     'The share of the flow that takes this path. The primary paths total 100.'
-    capture_pct: float | None = field(default=None)
+    capture_pct: float | None = slot(default=None)
     'The share of that flow which reaches the devices. Unset means all of it.'
-    alternative: bool = field(default=None)
+    alternative: bool = slot(default=None)
     'It is an alternative route, not the primary one.'
-    use_ozone: bool = field(default=None)
+    use_ozone: bool = slot(default=None)
     "Pollutants' ozone factors apply on this path."
-    use_control: bool | None = field(default=None)
+    use_control: bool | None = slot(default=None)
     "False skips the path's devices. Unset means true."
-    comment: str = field(default=None)
+    comment: str = slot(default=None)
     'Remarks for this year.'
-    attributes: Mapping[str, str] = field(default=None)
+    attributes: Mapping[str, str] = slot(default=None)
     'Agency data that has no field of its own, carried through unchanged.'
 
 
@@ -1323,25 +1323,25 @@ class PathDevice(Model):
     "A control device's place on a path. Devices fed by one another are in series; devices with the same feed are in parallel."
 
     _module = 'airledger_api.inventory.v1.control_pb2'
-    name: str = field(default=None)
+    name: str = slot(default=None)
     'The resource name.'
-    etag: str = field(default=None)
+    etag: str = slot(default=None)
     'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
-    source_id: str = field(default=None)
+    source_id: str = slot(default=None)
     "The path's source."
-    process_id: str = field(default=None)
+    process_id: str = slot(default=None)
     "The path's process, if it has one."
-    point_id: str = field(default=None)
+    point_id: str = slot(default=None)
     "The path's point."
-    device_id: str = field(default=None)
+    device_id: str = slot(default=None)
     'The device.'
-    feeding_device_id: str = field(default=None)
+    feeding_device_id: str = slot(default=None)
     'The device just upstream. Blank when the flow comes from the source.'
-    flow_pct: float | None = field(default=None)
+    flow_pct: float | None = slot(default=None)
     "The share of the feed's flow that this device takes. Unset means all of it."
-    comment: str = field(default=None)
+    comment: str = slot(default=None)
     'Remarks for this year.'
-    attributes: Mapping[str, str] = field(default=None)
+    attributes: Mapping[str, str] = slot(default=None)
     'Agency data that has no field of its own, carried through unchanged.'
 
 
@@ -1349,35 +1349,35 @@ class Point(Model):
     'Where emissions reach the air: an emission point (EPN) or release point.'
 
     _module = 'airledger_api.inventory.v1.point_pb2'
-    name: str = field(default=None)
+    name: str = slot(default=None)
     'The resource name.'
-    etag: str = field(default=None)
+    etag: str = slot(default=None)
     'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
-    point_id: str = field(default=None)
+    point_id: str = slot(default=None)
     "The point's label."
-    agency_id: str = field(default=None)
+    agency_id: str = slot(default=None)
     'The label that the agency knows it by, where that differs.'
-    description: str = field(default=None)
+    description: str = slot(default=None)
     'Its common name.'
-    status: str | None = field(default=None)
+    status: str | None = slot(default=None)
     'Whether it operated.'
-    status_date: str = field(default=None)
+    status_date: str = slot(default=None)
     'When the status last changed.'
-    kind: str | None = field(default=None)
+    kind: str | None = slot(default=None)
     'How it releases.'
-    coordinates: Coordinates = field(default=None)
+    coordinates: Coordinates = slot(default=None)
     'Where it is.'
-    permits: Sequence[str] = field(default=None)
+    permits: Sequence[str] = slot(default=None)
     'The permits that cover it.'
-    stack: StackProfile = field(default=None)
+    stack: StackProfile = slot(default=None)
     'For a stack.'
-    flare: FlareProfile = field(default=None)
+    flare: FlareProfile = slot(default=None)
     'For a flare.'
-    fugitive: FugitiveProfile = field(default=None)
+    fugitive: FugitiveProfile = slot(default=None)
     'For a fugitive area.'
-    comment: str = field(default=None)
+    comment: str = slot(default=None)
     'Remarks for this year.'
-    attributes: Mapping[str, str] = field(default=None)
+    attributes: Mapping[str, str] = slot(default=None)
     'Agency data that has no field of its own, carried through unchanged.'
 
 
@@ -1385,31 +1385,31 @@ class Pollutant(Model):
     "A pollutant's one identity. Stored pollutants add to the built-in catalog, and replace its entries of the same id."
 
     _module = 'airledger_api.inventory.v1.pollutant_pb2'
-    name: str = field(default=None)
+    name: str = slot(default=None)
     'The resource name.'
-    etag: str = field(default=None)
+    etag: str = slot(default=None)
     'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
-    pollutant_id: str = field(default=None)
+    pollutant_id: str = slot(default=None)
     'Such as `NOX` or `BENZENE`.'
-    display_name: str = field(default=None)
+    display_name: str = slot(default=None)
     'The name that reports show.'
-    category: str = field(default=None)
+    category: str = slot(default=None)
     'The category that it counts in. `PM` here means a particulate species, whose size is given by each emission.'
-    cas_number: str = field(default=None)
+    cas_number: str = slot(default=None)
     'The CAS registry number, with its hyphens. Several pollutants may share one.'
-    epa_code: str = field(default=None)
+    epa_code: str = slot(default=None)
     "EPA's pollutant code."
-    tceq_code: str = field(default=None)
+    tceq_code: str = slot(default=None)
     "TCEQ's contaminant code; for a particulate, the total particulate code."
-    tceq_pm10_code: str = field(default=None)
+    tceq_pm10_code: str = slot(default=None)
     "TCEQ's code for the PM10 part of a particulate."
-    aliases: Sequence[str] = field(default=None)
+    aliases: Sequence[str] = slot(default=None)
     'Other spellings.'
-    hap: bool = field(default=None)
+    hap: bool = slot(default=None)
     'It is a hazardous air pollutant.'
-    greenhouse_gas: bool = field(default=None)
+    greenhouse_gas: bool = slot(default=None)
     'It is a greenhouse gas.'
-    control_class: str = field(default=None)
+    control_class: str = slot(default=None)
     'The narrow class by which control devices rate it, if it has one.'
 
 
@@ -1417,35 +1417,35 @@ class Process(Model):
     'One activity of a source, with one source classification code.'
 
     _module = 'airledger_api.inventory.v1.process_pb2'
-    name: str = field(default=None)
+    name: str = slot(default=None)
     'The resource name.'
-    etag: str = field(default=None)
+    etag: str = slot(default=None)
     'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
-    source_id: str = field(default=None)
+    source_id: str = slot(default=None)
     'The source.'
-    process_id: str = field(default=None)
+    process_id: str = slot(default=None)
     'Identifies the process within its source.'
-    scc: str = field(default=None)
+    scc: str = slot(default=None)
     'The source classification code.'
-    segment: str = field(default=None)
+    segment: str = slot(default=None)
     "Missouri's two-digit segment number."
-    description: str = field(default=None)
+    description: str = slot(default=None)
     'What the process is.'
-    status: str | None = field(default=None)
+    status: str | None = slot(default=None)
     'Whether it operated.'
-    material: str = field(default=None)
+    material: str = slot(default=None)
     'The fuel or material that the throughput measures.'
-    activity: ActivityData = field(default=None)
+    activity: ActivityData = slot(default=None)
     "The throughput and the fuel's properties."
-    schedule: Schedule = field(default=None)
+    schedule: Schedule = slot(default=None)
     'When it operates, where that differs from its source.'
-    seasons: Seasons = field(default=None)
+    seasons: Seasons = slot(default=None)
     'How its operation divides among the seasons, where that differs from its source.'
-    confidential: bool = field(default=None)
+    confidential: bool = slot(default=None)
     'Its throughput is a trade secret.'
-    comment: str = field(default=None)
+    comment: str = slot(default=None)
     'Remarks for this year.'
-    attributes: Mapping[str, str] = field(default=None)
+    attributes: Mapping[str, str] = slot(default=None)
     'Agency data that has no field of its own, carried through unchanged.'
 
 
@@ -1453,19 +1453,21 @@ class ReadOptions(Model):
     'Settles what a table file leaves open. All are detected by default.'
 
     _module = 'airledger_api.gateway.v1.gateway_service_pb2'
-    encoding: str = field(default=None)
+    encoding: str = slot(default=None)
     'The text encoding, such as `cp1251`.'
-    decimal_mark: str = field(default=None)
+    decimal_mark: str = slot(default=None)
     '`.` or `,`.'
-    sheet: str = field(default=None)
+    sheet: str = slot(default=None)
     'The worksheet to read.'
+    date_order: str = slot(default=None)
+    '`mdy` or `dmy`, for dates such as 01/02/2025.'
 
 
 class ReadRecordsResponse(Model):
     'The result of a call.'
 
     _module = 'airledger_api.inventory.v1.inventory_service_pb2'
-    records: Records = field(default=None)
+    records: Records = slot(default=None)
     'The records, without `name` and `etag`, in the order of their ids.'
 
 
@@ -1473,39 +1475,39 @@ class Record(Model):
     'One record of any kind.'
 
     _module = 'airledger_api.inventory.v1.records_pb2'
-    site: Site | None = field(default=None)
+    site: Site | None = slot(default=None)
     'A `Site`.'
-    inventory: Inventory | None = field(default=None)
+    inventory: Inventory | None = slot(default=None)
     'A `Inventory`.'
-    pollutant: Pollutant | None = field(default=None)
+    pollutant: Pollutant | None = slot(default=None)
     'A `Pollutant`.'
-    contaminant: Contaminant | None = field(default=None)
+    contaminant: Contaminant | None = slot(default=None)
     'A `Contaminant`.'
-    contact: Contact | None = field(default=None)
+    contact: Contact | None = slot(default=None)
     'A `Contact`.'
-    source: Source | None = field(default=None)
+    source: Source | None = slot(default=None)
     'A `Source`.'
-    component_count: ComponentCount | None = field(default=None)
+    component_count: ComponentCount | None = slot(default=None)
     'A `ComponentCount`.'
-    point: Point | None = field(default=None)
+    point: Point | None = slot(default=None)
     'A `Point`.'
-    control_device: ControlDevice | None = field(default=None)
+    control_device: ControlDevice | None = slot(default=None)
     'A `ControlDevice`.'
-    chemical_efficiency: ChemicalEfficiency | None = field(default=None)
+    chemical_efficiency: ChemicalEfficiency | None = slot(default=None)
     'A `ChemicalEfficiency`.'
-    process: Process | None = field(default=None)
+    process: Process | None = slot(default=None)
     'A `Process`.'
-    path: Path | None = field(default=None)
+    path: Path | None = slot(default=None)
     'A `Path`.'
-    path_device: PathDevice | None = field(default=None)
+    path_device: PathDevice | None = slot(default=None)
     'A `PathDevice`.'
-    activity: Activity | None = field(default=None)
+    activity: Activity | None = slot(default=None)
     'A `Activity`.'
-    material: Material | None = field(default=None)
+    material: Material | None = slot(default=None)
     'A `Material`.'
-    material_factor: MaterialFactor | None = field(default=None)
+    material_factor: MaterialFactor | None = slot(default=None)
     'A `MaterialFactor`.'
-    emission: Emission | None = field(default=None)
+    emission: Emission | None = slot(default=None)
     'A `Emission`.'
 
 
@@ -1513,15 +1515,15 @@ class RecordChange(Model):
     'One record, before and after a change.'
 
     _module = 'airledger_api.inventory.v1.change_pb2'
-    resource: str = field(default=None)
+    resource: str = slot(default=None)
     "The record's name."
-    action: str | None = field(default=None)
+    action: str | None = slot(default=None)
     'What happened to it.'
-    changed_fields: Sequence[str] = field(default=None)
+    changed_fields: Sequence[str] = slot(default=None)
     'The fields that differ, for an update.'
-    before: Record = field(default=None)
+    before: Record = slot(default=None)
     'The record before. Unset if it was created.'
-    after: Record = field(default=None)
+    after: Record = slot(default=None)
     'The record after. Unset if it was deleted.'
 
 
@@ -1529,39 +1531,39 @@ class Records(Model):
     'Records of any kinds. For one inventory, `sites` and `inventories` hold one record each.'
 
     _module = 'airledger_api.inventory.v1.records_pb2'
-    sites: Sequence[Site] = field(default=None)
+    sites: Sequence[Site] = slot(default=None)
     'The sites.'
-    inventories: Sequence[Inventory] = field(default=None)
+    inventories: Sequence[Inventory] = slot(default=None)
     'The inventories.'
-    pollutants: Sequence[Pollutant] = field(default=None)
+    pollutants: Sequence[Pollutant] = slot(default=None)
     'The pollutants.'
-    contaminants: Sequence[Contaminant] = field(default=None)
+    contaminants: Sequence[Contaminant] = slot(default=None)
     'The contaminants.'
-    contacts: Sequence[Contact] = field(default=None)
+    contacts: Sequence[Contact] = slot(default=None)
     'The contacts.'
-    sources: Sequence[Source] = field(default=None)
+    sources: Sequence[Source] = slot(default=None)
     'The sources.'
-    component_counts: Sequence[ComponentCount] = field(default=None)
+    component_counts: Sequence[ComponentCount] = slot(default=None)
     'The component counts.'
-    points: Sequence[Point] = field(default=None)
+    points: Sequence[Point] = slot(default=None)
     'The points.'
-    control_devices: Sequence[ControlDevice] = field(default=None)
+    control_devices: Sequence[ControlDevice] = slot(default=None)
     'The control devices.'
-    chemical_efficiencies: Sequence[ChemicalEfficiency] = field(default=None)
+    chemical_efficiencies: Sequence[ChemicalEfficiency] = slot(default=None)
     'The chemical efficiencies.'
-    processes: Sequence[Process] = field(default=None)
+    processes: Sequence[Process] = slot(default=None)
     'The processes.'
-    paths: Sequence[Path] = field(default=None)
+    paths: Sequence[Path] = slot(default=None)
     'The paths.'
-    path_devices: Sequence[PathDevice] = field(default=None)
+    path_devices: Sequence[PathDevice] = slot(default=None)
     'The path devices.'
-    activities: Sequence[Activity] = field(default=None)
+    activities: Sequence[Activity] = slot(default=None)
     'The activities.'
-    materials: Sequence[Material] = field(default=None)
+    materials: Sequence[Material] = slot(default=None)
     'The materials.'
-    material_factors: Sequence[MaterialFactor] = field(default=None)
+    material_factors: Sequence[MaterialFactor] = slot(default=None)
     'The material factors.'
-    emissions: Sequence[Emission] = field(default=None)
+    emissions: Sequence[Emission] = slot(default=None)
     'The emissions.'
 
 
@@ -1569,9 +1571,9 @@ class Release(Model):
     'The part of an emission that leaves by one point.'
 
     _module = 'airledger_api.calculation.v1.totals_pb2'
-    point_id: str = field(default=None)
+    point_id: str = slot(default=None)
     'The point. Blank where none is known.'
-    fraction: float = field(default=None)
+    fraction: float = slot(default=None)
     'Its share of the emission, from 0 to 1.'
 
 
@@ -1579,9 +1581,9 @@ class RenameRecordResponse(Model):
     'The result of a rename.'
 
     _module = 'airledger_api.inventory.v1.inventory_service_pb2'
-    name: str = field(default=None)
+    name: str = slot(default=None)
     "The record's new name."
-    change: Change = field(default=None)
+    change: Change = slot(default=None)
     'What changed, or would change. The records are not listed.'
 
 
@@ -1589,7 +1591,7 @@ class RenderReportResponse(Model):
     'The result of a call.'
 
     _module = 'airledger_api.reporting.v1.reporting_service_pb2'
-    parts: Rows[FilePart] = field(default=None)
+    parts: Rows[FilePart] = slot(default=None)
     'The file.'
 
 
@@ -1597,15 +1599,15 @@ class ReportInfo(Model):
     'One report.'
 
     _module = 'airledger_api.reporting.v1.reporting_service_pb2'
-    name: str = field(default=None)
+    name: str = slot(default=None)
     'What to ask for.'
-    title: str = field(default=None)
+    title: str = slot(default=None)
     'Its title.'
-    description: str = field(default=None)
+    description: str = slot(default=None)
     'What it shows.'
-    needs: Sequence[str] = field(default=None)
+    needs: Sequence[str] = slot(default=None)
     'The options that must be given.'
-    options: Sequence[ReportOption] = field(default=None)
+    options: Sequence[ReportOption] = slot(default=None)
     'All of its options.'
 
 
@@ -1613,9 +1615,9 @@ class ReportOption(Model):
     'An option of a report.'
 
     _module = 'airledger_api.reporting.v1.reporting_service_pb2'
-    name: str = field(default=None)
+    name: str = slot(default=None)
     'The key in `RenderReportRequest.options`.'
-    description: str = field(default=None)
+    description: str = slot(default=None)
     'What it does, and the values that it takes.'
 
 
@@ -1623,13 +1625,13 @@ class Schedule(Model):
     'When something operates.'
 
     _module = 'airledger_api.inventory.v1.common_pb2'
-    hours_per_day: float | None = field(default=None)
+    hours_per_day: float | None = slot(default=None)
     'Hours in a day of operation.'
-    days_per_week: float | None = field(default=None)
+    days_per_week: float | None = slot(default=None)
     'Days in a week of operation.'
-    weeks_per_year: float | None = field(default=None)
+    weeks_per_year: float | None = slot(default=None)
     'Weeks of operation.'
-    hours_per_year: float | None = field(default=None)
+    hours_per_year: float | None = slot(default=None)
     'Hours of operation.'
 
 
@@ -1637,7 +1639,7 @@ class SearchPollutantsResponse(Model):
     'The result of a call.'
 
     _module = 'airledger_api.calculation.v1.calculation_service_pb2'
-    pollutants: Rows[Pollutant] = field(default=None)
+    pollutants: Rows[Pollutant] = slot(default=None)
     'The matches; an exact one first.'
 
 
@@ -1645,13 +1647,13 @@ class Seasons(Model):
     "How the year's operation divides among the seasons. The four total 100."
 
     _module = 'airledger_api.inventory.v1.common_pb2'
-    winter_pct: float | None = field(default=None)
+    winter_pct: float | None = slot(default=None)
     'January, February and December.'
-    spring_pct: float | None = field(default=None)
+    spring_pct: float | None = slot(default=None)
     'March to May.'
-    summer_pct: float | None = field(default=None)
+    summer_pct: float | None = slot(default=None)
     'June to August.'
-    fall_pct: float | None = field(default=None)
+    fall_pct: float | None = slot(default=None)
     'September to November.'
 
 
@@ -1659,15 +1661,15 @@ class Site(Model):
     "A plant that reports to an agency. What can differ from year to year is in each inventory's `account`."
 
     _module = 'airledger_api.inventory.v1.site_pb2'
-    name: str = field(default=None)
+    name: str = slot(default=None)
     'The resource name.'
-    etag: str = field(default=None)
+    etag: str = slot(default=None)
     'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
-    site_id: str = field(default=None)
+    site_id: str = slot(default=None)
     "The agency's identifier for the site, or your own."
-    display_name: str = field(default=None)
+    display_name: str = slot(default=None)
     "The name that lists and reports show where a year's account gives none."
-    state: str = field(default=None)
+    state: str = slot(default=None)
     'The postal abbreviation of the state that it reports to.'
 
 
@@ -1675,59 +1677,59 @@ class Source(Model):
     'Equipment that generates emissions: a facility (FIN) in Texas, an emission unit elsewhere.'
 
     _module = 'airledger_api.inventory.v1.source_pb2'
-    name: str = field(default=None)
+    name: str = slot(default=None)
     'The resource name.'
-    etag: str = field(default=None)
+    etag: str = slot(default=None)
     'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
-    source_id: str = field(default=None)
+    source_id: str = slot(default=None)
     "The source's label."
-    agency_id: str = field(default=None)
+    agency_id: str = slot(default=None)
     'The label that the agency knows it by, where that differs.'
-    description: str = field(default=None)
+    description: str = slot(default=None)
     'Its common name.'
-    process_unit: str = field(default=None)
+    process_unit: str = slot(default=None)
     'The plant process unit that it belongs to.'
-    scc: str = field(default=None)
+    scc: str = slot(default=None)
     'Its main source classification code.'
-    status: str | None = field(default=None)
+    status: str | None = slot(default=None)
     'Whether it operated.'
-    status_date: str = field(default=None)
+    status_date: str = slot(default=None)
     'When the status last changed.'
-    equipment_type: str = field(default=None)
+    equipment_type: str = slot(default=None)
     'Its equipment group.'
-    equipment_profile: str = field(default=None)
+    equipment_profile: str = slot(default=None)
     'Its kind within the group, such as Boiler or Internal Floating Roof.'
-    max_capacity_pct: float | None = field(default=None)
+    max_capacity_pct: float | None = slot(default=None)
     'The share of its greatest capacity that it reached.'
-    annual_process_rate: float | None = field(default=None)
+    annual_process_rate: float | None = slot(default=None)
     'What it processed in the year.'
-    process_rate_unit: str = field(default=None)
+    process_rate_unit: str = slot(default=None)
     'The unit of the process rate.'
-    permit_type: str = field(default=None)
+    permit_type: str = slot(default=None)
     'How it is authorized, such as a permit or an exemption.'
-    forecast_tons: float | None = field(default=None)
+    forecast_tons: float | None = slot(default=None)
     'Its forecast annual emissions.'
-    forecast_year: int | None = field(default=None)
+    forecast_year: int | None = slot(default=None)
     'The year of the forecast.'
-    schedule: Schedule = field(default=None)
+    schedule: Schedule = slot(default=None)
     'When it operates.'
-    seasons: Seasons = field(default=None)
+    seasons: Seasons = slot(default=None)
     'How its operation divides among the seasons.'
-    tank: TankProfile = field(default=None)
+    tank: TankProfile = slot(default=None)
     'For a storage tank.'
-    combustion: CombustionProfile = field(default=None)
+    combustion: CombustionProfile = slot(default=None)
     'For a combustion unit or flare.'
-    wastewater: WastewaterProfile = field(default=None)
+    wastewater: WastewaterProfile = slot(default=None)
     'For a wastewater unit.'
-    cooling_tower: CoolingTowerProfile = field(default=None)
+    cooling_tower: CoolingTowerProfile = slot(default=None)
     'For a cooling tower.'
-    leaks: LeakProfile = field(default=None)
+    leaks: LeakProfile = slot(default=None)
     'For equipment leak fugitives.'
-    confidential: bool = field(default=None)
+    confidential: bool = slot(default=None)
     'Its process rate is a trade secret.'
-    comment: str = field(default=None)
+    comment: str = slot(default=None)
     'Remarks for this year.'
-    attributes: Mapping[str, str] = field(default=None)
+    attributes: Mapping[str, str] = slot(default=None)
     'Agency data that has no field of its own, carried through unchanged.'
 
 
@@ -1735,19 +1737,19 @@ class StackProfile(Model):
     'A stack or vent.'
 
     _module = 'airledger_api.inventory.v1.point_pb2'
-    diameter_ft: float | None = field(default=None)
+    diameter_ft: float | None = slot(default=None)
     'The inside diameter, or the equivalent one of a stack that is not round.'
-    height_ft: float | None = field(default=None)
+    height_ft: float | None = slot(default=None)
     'The height above ground.'
-    velocity_ft_per_s: float | None = field(default=None)
+    velocity_ft_per_s: float | None = slot(default=None)
     'The exit velocity.'
-    temperature_f: float | None = field(default=None)
+    temperature_f: float | None = slot(default=None)
     'The exit temperature.'
-    horizontal_discharge: bool | None = field(default=None)
+    horizontal_discharge: bool | None = slot(default=None)
     'It discharges horizontally.'
-    moisture_pct: float | None = field(default=None)
+    moisture_pct: float | None = slot(default=None)
     'The moisture of the exit gas.'
-    flow_acfm: float | None = field(default=None)
+    flow_acfm: float | None = slot(default=None)
     'The exit gas flow, in actual cubic feet a minute.'
 
 
@@ -1755,9 +1757,9 @@ class Subject(Model):
     'The inventory to work on. Give one of the two.'
 
     _module = 'airledger_api.calculation.v1.calculation_service_pb2'
-    inventory: str = field(default=None)
+    inventory: str = slot(default=None)
     'The name of a stored inventory.'
-    records: Records = field(default=None)
+    records: Records = slot(default=None)
     "An inventory's records."
 
 
@@ -1765,45 +1767,45 @@ class TankProfile(Model):
     'A storage tank.'
 
     _module = 'airledger_api.inventory.v1.source_pb2'
-    diameter_ft: float | None = field(default=None)
+    diameter_ft: float | None = slot(default=None)
     'The diameter.'
-    location: str = field(default=None)
+    location: str = slot(default=None)
     'Where it stands.'
-    fill_method: str = field(default=None)
+    fill_method: str = slot(default=None)
     'How it is filled.'
-    shell_color: str = field(default=None)
+    shell_color: str = slot(default=None)
     'The color of the shell.'
-    roof_color: str = field(default=None)
+    roof_color: str = slot(default=None)
     'The color of the roof.'
-    shell_construction: str = field(default=None)
+    shell_construction: str = slot(default=None)
     'How the shell is built.'
-    paint_condition: str = field(default=None)
+    paint_condition: str = slot(default=None)
     'The state of the paint.'
-    capacity_thousand_gal: float | None = field(default=None)
+    capacity_thousand_gal: float | None = slot(default=None)
     'What it holds.'
-    height_ft: float | None = field(default=None)
+    height_ft: float | None = slot(default=None)
     'The height of a vertical tank.'
-    length_ft: float | None = field(default=None)
+    length_ft: float | None = slot(default=None)
     'The length of a horizontal tank.'
-    vapor_space_height_ft: float | None = field(default=None)
+    vapor_space_height_ft: float | None = slot(default=None)
     "From the liquid's surface to the roof."
-    control_pressure_psia: float | None = field(default=None)
+    control_pressure_psia: float | None = slot(default=None)
     "The breather vent's setting."
-    primary_seal: str = field(default=None)
+    primary_seal: str = slot(default=None)
     "The floating roof's primary seal."
-    secondary_seal: str = field(default=None)
+    secondary_seal: str = slot(default=None)
     "The floating roof's secondary seal."
-    column_count: int | None = field(default=None)
+    column_count: int | None = slot(default=None)
     'The number of columns.'
-    deck_fitting_category: str = field(default=None)
+    deck_fitting_category: str = slot(default=None)
     'How the deck fittings are described.'
-    deck_type: str = field(default=None)
+    deck_type: str = slot(default=None)
     'How the deck is joined.'
-    deck_construction: str = field(default=None)
+    deck_construction: str = slot(default=None)
     'What the deck is made of.'
-    deck_seam_type: str = field(default=None)
+    deck_seam_type: str = slot(default=None)
     "The size of the deck's pieces."
-    deck_seam_length_ft: float | None = field(default=None)
+    deck_seam_length_ft: float | None = slot(default=None)
     "The length of the deck's seams."
 
 
@@ -1811,9 +1813,9 @@ class TextColumn(Model):
     'Many texts, each stored once. An empty column means that all are blank.'
 
     _module = 'airledger_api.type.v1.column_pb2'
-    values: Sequence[str] = field(default=None)
+    values: Sequence[str] = slot(default=None)
     'The distinct texts.'
-    codes: bytes = field(default=None)
+    codes: bytes = slot(default=None)
     'Little-endian 32-bit positions in `values`, four bytes a row. May be left out when there is one value, which then holds for every row.'
 
 
@@ -1821,27 +1823,27 @@ class TotalRow(Model):
     'One total. Categories overlap (PM2.5 within PM10 within PM; HAP within VOC or PM), so never add rows of different categories.'
 
     _module = 'airledger_api.calculation.v1.totals_pb2'
-    key: str = field(default=None)
+    key: str = slot(default=None)
     'The category, pollutant, source or point. Blank for emissions with no source, or no point.'
-    category: str = field(default=None)
+    category: str = slot(default=None)
     'The category.'
-    description: str = field(default=None)
+    description: str = slot(default=None)
     'The name of what `key` stands for.'
-    tons: float | None = field(default=None)
+    tons: float | None = slot(default=None)
     'Routine annual tons. Unset if any emission in the row is unknown.'
-    ozone_lb_per_day: float | None = field(default=None)
+    ozone_lb_per_day: float | None = slot(default=None)
     'The ozone season daily rate. Unset unless every emission above zero in the row has one.'
-    event_tons: float | None = field(default=None)
+    event_tons: float | None = slot(default=None)
     'Tons from emissions events. Unset if no emission gives any.'
-    smss_tons: float | None = field(default=None)
+    smss_tons: float | None = slot(default=None)
     'Tons from scheduled maintenance, startup and shutdown. Unset if no emission gives any.'
-    uncontrolled_tons: float | None = field(default=None)
+    uncontrolled_tons: float | None = slot(default=None)
     'Annual tons before control. Unset unless known for every emission in the row.'
-    known_tons: float = field(default=None)
+    known_tons: float = slot(default=None)
     'The sum of the emissions that are known: the least that `tons` can be.'
-    emission_count: int = field(default=None)
+    emission_count: int = slot(default=None)
     'The number of emissions in the row.'
-    unknown_count: int = field(default=None)
+    unknown_count: int = slot(default=None)
     'How many of them have unknown tons.'
 
 
@@ -1849,7 +1851,7 @@ class Trace(Model):
     'How a number came about: inputs, conversions, efficiencies and equation.'
 
     _module = 'airledger_api.type.v1.trace_pb2'
-    steps: Sequence[TraceStep] = field(default=None)
+    steps: Sequence[TraceStep] = slot(default=None)
     'The steps, in order.'
 
 
@@ -1857,15 +1859,15 @@ class TraceStep(Model):
     'One step of a calculation.'
 
     _module = 'airledger_api.type.v1.trace_pb2'
-    label: str = field(default=None)
+    label: str = slot(default=None)
     'What the step gives, such as `Uncontrolled`.'
-    expression: str = field(default=None)
+    expression: str = slot(default=None)
     'The arithmetic with its numbers, ready for a calculator. Blank for an input.'
-    value: float | None = field(default=None)
+    value: float | None = slot(default=None)
     'The result, unrounded.'
-    unit: str = field(default=None)
+    unit: str = slot(default=None)
     'The unit of the result.'
-    note: str = field(default=None)
+    note: str = slot(default=None)
     'The rule, source or assumption behind the step.'
 
 
@@ -1873,9 +1875,9 @@ class UndoChangeResponse(Model):
     'The result of a call.'
 
     _module = 'airledger_api.inventory.v1.inventory_service_pb2'
-    change: Change = field(default=None)
+    change: Change = slot(default=None)
     'The undo, which is itself a change.'
-    findings: Rows[Finding] = field(default=None)
+    findings: Rows[Finding] = slot(default=None)
     'Before a failing status: each record that conflicts.'
 
 
@@ -1883,21 +1885,21 @@ class WastewaterProfile(Model):
     'A wastewater unit.'
 
     _module = 'airledger_api.inventory.v1.source_pb2'
-    depth_ft: float | None = field(default=None)
+    depth_ft: float | None = slot(default=None)
     'The depth.'
-    surface_area_ft2: float | None = field(default=None)
+    surface_area_ft2: float | None = slot(default=None)
     'The surface area.'
-    flow_million_gal_per_day: float | None = field(default=None)
+    flow_million_gal_per_day: float | None = slot(default=None)
     'The flow through it.'
-    flow_model: str = field(default=None)
+    flow_model: str = slot(default=None)
     'Whether water passes through or stays.'
-    aeration: str = field(default=None)
+    aeration: str = slot(default=None)
     'How it is aerated.'
-    biodegradation: str = field(default=None)
+    biodegradation: str = slot(default=None)
     'Its biological treatment.'
-    device_type: str = field(default=None)
+    device_type: str = slot(default=None)
     'The kind of unit.'
-    pre_stripped: bool | None = field(default=None)
+    pre_stripped: bool | None = slot(default=None)
     'The water is stripped first.'
 
 
@@ -1905,19 +1907,19 @@ class Write(Model):
     'Records to write under one parent.'
 
     _module = 'airledger_api.inventory.v1.inventory_service_pb2'
-    parent: str = field(default=None)
+    parent: str = slot(default=None)
     'An inventory, a site, or blank for the ledger. Records that belong higher up, such as the inventory itself and its site, go there.'
-    records: Records = field(default=None)
+    records: Records = slot(default=None)
     'The records. No two of a kind may have the same key.'
-    mode: str | None = field(default=None)
+    mode: str | None = slot(default=None)
     'What to do with each.'
-    fields: Sequence[str] = field(default=None)
+    fields: Sequence[str] = slot(default=None)
     'For a merge or an update: the fields to copy, set or not, such as `emissions.factor`. Where none is listed for a collection, the fields that are set are copied.'
-    replace_collections: Sequence[str] = field(default=None)
+    replace_collections: Sequence[str] = slot(default=None)
     'In these collections of the parent, records that the write does not hold are deleted.'
-    expected_revision: int | None = field(default=None)
+    expected_revision: int | None = slot(default=None)
     'Fail with ABORTED unless the inventory was at this revision when the transaction began.'
-    continues: bool = field(default=None)
+    continues: bool = slot(default=None)
     'This is not a write of its own: it holds more records for the one before it.'
 
 
@@ -1925,7 +1927,7 @@ class WriteRecordsResponse(Model):
     'The result of a call.'
 
     _module = 'airledger_api.inventory.v1.inventory_service_pb2'
-    change: Change = field(default=None)
+    change: Change = slot(default=None)
     'What changed, or would change.'
-    findings: Rows[Finding] = field(default=None)
+    findings: Rows[Finding] = slot(default=None)
     'Warnings; or, before a failing status, all that was refused.'

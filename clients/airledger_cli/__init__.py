@@ -1,0 +1,1 @@
+"""The `airledger` command, written on the SDK alone."""

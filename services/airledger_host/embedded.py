@@ -3,9 +3,10 @@
 import secrets
 from pathlib import Path
 
+from airledger_core.calls import SERVICES
 from airledger_runtime import auth
 from airledger_runtime.server import Server
-from airledger_runtime.settings import SERVICES, Settings, default_data_dir
+from airledger_runtime.settings import Settings, default_data_dir
 
 
 def start(data_dir: Path | None, database_url: str = "") -> tuple[Server, str]:

@@ -5,10 +5,11 @@ import signal
 import threading
 from pathlib import Path
 
+from airledger_core.calls import SERVICES
 from airledger_core.errors import InvalidInputError
 from airledger_runtime import auth
 from airledger_runtime.server import Server
-from airledger_runtime.settings import SERVICES, Settings
+from airledger_runtime.settings import Settings
 
 
 def serve(service: str = "all", listen: str | None = None, data_dir: Path | None = None) -> None:

@@ -133,6 +133,8 @@ def orphans(work: Workspace, groups: list[Group], *, allowed: bool) -> list[Find
     report = warning if allowed else error
     fix = "Create it, or correct the reference."
     return [
-        report("ORPHAN", f"It refers to {names.describe(missing)}, which does not exist.", fix, resource=name, field=field)
+        report(
+            "ORPHAN", f"It refers to {names.describe(missing)}, which does not exist.", fix, resource=name, field=field
+        )
         for name, field, missing in dict.fromkeys(item for group in groups for item in _dangling(work, group))
     ]

@@ -146,9 +146,13 @@ def page(connection: sa.Connection, resource: str, before_id: int | None, size: 
         kind, _, _ = schema.parse_name(resource)
         access.require_read(resource)
         if kind.collection in tables.CONTAINERS:
-            query = query.where(changes.c.change_id.in_(sa.select(parents.c.change_id).where(_at_or_under(parents.c.parent, resource))))
+            query = query.where(
+                changes.c.change_id.in_(sa.select(parents.c.change_id).where(_at_or_under(parents.c.parent, resource)))
+            )
         else:
-            query = query.where(sa.exists().where(records.c.change_id == changes.c.change_id, records.c.resource == resource))
+            query = query.where(
+                sa.exists().where(records.c.change_id == changes.c.change_id, records.c.resource == resource)
+            )
     sites = context.caller().sites
     allowed = [] if sites is None else [_at_or_under(parents.c.parent, names.site(site_id)) for site_id in sites]
     if sites is not None:
@@ -167,7 +171,11 @@ def records_of(
     query = table.select().filter_by(change_id=change_id).order_by(table.c.resource)
     for row in connection.execute(query.where(_at_or_under(table.c.resource, resource)) if resource else query).all():
         parse = schema.parse_name(row.resource)[0].message.FromString
-        yield row.resource, None if row.before is None else parse(row.before), None if row.after is None else parse(row.after)
+        yield (
+            row.resource,
+            None if row.before is None else parse(row.before),
+            None if row.after is None else parse(row.after),
+        )
 
 
 def original(connection: sa.Connection, change_id: int, sha256: str) -> File:

@@ -59,7 +59,9 @@ def read(connection: sa.Connection, parent: str, collections: Sequence[str]) -> 
     if parent:
         work.require(parent)
     context_kinds = ("sites", "inventories", "contaminants", "pollutants")
-    default = [k for k in schema.KINDS.values() if k.depth == depth or (k.depth < depth and k.collection in context_kinds)]
+    default = [
+        k for k in schema.KINDS.values() if k.depth == depth or (k.depth < depth and k.collection in context_kinds)
+    ]
     for kind in map(schema.kind_named, dict.fromkeys(collections)) if collections else default:
         if kind.collection in tables.CONTAINERS and kind.depth < depth:
             found = [work.require(names.ancestor(parent, kind.depth + 1))]

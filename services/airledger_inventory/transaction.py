@@ -106,12 +106,16 @@ def _store(work: Workspace, group: Group) -> None:
         link = table.c[tables.link_column(fields)]
         if deleted:
             remaining = sa.select(tables.RECORDS[kind.collection].c.id).filter_by(parent=parent)
-            work.connection.execute(table.update().where(table.c.parent == parent, link.not_in(remaining)).values({link: None}))
+            work.connection.execute(
+                table.update().where(table.c.parent == parent, link.not_in(remaining)).values({link: None})
+            )
         if created:
             loose = rows.select(work.connection, user_kind, parent, link.is_(None), table.c[fields[-1]].is_not(None))
             for record_id, record in loose.items():
                 if (target_id := schema.link_id(record, fields)) in created:
-                    work.connection.execute(table.update().filter_by(parent=parent, id=record_id).values({link: target_id}))
+                    work.connection.execute(
+                        table.update().filter_by(parent=parent, id=record_id).values({link: target_id})
+                    )
 
 
 def _raise_revisions(connection: sa.Connection, parents: Sequence[str]) -> None:

@@ -57,7 +57,9 @@ def undo(work: Workspace, change_id: int) -> None:
             else:
                 work.put(parent, before, record_id)
     for (kind, parent), records in shelves.items():
-        conflicts += _later_uses(work, change_id, kind, parent, {key for key, (old, _) in records.items() if old is None})
+        conflicts += _later_uses(
+            work, change_id, kind, parent, {key for key, (old, _) in records.items() if old is None}
+        )
     if conflicts:
         raise RefusedError("UNDO_CONFLICT", f"Later changes conflict with undoing change {change_id}.", conflicts)
 

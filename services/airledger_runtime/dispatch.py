@@ -70,7 +70,7 @@ class Endpoint:
         function = self._function = self._function or getattr(self._route.servicer(), self._name)
         if hasattr(function, "streaming"):
             result = function(request)
-            return result if self._method.streams_responses else [result]  # type: ignore[no-any-return]
+            return result if self._method.streams_responses else [result]
         response = function(chunks.join(request, self._request()) if self._method.streams_requests else request)
         return chunks.split(response) if self._method.streams_responses else [response]
 
@@ -116,7 +116,7 @@ class Endpoint:
         rpc.abort(code, message)
 
 
-class Dispatcher(grpc.GenericRpcHandler):  # type: ignore[type-arg]
+class Dispatcher(grpc.GenericRpcHandler):
     """Finds the handler for a method's path."""
 
     def __init__(self, services: Iterable[str], environment: Environment, auth: Authenticator) -> None:

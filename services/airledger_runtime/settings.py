@@ -5,10 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from airledger_core.calls import SERVICES
 from airledger_core.errors import InvalidInputError
-
-SERVICES = ("inventory", "calculation", "reporting", "gateway")
-"""Each may call only those before it."""
 
 
 def default_data_dir() -> Path:

@@ -71,4 +71,6 @@ class Servicer(StoredServicer):
 
     def get_original(self, request: api.GetOriginalRequest) -> api.GetOriginalResponse:
         with self.database.reading() as connection:
-            return api.GetOriginalResponse(parts=history.original(connection, request.change_id, request.sha256).parts())
+            return api.GetOriginalResponse(
+                parts=history.original(connection, request.change_id, request.sha256).parts()
+            )

@@ -40,7 +40,9 @@ class Servicer(StoredServicer):
     def _list(self, kind: Kind, request: Any) -> Any:
         parent = getattr(request, "parent", "")
         with self.database.reading() as connection:
-            records, token = reading.page(connection, kind, parent, request.filter, request.page_size, request.page_token)
+            records, token = reading.page(
+                connection, kind, parent, request.filter, request.page_size, request.page_token
+            )
         response = getattr(api, request.DESCRIPTOR.name.replace("Request", "Response"))
         return response(**{kind.collection: records}, next_page_token=token)
 

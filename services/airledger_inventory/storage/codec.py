@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
-from google.protobuf.descriptor import Descriptor, FieldDescriptor
+from google.protobuf.descriptor import FieldDescriptor
 from google.protobuf.timestamp_pb2 import Timestamp
 
 from airledger_core import enums, schema
@@ -41,7 +41,7 @@ class Codec:
         self._plan = self._plan_for(kind.descriptor, ())
         self._readers = [(leaf.parts[:-1], leaf.parts[-1], converters(leaf.descriptor)[1]) for leaf in kind.leaves]
 
-    def _plan_for(self, message: Descriptor, prefix: tuple[str, ...]) -> dict[FieldDescriptor, Any]:
+    def _plan_for(self, message: Any, prefix: tuple[str, ...]) -> dict[FieldDescriptor, Any]:
         plan: dict[FieldDescriptor, Any] = {}
         for field in message.fields:
             parts = (*prefix, field.name)

@@ -41,7 +41,9 @@ def _url(text: str, data_dir: Path) -> sa.URL:
             if not (data_dir / "ledger.db").exists():
                 (data_dir / "ledger.db").touch(mode=0o600)
         except OSError as failure:
-            message = f"Cannot keep the ledger in {data_dir}: {failure.strerror}. Choose a folder that you can write to."
+            message = (
+                f"Cannot keep the ledger in {data_dir}: {failure.strerror}. Choose a folder that you can write to."
+            )
             raise RefusedError("BAD_DATA_DIR", message) from None
         return sa.URL.create("sqlite", database=str(data_dir.resolve() / "ledger.db"))
     scheme, _, rest = text.partition("://")

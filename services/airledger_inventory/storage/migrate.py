@@ -31,7 +31,9 @@ def _is_current(connection: sa.Connection) -> bool:
         return False
     stored, known = connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar(), revisions()
     if stored is not None and stored not in known:
-        message = f"This ledger is from a newer airledger (schema {stored}; this one knows {known[-1]}). Upgrade airledger."
+        message = (
+            f"This ledger is from a newer airledger (schema {stored}; this one knows {known[-1]}). Upgrade airledger."
+        )
         raise RefusedError("DATABASE_TOO_NEW", message)
     return stored == known[-1]
 

@@ -35,7 +35,9 @@ def select_ids(
 def delete(connection: sa.Connection, kind: schema.Kind, parent: str, ids: Sequence[str]) -> None:
     table = tables.RECORDS[kind.collection]
     for start in range(0, len(ids), _BATCH):
-        connection.execute(sa.delete(table).where(table.c.parent == parent, table.c.id.in_(ids[start : start + _BATCH])))
+        connection.execute(
+            sa.delete(table).where(table.c.parent == parent, table.c.id.in_(ids[start : start + _BATCH]))
+        )
 
 
 def insert(

@@ -1,0 +1,13 @@
+"""Numbers and findings worded as the reports word them. Halves round up: 1.365 gives 1.37."""
+
+from airledger import types
+from airledger_core import findings
+from airledger_core.names import describe as describe_name
+from airledger_core.rounding import fixed, round_half_up, significant
+
+__all__ = ["describe_finding", "describe_name", "fixed", "round_half_up", "significant"]
+
+
+def describe_finding(finding: types.Finding) -> str:
+    """Words a finding on one line: where, what, and the fix."""
+    return findings.describe(finding.proto)

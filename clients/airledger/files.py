@@ -1,0 +1,69 @@
+"""Files going to and coming from a server."""
+
+import os
+import secrets
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from airledger import types
+from airledger_core import chunks
+from airledger_core.errors import InvalidInputError
+
+
+@dataclass(frozen=True)
+class File:
+    """A file in memory."""
+
+    name: str
+    data: bytes
+    media_type: str = ""
+    findings: Sequence[types.Finding] = ()
+    """Warnings from making it."""
+
+    def __repr__(self) -> str:
+        return f"File({self.name!r}, {len(self.data):,} bytes)"
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Writes the file whole or not at all, and returns its path."""
+        target = Path(path)
+        draft = target.parent / f".airledger-{secrets.token_hex(6)}"
+        try:
+            if target.exists() and not target.is_file():  # a device or a pipe is written to, not replaced
+                target.write_bytes(self.data)
+                return target
+            target.parent.mkdir(parents=True, exist_ok=True)
+            try:
+                draft.write_bytes(self.data)
+                draft.replace(target)
+            finally:
+                draft.unlink(missing_ok=True)
+        except OSError as failure:
+            message = f"Cannot write {target}: {failure.strerror}. If it is open in another program, close it."
+            raise InvalidInputError("CANNOT_WRITE", message) from None
+        return target
+
+
+Source = str | os.PathLike[str] | File
+"""A file to send: its path, or a `File`."""
+
+
+def load(source: Source) -> File:
+    if isinstance(source, File):
+        return source
+    try:
+        return File(Path(source).name.encode(errors="replace").decode(), Path(source).read_bytes())
+    except OSError as failure:
+        raise InvalidInputError("CANNOT_READ", f"Cannot read {source}: {failure.strerror}.") from None
+
+
+def parts_of(sources: Iterable[Source]) -> list[Any]:
+    """Returns files as the `FilePart` messages of a request."""
+    return [part for file in map(load, sources) for part in chunks.File(file.name, file.data).parts()]
+
+
+def received(response: Any) -> File:
+    """Returns the file in a response that has `parts`."""
+    (file,) = chunks.files_from(response.proto.parts)
+    return File(file.name, file.data, file.media_type, getattr(response, "findings", ()))

@@ -1,0 +1,22 @@
+"""A handle on one inventory."""
+
+from typing import Any
+
+from airledger.parts import calculating, history, records, reporting, transfer
+from airledger.session import Session
+
+
+class InventoryHandle(
+    calculating.Calculating,
+    history.InventoryHistory,
+    records.InventoryRecords,
+    reporting.Reporting,
+    transfer.Exporting,
+):
+    """One site's inventory for one year, from `Ledger.inventory`. It holds no data: each method is a call."""
+
+    def __init__(self, session: Session, subject: dict[str, Any]) -> None:
+        self._session, self._subject = session, subject
+
+    def __repr__(self) -> str:
+        return f"InventoryHandle({self._subject.get('inventory', 'unstored')})"

@@ -1,0 +1,44 @@
+"""The SDK's entry object."""
+
+from collections.abc import Callable, Iterable
+from typing import Self
+
+from airledger import types
+from airledger.inventory import InventoryHandle
+from airledger.model import Model
+from airledger.parts import calculating, history, records, reporting, transfer
+from airledger.session import Session
+from airledger_core import names, writes
+
+
+class Ledger(
+    calculating.Estimating,
+    history.LedgerHistory,
+    records.LedgerRecords,
+    reporting.ReportList,
+    transfer.Importing,
+):
+    """A ledger, from `airledger.local` or `airledger.connect`. Threads may share one."""
+
+    def __init__(self, session: Session, on_close: Callable[[], None] = lambda: None) -> None:
+        self._session, self._on_close = session, on_close
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._session.close()
+        self._on_close()
+
+    def inventory(self, site: str, year: int, kind: str = "active") -> InventoryHandle:
+        """Returns a handle on a stored inventory. `kind` is active, download or submittal."""
+        kind = types.Inventory(kind=kind).kind or "active"
+        return InventoryHandle(self._session, {"inventory": names.inventory(site, year, kind)})
+
+    def unstored(self, items: types.Records | Iterable[Model]) -> InventoryHandle:
+        """Returns a handle on records in memory. Totals, checks and reports work on it without a database."""
+        given = items.proto if isinstance(items, types.Records) else writes.records_of(item.proto for item in items)
+        return InventoryHandle(self._session, {"records": given})

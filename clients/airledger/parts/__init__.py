@@ -1,0 +1,1 @@
+"""The methods of `Ledger` and `InventoryHandle`, a module for each topic."""

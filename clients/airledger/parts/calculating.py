@@ -1,0 +1,103 @@
+"""Estimates, totals and checks."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+from airledger import model, types
+from airledger.model import Rows
+from airledger.session import InventoryPart, LedgerPart
+from airledger_api.calculation.v1 import calculation_service_pb2 as api
+from airledger_api.calculation.v1.estimate_pb2 import EstimateLine
+from airledger_core import chunks, names
+
+if TYPE_CHECKING:
+    from airledger.arrays import EstimatedColumns
+
+_BATCH = 2000
+_STATUSES = {"C": "controlled", "U": "uncontrolled"}
+
+
+def _line(line: types.EstimateLine | Mapping[str, Any]) -> EstimateLine:
+    if isinstance(line, types.EstimateLine):
+        message: EstimateLine = line.proto
+        return message
+    fields = dict(line)
+    if isinstance(fields.get("factor"), str):
+        fields["factor_formula"] = fields.pop("factor")
+    if "control_pct" in fields and "control_pcts" not in fields:
+        fields["control_pcts"] = fields.pop("control_pct")
+    status = fields.get("factor_status")
+    return model.build(EstimateLine, **fields | {"factor_status": _STATUSES.get(str(status).upper(), status)})
+
+
+class Estimating(LedgerPart):
+    def estimate(self, *, include_trace: bool = True, **line: Any) -> types.EstimateResponse:
+        """Estimates one line from the fields of `types.EstimateLine`. `factor` may be a formula.
+
+        ledger.estimate(throughput=30000, throughput_unit="ton", factor=0.91, factor_unit="lb/ton", control_pct=90)
+        """
+        return self._session.ask(
+            api.EstimateRequest, types.EstimateResponse, line=_line(line), include_trace=include_trace
+        )
+
+    def estimate_lines(
+        self, lines: Iterable[types.EstimateLine | Mapping[str, Any]], *, include_trace: bool = False
+    ) -> types.EstimateBatchesResponse:
+        """Estimates many lines. A bad one gets None for tons and an error finding with its index."""
+
+        def requests() -> Iterator[api.EstimateBatchesRequest]:
+            remaining = iter(lines)
+            while batch := [_line(line) for line in islice(remaining, _BATCH)]:
+                yield api.EstimateBatchesRequest(lines=batch, include_trace=include_trace)
+
+        responses = self._session.ask_stream(api.EstimateBatchesRequest, requests())
+        result: types.EstimateBatchesResponse = model.wrap(chunks.join(responses, api.EstimateBatchesResponse()))
+        return result
+
+    def estimate_columns(self, columns: Mapping[str, Any]) -> "EstimatedColumns":
+        """Estimates very many lines, given as arrays by the field names of `types.EstimateColumns`.
+
+        A DataFrame will do. A single text holds for every row, and NaN is unknown.
+        """
+        from airledger import arrays
+
+        return arrays.estimate(self._session, columns)
+
+    def pollutants(self, query: str = "", *, site: str | None = None) -> Rows[types.Pollutant]:
+        """Searches the catalog. With a site, stored pollutants and that site's settings are included."""
+        request = {"query": query, "site": names.site(site) if site else None}
+        return self._session.ask(api.SearchPollutantsRequest, types.SearchPollutantsResponse, **request).pollutants
+
+    def checks(self) -> Rows[types.CheckInfo]:
+        """Lists the checks."""
+        return self._session.ask(api.ListChecksRequest, types.ListChecksResponse).checks
+
+
+class Calculating(InventoryPart):
+    def calculate(self, *, reason: str = "", dry_run: bool = False) -> types.CalculateInventoryResponse:
+        """Calculates every emission and stores the results beside the reported values."""
+        fields = {"inventory": self.name, "reason": reason, "validate_only": dry_run}
+        return self._session.ask(api.CalculateInventoryRequest, types.CalculateInventoryResponse, **fields)
+
+    def evaluate(
+        self, source: str = "", pollutant: str = "", *, include_trace: bool = False
+    ) -> types.EvaluateEmissionsResponse:
+        """Returns each emission's result, optionally for one source, and one pollutant or category."""
+        fields = {"subject": self._subject, "source_id": source, "pollutant": pollutant, "include_trace": include_trace}
+        return self._session.ask(api.EvaluateEmissionsRequest, types.EvaluateEmissionsResponse, **fields)
+
+    def explain(self, source: str, pollutant: str) -> types.EvaluateEmissionsResponse:
+        """Returns a source's emissions of a pollutant or a category, each with its trace."""
+        return self.evaluate(source, pollutant, include_trace=True)
+
+    def totals(self, by: str = "category", *, source: str = "", point: str = "") -> types.ComputeTotalsResponse:
+        """Totals by category, pollutant, source or point, always from the present inputs."""
+        fields = {"subject": self._subject, "by": by, "source_id": source, "point_id": point}
+        return self._session.ask(api.ComputeTotalsRequest, types.ComputeTotalsResponse, **fields)
+
+    def check(self, state: str = "") -> types.CheckInventoryResponse:
+        """Runs the checks, and a state's own too if one is given."""
+        return self._session.ask(
+            api.CheckInventoryRequest, types.CheckInventoryResponse, subject=self._subject, state=state
+        )

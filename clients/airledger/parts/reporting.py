@@ -1,0 +1,49 @@
+"""Reports."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from airledger import files, types
+from airledger.model import Rows
+from airledger.session import InventoryPart, LedgerPart
+from airledger_api.reporting.v1 import reporting_service_pb2 as api
+from airledger_core.errors import InvalidInputError
+
+_FORMATS = {".pdf": "pdf", ".html": "html", ".htm": "html", ".xlsx": "xlsx", ".csv": "csv"}
+
+
+class Report:
+    """A report, which is rendered when it is saved or asked for."""
+
+    def __init__(self, render: Callable[[str], files.File]) -> None:
+        self._render = render
+
+    def render(self, format: str = "pdf") -> files.File:
+        """Returns the report as pdf, html, xlsx or csv."""
+        return self._render(format)
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Writes the report in the format of the path's extension."""
+        format = _FORMATS.get(Path(path).suffix.lower())
+        if format is None:
+            raise InvalidInputError("UNKNOWN_EXTENSION", f"End the name {path} in .pdf, .html, .xlsx or .csv.")
+        return self._render(format).save(path)
+
+
+class ReportList(LedgerPart):
+    def reports(self) -> Rows[types.ReportInfo]:
+        """Lists the reports and their options."""
+        return self._session.ask(api.ListReportsRequest, types.ListReportsResponse).reports
+
+
+class Reporting(InventoryPart):
+    def report(self, name: str, /, **options: object) -> Report:
+        """Returns a report on this inventory. `Ledger.reports` lists the names and options."""
+        texts = {key: str(value) for key, value in options.items() if value is not None}
+
+        def render(format: str) -> files.File:
+            fields = {"report": name, "subject": self._subject, "format": format, "options": texts}
+            return files.received(self._session.ask(api.RenderReportRequest, types.RenderReportResponse, **fields))
+
+        return Report(render)

@@ -1,0 +1,68 @@
+"""Files in and out."""
+
+from collections.abc import Mapping
+
+from airledger import files, types
+from airledger.model import Rows
+from airledger.session import InventoryPart, LedgerPart
+from airledger_api.gateway.v1 import gateway_service_pb2 as api
+
+
+class Importing(LedgerPart):
+    def import_file(
+        self,
+        *sources: files.Source,
+        site: str | None = None,
+        year: int | None = None,
+        kind: str | None = None,
+        format: str | None = None,
+        mode: str | None = None,
+        options: Mapping[str, str] | None = None,
+        reason: str = "",
+        dry_run: bool = False,
+        **read_options: str | None,
+    ) -> types.ImportFilesResponse:
+        """Imports files as one transaction. `site` and `year` go ahead of the files' own.
+
+        `read_options` are `encoding`, `decimal_mark`, `date_order` and `sheet`. If any row is bad it
+        raises InvalidInputError, with every problem in `findings`, and changes nothing.
+        """
+        return self._session.ask(
+            api.ImportFilesRequest,
+            types.ImportFilesResponse,
+            parts=files.parts_of(sources),
+            site_id=site,
+            year=year,
+            kind=kind,
+            format=format,
+            mode=mode,
+            options=options,
+            read_options=read_options,
+            reason=reason,
+            validate_only=dry_run,
+        )
+
+    def estimate_file(
+        self, source: files.Source, *, include_trace: bool = False, **read_options: str | None
+    ) -> types.EstimateFileResponse:
+        """Estimates each row of a `lines` table, and stores nothing."""
+        fields = {"parts": files.parts_of([source]), "include_trace": include_trace, "read_options": read_options}
+        return self._session.ask(api.EstimateFileRequest, types.EstimateFileResponse, **fields)
+
+    def formats(self) -> Rows[types.FormatInfo]:
+        """Lists the file formats."""
+        return self._session.ask(api.ListFormatsRequest, types.ListFormatsResponse).formats
+
+
+class Exporting(InventoryPart):
+    def export(
+        self,
+        format: str = "lines",
+        file_name: str = "",
+        *,
+        force: bool = False,
+        options: Mapping[str, str] | None = None,
+    ) -> files.File:
+        """Returns the inventory as a file. The extension of `file_name` chooses among the format's file types."""
+        fields = {"inventory": self.name, "format": format, "file_name": file_name, "force": force, "options": options}
+        return files.received(self._session.ask(api.ExportInventoryRequest, types.ExportInventoryResponse, **fields))

@@ -1,0 +1,3 @@
+from airledger_cli.main import main
+
+main()

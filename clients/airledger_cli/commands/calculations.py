@@ -1,0 +1,133 @@
+"""estimate, calculate, explain, totals and check."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+import airledger
+from airledger_cli import app, output, views
+from airledger_cli.app import command, ledger
+from airledger_cli.output import number
+
+
+@command("Start")
+def estimate(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A lines table: CSV, TSV or XLSX.")],
+    trace: Annotated[bool, typer.Option("--trace", help="Show how each figure came about.")] = False,
+    sheet: app.Sheet = None,
+    encoding: app.Encoding = None,
+    decimal: app.Decimal = None,
+    _json: app.Json = False,
+) -> None:
+    """Estimate each row of a table, storing nothing."""
+    with output.working("Estimating"):
+        result = ledger().estimate_file(file, include_trace=trace, sheet=sheet, encoding=encoding, decimal_mark=decimal)
+    if output.as_json(result):
+        return
+    output.findings(result.findings)
+    output.table(
+        [">Row", "Source", "Pollutant", ">Uncontrolled (tons)", ">Control (%)", ">Annual (tons)"],
+        [
+            (
+                r.row,
+                r.source,
+                r.pollutant,
+                number(r.uncontrolled_tons),
+                number(r.overall_control_pct, 2),
+                number(r.tons),
+            )
+            for r in result.lines
+        ],
+    )
+    for line in result.lines if trace else ():
+        output.say()
+        output.say(f"Row {line.row}: {line.source} {line.pollutant}")
+        views.trace(line.trace)
+
+
+@command("Calculate")
+def calculate(
+    site: app.Site,
+    year: app.Year,
+    kind: app.Kind = "active",
+    reason: app.Reason = "",
+    dry_run: app.DryRun = False,
+    _json: app.Json = False,
+) -> None:
+    """Calculate an inventory and store the results."""
+    with output.working("Calculating"):
+        result = ledger().inventory(site, year, kind).calculate(reason=reason, dry_run=dry_run)
+    if not output.as_json(result):
+        output.findings(result.findings)
+        counts = (result.calculated_count, result.reported_count, result.unknown_count)
+        output.say("Emissions: {:,} calculated, {:,} as reported, {:,} unknown.".format(*counts))
+        output.change(result.change)
+    raise typer.Exit(1 if result.unknown_count else 0)
+
+
+@command("Calculate")
+def explain(
+    site: app.Site,
+    year: app.Year,
+    source: Annotated[str, typer.Argument(metavar="SOURCE", help='The source\'s id, or "" for all.')],
+    pollutant: Annotated[str, typer.Argument(metavar="POLLUTANT", help="A pollutant in any spelling, or a category.")],
+    kind: app.Kind = "active",
+    _json: app.Json = False,
+) -> None:
+    """Show how an emission was worked out."""
+    inventory = ledger().inventory(site, year, kind)
+    result = inventory.explain(source, pollutant)
+    if not result.emissions:
+        others = sorted({emission.pollutant_id for emission in inventory.evaluate(source).emissions})
+        hint = f"It has: {', '.join(others)}." if others else "See the sources with `totals --by source`."
+        raise airledger.errors.NotFoundError(
+            "NOT_FOUND", f"The source {source!r} has no emission of {pollutant!r}. {hint}"
+        )
+    if output.as_json(result):
+        return
+    for emission in result.emissions:
+        where = airledger.display.describe_name(emission.name)
+        output.say(f"{where}: {number(emission.tons)} tons of {emission.pollutant_name}")
+        views.trace(emission.trace)
+        output.say(f"  Counts in: {', '.join(emission.counted_in) or 'no category total of its own'}")
+        output.say()
+    output.findings(result.findings)
+
+
+@command("Calculate")
+def totals(
+    site: app.Site,
+    year: app.Year,
+    by: Annotated[
+        Literal["category", "pollutant", "source", "point"], typer.Option(help="What to group by.")
+    ] = "category",
+    source: Annotated[str, typer.Option(metavar="ID", help="Only this source.")] = "",
+    point: Annotated[str, typer.Option(metavar="ID", help="Only this point.")] = "",
+    kind: app.Kind = "active",
+    _json: app.Json = False,
+) -> None:
+    """Total by category, pollutant, source or point."""
+    result = ledger().inventory(site, year, kind).totals(by, source=source, point=point)
+    if not output.as_json(result):
+        output.findings(result.findings)
+        views.totals(result, by)
+    raise typer.Exit(1 if any(row.unknown_count for row in result.rows) else 0)
+
+
+@command("Calculate")
+def check(
+    site: app.Site,
+    year: app.Year,
+    state: Annotated[str, typer.Option(metavar="XX", help="Also run this state's checks.")] = "",
+    kind: app.Kind = "active",
+    _json: app.Json = False,
+) -> None:
+    """Check an inventory. Exits 1 if it has errors."""
+    with output.working("Checking"):
+        result = ledger().inventory(site, year, kind).check(state)
+    if not output.as_json(result):
+        output.findings(result.findings, sys.stdout)
+        output.say(views.tally(result.findings))
+    raise typer.Exit(1 if any(finding.severity == "error" for finding in result.findings) else 0)

@@ -1,0 +1,131 @@
+"""import, export and report."""
+
+import glob
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from airledger_cli import app, output
+from airledger_cli.app import command, ledger
+
+Format = Annotated[str | None, typer.Option("--format", metavar="NAME", help="The file format. `formats` lists them.")]
+
+
+def expanded(paths: list[Path]) -> list[Path]:
+    """Expands wildcards, which Windows shells leave to the program."""
+    matches = {path: [] if path.exists() else sorted(glob.glob(str(path))) for path in paths}  # noqa: PTH207
+    return [Path(found) for path in paths for found in matches[path] or [str(path)]]
+
+
+@command("Files", "import")
+def import_files(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="The files. Their format is detected.")],
+    site: Annotated[str | None, typer.Option(metavar="ID", help="The site, ahead of the files' own.")] = None,
+    year: Annotated[
+        int | None, typer.Option(metavar="Y", min=1900, max=2200, help="The year, ahead of the files' own.")
+    ] = None,
+    kind: Annotated[app.KindName | None, typer.Option(help="The inventory to import into.")] = None,
+    format: Format = None,
+    mode: Annotated[
+        str | None, typer.Option(metavar="MODE", help="merge (the default), or replace the year's emissions.")
+    ] = None,
+    option: app.Options = None,
+    sheet: app.Sheet = None,
+    encoding: app.Encoding = None,
+    decimal: app.Decimal = None,
+    date_order: app.DateOrder = None,
+    reason: app.Reason = "",
+    dry_run: app.DryRun = False,
+    _json: app.Json = False,
+) -> None:
+    """Import files, all or nothing."""
+    with output.working("Importing"):
+        result = ledger().import_file(
+            *expanded(files),
+            site=site,
+            year=year,
+            kind=kind,
+            format=format,
+            mode=mode,
+            options=app.pairs(option),
+            reason=reason,
+            dry_run=dry_run,
+            sheet=sheet,
+            encoding=encoding,
+            decimal_mark=decimal,
+            date_order=date_order,
+        )
+    if not output.as_json(result):
+        output.findings(result.findings)
+        if result.inventories:
+            output.table(
+                ["Site", "Year", "Kind", ">Emissions"],
+                [(i.site, i.year, i.kind, f"{i.emission_count:,}") for i in result.inventories],
+            )
+        output.change(result.change)
+
+
+@command("Files")
+def export(
+    site: app.Site,
+    year: app.Year,
+    path: app.Output,
+    format: Format = "lines",
+    force: Annotated[bool, typer.Option("--force", help="Export in spite of errors.")] = False,
+    kind: app.Kind = "active",
+    option: app.Options = None,
+    _json: app.Json = False,
+) -> None:
+    """Write an inventory as a file."""
+    with output.working("Exporting"):
+        file = (
+            ledger()
+            .inventory(site, year, kind)
+            .export(format or "lines", path.name, force=force, options=app.pairs(option))
+        )
+    file.save(path)
+    if not output.as_json({"file": str(path), "findings": file.findings}):
+        output.findings(file.findings)
+        output.say(f"Wrote {path}.")
+
+
+@command("Files")
+def report(
+    name: Annotated[str | None, typer.Argument(metavar="NAME", help="The report.")] = None,
+    site: Annotated[str | None, typer.Argument(metavar="SITE", help="The site's id.")] = None,
+    year: Annotated[int | None, typer.Argument(metavar="YEAR", help="The inventory year.", min=1900, max=2200)] = None,
+    path: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="A .pdf, .html, .xlsx or .csv.")
+    ] = None,
+    wants_list: Annotated[bool, typer.Option("--list", help="List the reports, or with NAME its options.")] = False,
+    kind: app.Kind = "active",
+    option: app.Options = None,
+    _json: app.Json = False,
+) -> None:
+    """Render a report, or --list them."""
+    if wants_list:
+        reports = [item for item in ledger().reports() if name in (None, item.name)]
+        if not output.as_json({"reports": reports}):
+            output.table(["Report", "Needs", "Shows"], [(r.name, ", ".join(r.needs), r.description) for r in reports])
+            for item in reports[0].options if name and reports else ():
+                output.say(f"  -O {item.name}=...  {item.description}")
+        return
+    if name is None or site is None or year is None or path is None:
+        raise typer.BadParameter("give NAME SITE YEAR -o FILE, or --list")
+    with output.working("Rendering"):
+        ledger().inventory(site, year, kind).report(name, **app.pairs(option)).save(path)
+    if not output.as_json({"file": str(path)}):
+        output.say(f"Wrote {path}.")
+
+
+@command("Files")
+def formats(_json: app.Json = False) -> None:
+    """List the file formats and their options."""
+    listed = ledger().formats()
+    if not output.as_json({"formats": listed}):
+        for item in listed:
+            ways = " and ".join(way for way, able in (("import", item.can_import), ("export", item.can_export)) if able)
+            output.say(f"{item.name} ({ways}): {item.description}")
+            for name, description in item.options.items():
+                output.say(f"  -O {name}=...  {description}")

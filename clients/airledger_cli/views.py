@@ -1,0 +1,37 @@
+"""Results as several commands print them."""
+
+from collections.abc import Sequence
+
+import airledger
+from airledger_cli import output
+
+_EXTRAS = {"ozone_lb_per_day": ">Ozone (lb/day)", "event_tons": ">Events (tons)", "smss_tons": ">SMSS (tons)"}
+
+
+def trace(steps: "airledger.types.Trace") -> None:
+    for step in steps.steps:
+        value = "" if step.value is None else f"{airledger.display.significant(step.value)} {step.unit}".strip()
+        arithmetic = " = ".join(filter(None, (step.expression, value)))
+        output.say(f"  {step.label}: {arithmetic}".rstrip() + (f"   ({step.note.rstrip('.')})" if step.note else ""))
+
+
+def totals(result: "airledger.types.ComputeTotalsResponse", by: str = "category") -> None:
+    extras = [field for field in _EXTRAS if any(getattr(row, field) is not None for row in result.rows)]
+    labels = ["key", "description"] if by == "category" else ["key", "description", "category"]
+    rows = [
+        [
+            *(getattr(row, label) for label in labels),
+            *(output.number(getattr(row, field)) for field in ("tons", *extras)),
+        ]
+        for row in result.rows
+    ]
+    headings = [by.capitalize(), "Description", "Category"][: len(labels)]
+    output.table([*headings, ">Annual (tons)", *(_EXTRAS[field] for field in extras)], rows)
+    output.say("Categories overlap (PM2.5 within PM10 within PM; HAP within VOC or PM): do not add them.")
+
+
+def tally(findings: "Sequence[airledger.types.Finding]") -> str:
+    errors, warnings, notes = (
+        sum(f.severity == severity for f in findings) for severity in ("error", "warning", "info")
+    )
+    return f"Errors: {errors:,}. Warnings: {warnings:,}. Notes: {notes:,}."
