@@ -1,6 +1,7 @@
 """Numbers as people write them: `1,250.5`, `1.250,5`, `1 250,5`, `90%`, `1.2E-03`."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 
 from airledger_core.findings import quoted
@@ -9,6 +10,7 @@ from airledger_gateway.tables.cells import StoredNumber
 BLANKS = frozenset({"", "-", "--", "–", "—", "n/a", "na", "n.a.", "null", "none", "\\n"})
 """What people write for no value."""
 _TYPED = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+_IN_FORMULA = re.compile(r"(?<![A-Za-z\d.,])\d*[.,][\d.,]*", re.ASCII)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 
 
@@ -36,22 +38,20 @@ def looks_numeric(cell: str) -> bool:
     return any(style.fullmatch(_bare(cell)) for style in _STYLES.values())
 
 
-def _evidence(cell: str) -> str:
-    """Returns the decimal mark that a cell can only be read with, or blank."""
-    text = _bare(cell)
+def _evidence(text: str) -> str:
+    """Returns the decimal mark that a number can only be read with, or blank."""
     fits = [mark for mark, style in _STYLES.items() if style.fullmatch(text)]
-    if not fits:  # a formula's numbers tell too
-        marks = {_evidence(part) for part in re.findall(r"\d*[.,]\d+", text, re.ASCII) if part != text} - {""}
-        fits = list(marks)
     return fits[0] if len(fits) == 1 else ""
 
 
 def decimal_mark(cells: Iterable[str], delimiter: str) -> str:
     """Returns the mark that most of a file's numbers show. Blank means that they leave it open."""
-    votes = {".": 0, ",": 0, "": 0}
-    for cell in cells:
-        if ("." in cell or "," in cell) and not isinstance(cell, StoredNumber):
-            votes[_evidence(cell)] += 1
+    marked = Counter(cell for cell in cells if ("." in cell or "," in cell) and not isinstance(cell, StoredNumber))
+    votes = Counter[str]()
+    for cell, count in marked.items():
+        votes[_evidence(_bare(cell))] += count
+    if not (votes["."] or votes[","]):  # then a formula's numbers may tell
+        votes.update(_evidence(part) for cell in marked for part in _IN_FORMULA.findall(cell))
     if votes["."] or votes[","]:
         return "," if votes[","] > votes["."] else "."
     return "." if delimiter == "," else ""
@@ -82,5 +82,5 @@ def canonical(cell: str, mark: str, delimiter: str = "") -> str:
 
 
 def in_formula(text: str, mark: str, delimiter: str = "") -> str:
-    """Returns a formula with its numbers written with a decimal point."""
-    return re.sub(r"(?<![A-Za-z\d])[\d.,]*[.,][\d.,]*", lambda number: canonical(number[0], mark, delimiter), text)
+    """Returns a formula with its numbers written with a decimal point. Formulas are often pasted with another mark."""
+    return _IN_FORMULA.sub(lambda number: canonical(number[0], _evidence(number[0]) or mark, delimiter), text)

@@ -20,6 +20,8 @@ from airledger_gateway.tables.layout import Column, Layout, fold
 
 T = TypeVar("T")
 _TRUTH = dict.fromkeys(("y", "yes", "true", "1", "x"), True) | dict.fromkeys(("n", "no", "false", "0"), False)
+_TOTAL = re.compile(r"(?:grand )?(?:totals?|sum):?", re.IGNORECASE)
+_UNIT_LABEL = re.compile(r"%|\(.+\)|\[.+\]|[a-zA-Z]{2,}/[a-zA-Z]+|tons?|lbs?|ppm")
 _FORCED_TEXT = re.compile(r'="([^"]*)"')
 
 
@@ -50,6 +52,7 @@ class Table:
         kept = [(number, row) for number, row in body if "".join(row).strip() and not self._is_furniture(row)]
         self.row_numbers, self.rows = [number for number, _ in kept], [row for _, row in kept]
         self._match_headings()
+        self._drop_margins()
         self._refuse_strays()
 
     def __len__(self) -> int:
@@ -102,6 +105,23 @@ class Table:
             self.findings.append(
                 warning("IGNORED_COLUMN", f"The column {quoted(heading)} was not read.", fix, location=at)
             )
+
+    def _drop_margins(self) -> None:
+        """Leaves out a last row of totals. A row of units under the heading could change the meaning, so is refused."""
+        if self.rows:
+            label, *rest = filter(None, map(str.strip, self.rows[-1]))
+            if _TOTAL.fullmatch(label) and rest and all(map(numbers.looks_numeric, rest)):
+                message, fix = "The last row holds totals, so it was not read.", "Remove it to silence this."
+                self.findings.append(warning("TOTAL_ROW", message, fix, location=self._at(-1, None)))
+                del self.rows[-1], self.row_numbers[-1]
+        if len(self.rows) > 1:
+            first = dict(enumerate(self.rows[0]))
+            cells = [first.get(at, "").strip() for name, at in self.positions.items() if self._columns[name].numeric]
+            if any(map(_UNIT_LABEL.fullmatch, cells)) and not any(map(numbers.looks_numeric, first.values())):
+                fix = "Check that the figures are in the units that the headings stand for, then delete the row."
+                message = "The row under the heading holds units, not data."
+                self.findings.append(error("UNITS_ROW", message, fix, location=self._at(0, None)))
+                del self.rows[0], self.row_numbers[0]
 
     def _refuse_strays(self) -> None:
         """In a text file, a cell past the last heading means that the row's cells have shifted."""

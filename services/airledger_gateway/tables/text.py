@@ -43,6 +43,10 @@ def _marked_encoding(data: bytes) -> str:
 
 
 def _decode_code_page(file: File, findings: list[Finding]) -> str:
+    as_utf8 = file.data.decode(errors="replace")
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", as_utf8)) >= as_utf8.count("\ufffd"):
+        row = as_utf8.count("\n", 0, as_utf8.index("\ufffd")) + 1
+        raise unreadable(file, "The file is UTF-8, but this row is not.", "Retype it, or give the encoding.", row)
     # Western text has its accents here and there. Long runs of high bytes are another alphabet.
     encoding = "cp1252"
     if re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", file.data):

@@ -1,11 +1,12 @@
 """Imports a CAERS report."""
 
+from airledger_api.calculation.v1 import calculation_service_pb2 as calculation
 from airledger_api.inventory.v1.control_pb2 import ChemicalEfficiency, Path, PathDevice
 from airledger_api.inventory.v1.process_pb2 import Process
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.inventory.v1.site_pb2 import Inventory, Site
 from airledger_core import names, rules, schema
-from airledger_core.findings import quoted
+from airledger_core.findings import is_error, quoted
 from airledger_gateway.formats.caers import controls, emissions, equipment
 from airledger_gateway.formats.caers.document import PREFIX, Document, Item
 from airledger_gateway.importing import Import
@@ -26,6 +27,7 @@ class _Reader:
         self._document, self._job, self._inventory = document, job, inventory
         self._catalog = job.catalog(site_id)
         self.records = Records()
+        self._rows: list[Item] = []
 
     def _keep(self, record: schema.AnyRecord, item: Item) -> schema.AnyRecord:
         for problem in rules.vet(record):
@@ -78,6 +80,19 @@ class _Reader:
                     emission = emissions.emission(row, process, variables[row.peek("id")], self._catalog)
                     emission.point_id = point_id
                     self._keep(emission, row)
+                    self._rows.append(row)
+
+    def vet_estimates(self) -> None:
+        """Refuses what a `lines` table would: unsafe formulas, and units that clash with no reported total."""
+        if any(map(is_error, self._job.findings)):
+            return
+        inputs = Records(processes=self.records.processes, emissions=self.records.emissions)
+        request = calculation.EvaluateEmissionsRequest(subject=calculation.Subject(records=inputs))
+        evaluated = self._job.peers.call(request, calculation.EvaluateEmissionsResponse)
+        rows = {result.name: row for result, row in zip(evaluated.emissions, self._rows, strict=True)}
+        for finding in filter(is_error, evaluated.findings):
+            if finding.code in ("BAD_FORMULA", "BAD_UNITS", "OUT_OF_RANGE"):
+                rows[finding.resource].refuse(finding.field, finding.code, finding.message, finding.fix)
 
     def _read_paths(self, process: Process, shares: list[Item]) -> str:
         """Returns the process's point, or blank if its emissions divide among several."""
@@ -147,4 +162,5 @@ def read(upload: Upload, job: Import) -> None:
     )
     reader = _Reader(document, job, name, site_id)
     reader.read()
+    reader.vet_estimates()
     job.add(name, reader.records, fields=[f"emissions.{field}" for field in _REPLACED.split()])

@@ -1,5 +1,6 @@
 """Imports a `lines` table."""
 
+import re
 from collections import defaultdict
 from functools import partial
 from typing import Any
@@ -90,6 +91,8 @@ class _Reader:
     def __init__(self, table: Table, job: Import) -> None:
         self._table, self._job = table, job
         self._texts = {name: table.texts(name) for name in (*_LABELS, *_NAMES)}
+        for name in ("site", "source", "point", "process"):  # a pasted no-break space must not make a second id
+            self._texts[name] = [text.replace("\xa0", " ") for text in self._texts[name]]
         self._own, self._seasons = _own_fields(table), estimates.read_seasons(table)
         self._lines = estimates.read_lines(table)
         self._has_sources = any(self._texts["source"])
@@ -131,6 +134,9 @@ class _Reader:
                     if texts[column][index]:
                         by_id[texts[column][index]].append(index)
         for source_id, users in equipment["source"].items():
+            if re.fullmatch(r"(?i)(?:sub|grand )?totals?:?", source_id):
+                message = f"{source_id!r} was read as a source, so its rows add to the others."
+                self._table.report(users[0], "source", warning("TOTAL_ROW", message, "If they are sums, remove them."))
             records.sources.add(source_id=source_id, description=self._first("source_description", users))
         for point_id, users in equipment["point"].items():
             records.points.add(point_id=point_id, description=self._first("point_description", users))
