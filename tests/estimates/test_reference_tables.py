@@ -15,16 +15,18 @@ REGISTRY = pint.UnitRegistry()
     [
         (
             "lb",
-            "ton=short_ton oz=ounce gr=grain kg=kg Mg=metric_ton tonne=metric_ton g=g mg=mg ug=ug ng=ng KTONNE=1e6*kg Mlb=1000*lb",
+            "ton=short_ton oz=ounce gr=grain kg=kg Mg=metric_ton tonne=metric_ton g=g",
         ),
+        ("lb", "mg=mg ug=ug ng=ng KTONNE=1e6*kg Mlb=1000*lb"),
         (
             "Btu",
             "therm=1e5*Btu_it J=J kJ=kJ MJ=MJ GJ=GJ hp-hr=hp*hr kWh=kWh MW-HR=MWh MMBtu=1e6*Btu_it E5HP-HR=1e5*hp*hr",
         ),
         (
             "gal",
-            "bbl=oil_barrel L=liter m3=m**3 KL=kiloliter ft3=ft**3 yd3=yd**3 bdft=board_foot Mgal=1000*gal E6FT3=1e6*ft**3",
+            "bbl=oil_barrel L=liter m3=m**3 KL=kiloliter ft3=ft**3 yd3=yd**3 bdft=board_foot",
         ),
+        ("gal", "Mgal=1000*gal E6FT3=1e6*ft**3"),
         ("ft", "mile=mile m=meter km=km"),
         ("ft2", "acre=43560*ft**2 m2=m**2 HECTR=hectare km2=km**2 yd2=yd**2 mile2=mile**2"),
         ("hr", "sec=second min=minute day=day yr=common_year"),
