@@ -805,6 +805,18 @@ class ExportInventoryResponse(Model):
     'What the file could not hold, and other warnings.'
 
 
+class FieldColumn(Model):
+    'One field of many records.'
+
+    _module = 'airledger_api.inventory.v1.record_columns_pb2'
+    path: str = slot(default=None)
+    'The field, such as `factor.value`.'
+    numbers: NumberColumn = slot(default=None)
+    'For a number, a flag (1 or 0) or a time (microseconds since 1970).'
+    texts: TextColumn = slot(default=None)
+    'For a text, an enum (its lower-case label, such as `shut_down`), or a list or map (as JSON). Blank is unset.'
+
+
 class FilePart(Model):
     'A file, or a piece of one. In a list of parts, one with no name continues the one before it.'
 
@@ -1274,7 +1286,7 @@ class NumberColumn(Model):
 
     _module = 'airledger_api.type.v1.column_pb2'
     data: bytes = slot(default=None)
-    'Little-endian IEEE 754 doubles, eight bytes a row. NaN means unknown.'
+    'Little-endian IEEE 754 doubles, eight bytes a row. NaN means unknown. A single value holds for every row.'
 
 
 class Original(Model):
@@ -1525,6 +1537,18 @@ class RecordChange(Model):
     'The record before. Unset if it was created.'
     after: Record = slot(default=None)
     'The record after. Unset if it was deleted.'
+
+
+class RecordColumns(Model):
+    'Many records of one kind, as columns. For large writes this is several times faster than rows.'
+
+    _module = 'airledger_api.inventory.v1.record_columns_pb2'
+    collection: str = slot(default=None)
+    'The collection, such as `emissions`.'
+    row_count: int = slot(default=None)
+    'The number of records.'
+    columns: Sequence[FieldColumn] = slot(default=None)
+    'The fields that any of them sets.'
 
 
 class Records(Model):
@@ -1816,7 +1840,7 @@ class TextColumn(Model):
     values: Sequence[str] = slot(default=None)
     'The distinct texts.'
     codes: bytes = slot(default=None)
-    'Little-endian 32-bit positions in `values`, four bytes a row. May be left out when there is one value, which then holds for every row.'
+    "Each row's position in `values`, as little-endian unsigned integers of one, two or four bytes. May be left out when there is one value, which then holds for every row."
 
 
 class TotalRow(Model):
@@ -1921,6 +1945,8 @@ class Write(Model):
     'Fail with ABORTED unless the inventory was at this revision when the transaction began.'
     continues: bool = slot(default=None)
     'This is not a write of its own: it holds more records for the one before it.'
+    columns: Sequence[RecordColumns] = slot(default=None)
+    'More records, as columns. Pieces of one collection are joined.'
 
 
 class WriteRecordsResponse(Model):

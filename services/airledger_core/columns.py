@@ -19,9 +19,9 @@ class Texts:
 
     @classmethod
     def of(cls, texts: Iterable[str]) -> "Texts":
-        positions: dict[str, int] = {}
-        codes = np.fromiter((positions.setdefault(text, len(positions)) for text in texts), np.int32)
-        return cls(list(positions), codes)
+        texts = texts if isinstance(texts, list | tuple) else list(texts)
+        positions = {text: position for position, text in enumerate(dict.fromkeys(texts))}
+        return cls(list(positions), np.fromiter(map(positions.__getitem__, texts), np.int32, len(texts)))
 
     def __getitem__(self, row: int) -> str:
         return self.values[int(self.codes[row])]
@@ -34,8 +34,8 @@ def _wrong(field: str, problem: str) -> InvalidInputError:
 def read_numbers(column: NumberColumn, rows: int, field: str) -> NDArray[np.float64]:
     """Returns a read-only array, with NaN for unknown."""
     data = column.data
-    if not data:
-        return np.broadcast_to(np.float64("nan"), (rows,))
+    if len(data) in (0, 8):
+        return np.broadcast_to(np.frombuffer(data, "<f8")[0] if data else np.float64("nan"), (rows,))
     if len(data) != 8 * rows:
         raise _wrong(field, f"has {len(data)} bytes, where {rows} rows need {8 * rows}")
     return np.frombuffer(data, "<f8")
@@ -45,12 +45,12 @@ def read_texts(column: TextColumn, rows: int, field: str) -> Texts:
     values, data = list(column.values) or [""], column.codes
     if not data and (len(values) == 1 or not rows):
         return Texts(values, np.zeros(rows, np.int32))
-    if len(data) != 4 * rows:
-        raise _wrong(field, f"has {len(data)} bytes of codes, where {rows} rows need {4 * rows}")
-    codes = np.frombuffer(data, "<i4")
-    if codes.min() < 0 or codes.max() >= len(values):
+    if len(data) not in (rows, 2 * rows, 4 * rows):
+        raise _wrong(field, f"has {len(data)} bytes of codes, where {rows} rows need one, two or four each")
+    codes = np.frombuffer(data, f"<u{len(data) // rows}")
+    if codes.max() >= len(values):
         raise _wrong(field, f"has a code outside its {len(values)} values")
-    return Texts(values, codes)
+    return Texts(values, codes.astype(np.int32))
 
 
 def number_column(values: ArrayLike) -> NumberColumn:
@@ -58,4 +58,6 @@ def number_column(values: ArrayLike) -> NumberColumn:
 
 
 def text_column(texts: Texts) -> TextColumn:
-    return TextColumn(values=texts.values, codes=texts.codes.astype("<i4", copy=False).tobytes())
+    count = len(texts.values)
+    codes = texts.codes.astype("u1" if count <= 1 << 8 else "<u2" if count <= 1 << 16 else "<u4")
+    return TextColumn(values=texts.values, codes=codes.tobytes() if count > 1 else b"")

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from functools import cache
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 from google.protobuf.descriptor import FieldDescriptor
 
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_core import schema
+from airledger_core import frames, schema
 from airledger_core.findings import error, quoted
 from airledger_core.rounding import plain
 
@@ -98,14 +98,21 @@ def _problems(message: Any, prefix: str = "") -> Iterator[tuple[str, Problem | N
             yield from ((prefix + field.name, key_test(key) or value_test(value[key])) for key in value)
 
 
+def _bad_id(value: str) -> Problem:
+    return "BAD_ID", f"{quoted(value)} cannot be an id.", "Remove spaces at its ends, tabs and line breaks."
+
+
+def _is_bad_id(value: object) -> bool:
+    return isinstance(value, str) and (value != value.strip() or bool(_CONTROL.search(value)))
+
+
 def _key_problems(kind: schema.Kind, record: schema.AnyRecord) -> Iterator[tuple[str, Problem]]:
     for name in kind.key:
         value = getattr(record, name)
         if not value and name not in kind.optional_key and name != "kind":
             yield name, ("MISSING_KEY", f"The {kind.label} has no {name}.", "Give one.")
-        elif isinstance(value, str) and (value != value.strip() or _CONTROL.search(value)):
-            fix = "Remove spaces at its ends, tabs and line breaks."
-            yield name, ("BAD_ID", f"{quoted(value)} cannot be an id.", fix)
+        elif _is_bad_id(value):
+            yield name, _bad_id(value)
     if len(kind.id_of(record)) > MAX_ID_LENGTH:
         yield kind.key[-1], ("BAD_ID", f"The key is over {MAX_ID_LENGTH} characters when escaped.", "Shorten it.")
     if "end_date" in kind.descriptor.fields_by_name and "" < record.end_date < record.start_date:
@@ -119,3 +126,31 @@ def vet(record: schema.AnyRecord) -> list[Finding]:
     """
     problems = [*_problems(record), *_key_problems(schema.kind_of(record), record)]
     return [error(*problem, field=field) for field, problem in problems if problem]
+
+
+def column_problems(frame: frames.Frame, path: str) -> dict[Any, Problem]:
+    """Returns the problem with each impossible value in a column."""
+    leaf, distinct = frames.leaves_by_path(frame.kind)[path], set(frame.columns[path]) - {None}
+    field, test = leaf.descriptor, _test(leaf.descriptor)
+    if field.is_repeated or field.enum_type is not None:
+        samples = {value: _problems(frames.record_with(frame.kind, leaf, value)) for value in distinct}
+        return {value: problem for value, found in samples.items() for _, problem in found if problem}
+    if (
+        field.type == field.TYPE_DOUBLE
+        and distinct
+        and not (test(min(distinct)) or test(max(distinct)) or math.isnan(sum(distinct)))
+    ):
+        return {}
+    problems = {value: problem for value in distinct if (problem := test(value))}
+    return problems | {value: _bad_id(value) for value in distinct if path in frame.kind.key and _is_bad_id(value)}
+
+
+def is_clean(frame: frames.Frame, ids: Sequence[str]) -> bool:
+    """Says, quickly, whether `vet` would find nothing and tidy nothing in any of a frame's records."""
+    kind, leaves = frame.kind, frames.leaves_by_path(frame.kind)
+    return not (
+        any(None in frame.column(name) for name in kind.key if name not in kind.optional_key)
+        or max(map(len, ids)) > MAX_ID_LENGTH
+        or any(leaves[path].rule.output_only or column_problems(frame, path) for path in frame.columns)
+        or ("end_date" in frame.columns and any(map(vet, frame.records())))
+    )

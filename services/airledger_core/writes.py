@@ -32,6 +32,7 @@ def whole(pieces: Iterable[api.Write]) -> list[api.Write]:
     for piece in pieces:
         if piece.continues and writes:
             writes[-1].records.MergeFrom(piece.records)
+            writes[-1].columns.extend(piece.columns)
         else:
             writes.append(piece)
     return writes

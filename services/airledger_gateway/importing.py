@@ -8,11 +8,12 @@ from airledger_api.inventory.v1 import site_pb2
 from airledger_api.inventory.v1.inventory_service_pb2 import Write
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding, Location
-from airledger_core import names, pollutants, schema, writes
+from airledger_core import frame_messages, names, pollutants, schema, writes
 from airledger_core.calls import Connection
 from airledger_core.chunks import File
 from airledger_core.errors import InvalidInputError, NotFoundError, refuse_errors
 from airledger_core.findings import error, place, warning
+from airledger_core.frames import Frame
 
 Locator = Callable[[str], Location]
 """Returns where a record came from, given one of its fields or blank."""
@@ -74,6 +75,18 @@ class Import:
         if records.emissions:
             self._emissions.setdefault(parent, set()).update(map(schema.KINDS["emissions"].id_of, records.emissions))
 
+    def add_first(self, inventory: str, frames: Sequence[Frame]) -> bool:
+        """Adds all of an inventory's records as columns, the quick way. Returns False, having added nothing,
+        unless they are from a lone file and only have to be created."""
+        is_plain = self.request.mode in (api.IMPORT_MODE_UNSPECIFIED, api.IMPORT_MODE_MERGE, api.IMPORT_MODE_REPLACE)
+        is_alone = sum(bool(part.name) for part in self.request.parts) == 1
+        if not (is_plain and is_alone) or self.stored(inventory, "emissions").emissions:
+            return False
+        pieces = [piece for frame in frames for piece in frame_messages.in_pieces(frame)]
+        self.writes.append(Write(parent=inventory, columns=pieces, mode=inventory_api.WRITE_MODE_MERGE))
+        self.inventories[inventory].emission_count += sum(f.rows for f in frames if f.kind.collection == "emissions")
+        return True
+
     def claim(self, parent: str, record: schema.AnyRecord, origin: Locator, fix: str = "Give it once.") -> bool:
         """Notes where a record came from. If the import has it already, adds an error and returns False."""
         name = schema.kind_of(record).name_of(parent, record)
@@ -86,7 +99,7 @@ class Import:
     def _settle_the_rest(self, name: str) -> None:
         """Deletes, or warns of, the stored emissions that the files do not hold."""
         kind, given = schema.KINDS["emissions"], self._emissions.get(name, set())
-        self.inventories[name].emission_count = len(given)
+        self.inventories[name].emission_count += len(given)
         rest = [emission for emission in self.stored(name, "emissions").emissions if kind.id_of(emission) not in given]
         if rest and self.request.mode == api.IMPORT_MODE_REPLACE:
             self.writes.append(

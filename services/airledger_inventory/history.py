@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import sys
 import zlib
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -11,12 +12,15 @@ from sqlalchemy.dialects import postgresql, sqlite
 
 from airledger_api.inventory.v1 import change_pb2
 from airledger_api.inventory.v1.change_pb2 import Change, RecordChange
-from airledger_core import names, schema
+from airledger_api.inventory.v1.record_columns_pb2 import RecordColumns
+from airledger_core import frame_messages, names, schema
 from airledger_core.chunks import File
 from airledger_core.errors import InvalidInputError, NotFoundError
+from airledger_core.frames import Frame
 from airledger_core.schema import AnyRecord
 from airledger_inventory import access
 from airledger_inventory.differences import Group
+from airledger_inventory.loads import Load
 from airledger_inventory.storage import database, rows, tables
 from airledger_runtime import context
 
@@ -36,7 +40,7 @@ def describe(name: str, before: AnyRecord | None, after: AnyRecord | None) -> Re
     return described
 
 
-def summarise(change: Change, groups: Sequence[Group], *, with_records: bool) -> None:
+def summarise(change: Change, groups: Sequence[Group], loads: Sequence[Load], *, with_records: bool) -> None:
     """Fills in what a change touched."""
     parents: set[str] = set()
     counts: dict[str, change_pb2.ChangeCount] = {}
@@ -52,6 +56,12 @@ def summarise(change: Change, groups: Sequence[Group], *, with_records: bool) ->
         counts[collection].updated += len(group.items) - created - deleted
         if with_records:
             change.records.extend(describe(group.name(item), item.before, item.after) for item in group.items)
+    for load in loads:
+        collection = load.frame.kind.collection
+        parents.add(load.parent)
+        if collection not in counts:
+            counts[collection] = change.counts.add(collection=collection)
+        counts[collection].created += load.frame.rows
     change.parents.extend(sorted(parents - {""}))
 
 
@@ -70,7 +80,12 @@ def _keep_original(connection: sa.Connection, change: Change, file: File) -> Non
 
 
 def append(
-    connection: sa.Connection, change: Change, groups: Sequence[Group], originals: Sequence[File], request_id: str
+    connection: sa.Connection,
+    change: Change,
+    groups: Sequence[Group],
+    loads: Sequence[Load],
+    originals: Sequence[File],
+    request_id: str,
 ) -> None:
     """Writes a change to the history, and gives it its id."""
     header = tables.changes.insert().values(
@@ -85,6 +100,11 @@ def append(
     rows.bulk_insert(connection, tables.change_parents, [(change_id, parent) for parent in change.parents])
     records = [(change_id, g.name(item), _bytes(item.before), _bytes(item.after)) for g in groups for item in g.items]
     rows.bulk_insert(connection, tables.change_records, records)
+    for load in loads:
+        columns = frame_messages.to_message(load.frame).SerializeToString()
+        rows.bulk_insert(
+            connection, tables.change_loads, [(change_id, load.parent, load.frame.kind.collection, columns)]
+        )
     for file in originals:
         _keep_original(connection, change, file)
     if request_id:
@@ -136,6 +156,17 @@ def _at_or_under(column: Any, name: str) -> Any:
     return (column == name) | ((column > name + "/") & (column < name + "0"))  # "0" follows "/"
 
 
+def _loaded(connection: sa.Connection, **where: object) -> Iterator[tuple[int, str, Frame]]:
+    """Yields the change, the parent and the records of each load."""
+    table = tables.change_loads
+    for row in connection.execute(table.select().filter_by(**where).order_by(table.c.parent, table.c.collection)).all():
+        yield (
+            row.change_id,
+            row.parent,
+            frame_messages.from_messages([RecordColumns.FromString(row.columns)], sys.maxsize),
+        )
+
+
 def page(connection: sa.Connection, resource: str, before_id: int | None, size: int) -> list[Change]:
     """Returns the newest changes to a resource, or to anything under it, that the caller may see."""
     changes, parents, records = tables.changes, tables.change_parents, tables.change_records
@@ -143,15 +174,17 @@ def page(connection: sa.Connection, resource: str, before_id: int | None, size: 
     if before_id is not None:
         query = query.where(changes.c.change_id < before_id)
     if resource:
-        kind, _, _ = schema.parse_name(resource)
+        kind, parent, record_id = schema.parse_name(resource)
         access.require_read(resource)
         if kind.collection in tables.CONTAINERS:
             query = query.where(
                 changes.c.change_id.in_(sa.select(parents.c.change_id).where(_at_or_under(parents.c.parent, resource)))
             )
         else:
+            loaded = _loaded(connection, parent=parent, collection=kind.collection)
+            by_load = changes.c.change_id.in_([change_id for change_id, _, frame in loaded if record_id in frame.ids()])
             query = query.where(
-                sa.exists().where(records.c.change_id == changes.c.change_id, records.c.resource == resource)
+                by_load | sa.exists().where(records.c.change_id == changes.c.change_id, records.c.resource == resource)
             )
     sites = context.caller().sites
     allowed = [] if sites is None else [_at_or_under(parents.c.parent, names.site(site_id)) for site_id in sites]
@@ -176,6 +209,11 @@ def records_of(
             None if row.before is None else parse(row.before),
             None if row.after is None else parse(row.after),
         )
+    for _, parent, frame in _loaded(connection, change_id=change_id):
+        for record_id, data in zip(frame.ids(), frame.serialised(), strict=True):
+            name = frame.kind.name(parent, record_id)
+            if not resource or f"{name}/".startswith(f"{resource}/"):
+                yield name, None, frame.kind.message.FromString(data)
 
 
 def original(connection: sa.Connection, change_id: int, sha256: str) -> File:

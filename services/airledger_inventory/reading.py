@@ -64,8 +64,9 @@ def read(connection: sa.Connection, parent: str, collections: Sequence[str]) -> 
     ]
     for kind in map(schema.kind_named, dict.fromkeys(collections)) if collections else default:
         if kind.collection in tables.CONTAINERS and kind.depth < depth:
-            found = [work.require(names.ancestor(parent, kind.depth + 1))]
+            getattr(records, kind.collection).append(work.require(names.ancestor(parent, kind.depth + 1)))
         else:
-            found = list(rows.select(connection, kind, kind.parent_in(parent), *_visible(kind)).values())
-        getattr(records, kind.collection).extend(found)
+            records.MergeFromString(
+                rows.select_frame(connection, kind, kind.parent_in(parent), *_visible(kind))[1].as_records()
+            )
     return records

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import sqlalchemy as sa
 
@@ -45,6 +46,8 @@ class Workspace:
     def __init__(self, connection: sa.Connection, *, for_writing: bool) -> None:
         self.connection = connection
         self.shelves: dict[tuple[str, Kind], Shelf] = defaultdict(Shelf)
+        self.loads: list[Any] = []
+        """New records that bypass the shelves. See `loads.Load`."""
         self._for_writing = for_writing
         self._entered: set[str] = set()
         self._catalogs: dict[str, pollutants.Catalog] = {}

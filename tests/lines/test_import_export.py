@@ -139,3 +139,28 @@ def test_export_then_import_keeps_emissions_and_text(ledger, plant, site, extens
     assert tons(copy, "source") == tons(plant, "source")
     assert copy.emissions.get("007", "", "S2", "BENZENE").reported_precision_tons == 0.01
     assert copy.emissions.get("-5", "", "", "PB", "pm10").comment == "two\nlines"
+
+
+def test_a_first_import_stores_what_the_general_way_does(ledger, plant, site):
+    """A lone file into an empty year goes as columns. Beside a second file it goes as messages."""
+    other = csv_file("site,year,source,pollutant,tons", f"{site},2020,A,CO,1")
+    ledger.import_file(csv_file(f"site,year,{HEAD}", *(f"{site},2024,{row}" for row in ROWS)), other)
+    quick, general = plant.read(), ledger.inventory(site, 2024).read()
+    assert all(emission.create_time for emission in quick.emissions)
+
+    def timeless(records):
+        return records.replace(inventories=[], emissions=[e.replace(create_time=None) for e in records.emissions])
+
+    assert timeless(quick) == timeless(general)
+
+
+def test_a_first_import_is_on_record_and_can_be_undone(ledger, plant, site):
+    (change,) = ledger.history(plant.emissions.get("007", "", "S2", "BENZENE").name)
+    created = [record.after.emission for record in ledger.change(change.change_id).records if record.after.emission]
+    assert sorted(created, key=repr) == sorted(plant.read().emissions, key=repr)
+    assert ledger.original(change.change_id, change.originals[0].sha256).data == csv_file(HEAD, *ROWS).data
+    with pytest.raises(errors.RefusedError, match="in use"):
+        plant.points.delete("S2")
+    ledger.undo(change.change_id)
+    with pytest.raises(errors.NotFoundError):
+        ledger.sites.get(site)

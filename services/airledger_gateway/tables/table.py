@@ -5,15 +5,17 @@ A bad cell reads as unknown and adds a located finding, so that one pass reports
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from functools import cached_property
-from typing import TypeVar
+from itertools import islice, zip_longest
+from typing import Any, TypeVar
 
 from airledger_api.gateway.v1.gateway_service_pb2 import ReadOptions
 from airledger_api.type.v1.finding_pb2 import Finding, Location
 from airledger_core import sheets
 from airledger_core.findings import error, quoted, suggest, warning
+from airledger_core.frames import mapped
 from airledger_gateway.tables import dates, numbers
 from airledger_gateway.tables.cells import Broken, Sheet, StoredDate, StoredNumber
 from airledger_gateway.tables.layout import Column, Layout, fold
@@ -22,6 +24,7 @@ T = TypeVar("T")
 _TRUTH = dict.fromkeys(("y", "yes", "true", "1", "x"), True) | dict.fromkeys(("n", "no", "false", "0"), False)
 _TOTAL = re.compile(r"(?:grand )?(?:totals?|sum):?", re.IGNORECASE)
 _UNIT_LABEL = re.compile(r"%|\(.+\)|\[.+\]|[a-zA-Z]{2,}/[a-zA-Z]+|tons?|lbs?|ppm")
+_PLAIN = re.compile(r"[0-9]{1,30}(?:\.[0-9]+)?")
 _FORCED_TEXT = re.compile(r'="([^"]*)"')
 
 
@@ -168,28 +171,37 @@ class Table:
 
     def cells(self, column: str) -> list[str]:
         """Returns a column's cells as they are, or blanks if the table lacks it."""
-        position = self.positions.get(column)
-        if position is None:
-            return [""] * len(self)
-        return [row[position] if position < len(row) else "" for row in self.rows]
+        position = self.positions.get(column, len(self._grid))
+        return list(self._grid[position]) if position < len(self._grid) else [""] * len(self)
+
+    @cached_property
+    def _grid(self) -> list[tuple[str, ...]]:
+        return list(islice(zip_longest(*self.rows, fillvalue=""), len(self.headings)))
 
     def convert(self, column: str, read: Callable[[str], T]) -> list[T | None]:
         """Reads each cell that is not blank. `read` raises NumberError or DateError to refuse one."""
         if column not in self:
             return [None] * len(self)
-        values: list[T | None] = []
-        seen: dict[tuple[type, str], T | None] = {(str, ""): None}
-        for index, cell in enumerate(self.cells(column)):
-            key = (type(cell), cell)
-            if key not in seen:
-                try:
-                    if isinstance(cell, Broken):
-                        fix = "Correct it in the spreadsheet, recalculate, and save again."
-                        raise numbers.NumberError("BROKEN_CELL", f"The cell holds {cell}.", fix)
-                    seen[key] = read(cell) if cell.strip() else None
-                except (numbers.NumberError, dates.DateError) as failure:
-                    self.refuse(index, column, failure.code, str(failure), failure.fix)
-            values.append(seen.get(key))
+        failures: dict[Any, numbers.NumberError | dates.DateError] = {}
+
+        def read_one(key: Any) -> T | None:
+            cell = key if self.sheet.delimiter else key[1]
+            try:
+                if isinstance(cell, Broken):
+                    fix = "Correct it in the spreadsheet, recalculate, and save again."
+                    raise numbers.NumberError("BROKEN_CELL", f"The cell holds {cell}.", fix)
+                return read(cell) if cell.strip() else None
+            except (numbers.NumberError, dates.DateError) as failure:
+                failures[key] = failure
+                return None
+
+        cells = self.cells(column)
+        # In a workbook, a number and a text may be spelled alike and still be read differently.
+        keys: Sequence[Any] = cells if self.sheet.delimiter else list(zip(map(type, cells), cells, strict=True))
+        values = mapped(read_one, keys)
+        for index, key in enumerate(keys if failures else ()):
+            if failure := failures.get(key):
+                self.refuse(index, column, failure.code, str(failure), failure.fix)
         return values
 
     def texts(self, column: str) -> list[str]:
@@ -207,11 +219,15 @@ class Table:
     @cached_property
     def decimal_mark(self) -> str:
         numeric = [column.name for column in self.layout.columns if column.numeric and column.name in self]
-        cells = (cell for column in numeric for cell in self.cells(column))
+        cells = [cell for column in numeric for cell in self.cells(column)]
+        if self.sheet.delimiter != ";" and "," not in "".join(cells):
+            return self._options.decimal_mark or "."
         return self._options.decimal_mark or numbers.decimal_mark(cells, self.sheet.delimiter)
 
     def number_text(self, column: str, cell: str) -> str | None:
         """Returns a cell's number as Python reads it, to the places that it was written to."""
+        if _PLAIN.fullmatch(cell) and self.decimal_mark == ".":
+            return cell
         if cell.strip().casefold() in numbers.BLANKS:
             return None
         if isinstance(cell, StoredDate):

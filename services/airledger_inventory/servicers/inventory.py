@@ -2,7 +2,7 @@
 
 from airledger_api.inventory.v1 import inventory_service_pb2 as api
 from airledger_core import chunks, names, schema, writes
-from airledger_inventory import edits, history, links, paging, reading, transaction, undo
+from airledger_inventory import edits, history, links, loads, paging, reading, transaction, undo
 from airledger_inventory.stored_servicer import StoredServicer
 from airledger_inventory.workspace import Workspace
 
@@ -16,8 +16,7 @@ class Servicer(StoredServicer):
         def edit(work: Workspace) -> None:
             for parent in sorted({write.parent for write in request.writes}):  # one order of locks, no deadlock
                 work.enter(parent)
-            for write in writes.whole(request.writes):
-                edits.apply(work, write)
+            loads.apply(work, writes.whole(request.writes), may_load=not request.validate_only)
 
         outcome = transaction.run(
             self.database,

@@ -1,25 +1,57 @@
 """Reads and writes the rows of records."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import repeat
 from typing import Any
 
 import sqlalchemy as sa
 
-from airledger_core import schema
+from airledger_core import frames, schema
+from airledger_core.frames import Frame
 from airledger_inventory.storage import tables
-from airledger_inventory.storage.codec import codec_of
 
 _BATCH = 500
+_MANY = 2000
+
+
+def _any_row(connection: sa.Connection, table: sa.Table, where: Sequence[Any], skipped: int) -> bool:
+    return connection.execute(sa.select(table.c.id).where(*where).offset(skipped).limit(1)).first() is not None
+
+
+def is_empty(connection: sa.Connection, kind: schema.Kind, parent: str) -> bool:
+    table = tables.RECORDS[kind.collection]
+    return not _any_row(connection, table, [table.c.parent == parent], 0)
+
+
+def select_frame(
+    connection: sa.Connection, kind: schema.Kind, parent: str, *conditions: Any, limit: int | None = None
+) -> tuple[Sequence[str], Frame]:
+    """Returns a parent's records and their ids, in the order of the ids."""
+    table, leaves = tables.RECORDS[kind.collection], kind.leaves
+    where = [table.c.parent == parent, *conditions]
+
+    def fetch(most: int | None) -> Sequence[Any]:
+        query = sa.select(table.c.id, *(table.c[leaf.column] for leaf in leaves)).where(*where).order_by(table.c.id)
+        return connection.execute(query.limit(most)).all()
+
+    found = fetch(_MANY if limit is None else limit)
+    if limit is None and len(found) == _MANY:  # most columns are NULL throughout, and cheaper to rule out than to fetch
+        counts = connection.execute(
+            sa.select(*(sa.func.count(table.c[leaf.column]) for leaf in leaves)).where(*where)
+        ).one()
+        leaves = tuple(leaf for leaf, count in zip(leaves, counts, strict=True) if count)
+        found = fetch(None)
+    ids, *columns = zip(*found, strict=True) if found else [()]
+    used = {leaf.path: column for leaf, column in zip(leaves, columns, strict=False) if column.count(None) < len(ids)}
+    return ids, Frame(kind, len(ids), dict(used))
 
 
 def select(
     connection: sa.Connection, kind: schema.Kind, parent: str, *conditions: Any, limit: int | None = None
 ) -> dict[str, schema.AnyRecord]:
     """Returns a parent's records by id, in the order of their ids."""
-    table, codec = tables.RECORDS[kind.collection], codec_of(kind)
-    columns = [*(table.c[leaf.column] for leaf in kind.leaves), table.c.id]
-    query = sa.select(*columns).where(table.c.parent == parent, *conditions).order_by(table.c.id).limit(limit)
-    return {row[-1]: codec.from_row(row) for row in connection.execute(query)}
+    ids, frame = select_frame(connection, kind, parent, *conditions, limit=limit)
+    return dict(zip(ids, frame.records(), strict=True))
 
 
 def select_ids(
@@ -41,28 +73,27 @@ def delete(connection: sa.Connection, kind: schema.Kind, parent: str, ids: Seque
 
 
 def insert(
-    connection: sa.Connection,
-    kind: schema.Kind,
-    parent: str,
-    records: Iterable[tuple[str, schema.AnyRecord, Sequence[str | None]]],
+    connection: sa.Connection, parent: str, ids: Sequence[str], frame: Frame, links: Mapping[str, Sequence[str | None]]
 ) -> None:
-    """Inserts records, each given with its id and the value of each of its links."""
-    codec, named = codec_of(kind), kind.collection in tables.CONTAINERS
-    rows = [
-        (parent, record_id, *([kind.name(parent, record_id)] if named else ()), *codec.to_row(record), *links)
-        for record_id, record, links in records
-    ]
-    bulk_insert(connection, tables.RECORDS[kind.collection], rows)
+    """Inserts records, with the values of their link columns."""
+    kind, leaves = frame.kind, frames.leaves_by_path(frame.kind)
+    columns: dict[str, Iterable[Any]] = {"parent": repeat(parent, len(ids)), "id": ids, **links}
+    if kind.collection in tables.CONTAINERS:
+        columns["name"] = [kind.name(parent, record_id) for record_id in ids]
+    columns.update({leaves[path].column: values for path, values in frame.columns.items()})
+    bulk_insert(connection, tables.RECORDS[kind.collection], list(zip(*columns.values(), strict=True)), list(columns))
 
 
-def bulk_insert(connection: sa.Connection, table: sa.Table, rows: Sequence[tuple[Any, ...]]) -> None:
-    """Inserts rows that have a value for each of the table's columns, by the driver's fastest way."""
+def bulk_insert(
+    connection: sa.Connection, table: sa.Table, rows: Sequence[tuple[Any, ...]], columns: Sequence[str] = ()
+) -> None:
+    """Inserts rows by the driver's fastest way. Each has a value for each of `columns`, by default all."""
     if not rows:
         return
-    quote = connection.dialect.identifier_preparer.quote
-    target = f"{quote(table.name)} ({', '.join(quote(column.name) for column in table.c)})"
+    quote, columns = connection.dialect.identifier_preparer.quote, columns or table.c.keys()
+    target = f"{quote(table.name)} ({', '.join(map(quote, columns))})"
     if connection.dialect.name == "sqlite":
-        marks = ", ".join("?" * len(table.c))
+        marks = ", ".join("?" * len(columns))
         connection.exec_driver_sql(f"INSERT INTO {target} VALUES ({marks})", list(rows))  # noqa: S608 - our names
         return
     import psycopg

@@ -84,6 +84,14 @@ change_records = sa.Table(
     sa.Column("before", sa.LargeBinary),  # the record's protobuf bytes
     sa.Column("after", sa.LargeBinary),
 )
+change_loads = sa.Table(  # records that a change created from columns, in place of a row each above
+    "change_loads",
+    metadata,
+    sa.Column("change_id", sa.ForeignKey(changes.c.change_id), primary_key=True),
+    sa.Column("parent", NAME, primary_key=True, index=True),
+    sa.Column("collection", NAME, primary_key=True),
+    sa.Column("columns", sa.LargeBinary, nullable=False),  # a RecordColumns message's bytes
+)
 originals = sa.Table(
     "originals",
     metadata,

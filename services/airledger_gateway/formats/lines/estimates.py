@@ -1,151 +1,95 @@
-"""Reads a `lines` table's estimate inputs, and has the calculation service work them out."""
+"""Has the calculation service work out a `lines` table, and puts what it finds at the table's cells."""
 
-import re
-from typing import Any
+import math
+from collections.abc import Iterable, Iterator
 
 from airledger_api.calculation.v1 import calculation_service_pb2 as calculation
-from airledger_api.calculation.v1.estimate_pb2 import EstimateLine, EstimateResult
+from airledger_api.calculation.v1.estimate_pb2 import EstimateColumns, EstimateLine, EstimateResult
 from airledger_api.gateway.v1 import gateway_service_pb2 as api
-from airledger_api.inventory.v1.emission_pb2 import FACTOR_STATUS_CONTROLLED, FACTOR_STATUS_UNCONTROLLED
-from airledger_api.type.v1.finding_pb2 import SEVERITY_WARNING, Location
-from airledger_core import pollutants
+from airledger_api.type.v1.finding_pb2 import SEVERITY_WARNING
+from airledger_core import columns, pollutants
 from airledger_core.calls import Connection
 from airledger_core.errors import refuse_errors
-from airledger_core.findings import error, is_error, quoted
-from airledger_core.rounding import last_place
-from airledger_gateway.formats.lines.layout import CONTROLS, LAYOUT, SEASONS
-from airledger_gateway.tables import numbers
-from airledger_gateway.tables.cells import StoredDate
+from airledger_core.frames import mapped
+from airledger_gateway.formats.lines import inputs
+from airledger_gateway.formats.lines.inputs import Inputs
 from airledger_gateway.tables.table import Table
 from airledger_gateway.tables.upload import Upload
 
-_STATUSES = {
-    "C": FACTOR_STATUS_CONTROLLED,
-    "controlled": FACTOR_STATUS_CONTROLLED,
-    "U": FACTOR_STATUS_UNCONTROLLED,
-    "uncontrolled": FACTOR_STATUS_UNCONTROLLED,
-}
-_NUMBERS = ("throughput", "capture_pct", "sulfur_pct", "ash_pct", "heat_content", "uncontrolled_tons")
-_UNITS = ("throughput_unit", "factor_unit", "heat_content_unit")
-_VARIABLE = re.compile(r"\s*([A-Za-z][A-Za-z0-9]*)\s*=(.+)")
+_ROWS_AT_ONCE, _COLUMN_ROWS_AT_ONCE = 5000, 25_000
+_TEXTS = ("throughput_unit", "factor_formula", "factor_unit", "heat_content_unit")
 
 
-def open_table(upload: Upload) -> Table:
-    table = upload.table(LAYOUT)
-    if not table.rows:
-        location = Location(file=upload.file.name, sheet=table.sheet.name)
-        table.findings.append(
-            error("NO_ROWS", "The table has a heading and no rows.", "Add its rows.", location=location)
-        )
-    return table
+def _slices(given: Inputs, rows: int, step: int) -> Iterator[tuple[int, Inputs]]:
+    for start in range(0, rows, step):
+        yield min(step, rows - start), {name: column[start : start + step] for name, column in given.items()}
 
 
-def _factor(table: Table, cell: str) -> dict[str, Any]:
-    if numbers.looks_numeric(cell) or isinstance(cell, StoredDate) or cell.strip().casefold() in numbers.BLANKS:
-        text = table.number_text("factor", cell)
-        return {"factor": None if text is None else float(text)}
-    if cell.strip().casefold().lstrip("+-") in ("nan", "inf", "infinity"):
-        table.number_text("factor", cell)
-    formula = numbers.in_formula(cell.strip().removeprefix("'"), table.decimal_mark, table.sheet.delimiter)
-    return {"factor_formula": formula}
+def _as_rows(rows: int, given: Inputs) -> list[EstimateLine]:
+    if "factor_status" in given:
+        given["factor_status"] = [label and f"FACTOR_STATUS_{label.upper()}" for label in given["factor_status"]]
+    if "variables" in given:
+        given["variables"] = [dict(pairs or ()) for pairs in given["variables"]]
+    return [EstimateLine(**{name: column[row] for name, column in given.items()}) for row in range(rows)]
 
 
-def _reported(table: Table, cell: str) -> dict[str, Any]:
-    text = table.number_text("tons", cell)
-    return {} if text is None else {"reported_tons": float(text), "reported_precision_tons": last_place(text)}
+def _as_columns(rows: int, given: Inputs) -> EstimateColumns:
+    batch = EstimateColumns(row_count=rows)
+    for name, column in given.items():
+        if name == "control_pcts":
+            for at in range(max(len(devices or ()) for devices in set(column))):
+                percents = [devices[at] if devices and at < len(devices) else math.nan for devices in column]
+                batch.control_pcts.append(columns.number_column(percents))
+        elif name == "variables":
+            values = mapped(lambda pairs: dict(pairs or ()), column)
+            for variable in {variable for row in values for variable in row}:
+                batch.variables[variable].CopyFrom(columns.number_column([row.get(variable) for row in values]))
+        elif name in (*_TEXTS, "factor_status"):
+            texts = columns.Texts.of(column)
+            words = [(text or "")[: 1 if name == "factor_status" else None] for text in texts.values]
+            getattr(batch, name).CopyFrom(columns.text_column(columns.Texts(words, texts.codes)))
+        else:
+            getattr(batch, name).CopyFrom(columns.number_column(column))
+    return batch
 
 
-def _variables(table: Table, cell: str) -> dict[str, Any]:
-    values = {}
-    for part in filter(str.strip, cell.split(";")):
-        match = _VARIABLE.fullmatch(part)
-        if not match:
-            raise numbers.NumberError(
-                "BAD_VARIABLES", f"{quoted(part)} is not a name and a value.", "Write CaSu=2; SG=0.5."
-            )
-        values[match[1]] = float(numbers.canonical(match[2], table.decimal_mark, table.sheet.delimiter))
-    return {"variables": values}
-
-
-def read_lines(table: Table) -> list[EstimateLine]:
-    """Returns each row's inputs, without its pollutant."""
-    plain: dict[str, list[Any]] = {name: table.numbers(name) for name in _NUMBERS if name in table}
-    plain.update({name: table.texts(name) for name in _UNITS if name in table})
-    plain["factor_status"] = table.choices("factor_status", _STATUSES, "Write C (net of control), U, or nothing.")
-    grouped = [
-        table.convert("factor", lambda cell: _factor(table, cell)),
-        table.convert("tons", lambda cell: _reported(table, cell)),
-        table.convert("variables", lambda cell: _variables(table, cell)),
-    ]
-    lines = []
-    for index, devices in enumerate(zip(*map(table.numbers, CONTROLS), strict=True)):
-        fields = {name: values[index] for name, values in plain.items()}
-        for values in grouped:
-            fields.update(values[index] or {})
-        last = max((position + 1 for position, device in enumerate(devices) if device is not None), default=0)
-        lines.append(EstimateLine(control_pcts=[device or 0 for device in devices[:last]], **fields))
-    return lines
-
-
-def read_seasons(table: Table) -> list[dict[str, float]]:
-    """Returns the seasons that each row gives."""
-    rows: list[dict[str, float]] = [{} for _ in table.rows]
-    for column in SEASONS:
-        for index, value in enumerate(table.numbers(column)):
-            if value is not None and not 0 <= value <= 100:
-                table.refuse(
-                    index, column, "OUT_OF_RANGE", f"{value:g} is out of range.", "Give a percent from 0 to 100."
-                )
-            elif value is not None:
-                rows[index][column] = value
-    return rows
-
-
-def work_out(
-    table: Table, lines: list[EstimateLine], peers: Connection, include_trace: bool = False
+def _send(
+    table: Table, requests: Iterable[calculation.EstimateBatchesRequest], peers: Connection
 ) -> list[EstimateResult]:
-    """Returns each row's result, and adds what the calculation finds to the table's findings."""
-    step = 5000
-    requests = (
-        calculation.EstimateBatchesRequest(lines=lines[start : start + step], include_trace=include_trace)
-        for start in range(0, len(lines), step)
-    )
-    responses = list(peers.stream(calculation.EstimateBatchesRequest, requests))
-    results = [result for response in responses for result in response.results]
-    bad_rows = {index for index, _ in table.bad_cells}
-    for finding in (finding for response in responses for finding in response.findings):
-        if is_error(finding) and results[finding.index].HasField("tons"):
-            finding.severity = SEVERITY_WARNING  # a doubtful total fails `check`; it does not refuse the file
-        if finding.index not in bad_rows or not finding.code.startswith("MISSING"):
-            table.report(finding.index, "tons" if finding.field == "reported_tons" else finding.field, finding)
+    results, bad_rows = list[EstimateResult](), {index for index, _ in table.bad_cells}
+    for response in peers.stream(calculation.EstimateBatchesRequest, requests):
+        results.extend(response.results)
+        for finding in response.findings:
+            if finding.code == "REPORTED_MISMATCH":  # a doubtful total fails `check`; it does not refuse the file
+                finding.severity = SEVERITY_WARNING
+            if finding.index not in bad_rows or not finding.code.startswith("MISSING"):
+                table.report(finding.index, "tons" if finding.field == "reported_tons" else finding.field, finding)
     return results
 
 
-def note_pollutant(table: Table, index: int, text: str, catalog: pollutants.Catalog, noted: set[str]) -> None:
-    """Reports an unknown or ambiguous pollutant, at the first row that has it."""
-    if text and text not in noted:
-        noted.add(text)
-        if problem := catalog.problem(text):
-            table.report(index, "pollutant", problem)
+def vet(table: Table, given: Inputs, peers: Connection) -> None:
+    """Reports the rows that cannot be estimated."""
+    batches = _slices(given, len(table), _COLUMN_ROWS_AT_ONCE)
+    _send(table, (calculation.EstimateBatchesRequest(columns=_as_columns(*batch)) for batch in batches), peers)
 
 
 def estimate_file(upload: Upload, peers: Connection, include_trace: bool) -> api.EstimateFileResponse:
     """Estimates every row, or refuses the file with every problem in it."""
-    table, catalog, noted = open_table(upload), pollutants.standard(), set[str]()
-    read_seasons(table)
-    results = work_out(table, read_lines(table), peers, include_trace)
-    response = api.EstimateFileResponse()
-    labels = zip(table.texts("source"), table.texts("point"), table.texts("pollutant"), results, strict=True)
-    for index, (source, point, pollutant, result) in enumerate(labels):
-        note_pollutant(table, index, pollutant, catalog, noted)
-        response.lines.add(
-            row=table.row_numbers[index],
-            source=source,
-            point=point,
-            pollutant=catalog.find(pollutant).pollutant.pollutant_id,
-            **{field.name: value for field, value in result.ListFields()},
-        )
+    table, catalog = inputs.open_table(upload), pollutants.standard()
+    inputs.read_seasons(table)
+    batches = _slices(inputs.read(table), len(table), _ROWS_AT_ONCE)
+    requests = (
+        calculation.EstimateBatchesRequest(lines=_as_rows(*batch), include_trace=include_trace) for batch in batches
+    )
+    results = _send(table, requests, peers)
+    sources, points, names = map(table.texts, ("source", "point", "pollutant"))
+    inputs.note_pollutants(table, names, range(len(table)), catalog)
     table.findings.sort(key=lambda finding: finding.location.row)
     refuse_errors(table.findings, "INVALID_FILE", "Nothing was estimated.")
-    response.findings.extend(table.findings)
+    response = api.EstimateFileResponse(findings=table.findings)
+    for row, source, point, name, result in zip(table.row_numbers, sources, points, names, results, strict=True):
+        figures = {field.name: value for field, value in result.ListFields()}
+        response.lines.add(
+            row=row, source=source, point=point, pollutant=catalog.find(name).pollutant.pollutant_id, **figures
+        )
     return response

@@ -1,15 +1,14 @@
 """Turns what a table's rows repeat into processes, so that a throughput is stored once."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from airledger_api.inventory.v1.emission_pb2 import Emission
-from airledger_api.inventory.v1.process_pb2 import Process
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core import schema
 from airledger_core.findings import warning
+from airledger_core.frames import Frame
 
 _SHARED = (
     ("activity", ("throughput", "throughput_unit")),
@@ -24,30 +23,31 @@ def _values(record: Any, group: str, fields: Sequence[str]) -> tuple[tuple[str, 
     return tuple((field.name, value) for field, value in getattr(record, group).ListFields() if field.name in fields)
 
 
-def _lift(process: Process, emissions: Sequence[Emission]) -> None:
-    """Moves each value that most rows give to the process. A row that differs keeps its own."""
+def gather(emissions: Frame, sccs: Sequence[str]) -> Frame:
+    """Returns the emissions' processes. Each value that most of a process's rows give moves from them to it."""
+    keys = list(zip(emissions.column("source_id"), emissions.column("process_id"), strict=True))
+    numbers = {key: number for number, key in enumerate(key for key in dict.fromkeys(keys) if key[1])}
+    owners = list(map(numbers.get, keys))
+    first_scc = {owner: scc for owner, scc in reversed(dict.fromkeys(zip(owners, sccs, strict=True))) if scc}
+    columns: dict[str, Sequence[Any]] = {
+        "source_id": [source_id for source_id, _ in numbers],
+        "process_id": [process_id for _, process_id in numbers],
+        "scc": list(map(first_scc.get, range(len(numbers)))),
+    }
     for group, fields in _SHARED:
-        given = [_values(emission, group, fields) for emission in emissions]
-        for common, _ in Counter(filter(None, given)).most_common(1):
-            for name, value in common:
-                setattr(getattr(process, group), name, value)
-            for emission, values in zip(emissions, given, strict=True):
-                for name, _ in values if values == common else ():
-                    getattr(emission, group).ClearField(name)
-
-
-def gather(records: Records, sccs: Sequence[str]) -> None:
-    """Adds the processes of `records.emissions`, whose SCCs are `sccs`."""
-    members: dict[tuple[str, str], list[Emission]] = defaultdict(list)
-    codes: dict[tuple[str, str], str] = {}
-    for emission, scc in zip(records.emissions, sccs, strict=True):
-        if emission.process_id:
-            key = (emission.source_id, emission.process_id)
-            members[key].append(emission)
-            codes[key] = codes.get(key) or scc
-    for (source_id, process_id), emissions in members.items():
-        process = records.processes.add(source_id=source_id, process_id=process_id, scc=codes[source_id, process_id])
-        _lift(process, emissions)
+        paths = [f"{group}.{field}" for field in fields if f"{group}.{field}" in emissions.columns]
+        if not paths:
+            continue
+        given, blank = list(zip(*(emissions.columns[path] for path in paths), strict=True)), (None,) * len(paths)
+        counts = Counter(zip(owners, given, strict=True)).most_common()
+        common = {owner: values for (owner, values), _ in reversed(counts) if owner is not None and values != blank}
+        kept = [
+            blank if values == shared else values for values, shared in zip(given, map(common.get, owners), strict=True)
+        ]
+        for position, path in enumerate(paths):
+            columns[path] = [common.get(number, blank)[position] for number in range(len(numbers))]
+            emissions.columns[path] = [values[position] for values in kept]
+    return Frame(schema.KINDS["processes"], len(numbers), columns)
 
 
 def warn_of_others(inventory: str, new: Records, emissions: Records, processes: Records) -> Iterator[Finding]:

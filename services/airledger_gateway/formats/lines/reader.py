@@ -1,59 +1,59 @@
-"""Imports a `lines` table."""
+"""Imports a `lines` table. It works a column at a time, which keeps a file of 100,000 rows quick."""
 
+import json
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from airledger_api.calculation.v1.estimate_pb2 import EstimateLine
-from airledger_api.inventory.v1 import emission_pb2, inventory_service_pb2, pollutant_pb2
-from airledger_api.inventory.v1.common_pb2 import Seasons
-from airledger_api.inventory.v1.emission_pb2 import Emission, EmissionFactor
-from airledger_api.inventory.v1.process_pb2 import ActivityData
+from airledger_api.inventory.v1 import emission_pb2, pollutant_pb2
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.inventory.v1.site_pb2 import Inventory, Site
 from airledger_api.type.v1.finding_pb2 import Location
-from airledger_core import enums, pollutants, rules
-from airledger_core.findings import warning
-from airledger_gateway.formats.lines import estimates, processes
+from airledger_core import enums, pollutants, rules, schema
+from airledger_core.findings import error, is_error, warning
+from airledger_core.frames import Frame, mapped
+from airledger_gateway.formats.lines import estimates, inputs, processes
 from airledger_gateway.formats.lines.layout import EMISSION_FLAGS, EMISSION_NUMBERS, EMISSION_TEXTS, SEASONS
 from airledger_gateway.importing import Import
 from airledger_gateway.tables.table import Table
 from airledger_gateway.tables.upload import Upload
 
-_LABELS = ("site", "source", "point", "scc", "process", "pollutant", "factor_citation", "factor_id")
-_NAMES = ("site_name", "state", "source_description", "point_description")
-_ENUMS: dict[str, tuple[Any, dict[str, int]]] = {
+_IDS = ("site", "source", "point", "process")
+_LABELS = ("scc", "pollutant", "site_name", "state", "source_description", "point_description")
+_METHOD_LETTERS = dict(
+    zip("ABDEMVFSO", list(enums.labels(emission_pb2.DeterminationMethod.DESCRIPTOR).values())[1:], strict=False)
+)
+_ENUMS: dict[str, tuple[Any, dict[str, str]]] = {
     "size": (pollutant_pb2.SizeFraction.DESCRIPTOR, {}),
-    "convention": (emission_pb2.Convention.DESCRIPTOR, {"itemized": emission_pb2.CONVENTION_ITEMISED}),
-    "method": (emission_pb2.DeterminationMethod.DESCRIPTOR, {letter: n for n, letter in enumerate("ABDEMVFSO", 1)}),
+    "convention": (emission_pb2.Convention.DESCRIPTOR, {"itemized": "itemised"}),
+    "method": (emission_pb2.DeterminationMethod.DESCRIPTOR, _METHOD_LETTERS),
 }
 _ACTIVITY = ("throughput", "throughput_unit", "heat_content", "heat_content_unit", "sulfur_pct", "ash_pct")
-_FACTOR = {
-    "factor": "value",
-    "factor_formula": "formula",
-    "factor_unit": "unit",
-    "factor_status": "status",
-    "variables": "variables",
+_PATH_OF = {
+    **{name: f"activity.{name}" for name in _ACTIVITY},
+    **{name: f"seasons.{name}" for name in SEASONS},
+    **{f"factor_{name}": f"factor.{name}" for name in ("formula", "unit", "status", "citation")},
+    "factor": "factor.value",
+    "factor_id": "factor.library_id",
+    "variables": "factor.variables",
 }
 _COLUMN_OF = {"source_id": "source", "point_id": "point", "process_id": "process", "pollutant_id": "pollutant"}
 _REPEATED = "Add the rows together, or tell them apart by point, scc or a process column."
 
 
-def _own_fields(table: Table) -> dict[str, list[Any]]:
-    """Reads the columns that hold an emission's field of the same name."""
-    readers: dict[tuple[str, ...], Any] = {
-        EMISSION_NUMBERS[1:]: table.numbers,
-        EMISSION_TEXTS: table.texts,
-        EMISSION_FLAGS: table.flags,
-    }
-    fields: dict[str, list[Any]] = {
-        name: read(name) for names, read in readers.items() for name in names if name in table
-    }
-    for name, (enum, others) in _ENUMS.items():
-        words = {label: number for number, label in enums.labels(enum).items() if label}
+def _own_fields(table: Table) -> inputs.Inputs:
+    """Reads the columns that go onto an emission and play no part in its estimate."""
+    fields: inputs.Inputs = {name: table.numbers(name) for name in EMISSION_NUMBERS[1:] if name in table}
+    for name in (*EMISSION_TEXTS, "factor_citation", "factor_id", *EMISSION_FLAGS):
         if name in table:
-            fields[name] = table.choices(name, words | others, f"Use one of: {', '.join(words)}.")
+            fields[name] = [
+                value or None for value in (table.flags(name) if name in EMISSION_FLAGS else table.texts(name))
+            ]
+    for name, (enum, others) in _ENUMS.items():
+        words = {label: label for label in enums.labels(enum).values() if label}
+        fields[name] = table.choices(name, words | others, f"Use one of: {', '.join(words)}.")
     return fields
 
 
@@ -67,125 +67,151 @@ def _replaced_fields(table: Table) -> list[str]:
     return [f"emissions.{name}" for name in (*fields, "convention")]
 
 
-def _emission(line: EstimateLine, fields: dict[str, Any]) -> Emission:
-    activity, factor = {}, {}
-    for field, value in line.ListFields():
-        if field.name in _ACTIVITY:
-            activity[field.name] = value
-        elif field.name in _FACTOR:
-            factor[_FACTOR[field.name]] = value
-        else:
-            fields[field.name] = value
-    return Emission(
-        activity=ActivityData(**activity) if activity else None,
-        factor=EmissionFactor(**factor) if factor else None,
-        **fields,
-    )
-
-
 def _locate(table: Table, index: int, field: str) -> Location:
     return table.locate(index, _COLUMN_OF.get(field, field.rpartition(".")[2]))
+
+
+def _equipment(collection: str, ids: Sequence[str | None], descriptions: Sequence[str]) -> Frame:
+    kind, distinct = schema.KINDS[collection], [key for key in dict.fromkeys(ids) if key]
+    first = {key: text for key, text in reversed(dict.fromkeys(zip(ids, descriptions, strict=True))) if text}
+    return Frame(kind, len(distinct), {kind.key[0]: distinct, "description": list(map(first.get, distinct))})
 
 
 class _Reader:
     def __init__(self, table: Table, job: Import) -> None:
         self._table, self._job = table, job
-        self._texts = {name: table.texts(name) for name in (*_LABELS, *_NAMES)}
-        for name in ("site", "source", "point", "process"):  # a pasted no-break space must not make a second id
-            self._texts[name] = [text.replace("\xa0", " ") for text in self._texts[name]]
-        self._own, self._seasons = _own_fields(table), estimates.read_seasons(table)
-        self._lines = estimates.read_lines(table)
-        self._has_sources = any(self._texts["source"])
-        self._noted: set[str] = set()
+        self._texts = {name: table.texts(name) for name in _LABELS}
+        # A pasted no-break space must not make a second id.
+        self._texts.update({name: mapped(lambda text: text.replace("\xa0", " "), table.texts(name)) for name in _IDS})
+        self._own, self._inputs = _own_fields(table), inputs.read(table)
+        self._fields = {**self._own, **inputs.read_seasons(table), **self._inputs}
 
     def read(self) -> None:
-        table, job = self._table, self._job
-        years = [job.request.year] * len(table) if job.request.HasField("year") else table.integers("year")
-        groups = defaultdict(list)
-        for index, (own_site, year) in enumerate(zip(self._texts["site"], years, strict=True)):
-            site_id = job.site_id(own_site)
-            for column, is_good in (("site", site_id), ("year", year and 1900 <= year <= 2200)):
-                if not is_good and (column in table or not index):
-                    fix = f"Give it in a {column} column, or give the import a {column} (--{column})."
-                    table.refuse(index, column, "MISSING_KEY", f"There is no usable {column}.", fix)
-            if site_id and year and 1900 <= year <= 2200:
-                groups[site_id, year].append(index)
-        estimates.work_out(table, self._lines, job.peers)
+        groups = self._rows_by_inventory()
+        estimates.vet(self._table, self._inputs, self._job.peers)
         for (site_id, year), rows in groups.items():
             self._read_inventory(site_id, year, rows)
 
-    def _first(self, column: str, rows: list[int]) -> str:
-        return next(filter(None, (self._texts[column][index] for index in rows)), "")
+    def _rows_by_inventory(self) -> dict[tuple[str, int], list[int]]:
+        """Sorts out the rows that have all of their key, and refuses the others."""
+        table, job, texts = self._table, self._job, self._texts
+        years = [job.request.year] * len(table) if job.request.HasField("year") else table.integers("year")
+        places = zip(mapped(job.site_id, texts["site"]), years, texts["source"], texts["pollutant"], strict=True)
+        groups, has_sources = defaultdict(list), any(texts["source"])
+        for index, (site_id, year, source, pollutant) in enumerate(places):
+            year = year if year and 1900 <= year <= 2200 else 0
+            if (site_id and year and source and pollutant) or self._vet_key(index, site_id, year, has_sources):
+                groups[site_id, year].append(index)
+        return groups
 
-    def _read_inventory(self, site_id: str, year: int, rows: list[int]) -> None:
-        job, texts = self._job, self._texts
-        site = Site(
-            site_id=site_id, display_name=self._first("site_name", rows), state=self._first("state", rows).upper()
-        )
-        name, catalog, records = job.open(site, Inventory(year=year)), job.catalog(site_id), Records()
-        equipment: dict[str, dict[str, list[int]]] = {"source": defaultdict(list), "point": defaultdict(list)}
-        sccs = []
-        for index in rows:
-            emission = self._read_row(index, catalog)
-            if emission is not None and job.claim(name, emission, partial(_locate, self._table, index), _REPEATED):
-                records.emissions.append(emission)
-                sccs.append(texts["scc"][index])
-                for column, by_id in equipment.items():
-                    if texts[column][index]:
-                        by_id[texts[column][index]].append(index)
-        for source_id, users in equipment["source"].items():
-            if re.fullmatch(r"(?i)(?:sub|grand )?totals?:?", source_id):
-                message = f"{source_id!r} was read as a source, so its rows add to the others."
-                self._table.report(users[0], "source", warning("TOTAL_ROW", message, "If they are sums, remove them."))
-            records.sources.add(source_id=source_id, description=self._first("source_description", users))
-        for point_id, users in equipment["point"].items():
-            records.points.add(point_id=point_id, description=self._first("point_description", users))
-        processes.gather(records, sccs)
-        job.findings += processes.warn_of_others(
-            name, records, job.stored(name, "emissions"), job.stored(name, "processes")
-        )
-        job.add(name, records, fields=_replaced_fields(self._table))
-        paths = Records()
-        for source_id, point_id in dict.fromkeys((e.source_id, e.point_id) for e in records.emissions if e.point_id):
-            paths.paths.add(source_id=source_id, point_id=point_id)
-        job.add(name, paths, inventory_service_pb2.WRITE_MODE_CREATE_MISSING)
-
-    def _read_row(self, index: int, catalog: pollutants.Catalog) -> Emission | None:
-        table = self._table
-        text = {name: self._texts[name][index] for name in _LABELS}
-        emission = _emission(self._lines[index], {name: values[index] for name, values in self._own.items()})
+    def _vet_key(self, index: int, site_id: str, year: int, has_sources: bool) -> bool:
+        """Reports what a row's key lacks. Returns True if that is only the source of a site-level total."""
+        table, text = self._table, {name: column[index] for name, column in self._texts.items()}
+        for column, value in (("site", site_id), ("year", year)):
+            if not value and (column in table or not index):
+                fix = f"Give it in a {column} column, or give the import a {column} (--{column})."
+                table.refuse(index, column, "MISSING_KEY", f"There is no usable {column}.", fix)
         if not text["pollutant"]:
             table.refuse(
                 index, "pollutant", "MISSING_KEY", "There is no pollutant.", "Give a name, a code or a CAS number."
             )
-            return None
-        if not text["source"] and (text["point"] or text["scc"] or text["process"] or emission.HasField("factor")):
+        has_factor = any(
+            name in self._inputs and self._inputs[name][index] is not None for name in ("factor", "factor_formula")
+        )
+        if not text["source"] and (text["point"] or text["scc"] or text["process"] or has_factor):
             table.refuse(index, "source", "MISSING_KEY", "There is no source.", "Name the source on every row.")
-            return None
-        if not text["source"] and self._has_sources:
+            return False
+        if not text["source"] and has_sources and text["pollutant"]:
             message = "There is no source, so this is stored as a total for the site, on top of the sources' own."
             table.report(
                 index, "source", warning("SITE_LEVEL_ROW", message, "If it is a sum of other rows, remove it.")
             )
-        estimates.note_pollutant(table, index, text["pollutant"], catalog, self._noted)
-        match = catalog.find(text["pollutant"])
-        emission.source_id, emission.point_id = text["source"], text["point"]
-        emission.process_id, emission.pollutant_id = text["process"] or text["scc"], match.pollutant.pollutant_id
-        if match.by_tceq_code and text["pollutant"] != emission.pollutant_id:
-            emission.size = emission.size or match.size
-            emission.convention = emission.convention or emission_pb2.CONVENTION_ITEMISED
-        emission.MergeFrom(
-            Emission(
-                seasons=Seasons(**self._seasons[index]),
-                factor=EmissionFactor(citation=text["factor_citation"], library_id=text["factor_id"]),
-            )
+        return bool(site_id and year and text["pollutant"])
+
+    def _pick(self, column: list[Any], rows: list[int]) -> list[Any]:
+        return column if len(rows) == len(self._table) else [column[index] for index in rows]
+
+    def _emissions(self, rows: list[int], texts: dict[str, list[str]], catalog: pollutants.Catalog) -> Frame:
+        def identify(row: tuple[str, str | None, str | None]) -> tuple[str, str | None, str | None]:
+            spelling, size, convention = row
+            match = catalog.find(spelling)
+            found = match.pollutant.pollutant_id
+            if match.by_tceq_code and spelling != found:
+                size = size or enums.labels(pollutant_pb2.SizeFraction.DESCRIPTOR)[match.size] or None
+                convention = convention or "itemised"
+            return found, None if found in pollutants.PM_TOTALS else size, convention
+
+        columns: dict[str, Sequence[Any]] = {
+            _PATH_OF.get(name, name): self._pick(column, rows) for name, column in self._fields.items()
+        }
+        identities = mapped(identify, zip(texts["pollutant"], columns["size"], columns["convention"], strict=True))
+        columns["pollutant_id"], columns["size"], columns["convention"] = zip(*identities, strict=True)
+        columns["source_id"], columns["point_id"] = (
+            [text or None for text in texts[name]] for name in ("source", "point")
         )
-        for problem in rules.vet(emission):
-            column = _COLUMN_OF.get(problem.field, problem.field)
-            if column in (*_COLUMN_OF.values(), *self._own):  # the estimate has reported on the others
-                table.report(index, column, problem)
-        return emission
+        columns["process_id"] = [
+            process or scc or None for process, scc in zip(texts["process"], texts["scc"], strict=True)
+        ]
+        for path, shape in (("control_pcts", list), ("factor.variables", dict)):
+            if path in columns:
+                columns[path] = mapped(lambda items, shape=shape: items and json.dumps(shape(items)), columns[path])  # type: ignore[misc]
+        return Frame(schema.KINDS["emissions"], len(rows), columns)
+
+    def _vet(self, emissions: Frame, rows: list[int]) -> None:
+        """Reports repeated rows, and the impossible values that the estimate does not look at."""
+        table = self._table
+        for path in (*_COLUMN_OF, *(name for name in EMISSION_NUMBERS[1:] if name in self._own)):
+            problems = rules.column_problems(emissions, path)
+            for index, value in zip(rows, emissions.columns[path], strict=True) if problems else ():
+                if value in problems:
+                    table.report(index, _COLUMN_OF.get(path, path), error(*problems[value]))
+        keys = list(zip(*map(emissions.column, emissions.kind.key), strict=True))
+        first: dict[tuple[Any, ...], int] = {}
+        for index, key in zip(rows, keys, strict=True) if len(set(keys)) < len(keys) else ():
+            if first.setdefault(key, index) != index:
+                message = f"This repeats row {table.row_numbers[first[key]]}: {', '.join(filter(None, key))}."
+                table.report(index, "", error("DUPLICATE_ROW", message, _REPEATED))
+        sources = emissions.column("source_id")
+        for source_id in (key for key in set(sources) if key and re.fullmatch(r"(?i)(?:sub|grand )?totals?:?", key)):
+            message = f"{source_id!r} was read as a source, so its rows add to the others."
+            table.report(
+                rows[sources.index(source_id)],
+                "source",
+                warning("TOTAL_ROW", message, "If they are sums, remove them."),
+            )
+
+    def _read_inventory(self, site_id: str, year: int, rows: list[int]) -> None:
+        table, job, catalog = self._table, self._job, self._job.catalog(site_id)
+        texts = {name: self._pick(column, rows) for name, column in self._texts.items()}
+        site_name, state = (next(filter(None, texts[column]), "") for column in ("site_name", "state"))
+        name = job.open(Site(site_id=site_id, display_name=site_name, state=state.upper()), Inventory(year=year))
+        inputs.note_pollutants(table, texts["pollutant"], rows, catalog)
+        emissions = self._emissions(rows, texts, catalog)
+        self._vet(emissions, rows)
+        if any(map(is_error, job.findings)):
+            return
+        sources, points = emissions.column("source_id"), emissions.column("point_id")
+        routes = [route for route in dict.fromkeys(zip(sources, points, strict=True)) if route[1]]
+        frames = [
+            _equipment("sources", sources, texts["source_description"]),
+            _equipment("points", points, texts["point_description"]),
+            processes.gather(emissions, texts["scc"]),
+            Frame(
+                schema.KINDS["paths"],
+                len(routes),
+                {"source_id": [s for s, _ in routes], "point_id": [p for _, p in routes]},
+            ),
+            emissions,
+        ]
+        if not job.add_first(name, frames):
+            records = Records.FromString(b"".join(frame.as_records() for frame in frames))
+            for index, emission in zip(rows, records.emissions, strict=True):
+                job.claim(name, emission, partial(_locate, table, index), _REPEATED)
+            job.findings += processes.warn_of_others(
+                name, records, job.stored(name, "emissions"), job.stored(name, "processes")
+            )
+            job.add(name, records, fields=_replaced_fields(table))
 
 
 def read(upload: Upload, job: Import) -> None:
-    _Reader(estimates.open_table(upload), job).read()
+    _Reader(inputs.open_table(upload), job).read()

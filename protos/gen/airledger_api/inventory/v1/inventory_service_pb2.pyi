@@ -4,6 +4,7 @@ isort:skip_file
 """
 
 from airledger_api.inventory.v1 import change_pb2 as _change_pb2
+from airledger_api.inventory.v1 import record_columns_pb2 as _record_columns_pb2
 from airledger_api.inventory.v1 import records_pb2 as _records_pb2
 from airledger_api.type.v1 import file_pb2 as _file_pb2
 from airledger_api.type.v1 import finding_pb2 as _finding_pb2
@@ -126,6 +127,7 @@ class Write(_message.Message):
     REPLACE_COLLECTIONS_FIELD_NUMBER: _builtins.int
     EXPECTED_REVISION_FIELD_NUMBER: _builtins.int
     CONTINUES_FIELD_NUMBER: _builtins.int
+    COLUMNS_FIELD_NUMBER: _builtins.int
     parent: _builtins.str
     """An inventory, a site, or blank for the ledger. Records that belong higher up, such as the
     inventory itself and its site, go there.
@@ -150,6 +152,10 @@ class Write(_message.Message):
     def replace_collections(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """In these collections of the parent, records that the write does not hold are deleted."""
 
+    @_builtins.property
+    def columns(self) -> _containers.RepeatedCompositeFieldContainer[_record_columns_pb2.RecordColumns]:
+        """More records, as columns. Pieces of one collection are joined."""
+
     def __init__(
         self,
         *,
@@ -160,10 +166,11 @@ class Write(_message.Message):
         replace_collections: _abc.Iterable[_builtins.str] | None = ...,
         expected_revision: _builtins.int | None = ...,
         continues: _builtins.bool = ...,
+        columns: _abc.Iterable[_record_columns_pb2.RecordColumns] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_expected_revision", b"_expected_revision", "expected_revision", b"expected_revision", "records", b"records"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_expected_revision", b"_expected_revision", "continues", b"continues", "expected_revision", b"expected_revision", "fields", b"fields", "mode", b"mode", "parent", b"parent", "records", b"records", "replace_collections", b"replace_collections"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_expected_revision", b"_expected_revision", "columns", b"columns", "continues", b"continues", "expected_revision", b"expected_revision", "fields", b"fields", "mode", b"mode", "parent", b"parent", "records", b"records", "replace_collections", b"replace_collections"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__expected_revision: _TypeAlias = _typing.Literal["expected_revision"]  # noqa: Y015
     _WhichOneofArgType__expected_revision: _TypeAlias = _typing.Literal["_expected_revision", b"_expected_revision"]  # noqa: Y015

@@ -26,7 +26,9 @@ class NumberColumn(_message.Message):
 
     DATA_FIELD_NUMBER: _builtins.int
     data: _builtins.bytes
-    """Little-endian IEEE 754 doubles, eight bytes a row. NaN means unknown."""
+    """Little-endian IEEE 754 doubles, eight bytes a row. NaN means unknown. A single value holds
+    for every row.
+    """
     def __init__(
         self,
         *,
@@ -49,8 +51,8 @@ class TextColumn(_message.Message):
     VALUES_FIELD_NUMBER: _builtins.int
     CODES_FIELD_NUMBER: _builtins.int
     codes: _builtins.bytes
-    """Little-endian 32-bit positions in `values`, four bytes a row. May be left out when there is
-    one value, which then holds for every row.
+    """Each row's position in `values`, as little-endian unsigned integers of one, two or four bytes.
+    May be left out when there is one value, which then holds for every row.
     """
     @_builtins.property
     def values(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:

@@ -57,6 +57,16 @@ def upgrade() -> None:
         sa.UniqueConstraint("name", name=op.f("uq_sites_name")),
     )
     op.create_table(
+        "change_loads",
+        sa.Column("change_id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("collection", NAME, nullable=False),
+        sa.Column("columns", sa.LargeBinary(), nullable=False),
+        sa.ForeignKeyConstraint(["change_id"], ["changes.change_id"], name=op.f("fk_change_loads_change_id")),
+        sa.PrimaryKeyConstraint("change_id", "parent", "collection", name=op.f("pk_change_loads")),
+    )
+    op.create_index(op.f("ix_change_loads_parent"), "change_loads", ["parent"], unique=False)
+    op.create_table(
         "change_originals",
         sa.Column("change_id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
         sa.Column("position", sa.Integer(), nullable=False),
