@@ -37,3 +37,7 @@ format: install
 
 protos: install
 	PYTHONPATH=scripts $(BIN)/python -m codegen
+
+.PHONY: bench
+bench: install
+	$(BIN)/python -m benchmarks $(ARGS)

@@ -10,6 +10,7 @@ Results and records are in `airledger.types`, and exceptions in `airledger.error
 """
 
 import importlib
+import os
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
     from airledger.opening import connect as connect
     from airledger.opening import local as local
     from airledger.opening import serve as serve
+
+os.environ.setdefault("GRPC_VERBOSITY", "ERROR")  # else gRPC prints notes of its own on closing and forking
 
 # Names load on first use, so that `airledger --help` does not wait for gRPC.
 _HOMES = {

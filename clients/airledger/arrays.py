@@ -15,7 +15,7 @@ from airledger_core import columns
 from airledger_core.columns import Texts
 from airledger_core.errors import InvalidInputError
 
-_BATCH_ROWS = 25_000
+_BATCH_ROWS = 40_000
 _CONTROLS = ("control_pct", "control2_pct", "control3_pct", "control4_pct")
 _RESULTS = ("tons", "calculated_tons", "uncontrolled_tons")
 
@@ -92,11 +92,12 @@ def _requests(rows: int, prepared: Mapping[str, Any]) -> Iterator[EstimateBatche
 
 def estimate(session: Session, given: Mapping[str, Any]) -> EstimatedColumns:
     rows, prepared = _prepared(given)
-    results, findings, done = {name: np.full(rows, np.nan) for name in _RESULTS}, model.Rows[types.Finding](), 0
+    results, findings, done = {name: np.empty(rows) for name in _RESULTS}, model.Rows[types.Finding](), 0
     for response in session.ask_stream(EstimateBatchesRequest, _requests(rows, prepared)):
         count = response.columns.row_count
         for name, values in results.items():
-            values[done : done + count] = columns.read_numbers(getattr(response.columns, name), count, name)
+            column = getattr(response.columns, name if response.columns.HasField(name) else "tons")
+            values[done : done + count] = columns.read_numbers(column, count, name)
         done += count
         findings.extend(map(model.wrap, response.findings))
     return EstimatedColumns(findings=findings, **results)

@@ -754,7 +754,7 @@ class EstimateResultColumns(Model):
     tons: NumberColumn = slot(default=None)
     'Annual tons.'
     calculated_tons: NumberColumn = slot(default=None)
-    'Calculated annual tons.'
+    'Calculated annual tons. Left out where the batch has no `reported_tons`: it is then `tons`.'
     uncontrolled_tons: NumberColumn = slot(default=None)
     'Annual tons before control.'
 

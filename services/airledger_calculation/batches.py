@@ -100,10 +100,10 @@ def result_row(estimates: Estimates, row: int) -> pb.EstimateResult:
     )
 
 
-def result_columns(estimates: Estimates, rows: slice) -> pb.EstimateResultColumns:
+def result_columns(estimates: Estimates, rows: slice, any_reported: bool) -> pb.EstimateResultColumns:
     return pb.EstimateResultColumns(
         row_count=len(estimates.tons[rows]),
         tons=columns.number_column(estimates.tons[rows]),
-        calculated_tons=columns.number_column(estimates.calculated_tons[rows]),
+        calculated_tons=columns.number_column(estimates.calculated_tons[rows]) if any_reported else None,
         uncontrolled_tons=columns.number_column(estimates.uncontrolled_tons[rows]),
     )

@@ -8,11 +8,12 @@ from airledger_api.calculation.v1 import calculation_service_pb2 as api
 from airledger_api.calculation.v1.estimate_pb2 import EstimateColumns, EstimateLine
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation import batches
+from airledger_calculation.equations import single
 from airledger_calculation.equations.estimate import Estimates, estimate
 from airledger_calculation.equations.trace import trace_of
 from airledger_core import chunks, columns, pollutants
 from airledger_core.columns import Texts
-from airledger_core.errors import InvalidInputError
+from airledger_core.errors import InvalidInputError, refuse_errors
 
 _RESULT_ROWS = 100_000
 
@@ -40,10 +41,29 @@ def estimate_rows(rows: Sequence[EstimateLine], *, include_trace: bool) -> api.E
     return response
 
 
+def estimate_one(line: EstimateLine, *, include_trace: bool) -> api.EstimateResponse:
+    """Estimates one line, and refuses it if it gets no tons."""
+    match = pollutants.standard().find(line.pollutant) if line.pollutant else None
+    result = None if include_trace or (match and not match.known) else single.estimate_ordinary(line)
+    if result is not None:
+        result.pollutant = match.pollutant.pollutant_id if match else ""
+        return api.EstimateResponse(result=result)
+    batch = estimate_rows([line], include_trace=include_trace)
+    for finding in batch.findings:
+        finding.ClearField("index")
+    if not batch.results[0].HasField("tons"):
+        refuse_errors(batch.findings, "INVALID_LINE", "Nothing was estimated.")
+    return api.EstimateResponse(result=batch.results[0], findings=batch.findings)
+
+
 def _estimate_columns(batch: EstimateColumns) -> Iterator[api.EstimateBatchesResponse]:
     estimates = estimate(batches.from_columns(batch))
     for start in range(0, max(batch.row_count, 1), _RESULT_ROWS):
-        yield api.EstimateBatchesResponse(columns=batches.result_columns(estimates, slice(start, start + _RESULT_ROWS)))
+        yield api.EstimateBatchesResponse(
+            columns=batches.result_columns(
+                estimates, slice(start, start + _RESULT_ROWS), batch.HasField("reported_tons")
+            )
+        )
     if findings := _findings(estimates, columns.read_texts(batch.pollutant, batch.row_count, "pollutant")):
         yield from chunks.split(api.EstimateBatchesResponse(findings=findings))
 

@@ -161,7 +161,12 @@ def test_each_step_of_a_trace_can_be_redone_on_a_calculator(local):
         "sulfur_pct": 0.5,
     }
     result = local.estimate(
-        **line, heat_content=138, heat_content_unit="MMBtu/Mgal", capture_pct=75, control_pcts=[50, 80]
+        **line,
+        include_trace=True,
+        heat_content=138,
+        heat_content_unit="MMBtu/Mgal",
+        capture_pct=75,
+        control_pcts=[50, 80],
     ).result
     worked = [step for step in result.trace.steps if step.expression]
     assert len(worked) == 5
@@ -216,6 +221,28 @@ def by_hand(line):
 @given(st.lists(lines, min_size=1, max_size=12))
 def test_one_line_rows_and_columns_agree_with_a_plain_loop(local, batch):
     expected = pytest.approx([by_hand(line) for line in batch], rel=1e-9, abs=1e-6)
-    assert [local.estimate(**line, include_trace=False).result.tons for line in batch] == expected
+    assert [local.estimate(**line).result.tons for line in batch] == expected
     assert [result.tons for result in local.estimate_lines(batch).results] == expected
     assert local.estimate_columns(pandas.DataFrame(batch)).tons.tolist() == expected
+
+
+@given(
+    lines,
+    st.sampled_from(["lb/gal", "kg/MMBtu", "g/hp-hr"]),
+    st.none() | st.floats(0, 200),
+    st.none() | st.floats(-1, 101),
+)
+def test_one_line_gets_the_very_answer_that_a_batch_does(local, line, factor_unit, heat_content, control_pct):
+    line |= {
+        "factor_unit": factor_unit,
+        "heat_content": heat_content,
+        "heat_content_unit": "MMBtu/Mgal",
+        "control_pct": control_pct,
+    }
+    batch = local.estimate_lines([line])
+    try:
+        one = local.estimate(**line)
+    except errors.InvalidInputError as refusal:
+        assert (batch.results[0].tons, codes(refusal.findings)) == (None, codes(batch.findings, "error"))
+    else:
+        assert (one.result, codes(one.findings)) == (batch.results[0], codes(batch.findings))

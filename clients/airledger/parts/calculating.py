@@ -32,7 +32,7 @@ def _line(line: types.EstimateLine | Mapping[str, Any]) -> EstimateLine:
 
 
 class Estimating(LedgerPart):
-    def estimate(self, *, include_trace: bool = True, **line: Any) -> types.EstimateResponse:
+    def estimate(self, *, include_trace: bool = False, **line: Any) -> types.EstimateResponse:
         """Estimates one line from the fields of `types.EstimateLine`. `factor` may be a formula.
 
         ledger.estimate(throughput=30000, throughput_unit="ton", factor=0.91, factor_unit="lb/ton", control_pct=90)

@@ -18,6 +18,7 @@ from airledger_core.findings import error, info, quoted, warning
 from airledger_core.rounding import plain, significant
 from airledger_core.units import LB_PER_TON
 
+MAX_FACTOR = 1e30
 MAX_TONS = 1e12
 """Far above the whole world's emissions. A result past this comes from a runaway input."""
 
@@ -48,7 +49,10 @@ def _refuse_outside(problems: Problems, field: str, values: Floats, low: float, 
         fix = "Give a percent from 0 to 100." if high == 100 else "Give a value of zero or more."
         return error("OUT_OF_RANGE", f"{plain(values[row])} is out of range for {field}.", fix, field=field)
 
-    problems.refuse((values < low) | (values > high), make)
+    # A column that is the same throughout is one value in memory. fmin and fmax pass over NaN.
+    distinct = values[:1] if values.strides == (0,) else values
+    if len(values) and (np.fmin.reduce(distinct) < low or np.fmax.reduce(distinct) > high):
+        problems.refuse((values < low) | (values > high), make)
 
 
 def _refuse_impossible(lines: Lines, problems: Problems) -> None:
@@ -72,8 +76,12 @@ def _refuse_impossible(lines: Lines, problems: Problems) -> None:
 
 def _groups(codes: NDArray[np.integer], rows: NDArray[np.intp]) -> Iterator[tuple[int, NDArray[np.intp]]]:
     """Yields each distinct code among `rows`, with the rows that have it."""
-    ordered = rows[np.argsort(codes[rows], kind="stable")]
-    for group in np.split(ordered, np.flatnonzero(np.diff(codes[ordered])) + 1) if len(rows) else ():
+    picked = codes[rows]
+    if len(rows) and picked.max() < 1 << 16:
+        picked = picked.astype(np.uint16)  # numpy sorts 16-bit keys in linear time
+    order = np.argsort(picked, kind="stable")
+    picked = picked[order]
+    for group in np.split(rows[order], np.flatnonzero(picked[1:] != picked[:-1]) + 1) if len(rows) else ():
         yield int(codes[group[0]]), group
 
 
@@ -99,7 +107,7 @@ def _work_out(text: str, rows: NDArray[np.intp], lines: Lines, problems: Problem
         problems.block(rows[np.isnan(column)], missing)
     result: Floats = np.broadcast_to(parsed.evaluate(values), rows.shape)
     open_rows = ~problems.blocked[rows]
-    runaway = open_rows & ~(np.abs(result) < 1e30)
+    runaway = open_rows & ~(np.abs(result) < MAX_FACTOR)
     problems.refuse(rows[runaway], problem("BAD_FORMULA", "gives no usable number", "Check its powers and divisions."))
     fix = "Check that the formula holds for these values."
     problems.block(
@@ -165,9 +173,8 @@ def _emitted(lines: Lines, problems: Problems) -> tuple[Floats, Mask]:
     problems.note(
         has_control & lines.is_net_of_control, info("CONTROL_NOT_APPLIED", message, fix, field="factor_status")
     )
-    fraction = emitted_fraction(
-        np.nan_to_num(capture, nan=100), [np.nan_to_num(values) for values in lines.control_pcts]
-    )
+    # fmin and fmax turn a blank (NaN) into full capture and no control.
+    fraction = emitted_fraction(np.fmin(capture, 100), [np.fmax(values, 0) for values in lines.control_pcts])
     return np.where(has_control & ~lines.is_net_of_control, fraction, 1.0), has_control
 
 

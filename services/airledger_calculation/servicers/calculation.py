@@ -9,18 +9,12 @@ from airledger_api.inventory.v1.inventory_service_pb2 import ReadRecordsRequest,
 from airledger_calculation import checking, stateless, storing, totals
 from airledger_calculation.evaluation import Evaluation
 from airledger_core import pollutants
-from airledger_core.errors import refuse_errors
 from airledger_runtime.servicer import BaseServicer, streaming
 
 
 class Servicer(BaseServicer):
     def estimate(self, request: api.EstimateRequest) -> api.EstimateResponse:
-        batch = stateless.estimate_rows([request.line], include_trace=request.include_trace)
-        for finding in batch.findings:
-            finding.ClearField("index")
-        if not batch.results[0].HasField("tons"):
-            refuse_errors(batch.findings, "INVALID_LINE", "Nothing was estimated.")
-        return api.EstimateResponse(result=batch.results[0], findings=batch.findings)
+        return stateless.estimate_one(request.line, include_trace=request.include_trace)
 
     @streaming
     def estimate_batches(self, requests: Iterable[api.EstimateBatchesRequest]) -> Iterator[api.EstimateBatchesResponse]:

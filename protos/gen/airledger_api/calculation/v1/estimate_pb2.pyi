@@ -396,7 +396,7 @@ class EstimateResultColumns(_message.Message):
 
     @_builtins.property
     def calculated_tons(self) -> _column_pb2.NumberColumn:
-        """Calculated annual tons."""
+        """Calculated annual tons. Left out where the batch has no `reported_tons`: it is then `tons`."""
 
     @_builtins.property
     def uncontrolled_tons(self) -> _column_pb2.NumberColumn:

@@ -1,0 +1,1 @@
+"""`make bench`. Each module with a `run(scale)` yields `harness.Result` rows."""
