@@ -62,7 +62,7 @@ class Column:
 class Row:
     cells: Sequence[Cell]
     style: Literal["", "total", "alert", "group"] = ""
-    """A `group` row has one cell, which heads the rows after it."""
+    """A `group` row's first cell heads the rows after it. Any others are the values of the table's `group_columns`."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +72,12 @@ class Table:
     name: str = ""
     """Names its sheet in a workbook. By default that is the heading above it."""
     if_empty: str = "None."
+    group_columns: Sequence[str] = ()
+    """The headings under which a spreadsheet gives each row's group."""
+    key_columns: int = 0
+    """How many columns name a row. With some, a table too wide for the page is set in parts that repeat them."""
+    in_print: bool = True
+    """False for the figures behind a drawing, which only spreadsheets need."""
 
 
 @dataclass(frozen=True)
@@ -117,6 +123,7 @@ class Figure:
     width: float
     height: float
     shapes: Sequence[Box | Line | Label]
+    bookmark: str = ""
 
 
 @dataclass(frozen=True)
@@ -138,3 +145,9 @@ class Document:
     blocks: list[Block] = field(default_factory=list)
     footer: str = ""
     landscape: bool = False
+    identity: Sequence[tuple[str, Cell]] = ()
+    """The subject as labelled values, which a CSV file gives on every row."""
+
+    @property
+    def printed(self) -> list[Block]:
+        return [block for block in self.blocks if not isinstance(block, Table) or block.in_print]

@@ -4,25 +4,57 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from google.protobuf.message import Message
+
 from airledger_api.calculation.v1 import calculation_service_pb2 as calculation
 from airledger_api.calculation.v1.totals_pb2 import EmissionResult, Grouping, TotalRow
+from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_core import enums, plugins, subjects
+from airledger_core import enums, names, plugins, subjects
 from airledger_core.calls import Connection
-from airledger_core.errors import InvalidInputError
+from airledger_core.errors import InvalidInputError, NotFoundError
 from airledger_core.findings import quoted, suggest
 from airledger_core.snapshot import Snapshot
-from airledger_reporting import reports
-from airledger_reporting.document import Block, Document
+from airledger_reporting import redaction, reports
+from airledger_reporting.document import Block, Cell, Document, Paragraph
+from airledger_reporting.options import flag
+
+COMMON_OPTIONS = {"public": "yes leaves out confidential throughputs and factors."}
 
 
 class Context:
-    """One inventory, read once. Every figure is worked out from those very records, so all agree with its revision."""
+    """One inventory, read once. Every figure is worked out from those very records, so all agree with its revision.
+
+    For a public copy, `snapshot` and `subject` lack the confidential figures and keep the tons that came of them.
+    """
 
     def __init__(self, peers: Connection, subject: calculation.Subject, options: Mapping[str, str]) -> None:
         self.peers, self.options = peers, options
+        self.is_public = flag(options, "public")
+        self.stored_name = subject.inventory
+        """Blank where the records came in the request."""
         self.snapshot: Snapshot = subjects.snapshot_of(peers, subject)
-        self.subject = calculation.Subject(records=self.snapshot.records)
+        self.subject = self.whole_subject = calculation.Subject(records=self.snapshot.records)
+        """Only show results of `whole_subject` that cannot give a confidential figure away."""
+        self._secrets = redaction.Secrets(self.snapshot.records if self.is_public else Records())
+        if self._secrets.exist:
+            self.snapshot = Snapshot(redaction.public_records(self.snapshot.records, self._secrets, self.results))
+            self.subject = calculation.Subject(records=self.snapshot.records)
+
+    def withholds(self, record: Message) -> bool:
+        """Says whether this copy leaves out the record's throughputs and factors."""
+        return self._secrets.exist and self._secrets.cover(record)
+
+    def other(self, site_id: str, year: int, kind: str = "active") -> "Context | None":
+        """Returns a stored inventory with the same options, or None if there is no such inventory."""
+        if not (site_id and 1900 <= year <= 2200):
+            return None
+        try:
+            return Context(
+                self.peers, calculation.Subject(inventory=names.inventory(site_id, year, kind)), self.options
+            )
+        except NotFoundError:
+            return None
 
     @property
     def site_name(self) -> str:
@@ -42,23 +74,45 @@ class Context:
             site.site_id,
             f"{inventory.year or ''} {self.kind} inventory".strip(),
             f"revision {inventory.revision}",
+            "public copy" if self.is_public else "",
         ]
         return "  ·  ".join(dict.fromkeys(filter(None, parts)))
+
+    @property
+    def identity(self) -> list[tuple[str, Cell]]:
+        inventory = self.snapshot.inventory
+        return [
+            ("Site ID", self.snapshot.site.site_id),
+            ("Inventory year", inventory.year or None),
+            ("Inventory kind", self.kind + (", public copy" if self.is_public else "")),
+            ("Revision", inventory.revision),
+        ]
+
+    def evaluate(self, include_trace: bool = False) -> list[EmissionResult]:
+        request = calculation.EvaluateEmissionsRequest(subject=self.whole_subject, include_trace=include_trace)
+        results = self.peers.call(request, calculation.EvaluateEmissionsResponse).emissions
+        return [
+            redaction.public_result(result) if self.withholds(emission) else result
+            for emission, result in zip(self.snapshot.records.emissions, results, strict=True)
+        ]
 
     @cached_property
     def results(self) -> Sequence[EmissionResult]:
         """A result for each of the snapshot's emissions, in their order."""
-        request = calculation.EvaluateEmissionsRequest(subject=self.subject)
-        return self.peers.call(request, calculation.EvaluateEmissionsResponse).emissions
+        return self.evaluate()
 
     def totals(self, by: Grouping.ValueType) -> Sequence[TotalRow]:
         return self.peers.call(
-            calculation.ComputeTotalsRequest(subject=self.subject, by=by), calculation.ComputeTotalsResponse
+            calculation.ComputeTotalsRequest(subject=self.whole_subject, by=by), calculation.ComputeTotalsResponse
         ).rows
 
     def findings(self, state: str = "") -> Sequence[Finding]:
-        request = calculation.CheckInventoryRequest(subject=self.subject, state=state)
-        return self.peers.call(request, calculation.CheckInventoryResponse).findings
+        def check(subject: calculation.Subject) -> Sequence[Finding]:
+            request = calculation.CheckInventoryRequest(subject=subject, state=state)
+            return self.peers.call(request, calculation.CheckInventoryResponse).findings
+
+        found = check(self.whole_subject)
+        return redaction.public_findings(found, check(self.subject)) if self._secrets.exist else found
 
 
 @dataclass(frozen=True)
@@ -73,10 +127,16 @@ class Report:
     needs: tuple[str, ...] = ()
     """The options that must be given."""
     landscape: bool = False
+    header: Callable[[Context], str] | None = None
+    """The page header of a report that is about more than the one inventory."""
+
+    @property
+    def all_options(self) -> dict[str, str]:
+        return {**self.options, **COMMON_OPTIONS}
 
     def check_options(self, given: Mapping[str, str]) -> None:
-        if unknown := sorted(given.keys() - self.options.keys()):
-            known = ", ".join(self.options) or "none"
+        if unknown := sorted(given.keys() - self.all_options.keys()):
+            known = ", ".join(self.all_options)
             message = f"The report {self.name} has no option {quoted(unknown[0])}. It has: {known}."
             raise InvalidInputError("UNKNOWN_OPTION", message, field="options")
         if missing := [name for name in self.needs if not given.get(name)]:
@@ -84,7 +144,14 @@ class Report:
             raise InvalidInputError("MISSING_OPTION", message, field="options")
 
     def document(self, context: Context) -> Document:
-        return Document(self.title, context.page_header, list(self.build(context)), landscape=self.landscape)
+        blocks = [Paragraph(redaction.NOTE, is_note=True)] if context.is_public else []
+        document = Document(self.title, context.page_header, [*blocks, *self.build(context)], landscape=self.landscape)
+        if self.header:
+            document.subject = self.header(context)
+        else:
+            chosen = "; ".join(f"{key}={value}" for key, value in sorted(context.options.items()) if key != "public")
+            document.identity = [*context.identity, *([("Options", chosen)] if chosen else [])]
+        return document
 
 
 def all_reports() -> list[Report]:

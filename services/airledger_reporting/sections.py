@@ -1,5 +1,6 @@
 """Parts that several reports share."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -30,6 +31,24 @@ OVERLAP_NOTE = Paragraph(
 def optional(message: Any, field: str) -> Any:
     """Returns an optional field's value, or None where it is unset."""
     return getattr(message, field) if message.HasField(field) else None
+
+
+def natural(text: str) -> tuple[tuple[str, int, str], ...]:
+    """Returns a key that sorts B2 before B10."""
+    pieces = re.findall(r"([^0-9]*)([0-9]*)", text)
+    return (*((word.casefold(), len(n.lstrip("0")), n.lstrip("0")) for word, n in pieces), (text, 0, ""))
+
+
+def label_of(record: Any, field: str) -> str:
+    """Words one of a record's enum fields: `Shut down`. Blank if it is not given, or there is no record."""
+    if record is None:
+        return ""
+    labels = enums.labels(record.DESCRIPTOR.fields_by_name[field].enum_type)
+    return labels.get(getattr(record, field), "").replace("_", " ").capitalize()
+
+
+def status_of(record: Any) -> str:
+    return label_of(record, "status")
 
 
 def category_label(category: str) -> str:

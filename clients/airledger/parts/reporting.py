@@ -13,6 +13,12 @@ from airledger_core.errors import InvalidInputError
 _FORMATS = {".pdf": "pdf", ".html": "html", ".htm": "html", ".xlsx": "xlsx", ".csv": "csv"}
 
 
+def _text(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return ";".join(map(str, value)) if isinstance(value, list | tuple | set) else str(value)
+
+
 class Report:
     """A report, which is rendered when it is saved or asked for."""
 
@@ -36,11 +42,18 @@ class ReportList(LedgerPart):
         """Lists the reports and their options."""
         return self._session.ask(api.ListReportsRequest, types.ListReportsResponse).reports
 
+    def report_info(self, name: str) -> types.ReportInfo:
+        """Describes one report and its options."""
+        return self._session.ask(api.GetReportRequest, types.ReportInfo, name=name)
+
 
 class Reporting(InventoryPart):
     def report(self, name: str, /, **options: object) -> Report:
-        """Returns a report on this inventory. `Ledger.reports` lists the names and options."""
-        texts = {key: str(value) for key, value in options.items() if value is not None}
+        """Returns a report on this inventory. `Ledger.reports` lists the names and options.
+
+        An option may be text, a number, a date, a bool or a list: `report("detail", source=["B1", "B2"], public=True)`.
+        """
+        texts = {key: _text(value) for key, value in options.items() if value is not None}
 
         def render(format: str) -> files.File:
             fields = {"report": name, "subject": self._subject, "format": format, "options": texts}

@@ -1,4 +1,4 @@
-"""import, export and report."""
+"""import and export."""
 
 import glob
 from pathlib import Path
@@ -87,35 +87,6 @@ def export(
     file.save(path)
     if not output.as_json({"file": str(path), "findings": file.findings}):
         output.findings(file.findings)
-        output.say(f"Wrote {path}.")
-
-
-@command("Files")
-def report(
-    name: Annotated[str | None, typer.Argument(metavar="NAME", help="The report.")] = None,
-    site: Annotated[str | None, typer.Argument(metavar="SITE", help="The site's id.")] = None,
-    year: Annotated[int | None, typer.Argument(metavar="YEAR", help="The inventory year.", min=1900, max=2200)] = None,
-    path: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FILE", help="A .pdf, .html, .xlsx or .csv.")
-    ] = None,
-    wants_list: Annotated[bool, typer.Option("--list", help="List the reports, or with NAME its options.")] = False,
-    kind: app.Kind = "active",
-    option: app.Options = None,
-    _json: app.Json = False,
-) -> None:
-    """Render a report, or --list them."""
-    if wants_list:
-        reports = [item for item in ledger().reports() if name in (None, item.name)]
-        if not output.as_json({"reports": reports}):
-            output.table(["Report", "Needs", "Shows"], [(r.name, ", ".join(r.needs), r.description) for r in reports])
-            for item in reports[0].options if name and reports else ():
-                output.say(f"  -O {item.name}=...  {item.description}")
-        return
-    if name is None or site is None or year is None or path is None:
-        raise typer.BadParameter("give NAME SITE YEAR -o FILE, or --list")
-    with output.working("Rendering"):
-        ledger().inventory(site, year, kind).report(name, **app.pairs(option)).save(path)
-    if not output.as_json({"file": str(path)}):
         output.say(f"Wrote {path}.")
 
 

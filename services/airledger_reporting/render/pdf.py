@@ -32,6 +32,7 @@ class _Drawing(platypus.Flowable):
         self._figure, self._scale = figure, min(1, room[0] / figure.width, (room[1] - 45) / figure.height)
         self.width, self.height = figure.width * self._scale, figure.height * self._scale
         self.spaceAfter = 8
+        self.bookmark = model.Heading(figure.bookmark, 2) if figure.bookmark else None
 
     def draw(self) -> None:
         canvas: Any = self.canv
@@ -78,10 +79,11 @@ def _signature(signature: model.Signature, width: float) -> Any:
     return platypus.KeepTogether([_text(signature.statement, spaceAfter=4), lines])
 
 
-def _flowables(block: model.Block, room: tuple[float, float]) -> Iterator[Any]:
+def _flowables(block: model.Block, following: model.Block | None, room: tuple[float, float]) -> Iterator[Any]:
     match block:
         case model.Heading():
-            yield platypus.PageBreak() if block.on_new_page else platypus.CondPageBreak(95)
+            needed = _Drawing(following, room).height + 35 if isinstance(following, model.Figure) else 95
+            yield platypus.PageBreak() if block.on_new_page else platypus.CondPageBreak(needed)
             heading = _text(block.text, 12.5 if block.level == 1 else 10.5, ACCENT, True, spaceBefore=10, spaceAfter=5)
             heading.bookmark = block
             yield heading
@@ -90,7 +92,7 @@ def _flowables(block: model.Block, room: tuple[float, float]) -> Iterator[Any]:
         case model.Facts():
             yield from _facts(block, room[0])
         case model.Table():
-            yield pdf_table.lay_out(block, room[0]) if block.rows else _text(block.if_empty, spaceAfter=6)
+            yield from pdf_table.lay_out(block, room[0]) if block.rows else [_text(block.if_empty, spaceAfter=6)]
         case model.Figure():
             yield _Drawing(block, room)
         case model.Signature():
@@ -154,6 +156,8 @@ def render(document: model.Document) -> bytes:
         target = io.BytesIO()
         template = _Template(target, document)
         story = [_text(document.title, 19, ACCENT, True, spaceAfter=8)]
-        story += [flowable for block in document.blocks for flowable in _flowables(block, template.room)]
+        blocks = document.printed
+        for block, following in zip(blocks, [*blocks[1:], None], strict=False):
+            story += _flowables(block, following, template.room)
         template.build(story, canvasmaker=_NumberedCanvas)
         return target.getvalue()

@@ -1,12 +1,14 @@
 """Tables in a PDF: wrapped once, drawn straight onto the page, with the heading repeated on each."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from reportlab.platypus import Flowable
 
 from airledger_reporting import fonts
-from airledger_reporting.document import ACCENT, ALERT, INK, RULE, TINT, Table
+from airledger_reporting.document import ACCENT, ALERT, INK, RULE, TINT, Row, Table
 
 _PAD, _MAX_LINES = 4.0, 25
 
@@ -64,15 +66,38 @@ def _bands(texts: Sequence[str], style: str, widths: Sequence[float], size: floa
     return [Band(piece, style, max(map(len, piece)) * size * 1.2 + 4.5) for piece in pieces]
 
 
-def lay_out(table: Table, room: float) -> "TableFlowable":
-    shown = [
-        [column.show(cell) for column, cell in zip(table.columns, row.cells, strict=row.style != "group")]
+def _texts(table: Table) -> list[list[str]]:
+    return [
+        [str(row.cells[0])]
+        if row.style == "group"
+        else [column.show(cell) for column, cell in zip(table.columns, row.cells, strict=True)]
         for row in table.rows
     ]
+
+
+def _part(table: Table, positions: Sequence[int]) -> Table:
+    """Returns the key columns and some others, without the rows that are blank in those."""
+    kept = [*range(table.key_columns), *positions]
+    rows = [
+        row if row.style == "group" else Row([row.cells[position] for position in kept], row.style)
+        for row in table.rows
+        if row.style == "group" or any(row.cells[position] != "" for position in positions)
+    ]
+    rows = [row for row, after in pairwise([*rows, Row([], "group")]) if not row.style == after.style == "group"]
+    return replace(table, columns=[table.columns[position] for position in kept], rows=rows)
+
+
+def lay_out(table: Table, room: float) -> list["TableFlowable"]:
+    """Sets a table in the largest type that fits, or if it has key columns, in parts before the type gets small."""
+    shown = _texts(table)
     body = [texts for texts, row in zip(shown, table.rows, strict=True) if row.style != "group"]
+    others = range(table.key_columns, len(table.columns))
     for size in (8.5, 7.5, 6.5, 5.5):
         if widths := _widths(table, body, size, room):
             break
+        if table.key_columns and size <= 7.5 and (half := (len(others) + 1) // 2) > 1:
+            parts = [_part(table, others[:half]), _part(table, others[half:])]
+            return [flowable for part in parts if part.rows for flowable in lay_out(part, room)]
     else:
         widths = [room / len(table.columns)] * len(table.columns)
     heading = _bands([column.heading for column in table.columns], "heading", widths, size)[0]
@@ -81,7 +106,7 @@ def lay_out(table: Table, room: float) -> "TableFlowable":
         for texts, row in zip(shown, table.rows, strict=True)
         for band in _bands(texts, row.style, [room] if row.style == "group" else widths, size)
     ]
-    return TableFlowable(Grid(widths, [column.is_numeric for column in table.columns], size, heading), bands)
+    return [TableFlowable(Grid(widths, [column.is_numeric for column in table.columns], size, heading), bands)]
 
 
 class TableFlowable(Flowable):

@@ -5,15 +5,19 @@ from airledger_reporting import rendering, report
 from airledger_runtime.servicer import BaseServicer
 
 
+def _info(item: report.Report) -> api.ReportInfo:
+    options = [api.ReportOption(name=name, description=about) for name, about in item.all_options.items()]
+    return api.ReportInfo(
+        name=item.name, title=item.title, description=item.description, needs=item.needs, options=options
+    )
+
+
 class Servicer(BaseServicer):
     def list_reports(self, _request: api.ListReportsRequest) -> api.ListReportsResponse:
-        response = api.ListReportsResponse()
-        for item in report.all_reports():
-            options = [api.ReportOption(name=name, description=about) for name, about in item.options.items()]
-            response.reports.add(
-                name=item.name, title=item.title, description=item.description, needs=item.needs, options=options
-            )
-        return response
+        return api.ListReportsResponse(reports=map(_info, report.all_reports()))
+
+    def get_report(self, request: api.GetReportRequest) -> api.ReportInfo:
+        return _info(report.named(request.name))
 
     def render_report(self, request: api.RenderReportRequest) -> api.RenderReportResponse:
         chosen = report.named(request.report)

@@ -40,6 +40,11 @@ class ReportingServiceStub:
                 request_serializer=airledger__api_dot_reporting_dot_v1_dot_reporting__service__pb2.ListReportsRequest.SerializeToString,
                 response_deserializer=airledger__api_dot_reporting_dot_v1_dot_reporting__service__pb2.ListReportsResponse.FromString,
                 _registered_method=True)
+        self.GetReport = channel.unary_unary(
+                '/airledger_api.reporting.v1.ReportingService/GetReport',
+                request_serializer=airledger__api_dot_reporting_dot_v1_dot_reporting__service__pb2.GetReportRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_reporting_dot_v1_dot_reporting__service__pb2.ReportInfo.FromString,
+                _registered_method=True)
         self.RenderReport = channel.stream_stream(
                 '/airledger_api.reporting.v1.ReportingService/RenderReport',
                 request_serializer=airledger__api_dot_reporting_dot_v1_dot_reporting__service__pb2.RenderReportRequest.SerializeToString,
@@ -53,6 +58,13 @@ class ReportingServiceServicer:
 
     def ListReports(self, request, context):
         """Lists the reports.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetReport(self, request, context):
+        """Describes one report.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -72,6 +84,11 @@ def add_ReportingServiceServicer_to_server(servicer, server):
                     servicer.ListReports,
                     request_deserializer=airledger__api_dot_reporting_dot_v1_dot_reporting__service__pb2.ListReportsRequest.FromString,
                     response_serializer=airledger__api_dot_reporting_dot_v1_dot_reporting__service__pb2.ListReportsResponse.SerializeToString,
+            ),
+            'GetReport': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetReport,
+                    request_deserializer=airledger__api_dot_reporting_dot_v1_dot_reporting__service__pb2.GetReportRequest.FromString,
+                    response_serializer=airledger__api_dot_reporting_dot_v1_dot_reporting__service__pb2.ReportInfo.SerializeToString,
             ),
             'RenderReport': grpc.stream_stream_rpc_method_handler(
                     servicer.RenderReport,
@@ -107,6 +124,33 @@ class ReportingService:
             '/airledger_api.reporting.v1.ReportingService/ListReports',
             airledger__api_dot_reporting_dot_v1_dot_reporting__service__pb2.ListReportsRequest.SerializeToString,
             airledger__api_dot_reporting_dot_v1_dot_reporting__service__pb2.ListReportsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetReport(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.reporting.v1.ReportingService/GetReport',
+            airledger__api_dot_reporting_dot_v1_dot_reporting__service__pb2.GetReportRequest.SerializeToString,
+            airledger__api_dot_reporting_dot_v1_dot_reporting__service__pb2.ReportInfo.FromString,
             options,
             channel_credentials,
             insecure,

@@ -35,6 +35,8 @@ class ReportingServiceStub:
     def __new__(cls, channel: _aio.Channel) -> ReportingServiceAsyncStub: ...
     ListReports: _grpc.UnaryUnaryMultiCallable[_reporting_service_pb2.ListReportsRequest, _reporting_service_pb2.ListReportsResponse]
     """Lists the reports."""
+    GetReport: _grpc.UnaryUnaryMultiCallable[_reporting_service_pb2.GetReportRequest, _reporting_service_pb2.ReportInfo]
+    """Describes one report."""
     RenderReport: _grpc.StreamStreamMultiCallable[_reporting_service_pb2.RenderReportRequest, _reporting_service_pb2.RenderReportResponse]
     """Renders one report."""
 
@@ -45,6 +47,8 @@ class ReportingServiceAsyncStub(ReportingServiceStub):
     def __init__(self, channel: _aio.Channel) -> None: ...
     ListReports: _aio.UnaryUnaryMultiCallable[_reporting_service_pb2.ListReportsRequest, _reporting_service_pb2.ListReportsResponse]  # type: ignore[assignment]
     """Lists the reports."""
+    GetReport: _aio.UnaryUnaryMultiCallable[_reporting_service_pb2.GetReportRequest, _reporting_service_pb2.ReportInfo]  # type: ignore[assignment]
+    """Describes one report."""
     RenderReport: _aio.StreamStreamMultiCallable[_reporting_service_pb2.RenderReportRequest, _reporting_service_pb2.RenderReportResponse]  # type: ignore[assignment]
     """Renders one report."""
 
@@ -58,6 +62,14 @@ class ReportingServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_reporting_service_pb2.ListReportsResponse, _abc.Awaitable[_reporting_service_pb2.ListReportsResponse]]:
         """Lists the reports."""
+
+    @_abc_1.abstractmethod
+    def GetReport(
+        self,
+        request: _reporting_service_pb2.GetReportRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_reporting_service_pb2.ReportInfo, _abc.Awaitable[_reporting_service_pb2.ReportInfo]]:
+        """Describes one report."""
 
     @_abc_1.abstractmethod
     def RenderReport(

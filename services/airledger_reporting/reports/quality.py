@@ -1,0 +1,103 @@
+"""What to look into before signing: the QA report, problem records and orphans."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from airledger_api.type.v1.finding_pb2 import SEVERITY_ERROR, Severity
+from airledger_core import enums, names, schema
+from airledger_reporting import options, sections
+from airledger_reporting.document import Block, Column, Heading, Paragraph, Row, Table
+from airledger_reporting.report import Context, Report
+
+_STATE = {"state": "Also run this state's checks, such as TX. By default the site's own state; `none` for no state."}
+
+
+def _state(context: Context) -> str:
+    state = options.text(context.options, "state").upper()
+    if state not in ("", "NONE") and not (len(state) == 2 and state.isalpha()):
+        raise options.refusal("state", context.options["state"], "Write a postal abbreviation, such as TX, or none.")
+    return "" if state == "NONE" else state or context.snapshot.site.state
+
+
+def _qa(context: Context) -> Iterator[Block]:
+    state = _state(context)
+    found = context.findings(state)
+    yield sections.site_facts(context)
+    verdict = (
+        "Errors must be fixed before the inventory is signed."
+        if any(finding.severity == SEVERITY_ERROR for finding in found)
+        else "They found no errors."
+    )
+    yield Paragraph(f"The general checks were run{f', and those for {state}' if state else ''}. {verdict}")
+    if found:
+        labels = enums.labels(Severity.DESCRIPTOR)
+        counts = Counter((finding.severity, finding.code) for finding in found)
+        accepted = Counter((finding.severity, finding.code) for finding in found if finding.acknowledgement)
+        rows = [
+            Row(
+                [labels[key[0]].capitalize(), key[1], count, accepted[key]], "alert" if key[0] == SEVERITY_ERROR else ""
+            )
+            for key, count in counts.items()
+        ]
+        yield Heading("Findings by check")
+        yield Table([Column("Severity"), Column("Check"), Column("Findings", 0), Column("Acknowledged", 0)], rows)
+    yield Heading("Findings")
+    yield from sections.findings_table(found)
+
+
+def _problems(context: Context) -> Iterator[Block]:
+    results = {result.name: result for result in context.results}
+    labels, rows = enums.labels(Severity.DESCRIPTOR), []
+    for finding in context.findings(_state(context)):
+        if (result := results.get(finding.resource)) and labels[finding.severity] != "info":
+            accepted = f" Acknowledged: {finding.acknowledgement}" if finding.acknowledgement else ""
+            cells = [
+                result.source_id,
+                result.process_id,
+                ", ".join(release.point_id for release in result.releases),
+                result.pollutant_name,
+                sections.optional(result, "tons"),
+                labels[finding.severity].capitalize(),
+                f"{finding.message} {finding.fix}{accepted} [{finding.code}]",
+            ]
+            rows.append(Row(cells, "alert" if finding.severity == SEVERITY_ERROR else ""))
+    columns = [Column(heading) for heading in ("Source", "Process", "Point", "Pollutant")]
+    columns += [Column("Annual (tons)", sections.TONS_PLACES), Column("Severity"), Column("Problem")]
+    yield Table(columns, rows, if_empty="No emission record has an error or a warning.")
+
+
+def _orphans(context: Context) -> Iterator[Block]:
+    snapshot, rows = context.snapshot, []
+    tons = {result.name: sections.optional(result, "tons") for result in context.results}
+    kinds = {name: kind for name, kind in schema.KINDS.items() if kind.depth == schema.INVENTORY}
+    ids = {name: {kind.id_of(record) for record in getattr(snapshot.records, name)} for name, kind in kinds.items()}
+    for collection, kind in kinds.items():
+        for record in getattr(snapshot.records, collection):
+            missing = [
+                names.describe(kinds[target].name(snapshot.name, key))
+                for target, fields in kind.links
+                if target in kinds and (key := schema.link_id(record, fields)) and key not in ids[target]
+            ]
+            if missing:
+                name = snapshot.name_of(record)
+                rows.append(
+                    Row([kind.label.capitalize(), names.describe(name), "\n".join(missing), tons.get(name, "")])
+                )
+    if rows:
+        yield Paragraph("These records refer to others that do not exist. Their emissions still count in the totals.")
+    columns = [Column("Kind"), Column("Record"), Column("Missing"), Column("Annual (tons)", sections.TONS_PLACES)]
+    yield Table(columns, rows, if_empty="There are no orphans: everything that a record refers to exists.")
+
+
+REPORTS = [
+    Report("qa", "Quality assurance report", "Every finding of the checks, with its fix.", _qa, _STATE),
+    Report(
+        "problem-records",
+        "Problem emission records",
+        "Emissions with an error or a warning, and their tons.",
+        _problems,
+        _STATE,
+        landscape=True,
+    ),
+    Report("orphans", "Orphan records", "Records whose source, point or other link does not exist.", _orphans),
+]
