@@ -10,7 +10,6 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
-import airledger
 from support import postgres as postgres
 from support import servers as servers
 
@@ -69,6 +68,6 @@ def server(**settings):
     with (
         tempfile.TemporaryDirectory() as folder,
         servers.Process("all", folder, **settings) as process,
-        airledger.connect(process.address) as ledger,
+        process.connect() as ledger,
     ):
         yield ledger, process.process, Path(folder)

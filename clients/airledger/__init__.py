@@ -23,7 +23,10 @@ if TYPE_CHECKING:
     from airledger.ledger import Ledger as Ledger
     from airledger.opening import connect as connect
     from airledger.opening import local as local
-    from airledger.opening import serve as serve
+    from airledger.operating import create_token as create_token
+    from airledger.operating import migrate as migrate
+    from airledger.operating import public_key as public_key
+    from airledger.operating import serve as serve
 
 os.environ.setdefault("GRPC_VERBOSITY", "ERROR")  # else gRPC prints notes of its own on closing and forking
 
@@ -35,7 +38,10 @@ _HOMES = {
     "Ledger": "ledger",
     "connect": "opening",
     "local": "opening",
-    "serve": "opening",
+    "create_token": "operating",
+    "migrate": "operating",
+    "public_key": "operating",
+    "serve": "operating",
 }
 _MODULES = ("display", "errors", "types")
 

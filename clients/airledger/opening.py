@@ -1,20 +1,14 @@
 """Opens a ledger: in this process, or on a server."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
-
-import grpc
 
 from airledger.ledger import Ledger
 from airledger.session import Session
-from airledger_core.calls import CHANNEL_OPTIONS
+from airledger_core.transport import Transport, plain_channel
 
 DEFAULT_TIMEOUT = 600.0
-
-
-def _plain_channel(address: str) -> grpc.Channel:
-    return grpc.insecure_channel(address, CHANNEL_OPTIONS)
 
 
 def local(
@@ -29,20 +23,26 @@ def local(
 
     folder = data_dir or os.environ.get("AIRLEDGER_DATA")
     server, token = embedded.start(Path(folder).expanduser().absolute() if folder else None, database_url)
-    session = Session(lambda _service: server.address, _plain_channel, token, timeout, 0)
-    return Ledger(session, on_close=lambda: server.stop(0))
+    session = Session(lambda _service: server.address, plain_channel, token, timeout, 0)
+    return Ledger(session, on_close=server.stop)
 
 
 def connect(
     address: str,
     *,
-    token: str | None = None,
+    token: str | Callable[[], str] | None = None,
     addresses: Mapping[str, str] | None = None,
     timeout: float = DEFAULT_TIMEOUT,
     retry_seconds: float = 15,
+    tls_ca: str | os.PathLike[str] | None = None,
+    tls_cert: str | os.PathLike[str] | None = None,
+    tls_key: str | os.PathLike[str] | None = None,
+    plaintext: bool = False,
 ) -> Ledger:
-    """Connects to a server at `host:port`. The token defaults to AIRLEDGER_TOKEN.
+    """Connects to a server at `host:port`. The token defaults to AIRLEDGER_TOKEN; a function is asked before each call.
 
+    Beyond loopback it uses TLS, unless `plaintext`. `tls_ca` is a private authority's certificate, and
+    `tls_cert` and `tls_key` are for mutual TLS. Each defaults to its AIRLEDGER_* variable.
     Where the services have no one address, `addresses` or AIRLEDGER_<SERVICE>_ADDRESS gives each its own.
     A call may take `timeout` seconds. While the server is unavailable it is tried again for `retry_seconds`.
     """
@@ -51,11 +51,7 @@ def connect(
         return (addresses or {}).get(service) or os.environ.get(f"AIRLEDGER_{service.upper()}_ADDRESS") or address
 
     token = token or os.environ.get("AIRLEDGER_TOKEN", "")
-    return Ledger(Session(address_of, _plain_channel, token, timeout, retry_seconds))
-
-
-def serve(service: str = "all", *, listen: str | None = None, data_dir: str | os.PathLike[str] | None = None) -> None:
-    """Runs a server until SIGTERM or Ctrl-C. Its other settings come from the environment."""
-    from airledger_host import standalone
-
-    standalone.serve(service, listen, Path(data_dir) if data_dir else None)
+    given = {"TLS_CA": tls_ca, "TLS_CERT": tls_cert, "TLS_KEY": tls_key, "PLAINTEXT": plaintext}
+    chosen = {f"AIRLEDGER_{name}": str(value) for name, value in given.items() if value}
+    transport = Transport.from_environment({**os.environ, **chosen})
+    return Ledger(Session(address_of, transport.channel, token, timeout, retry_seconds))

@@ -11,7 +11,7 @@ from google.protobuf.message import Message
 
 from airledger import model
 from airledger_core import calls
-from airledger_core.errors import AirledgerError, RefusedError
+from airledger_core.errors import AirledgerError, RefusedError, UnauthenticatedError
 
 M = TypeVar("M", bound=model.Model)
 
@@ -32,7 +32,7 @@ class Session(calls.Connection):
         self,
         address_of: Callable[[str], str],
         open_channel: Callable[[str], grpc.Channel],
-        token: str,
+        token: str | Callable[[], str],
         timeout: float,
         retry_seconds: float,
     ) -> None:
@@ -48,7 +48,10 @@ class Session(calls.Connection):
 
     def metadata(self) -> calls.Metadata:
         request_id = (calls.REQUEST_ID_HEADER, os.urandom(8).hex())
-        return (request_id, ("authorization", f"Bearer {self._token}")) if self._token else (request_id,)
+        token = (self._token if isinstance(self._token, str) else self._token()).strip()
+        if not (token.isascii() and token.isprintable()):
+            raise UnauthenticatedError("BAD_TOKEN", "The token has a line break or other stray character in it.")
+        return (request_id, ("authorization", f"Bearer {token}")) if token else (request_id,)
 
     def timeout(self) -> float:
         return self._timeout

@@ -26,11 +26,16 @@ SERVICES = ("inventory", "calculation", "reporting", "gateway")
 """Each may call only those before it."""
 REQUEST_ID_HEADER = "x-request-id"
 MAX_MESSAGE_BYTES = 64 << 20
+KEEPALIVE_MS = 30_000
+"""How often a waiting call makes sure that its server is still there."""
 CHANNEL_OPTIONS = (
     ("grpc.max_receive_message_length", MAX_MESSAGE_BYTES),
     ("grpc.lb_policy_name", "round_robin"),
     ("grpc.initial_reconnect_backoff_ms", 200),
     ("grpc.max_reconnect_backoff_ms", 2000),
+    ("grpc.keepalive_time_ms", KEEPALIVE_MS),
+    ("grpc.http2.max_pings_without_data", 0),
+    ("grpc.dns_min_time_between_resolutions_ms", 2000),
     ("grpc.enable_http_proxy", 0),
 )
 
@@ -88,6 +93,9 @@ class Connection(ABC):
     def timeout(self) -> float:
         """Returns the seconds that a new call may take."""
 
+    def began(self, stream: Any) -> None:  # noqa: B027 - optional
+        """Is told of each stream of responses, which it may cancel."""
+
     def call(self, request: Message, response: type[R]) -> R:
         """Sends one whole request and returns the whole response."""
         method = method_of(type(request))
@@ -121,6 +129,7 @@ class Connection(ABC):
                 yield result
                 return
             try:
+                self.began(result)
                 for piece in result:
                     findings.extend(getattr(piece, "findings", ()))
                     yield piece

@@ -50,6 +50,10 @@ def decode(failure: Any, streamed: list[Finding], target: str) -> errors.Airledg
     if status is None:
         if kind is errors.UnavailableError:
             message = f"Cannot reach the server at {target}. Check the address, TLS, and that it runs. ({message})"
+        elif kind is errors.LimitExceededError and "Concurrent RPC limit" in message:
+            return kind("TOO_MANY_CALLS", "The server is at its limit of concurrent calls (AIRLEDGER_MAX_CALLS).")
+        elif kind is errors.DeadlineExceededError:
+            message = f"The server at {target} did not answer within the call's timeout."
         return kind(name, message)
     about, findings = error_details_pb2.ErrorInfo(), []
     for detail in status.details:

@@ -1,34 +1,37 @@
 """A server that runs until it is told to stop."""
 
-import dataclasses
 import signal
 import threading
-from pathlib import Path
+import time
 
 from airledger_core.calls import SERVICES
 from airledger_core.errors import InvalidInputError
-from airledger_runtime import auth
-from airledger_runtime.server import Server
 from airledger_runtime.settings import Settings
+from airledger_runtime.standing import StandingServer
+from airledger_runtime.tokens import Verifier
 
 
-def serve(service: str = "all", listen: str | None = None, data_dir: Path | None = None) -> None:
+def serve(service: str, settings: Settings) -> None:
     """Serves one service or all of them, and drains on SIGTERM or Ctrl-C."""
     if service not in ("all", *SERVICES):
         raise InvalidInputError("UNKNOWN_SERVICE", f"There is no service {service!r}. Use all, {', '.join(SERVICES)}.")
-    settings = Settings.from_environment()
-    settings = dataclasses.replace(settings, listen=listen or settings.listen, data_dir=data_dir or settings.data_dir)
     services = SERVICES if service == "all" else (service,)
-    user = auth.local_user()
-    server = Server(services, settings, lambda _token: user)
-    server.prepare()
     stopping = threading.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: stopping.set())
+    server = StandingServer(services, settings, Verifier(settings))
     server.start()
-    server.log.write("info", "serving", address=server.address, services=services)
-    while not stopping.wait(0.5):  # a bare wait() ignores Ctrl-C on Windows
-        pass
+    if not settings.tokens.keys:
+        folder = f'"{settings.data_dir}"' if " " in str(settings.data_dir) else settings.data_dir
+        print(
+            f"Serving on {server.addresses['address']}. Callers set AIRLEDGER_TOKEN to a token from:\n"
+            f"  airledger --data {folder} token create",
+            flush=True,
+        )
+    tls = bool(settings.transport.certificate)
+    server.log.write("info", "serving", services=services, tls=tls, **server.addresses)
+    while not stopping.is_set():  # a bare wait() ignores Ctrl-C on Windows
+        time.sleep(0.1)
     server.log.write("info", "draining", seconds=settings.drain_seconds)
-    server.stop(settings.drain_seconds)
+    server.stop()
     server.log.write("info", "stopped")

@@ -147,8 +147,7 @@ def get(connection: sa.Connection, change_id: int) -> Change:
     found = _headers(connection, tables.changes.select().filter_by(change_id=change_id))
     if not found:
         raise NotFoundError("NOT_FOUND", f"There is no change {change_id} in the history.", field="change_id")
-    for parent in found[0].parents:
-        access.require_read(parent)
+    access.require_whole_change(found[0])
     return found[0]
 
 
@@ -191,8 +190,8 @@ def page(connection: sa.Connection, resource: str, before_id: int | None, size: 
     if sites is not None:
         query = query.where(changes.c.change_id.in_(sa.select(parents.c.change_id).where(sa.or_(sa.false(), *allowed))))
     found = _headers(connection, query)
-    for change in found if sites is not None else ():
-        change.parents[:] = [name for name in change.parents if names.site_id_of(name) in (sites or ())]
+    for change in found:
+        access.redact(change)
     return found
 
 

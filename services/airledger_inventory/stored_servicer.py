@@ -13,3 +13,6 @@ class StoredServicer(BaseServicer):
 
     def prepare(self) -> None:
         self.environment.shared(open_database)
+
+    def require_ready(self) -> None:
+        self.database.ping()

@@ -22,6 +22,12 @@ class Caller:
         if self.role < role:
             needed = Role.Name(role).removeprefix("ROLE_").lower()
             raise PermissionDeniedError("ROLE_TOO_LOW", f"Your token does not have the {needed} role.")
+        if role == ROLE_ADMIN:
+            self.require_all_sites("This concerns the whole ledger")
+
+    def require_all_sites(self, why: str) -> None:
+        if self.sites is not None:
+            raise PermissionDeniedError("SITE_NOT_ALLOWED", f"{why}, and your token does not cover every site.")
 
     def require_site(self, site_id: str) -> None:
         if self.sites is not None and site_id not in self.sites:

@@ -47,6 +47,9 @@ class BaseServicer:
     def prepare(self) -> None:
         """Does the start-up work that a standing server should not leave to its first call."""
 
+    def require_ready(self) -> None:
+        """Raises an AirledgerError while calls cannot be served. Health checks report it."""
+
 
 def streaming(method: T) -> T:
     """Marks a method that takes an iterator of requests, or yields responses, as its RPC does."""

@@ -22,19 +22,36 @@ class Process:
     """One `airledger serve`, ready for calls once it is made."""
 
     def __init__(self, service, folder, listen="127.0.0.1:0", **settings):
+        self.data_dir = Path(folder) / "data"
         self.log_path = Path(folder) / f"{service}-{time.monotonic_ns()}.log"
-        environment = clean_environment(AIRLEDGER_DATA=str(Path(folder) / "data"), **settings)
+        self._command = [*COMMAND, "serve", service]
+        self._environment = clean_environment(**{"AIRLEDGER_DATA": str(self.data_dir)} | settings)
+        self.address = listen
+        self.start()
+
+    def start(self):
+        """Starts the server; after `kill` or `stop`, on the port that it had."""
         with self.log_path.open("w") as log:
-            self.process = subprocess.Popen(
-                [*COMMAND, "serve", service, "--listen", listen], env=environment, stderr=log
-            )
+            command = [*self._command, "--listen", self.address]
+            self.process = subprocess.Popen(command, env=self._environment, stdout=log, stderr=log)
         give_up = time.monotonic() + 120
         while not (serving := [line for line in self.log() if line["event"] == "serving"]):
             if self.process.poll() is not None or time.monotonic() > give_up:
                 self.stop()
-                raise RuntimeError(f"{service} did not start: {self.log_path.read_text()}")
+                raise RuntimeError(f"{self._command[-1]} did not start: {self.log_path.read_text()}")
             time.sleep(0.05)
-        self.address = serving[0]["address"]
+        self.serving = serving[0]
+        self.address = self.serving["address"]
+
+    def token(self, name="tester", role="admin", **options):
+        return airledger.create_token(name, role=role, data_dir=self.data_dir, **options).token
+
+    def connect(self, token=None, **options):
+        return airledger.connect(self.address, token=token or self.token(), **options)
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait(60)
 
     def log(self):
         lines = self.log_path.read_text().split("\n")[:-1]
@@ -57,9 +74,12 @@ class Split:
     def __init__(self, processes):
         self.processes = processes
 
-    def connect(self):
+    def token(self, *arguments, **options):
+        return self.processes["inventory"].token(*arguments, **options)
+
+    def connect(self, token=None, **options):
         addresses = {service: process.address for service, process in self.processes.items()}
-        return airledger.connect(addresses["gateway"], addresses=addresses)
+        return self.processes["gateway"].connect(token, addresses=addresses, **options)
 
 
 @contextmanager

@@ -2,9 +2,10 @@
 
 import hashlib
 import sqlite3
+import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,8 @@ from airledger_runtime.servicer import Environment
 
 _WAIT_SECONDS = 120
 _RETRY_STATES = ("40001", "40P01")  # PostgreSQL: serialization failure, deadlock
+# Without these, a connection to a host that has vanished waits for many minutes.
+_POSTGRESQL = {"connect_timeout": 5, "keepalives_idle": 20, "keepalives_interval": 5, "tcp_user_timeout": 30_000}
 
 
 def _set_up_sqlite(connection: sqlite3.Connection, _record: Any) -> None:
@@ -47,9 +50,10 @@ def _url(text: str, data_dir: Path) -> sa.URL:
             raise RefusedError("BAD_DATA_DIR", message) from None
         return sa.URL.create("sqlite", database=str(data_dir.resolve() / "ledger.db"))
     scheme, _, rest = text.partition("://")
-    if scheme not in ("postgres", "postgresql", "postgresql+psycopg") or not rest:
-        raise InvalidInputError("BAD_SETTING", "The database URL must look like postgresql://user:password@host/name.")
-    return sa.make_url(f"postgresql+psycopg://{rest}")
+    if scheme in ("postgres", "postgresql", "postgresql+psycopg") and rest:
+        with suppress(ValueError, sa.exc.ArgumentError):
+            return sa.make_url(f"postgresql+psycopg://{rest}")
+    raise InvalidInputError("BAD_SETTING", "The database URL must look like postgresql://user:password@host/name.")
 
 
 def _translated(failure: sa.exc.DBAPIError) -> AirledgerError | None:
@@ -74,11 +78,13 @@ class Database:
         self.is_sqlite = address.get_backend_name() == "sqlite"
         self.engine = sa.create_engine(
             address,
-            connect_args={"timeout": _WAIT_SECONDS} if self.is_sqlite else {"connect_timeout": 5},
+            connect_args={"timeout": _WAIT_SECONDS} if self.is_sqlite else _POSTGRESQL,
             hide_parameters=True,
             pool_pre_ping=not self.is_sqlite,
             pool_size=connections,
         )
+        # SQLite's own wait for its one writer polls, and lets a newcomer go ahead of those in line.
+        self._writer = threading.Lock() if self.is_sqlite else nullcontext()
         if self.is_sqlite:
             sa.event.listen(self.engine, "connect", _set_up_sqlite)
 
@@ -100,8 +106,16 @@ class Database:
     @contextmanager
     def writing(self) -> Iterator[sa.Connection]:
         """Opens a transaction that commits unless it raises. Call `lock` before reading what will be changed."""
-        with self._transaction("BEGIN IMMEDIATE", "ISOLATION LEVEL READ COMMITTED") as connection:
+        with self._writer, self._transaction("BEGIN IMMEDIATE", "ISOLATION LEVEL READ COMMITTED") as connection:
             yield connection
+
+    def ping(self) -> None:
+        """Raises an AirledgerError unless the database answers."""
+        try:
+            with self.reading() as connection:
+                connection.exec_driver_sql("SELECT version_num FROM alembic_version")
+        except sa.exc.SQLAlchemyError as failure:
+            raise UnavailableError("DATABASE_UNAVAILABLE", f"The database failed: {type(failure).__name__}.") from None
 
 
 def lock(connection: sa.Connection, subject: str) -> None:

@@ -26,26 +26,32 @@ def alembic_config(connection: sa.Connection) -> Any:
     return config
 
 
-def _is_current(connection: sa.Connection) -> bool:
+def _revision(connection: sa.Connection) -> str | None:
     if not sa.inspect(connection).has_table("alembic_version"):
-        return False
-    stored, known = connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar(), revisions()
+        return None
+    stored: str | None = connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
+    known = revisions()
     if stored is not None and stored not in known:
         message = (
             f"This ledger is from a newer airledger (schema {stored}; this one knows {known[-1]}). Upgrade airledger."
         )
         raise RefusedError("DATABASE_TOO_NEW", message)
-    return stored == known[-1]
+    return stored
 
 
-def upgrade(database: Database) -> None:
-    """Runs the pending migrations in one transaction. Of servers that start together, one does the work."""
+def upgrade(database: Database) -> str | None:
+    """Runs the pending migrations in one transaction, and returns the revision that it found.
+
+    Of servers that start together, one does the work.
+    """
+    newest = revisions()[-1]
     with database.reading() as connection:
-        if _is_current(connection):
-            return
+        if _revision(connection) == newest:
+            return newest
     from alembic import command
 
     with _ALEMBIC, database.writing() as connection:
         lock(connection, "migrate")
-        if not _is_current(connection):
+        if (found := _revision(connection)) != newest:
             command.upgrade(alembic_config(connection), "head")
+    return found
