@@ -2,13 +2,14 @@
 
 from typing import Any
 
-from airledger.parts import calculating, history, records, reporting, transfer
+from airledger.parts import calculating, history, jobs, records, reporting, transfer
 from airledger.session import Session
 
 
 class InventoryHandle(
     calculating.Calculating,
     history.InventoryHistory,
+    jobs.InventoryJobs,
     records.InventoryRecords,
     reporting.Reporting,
     transfer.Exporting,

@@ -611,6 +611,22 @@ class EmissionResult(Model):
     'How `tons` came about, if asked for.'
 
 
+class EmissionSelection(Model):
+    'Which emissions a job works on. An emission must meet every list that is not empty.'
+
+    _module = 'airledger_api.inventory.v1.job_pb2'
+    categories: Sequence[str] = slot(default=None)
+    'Category keys, such as `VOC`. A species is in its own category, in that of its particulate size, and in `HAP` if it is one.'
+    pollutants: Sequence[str] = slot(default=None)
+    'Pollutants, in any spelling that the catalog knows.'
+    source_ids: Sequence[str] = slot(default=None)
+    'Sources.'
+    point_ids: Sequence[str] = slot(default=None)
+    'Points.'
+    all: bool = slot(default=None)
+    'Every emission. A job that changes figures needs this or a list, so that an empty request does no harm.'
+
+
 class EstimateBatchesResponse(Model):
     'The results of a batch, or some of them, in the order and the form of its lines.'
 
@@ -977,6 +993,16 @@ class Inventory(Model):
     'Remarks for this year.'
     attributes: Mapping[str, str] = slot(default=None)
     'Agency data that has no field of its own, carried through unchanged.'
+
+
+class JobResult(Model):
+    "A piece of a job's result. Merge the pieces in order."
+
+    _module = 'airledger_api.inventory.v1.job_pb2'
+    change: Change = slot(default=None)
+    'What changed, or would change. `UndoChange` reverses it.'
+    findings: Sequence[Finding] = slot(default=None)
+    'What the job passed over, and what needs a second look.'
 
 
 class LeakProfile(Model):

@@ -119,12 +119,15 @@ class RecordKind(_message.Message):
     KEY_FIELD_NUMBER: _builtins.int
     OPTIONAL_KEY_FIELD_NUMBER: _builtins.int
     LINKS_FIELD_NUMBER: _builtins.int
+    SINGLE_YEAR_FIELD_NUMBER: _builtins.int
     collection: _builtins.str
     """The plural, as a field name. Resource names use its lowerCamelCase form."""
     number: _builtins.int
     """Its field number in `Record` and `Records`. A record's number is above those it links to."""
     scope: Global___Scope.ValueType
     """What it belongs to."""
+    single_year: _builtins.bool
+    """It speaks of its own year only, so a copy to another year leaves it behind."""
     @_builtins.property
     def key(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The fields that identify it within its parent."""
@@ -146,10 +149,11 @@ class RecordKind(_message.Message):
         key: _abc.Iterable[_builtins.str] | None = ...,
         optional_key: _abc.Iterable[_builtins.str] | None = ...,
         links: _abc.Iterable[Global___Link] | None = ...,
+        single_year: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["collection", b"collection", "key", b"key", "links", b"links", "number", b"number", "optional_key", b"optional_key", "scope", b"scope"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["collection", b"collection", "key", b"key", "links", b"links", "number", b"number", "optional_key", b"optional_key", "scope", b"scope", "single_year", b"single_year"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

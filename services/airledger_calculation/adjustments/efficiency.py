@@ -1,0 +1,72 @@
+"""Annual and uncontrolled tons from one another: annual = uncontrolled x (1 - efficiency)."""
+
+import math
+
+from airledger_api.calculation.v1.adjustment_service_pb2 import AdjustAnnualRequest, AdjustUncontrolledRequest
+from airledger_api.inventory.v1.emission_pb2 import FACTOR_STATUS_CONTROLLED, Emission
+from airledger_calculation.adjustments.draft import Draft
+from airledger_core.errors import InvalidInputError
+from airledger_core.rounding import to_decimal
+from airledger_core.selecting import selector
+
+
+def _rows(draft: Draft, request: AdjustAnnualRequest | AdjustUncontrolledRequest) -> list[int]:
+    if not (request.HasField("efficiency_pct") and 0 <= request.efficiency_pct <= 100):
+        raise InvalidInputError("OUT_OF_RANGE", "Give an efficiency from 0 to 100 percent.", field="efficiency_pct")
+    emissions = draft.evaluation.emissions
+    is_selected = selector(request.selection, emissions, draft.evaluation.snapshot.catalog, required=True)
+    return [row for row, emission in enumerate(emissions) if is_selected(emission)]
+
+
+def _has_factor(emission: Emission) -> bool:
+    return emission.factor.HasField("value") or bool(emission.factor.formula)
+
+
+def _set_efficiency(emission: Emission, efficiency_pct: float) -> None:
+    emission.ClearField("capture_pct")
+    emission.control_pcts[:] = [efficiency_pct]
+    emission.ignore_path_controls = True
+
+
+def adjust_uncontrolled(draft: Draft, request: AdjustUncontrolledRequest) -> None:
+    """Leaves annual tons as they are."""
+    rows, passed = _rows(draft, request), (100 - request.efficiency_pct) / 100
+    if not passed:
+        message = "At 100% nothing is emitted, so uncontrolled tons cannot be worked back. Give less than 100."
+        raise InvalidInputError("OUT_OF_RANGE", message, field="efficiency_pct")
+    for row in rows:
+        emission, tons = draft.evaluation.emissions[row], draft.evaluation.tons[row]
+        if math.isnan(tons):
+            draft.skip(row, "Its annual tons are unknown.", "Complete its inputs first.")
+        elif _has_factor(emission) and emission.factor.status != FACTOR_STATUS_CONTROLLED:
+            draft.skip(row, "Its uncontrolled tons come from its factor.", "Change the factor or the throughput.")
+        else:
+            copy = draft.edit(emission)
+            copy.uncontrolled_tons = float(to_decimal(tons / passed))
+            if not _has_factor(emission):
+                _set_efficiency(copy, request.efficiency_pct)
+            if emission.HasField("max_lb_per_hr"):
+                copy.uncontrolled_lb_per_hr = float(to_decimal(emission.max_lb_per_hr / passed))
+
+
+def adjust_annual(draft: Draft, request: AdjustAnnualRequest) -> None:
+    """Makes the efficiency the emission's own, so that its explanation shows where the new figure comes from."""
+    rows, passed = _rows(draft, request), (100 - request.efficiency_pct) / 100
+    for row in rows:
+        evaluation = draft.evaluation
+        emission, uncontrolled = evaluation.emissions[row], evaluation.estimates.uncontrolled_tons[row]
+        if math.isnan(uncontrolled):
+            draft.skip(row, "Its uncontrolled tons are unknown.", "Enter them, or run adjust-uncontrolled first.")
+            continue
+        copy, is_net = (
+            draft.edit(emission),
+            _has_factor(emission) and emission.factor.status == FACTOR_STATUS_CONTROLLED,
+        )
+        if not is_net:
+            _set_efficiency(copy, request.efficiency_pct)
+        if is_net or emission.HasField("reported_tons"):
+            draft.report(emission, uncontrolled * passed)
+        if emission.HasField("uncontrolled_lb_per_hr"):
+            copy.max_lb_per_hr = float(to_decimal(emission.uncontrolled_lb_per_hr * passed))
+        for field in ("calculated_tons", "calculated_ozone_lb_per_day"):
+            copy.ClearField(field)

@@ -1,0 +1,64 @@
+"""Picks the emissions that a job works on."""
+
+from collections.abc import Callable, Sequence
+
+from airledger_api.inventory.v1.emission_pb2 import CONVENTION_ITEMISED, Emission
+from airledger_api.inventory.v1.job_pb2 import EmissionSelection
+from airledger_core import pollutants
+from airledger_core.errors import InvalidInputError
+from airledger_core.findings import quoted, suggest
+
+
+def categories_of(emission: Emission, catalog: pollutants.Catalog) -> set[str]:
+    """Returns the categories that an emission lies in, whether or not a total already includes it."""
+    pollutant = catalog.find(emission.pollutant_id).pollutant
+    found = {pollutant.category or "OTHER"}
+    if emission.size:
+        found = (found & {"PB"}) | {pollutants.SIZE_CATEGORY[emission.size]}
+    elif pollutant.pollutant_id == "PM-CON":
+        found = {"PM", "PM10", "PM25"}
+    elif pollutant.category == "PB" and emission.convention == CONVENTION_ITEMISED:
+        found.add("PM")
+    return found | {"HAP"} if pollutant.hap else found
+
+
+def _category(text: str) -> str:
+    key = text.strip().upper().replace(".", "")
+    if key not in pollutants.CATEGORIES:
+        message = f"{quoted(text)} is not a category. Use one of: {', '.join(pollutants.CATEGORIES)}."
+        raise InvalidInputError("UNKNOWN_CODE", message, field="selection.categories")
+    return key
+
+
+def _require_present(field: str, wanted: Sequence[str], present: set[str]) -> None:
+    """A misspelled id would leave its emissions out of the job without a word."""
+    for value in wanted:
+        if value not in present:
+            message = f"No emission has the {field} {quoted(value)}. {suggest(value, present)}Nothing was changed."
+            raise InvalidInputError("NOTHING_SELECTED", message, field="selection")
+
+
+def selector(
+    selection: EmissionSelection, emissions: Sequence[Emission], catalog: pollutants.Catalog, *, required: bool
+) -> Callable[[Emission], bool]:
+    """Returns the test for a selection among `emissions`. Unless one is `required`, an empty one takes all."""
+    if required and not selection.ByteSize():
+        message = "Say which emissions: give a category, a pollutant, a source or a point, or ask for all."
+        raise InvalidInputError("NOTHING_SELECTED", message, field="selection")
+    categories = set(map(_category, selection.categories))
+    matches = [catalog.find(text) for text in selection.pollutants]
+    _require_present("pollutant", [m.pollutant.pollutant_id for m in matches], {e.pollutant_id for e in emissions})
+    _require_present("source", selection.source_ids, {emission.source_id for emission in emissions})
+    _require_present("point", selection.point_ids, {emission.point_id for emission in emissions})
+    sources, points = set(selection.source_ids), set(selection.point_ids)
+    sized = {(match.pollutant.pollutant_id, match.size) for match in matches}
+
+    def is_selected(emission: Emission) -> bool:
+        return bool(
+            (not sources or emission.source_id in sources)
+            and (not points or emission.point_id in points)
+            and (not sized or any((emission.pollutant_id, size) in sized for size in (0, emission.size)))
+            and (not categories or categories & categories_of(emission, catalog))
+        )
+
+    return is_selected

@@ -1,0 +1,53 @@
+"""JobService: each method runs the job of its name as one transaction."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
+
+from airledger_api.inventory.v1.job_pb2 import JobResult
+from airledger_api.type.v1.finding_pb2 import Finding
+from airledger_core import names
+from airledger_inventory import transaction
+from airledger_inventory.jobs import borrowing, carrying, clearing, filling
+from airledger_inventory.stored_servicer import StoredServicer
+from airledger_inventory.workspace import Workspace
+from airledger_runtime.servicer import Environment
+
+Job = Callable[[Workspace, Any], Iterable[Finding]]
+
+_JOBS: tuple[Job, ...] = (
+    carrying.copy_inventory,
+    borrowing.copy_missing_emissions,
+    borrowing.copy_methods,
+    borrowing.copy_permits,
+    clearing.zero_emissions,
+    clearing.delete_emissions,
+    clearing.delete_materials,
+    clearing.delete_orphans,
+    filling.apply_defaults,
+    filling.apply_path_defaults,
+    filling.assign_voc_permits,
+)
+
+
+class Servicer(StoredServicer):
+    def __init__(self, environment: Environment) -> None:
+        super().__init__(environment)
+        for job in _JOBS:
+            setattr(self, job.__name__, partial(self._run, job))
+
+    def _run(self, job: Job, request: Any) -> JobResult:
+        names.parse_inventory(request.inventory)
+        operation, origin = job.__name__.replace("_", " "), getattr(request, "from_inventory", None)
+        if origin is not None:
+            operation += " from {} {} ({})".format(*names.parse_inventory(origin))
+        findings: list[Finding] = []
+
+        def edit(work: Workspace) -> None:
+            if origin is None:  # a job with two inventories locks both, in order, before it reads either
+                work.require(request.inventory)
+            findings.extend(job(work, request))
+
+        # A copy is faithful, orphans and all.
+        outcome = transaction.run(self.database, request, operation, edit, allow_orphans=origin is not None)
+        return JobResult(change=outcome.change, findings=[*findings, *outcome.findings])
