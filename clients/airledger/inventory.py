@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from airledger.parts import calculating, history, jobs, records, reporting, transfer
+from airledger.parts import calculating, fees, history, jobs, records, reporting, transfer
 from airledger.session import Session
 
 
 class InventoryHandle(
     calculating.Calculating,
+    fees.Fees,
     history.InventoryHistory,
     jobs.InventoryJobs,
     records.InventoryRecords,

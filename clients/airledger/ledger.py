@@ -6,13 +6,14 @@ from typing import Self
 from airledger import types
 from airledger.inventory import InventoryHandle
 from airledger.model import Model
-from airledger.parts import calculating, history, records, reporting, transfer
+from airledger.parts import calculating, fees, history, records, reporting, transfer
 from airledger.session import Session
 from airledger_core import names, writes
 
 
 class Ledger(
     calculating.Estimating,
+    fees.FeePricing,
     history.LedgerHistory,
     records.LedgerRecords,
     reporting.ReportList,

@@ -309,6 +309,48 @@ class ComponentCount(Model):
     'Agency data that has no field of its own, carried through unchanged.'
 
 
+class ComputeFeeResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.calculation.v1.fee_service_pb2'
+    lines: Rows[FeeLine] = slot(default=None)
+    'The pollutants charged.'
+    state: str = slot(default=None)
+    'The state.'
+    year: int = slot(default=None)
+    'The emissions year.'
+    rule: str = slot(default=None)
+    "The rule's citation."
+    pollutant_cap_tons: float | None = slot(default=None)
+    'The cap on each pollutant.'
+    total_cap_tons: float | None = slot(default=None)
+    'The cap on their sum, if there is one.'
+    chargeable_tons: float = slot(default=None)
+    'The sum of the lines, after any cap on it.'
+    rate_usd_per_ton: float = slot(default=None)
+    'The rate.'
+    emissions_fee_usd: float = slot(default=None)
+    'Chargeable tons times the rate, or the minimum fee if that is more.'
+    base_fee_usd: float | None = slot(default=None)
+    'The base fee that was added, if any.'
+    inspection_fee_usd: float | None = slot(default=None)
+    'The inspection fee that was compared, if any.'
+    total_usd: float = slot(default=None)
+    'What is due.'
+    setting: FeeSetting = slot(default=None)
+    "The set-up that was applied: the site's, with the request's changes."
+    exclusions: Rows[FeeExclusion] = slot(default=None)
+    'What was left out, and why.'
+    assumptions: Rows[FeeAssumption] = slot(default=None)
+    'What the fee rests on.'
+    trace: Trace = slot(default=None)
+    'How the chargeable tons became the amount due.'
+    items: Rows[FeeItem] = slot(default=None)
+    "Each emission's part, if asked for."
+    findings: Rows[Finding] = slot(default=None)
+    'Warnings.'
+
+
 class ComputeTotalsResponse(Model):
     'The result of a call.'
 
@@ -821,6 +863,122 @@ class ExportInventoryResponse(Model):
     'What the file could not hold, and other warnings.'
 
 
+class FeeAssumption(Model):
+    'A point that the fee rests on.'
+
+    _module = 'airledger_api.calculation.v1.fee_service_pb2'
+    text: str = slot(default=None)
+    'The point.'
+    confirmed: bool = slot(default=None)
+    "It was read in the rule or in an agency's document."
+    citation: str = slot(default=None)
+    'Where, or how far it is supported.'
+
+
+class FeeExclusion(Model):
+    'Tons of one pollutant that no line charges by themselves, for one reason.'
+
+    _module = 'airledger_api.calculation.v1.fee_service_pb2'
+    pollutant: str = slot(default=None)
+    "The catalog's id."
+    description: str = slot(default=None)
+    'Its name, with its size.'
+    tons: float | None = slot(default=None)
+    'The tons left out. Unset if any are unknown.'
+    reason: str = slot(default=None)
+    'Why.'
+
+
+class FeeItem(Model):
+    'What one emission, at one of its points, adds to the fee.'
+
+    _module = 'airledger_api.calculation.v1.fee_service_pb2'
+    emission: str = slot(default=None)
+    "The emission's resource name."
+    source_id: str = slot(default=None)
+    'The source.'
+    process_id: str = slot(default=None)
+    'The process.'
+    point_id: str = slot(default=None)
+    'The point.'
+    pollutant_id: str = slot(default=None)
+    "The catalog's id for the pollutant."
+    pollutant_name: str = slot(default=None)
+    "The pollutant's name, with its size."
+    routine_tons: float | None = slot(default=None)
+    'Routine annual tons.'
+    event_tons: float | None = slot(default=None)
+    'Tons from emissions events.'
+    smss_tons: float | None = slot(default=None)
+    'Tons from scheduled maintenance, startup and shutdown.'
+    allowable_extra_tons: float = slot(default=None)
+    'Tons added because its allowable is higher.'
+    line: str = slot(default=None)
+    'The `FeeLine.pollutant` that it adds to. Blank if none.'
+    counted_tons: float = slot(default=None)
+    'What it adds to that line, before the cap.'
+    note: str = slot(default=None)
+    'Why some or all of it is left out.'
+
+
+class FeeLine(Model):
+    'One pollutant that is charged.'
+
+    _module = 'airledger_api.calculation.v1.fee_service_pb2'
+    pollutant: str = slot(default=None)
+    "The category key, where it is one; else the catalog's id."
+    description: str = slot(default=None)
+    'Its name.'
+    tons: float = slot(default=None)
+    'Tons before the cap.'
+    chargeable_tons: float = slot(default=None)
+    'Tons after the cap on each pollutant, and before any cap on their sum.'
+    capped: bool = slot(default=None)
+    'The cap cut it.'
+    hap: bool = slot(default=None)
+    'It is a hazardous air pollutant that no other line holds.'
+
+
+class FeeSetting(Model):
+    "How a site's emissions fee to one state is set up. It holds from its first year until a later setting."
+
+    _module = 'airledger_api.inventory.v1.filing_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    state: str = slot(default=None)
+    "The state's postal abbreviation."
+    first_year: int = slot(default=None)
+    'The first emissions year that it holds for.'
+    regulated_pollutants: Sequence[str] = slot(default=None)
+    "Pollutants to charge beyond those that the state's rule names, in any spelling."
+    use_allowable: bool = slot(default=None)
+    "Charge an emission's allowable tons where they are higher than its actual tons."
+    comment: str = slot(default=None)
+    'Why it is set up so.'
+
+
+class FeeTerms(Model):
+    "The amounts that an agency sets each year. Give those that airledger's data lacks."
+
+    _module = 'airledger_api.calculation.v1.fee_service_pb2'
+    rate_usd_per_ton: float | None = slot(default=None)
+    "The rate. It goes ahead of the formula, the account's rate and the published one."
+    base_rate_usd_per_ton: float | None = slot(default=None)
+    "Texas: the base of the rule's formula."
+    cpi: float | None = slot(default=None)
+    'Texas: the mean CPI-U of the twelve months before the fiscal year.'
+    co_fraction: float | None = slot(default=None)
+    "Texas, fiscal 2003 to 2011: carbon monoxide's share of the statewide fee basis, from 0 to 1."
+    fiscal_year: int | None = slot(default=None)
+    'Texas: the fiscal year. By default, two years after the emissions year.'
+    inspection_fee_usd: float | None = slot(default=None)
+    'Texas: the inspection fee. Only the larger of the two fees is due.'
+    base_fee_usd: float | None = slot(default=None)
+    'Missouri, from 2025: the base fee, which is added.'
+
+
 class FieldColumn(Model):
     'One field of many records.'
 
@@ -843,6 +1001,34 @@ class FilePart(Model):
     "Its media type, where known. Set on a file's first part only."
     data: bytes = slot(default=None)
     'The next bytes. Keep a part to about 1 MB.'
+
+
+class Filing(Model):
+    'A file that was made for an agency: a package, or an export that was forced past errors.'
+
+    _module = 'airledger_api.inventory.v1.filing_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    filing_id: str = slot(default=None)
+    'Identifies the filing within the inventory.'
+    format: str = slot(default=None)
+    "The file's format, such as `tceq`."
+    file_name: str = slot(default=None)
+    "The file's name."
+    sha256: str = slot(default=None)
+    'The SHA-256 of the file, before any packaging, in hexadecimal.'
+    inventory_revision: int = slot(default=None)
+    'The revision of the inventory that it was made from.'
+    packaged: bool = slot(default=None)
+    'It went into a package, and the submittal inventory was stored.'
+    forced: bool = slot(default=None)
+    'It was made in spite of errors.'
+    error_count: int = slot(default=None)
+    'The number of those errors.'
+    error_codes: Sequence[str] = slot(default=None)
+    'Their codes.'
 
 
 class Finding(Model):
@@ -1106,6 +1292,26 @@ class ListEmissionsResponse(Model):
 
     _module = 'airledger_api.inventory.v1.record_service_pb2'
     emissions: Rows[Emission] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+
+class ListFeeSettingsResponse(Model):
+    'A page of fee settings.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    fee_settings: Rows[FeeSetting] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+
+class ListFilingsResponse(Model):
+    'A page of filings.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    filings: Rows[Filing] = slot(default=None)
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
@@ -1451,6 +1657,30 @@ class Pollutant(Model):
     'The narrow class by which control devices rate it, if it has one.'
 
 
+class PriceFeeResponse(Model):
+    'A price.'
+
+    _module = 'airledger_api.calculation.v1.fee_service_pb2'
+    chargeable_tons: float = slot(default=None)
+    'The tons, after any cap on their sum.'
+    rate_usd_per_ton: float = slot(default=None)
+    'The rate.'
+    emissions_fee_usd: float = slot(default=None)
+    'Chargeable tons times the rate, or the minimum fee if that is more.'
+    base_fee_usd: float | None = slot(default=None)
+    'The base fee that was added, if any.'
+    inspection_fee_usd: float | None = slot(default=None)
+    'The inspection fee that was compared, if any.'
+    total_usd: float = slot(default=None)
+    'What is due.'
+    assumptions: Rows[FeeAssumption] = slot(default=None)
+    'What the price rests on.'
+    trace: Trace = slot(default=None)
+    'How the tons became the amount due.'
+    findings: Rows[Finding] = slot(default=None)
+    'Warnings.'
+
+
 class Process(Model):
     'One activity of a source, with one source classification code.'
 
@@ -1547,6 +1777,10 @@ class Record(Model):
     'A `MaterialFactor`.'
     emission: Emission | None = slot(default=None)
     'A `Emission`.'
+    fee_setting: FeeSetting | None = slot(default=None)
+    'A `FeeSetting`.'
+    filing: Filing | None = slot(default=None)
+    'A `Filing`.'
 
 
 class RecordChange(Model):
@@ -1615,6 +1849,10 @@ class Records(Model):
     'The material factors.'
     emissions: Sequence[Emission] = slot(default=None)
     'The emissions.'
+    fee_settings: Sequence[FeeSetting] = slot(default=None)
+    'The fee settings.'
+    filings: Sequence[Filing] = slot(default=None)
+    'The filings.'
 
 
 class Release(Model):

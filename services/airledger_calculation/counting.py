@@ -27,7 +27,7 @@ class Item(NamedTuple):
     tons: float
 
 
-class _Totals:
+class Totals:
     """Where each total that includes its species or parts was given."""
 
     def __init__(self, items: Sequence[Item]) -> None:
@@ -56,7 +56,7 @@ def size_category(item: Item) -> str:
     return category if category in ("PM10", "PM25") else "PM" if item.is_itemised else ""
 
 
-def _categories(item: Item, totals: _Totals) -> list[str]:
+def _categories(item: Item, totals: Totals) -> list[str]:
     """Returns the categories that an item counts in, apart from lead's and the HAP total."""
     key, category = item.pollutant.pollutant_id, item.pollutant.category or "OTHER"
     if key == "PM-CON":
@@ -75,7 +75,7 @@ def _categories(item: Item, totals: _Totals) -> list[str]:
 
 def counted_in(items: Sequence[Item]) -> list[list[str]]:
     """Returns the categories that each item adds to."""
-    totals = _Totals(items)
+    totals = Totals(items)
     result = [_categories(item, totals) for item in items]
     # A species listed in several sizes is one mass, of which the largest figure is the whole.
     listings = defaultdict(list)

@@ -6,6 +6,7 @@ import warnings
 from airledger_api.inventory.v1 import change_pb2 as airledger__api_dot_inventory_dot_v1_dot_change__pb2
 from airledger_api.inventory.v1 import control_pb2 as airledger__api_dot_inventory_dot_v1_dot_control__pb2
 from airledger_api.inventory.v1 import emission_pb2 as airledger__api_dot_inventory_dot_v1_dot_emission__pb2
+from airledger_api.inventory.v1 import filing_pb2 as airledger__api_dot_inventory_dot_v1_dot_filing__pb2
 from airledger_api.inventory.v1 import point_pb2 as airledger__api_dot_inventory_dot_v1_dot_point__pb2
 from airledger_api.inventory.v1 import pollutant_pb2 as airledger__api_dot_inventory_dot_v1_dot_pollutant__pb2
 from airledger_api.inventory.v1 import process_pb2 as airledger__api_dot_inventory_dot_v1_dot_process__pb2
@@ -466,6 +467,56 @@ class RecordServiceStub:
         self.DeleteEmission = channel.unary_unary(
                 '/airledger_api.inventory.v1.RecordService/DeleteEmission',
                 request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteEmissionRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetFeeSetting = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetFeeSetting',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetFeeSettingRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_filing__pb2.FeeSetting.FromString,
+                _registered_method=True)
+        self.ListFeeSettings = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListFeeSettings',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFeeSettingsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFeeSettingsResponse.FromString,
+                _registered_method=True)
+        self.CreateFeeSetting = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateFeeSetting',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateFeeSettingRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_filing__pb2.FeeSetting.FromString,
+                _registered_method=True)
+        self.UpdateFeeSetting = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateFeeSetting',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateFeeSettingRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_filing__pb2.FeeSetting.FromString,
+                _registered_method=True)
+        self.DeleteFeeSetting = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteFeeSetting',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFeeSettingRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetFiling = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetFiling',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetFilingRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_filing__pb2.Filing.FromString,
+                _registered_method=True)
+        self.ListFilings = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListFilings',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFilingsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFilingsResponse.FromString,
+                _registered_method=True)
+        self.CreateFiling = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateFiling',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateFilingRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_filing__pb2.Filing.FromString,
+                _registered_method=True)
+        self.UpdateFiling = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateFiling',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateFilingRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_filing__pb2.Filing.FromString,
+                _registered_method=True)
+        self.DeleteFiling = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteFiling',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFilingRequest.SerializeToString,
                 response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
                 _registered_method=True)
 
@@ -1069,6 +1120,76 @@ class RecordServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetFeeSetting(self, request, context):
+        """Gets one fee setting.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListFeeSettings(self, request, context):
+        """Lists fee settings, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateFeeSetting(self, request, context):
+        """Creates one fee setting, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateFeeSetting(self, request, context):
+        """Changes one fee setting. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteFeeSetting(self, request, context):
+        """Deletes one fee setting.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetFiling(self, request, context):
+        """Gets one filing.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListFilings(self, request, context):
+        """Lists filings, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateFiling(self, request, context):
+        """Creates one filing, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateFiling(self, request, context):
+        """Changes one filing. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteFiling(self, request, context):
+        """Deletes one filing.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_RecordServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -1495,6 +1616,56 @@ def add_RecordServiceServicer_to_server(servicer, server):
             'DeleteEmission': grpc.unary_unary_rpc_method_handler(
                     servicer.DeleteEmission,
                     request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteEmissionRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetFeeSetting': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetFeeSetting,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetFeeSettingRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_filing__pb2.FeeSetting.SerializeToString,
+            ),
+            'ListFeeSettings': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListFeeSettings,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFeeSettingsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFeeSettingsResponse.SerializeToString,
+            ),
+            'CreateFeeSetting': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateFeeSetting,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateFeeSettingRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_filing__pb2.FeeSetting.SerializeToString,
+            ),
+            'UpdateFeeSetting': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateFeeSetting,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateFeeSettingRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_filing__pb2.FeeSetting.SerializeToString,
+            ),
+            'DeleteFeeSetting': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteFeeSetting,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFeeSettingRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetFiling': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetFiling,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetFilingRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_filing__pb2.Filing.SerializeToString,
+            ),
+            'ListFilings': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListFilings,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFilingsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFilingsResponse.SerializeToString,
+            ),
+            'CreateFiling': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateFiling,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateFilingRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_filing__pb2.Filing.SerializeToString,
+            ),
+            'UpdateFiling': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateFiling,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateFilingRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_filing__pb2.Filing.SerializeToString,
+            ),
+            'DeleteFiling': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteFiling,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFilingRequest.FromString,
                     response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
             ),
     }
@@ -3793,6 +3964,276 @@ class RecordService:
             target,
             '/airledger_api.inventory.v1.RecordService/DeleteEmission',
             airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteEmissionRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetFeeSetting(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetFeeSetting',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetFeeSettingRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_filing__pb2.FeeSetting.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListFeeSettings(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListFeeSettings',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFeeSettingsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFeeSettingsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateFeeSetting(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateFeeSetting',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateFeeSettingRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_filing__pb2.FeeSetting.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateFeeSetting(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateFeeSetting',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateFeeSettingRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_filing__pb2.FeeSetting.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteFeeSetting(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteFeeSetting',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFeeSettingRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetFiling(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetFiling',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetFilingRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_filing__pb2.Filing.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListFilings(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListFilings',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFilingsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFilingsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateFiling(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateFiling',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateFilingRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_filing__pb2.Filing.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateFiling(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateFiling',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateFilingRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_filing__pb2.Filing.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteFiling(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteFiling',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFilingRequest.SerializeToString,
             airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
             options,
             channel_credentials,

@@ -111,6 +111,20 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_contaminants")),
     )
     op.create_table(
+        "fee_settings",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("state", sa.Text(), nullable=True),
+        sa.Column("first_year", sa.Integer(), nullable=True),
+        sa.Column("regulated_pollutants", sa.Text(), nullable=True),
+        sa.Column("use_allowable", sa.Boolean(), nullable=True),
+        sa.Column("comment", sa.Text(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent"], ["sites.name"], name=op.f("fk_fee_settings_parent"), initially="DEFERRED", deferrable=True
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_fee_settings")),
+    )
+    op.create_table(
         "inventories",
         sa.Column("parent", NAME, nullable=False),
         sa.Column("id", NAME, nullable=False),
@@ -264,6 +278,24 @@ def upgrade() -> None:
             deferrable=True,
         ),
         sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_control_devices")),
+    )
+    op.create_table(
+        "filings",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("filing_id", sa.Text(), nullable=True),
+        sa.Column("format", sa.Text(), nullable=True),
+        sa.Column("file_name", sa.Text(), nullable=True),
+        sa.Column("sha256", sa.Text(), nullable=True),
+        sa.Column("inventory_revision", sa.BigInteger(), nullable=True),
+        sa.Column("packaged", sa.Boolean(), nullable=True),
+        sa.Column("forced", sa.Boolean(), nullable=True),
+        sa.Column("error_count", sa.BigInteger(), nullable=True),
+        sa.Column("error_codes", sa.Text(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent"], ["inventories.name"], name=op.f("fk_filings_parent"), initially="DEFERRED", deferrable=True
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_filings")),
     )
     op.create_table(
         "points",

@@ -1,0 +1,1 @@
+"""Emissions fees. docs/methods/fees.md gives the rules in words."""

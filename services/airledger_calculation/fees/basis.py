@@ -1,0 +1,136 @@
+"""Decides which line of a fee each emission adds to, so that no ton is charged twice."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+
+from airledger_calculation import counting
+from airledger_calculation.evaluation import Evaluation
+from airledger_calculation.fees.rules import Rule
+from airledger_core import pollutants
+
+_SIZES = ("PM", "PM10", "PM25")
+_GREENHOUSE = ("CO2", "CH4", "N2O", "FGAS")
+
+
+@dataclass
+class Share:
+    """What one emission adds to a line, and why the rest of it is left out."""
+
+    line: str = ""
+    tons: float = 0
+    note: str = ""
+
+
+def is_greenhouse_gas(item: counting.Item) -> bool:
+    return item.pollutant.greenhouse_gas or item.pollutant.category in _GREENHOUSE
+
+
+class Basis:
+    """Row i of `amounts`, `allowable_extra` and `shares` is the inventory's emission i. NaN is unknown."""
+
+    def __init__(self, evaluation: Evaluation, rule: Rule, regulated: Collection[str], *, use_allowable: bool) -> None:
+        self._rule, self._regulated, self._items = rule, regulated, evaluation.items
+        self._totals = counting.Totals(self._items)
+        self.beside = np.nan_to_num(evaluation.column("event_tons")) + np.nan_to_num(evaluation.column("smss_tons"))
+        """Tons from events and scheduled maintenance."""
+        self.amounts: list[float] = (
+            evaluation.tons + self.beside if rule.includes_events else evaluation.tons
+        ).tolist()
+        self._counted = evaluation.counted_in
+        self.allowable_extra = [0.0] * len(self._items)
+        if use_allowable:
+            self._raise_to(evaluation.column("allowable_tons").tolist())
+        self.chosen = {line: self._largest(categories) for line, categories in rule.lines.items()}
+        """The category that each of the rule's lines charges."""
+        self._line_of = {category: line for line, category in self.chosen.items() if line != "PB"}
+        self._charged_sizes = [size for sizes in rule.lines.values() for size in sizes if size in _SIZES]
+        self.shares = [self._share(row) for row in range(len(self._items))]
+        self._charge_the_rest()
+
+    def _raise_to(self, allowables: list[float]) -> None:
+        """A limit on an itemised VOC or PM row is a limit on its species too, so species are raised first."""
+        at_place: dict[tuple[str, ...], float] = defaultdict(float)
+        is_total = [item.pollutant.pollutant_id in ("VOC", *_SIZES) for item in self._items]
+        for row in sorted(range(len(self._items)), key=is_total.__getitem__):
+            item = self._items[row]
+            actual = self.amounts[row] + (at_place[*item[:3], item.pollutant.category] if is_total[row] else 0)
+            if allowables[row] > actual:
+                self.allowable_extra[row] = allowables[row] - actual
+                self.amounts[row] += self.allowable_extra[row]
+            for category in self._counted[row]:
+                at_place[*item[:3], category] += self.amounts[row]
+
+    def _largest(self, categories: Collection[str]) -> str:
+        def total(category: str) -> tuple[bool, float]:
+            tons = math.fsum(tons for tons, keys in zip(self.amounts, self._counted, strict=True) if category in keys)
+            return math.isnan(tons), round(tons, 9)
+
+        return max(categories, key=total)
+
+    def _share(self, row: int) -> Share:
+        item = self._items[row]
+        category = item.pollutant.category
+        if is_greenhouse_gas(item):
+            return Share(note="Greenhouse gases are never charged.")
+        for counted in self._counted[row]:
+            if counted in self._line_of:
+                return Share(self._line_of[counted], self.amounts[row])
+        if category == "UNKNOWN":
+            return Share(note="It is not in the catalog.")
+        if category in _SIZES or category == "PB":
+            size = pollutants.CATEGORIES[next(key for key in self._line_of if key in _SIZES)]
+            return Share(note=f"Particulate is charged once, as {size[0].lower()}{size[1:]}.")
+        if category in self._line_of:
+            return Share(note=f"The {category} total already includes it.")
+        return Share(note=f"{self._rule.name} does not charge it, unless you add it as a regulated pollutant.")
+
+    def _held(self, rows: list[int], whole: float) -> float:
+        """Returns how much of one species, listed in these rows, a category's line charges already."""
+        item = self._items[rows[0]]
+        if item.pollutant.category in self._line_of:
+            return whole
+        is_sized = any(counting.size_category(self._items[row]) for row in rows)
+        if "PM" in self._charged_sizes and is_sized:
+            return whole
+        has_own_line = item.pollutant.category in self.chosen and item.pollutant.category == "PB"
+        if (is_sized or pollutants.is_particulate_species(item.pollutant)) and not has_own_line:
+            if any(self._totals.cover(key, item) for size in self._charged_sizes for key in (size, f"{size}-FIL")):
+                return whole
+        return max(self.shares[row].tons for row in rows)
+
+    def _charge_the_rest(self) -> None:
+        """Charges lead, HAPs and added pollutants, as far as no category's line holds them."""
+        listings = defaultdict(list)
+        for row, item in enumerate(self._items):
+            pollutant = item.pollutant
+            is_added = pollutant.pollutant_id in self._regulated or pollutant.category in self._regulated
+            is_due = pollutant.hap or pollutant.category in ("PB", "HAP") or is_added
+            if is_due and not is_greenhouse_gas(item) and pollutant.pollutant_id not in pollutants.PM_TOTALS:
+                listings[*item[:3], pollutant.pollutant_id].append(row)
+        speciated: dict[str, float] = defaultdict(float)
+        for rows in listings.values():
+            row = max(rows, key=lambda n: (math.isnan(self.amounts[n]), self.amounts[n]))
+            item, whole = self._items[row], self.amounts[row]
+            key, category = item.pollutant.pollutant_id, item.pollutant.category
+            if key != "HAP" and (item.pollutant.hap or category == "HAP") and self._totals.cover("HAP", item):
+                speciated[item.source] += 0 if math.isnan(whole) else whole
+            held = self._held(rows, whole)
+            if held is not whole and not whole <= held:
+                note = "The rest of it is charged as PM10." if held else ""
+                self.shares[row] = Share("PB" if category == "PB" else key, whole - held, note)
+        self._take_species_from_hap_totals(speciated)
+
+    def _take_species_from_hap_totals(self, speciated: dict[str, float]) -> None:
+        totals = defaultdict(list)
+        for item, share in zip(self._items, self.shares, strict=True):
+            if share.line == "HAP" and not item.is_itemised and speciated[item.source]:
+                totals[item.source].append(share)
+        for source, shares in totals.items():
+            whole = sum(share.tons for share in shares)
+            for share in shares:
+                share.tons *= max(0, 1 - speciated[source] / whole) if whole > 0 else 1
+                share.note = "The HAPs listed by name are charged by themselves, or as VOC or particulate."
