@@ -1,0 +1,105 @@
+"""Adds TCEQ's contaminant codes, with their names and flags, to the catalog."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from airledger_api.inventory.v1.inventory_service_pb2 import WRITE_MODE_PUT
+from airledger_api.inventory.v1.pollutant_pb2 import Contaminant, Pollutant
+from airledger_api.inventory.v1.records_pb2 import Records
+from airledger_core import pollutants
+from airledger_core.findings import quoted, warning
+from airledger_gateway.importing import Import
+from airledger_gateway.tables.layout import Column, Layout
+from airledger_gateway.tables.table import Table
+from airledger_gateway.tables.upload import Upload
+
+COLUMNS = (
+    Column("code", ("TCEQ Contaminant Code", "contaminant code", "contam code"), required=True),
+    Column("name", ("TCEQ Contaminant Name", "contaminant name", "contam name"), required=True),
+    Column("cas", ("cas_digits", "CAS Number", "CAS No")),
+    Column("is_hap", ("Is Hazardous Air Pollutant (Y/N)?", "hap"), required=True),
+    Column("is_voc", ("Is VOC? (Y)?", "voc"), required=True),
+)
+LAYOUT = Layout("contaminant codes", COLUMNS, least_headings=4, note_unknown_columns=False)
+CODE = re.compile(r"[0-9]{5}")
+
+
+class Entry(NamedTuple):
+    """What a table says of one code, and the first row that says it."""
+
+    name: str
+    cas: str
+    hap: bool
+    voc: bool
+    row: int
+
+
+def entries_in(table: Table) -> dict[str, Entry]:
+    """Returns each code's entry. A blank flag is no, as TCEQ writes it."""
+    entries: dict[str, Entry] = {}
+    columns = (*map(table.texts, ("code", "name", "cas")), *map(table.flags, ("is_hap", "is_voc")))
+    for row, (code, name, cas, hap, voc) in enumerate(zip(*columns, strict=True)):
+        if not CODE.fullmatch(code):
+            if "code" in table:
+                table.refuse(row, "code", "BAD_CODE", f"{quoted(code)} is not a contaminant code.", "Give five digits.")
+            continue
+        first = entries.setdefault(code, Entry(" ".join(name.split()), cas, bool(hap), bool(voc), row))
+        if (first.hap, first.voc) != (bool(hap), bool(voc)):
+            message = f"The code {code} has other HAP or VOC flags in row {table.row_numbers[first.row]}."
+            table.refuse(row, "code", "CONFLICTING_FLAGS", message, "Make them agree.")
+    return entries
+
+
+def _described(code: str, entry: Entry, known: Pollutant, *, is_twin: bool) -> Pollutant:
+    """Lays an entry over what is known of its pollutant. A PM10 twin adds only what its total code lacks."""
+    pollutant = Pollutant()
+    pollutant.CopyFrom(known)
+    pollutant.cas_number = pollutant.cas_number or pollutants.cas_number(entry.cas)
+    pollutant.hap = entry.hap or (is_twin and known.hap)
+    if not is_twin:
+        pollutant.display_name = entry.name.removeprefix("PM10 ") if code[0] == "2" else entry.name
+        if code[0] in "12":
+            pollutant.category = "PB" if re.search(r"\bLEAD\b", entry.name.upper()) else "PM"
+        elif entry.voc or pollutant.category in ("VOC", "UNKNOWN"):
+            pollutant.category = "VOC" if entry.voc else "OTHER"
+    return pollutant
+
+
+def _disputes(entry: Entry, pollutant: Pollutant) -> Iterator[str]:
+    if entry.hap != pollutant.hap:
+        yield "a HAP" if entry.hap else "not a HAP"
+    if entry.voc != (pollutant.category == "VOC"):
+        yield "a VOC" if entry.voc else "not a VOC"
+
+
+def add_to_catalog(table: Table, entries: Mapping[str, Entry], job: Import, outcome: str) -> dict[str, Contaminant]:
+    """Stores the codes that are known only by number. Other entries stay, as sites in every state share them.
+
+    Returns, by code, the site setting that makes such an entry follow the table's flags.
+    """
+    catalog = pollutants.catalog_of(job.stored("", "pollutants").pollutants)
+    added: dict[str, Pollutant] = {}
+    settings: dict[str, Contaminant] = {}
+    for code, entry in sorted(entries.items()):
+        known = catalog.find(f"TCEQ:{code}").pollutant
+        key, twin = known.pollutant_id, entries.get(f"1{code[1:]}") if code[0] == "2" and code != "20000" else None
+        if twin and twin.hap != entry.hap:
+            message = f"The codes 1{code[1:]} and {code} are one species, but only one is flagged as a HAP."
+            table.report(entry.row, "is_hap", warning("TWIN_FLAGS_DIFFER", message, "It counts as a HAP, once."))
+            settings.pop(f"1{code[1:]}", None)
+            entry = entry._replace(hap=True)
+        if key.startswith("TCEQ-"):
+            added[key] = _described(code, entry, added.get(key, known), is_twin=key in added)
+        elif disputes := " and ".join(_disputes(entry, known)):
+            message = f"The file says that {code} ({entry.name}) is {disputes}. The catalog's {key} says otherwise."
+            table.report(entry.row, "code", warning("FLAGS_DIFFER", message, outcome))
+            category = "" if entry.voc == (known.category == "VOC") else "VOC" if entry.voc else "OTHER"
+            settings[code] = Contaminant(pollutant_id=key, hap=entry.hap, category=category)
+    job.add("", Records(pollutants=added.values()), WRITE_MODE_PUT)
+    return settings
+
+
+def read(upload: Upload, job: Import) -> None:
+    table = upload.table(LAYOUT)
+    add_to_catalog(table, entries_in(table), job, "The catalog is kept. A site's contaminant setting can overrule it.")
