@@ -96,10 +96,11 @@ class Basis:
         is_sized = any(counting.size_category(self._items[row]) for row in rows)
         if "PM" in self._charged_sizes and is_sized:
             return whole
-        has_own_line = item.pollutant.category in self.chosen and item.pollutant.category == "PB"
-        if (is_sized or pollutants.is_particulate_species(item.pollutant)) and not has_own_line:
-            if any(self._totals.cover(key, item) for size in self._charged_sizes for key in (size, f"{size}-FIL")):
-                return whole
+        has_own_line = item.pollutant.category == "PB" and "PB" in self.chosen
+        is_particulate = is_sized or pollutants.is_particulate_species(item.pollutant)
+        totals = [key for size in self._charged_sizes for key in (size, f"{size}-FIL")]
+        if is_particulate and not has_own_line and any(self._totals.cover(key, item) for key in totals):
+            return whole
         return max(self.shares[row].tons for row in rows)
 
     def _charge_the_rest(self) -> None:
