@@ -15,7 +15,7 @@ from airledger_core import columns
 from airledger_core.columns import Texts
 from airledger_core.errors import InvalidInputError
 
-_BATCH_ROWS = 40_000
+_BATCH_ROWS = 60_000
 _CONTROLS = ("control_pct", "control2_pct", "control3_pct", "control4_pct")
 _RESULTS = ("tons", "calculated_tons", "uncontrolled_tons")
 
@@ -30,6 +30,16 @@ class EstimatedColumns:
     findings: model.Rows[types.Finding]
 
 
+@dataclass(frozen=True)
+class _Uncoded:
+    """Texts, which are encoded a batch at a time while the server works on the batch before."""
+
+    values: Any
+
+    def column(self, part: slice, rows: int) -> Any:
+        return columns.text_column(texts_of(self.values if isinstance(self.values, str) else self.values[part], rows))
+
+
 def texts_of(values: Any, rows: int) -> Texts:
     """Encodes a column of texts, or one text for all rows. None and NaN are blank."""
     if isinstance(values, str):
@@ -41,7 +51,7 @@ def texts_of(values: Any, rows: int) -> Texts:
 
 
 def _prepared(given: Mapping[str, Any]) -> tuple[int, dict[str, Any]]:
-    """Returns the number of rows, and each column as numbers or `Texts`."""
+    """Returns the number of rows, and each column as numbers or texts."""
     flat = {name: given[name] for name in given if name not in ("control_pcts", "variables")}
     flat.update(
         {f"control_pcts.{n}": given[name] for n, name in enumerate(_CONTROLS) if flat.pop(name, None) is not None}
@@ -60,7 +70,11 @@ def _prepared(given: Mapping[str, Any]) -> tuple[int, dict[str, Any]]:
             raise InvalidInputError("UNKNOWN_FIELD", f"An estimate has no column {name!r}.", field=name)
         try:
             is_text = field.message_type.name == "TextColumn"
-            prepared[name] = texts_of(values, rows) if is_text else np.broadcast_to(np.asarray(values, float), (rows,))
+            prepared[name] = (
+                _Uncoded(getattr(values, "array", values))
+                if is_text
+                else np.broadcast_to(np.asarray(values, float), (rows,))
+            )
         except (TypeError, ValueError):
             message = f"The column {name} must hold numbers. Formulas go in factor_formula."
             raise InvalidInputError("BAD_COLUMN", message, field=name) from None
@@ -81,12 +95,8 @@ def _requests(rows: int, prepared: Mapping[str, Any]) -> Iterator[EstimateBatche
                 if key
                 else getattr(batch, field)
             )
-            is_text = isinstance(values, Texts)
-            target.CopyFrom(
-                columns.text_column(Texts(values.values, values.codes[part]))
-                if is_text
-                else columns.number_column(values[part])
-            )
+            is_text = isinstance(values, _Uncoded)
+            target.CopyFrom(values.column(part, batch.row_count) if is_text else columns.number_column(values[part]))
         yield request
 
 

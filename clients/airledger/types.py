@@ -1737,6 +1737,8 @@ class ReadRecordsResponse(Model):
     _module = 'airledger_api.inventory.v1.inventory_service_pb2'
     records: Records = slot(default=None)
     'The records, without `name` and `etag`, in the order of their ids.'
+    version: str = slot(default=None)
+    "Changes whenever anything in the parent's site, or any reference record, does. Blank for the ledger."
 
 
 class Record(Model):

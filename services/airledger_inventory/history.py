@@ -24,6 +24,9 @@ from airledger_inventory.loads import Load
 from airledger_inventory.storage import database, rows, tables
 from airledger_runtime import context
 
+_REFERENCE = ""
+"""The parent under which changes to the ledger's reference records are listed."""
+
 
 def describe(name: str, before: AnyRecord | None, after: AnyRecord | None) -> RecordChange:
     kind = schema.kind_of(after if before is None else before)  # type: ignore[arg-type]
@@ -97,7 +100,9 @@ def append(
         counts=json.dumps([[count.collection, count.created, count.updated, count.deleted] for count in change.counts]),
     )
     change_id = change.change_id = connection.execute(header.returning(tables.changes.c.change_id)).scalar_one()
-    rows.bulk_insert(connection, tables.change_parents, [(change_id, parent) for parent in change.parents])
+    is_reference = any(not group.parent and group.kind.collection != "sites" for group in groups)
+    parents = [*change.parents, *[_REFERENCE] * is_reference]
+    rows.bulk_insert(connection, tables.change_parents, [(change_id, parent) for parent in parents])
     records = [(change_id, g.name(item), _bytes(item.before), _bytes(item.after)) for g in groups for item in g.items]
     rows.bulk_insert(connection, tables.change_records, records)
     for load in loads:
@@ -135,7 +140,8 @@ def _headers(connection: sa.Connection, query: Any) -> list[Change]:
         changes[row.change_id] = change
     parents, files = tables.change_parents, tables.change_originals
     for row in connection.execute(parents.select().where(parents.c.change_id.in_(changes)).order_by(parents.c.parent)):
-        changes[row.change_id].parents.append(row.parent)
+        if row.parent != _REFERENCE:
+            changes[row.change_id].parents.append(row.parent)
     listed = sa.select(files, tables.originals.c.size_bytes).join(tables.originals).order_by(files.c.position)
     for row in connection.execute(listed.where(files.c.change_id.in_(changes))):
         changes[row.change_id].originals.add(file_name=row.file_name, sha256=row.sha256, size_bytes=row.size_bytes)
@@ -153,6 +159,19 @@ def get(connection: sa.Connection, change_id: int) -> Change:
 
 def _at_or_under(column: Any, name: str) -> Any:
     return (column == name) | ((column > name + "/") & (column < name + "0"))  # "0" follows "/"
+
+
+def version(connection: sa.Connection, name: str) -> str:
+    """Identifies the state of a name's site and of the reference records, by the last change to each."""
+    parents, changes, marks = tables.change_parents, tables.changes, []
+    for touched in (_at_or_under(parents.c.parent, names.ancestor(name, 1)), parents.c.parent == _REFERENCE):
+        last = sa.select(sa.func.max(parents.c.change_id)).where(touched).scalar_subquery()
+        marks.append(
+            connection.execute(
+                sa.select(changes.c.change_id, changes.c.time).where(changes.c.change_id == last)
+            ).first()
+        )
+    return hashlib.sha256(repr((name, marks)).encode()).hexdigest()[:24]
 
 
 def _loaded(connection: sa.Connection, **where: object) -> Iterator[tuple[int, str, Frame]]:

@@ -129,9 +129,10 @@ def _factors(lines: Lines, problems: Problems) -> tuple[Floats, Mask]:
 def _pounds_per_unit(lines: Lines, wanted: Mask, problems: Problems) -> Floats:
     """Returns what throughput x factor is multiplied by to give pounds."""
     columns = (lines.throughput_unit, lines.factor_unit, lines.heat_content_unit)
-    combined = np.zeros(len(lines), np.int64)
-    for column in columns:
-        combined = combined * len(column.values) + column.codes
+    combined = columns[0].codes.astype(np.int64)
+    for column in (column for column in columns[1:] if len(column.values) > 1):
+        combined *= len(column.values)
+        combined += column.codes
     scale = np.full(len(lines), np.nan)
     for _, rows in _groups(combined, np.flatnonzero(wanted)):
         try:
@@ -175,7 +176,8 @@ def _emitted(lines: Lines, problems: Problems) -> tuple[Floats, Mask]:
     )
     # fmin and fmax turn a blank (NaN) into full capture and no control.
     fraction = emitted_fraction(np.fmin(capture, 100), [np.fmax(values, 0) for values in lines.control_pcts])
-    return np.where(has_control & ~lines.is_net_of_control, fraction, 1.0), has_control
+    fraction[lines.is_net_of_control | (~has_control & (capture < 100))] = 1.0
+    return fraction, has_control
 
 
 def _fraction(field: str, values: Floats, row: int) -> Finding:
@@ -210,7 +212,8 @@ def estimate(lines: Lines) -> Estimates:
             error("MISSING_INPUT", "There is no factor and no reported total.", "Give one of them.", field="factor"),
         )
         pounds = lines.throughput * factor * _pounds_per_unit(lines, has_factor & has_throughput, problems)
-        before = np.where(from_tons, lines.uncontrolled_tons, pounds / LB_PER_TON)
+        before = pounds / LB_PER_TON
+        before[from_tons] = lines.uncontrolled_tons[from_tons]
         problems.refuse(
             ((has_factor | from_tons) & ~problems.blocked & ~(before <= MAX_TONS))
             | ((lines.reported_tons > MAX_TONS) & ~problems.refused),
@@ -222,7 +225,8 @@ def estimate(lines: Lines) -> Estimates:
     uncontrolled = np.where(np.isnan(before) | (lines.is_net_of_control & has_factor), lines.uncontrolled_tons, before)
     tons = np.where(has_report, lines.reported_tons, calculated)
     tons[problems.refused] = uncontrolled[problems.refused] = factor[problems.refused] = np.nan
-    control_pct = np.where(np.isnan(calculated) | lines.is_net_of_control, np.nan, 100 - 100 * fraction)
+    control_pct = 100 - 100 * fraction
+    control_pct[np.isnan(calculated) | lines.is_net_of_control] = np.nan
     return Estimates(
         factor, uncontrolled, control_pct, calculated, tons, sorted(problems.findings, key=lambda f: f.index)
     )

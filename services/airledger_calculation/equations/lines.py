@@ -66,7 +66,9 @@ class Problems:
         self._reported = lines.reported_tons
 
     def note(self, rows: NDArray[np.generic], make: Report) -> list[Finding]:
-        found = []
+        found: list[Finding] = []
+        if not (rows.any() if rows.dtype == bool else len(rows)):
+            return found
         for row in (np.flatnonzero(rows) if rows.dtype == bool else rows).tolist():
             finding = Finding(index=row)
             finding.MergeFrom(make(row) if callable(make) else make)

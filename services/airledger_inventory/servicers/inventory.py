@@ -10,7 +10,13 @@ from airledger_inventory.workspace import Workspace
 class Servicer(StoredServicer):
     def read_records(self, request: api.ReadRecordsRequest) -> api.ReadRecordsResponse:
         with self.database.reading() as connection:
-            return api.ReadRecordsResponse(records=reading.read(connection, request.parent, request.collections))
+            if request.parent:
+                Workspace(connection, for_writing=False).require(request.parent)
+            version = history.version(connection, request.parent) if request.parent else ""
+            if version and version == request.known_version:
+                return api.ReadRecordsResponse(version=version)
+            records = reading.read(connection, request.parent, request.collections)
+            return api.ReadRecordsResponse(records=records, version=version)
 
     def write_records(self, request: api.WriteRecordsRequest) -> api.WriteRecordsResponse:
         def edit(work: Workspace) -> None:

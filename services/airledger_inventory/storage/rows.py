@@ -32,7 +32,9 @@ def select_frame(
 
     def fetch(most: int | None) -> Sequence[Any]:
         query = sa.select(table.c.id, *(table.c[leaf.column] for leaf in leaves)).where(*where).order_by(table.c.id)
-        return connection.execute(query.limit(most)).all()
+        # The driver's own tuples: wrapping each in a Row takes longer than the query.
+        with connection.execute(query.limit(most)) as result:
+            return result.cursor.fetchall()
 
     found = fetch(_MANY if limit is None else limit)
     if limit is None and len(found) == _MANY:  # most columns are NULL throughout, and cheaper to rule out than to fetch

@@ -68,8 +68,11 @@ class ReadRecordsRequest(_message.Message):
 
     PARENT_FIELD_NUMBER: _builtins.int
     COLLECTIONS_FIELD_NUMBER: _builtins.int
+    KNOWN_VERSION_FIELD_NUMBER: _builtins.int
     parent: _builtins.str
     """An inventory or a site. Blank for the ledger's own reference records."""
+    known_version: _builtins.str
+    """The `version` of an earlier read. If it still holds, no records are sent."""
     @_builtins.property
     def collections(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The collections to read. By default: all of the parent's own, the parent and its site, the
@@ -81,10 +84,11 @@ class ReadRecordsRequest(_message.Message):
         *,
         parent: _builtins.str = ...,
         collections: _abc.Iterable[_builtins.str] | None = ...,
+        known_version: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["collections", b"collections", "parent", b"parent"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["collections", b"collections", "known_version", b"known_version", "parent", b"parent"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -97,6 +101,9 @@ class ReadRecordsResponse(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     RECORDS_FIELD_NUMBER: _builtins.int
+    VERSION_FIELD_NUMBER: _builtins.int
+    version: _builtins.str
+    """Changes whenever anything in the parent's site, or any reference record, does. Blank for the ledger."""
     @_builtins.property
     def records(self) -> _records_pb2.Records:
         """The records, without `name` and `etag`, in the order of their ids."""
@@ -105,10 +112,11 @@ class ReadRecordsResponse(_message.Message):
         self,
         *,
         records: _records_pb2.Records | None = ...,
+        version: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["records", b"records"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["records", b"records"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["records", b"records", "version", b"version"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
