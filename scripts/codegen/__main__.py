@@ -1,4 +1,4 @@
-"""Regenerates the derived protos, the Python stubs and the SDK's types.
+"""Regenerates the derived protos, the Python stubs, the SDK's types and the API reference.
 
 With --check it changes nothing, and fails if the committed files are stale.
 """
@@ -8,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from codegen import record_protos, sdk_types, toolchain
+from codegen import record_protos, reference, sdk_types, toolchain
 
 ROOT = Path(__file__).resolve().parents[2]
 STUBS = Path("protos/gen")
@@ -24,7 +24,7 @@ def generate(work: Path) -> dict[Path, bytes]:
     paths = [*derived, *(path for path in (work / STUBS).rglob("*") if path.is_file())]
     files = {path.relative_to(work): path.read_bytes().replace(b"\r\n", b"\n") for path in paths}
     files[Path("clients/airledger/types.py")] = sdk_types.render(descriptors).encode()
-    return files
+    return files | reference.render(descriptors)
 
 
 def main() -> int:
