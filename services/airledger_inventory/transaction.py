@@ -9,6 +9,7 @@ from google.protobuf.timestamp_pb2 import Timestamp
 
 from airledger_api.inventory.v1.change_pb2 import Change
 from airledger_api.type.v1.finding_pb2 import Finding
+from airledger_core import names
 from airledger_core.chunks import File
 from airledger_core.errors import InvalidInputError, refuse_errors
 from airledger_inventory import differences, history, loads, storing
@@ -67,6 +68,8 @@ def run(
         change = Change(time=now, actor=actor, operation=operation, reason=intent.reason, undoes_change_id=undoes)
         history.summarise(change, groups, work.loads, with_records=dry)
         if change.counts and not dry:
+            if originals:  # a file also holds the sites that it left as they were, so reading it takes those too
+                change.parents.extend(sorted(work.sites - {names.ancestor(name, 1) for name in change.parents}))
             for group in groups:
                 storing.store(work, group)
             loads.store(connection, work.loads, now.ToMicroseconds())

@@ -61,6 +61,11 @@ class Workspace:
                 database.lock(self.connection, site)
             self._entered.add(site)
 
+    @property
+    def sites(self) -> set[str]:
+        """The names of the sites entered so far."""
+        return self._entered - {""}
+
     def claim(self, kind: Kind) -> None:
         """Comes before changing records of a kind. Reference records, which are in no site, share one lock."""
         is_reference = kind.depth == schema.LEDGER and kind.collection != "sites"
