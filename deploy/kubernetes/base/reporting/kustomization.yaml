@@ -1,0 +1,11 @@
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+resources: [../service]
+nameSuffix: -reporting
+labels:
+  - pairs: {app.kubernetes.io/component: reporting}
+    includeSelectors: true
+patches:
+  - target: {kind: Deployment}
+    patch: |-
+      - {op: add, path: /spec/template/spec/containers/0/args/-, value: reporting}
