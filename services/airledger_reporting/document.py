@@ -45,6 +45,7 @@ class Column:
     places: int | None = None
     """For numbers: the decimals to show. With none, a number shows its significant digits."""
     numeric: bool = False
+    digits: int = 7
 
     @property
     def is_numeric(self) -> bool:
@@ -55,7 +56,7 @@ class Column:
             return UNKNOWN if cell is None else cell
         if not self.is_numeric:
             return str(cell)
-        return significant(cell, 7) if self.places is None else fixed(cell, self.places)
+        return significant(cell, self.digits) if self.places is None else fixed(cell, self.places)
 
 
 @dataclass(frozen=True)

@@ -2,14 +2,15 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from airledger_api.inventory.v1.common_pb2 import Address
 from airledger_api.type.v1.finding_pb2 import Finding, Severity
 from airledger_core import enums, findings
 from airledger_core.rounding import significant
-from airledger_reporting.document import Block, Column, Facts, Paragraph, Row, Table
+from airledger_reporting.document import Block, Cell, Column, Facts, Paragraph, Row, Table
+from airledger_reporting.redaction import WITHHELD
 from airledger_reporting.report import Context
 
 TONS_PLACES = 4
@@ -21,6 +22,12 @@ CATEGORY_LABELS = {
     "OTHER": "Other",
     "UNKNOWN": "Unknown",
 }
+GREENHOUSE = ("CO2", "CH4", "N2O", "FGAS")
+CONTROL_NOTE = (
+    "Abated is uncontrolled less controlled, and efficiency is abated over uncontrolled. They are unknown for a factor "
+    "that is net of control, and for a reported total with no inputs. A negative amount means that a reported total is "
+    "above the calculated uncontrolled one."
+)
 OVERLAP_NOTE = Paragraph(
     "Categories overlap and must not be added: PM2.5 lies within PM10, which lies within total particulate, and a "
     "hazardous air pollutant may lie within VOC or particulate. Tons are short tons (2,000 lb). A dash is unknown.",
@@ -104,3 +111,24 @@ def findings_table(found: Sequence[Finding]) -> Iterator[Block]:
     yield Table(
         [Column("Severity"), Column("Where"), Column("Finding")], rows, if_empty="The checks found nothing to report."
     )
+
+
+def secret(context: Context, record: Any, field: str) -> Cell:
+    """Returns a figure that may be confidential, or says that it is withheld."""
+    return WITHHELD if context.withholds(record) else optional(record, field)  # type: ignore[no-any-return]
+
+
+def throughputs(context: Context, source_ids: Collection[str] | None = None) -> Table:
+    """Lists each process's throughput, and any other that one of its emissions has of its own."""
+    snapshot, rows = context.snapshot, dict[tuple[Cell, ...], None]()
+    owners: list[tuple[Any, Any]] = [(process, process.activity) for process in snapshot.records.processes]
+    owners += [(emission, snapshot.activity_of(emission)) for emission in snapshot.records.emissions]
+    for record, activity in owners:
+        amount = WITHHELD if context.withholds(record) else optional(activity, "throughput")
+        if (amount is not None or activity.throughput_unit) and (source_ids is None or record.source_id in source_ids):
+            process = snapshot.processes.get((record.source_id, record.process_id))
+            about = (process.scc, process.material or process.description) if process else ("", "")
+            rows[record.source_id, record.process_id, *about, amount, activity.throughput_unit] = None
+    columns = [*map(Column, ("Source", "Process", "SCC", "Material")), Column("Throughput", 2), Column("Unit")]
+    ordered = sorted(rows, key=lambda cells: [natural(str(cell)) for cell in cells[:2]])
+    return Table(columns, [Row(cells) for cells in ordered], if_empty="No throughputs are on record.")

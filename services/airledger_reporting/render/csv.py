@@ -1,4 +1,7 @@
-"""Writes a document as CSV. One table comes alone; several follow one another, each under its name."""
+"""Writes a document as CSV. One table comes alone; several follow one another, each under its name.
+
+Every row ends with the site, year and revision, so that files can be stacked and rows can be copied out.
+"""
 
 from collections.abc import Sequence
 
@@ -10,10 +13,14 @@ MEDIA_TYPE = "text/csv"
 
 
 def render(document: Document) -> bytes:
-    tables = [table for table in flat.tables(document) if table.rows] or [flat.about(document)]
+    tables = [table for table in flat.tables(document) if table.rows]
+    if not tables:
+        return sheets.write_csv([["Item", "Value"], *flat.about(document).rows])
     rows: list[Sequence[sheets.Value]] = []
     for table in tables:
         if len(tables) > 1:
             rows += [[], [table.name]] if rows else [[table.name]]
-        rows += [[column.heading for column in table.columns], *table.rows]
+        headings = [column.heading for column in table.columns]
+        identity = {label: value for label, value in document.identity if label not in headings}
+        rows += [[*headings, *identity], *([*row, *identity.values()] for row in table.rows)]
     return sheets.write_csv(rows)

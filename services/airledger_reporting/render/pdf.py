@@ -32,7 +32,10 @@ class _Drawing(platypus.Flowable):
         self._figure, self._scale = figure, min(1, room[0] / figure.width, (room[1] - 45) / figure.height)
         self.width, self.height = figure.width * self._scale, figure.height * self._scale
         self.spaceAfter = 8
-        self.bookmark = model.Heading(figure.bookmark, 2) if figure.bookmark else None
+
+    def bookmarks(self) -> Iterator[tuple[str, float]]:
+        if self._figure.bookmark:
+            yield self._figure.bookmark, self.height
 
     def draw(self) -> None:
         canvas: Any = self.canv
@@ -85,7 +88,7 @@ def _flowables(block: model.Block, following: model.Block | None, room: tuple[fl
             needed = _Drawing(following, room).height + 35 if isinstance(following, model.Figure) else 95
             yield platypus.PageBreak() if block.on_new_page else platypus.CondPageBreak(needed)
             heading = _text(block.text, 12.5 if block.level == 1 else 10.5, ACCENT, True, spaceBefore=10, spaceAfter=5)
-            heading.bookmark = block
+            heading.heading = block
             yield heading
         case model.Paragraph():
             yield _text(block.text, 8 if block.is_note else 9.5, MUTED if block.is_note else INK, spaceAfter=6)
@@ -121,7 +124,7 @@ class _Template(platypus.BaseDocTemplate):
         self.room = (self._size[0] - 2 * _MARGIN, self._size[1] - _MARGIN - 62)
         frame = platypus.Frame(_MARGIN, _MARGIN, *self.room, 0, 0, 0, 0)
         self.addPageTemplates([platypus.PageTemplate(frames=[frame], onPage=self._furnish)])
-        self._bookmarks = 0
+        self._bookmarks = self._depth = 0
         self._has_section = False
 
     def _furnish(self, canvas: Any, _template: Any) -> None:
@@ -142,12 +145,20 @@ class _Template(platypus.BaseDocTemplate):
         canvas.doForm(f"number{canvas.getPageNumber()}")
         canvas.restoreState()
 
+    def _bookmark(self, text: str, level: int, above: float) -> None:
+        self._bookmarks += 1
+        self.canv.bookmarkPage(str(self._bookmarks), fit="XYZ", top=self.frame._y + above + 15)  # type: ignore[attr-defined]
+        self.canv.addOutlineEntry(" ".join(text.split())[:200] or "-", str(self._bookmarks), level)
+
     def afterFlowable(self, flowable: Any) -> None:
-        if heading := getattr(flowable, "bookmark", None):
-            self._bookmarks += 1
-            self.canv.bookmarkPage(str(self._bookmarks), fit="XYZ", top=self.frame._y + 30)  # type: ignore[attr-defined]
-            self.canv.addOutlineEntry(heading.text, str(self._bookmarks), int(heading.level > 1 and self._has_section))
+        """Bookmarks headings, and under them drawings and the groups of tables."""
+        if heading := getattr(flowable, "heading", None):
+            self._depth = 1 + (heading.level > 1 and self._has_section)
             self._has_section |= heading.level == 1
+            self._bookmark(heading.text, self._depth - 1, 15)
+        elif isinstance(flowable, _Drawing | pdf_table.TableFlowable):
+            for text, above in flowable.bookmarks():
+                self._bookmark(text, self._depth, above)
 
 
 def render(document: model.Document) -> bytes:

@@ -1,6 +1,6 @@
 """Tables in a PDF: wrapped once, drawn straight onto the page, with the heading repeated on each."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -19,6 +19,7 @@ class Band(NamedTuple):
     cells: Sequence[list[str]]
     style: str
     height: float
+    bookmark: str = ""
 
 
 class Grid(NamedTuple):
@@ -63,7 +64,8 @@ def _bands(texts: Sequence[str], style: str, widths: Sequence[float], size: floa
     pieces = [
         [lines[start : start + _MAX_LINES] for lines in cells] for start in range(0, max(map(len, cells)), _MAX_LINES)
     ]
-    return [Band(piece, style, max(map(len, piece)) * size * 1.2 + 4.5) for piece in pieces]
+    bands = [Band(piece, style, max(map(len, piece)) * size * 1.2 + 4.5) for piece in pieces]
+    return [bands[0]._replace(bookmark=texts[0]), *bands[1:]] if style == "group" else bands
 
 
 def _texts(table: Table) -> list[list[str]]:
@@ -119,6 +121,14 @@ class TableFlowable(Flowable):
         self.height = grid.heading.height + sum(band.height for band in bands)
         self.spaceAfter = 8
 
+    def bookmarks(self) -> Iterator[tuple[str, float]]:
+        """Yields each group that starts here, and its height above the table's foot."""
+        top = self.height - self._grid.heading.height
+        for band in self._bands:
+            if band.bookmark:
+                yield band.bookmark, top
+            top -= band.height
+
     def wrap(self, aW: float, aH: float) -> tuple[float, float]:
         return self.width, self.height
 
@@ -133,7 +143,7 @@ class TableFlowable(Flowable):
         rest = self._bands[count:]
         group = next((band for band in reversed(self._bands[:count]) if band.style == "group"), None)
         if group and rest and rest[0].style != "group":
-            rest = [group, *rest]
+            rest = [group._replace(bookmark=""), *rest]
         return [TableFlowable(self._grid, bands) for bands in (self._bands[:count], rest) if bands]
 
     def draw(self) -> None:

@@ -10,7 +10,6 @@ from airledger_reporting.document import Block, Column, Heading, Paragraph, Row,
 from airledger_reporting.report import Context, Report
 from airledger_reporting.sections import TONS_PLACES, category_label, optional
 
-_GREENHOUSE = ("CO2", "CH4", "N2O", "FGAS")
 _EXTRAS = {"ozone_lb_per_day": "Ozone season (lb/day)", "event_tons": "Events (tons)", "smss_tons": "SMSS (tons)"}
 _BASES = {totals_pb2.BASIS_REPORTED: "Reported", totals_pb2.BASIS_CALCULATED: "Calculated"}
 
@@ -31,7 +30,7 @@ def _by_category(totals: Sequence[TotalRow]) -> Iterator[Block]:
         yield Paragraph(
             f"No total can be given for {', '.join(unknown)}: some emissions cannot be calculated. See the findings."
         )
-    charted = [total for total in totals if total.key not in _GREENHOUSE]
+    charted = [total for total in totals if total.key not in sections.GREENHOUSE]
     if totals:
         yield sections.OVERLAP_NOTE
     if charted:

@@ -1,0 +1,67 @@
+"""The calculation backup: every emission's trace, so that a reviewer can redo it."""
+
+from collections.abc import Iterator
+
+from airledger_api.calculation.v1.totals_pb2 import EmissionResult
+from airledger_core.rounding import significant
+from airledger_reporting import dimensions as by
+from airledger_reporting import filters, measures, sections, tabulation
+from airledger_reporting.document import Block, Column, Heading, Paragraph, Row, Table
+from airledger_reporting.lines import Line
+from airledger_reporting.redaction import WITHHELD
+from airledger_reporting.report import Context, Report
+from airledger_reporting.sections import category_label, optional
+from airledger_reporting.tabulation import Listing, Scope
+
+
+def _steps(line: Line, result: EmissionResult) -> Iterator[Row]:
+    if line.is_withheld:
+        yield Row(["Inputs", "", WITHHELD, "", "The throughput and the factor are confidential."])
+    for step in result.trace.steps:
+        value = optional(step, "value")
+        yield Row([step.label, step.expression, value, step.unit, step.note], "alert" if value is None else "")
+    for release in result.releases if len(result.releases) > 1 and result.HasField("tons") else ():
+        arithmetic = f"{significant(result.tons)} × {significant(release.fraction)}"
+        yield Row([f"At {release.point_id or 'no point'}", arithmetic, result.tons * release.fraction, "tons", ""])
+    for label, field in (("Events", "event_tons"), ("SMSS", "smss_tons")):
+        if (amount := optional(result, field)) is not None:
+            yield Row([label, "", amount, "tons", "As entered, and kept apart from the annual figure."])
+    counted = ", ".join(map(category_label, result.counted_in))
+    note = f"Counts in {counted}." if counted else "Adds to no category total."
+    method = measures.METHOD.value([line])
+    yield Row(
+        ["Annual", "", optional(result, "tons"), "tons", f"{note} Method: {method}." if method else note], "total"
+    )
+
+
+def _build(context: Context) -> Iterator[Block]:
+    (found,) = filters.select(context)
+    traced = {result.name: result for result in context.evaluate(include_trace=True)}
+    order = [by.SOURCE, by.PROCESS, by.POLLUTANT]
+    rows: list[Row] = []
+    for line in {line.result.name: line for part in tabulation.split(found, order) for line in part}.values():
+        result = traced[line.result.name]
+        points = ", ".join(release.point_id for release in result.releases)
+        place = [by.SOURCE.title(line), by.PROCESS.title(line), points and f"Point {points}", result.pollutant_name]
+        keys = [result.source_id, result.process_id, points, result.pollutant_name]
+        rows += [Row(["  ·  ".join(filter(None, place)), *keys], "group"), *_steps(line, result)]
+    yield sections.site_facts(context)
+    yield from filters.notes(context)
+    if found:
+        yield Heading("Totals by category")
+        yield Listing([], [by.CATEGORY], measures.RELEASED, has_totals=False).table(context, found)
+        yield Paragraph("Each total is the sum of the emissions below that count in it.", is_note=True)
+    yield Heading("Calculations")
+    columns = [Column("Step"), Column("Arithmetic"), Column("Result", numeric=True, digits=10), Column("Unit")]
+    groups = ["Source", "Process", "Point", "Pollutant"]
+    yield Table([*columns, Column("Rule or source")], rows, "", Scope().why_empty(context), groups)
+
+
+REPORT = Report(
+    "calculation-backup",
+    "Calculation backup",
+    "Each emission's inputs, conversions, controls and citations, step by step.",
+    _build,
+    filters.OPTIONS,
+    landscape=True,
+)

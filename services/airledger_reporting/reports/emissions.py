@@ -1,0 +1,118 @@
+"""Detailed reports, summaries by category and by contaminant, and control efficiency."""
+
+from airledger_reporting import dimensions as by
+from airledger_reporting import measures as show
+from airledger_reporting.filters import is_inactive
+from airledger_reporting.measures import Lines
+from airledger_reporting.sections import CONTROL_NOTE
+from airledger_reporting.tabulation import Crosstab, Listing, declare
+
+_COUNTS_NOTE = (
+    "“Counts in” names the totals that a row adds to. A species is not added to a total that already includes it."
+)
+
+
+def _emits_while_inactive(lines: Lines) -> bool:
+    inactive = [line for line in lines if is_inactive(line.source.status) or is_inactive(line.point.status)]
+    return show.gross(inactive) != 0
+
+
+DETAILED = [
+    declare(
+        "detail",
+        "Emissions detail",
+        "Every emission by source and point, with its basis, rates and permit.",
+        Listing(
+            [by.SOURCE, by.POINT],
+            [by.POLLUTANT.bare, by.PROCESS],
+            [show.COUNTS_IN, show.BASIS, show.METHOD, *show.RATES, show.PERMIT, show.ALLOWABLE],
+            note=_COUNTS_NOTE,
+        ),
+        landscape=True,
+    ),
+    declare(
+        "ranked-points",
+        "Emissions by category and point, largest first",
+        "Each category's points in falling order, with their shares.",
+        Listing([by.CATEGORY], [by.POINT], [show.ANNUAL, show.OZONE], is_ranked=True),
+    ),
+    declare(
+        "gross-by-point",
+        "Gross emissions by point",
+        "Each point's routine, event and maintenance emissions and their sum, by category.",
+        Listing([by.POINT], [by.CATEGORY], [measure.always for measure in show.RELEASED]),
+    ),
+    declare(
+        "gross-by-source-point",
+        "Gross emissions by source and point",
+        "Each path's routine, event and maintenance emissions and their sum, by category.",
+        Listing([by.SOURCE, by.POINT], [by.CATEGORY], [measure.always for measure in show.RELEASED]),
+    ),
+    declare(
+        "detail-by-point",
+        "Detailed emissions by point",
+        "Each point's pollutants, and the sources that they come from.",
+        Listing([by.POINT], [by.POLLUTANT.bare, by.SOURCE.bare], [show.COUNTS_IN, *show.RATES], note=_COUNTS_NOTE),
+    ),
+    declare(
+        "detail-by-source-point",
+        "Detailed emissions by source and point",
+        "Each path's pollutants, with CAS numbers.",
+        Listing([by.SOURCE, by.POINT], [by.POLLUTANT], [show.COUNTS_IN, *show.RATES], note=_COUNTS_NOTE),
+    ),
+    declare(
+        "equipment-status",
+        "Emissions with source and point status",
+        "Emissions beside the status of their equipment, with those from inactive equipment marked.",
+        Listing(
+            [by.SOURCE, by.POINT],
+            [by.POLLUTANT.bare],
+            [
+                show.SOURCE_STATUS,
+                show.POINT_STATUS,
+                show.PERMIT.always,
+                *show.RELEASED[:3],
+                show.Measure(
+                    "Remark", lambda lines: "Inactive, yet emits" * _emits_while_inactive(lines), in_totals=False
+                ),
+            ],
+            alert=_emits_while_inactive,
+        ),
+        landscape=True,
+    ),
+]
+
+BY_CATEGORY = [
+    declare(f"category-by-{name}", f"Category summary by {words}", f"Category totals for each {words}.", layout)
+    for name, words, layout in (
+        ("process-unit", "process unit", Crosstab([], [by.PROCESS_UNIT])),
+        ("equipment-type", "equipment type and subtype", Crosstab([], [by.EQUIPMENT_TYPE, by.EQUIPMENT_PROFILE])),
+        ("source", "source", Crosstab([], [by.SOURCE])),
+        ("point", "point", Crosstab([], [by.POINT])),
+        ("source-point", "source and point", Crosstab([by.SOURCE], [by.POINT])),
+        ("point-source", "point and source", Crosstab([by.POINT], [by.SOURCE])),
+    )
+]
+
+BY_CONTAMINANT = [
+    declare(
+        f"contaminant-by-{words.replace(' ', '-')}",
+        f"Contaminant summary by {words}",
+        f"Pollutant totals for {'each' if groups else 'the'} {words}.",
+        Listing(groups, [by.POLLUTANT], [show.COUNTS_IN, *show.RATES], note=_COUNTS_NOTE),
+    )
+    for words, groups in {"site": [], "point": [by.POINT], "process unit": [by.PROCESS_UNIT]}.items()
+]
+
+CONTROL = [
+    declare(
+        f"control-by-{name}",
+        f"Control efficiency by {words}",
+        f"Uncontrolled, controlled and abated emissions for each {words}.",
+        Listing(groups, [by.POLLUTANT.bare], show.CONTROL, alert=show.is_negative_abatement, note=CONTROL_NOTE),
+    )
+    for name, words, groups in (
+        ("source", "source and point", [by.SOURCE, by.POINT]),
+        ("process-unit", "process unit", [by.PROCESS_UNIT]),
+    )
+]

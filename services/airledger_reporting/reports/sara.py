@@ -1,0 +1,104 @@
+"""The chemicals that a site has flagged for SARA section 313, in pounds."""
+
+from collections.abc import Iterator, Sequence
+
+from airledger_api.inventory.v1.point_pb2 import POINT_KIND_FLARE, POINT_KIND_FUGITIVE, POINT_KIND_STACK
+from airledger_reporting import comparison
+from airledger_reporting import dimensions as by
+from airledger_reporting import measures as show
+from airledger_reporting.dimensions import Dimension
+from airledger_reporting.document import Paragraph
+from airledger_reporting.lines import Line
+from airledger_reporting.measures import Measure
+from airledger_reporting.report import Report
+from airledger_reporting.sections import CONTROL_NOTE
+from airledger_reporting.tabulation import Listing, Scope, declare
+
+_HOW = "To flag one, set `sara` on the site's contaminant record."
+_SIZES = "A chemical's PM10 or PM2.5 row is part of its total, not an addition to it."
+_RELEASED = [measure.always for measure in show.RELEASED]
+
+
+def _flagged(lines: list[Line]) -> list[Line]:
+    def is_flagged(line: Line) -> bool:
+        setting = line.snapshot.catalog.settings.get(line.result.pollutant_id)
+        return setting is not None and setting.sara
+
+    return list(filter(is_flagged, lines))
+
+
+def _untyped(lines: list[Line]) -> Iterator[Paragraph]:
+    if untyped := [line for line in _flagged(lines) if not line.point.kind]:
+        points = sorted({line.point_id or "no point" for line in untyped})
+        listed = ", ".join(points[:20]) + (f" and {len(points) - 20} more" if len(points) > 20 else "")
+        yield Paragraph(
+            "This report is incomplete. It leaves out SARA chemicals whose point is not marked as a stack, a flare or "
+            f"fugitive: {listed}. Give each point its kind."
+        )
+
+
+def _from(words: str, *kinds: int) -> Scope:
+    return Scope(
+        lambda lines: [line for line in _flagged(lines) if line.point.kind in kinds],
+        f"No chemical flagged for SARA leaves by {words}. {_HOW}",
+        _untyped,
+    )
+
+
+_ALL = Scope(_flagged, f"No chemical flagged for SARA is emitted. {_HOW}")
+_FUGITIVE = _from("a fugitive point", POINT_KIND_FUGITIVE)
+_STACK = _from("a stack or flare", POINT_KIND_STACK, POINT_KIND_FLARE)
+
+
+def _listing(
+    name: str,
+    words: str,
+    groups: Sequence[Dimension] = (),
+    rows: Sequence[Dimension] = (by.POLLUTANT,),
+    shown: Sequence[Measure] = _RELEASED,
+    scope: Scope = _ALL,
+) -> Report:
+    is_control = shown is show.CONTROL
+    note = f"{CONTROL_NOTE} {_SIZES}" if is_control else _SIZES
+    alert = show.is_negative_abatement if is_control else lambda _: False
+    layout = Listing(groups, rows, shown, scope, "lb", has_totals=False, alert=alert, note=note)
+    return declare(f"sara-{name}", f"SARA {words}", f"SARA {words}, in pounds.", layout)
+
+
+REPORTS = [
+    _listing("summary", "summary of uncontrolled and released amounts", shown=[show.UNCONTROLLED, *_RELEASED]),
+    _listing("by-contaminant", "emissions by contaminant"),
+    _listing("fugitive", "emissions from fugitive points", scope=_FUGITIVE),
+    _listing("stack", "emissions from stacks and flares", scope=_STACK),
+    _listing(
+        "by-source",
+        "emissions by process unit, source and point",
+        [by.PROCESS_UNIT, by.SOURCE],
+        [by.POINT.bare, by.POLLUTANT],
+    ),
+    _listing("by-point-type", "emissions by process unit and point type", [by.PROCESS_UNIT, by.POINT_TYPE]),
+    _listing("by-point", "emissions by process unit and point", [by.PROCESS_UNIT, by.POINT]),
+    _listing("control-by-source", "control efficiency by source", [by.PROCESS_UNIT, by.SOURCE], shown=show.CONTROL),
+    _listing(
+        "control-by-device",
+        "control efficiency by control device",
+        [by.PROCESS_UNIT],
+        [by.POLLUTANT, by.DEVICES],
+        show.CONTROL,
+    ),
+    *(
+        comparison.declare(
+            f"sara-compare-{name}",
+            f"SARA comparison for {words}",
+            f"SARA chemicals from {words}, this year against last.",
+            comparison.Comparison(
+                {"By contaminant": [by.POLLUTANT]},
+                scope,
+                "lb",
+                show.GROSS,
+                f"Routine, event and maintenance emissions together. {_SIZES}",
+            ),
+        )
+        for name, words, scope in (("fugitive", "fugitive points", _FUGITIVE), ("stack", "stacks and flares", _STACK))
+    ),
+]
