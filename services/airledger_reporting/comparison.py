@@ -9,7 +9,7 @@ from airledger_reporting.dimensions import CATEGORY, Dimension
 from airledger_reporting.document import Block, Cell, Column, Facts, Heading, Paragraph, Row, Table
 from airledger_reporting.measures import Lines, Measure
 from airledger_reporting.report import Context, Report
-from airledger_reporting.tabulation import Scope
+from airledger_reporting.tabulation import EVERYTHING, Scope
 
 OTHER_OPTIONS = {
     "compare_year": "The other year. By default the year before, or the same year for another site or kind.",
@@ -104,7 +104,7 @@ class Comparison:
     """A table of changes under each heading."""
 
     tables: dict[str, Sequence[Dimension]]
-    scope: Scope = Scope()
+    scope: Scope = EVERYTHING
     unit: str = "tons"
     measure: Measure = measures.ANNUAL
     note: str = "Routine annual emissions."

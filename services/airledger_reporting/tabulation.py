@@ -46,6 +46,9 @@ class Scope:
         return "No emissions pass the filters." if filters.in_force(context) else self.if_empty
 
 
+EVERYTHING = Scope()
+
+
 def split(some: Iterable[Line], by: Sequence[Dimension]) -> list[list[Line]]:
     """Returns the lines that share each key, in the order of the keys."""
     parts: dict[tuple[str, ...], list[Line]] = defaultdict(list)
@@ -90,7 +93,7 @@ class Listing:
     groups: Sequence[Dimension]
     rows: Sequence[Dimension]
     shown: Sequence[Measure] = measures.RATES
-    scope: Scope = Scope()
+    scope: Scope = EVERYTHING
     unit: str = "tons"
     has_totals: bool = True
     is_ranked: bool = False
@@ -184,7 +187,7 @@ class Crosstab:
         yield from filters.notes(context)
         if found:
             yield Paragraph(f"{model.heading}. A blank means that there is no such emission.")
-        yield Table(columns, rows, "", Scope().why_empty(context), headings_of(self.groups), len(headings))
+        yield Table(columns, rows, "", EVERYTHING.why_empty(context), headings_of(self.groups), len(headings))
         yield from _closing_notes(found)
 
 

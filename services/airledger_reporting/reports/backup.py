@@ -11,7 +11,7 @@ from airledger_reporting.lines import Line
 from airledger_reporting.redaction import WITHHELD
 from airledger_reporting.report import Context, Report
 from airledger_reporting.sections import category_label, optional
-from airledger_reporting.tabulation import Listing, Scope
+from airledger_reporting.tabulation import EVERYTHING, Listing
 
 
 def _steps(line: Line, result: EmissionResult) -> Iterator[Row]:
@@ -54,7 +54,7 @@ def _build(context: Context) -> Iterator[Block]:
     yield Heading("Calculations")
     columns = [Column("Step"), Column("Arithmetic"), Column("Result", numeric=True, digits=10), Column("Unit")]
     groups = ["Source", "Process", "Point", "Pollutant"]
-    yield Table([*columns, Column("Rule or source")], rows, "", Scope().why_empty(context), groups)
+    yield Table([*columns, Column("Rule or source")], rows, "", EVERYTHING.why_empty(context), groups)
 
 
 REPORT = Report(

@@ -8,7 +8,7 @@ from airledger_reporting.comparison import OTHER_OPTIONS, Comparison, Pair, decl
 from airledger_reporting.document import Block, Paragraph
 from airledger_reporting.report import Context, Report
 from airledger_reporting.sections import GREENHOUSE, category_label
-from airledger_reporting.tabulation import Listing, Scope
+from airledger_reporting.tabulation import EVERYTHING, Listing
 
 _WHOLE = Comparison({"By category": [by.CATEGORY], "By pollutant": [by.POLLUTANT.bare]})
 _PATH = [by.SOURCE.bare, by.POINT.bare]
@@ -20,7 +20,7 @@ def _chart(context: Context) -> Iterator[Block]:
     yield pair.introduction()
     yield from filters.notes(context)
     if not any(sides):
-        yield Paragraph(Scope().why_empty(context))
+        yield Paragraph(EVERYTHING.why_empty(context))
         return
     totals = {
         label: {
