@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from airledger.parts import calculating, fees, history, jobs, records, reporting, transfer
+from airledger.parts import calculating, fees, history, jobs, networks, records, reporting, transfer
 from airledger.session import Session
 
 
@@ -11,6 +11,7 @@ class InventoryHandle(
     fees.Fees,
     history.InventoryHistory,
     jobs.InventoryJobs,
+    networks.Networks,
     records.InventoryRecords,
     reporting.Reporting,
     transfer.Exporting,

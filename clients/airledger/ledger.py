@@ -6,7 +6,7 @@ from typing import Self
 from airledger import types
 from airledger.inventory import InventoryHandle
 from airledger.model import Model
-from airledger.parts import calculating, fees, history, records, reporting, transfer
+from airledger.parts import calculating, fees, history, records, reporting, tools, transfer
 from airledger.session import Session
 from airledger_core import names, writes
 
@@ -17,6 +17,7 @@ class Ledger(
     history.LedgerHistory,
     records.LedgerRecords,
     reporting.ReportList,
+    tools.Tools,
     transfer.Importing,
 ):
     """A ledger, from `airledger.local` or `airledger.connect`. Threads may share one."""

@@ -71,6 +71,36 @@ class Account(Model):
     'The inspection fee.'
 
 
+class AcknowledgeFindingsResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.calculation.v1.acknowledgement_service_pb2'
+    findings: Rows[Finding] = slot(default=None)
+    'The warnings that matched, as they now stand.'
+    change: Change = slot(default=None)
+    'What was stored.'
+
+
+class Acknowledgement(Model):
+    "The reason for accepting one warning. It lapses when the warning's wording or figures change."
+
+    _module = 'airledger_api.inventory.v1.acknowledgement_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    acknowledgement_id: str = slot(default=None)
+    'A digest of the year and the warning, which `AcknowledgeFindings` works out.'
+    code: str = slot(default=None)
+    "The warning's code."
+    resource: str = slot(default=None)
+    'The record that it concerned.'
+    message: str = slot(default=None)
+    'What it said.'
+    reason: str = slot(default=None)
+    'Why it is accepted.'
+
+
 class Activity(Model):
     'An activity that a source carried on, as Texas lists it.'
 
@@ -133,6 +163,16 @@ class Address(Model):
     'The postal code, outside the United States.'
 
 
+class ApplyControlsResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.calculation.v1.control_service_pb2'
+    lines: Rows[ControlledLine] = slot(default=None)
+    'One for each line of the request, in order.'
+    findings: Rows[Finding] = slot(default=None)
+    "Problems, each with its line's `index`."
+
+
 class CalculateInventoryResponse(Model):
     'The result of a call.'
 
@@ -147,6 +187,36 @@ class CalculateInventoryResponse(Model):
     'What was stored.'
     findings: Rows[Finding] = slot(default=None)
     'What the calculation found.'
+
+
+class CalculateOzoneResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.calculation.v1.ozone_service_pb2'
+    season: str | None = slot(default=None)
+    'The season used.'
+    rows: Rows[TotalRow] = slot(default=None)
+    'The totals by category.'
+    calculated_count: int = slot(default=None)
+    'Emissions whose rate was calculated.'
+    reported_count: int = slot(default=None)
+    'Emissions whose rate is a reported value.'
+    unknown_count: int = slot(default=None)
+    'Emissions whose rate is unknown.'
+    change: Change = slot(default=None)
+    'What was stored.'
+    findings: Rows[Finding] = slot(default=None)
+    'What was assumed, and why rates are unknown.'
+
+
+class CalculationSettings(Model):
+    "The choices that an inventory's calculations follow."
+
+    _module = 'airledger_api.inventory.v1.site_pb2'
+    ozone_season: str | None = slot(default=None)
+    'The season of its daily rates. Without one, only reported rates are given.'
+    apply_off_line_time: bool = slot(default=None)
+    "Each control device's efficiency is lowered by its time off line."
 
 
 class Change(Model):
@@ -309,6 +379,16 @@ class ComponentCount(Model):
     'Agency data that has no field of its own, carried through unchanged.'
 
 
+class ComputeEquivalentDiameterResponse(Model):
+    'The diameter.'
+
+    _module = 'airledger_api.calculation.v1.tool_service_pb2'
+    diameter_ft: float = slot(default=None)
+    'The equivalent diameter.'
+    trace: Trace = slot(default=None)
+    'How it came about.'
+
+
 class ComputeFeeResponse(Model):
     'The result of a call.'
 
@@ -349,6 +429,16 @@ class ComputeFeeResponse(Model):
     "Each emission's part, if asked for."
     findings: Rows[Finding] = slot(default=None)
     'Warnings.'
+
+
+class ComputeOffLineTimeResponse(Model):
+    'The share.'
+
+    _module = 'airledger_api.calculation.v1.tool_service_pb2'
+    off_line_pct: float = slot(default=None)
+    'The percent time off line.'
+    trace: Trace = slot(default=None)
+    'How it came about.'
 
 
 class ComputeTotalsResponse(Model):
@@ -471,6 +561,38 @@ class ControlDevice(Model):
     'Agency data that has no field of its own, carried through unchanged.'
 
 
+class ControlledLine(Model):
+    'What becomes of one line. Uncontrolled = abated + emitted.'
+
+    _module = 'airledger_api.calculation.v1.control_service_pb2'
+    source_id: str = slot(default=None)
+    'The source.'
+    pollutant_id: str = slot(default=None)
+    "The catalog's id for the pollutant."
+    size: str | None = slot(default=None)
+    'The size, for a particulate species.'
+    overall_control_pct: float | None = slot(default=None)
+    'The share that is abated.'
+    abated_tons: float | None = slot(default=None)
+    'Annual tons that the devices remove.'
+    tons: float | None = slot(default=None)
+    'Annual tons emitted.'
+    lb_per_hr: float | None = slot(default=None)
+    'The hourly rate emitted.'
+    points: Sequence[PointEmission] = slot(default=None)
+    'Where it leaves.'
+    trace: Trace = slot(default=None)
+    'How it came about, if asked for.'
+
+
+class ConvertCoordinatesResponse(Model):
+    'The same place.'
+
+    _module = 'airledger_api.calculation.v1.tool_service_pb2'
+    coordinates: Coordinates = slot(default=None)
+    'The place in both forms.'
+
+
 class CoolingTowerProfile(Model):
     'A cooling tower.'
 
@@ -505,6 +627,14 @@ class Coordinates(Model):
     'The UTM easting.'
     utm_northing_m: float | None = slot(default=None)
     'The UTM northing.'
+
+
+class EditHourlyResponse(Model):
+    'The result of an edit.'
+
+    _module = 'airledger_api.calculation.v1.hourly_service_pb2'
+    change: Change = slot(default=None)
+    'What was stored.'
 
 
 class Emission(Model):
@@ -642,7 +772,7 @@ class EmissionResult(Model):
     factor: float | None = slot(default=None)
     "The factor's value, with its formula worked out."
     ozone_lb_per_day: float | None = slot(default=None)
-    'The ozone season daily rate: reported, else as last calculated.'
+    "The ozone season daily rate: reported, else calculated for the inventory's season."
     event_tons: float | None = slot(default=None)
     'Tons from emissions events.'
     smss_tons: float | None = slot(default=None)
@@ -651,6 +781,10 @@ class EmissionResult(Model):
     'Where it leaves. The fractions total 1.'
     trace: Trace = slot(default=None)
     'How `tons` came about, if asked for.'
+    ozone_trace: Trace = slot(default=None)
+    'How `ozone_lb_per_day` came about, if asked for.'
+    release_trace: Trace = slot(default=None)
+    'How it divides among points, if asked for and there are several.'
 
 
 class EmissionSelection(Model):
@@ -851,6 +985,20 @@ class EvaluateEmissionsResponse(Model):
     'The results, in the order of the emissions.'
     findings: Rows[Finding] = slot(default=None)
     'What the calculation found in them.'
+
+
+class EvaluateOzoneResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.calculation.v1.ozone_service_pb2'
+    season: str | None = slot(default=None)
+    'The season used.'
+    emissions: Rows[EmissionResult] = slot(default=None)
+    "Each emission's result."
+    rows: Rows[TotalRow] = slot(default=None)
+    'The totals by category.'
+    findings: Rows[Finding] = slot(default=None)
+    'What was assumed, and why rates are unknown.'
 
 
 class ExportInventoryResponse(Model):
@@ -1115,6 +1263,16 @@ class FugitiveProfile(Model):
     'Whether that is east or west of north.'
 
 
+class GenerateHourlyResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.calculation.v1.hourly_service_pb2'
+    series: Rows[HourlySeries] = slot(default=None)
+    'The series. One that cannot be worked out is left out, with an error finding.'
+    findings: Rows[Finding] = slot(default=None)
+    'What was assumed, and what does not add up.'
+
+
 class GetChangeResponse(Model):
     'The result of a call.'
 
@@ -1129,6 +1287,72 @@ class GetOriginalResponse(Model):
     _module = 'airledger_api.inventory.v1.inventory_service_pb2'
     parts: Rows[FilePart] = slot(default=None)
     'The file.'
+
+
+class HourlyEdit(Model):
+    'A rate that replaces the generated one for a block of hours. The blocks of one source, point and pollutant must not overlap.'
+
+    _module = 'airledger_api.inventory.v1.hourly_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    source_id: str = slot(default=None)
+    'The source.'
+    point_id: str = slot(default=None)
+    'The point. Blank where none is known.'
+    pollutant_id: str = slot(default=None)
+    'The pollutant.'
+    size: str | None = slot(default=None)
+    'The size, for a particulate species.'
+    first_hour: str = slot(default=None)
+    "The block's first hour, as YYYY-MM-DDTHH in local standard time, with hours from 00 to 23."
+    last_hour: str = slot(default=None)
+    'Its last hour, written the same way.'
+    lb_per_hr: float | None = slot(default=None)
+    'The rate in each of those hours.'
+    comment: str = slot(default=None)
+    'Why the rate differs.'
+
+
+class HourlySelector(Model):
+    'Chooses series. A blank field matches all.'
+
+    _module = 'airledger_api.calculation.v1.hourly_service_pb2'
+    source_id: str = slot(default=None)
+    'The source.'
+    point_id: str = slot(default=None)
+    'The point.'
+    pollutant: str = slot(default=None)
+    'The pollutant, in any spelling, or a category.'
+
+
+class HourlySeries(Model):
+    'One pollutant from one source at one point.'
+
+    _module = 'airledger_api.calculation.v1.hourly_service_pb2'
+    source_id: str = slot(default=None)
+    'The source.'
+    point_id: str = slot(default=None)
+    'The point. Blank where none is known.'
+    pollutant_id: str = slot(default=None)
+    "The catalog's id for the pollutant."
+    size: str | None = slot(default=None)
+    'The size, for a particulate species.'
+    pollutant_name: str = slot(default=None)
+    "The pollutant's name, with its size."
+    first_hour: str = slot(default=None)
+    'The hour of the first value, as YYYY-MM-DDTHH in local standard time.'
+    lb_per_hr: Sequence[float] = slot(default=None)
+    'The rate in each hour of the period.'
+    edited: Sequence[int] = slot(default=None)
+    'The positions in `lb_per_hr`, from 0, that come from an edit.'
+    annual_tons: float = slot(default=None)
+    'The routine annual tons that the rates come from.'
+    period_tons: float = slot(default=None)
+    "The sum of the period's hours."
+    trace: Trace = slot(default=None)
+    'How the generated rate came about.'
 
 
 class ImportFilesResponse(Model):
@@ -1179,6 +1403,8 @@ class Inventory(Model):
     'Remarks for this year.'
     attributes: Mapping[str, str] = slot(default=None)
     'Agency data that has no field of its own, carried through unchanged.'
+    settings: CalculationSettings = slot(default=None)
+    'The choices that its calculations follow.'
 
 
 class JobResult(Model):
@@ -1207,6 +1433,16 @@ class LeakProfile(Model):
     'Which program.'
     leak_definition_ppm: float | None = slot(default=None)
     'The concentration that counts as a leak.'
+
+
+class ListAcknowledgementsResponse(Model):
+    'A page of acknowledgements.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    acknowledgements: Rows[Acknowledgement] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
 
 
 class ListActivitiesResponse(Model):
@@ -1323,6 +1559,16 @@ class ListFormatsResponse(Model):
     _module = 'airledger_api.gateway.v1.gateway_service_pb2'
     formats: Rows[FormatInfo] = slot(default=None)
     'The formats, by name.'
+
+
+class ListHourlyEditsResponse(Model):
+    'A page of hourly edits.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    hourly_edits: Rows[HourlyEdit] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
 
 
 class ListInventoriesResponse(Model):
@@ -1625,6 +1871,18 @@ class Point(Model):
     'Agency data that has no field of its own, carried through unchanged.'
 
 
+class PointEmission(Model):
+    'What leaves by one point.'
+
+    _module = 'airledger_api.calculation.v1.control_service_pb2'
+    point_id: str = slot(default=None)
+    'The point.'
+    tons: float | None = slot(default=None)
+    'Annual tons.'
+    lb_per_hr: float | None = slot(default=None)
+    'The hourly rate.'
+
+
 class Pollutant(Model):
     "A pollutant's one identity. Stored pollutants add to the built-in catalog, and replace its entries of the same id."
 
@@ -1779,6 +2037,10 @@ class Record(Model):
     'A `MaterialFactor`.'
     emission: Emission | None = slot(default=None)
     'A `Emission`.'
+    hourly_edit: HourlyEdit | None = slot(default=None)
+    'A `HourlyEdit`.'
+    acknowledgement: Acknowledgement | None = slot(default=None)
+    'A `Acknowledgement`.'
     fee_setting: FeeSetting | None = slot(default=None)
     'A `FeeSetting`.'
     filing: Filing | None = slot(default=None)
@@ -1851,6 +2113,10 @@ class Records(Model):
     'The material factors.'
     emissions: Sequence[Emission] = slot(default=None)
     'The emissions.'
+    hourly_edits: Sequence[HourlyEdit] = slot(default=None)
+    'The hourly edits.'
+    acknowledgements: Sequence[Acknowledgement] = slot(default=None)
+    'The acknowledgements.'
     fee_settings: Sequence[FeeSetting] = slot(default=None)
     'The fee settings.'
     filings: Sequence[Filing] = slot(default=None)
@@ -1865,6 +2131,10 @@ class Release(Model):
     'The point. Blank where none is known.'
     fraction: float = slot(default=None)
     'Its share of the emission, from 0 to 1.'
+    uncontrolled_fraction: float = slot(default=None)
+    "Its share of the uncontrolled tons, which differs where the paths' controls do."
+    ozone_fraction: float = slot(default=None)
+    'Its share of the ozone season daily rate, which differs where only some paths use ozone factors.'
 
 
 class RenameRecordResponse(Model):
@@ -2159,6 +2429,24 @@ class TraceStep(Model):
     'The unit of the result.'
     note: str = slot(default=None)
     'The rule, source or assumption behind the step.'
+
+
+class UncontrolledLine(Model):
+    'One pollutant as a source generates it.'
+
+    _module = 'airledger_api.calculation.v1.control_service_pb2'
+    source_id: str = slot(default=None)
+    'The source.'
+    process_id: str = slot(default=None)
+    'The process, if it has paths of its own.'
+    point_id: str = slot(default=None)
+    'Send it all down the path to this point. By default it divides among the primary paths.'
+    pollutant: str = slot(default=None)
+    "A name, a CAS number or an agency's code."
+    tons: float | None = slot(default=None)
+    'Annual tons before control.'
+    lb_per_hr: float | None = slot(default=None)
+    'An hourly rate before control. Give this, `tons` or both.'
 
 
 class UndoChangeResponse(Model):

@@ -15,7 +15,9 @@ def trace(steps: "airledger.types.Trace") -> None:
         output.say(f"  {step.label}: {arithmetic}".rstrip() + (f"   ({step.note.rstrip('.')})" if step.note else ""))
 
 
-def totals(result: "airledger.types.ComputeTotalsResponse", by: str = "category") -> None:
+def totals(
+    result: "airledger.types.ComputeTotalsResponse | airledger.types.CalculateOzoneResponse", by: str = "category"
+) -> None:
     extras = [field for field in _EXTRAS if any(getattr(row, field) is not None for row in result.rows)]
     labels = ["key", "description"] if by == "category" else ["key", "description", "category"]
     rows = [

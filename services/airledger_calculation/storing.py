@@ -1,7 +1,7 @@
 """Stores calculated values beside an inventory's reported ones."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeVar
 
 from airledger_api.inventory.v1 import inventory_service_pb2 as api
 from airledger_api.inventory.v1.change_pb2 import Change
@@ -14,17 +14,28 @@ from airledger_core.calls import Connection
 from airledger_core.errors import ConflictError
 from airledger_core.snapshot import Snapshot
 
+T = TypeVar("T")
 _TRIES = 8
+
+
+def all_results(evaluation: Evaluation) -> dict[str, Floats]:
+    """Returns every calculated field. They are stored together, so that they always agree."""
+    return {
+        "calculated_tons": evaluation.estimates.calculated_tons,
+        "calculated_uncontrolled_tons": evaluation.estimates.uncontrolled_tons,
+        "calculated_ozone_lb_per_day": evaluation.ozone.calculated,
+    }
 
 
 def _write(evaluation: Evaluation, values: Mapping[str, Floats]) -> api.Write:
     snapshot = evaluation.snapshot
     write = api.Write(
-        parent=snapshot.name,
         mode=api.WRITE_MODE_UPDATE_EXISTING,
         fields=[f"emissions.{field}" for field in values],
-        expected_revision=snapshot.inventory.revision,
     )
+    write.fields.append("inventories.settings")
+    inventory = snapshot.inventory
+    write.records.inventories.add(year=inventory.year, kind=inventory.kind, settings=inventory.settings)
     for row, emission in enumerate(evaluation.emissions):
         results: dict[str, Any] = {field: known(column[row]) for field, column in values.items()}
         if any(value != (getattr(emission, f) if emission.HasField(f) else None) for f, value in results.items()):  # type: ignore[arg-type]
@@ -33,23 +44,43 @@ def _write(evaluation: Evaluation, values: Mapping[str, Floats]) -> api.Write:
     return write
 
 
-def store(
-    connection: Connection, request: Any, operation: str, results: Callable[[Evaluation], Mapping[str, Floats]]
-) -> tuple[Evaluation, Change]:
-    """Evaluates `request.inventory` and stores `results`, by field. A change meanwhile makes it start again."""
+def commit(
+    connection: Connection, request: Any, operation: str, plan: Callable[[Snapshot], tuple[T, Sequence[api.Write]]]
+) -> tuple[T, Change]:
+    """Reads `request.inventory`, and stores the writes that `plan` gives. A change meanwhile makes it start again."""
     tries = 0
     while True:
-        evaluation = Evaluation(Snapshot.read(connection, request.inventory))
+        snapshot = Snapshot.read(connection, request.inventory)
+        outcome, planned = plan(snapshot)
+        for write in planned:
+            write.parent, write.expected_revision = snapshot.name, snapshot.inventory.revision
         change = api.WriteRecordsRequest(
             request_id=request.request_id,
             reason=request.reason,
             validate_only=request.validate_only,
             operation=operation,
-            writes=writes.in_pieces([_write(evaluation, results(evaluation))]),
+            writes=writes.in_pieces(planned),
         )
         try:
-            return evaluation, connection.call(change, api.WriteRecordsResponse).change
+            return outcome, connection.call(change, api.WriteRecordsResponse).change
         except ConflictError:
             tries += 1
             if tries == _TRIES:
                 raise
+
+
+def store(
+    connection: Connection,
+    request: Any,
+    operation: str,
+    results: Callable[[Evaluation], Mapping[str, Floats]],
+    settle: Callable[[Snapshot], None] = lambda _: None,
+) -> tuple[Evaluation, Change]:
+    """Evaluates `request.inventory` and stores `results`, by field. `settle` may first change its settings."""
+
+    def plan(snapshot: Snapshot) -> tuple[Evaluation, list[api.Write]]:
+        settle(snapshot)
+        evaluation = Evaluation(snapshot)
+        return evaluation, [_write(evaluation, results(evaluation))]
+
+    return commit(connection, request, operation, plan)

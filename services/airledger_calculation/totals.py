@@ -9,9 +9,11 @@ from airledger_api.inventory.v1.pollutant_pb2 import SIZE_FRACTION_UNSPECIFIED
 from airledger_calculation.batches import known
 from airledger_calculation.equations.lines import Floats
 from airledger_calculation.evaluation import Evaluation
+from airledger_calculation.routing import Share
 from airledger_core import pollutants
 
 _ORDER = {category: position for position, category in enumerate(pollutants.CATEGORIES)}
+_WHOLE = [Share("", 1.0, 1.0)]
 
 Key = tuple[str, str, str]
 """A total's key, category and description."""
@@ -39,13 +41,17 @@ def _keys(evaluation: Evaluation, by: int, row: int, point_id: str) -> Iterator[
             yield category, category, pollutants.CATEGORIES[category]
 
 
-def _shares(evaluation: Evaluation, by: int, source_id: str, point_id: str) -> Iterator[tuple[Key, int, float]]:
-    """Yields each total that an emission adds to, with the emission's row and the fraction that it adds."""
+def _shares(
+    evaluation: Evaluation, by: int, source_id: str, point_id: str
+) -> Iterator[tuple[Key, int, float, float, float]]:
+    """Yields each total that an emission adds to, its row, and its fractions: emitted, uncontrolled and ozone."""
     for row, item in enumerate(evaluation.items):
         if source_id in ("", item.source):
-            for point, fraction in evaluation.releases(row) if by == pb.GROUPING_POINT or point_id else [("", 1.0)]:
+            shares = evaluation.shares(row) if by == pb.GROUPING_POINT or point_id else _WHOLE
+            daily = evaluation.ozone.fractions(row) if len(shares) > 1 else (1.0,)
+            for (point, emitted, uncontrolled), ozone in zip(shares, daily, strict=True):
                 if point_id in ("", point):
-                    yield from ((key, row, fraction) for key in _keys(evaluation, by, row, point))
+                    yield from ((key, row, emitted, uncontrolled, ozone) for key in _keys(evaluation, by, row, point))
 
 
 def compute(
@@ -54,21 +60,21 @@ def compute(
     """Returns the totals, optionally of one source or one point."""
     positions: dict[Key, int] = {}
     shares = [
-        (positions.setdefault(key, len(positions)), row, part)
-        for key, row, part in _shares(evaluation, by, source_id, point_id)
+        (positions.setdefault(key, len(positions)), *rest)
+        for key, *rest in _shares(evaluation, by, source_id, point_id)
     ]
     if not shares:
         return []
-    groups, rows, fractions = (np.array(column) for column in zip(*shares, strict=True))
+    groups, rows, emitted, uncontrolled, daily = (np.array(column) for column in zip(*shares, strict=True))
     counts = np.bincount(groups)
 
-    def add(values: Floats) -> tuple[Floats, Floats]:
+    def add(values: Floats, fractions: Floats = emitted) -> tuple[Floats, Floats]:
         """Returns each group's sum of known values, and its count of unknown ones."""
         picked = values[rows] * fractions
         return np.bincount(groups, np.nan_to_num(picked)), np.bincount(groups, np.isnan(picked))  # type: ignore[return-value]
 
-    def if_all_known(values: Floats) -> Floats:
-        sums, unknown = add(values)
+    def if_all_known(values: Floats, fractions: Floats) -> Floats:
+        sums, unknown = add(values, fractions)
         return np.where(unknown == 0, sums, np.nan)
 
     def if_any_known(values: Floats) -> Floats:
@@ -78,13 +84,13 @@ def compute(
     known_tons, unknown = add(evaluation.tons)
     ozone = evaluation.ozone_lb_per_day
     # An emission of nothing needs no daily rate, but alone it does not make the total known.
-    ozone_sums = if_all_known(np.where(np.isnan(ozone) & (evaluation.tons == 0), 0, ozone))
+    ozone_sums = if_all_known(np.where(np.isnan(ozone) & (evaluation.tons == 0), 0, ozone), daily)
     measures = {
         "tons": np.where(unknown == 0, known_tons, np.nan),
         "ozone_lb_per_day": np.where(np.isnan(if_any_known(ozone)), np.nan, ozone_sums),
         "event_tons": if_any_known(evaluation.column("event_tons")),
         "smss_tons": if_any_known(evaluation.column("smss_tons")),
-        "uncontrolled_tons": if_all_known(evaluation.estimates.uncontrolled_tons),
+        "uncontrolled_tons": if_all_known(evaluation.estimates.uncontrolled_tons, uncontrolled),
     }
     totals = [
         pb.TotalRow(

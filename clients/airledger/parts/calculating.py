@@ -75,9 +75,15 @@ class Estimating(LedgerPart):
 
 
 class Calculating(InventoryPart):
-    def calculate(self, *, reason: str = "", dry_run: bool = False) -> types.CalculateInventoryResponse:
-        """Calculates every emission and stores the results beside the reported values."""
+    def calculate(
+        self, *, apply_off_line_time: bool | None = None, reason: str = "", dry_run: bool = False
+    ) -> types.CalculateInventoryResponse:
+        """Calculates every emission and stores the results beside the reported values.
+
+        `apply_off_line_time` changes the inventory's setting, which all later results follow too.
+        """
         fields = {"inventory": self.name, "reason": reason, "validate_only": dry_run}
+        fields["apply_off_line_time"] = apply_off_line_time
         return self._session.ask(api.CalculateInventoryRequest, types.CalculateInventoryResponse, **fields)
 
     def evaluate(

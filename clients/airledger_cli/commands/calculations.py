@@ -1,4 +1,4 @@
-"""estimate, calculate, explain, totals and check."""
+"""estimate, calculate, ozone, explain, totals and check."""
 
 import sys
 from pathlib import Path
@@ -51,6 +51,10 @@ def estimate(
 def calculate(
     site: app.Site,
     year: app.Year,
+    off_line: Annotated[
+        bool | None,
+        typer.Option("--off-line/--no-off-line", help="From now on, lower efficiencies by devices' time off line."),
+    ] = None,
     kind: app.Kind = "active",
     reason: app.Reason = "",
     dry_run: app.DryRun = False,
@@ -58,11 +62,37 @@ def calculate(
 ) -> None:
     """Calculate an inventory and store the results."""
     with output.working("Calculating"):
-        result = ledger().inventory(site, year, kind).calculate(reason=reason, dry_run=dry_run)
+        inventory = ledger().inventory(site, year, kind)
+        result = inventory.calculate(apply_off_line_time=off_line, reason=reason, dry_run=dry_run)
     if not output.as_json(result):
         output.findings(result.findings)
         counts = (result.calculated_count, result.reported_count, result.unknown_count)
         output.say("Emissions: {:,} calculated, {:,} as reported, {:,} unknown.".format(*counts))
+        output.change(result.change)
+    raise typer.Exit(1 if result.unknown_count else 0)
+
+
+@command("Calculate")
+def ozone(
+    site: app.Site,
+    year: app.Year,
+    season: Annotated[
+        Literal["jun-aug", "may-sep"] | None, typer.Option(help="By default the inventory's, else may-sep.")
+    ] = None,
+    kind: app.Kind = "active",
+    reason: app.Reason = "",
+    dry_run: app.DryRun = False,
+    _json: app.Json = False,
+) -> None:
+    """Calculate and store ozone season daily rates."""
+    with output.working("Calculating"):
+        result = ledger().inventory(site, year, kind).ozone(season, reason=reason, dry_run=dry_run)
+    if not output.as_json(result):
+        output.findings(result.findings)
+        views.totals(result)
+        counts = (result.calculated_count, result.reported_count, result.unknown_count)
+        months = (result.season or "").replace("_", "-")
+        output.say("Rates for {}: {:,} calculated, {:,} as reported, {:,} unknown.".format(months, *counts))
         output.change(result.change)
     raise typer.Exit(1 if result.unknown_count else 0)
 
@@ -90,7 +120,8 @@ def explain(
     for emission in result.emissions:
         where = airledger.display.describe_name(emission.name)
         output.say(f"{where}: {number(emission.tons)} tons of {emission.pollutant_name}")
-        views.trace(emission.trace)
+        for steps in (emission.trace, emission.release_trace, emission.ozone_trace):
+            views.trace(steps)
         output.say(f"  Counts in: {', '.join(emission.counted_in) or 'no category total of its own'}")
         output.say()
     output.findings(result.findings)

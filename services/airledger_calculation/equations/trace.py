@@ -1,10 +1,11 @@
 """Writes out one line's estimate, step by step, so that it can be redone on a calculator."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from airledger_api.type.v1.trace_pb2 import Trace
+from airledger_api.type.v1.trace_pb2 import Trace, TraceStep
 from airledger_calculation.equations import conversion, formula
 from airledger_calculation.equations.estimate import Estimates
 from airledger_calculation.equations.lines import Lines
@@ -62,26 +63,31 @@ def _before_control(trace: Trace, lines: Lines, row: int, factor: float) -> floa
     return tons
 
 
-def _control(trace: Trace, lines: Lines, row: int, estimates: Estimates, before: float) -> None:
+def _control(
+    trace: Trace, lines: Lines, row: int, estimates: Estimates, before: float, network: Sequence[TraceStep]
+) -> None:
     devices = [float(values[row]) for values in lines.control_pcts if not np.isnan(values[row])]
     expression, note = "", "No control efficiency applies."
     if lines.is_net_of_control[row]:
         note = "The factor is net of control, so no efficiency is applied."
-    elif devices:
+    elif devices or network:
         capture, overall = float(np.nan_to_num(lines.capture_pct[row], nan=100)), estimates.overall_control_pct[row]
         passed = " × ".join(f"(1 - {show(device)} ÷ 100)" for device in devices)
         rule = "Capture × (1 - the share that passes every device)."
-        trace.steps.add(
-            label="Overall control", expression=f"{show(capture)} × (1 - {passed})", value=overall, unit="%", note=rule
-        )
+        arithmetic = f"{show(capture)} × (1 - {passed})"
+        own = TraceStep(label="Overall control", expression=arithmetic, value=overall, unit="%", note=rule)
+        trace.steps.extend(network or [own])
         expression, note = f"{show(before)} × (1 - {show(overall)} ÷ 100)", "Uncontrolled × (1 - overall control)."
     trace.steps.add(
         label="Calculated", expression=expression, value=estimates.calculated_tons[row], unit="tons", note=note
     )
 
 
-def trace_of(lines: Lines, estimates: Estimates, row: int) -> Trace:
-    """Returns the steps behind a line's tons. The last step's value is those tons."""
+def trace_of(lines: Lines, estimates: Estimates, row: int, network: Sequence[TraceStep] = ()) -> Trace:
+    """Returns the steps behind a line's tons. The last step's value is those tons.
+
+    `network` holds the steps that give the overall control, where that comes from a control network.
+    """
     trace = Trace()
     if not np.isnan(estimates.calculated_tons[row]):
         if np.isnan(estimates.factor[row]):
@@ -89,7 +95,7 @@ def trace_of(lines: Lines, estimates: Estimates, row: int) -> Trace:
             trace.steps.add(label="Uncontrolled", value=before, unit="tons", note="As entered.")
         else:
             before = _before_control(trace, lines, row, float(estimates.factor[row]))
-        _control(trace, lines, row, estimates, before)
+        _control(trace, lines, row, estimates, before, network)
     if np.isnan(estimates.tons[row]):
         trace.steps.add(label="Unknown", unit="tons", note="It cannot be calculated: see the findings.")
     elif not np.isnan(lines.reported_tons[row]):

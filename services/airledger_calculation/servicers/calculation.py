@@ -5,10 +5,12 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from airledger_api.calculation.v1 import calculation_service_pb2 as api
+from airledger_api.calculation.v1.totals_pb2 import GROUPING_POINT
 from airledger_api.inventory.v1.inventory_service_pb2 import ReadRecordsRequest, ReadRecordsResponse
 from airledger_calculation import checking, stateless, storing, totals
 from airledger_calculation.evaluation import Evaluation
 from airledger_core import pollutants
+from airledger_core.snapshot import Snapshot
 from airledger_runtime.servicer import BaseServicer, streaming
 
 
@@ -21,15 +23,11 @@ class Servicer(BaseServicer):
         return stateless.estimate_stream(requests)
 
     def calculate_inventory(self, request: api.CalculateInventoryRequest) -> api.CalculateInventoryResponse:
-        evaluation, change = storing.store(
-            self.peers,
-            request,
-            "calculate",
-            lambda evaluation: {
-                "calculated_tons": evaluation.estimates.calculated_tons,
-                "calculated_uncontrolled_tons": evaluation.estimates.uncontrolled_tons,
-            },
-        )
+        def settle(snapshot: Snapshot) -> None:
+            if request.HasField("apply_off_line_time"):
+                snapshot.inventory.settings.apply_off_line_time = request.apply_off_line_time
+
+        evaluation, change = storing.store(self.peers, request, "calculate", storing.all_results, settle)
         unknown, reported = np.isnan(evaluation.tons), ~np.isnan(evaluation.lines.reported_tons)
         return api.CalculateInventoryResponse(
             calculated_count=int(np.sum(~unknown & ~reported)),
@@ -49,10 +47,13 @@ class Servicer(BaseServicer):
 
     def compute_totals(self, request: api.ComputeTotalsRequest) -> api.ComputeTotalsResponse:
         evaluation = Evaluation.of(self.peers, request.subject)
-        unknown = np.flatnonzero(np.isnan(evaluation.tons)).tolist()
+        doubtful = np.flatnonzero(np.isnan(evaluation.tons)).tolist()
+        if request.by == GROUPING_POINT or request.point_id:
+            unplaced = (row for row in evaluation.findings if evaluation.route(row).problems)
+            doubtful = sorted({*doubtful, *unplaced})
         return api.ComputeTotalsResponse(
             rows=totals.compute(evaluation, request.by, request.source_id, request.point_id),
-            findings=[finding for row in unknown for finding in evaluation.findings.get(row, ())],
+            findings=[finding for row in doubtful for finding in evaluation.findings.get(row, ())],
         )
 
     def check_inventory(self, request: api.CheckInventoryRequest) -> api.CheckInventoryResponse:

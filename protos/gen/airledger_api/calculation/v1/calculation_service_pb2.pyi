@@ -190,6 +190,7 @@ class CalculateInventoryRequest(_message.Message):
     REASON_FIELD_NUMBER: _builtins.int
     VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
     INVENTORY_FIELD_NUMBER: _builtins.int
+    APPLY_OFF_LINE_TIME_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: a second call with the same id changes nothing and returns the first
     result.
@@ -200,6 +201,8 @@ class CalculateInventoryRequest(_message.Message):
     """Report what would change, and change nothing."""
     inventory: _builtins.str
     """The name of a stored inventory."""
+    apply_off_line_time: _builtins.bool
+    """Change the inventory's setting of the same name first. Unset leaves it as it is."""
     def __init__(
         self,
         *,
@@ -207,12 +210,15 @@ class CalculateInventoryRequest(_message.Message):
         reason: _builtins.str = ...,
         validate_only: _builtins.bool = ...,
         inventory: _builtins.str = ...,
+        apply_off_line_time: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_apply_off_line_time", b"_apply_off_line_time", "apply_off_line_time", b"apply_off_line_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["inventory", b"inventory", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_apply_off_line_time", b"_apply_off_line_time", "apply_off_line_time", b"apply_off_line_time", "inventory", b"inventory", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__apply_off_line_time: _TypeAlias = _typing.Literal["apply_off_line_time"]  # noqa: Y015
+    _WhichOneofArgType__apply_off_line_time: _TypeAlias = _typing.Literal["_apply_off_line_time", b"_apply_off_line_time"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__apply_off_line_time) -> _WhichOneofReturnType__apply_off_line_time | None: ...
 
 Global___CalculateInventoryRequest: _TypeAlias = CalculateInventoryRequest  # noqa: Y015
 
@@ -398,21 +404,27 @@ class CheckInventoryRequest(_message.Message):
 
     SUBJECT_FIELD_NUMBER: _builtins.int
     STATE_FIELD_NUMBER: _builtins.int
+    PREVIOUS_FIELD_NUMBER: _builtins.int
     state: _builtins.str
     """Also run this state's checks."""
     @_builtins.property
     def subject(self) -> Global___Subject:
         """The inventory."""
 
+    @_builtins.property
+    def previous(self) -> Global___Subject:
+        """The inventory to compare with. For a stored one the default is the site's latest earlier year."""
+
     def __init__(
         self,
         *,
         subject: Global___Subject | None = ...,
         state: _builtins.str = ...,
+        previous: Global___Subject | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["subject", b"subject"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["previous", b"previous", "subject", b"subject"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["state", b"state", "subject", b"subject"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["previous", b"previous", "state", b"state", "subject", b"subject"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

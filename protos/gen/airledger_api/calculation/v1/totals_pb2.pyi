@@ -85,19 +85,27 @@ class Release(_message.Message):
 
     POINT_ID_FIELD_NUMBER: _builtins.int
     FRACTION_FIELD_NUMBER: _builtins.int
+    UNCONTROLLED_FRACTION_FIELD_NUMBER: _builtins.int
+    OZONE_FRACTION_FIELD_NUMBER: _builtins.int
     point_id: _builtins.str
     """The point. Blank where none is known."""
     fraction: _builtins.float
     """Its share of the emission, from 0 to 1."""
+    uncontrolled_fraction: _builtins.float
+    """Its share of the uncontrolled tons, which differs where the paths' controls do."""
+    ozone_fraction: _builtins.float
+    """Its share of the ozone season daily rate, which differs where only some paths use ozone factors."""
     def __init__(
         self,
         *,
         point_id: _builtins.str = ...,
         fraction: _builtins.float = ...,
+        uncontrolled_fraction: _builtins.float = ...,
+        ozone_fraction: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["fraction", b"fraction", "point_id", b"point_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["fraction", b"fraction", "ozone_fraction", b"ozone_fraction", "point_id", b"point_id", "uncontrolled_fraction", b"uncontrolled_fraction"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -128,6 +136,8 @@ class EmissionResult(_message.Message):
     SMSS_TONS_FIELD_NUMBER: _builtins.int
     RELEASES_FIELD_NUMBER: _builtins.int
     TRACE_FIELD_NUMBER: _builtins.int
+    OZONE_TRACE_FIELD_NUMBER: _builtins.int
+    RELEASE_TRACE_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The emission's resource name."""
     source_id: _builtins.str
@@ -155,7 +165,7 @@ class EmissionResult(_message.Message):
     factor: _builtins.float
     """The factor's value, with its formula worked out."""
     ozone_lb_per_day: _builtins.float
-    """The ozone season daily rate: reported, else as last calculated."""
+    """The ozone season daily rate: reported, else calculated for the inventory's season."""
     event_tons: _builtins.float
     """Tons from emissions events."""
     smss_tons: _builtins.float
@@ -173,6 +183,14 @@ class EmissionResult(_message.Message):
     @_builtins.property
     def trace(self) -> _trace_pb2.Trace:
         """How `tons` came about, if asked for."""
+
+    @_builtins.property
+    def ozone_trace(self) -> _trace_pb2.Trace:
+        """How `ozone_lb_per_day` came about, if asked for."""
+
+    @_builtins.property
+    def release_trace(self) -> _trace_pb2.Trace:
+        """How it divides among points, if asked for and there are several."""
 
     def __init__(
         self,
@@ -196,10 +214,12 @@ class EmissionResult(_message.Message):
         smss_tons: _builtins.float | None = ...,
         releases: _abc.Iterable[Global___Release] | None = ...,
         trace: _trace_pb2.Trace | None = ...,
+        ozone_trace: _trace_pb2.Trace | None = ...,
+        release_trace: _trace_pb2.Trace | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_calculated_tons", b"_calculated_tons", "_event_tons", b"_event_tons", "_factor", b"_factor", "_overall_control_pct", b"_overall_control_pct", "_ozone_lb_per_day", b"_ozone_lb_per_day", "_smss_tons", b"_smss_tons", "_tons", b"_tons", "_uncontrolled_tons", b"_uncontrolled_tons", "calculated_tons", b"calculated_tons", "event_tons", b"event_tons", "factor", b"factor", "overall_control_pct", b"overall_control_pct", "ozone_lb_per_day", b"ozone_lb_per_day", "smss_tons", b"smss_tons", "tons", b"tons", "trace", b"trace", "uncontrolled_tons", b"uncontrolled_tons"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_calculated_tons", b"_calculated_tons", "_event_tons", b"_event_tons", "_factor", b"_factor", "_overall_control_pct", b"_overall_control_pct", "_ozone_lb_per_day", b"_ozone_lb_per_day", "_smss_tons", b"_smss_tons", "_tons", b"_tons", "_uncontrolled_tons", b"_uncontrolled_tons", "calculated_tons", b"calculated_tons", "event_tons", b"event_tons", "factor", b"factor", "overall_control_pct", b"overall_control_pct", "ozone_lb_per_day", b"ozone_lb_per_day", "ozone_trace", b"ozone_trace", "release_trace", b"release_trace", "smss_tons", b"smss_tons", "tons", b"tons", "trace", b"trace", "uncontrolled_tons", b"uncontrolled_tons"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_calculated_tons", b"_calculated_tons", "_event_tons", b"_event_tons", "_factor", b"_factor", "_overall_control_pct", b"_overall_control_pct", "_ozone_lb_per_day", b"_ozone_lb_per_day", "_smss_tons", b"_smss_tons", "_tons", b"_tons", "_uncontrolled_tons", b"_uncontrolled_tons", "basis", b"basis", "calculated_tons", b"calculated_tons", "category", b"category", "counted_in", b"counted_in", "event_tons", b"event_tons", "factor", b"factor", "name", b"name", "overall_control_pct", b"overall_control_pct", "ozone_lb_per_day", b"ozone_lb_per_day", "pollutant_id", b"pollutant_id", "pollutant_name", b"pollutant_name", "process_id", b"process_id", "releases", b"releases", "size", b"size", "smss_tons", b"smss_tons", "source_id", b"source_id", "tons", b"tons", "trace", b"trace", "uncontrolled_tons", b"uncontrolled_tons"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_calculated_tons", b"_calculated_tons", "_event_tons", b"_event_tons", "_factor", b"_factor", "_overall_control_pct", b"_overall_control_pct", "_ozone_lb_per_day", b"_ozone_lb_per_day", "_smss_tons", b"_smss_tons", "_tons", b"_tons", "_uncontrolled_tons", b"_uncontrolled_tons", "basis", b"basis", "calculated_tons", b"calculated_tons", "category", b"category", "counted_in", b"counted_in", "event_tons", b"event_tons", "factor", b"factor", "name", b"name", "overall_control_pct", b"overall_control_pct", "ozone_lb_per_day", b"ozone_lb_per_day", "ozone_trace", b"ozone_trace", "pollutant_id", b"pollutant_id", "pollutant_name", b"pollutant_name", "process_id", b"process_id", "release_trace", b"release_trace", "releases", b"releases", "size", b"size", "smss_tons", b"smss_tons", "source_id", b"source_id", "tons", b"tons", "trace", b"trace", "uncontrolled_tons", b"uncontrolled_tons"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__calculated_tons: _TypeAlias = _typing.Literal["calculated_tons"]  # noqa: Y015
     _WhichOneofArgType__calculated_tons: _TypeAlias = _typing.Literal["_calculated_tons", b"_calculated_tons"]  # noqa: Y015

@@ -3,10 +3,12 @@
 import grpc
 import warnings
 
+from airledger_api.inventory.v1 import acknowledgement_pb2 as airledger__api_dot_inventory_dot_v1_dot_acknowledgement__pb2
 from airledger_api.inventory.v1 import change_pb2 as airledger__api_dot_inventory_dot_v1_dot_change__pb2
 from airledger_api.inventory.v1 import control_pb2 as airledger__api_dot_inventory_dot_v1_dot_control__pb2
 from airledger_api.inventory.v1 import emission_pb2 as airledger__api_dot_inventory_dot_v1_dot_emission__pb2
 from airledger_api.inventory.v1 import filing_pb2 as airledger__api_dot_inventory_dot_v1_dot_filing__pb2
+from airledger_api.inventory.v1 import hourly_pb2 as airledger__api_dot_inventory_dot_v1_dot_hourly__pb2
 from airledger_api.inventory.v1 import point_pb2 as airledger__api_dot_inventory_dot_v1_dot_point__pb2
 from airledger_api.inventory.v1 import pollutant_pb2 as airledger__api_dot_inventory_dot_v1_dot_pollutant__pb2
 from airledger_api.inventory.v1 import process_pb2 as airledger__api_dot_inventory_dot_v1_dot_process__pb2
@@ -467,6 +469,56 @@ class RecordServiceStub:
         self.DeleteEmission = channel.unary_unary(
                 '/airledger_api.inventory.v1.RecordService/DeleteEmission',
                 request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteEmissionRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetHourlyEdit = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetHourlyEdit',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetHourlyEditRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_hourly__pb2.HourlyEdit.FromString,
+                _registered_method=True)
+        self.ListHourlyEdits = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListHourlyEdits',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListHourlyEditsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListHourlyEditsResponse.FromString,
+                _registered_method=True)
+        self.CreateHourlyEdit = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateHourlyEdit',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateHourlyEditRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_hourly__pb2.HourlyEdit.FromString,
+                _registered_method=True)
+        self.UpdateHourlyEdit = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateHourlyEdit',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateHourlyEditRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_hourly__pb2.HourlyEdit.FromString,
+                _registered_method=True)
+        self.DeleteHourlyEdit = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteHourlyEdit',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteHourlyEditRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetAcknowledgement = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetAcknowledgement',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetAcknowledgementRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_acknowledgement__pb2.Acknowledgement.FromString,
+                _registered_method=True)
+        self.ListAcknowledgements = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListAcknowledgements',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListAcknowledgementsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListAcknowledgementsResponse.FromString,
+                _registered_method=True)
+        self.CreateAcknowledgement = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateAcknowledgement',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateAcknowledgementRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_acknowledgement__pb2.Acknowledgement.FromString,
+                _registered_method=True)
+        self.UpdateAcknowledgement = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateAcknowledgement',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateAcknowledgementRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_acknowledgement__pb2.Acknowledgement.FromString,
+                _registered_method=True)
+        self.DeleteAcknowledgement = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteAcknowledgement',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteAcknowledgementRequest.SerializeToString,
                 response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
                 _registered_method=True)
         self.GetFeeSetting = channel.unary_unary(
@@ -1120,6 +1172,76 @@ class RecordServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetHourlyEdit(self, request, context):
+        """Gets one hourly edit.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListHourlyEdits(self, request, context):
+        """Lists hourly edits, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateHourlyEdit(self, request, context):
+        """Creates one hourly edit, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateHourlyEdit(self, request, context):
+        """Changes one hourly edit. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteHourlyEdit(self, request, context):
+        """Deletes one hourly edit.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetAcknowledgement(self, request, context):
+        """Gets one acknowledgement.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListAcknowledgements(self, request, context):
+        """Lists acknowledgements, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateAcknowledgement(self, request, context):
+        """Creates one acknowledgement, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateAcknowledgement(self, request, context):
+        """Changes one acknowledgement. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteAcknowledgement(self, request, context):
+        """Deletes one acknowledgement.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def GetFeeSetting(self, request, context):
         """Gets one fee setting.
         """
@@ -1616,6 +1738,56 @@ def add_RecordServiceServicer_to_server(servicer, server):
             'DeleteEmission': grpc.unary_unary_rpc_method_handler(
                     servicer.DeleteEmission,
                     request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteEmissionRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetHourlyEdit': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetHourlyEdit,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetHourlyEditRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_hourly__pb2.HourlyEdit.SerializeToString,
+            ),
+            'ListHourlyEdits': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListHourlyEdits,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListHourlyEditsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListHourlyEditsResponse.SerializeToString,
+            ),
+            'CreateHourlyEdit': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateHourlyEdit,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateHourlyEditRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_hourly__pb2.HourlyEdit.SerializeToString,
+            ),
+            'UpdateHourlyEdit': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateHourlyEdit,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateHourlyEditRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_hourly__pb2.HourlyEdit.SerializeToString,
+            ),
+            'DeleteHourlyEdit': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteHourlyEdit,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteHourlyEditRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetAcknowledgement': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetAcknowledgement,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetAcknowledgementRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_acknowledgement__pb2.Acknowledgement.SerializeToString,
+            ),
+            'ListAcknowledgements': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListAcknowledgements,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListAcknowledgementsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListAcknowledgementsResponse.SerializeToString,
+            ),
+            'CreateAcknowledgement': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateAcknowledgement,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateAcknowledgementRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_acknowledgement__pb2.Acknowledgement.SerializeToString,
+            ),
+            'UpdateAcknowledgement': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateAcknowledgement,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateAcknowledgementRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_acknowledgement__pb2.Acknowledgement.SerializeToString,
+            ),
+            'DeleteAcknowledgement': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteAcknowledgement,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteAcknowledgementRequest.FromString,
                     response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
             ),
             'GetFeeSetting': grpc.unary_unary_rpc_method_handler(
@@ -3964,6 +4136,276 @@ class RecordService:
             target,
             '/airledger_api.inventory.v1.RecordService/DeleteEmission',
             airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteEmissionRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetHourlyEdit(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetHourlyEdit',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetHourlyEditRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_hourly__pb2.HourlyEdit.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListHourlyEdits(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListHourlyEdits',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListHourlyEditsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListHourlyEditsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateHourlyEdit(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateHourlyEdit',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateHourlyEditRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_hourly__pb2.HourlyEdit.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateHourlyEdit(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateHourlyEdit',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateHourlyEditRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_hourly__pb2.HourlyEdit.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteHourlyEdit(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteHourlyEdit',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteHourlyEditRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetAcknowledgement(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetAcknowledgement',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetAcknowledgementRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_acknowledgement__pb2.Acknowledgement.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListAcknowledgements(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListAcknowledgements',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListAcknowledgementsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListAcknowledgementsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateAcknowledgement(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateAcknowledgement',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateAcknowledgementRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_acknowledgement__pb2.Acknowledgement.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateAcknowledgement(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateAcknowledgement',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateAcknowledgementRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_acknowledgement__pb2.Acknowledgement.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteAcknowledgement(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteAcknowledgement',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteAcknowledgementRequest.SerializeToString,
             airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
             options,
             channel_credentials,

@@ -48,6 +48,30 @@ INVENTORY_KIND_SUBMITTAL: InventoryKind.ValueType  # 3
 """What was sent to the agency. It cannot change."""
 Global___InventoryKind: _TypeAlias = InventoryKind  # noqa: Y015
 
+class _OzoneSeason:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _OzoneSeasonEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_OzoneSeason.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    OZONE_SEASON_UNSPECIFIED: _OzoneSeason.ValueType  # 0
+    """Not given."""
+    OZONE_SEASON_JUN_AUG: _OzoneSeason.ValueType  # 1
+    """June to August: 92 days."""
+    OZONE_SEASON_MAY_SEP: _OzoneSeason.ValueType  # 2
+    """May to September: 153 days."""
+
+class OzoneSeason(_OzoneSeason, metaclass=_OzoneSeasonEnumTypeWrapper):
+    """The months of the ozone season."""
+
+OZONE_SEASON_UNSPECIFIED: OzoneSeason.ValueType  # 0
+"""Not given."""
+OZONE_SEASON_JUN_AUG: OzoneSeason.ValueType  # 1
+"""June to August: 92 days."""
+OZONE_SEASON_MAY_SEP: OzoneSeason.ValueType  # 2
+"""May to September: 153 days."""
+Global___OzoneSeason: _TypeAlias = OzoneSeason  # noqa: Y015
+
 @_typing.final
 class Site(_message.Message):
     """A plant that reports to an agency. What can differ from year to year is in each inventory's
@@ -126,6 +150,7 @@ class Inventory(_message.Message):
     ACCOUNT_FIELD_NUMBER: _builtins.int
     COMMENT_FIELD_NUMBER: _builtins.int
     ATTRIBUTES_FIELD_NUMBER: _builtins.int
+    SETTINGS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The resource name."""
     etag: _builtins.str
@@ -148,6 +173,10 @@ class Inventory(_message.Message):
     def attributes(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
         """Agency data that has no field of its own, carried through unchanged."""
 
+    @_builtins.property
+    def settings(self) -> Global___CalculationSettings:
+        """The choices that its calculations follow."""
+
     def __init__(
         self,
         *,
@@ -159,14 +188,41 @@ class Inventory(_message.Message):
         account: Global___Account | None = ...,
         comment: _builtins.str = ...,
         attributes: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        settings: Global___CalculationSettings | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["account", b"account"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["account", b"account", "settings", b"settings"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["account", b"account", "attributes", b"attributes", "comment", b"comment", "etag", b"etag", "kind", b"kind", "name", b"name", "revision", b"revision", "year", b"year"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["account", b"account", "attributes", b"attributes", "comment", b"comment", "etag", b"etag", "kind", b"kind", "name", b"name", "revision", b"revision", "settings", b"settings", "year", b"year"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Inventory: _TypeAlias = Inventory  # noqa: Y015
+
+@_typing.final
+class CalculationSettings(_message.Message):
+    """The choices that an inventory's calculations follow."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OZONE_SEASON_FIELD_NUMBER: _builtins.int
+    APPLY_OFF_LINE_TIME_FIELD_NUMBER: _builtins.int
+    ozone_season: Global___OzoneSeason.ValueType
+    """The season of its daily rates. Without one, only reported rates are given."""
+    apply_off_line_time: _builtins.bool
+    """Each control device's efficiency is lowered by its time off line."""
+    def __init__(
+        self,
+        *,
+        ozone_season: Global___OzoneSeason.ValueType = ...,
+        apply_off_line_time: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["apply_off_line_time", b"apply_off_line_time", "ozone_season", b"ozone_season"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CalculationSettings: _TypeAlias = CalculationSettings  # noqa: Y015
 
 @_typing.final
 class Account(_message.Message):

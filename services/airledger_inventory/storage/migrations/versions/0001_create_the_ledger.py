@@ -186,6 +186,8 @@ def upgrade() -> None:
         sa.Column("account_inspection_fee_usd", sa.Double(), nullable=True),
         sa.Column("comment", sa.Text(), nullable=True),
         sa.Column("attributes", sa.Text(), nullable=True),
+        sa.Column("settings_ozone_season", sa.Text(), nullable=True),
+        sa.Column("settings_apply_off_line_time", sa.Boolean(), nullable=True),
         sa.ForeignKeyConstraint(
             ["parent"], ["sites.name"], name=op.f("fk_inventories_parent"), initially="DEFERRED", deferrable=True
         ),
@@ -200,6 +202,24 @@ def upgrade() -> None:
         sa.Column("change_id", sa.BigInteger().with_variant(sa.Integer(), "sqlite"), nullable=False),
         sa.ForeignKeyConstraint(["change_id"], ["changes.change_id"], name=op.f("fk_requests_change_id")),
         sa.PrimaryKeyConstraint("actor", "request_id", name=op.f("pk_requests")),
+    )
+    op.create_table(
+        "acknowledgements",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("acknowledgement_id", sa.Text(), nullable=True),
+        sa.Column("code", sa.Text(), nullable=True),
+        sa.Column("resource", sa.Text(), nullable=True),
+        sa.Column("message", sa.Text(), nullable=True),
+        sa.Column("reason", sa.Text(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent"],
+            ["inventories.name"],
+            name=op.f("fk_acknowledgements_parent"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_acknowledgements")),
     )
     op.create_table(
         "contacts",
@@ -520,6 +540,45 @@ def upgrade() -> None:
         "component_counts",
         ["link_source_id", "parent"],
         unique=False,
+    )
+    op.create_table(
+        "hourly_edits",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("source_id", sa.Text(), nullable=True),
+        sa.Column("point_id", sa.Text(), nullable=True),
+        sa.Column("pollutant_id", sa.Text(), nullable=True),
+        sa.Column("size", sa.Text(), nullable=True),
+        sa.Column("first_hour", sa.Text(), nullable=True),
+        sa.Column("last_hour", sa.Text(), nullable=True),
+        sa.Column("lb_per_hr", sa.Double(), nullable=True),
+        sa.Column("comment", sa.Text(), nullable=True),
+        sa.Column("link_source_id", NAME, nullable=True),
+        sa.Column("link_point_id", NAME, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_point_id"],
+            ["points.parent", "points.id"],
+            name=op.f("fk_hourly_edits_parent_link_point_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_source_id"],
+            ["sources.parent", "sources.id"],
+            name=op.f("fk_hourly_edits_parent_link_source_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent"], ["inventories.name"], name=op.f("fk_hourly_edits_parent"), initially="DEFERRED", deferrable=True
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_hourly_edits")),
+    )
+    op.create_index(
+        op.f("ix_hourly_edits_link_point_id_parent"), "hourly_edits", ["link_point_id", "parent"], unique=False
+    )
+    op.create_index(
+        op.f("ix_hourly_edits_link_source_id_parent"), "hourly_edits", ["link_source_id", "parent"], unique=False
     )
     op.create_table(
         "processes",

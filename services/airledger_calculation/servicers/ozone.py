@@ -1,0 +1,44 @@
+"""OzoneService."""
+
+import numpy as np
+
+from airledger_api.calculation.v1 import ozone_service_pb2 as api
+from airledger_calculation import ozone, storing, totals
+from airledger_calculation.evaluation import Evaluation
+from airledger_core import subjects
+from airledger_runtime.servicer import BaseServicer
+
+
+class Servicer(BaseServicer):
+    def calculate_ozone(self, request: api.CalculateOzoneRequest) -> api.CalculateOzoneResponse:
+        evaluation, change = storing.store(
+            self.peers,
+            request,
+            "calculate ozone",
+            storing.all_results,
+            settle=lambda snapshot: ozone.choose_season(snapshot, request.season),
+        )
+        unknown, reported = np.isnan(evaluation.ozone_lb_per_day), ~np.isnan(evaluation.ozone.reported)
+        return api.CalculateOzoneResponse(
+            season=evaluation.snapshot.inventory.settings.ozone_season,
+            rows=totals.compute(evaluation),
+            calculated_count=int(np.sum(~unknown & ~reported)),
+            reported_count=int(np.sum(reported)),
+            unknown_count=int(np.sum(unknown)),
+            change=change,
+            findings=evaluation.ozone.findings(),
+        )
+
+    def evaluate_ozone(self, request: api.EvaluateOzoneRequest) -> api.EvaluateOzoneResponse:
+        snapshot = subjects.snapshot_of(self.peers, request.subject)
+        ozone.choose_season(snapshot, request.season)
+        for emission in snapshot.records.emissions:  # a submittal's stored rates may be for the other season
+            emission.ClearField("calculated_ozone_lb_per_day")
+        evaluation = Evaluation(snapshot)
+        rows = range(len(evaluation.emissions))
+        return api.EvaluateOzoneResponse(
+            season=snapshot.inventory.settings.ozone_season,
+            emissions=[evaluation.result(row, include_trace=request.include_trace) for row in rows],
+            rows=totals.compute(evaluation),
+            findings=evaluation.ozone.findings(),
+        )
