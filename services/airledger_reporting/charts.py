@@ -65,10 +65,10 @@ def _trend(name: str, years: Sequence[int], values: Sequence[Cell], x: float) ->
     known = {year: value for year, value in zip(years, values, strict=True) if isinstance(value, float)}
     axis = ticks(max(known.values(), default=0))
     yield Label(left, 11, name, 8.5, bold=True)
-    for value in axis:
-        y = top + height * (1 - value / axis[-1])
+    for tick in axis:
+        y = top + height * (1 - tick / axis[-1])
         yield Line([(left, y), (left + span, y)], RULE, 0.4)
-        yield Label(left - 3, y + 2.3, significant(value), 6.5, "end", MUTED)
+        yield Label(left - 3, y + 2.3, significant(tick), 6.5, "end", MUTED)
     across = {year: left + span * (year - years[0] + 0.5) / (years[-1] - years[0] + 1) for year in years}
     spots = {year: (across[year], top + height * (1 - value / axis[-1])) for year, value in known.items()}
     labelled = -math.inf

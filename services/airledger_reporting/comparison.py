@@ -69,7 +69,7 @@ class Pair:
             cells = change(*(measure.cell(side, unit) if side else "" for side in (before, now)))
             if cells[:2] != ["", ""] and passes(cells, least):
                 rows.append(Row([*tabulation.names_of(part[0], by), *cells], "alert" if None in cells[:2] else ""))
-        columns = [*map(Column, tabulation.headings_of(by)), *self.columns(unit)]
+        columns = [*tabulation.columns_of(by), *self.columns(unit)]
         nothing = f"Nothing changed by {significant(least)}% or more." if least and both else "Neither has any."
         return Table(columns, rows, if_empty=nothing)
 

@@ -1,7 +1,7 @@
 """The one document model. Reports build it, renderers draw it, and every text in it is plain text."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Literal
 
@@ -12,6 +12,7 @@ Cell = str | float | int | Decimal | None
 
 UNKNOWN = "–"
 INK, MUTED, ACCENT, RULE, TINT, ALERT = "#1B2430", "#5B6675", "#1F3A5F", "#C9D0D9", "#EEF2F6", "#A3231B"
+BAND = "#DAE3EE"
 SERIES = ("#2F6690", "#D98E32", "#4C956C", "#8D5A97", "#A3231B", "#5B6675")
 
 
@@ -46,6 +47,8 @@ class Column:
     """For numbers: the decimals to show. With none, a number shows its significant digits."""
     numeric: bool = False
     digits: int = 7
+    if_used: bool = False
+    """A printed table leaves it out where it is blank in every row. Spreadsheets keep it."""
 
     @property
     def is_numeric(self) -> bool:
@@ -79,6 +82,29 @@ class Table:
     """How many columns name a row. With some, a table too wide for the page is set in parts that repeat them."""
     in_print: bool = True
     """False for the figures behind a drawing, which only spreadsheets need."""
+
+    def only(self, positions: Sequence[int]) -> "Table":
+        """Returns some of its columns."""
+        rows = [row if row.style == "group" else Row([row.cells[n] for n in positions], row.style) for row in self.rows]
+        keys = sum(position < self.key_columns for position in positions)
+        return replace(self, columns=[self.columns[n] for n in positions], rows=rows, key_columns=keys)
+
+    def printed(self) -> "Table":
+        body = [row.cells for row in self.rows if row.style != "group"]
+        kept = [n for n, column in enumerate(self.columns) if not column.if_used or any(row[n] != "" for row in body)]
+        return self if len(kept) == len(self.columns) else self.only(kept)
+
+    def indents(self) -> list[dict[str, float]]:
+        """For each column of numbers with no fixed decimals: the room after each, in digits, that lines them up."""
+        indents = []
+        for position, column in enumerate(self.columns):
+            body = self.rows if column.numeric and column.places is None else ()
+            cells = (row.cells[position] for row in body if row.style != "group")
+            texts = {column.show(cell) for cell in cells if not isinstance(cell, str | None)}
+            tails = {text: len(text.partition(".")[2]) + 0.5 * ("." in text) for text in texts}  # a point is half wide
+            longest = max(tails.values(), default=0)
+            indents.append({text: longest - tail for text, tail in tails.items()})
+        return indents
 
 
 @dataclass(frozen=True)
@@ -151,4 +177,5 @@ class Document:
 
     @property
     def printed(self) -> list[Block]:
-        return [block for block in self.blocks if not isinstance(block, Table) or block.in_print]
+        blocks = [block for block in self.blocks if not isinstance(block, Table) or block.in_print]
+        return [block.printed() if isinstance(block, Table) else block for block in blocks]

@@ -10,7 +10,7 @@ from airledger_core.snapshot import Snapshot
 from airledger_reporting import flow_drawing
 from airledger_reporting.document import Block, Column, Figure, Paragraph, Row, Table
 from airledger_reporting.flow_drawing import Node, Route
-from airledger_reporting.sections import natural, optional, status_of
+from airledger_reporting.sections import entered, natural, optional, status_of
 
 PORTRAIT, LANDSCAPE = 504.0, 684.0
 KEY = Paragraph(
@@ -126,10 +126,14 @@ def table(snapshot: Snapshot, source_ids: Collection[str] | None = None) -> Tabl
             lead = [source.process_unit if source else "", source_id, process_id]
             for link in links or [_Link("")]:
                 kind = "No path" if link.path is None else "Alternative" if link.path.alternative else "Primary"
-                capture = None if link.path is None else optional(link.path, "capture_pct")
-                steps = [[d.device_id, d.feeding_device_id, optional(d, "flow_pct")] for d in link.devices]
-                for step in steps or [["", "", None]]:
-                    rows.append(Row([*lead, link.point_id, kind, link.flow_pct, capture, *step]))
+                capture = "" if link.path is None else entered(link.path, "capture_pct")
+                steps = [[d.device_id, d.feeding_device_id, entered(d, "flow_pct")] for d in link.devices]
+                for step in steps or [["", "", ""]]:
+                    rows.append(
+                        Row(
+                            [*lead, link.point_id, kind, "" if link.flow_pct is None else link.flow_pct, capture, *step]
+                        )
+                    )
     columns = [Column(heading) for heading in ("Process unit", "Source", "Process", "Point", "Route")]
     columns += [Column("Path flow (%)", 2), Column("Capture (%)", 2), Column("Control device"), Column("Fed by")]
     return Table([*columns, Column("Device flow (%)", 2)], rows, name="Paths", in_print=False)

@@ -1,6 +1,7 @@
 """What is shown of a set of lines. An unknown amount makes its sum unknown."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
@@ -112,6 +113,11 @@ def _has(*fields: str) -> Callable[[Line], bool]:
     return lambda line: any(line.amount(field) is not None for field in fields)
 
 
+def _counts_in(lines: Lines) -> str:
+    counts = Counter(key for line in lines for key in line.result.counted_in)
+    return ", ".join(category_label(key) + " (in part)" * (count < len(lines)) for key, count in counts.items())
+
+
 def _factor(line: Line) -> str:
     if line.is_withheld:
         return WITHHELD
@@ -137,11 +143,7 @@ CONTROL = (
     Measure("Abated", abated, is_mass=True),
     Measure("Efficiency (%)", _efficiency, places=2),
 )
-COUNTS_IN = Measure(
-    "Counts in",
-    lambda lines: ", ".join(dict.fromkeys(category_label(key) for line in lines for key in line.result.counted_in)),
-    in_totals=False,
-)
+COUNTS_IN = Measure("Counts in", _counts_in, in_totals=False)
 BASIS = text("Basis", lambda line: label_of(line.result, "basis") or "Unknown")
 METHOD = text("Method", _method, is_optional=True)
 FACTOR = text("Factor", _factor, is_optional=True)

@@ -40,6 +40,11 @@ def optional(message: Any, field: str) -> Any:
     return getattr(message, field) if message.HasField(field) else None
 
 
+def entered(message: Any, field: str) -> Any:
+    """Returns an optional field's value, or blank where leaving it unset does not make anything unknown."""
+    return getattr(message, field) if message.HasField(field) else ""
+
+
 def natural(text: str) -> tuple[tuple[str, int, str], ...]:
     """Returns a key that sorts B2 before B10."""
     pieces = re.findall(r"([^0-9]*)([0-9]*)", text)
@@ -115,7 +120,7 @@ def findings_table(found: Sequence[Finding]) -> Iterator[Block]:
 
 def secret(context: Context, record: Any, field: str) -> Cell:
     """Returns a figure that may be confidential, or says that it is withheld."""
-    return WITHHELD if context.withholds(record) else optional(record, field)  # type: ignore[no-any-return]
+    return WITHHELD if context.withholds(record) else optional(record, field)
 
 
 def throughputs(context: Context, source_ids: Collection[str] | None = None) -> Table:

@@ -65,6 +65,10 @@ def headings_of(by: Sequence[Dimension]) -> list[str]:
     return [heading for dimension in by for heading in dimension.headings]
 
 
+def columns_of(by: Sequence[Dimension]) -> list[Column]:
+    return [Column(heading, if_used=True) for heading in headings_of(by)]
+
+
 def _group_row(line: Line, by: Sequence[Dimension]) -> Row:
     return Row(["  ·  ".join(filter(None, (dimension.title(line) for dimension in by))), *names_of(line, by)], "group")
 
@@ -136,7 +140,7 @@ class Listing:
             rows += self._totals(parts, shown, unit, least_rows=2 if has_closing else 1)
         if has_closing and (totals := list(self._totals([found], shown, unit, least_rows=1))):
             rows += [_closing_row(context, self.groups), *totals]
-        columns = [*map(Column, headings_of(self.rows)), *(measure.column(unit) for measure in shown)]
+        columns = [*columns_of(self.rows), *(measure.column(unit) for measure in shown)]
         columns += [Column("Share (%)", 2)] * self.is_ranked
         return Table(columns, rows, name, self.scope.why_empty(context), headings_of(self.groups))
 
@@ -181,7 +185,7 @@ class Crosstab:
             rows.append(Row(["Total", *blanks, *across(found)], "total"))
         model, label = measure.column(unit), unit if measure.is_mass else "lb/day"
         columns = [
-            *map(Column, headings),
+            *columns_of(self.rows),
             *(Column(f"{category_label(c)} ({label})", model.places) for c in categories),
         ]
         yield from filters.notes(context)

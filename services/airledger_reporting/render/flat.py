@@ -5,9 +5,6 @@ from typing import NamedTuple
 
 from airledger_reporting import document as model
 
-UNKNOWN = "unknown"
-"""A spreadsheet would take an empty cell for zero."""
-
 
 class FlatTable(NamedTuple):
     name: str
@@ -17,22 +14,26 @@ class FlatTable(NamedTuple):
 
 
 def _flatten(name: str, table: model.Table) -> FlatTable:
-    """A group's name, and the mark of a total, become columns, so that rows can be sorted and summed."""
+    """A group's name, and the mark of a total, become columns, so that rows can be sorted and summed.
+
+    An unknown number is an empty cell, which a spreadsheet takes for zero, so a further column names those.
+    """
     styles = [row.style for row in table.rows]
     headings = table.group_columns or ["Group"] * ("group" in styles)
-    has_totals = "total" in styles
-    columns = [*map(model.Column, headings), *table.columns, *[model.Column("Row")] * has_totals]
     rows: list[list[model.Cell]] = []
+    remarks: dict[str, list[str]] = {"Row": [], "Unknown": []}
     group: Sequence[model.Cell] = [""] * len(headings)
     for row in table.rows:
         if row.style == "group":
             group = row.cells[1:] if table.group_columns else row.cells[:1]
-        else:
-            cells = [
-                UNKNOWN if cell is None and c.is_numeric else cell
-                for cell, c in zip(row.cells, table.columns, strict=True)
-            ]
-            rows.append([*group, *cells, *["total" if row.style == "total" else ""] * has_totals])
+            continue
+        rows.append([*group, *row.cells])
+        remarks["Row"].append("total" if row.style == "total" else "")
+        cells = zip(table.columns, row.cells, strict=True)
+        remarks["Unknown"].append("; ".join(c.heading for c, cell in cells if cell is None and c.is_numeric))
+    used = {heading: texts for heading, texts in remarks.items() if any(texts)}
+    rows = [[*row, *(texts[number] for texts in used.values())] for number, row in enumerate(rows)]
+    columns = [*map(model.Column, headings), *table.columns, *map(model.Column, used)]
     return FlatTable(table.name or name, columns, rows, [style for style in styles if style != "group"])
 
 

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 from reportlab.platypus import Flowable
 
 from airledger_reporting import fonts
-from airledger_reporting.document import ACCENT, ALERT, INK, RULE, TINT, Row, Table
+from airledger_reporting.document import ACCENT, ALERT, BAND, INK, RULE, TINT, Row, Table
 
-_PAD, _MAX_LINES = 4.0, 25
+_PAD, _MAX_LINES, _SHORT_GROUP = 4.0, 25, 125.0
+_CONTINUED = " (continued)"
 
 
 class Band(NamedTuple):
@@ -29,14 +30,24 @@ class Grid(NamedTuple):
     numeric: list[bool]
     size: float
     heading: Band
+    indents: list[dict[str, float]]
 
 
-def _widths(table: Table, texts: list[list[str]], size: float, room: float) -> list[float] | None:
+def _widths(
+    table: Table, texts: list[list[str]], indents: list[dict[str, float]], size: float, room: float
+) -> list[float] | None:
     """Shares the room among the columns, or returns None if their numbers and words do not fit at this size."""
-    least, natural = [], []
+    least, natural, digit = [], [], fonts.width("0", size)
     for position, column in enumerate(table.columns):
         cells = {fonts.drawable(row[position]) for row in texts}
-        longest = max((fonts.width(line, size, True) for cell in cells for line in cell.split("\n")), default=0)
+        longest = max(
+            (
+                fonts.width(line, size, True) + digit * indents[position].get(line, 0)
+                for cell in cells
+                for line in cell.split("\n")
+            ),
+            default=0,
+        )
         words = [fonts.width(word, size, True) for cell in cells for word in cell.split()]
         heading = max((fonts.width(word, size, True) for word in column.heading.split()), default=0)
         least.append(max(heading, longest if column.is_numeric else min(max(words, default=0), 90)) + 2 * _PAD + 0.1)
@@ -79,23 +90,18 @@ def _texts(table: Table) -> list[list[str]]:
 
 def _part(table: Table, positions: Sequence[int]) -> Table:
     """Returns the key columns and some others, without the rows that are blank in those."""
-    kept = [*range(table.key_columns), *positions]
-    rows = [
-        row if row.style == "group" else Row([row.cells[position] for position in kept], row.style)
-        for row in table.rows
-        if row.style == "group" or any(row.cells[position] != "" for position in positions)
-    ]
+    rows = [row for row in table.rows if row.style == "group" or any(row.cells[n] != "" for n in positions)]
     rows = [row for row, after in pairwise([*rows, Row([], "group")]) if not row.style == after.style == "group"]
-    return replace(table, columns=[table.columns[position] for position in kept], rows=rows)
+    return replace(table, rows=rows).only([*range(table.key_columns), *positions])
 
 
 def lay_out(table: Table, room: float) -> list["TableFlowable"]:
     """Sets a table in the largest type that fits, or if it has key columns, in parts before the type gets small."""
-    shown = _texts(table)
+    shown, indents = _texts(table), table.indents()
     body = [texts for texts, row in zip(shown, table.rows, strict=True) if row.style != "group"]
     others = range(table.key_columns, len(table.columns))
     for size in (8.5, 7.5, 6.5, 5.5):
-        if widths := _widths(table, body, size, room):
+        if widths := _widths(table, body, indents, size, room):
             break
         if table.key_columns and size <= 7.5 and (half := (len(others) + 1) // 2) > 1:
             parts = [_part(table, others[:half]), _part(table, others[half:])]
@@ -108,7 +114,7 @@ def lay_out(table: Table, room: float) -> list["TableFlowable"]:
         for texts, row in zip(shown, table.rows, strict=True)
         for band in _bands(texts, row.style, [room] if row.style == "group" else widths, size)
     ]
-    return [TableFlowable(Grid(widths, [column.is_numeric for column in table.columns], size, heading), bands)]
+    return [TableFlowable(Grid(widths, [column.is_numeric for column in table.columns], size, heading, indents), bands)]
 
 
 class TableFlowable(Flowable):
@@ -132,18 +138,34 @@ class TableFlowable(Flowable):
     def wrap(self, aW: float, aH: float) -> tuple[float, float]:
         return self.width, self.height
 
+    def _tidy_break(self, count: int) -> int:
+        """Moves a break up, so that a short group stays whole, and a name or a total stays with its rows."""
+        bands = self._bands
+        start = next((n for n in reversed(range(count)) if bands[n].style == "group"), 0)
+        end = next((n for n in range(count, len(bands)) if bands[n].style == "group"), len(bands))
+        if start and count < end and sum(band.height for band in bands[start:end]) <= _SHORT_GROUP:
+            count = start
+        if 2 < count < len(bands) and bands[count].style == "total" != bands[count - 1].style:
+            count -= 1
+        while count and bands[count - 1].style == "group":
+            count -= 1
+        return count
+
     def split(self, aW: float, aH: float) -> list[Flowable]:
         room, count = aH - self._grid.heading.height, 0
         while count < len(self._bands) and (room := room - self._bands[count].height) >= 0:
             count += 1
-        while count and self._bands[count - 1].style == "group":  # a group's name stays with its rows
-            count -= 1
+        count = self._tidy_break(count)
         if not count:
             return []
         rest = self._bands[count:]
         group = next((band for band in reversed(self._bands[:count]) if band.style == "group"), None)
         if group and rest and rest[0].style != "group":
-            rest = [group._replace(bookmark=""), *rest]
+            continued = _bands([" ".join(group.cells[0])[:300] + _CONTINUED], "group", [self.width], self._grid.size)[0]
+            rest = [
+                group if group.cells[0][-1].endswith(_CONTINUED.strip()) else continued._replace(bookmark=""),
+                *rest,
+            ]
         return [TableFlowable(self._grid, bands) for bands in (self._bands[:count], rest) if bands]
 
     def draw(self) -> None:
@@ -152,18 +174,21 @@ class TableFlowable(Flowable):
         text, rules, style = canvas.beginText(), [], None
         for band in (grid.heading, *self._bands):
             if band.style in ("heading", "group", "total"):
-                canvas.setFillColor(ACCENT if band.style == "heading" else TINT)
+                canvas.setFillColor({"heading": ACCENT, "group": BAND}.get(band.style, TINT))
                 canvas.rect(0, top - band.height, self.width, band.height, stroke=0, fill=1)
             bold = band.style in ("heading", "total", "group")
             if band.style != style:
                 style = band.style
                 text.setFont(fonts.BOLD if bold else fonts.REGULAR, grid.size)
-                text.setFillColor({"heading": "#FFFFFF", "alert": ALERT}.get(style, INK))
+                text.setFillColor({"heading": "#FFFFFF", "alert": ALERT, "group": ACCENT}.get(style, INK))
             left = 0.0
-            for lines, width, numeric in zip(band.cells, grid.widths, grid.numeric, strict=False):
+            for lines, width, numeric, indents in zip(
+                band.cells, grid.widths, grid.numeric, grid.indents, strict=False
+            ):
                 for number, line in enumerate(lines):
                     right_aligned = numeric and style != "group"
-                    x = left + width - _PAD - fonts.width(line, grid.size, bold) if right_aligned else left + _PAD
+                    taken = fonts.width(line, grid.size, bold) + indents.get(line, 0) * fonts.width("0", grid.size)
+                    x = left + width - _PAD - taken if right_aligned else left + _PAD
                     text.setTextOrigin(x, top - 1.9 - grid.size * (0.95 + 1.2 * number))
                     text.textOut(line)
                 left += width
