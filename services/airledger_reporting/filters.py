@@ -78,6 +78,8 @@ def _dated(given: options.Options) -> Iterator[Test]:
 
     def test(line: Line) -> bool:
         stamp = getattr(line.emission, field)
+        if field == "update_time" and not stamp.seconds:  # it is as it was entered
+            stamp = line.emission.create_time
         return bool(stamp.seconds) and (since or date.min) <= stamp.ToDatetime().date() <= (until or date.max)
 
     if since or until:

@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-import airledger
+from airledger.errors import InvalidInputError
 
 TODAY = datetime.now(UTC).date()
 ALL = {"B1", "MIX", "MILL", "OLD"}
@@ -70,5 +70,5 @@ def test_units_and_measures(plant, rows):
     ],
 )
 def test_a_wrong_option_is_refused(plant, name, options, words):
-    with pytest.raises(airledger.InvalidInputError, match=words):
+    with pytest.raises(InvalidInputError, match=words):
         plant.report(name, **options).render("csv")
