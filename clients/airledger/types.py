@@ -173,6 +173,20 @@ class ApplyControlsResponse(Model):
     "Problems, each with its line's `index`."
 
 
+class AuditFactorsResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.calculation.v1.factor_service_pb2'
+    factor_count: int = slot(default=None)
+    'The factors in the library.'
+    formula_count: int = slot(default=None)
+    'How many of them are formulas.'
+    unusable_count: int = slot(default=None)
+    'How many factors cannot be used.'
+    findings: Rows[Finding] = slot(default=None)
+    'Why each of those cannot.'
+
+
 class CalculateInventoryResponse(Model):
     'The result of a call.'
 
@@ -301,6 +315,20 @@ class ChemicalEfficiency(Model):
     'Agency data that has no field of its own, carried through unchanged.'
 
 
+class CiteFactorResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.calculation.v1.factor_service_pb2'
+    factor: LibraryFactor = slot(default=None)
+    'The factor that was cited.'
+    emission: EmissionResult = slot(default=None)
+    'What the emission now comes to, with its trace.'
+    change: Change = slot(default=None)
+    'What changed, or would change.'
+    findings: Rows[Finding] = slot(default=None)
+    'What to know about the factor and the result.'
+
+
 class ClassEfficiencies(Model):
     "A device's efficiency for each class of pollutant."
 
@@ -327,6 +355,32 @@ class ClassEfficiencies(Model):
     'Hydrogen sulfide.'
     nh3_pct: float | None = slot(default=None)
     'Ammonia.'
+
+
+class Co2eRow(Model):
+    'One gas, from one source or from the whole site. Biogenic CO2 has rows of its own.'
+
+    _module = 'airledger_api.calculation.v1.greenhouse_gas_service_pb2'
+    source_id: str = slot(default=None)
+    'The source. Blank in a row for the whole site, and for emissions with no source.'
+    pollutant_id: str = slot(default=None)
+    'The gas.'
+    pollutant_name: str = slot(default=None)
+    'Its name.'
+    biogenic: bool = slot(default=None)
+    'It is biogenic CO2, which the totals leave out.'
+    tons: float | None = slot(default=None)
+    'Routine annual tons of the gas. Unset if any emission in the row is unknown.'
+    metric_tons: float | None = slot(default=None)
+    'The same in metric tons.'
+    warming_potential: float | None = slot(default=None)
+    'Its 100-year global warming potential. Unset where no rule gives one.'
+    co2e_tons: float | None = slot(default=None)
+    'Its CO2 equivalent.'
+    co2e_metric_tons: float | None = slot(default=None)
+    'The same in metric tons.'
+    trace: Trace = slot(default=None)
+    'How that came about, if asked for.'
 
 
 class CombustionProfile(Model):
@@ -377,6 +431,30 @@ class ComponentCount(Model):
     'Remarks for this year.'
     attributes: Mapping[str, str] = slot(default=None)
     'Agency data that has no field of its own, carried through unchanged.'
+
+
+class ComputeCo2eResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.calculation.v1.greenhouse_gas_service_pb2'
+    gases: Rows[Co2eRow] = slot(default=None)
+    "The site's total of each gas."
+    sources: Rows[Co2eRow] = slot(default=None)
+    "Each source's total of each gas."
+    co2e_tons: float | None = slot(default=None)
+    "The site's CO2 equivalent, without biogenic CO2. Unset if any part is unknown, or there are no greenhouse gas emissions."
+    co2e_metric_tons: float | None = slot(default=None)
+    'The same in metric tons.'
+    biogenic_co2_tons: float | None = slot(default=None)
+    "The site's biogenic CO2."
+    biogenic_co2_metric_tons: float | None = slot(default=None)
+    'The same in metric tons.'
+    potentials_year: int = slot(default=None)
+    'The reporting year whose warming potentials were used.'
+    citation: str = slot(default=None)
+    'Where they come from.'
+    findings: Rows[Finding] = slot(default=None)
+    'Why a figure is unknown, and what was assumed.'
 
 
 class ComputeEquivalentDiameterResponse(Model):
@@ -439,6 +517,60 @@ class ComputeOffLineTimeResponse(Model):
     'The percent time off line.'
     trace: Trace = slot(default=None)
     'How it came about.'
+
+
+class ComputePermitComplianceResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.calculation.v1.permit_service_pb2'
+    points: Rows[PermitComplianceRow] = slot(default=None)
+    'For each point: its pollutants, then its category totals.'
+    categories: Rows[PermitComplianceRow] = slot(default=None)
+    "The site's category totals. A total within its allowable can hold a point that is not."
+    limits: Rows[PermitComplianceRow] = slot(default=None)
+    'The rows of the `PermitLimit` records.'
+    exceeded_count: int = slot(default=None)
+    'The number of limits that are exceeded.'
+    findings: Rows[Finding] = slot(default=None)
+    'Each exceedance, and each limit that could not be tested.'
+
+
+class ComputePotentialToEmitResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.calculation.v1.permit_service_pb2'
+    rows: Rows[PotentialRow] = slot(default=None)
+    "The site's totals."
+    emissions: Rows[EmissionPotential] = slot(default=None)
+    "Each emission's part."
+    findings: Rows[Finding] = slot(default=None)
+    'Why a figure is unknown, and what was assumed.'
+
+
+class ComputeRollingTotalsResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.calculation.v1.permit_service_pb2'
+    limits: Rows[RollingSeries] = slot(default=None)
+    'A series for each long-term limit.'
+    categories: Rows[RollingSeries] = slot(default=None)
+    "A series for each of the site's category totals."
+    findings: Rows[Finding] = slot(default=None)
+    'Each exceedance, why totals are unknown, and what was assumed.'
+
+
+class ComputeTier1Response(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.calculation.v1.greenhouse_gas_service_pb2'
+    lines: Rows[Tier1Line] = slot(default=None)
+    'The results, in the order of the fuel uses.'
+    total: Tier1Amounts = slot(default=None)
+    'Their sum.'
+    year: int = slot(default=None)
+    'The reporting year.'
+    findings: Rows[Finding] = slot(default=None)
+    'Why a figure is unknown, and what was assumed.'
 
 
 class ComputeTotalsResponse(Model):
@@ -717,6 +849,10 @@ class Emission(Model):
     'When a calculation last changed it.'
     update_time: datetime | None = slot(default=None)
     'When anything other than a calculation last changed it.'
+    speciation: Speciation = slot(default=None)
+    'Makes it a part of a total, which it then follows. Used where there is no factor.'
+    biogenic_pct: float | None = slot(default=None)
+    'For CO2: the share that comes from biomass. Unset means none.'
 
 
 class EmissionFactor(Model):
@@ -737,6 +873,26 @@ class EmissionFactor(Model):
     'Where the factor comes from.'
     library_id: str = slot(default=None)
     'The library factor that it was taken from, if any.'
+
+
+class EmissionPotential(Model):
+    "One emission's potential."
+
+    _module = 'airledger_api.calculation.v1.permit_service_pb2'
+    name: str = slot(default=None)
+    "The emission's resource name."
+    source_id: str = slot(default=None)
+    'The source.'
+    process_id: str = slot(default=None)
+    'The process.'
+    pollutant_id: str = slot(default=None)
+    'The pollutant.'
+    actual_tons: float | None = slot(default=None)
+    'Its routine tons in the year.'
+    capacity_tons: float | None = slot(default=None)
+    "Its tons a year at the process's capacity."
+    trace: Trace = slot(default=None)
+    'How that came about, if asked for.'
 
 
 class EmissionResult(Model):
@@ -1011,6 +1167,18 @@ class ExportInventoryResponse(Model):
     'What the file could not hold, and other warnings.'
 
 
+class FactorMatch(Model):
+    'One factor that fits a search.'
+
+    _module = 'airledger_api.calculation.v1.factor_service_pb2'
+    factor: LibraryFactor = slot(default=None)
+    'The factor.'
+    variables: Sequence[str] = slot(default=None)
+    'The variables that its formula needs.'
+    cautions: Sequence[Finding] = slot(default=None)
+    'What to know before using it.'
+
+
 class FeeAssumption(Model):
     'A point that the fee rests on.'
 
@@ -1179,6 +1347,28 @@ class Filing(Model):
     'Their codes.'
 
 
+class FindLibraryFactorsResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.inventory.v1.reference_service_pb2'
+    factors: Rows[LibraryFactor] = slot(default=None)
+    'The factors, in the order of their ids.'
+    match_count: int = slot(default=None)
+    'How many match, whatever the limit.'
+
+
+class FindSourceClassificationsResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.inventory.v1.reference_service_pb2'
+    source_classifications: Rows[SourceClassification] = slot(default=None)
+    'The codes, in order.'
+    match_count: int = slot(default=None)
+    'How many match, whatever the limit.'
+    stored_count: int = slot(default=None)
+    'How many codes the ledger holds. 0 means that none have been loaded.'
+
+
 class Finding(Model):
     'A problem in data, and how to fix it.'
 
@@ -1245,6 +1435,34 @@ class FormatInfo(Model):
     'The file types that it is written as; the first is the default.'
     options: Mapping[str, str] = slot(default=None)
     'Its options, each with what it does.'
+
+
+class FuelUse(Model):
+    'The fuel that a source or a process burned, for greenhouse gases by 40 CFR 98 Subpart C.'
+
+    _module = 'airledger_api.inventory.v1.fuel_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    source_id: str = slot(default=None)
+    'The source.'
+    process_id: str = slot(default=None)
+    'The process. A source that burns several fuels has a process for each.'
+    fuel: str = slot(default=None)
+    'The fuel, as `ListGreenhouseGasTables` names it, such as `natural-gas`.'
+    quantity: float | None = slot(default=None)
+    "The year's amount. By default, the process's throughput."
+    unit: str = slot(default=None)
+    'The unit of `quantity`, such as `MMscf`, `therm`, `gal` or `ton`.'
+    moisture_pct: float | None = slot(default=None)
+    'For wood: the water in the quantity, in percent of its wet weight.'
+    confidential: bool = slot(default=None)
+    'Its quantity is a trade secret.'
+    comment: str = slot(default=None)
+    'Remarks for this year.'
+    attributes: Mapping[str, str] = slot(default=None)
+    'Agency data that has no field of its own, carried through unchanged.'
 
 
 class FugitiveProfile(Model):
@@ -1435,6 +1653,76 @@ class LeakProfile(Model):
     'The concentration that counts as a leak.'
 
 
+class LibraryFactor(Model):
+    'An emission factor that emissions can cite. Stored ones add to those that are built in.'
+
+    _module = 'airledger_api.inventory.v1.library_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    factor_id: str = slot(default=None)
+    'Identifies it, such as `webfire-6125`.'
+    sccs: Sequence[str] = slot(default=None)
+    'The source classification codes that it is for. Empty if it is not tied to any.'
+    pollutant_id: str = slot(default=None)
+    "The pollutant. Any spelling or code that the catalog knows is stored as the catalog's id."
+    description: str = slot(default=None)
+    'The equipment or activity that it is for.'
+    material: str = slot(default=None)
+    'The fuel or material that it is per.'
+    value: float | None = slot(default=None)
+    'The factor, as a number.'
+    formula: str = slot(default=None)
+    'The factor, as a formula. It goes ahead of `value`.'
+    unit: str = slot(default=None)
+    'Such as `lb/MMscf`.'
+    status: str | None = slot(default=None)
+    'Whether it is net of control. Not given means that its source does not say.'
+    control: str = slot(default=None)
+    'The control or load that it was measured under.'
+    condition: str = slot(default=None)
+    'The range in which it holds, such as `1.5<MR<7`.'
+    variable_definitions: str = slot(default=None)
+    "What the formula's variables mean."
+    rating: str = slot(default=None)
+    "EPA's quality rating. U is unrated."
+    revoked_date: str = slot(default=None)
+    'When EPA revoked it.'
+    citation: str = slot(default=None)
+    'The document that it comes from.'
+    table: str = slot(default=None)
+    'The table in that document.'
+    edition: str = slot(default=None)
+    "The document's edition."
+    notes: str = slot(default=None)
+    'Remarks from its source.'
+    unconfirmed: str = slot(default=None)
+    'What about it has not been checked against its source.'
+    origin: str | None = slot(default=None)
+    'Where it came from.'
+
+
+class LimitComparison(Model):
+    'An actual figure against its limit.'
+
+    _module = 'airledger_api.calculation.v1.permit_service_pb2'
+    unit: str = slot(default=None)
+    'The unit of the figures.'
+    actual: float | None = slot(default=None)
+    'The actual figure. Unset if any part is unknown.'
+    known: float = slot(default=None)
+    'The sum of the parts that are known: the least that `actual` can be.'
+    allowable: float | None = slot(default=None)
+    'The limit.'
+    headroom: float | None = slot(default=None)
+    'The limit less the actual figure. Negative where it is exceeded.'
+    used_pct: float | None = slot(default=None)
+    'The actual figure, in percent of the limit.'
+    status: str | None = slot(default=None)
+    'How it stands.'
+
+
 class ListAcknowledgementsResponse(Model):
     'A page of acknowledgements.'
 
@@ -1561,6 +1849,28 @@ class ListFormatsResponse(Model):
     'The formats, by name.'
 
 
+class ListFuelUsesResponse(Model):
+    'A page of fuel uses.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    fuel_uses: Rows[FuelUse] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+
+class ListGreenhouseGasTablesResponse(Model):
+    "One year's tables."
+
+    _module = 'airledger_api.calculation.v1.greenhouse_gas_service_pb2'
+    fuels: Rows[Tier1Fuel] = slot(default=None)
+    'The fuels.'
+    warming_potentials: Mapping[str, float] = slot(default=None)
+    'The 100-year potentials, by pollutant.'
+    findings: Rows[Finding] = slot(default=None)
+    'Their sources, and what about them is unconfirmed.'
+
+
 class ListHourlyEditsResponse(Model):
     'A page of hourly edits.'
 
@@ -1576,6 +1886,26 @@ class ListInventoriesResponse(Model):
 
     _module = 'airledger_api.inventory.v1.record_service_pb2'
     inventories: Rows[Inventory] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+
+class ListLibraryFactorsResponse(Model):
+    'A page of library factors.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    library_factors: Rows[LibraryFactor] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+
+class ListMajorSourceThresholdsResponse(Model):
+    'A page of major source thresholds.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    major_source_thresholds: Rows[MajorSourceThreshold] = slot(default=None)
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
@@ -1601,6 +1931,26 @@ class ListMaterialsResponse(Model):
     'Blank on the last page.'
 
 
+class ListMonthlyActivitiesResponse(Model):
+    'A page of monthly activities.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    monthly_activities: Rows[MonthlyActivity] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+
+class ListMonthlyEmissionsResponse(Model):
+    'A page of monthly emissions.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    monthly_emissions: Rows[MonthlyEmission] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+
 class ListPathDevicesResponse(Model):
     'A page of path devices.'
 
@@ -1621,6 +1971,16 @@ class ListPathsResponse(Model):
     'Blank on the last page.'
 
 
+class ListPermitLimitsResponse(Model):
+    'A page of permit limits.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    permit_limits: Rows[PermitLimit] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+
 class ListPointsResponse(Model):
     'A page of points.'
 
@@ -1636,6 +1996,16 @@ class ListPollutantsResponse(Model):
 
     _module = 'airledger_api.inventory.v1.record_service_pb2'
     pollutants: Rows[Pollutant] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+
+class ListProcessCapacitiesResponse(Model):
+    'A page of process capacities.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    process_capacities: Rows[ProcessCapacity] = slot(default=None)
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
@@ -1669,6 +2039,16 @@ class ListSitesResponse(Model):
     'Blank on the last page.'
 
 
+class ListSourceClassificationsResponse(Model):
+    'A page of source classifications.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    source_classifications: Rows[SourceClassification] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+
 class ListSourcesResponse(Model):
     'A page of sources.'
 
@@ -1693,6 +2073,22 @@ class Location(Model):
     "The column's heading, or a range of character positions."
     cell: str = slot(default=None)
     'The cell, such as `D7`, in a workbook.'
+
+
+class MajorSourceThreshold(Model):
+    'The potential to emit at which this site is a major source. It replaces the default for its pollutant.'
+
+    _module = 'airledger_api.inventory.v1.permit_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    pollutant_id: str = slot(default=None)
+    'A pollutant, a category, `EACH-HAP` or `CO2E`.'
+    tons: float | None = slot(default=None)
+    'Tons a year. Unset means that no threshold applies.'
+    citation: str = slot(default=None)
+    'The rule that sets it.'
 
 
 class Material(Model):
@@ -1753,6 +2149,68 @@ class MaterialFactor(Model):
     "The factor's quality rating."
     confidential: bool = slot(default=None)
     'The factor is a trade secret.'
+    comment: str = slot(default=None)
+    'Remarks for this year.'
+    attributes: Mapping[str, str] = slot(default=None)
+    'Agency data that has no field of its own, carried through unchanged.'
+
+
+class MonthlyActivity(Model):
+    "A process's throughput in one month."
+
+    _module = 'airledger_api.inventory.v1.permit_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    source_id: str = slot(default=None)
+    'The source.'
+    process_id: str = slot(default=None)
+    'The process.'
+    year: int = slot(default=None)
+    "The calendar year. Months of the year before stand in where that year's inventory has none."
+    month: int = slot(default=None)
+    'The month, from 1.'
+    throughput: float | None = slot(default=None)
+    "The month's amount of fuel, material or operation."
+    throughput_unit: str = slot(default=None)
+    "Its unit. By default, the process's."
+    sulfur_pct: float | None = slot(default=None)
+    "The month's fuel sulfur. By default, the process's."
+    ash_pct: float | None = slot(default=None)
+    "The month's fuel ash. By default, the process's."
+    confidential: bool = slot(default=None)
+    'Its throughput is a trade secret.'
+    comment: str = slot(default=None)
+    'Remarks for this year.'
+    attributes: Mapping[str, str] = slot(default=None)
+    'Agency data that has no field of its own, carried through unchanged.'
+
+
+class MonthlyEmission(Model):
+    'One month of an emission, as measured. It goes ahead of what monthly activity gives.'
+
+    _module = 'airledger_api.inventory.v1.permit_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    source_id: str = slot(default=None)
+    "The emission's source."
+    process_id: str = slot(default=None)
+    'Its process.'
+    point_id: str = slot(default=None)
+    'Its point.'
+    pollutant_id: str = slot(default=None)
+    'Its pollutant.'
+    size: str | None = slot(default=None)
+    'Its size, for a particulate species.'
+    year: int = slot(default=None)
+    'The calendar year.'
+    month: int = slot(default=None)
+    'The month, from 1.'
+    tons: float | None = slot(default=None)
+    "The month's tons."
     comment: str = slot(default=None)
     'Remarks for this year.'
     attributes: Mapping[str, str] = slot(default=None)
@@ -1829,6 +2287,72 @@ class PathDevice(Model):
     'The device just upstream. Blank when the flow comes from the source.'
     flow_pct: float | None = slot(default=None)
     "The share of the feed's flow that this device takes. Unset means all of it."
+    comment: str = slot(default=None)
+    'Remarks for this year.'
+    attributes: Mapping[str, str] = slot(default=None)
+    'Agency data that has no field of its own, carried through unchanged.'
+
+
+class PermitComplianceRow(Model):
+    'One pollutant, category or limit.'
+
+    _module = 'airledger_api.calculation.v1.permit_service_pb2'
+    point_id: str = slot(default=None)
+    'The point. Blank for the site, and for emissions with no point.'
+    key: str = slot(default=None)
+    'The pollutant or category. Blank for a limit on throughput.'
+    description: str = slot(default=None)
+    'Its name.'
+    is_category: bool = slot(default=None)
+    "It is a category's total, which includes the rows of its pollutants."
+    limit_id: str = slot(default=None)
+    'The `PermitLimit`, in a row for one.'
+    source_ids: Sequence[str] = slot(default=None)
+    'The sources whose emissions are compared.'
+    permit_numbers: Sequence[str] = slot(default=None)
+    'The permits that cover them.'
+    long_term: LimitComparison = slot(default=None)
+    'Routine tons, or throughput, in the year.'
+    short_term: LimitComparison = slot(default=None)
+    'The sum of the greatest hourly rates, in lb/hr.'
+    uncovered_tons: float | None = slot(default=None)
+    'In a row with a long-term limit: tons from other sources, which have none and are not compared.'
+    trace: Trace = slot(default=None)
+    'The parts of the long-term figure, if asked for.'
+
+
+class PermitLimit(Model):
+    'A limit on a source, a group of sources, a point or the whole site. A limit on one emission is on that `Emission`.'
+
+    _module = 'airledger_api.inventory.v1.permit_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    limit_id: str = slot(default=None)
+    'Identifies the limit, such as the number of its permit condition.'
+    permit_number: str = slot(default=None)
+    'The permit that sets it.'
+    description: str = slot(default=None)
+    'What it limits.'
+    source_id: str = slot(default=None)
+    'The source that it covers. With no source, group or point, it covers the site.'
+    group_source_ids: Sequence[str] = slot(default=None)
+    'Further sources under the same cap.'
+    point_id: str = slot(default=None)
+    'It covers only what leaves by this point.'
+    pollutant_id: str = slot(default=None)
+    'A pollutant, a category, `EACH-HAP` or `CO2E`. Blank for a limit on throughput.'
+    allowable_tons: float | None = slot(default=None)
+    'The limit on a year, and on any 12 months in a row, in tons of 2,000 lb.'
+    allowable_lb_per_hr: float | None = slot(default=None)
+    'The short-term limit.'
+    allowable_throughput: float | None = slot(default=None)
+    'The limit on the throughput of a year, and of any 12 months in a row.'
+    throughput_unit: str = slot(default=None)
+    'The unit of that limit.'
+    not_enforceable: bool = slot(default=None)
+    "It is the site's own target, and does not lower potential to emit."
     comment: str = slot(default=None)
     'Remarks for this year.'
     attributes: Mapping[str, str] = slot(default=None)
@@ -1915,6 +2439,32 @@ class Pollutant(Model):
     'The narrow class by which control devices rate it, if it has one.'
 
 
+class PotentialRow(Model):
+    "The site's potential to emit one pollutant or category."
+
+    _module = 'airledger_api.calculation.v1.permit_service_pb2'
+    key: str = slot(default=None)
+    'The pollutant or category.'
+    description: str = slot(default=None)
+    'Its name.'
+    actual_tons: float | None = slot(default=None)
+    'Routine tons in the year.'
+    capacity_tons: float | None = slot(default=None)
+    'Tons a year at capacity, before limits on emissions.'
+    potential_tons: float | None = slot(default=None)
+    'Tons a year after enforceable limits. Unset if any part is unknown.'
+    known_tons: float = slot(default=None)
+    'The least that `potential_tons` can be.'
+    threshold_tons: float | None = slot(default=None)
+    'The major-source threshold.'
+    threshold_citation: str = slot(default=None)
+    'Where that comes from.'
+    status: str | None = slot(default=None)
+    'How it stands.'
+    trace: Trace = slot(default=None)
+    'The parts, and the limits that were applied, if asked for.'
+
+
 class PriceFeeResponse(Model):
     'A price.'
 
@@ -1975,6 +2525,38 @@ class Process(Model):
     'Agency data that has no field of its own, carried through unchanged.'
 
 
+class ProcessCapacity(Model):
+    'The most that a process can do, for its potential to emit.'
+
+    _module = 'airledger_api.inventory.v1.permit_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    source_id: str = slot(default=None)
+    'The source.'
+    process_id: str = slot(default=None)
+    'The process.'
+    hourly_throughput: float | None = slot(default=None)
+    'The greatest throughput in one hour, by design.'
+    throughput_unit: str = slot(default=None)
+    "The unit of the throughputs, such as `MMBtu`. By default, the process's."
+    hours_per_year: float | None = slot(default=None)
+    'An enforceable limit on hours. By default, 8,760.'
+    annual_throughput: float | None = slot(default=None)
+    "A physical or enforceable limit on a year's throughput."
+    sulfur_pct: float | None = slot(default=None)
+    "The most sulfur that its fuel may hold. By default, the process's."
+    controls_enforceable: bool = slot(default=None)
+    'A permit requires its control devices, so they count.'
+    confidential: bool = slot(default=None)
+    'Its throughputs are trade secrets.'
+    comment: str = slot(default=None)
+    'Remarks for this year.'
+    attributes: Mapping[str, str] = slot(default=None)
+    'Agency data that has no field of its own, carried through unchanged.'
+
+
 class ReadOptions(Model):
     'Settles what a table file leaves open. All are detected by default.'
 
@@ -2011,6 +2593,10 @@ class Record(Model):
     'A `Pollutant`.'
     contaminant: Contaminant | None = slot(default=None)
     'A `Contaminant`.'
+    library_factor: LibraryFactor | None = slot(default=None)
+    'A `LibraryFactor`.'
+    source_classification: SourceClassification | None = slot(default=None)
+    'A `SourceClassification`.'
     contact: Contact | None = slot(default=None)
     'A `Contact`.'
     source: Source | None = slot(default=None)
@@ -2041,6 +2627,18 @@ class Record(Model):
     'A `HourlyEdit`.'
     acknowledgement: Acknowledgement | None = slot(default=None)
     'A `Acknowledgement`.'
+    permit_limit: PermitLimit | None = slot(default=None)
+    'A `PermitLimit`.'
+    monthly_activity: MonthlyActivity | None = slot(default=None)
+    'A `MonthlyActivity`.'
+    monthly_emission: MonthlyEmission | None = slot(default=None)
+    'A `MonthlyEmission`.'
+    process_capacity: ProcessCapacity | None = slot(default=None)
+    'A `ProcessCapacity`.'
+    major_source_threshold: MajorSourceThreshold | None = slot(default=None)
+    'A `MajorSourceThreshold`.'
+    fuel_use: FuelUse | None = slot(default=None)
+    'A `FuelUse`.'
     fee_setting: FeeSetting | None = slot(default=None)
     'A `FeeSetting`.'
     filing: Filing | None = slot(default=None)
@@ -2087,6 +2685,10 @@ class Records(Model):
     'The pollutants.'
     contaminants: Sequence[Contaminant] = slot(default=None)
     'The contaminants.'
+    library_factors: Sequence[LibraryFactor] = slot(default=None)
+    'The library factors.'
+    source_classifications: Sequence[SourceClassification] = slot(default=None)
+    'The source classifications.'
     contacts: Sequence[Contact] = slot(default=None)
     'The contacts.'
     sources: Sequence[Source] = slot(default=None)
@@ -2117,6 +2719,18 @@ class Records(Model):
     'The hourly edits.'
     acknowledgements: Sequence[Acknowledgement] = slot(default=None)
     'The acknowledgements.'
+    permit_limits: Sequence[PermitLimit] = slot(default=None)
+    'The permit limits.'
+    monthly_activities: Sequence[MonthlyActivity] = slot(default=None)
+    'The monthly activities.'
+    monthly_emissions: Sequence[MonthlyEmission] = slot(default=None)
+    'The monthly emissions.'
+    process_capacities: Sequence[ProcessCapacity] = slot(default=None)
+    'The process capacities.'
+    major_source_thresholds: Sequence[MajorSourceThreshold] = slot(default=None)
+    'The major source thresholds.'
+    fuel_uses: Sequence[FuelUse] = slot(default=None)
+    'The fuel uses.'
     fee_settings: Sequence[FeeSetting] = slot(default=None)
     'The fee settings.'
     filings: Sequence[Filing] = slot(default=None)
@@ -2181,6 +2795,40 @@ class ReportOption(Model):
     'What it does, and the values that it takes.'
 
 
+class RollingMonth(Model):
+    'One month, and the 12 months that end with it.'
+
+    _module = 'airledger_api.calculation.v1.permit_service_pb2'
+    year: int = slot(default=None)
+    'The year.'
+    month: int = slot(default=None)
+    'The month, from 1.'
+    amount: float | None = slot(default=None)
+    "The month's own figure."
+    total: LimitComparison = slot(default=None)
+    "The 12 months' total, against the limit."
+    unknown_months: int = slot(default=None)
+    'How many of the 12 are not fully known.'
+    trace: Trace = slot(default=None)
+    'The 12 figures and their sum, if asked for.'
+
+
+class RollingSeries(Model):
+    'The rolling totals under one limit, or of one category at the site.'
+
+    _module = 'airledger_api.calculation.v1.permit_service_pb2'
+    limit_id: str = slot(default=None)
+    "The `PermitLimit`. Blank for an emission's own allowable, and for a site total."
+    key: str = slot(default=None)
+    'The pollutant or category. Blank for a limit on throughput.'
+    description: str = slot(default=None)
+    'What it covers, in words.'
+    permit_numbers: Sequence[str] = slot(default=None)
+    'The permits that set the limit.'
+    months: Sequence[RollingMonth] = slot(default=None)
+    "From January to the year's last month that has monthly records."
+
+
 class Schedule(Model):
     'When something operates.'
 
@@ -2193,6 +2841,18 @@ class Schedule(Model):
     'Weeks of operation.'
     hours_per_year: float | None = slot(default=None)
     'Hours of operation.'
+
+
+class SearchFactorsResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.calculation.v1.factor_service_pb2'
+    matches: Rows[FactorMatch] = slot(default=None)
+    'The factors, built-in ones first. The order is no recommendation.'
+    match_count: int = slot(default=None)
+    'How many match, whatever the limit.'
+    findings: Rows[Finding] = slot(default=None)
+    'What the search left out.'
 
 
 class SearchPollutantsResponse(Model):
@@ -2293,6 +2953,68 @@ class Source(Model):
     'Agency data that has no field of its own, carried through unchanged.'
 
 
+class SourceClassification(Model):
+    "One of EPA's source classification codes (SCC)."
+
+    _module = 'airledger_api.inventory.v1.library_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    scc: str = slot(default=None)
+    'The code, without hyphens.'
+    description: str = slot(default=None)
+    'Its four levels, from the widest.'
+    data_category: str = slot(default=None)
+    'Such as Point or Nonpoint.'
+    sector: str = slot(default=None)
+    "EPA's sector."
+    retired: bool = slot(default=None)
+    'EPA has retired it.'
+    last_inventory_year: int | None = slot(default=None)
+    'The last year for which a retired code may be used.'
+    replacement_scc: str = slot(default=None)
+    'The code that EPA maps a retired one to.'
+    notes: str = slot(default=None)
+    "EPA's notes on its use."
+
+
+class SpeciateEmissionResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.calculation.v1.factor_service_pb2'
+    total: EmissionResult = slot(default=None)
+    'The total, which includes its species.'
+    species: Rows[EmissionResult] = slot(default=None)
+    'The species, with their traces.'
+    unspeciated_tons: float | None = slot(default=None)
+    'What is left of the total.'
+    change: Change = slot(default=None)
+    'What changed, or would change.'
+    findings: Rows[Finding] = slot(default=None)
+    'Warnings.'
+
+
+class Speciation(Model):
+    "A species's part of a VOC or PM total that has the same source, process and point."
+
+    _module = 'airledger_api.inventory.v1.emission_pb2'
+    total_pollutant_id: str = slot(default=None)
+    'The total, such as `VOC` or `PM10`.'
+    weight_pct: float | None = slot(default=None)
+    "The species's percent of the total, by weight."
+
+
+class SpeciesWeight(Model):
+    'One species of a total.'
+
+    _module = 'airledger_api.calculation.v1.factor_service_pb2'
+    pollutant: str = slot(default=None)
+    'The species, in any spelling.'
+    weight_pct: float | None = slot(default=None)
+    'Its percent of the total, by weight.'
+
+
 class StackProfile(Model):
     'A stack or vent.'
 
@@ -2311,6 +3033,16 @@ class StackProfile(Model):
     'The moisture of the exit gas.'
     flow_acfm: float | None = slot(default=None)
     'The exit gas flow, in actual cubic feet a minute.'
+
+
+class StoreTier1Response(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.calculation.v1.greenhouse_gas_service_pb2'
+    change: Change = slot(default=None)
+    'What changed, or would change.'
+    findings: Rows[Finding] = slot(default=None)
+    'The emissions that were left as they were, and what was assumed.'
 
 
 class Subject(Model):
@@ -2377,6 +3109,64 @@ class TextColumn(Model):
     'The distinct texts.'
     codes: bytes = slot(default=None)
     "Each row's position in `values`, as little-endian unsigned integers of one, two or four bytes. May be left out when there is one value, which then holds for every row."
+
+
+class Tier1Amounts(Model):
+    'What fuel gives. Unset is unknown.'
+
+    _module = 'airledger_api.calculation.v1.greenhouse_gas_service_pb2'
+    heat_input_mmbtu: float | None = slot(default=None)
+    'The heat input, at the higher heating value.'
+    co2_metric_tons: float | None = slot(default=None)
+    'CO2, apart from biogenic CO2.'
+    biogenic_co2_metric_tons: float | None = slot(default=None)
+    'CO2 from biomass.'
+    ch4_metric_tons: float | None = slot(default=None)
+    'Methane.'
+    n2o_metric_tons: float | None = slot(default=None)
+    'Nitrous oxide.'
+    co2e_metric_tons: float | None = slot(default=None)
+    'The CO2 equivalent, without biogenic CO2.'
+    co2e_tons: float | None = slot(default=None)
+    'The same in tons of 2,000 lb.'
+
+
+class Tier1Fuel(Model):
+    "A fuel's defaults, from Tables C-1 and C-2 of 40 CFR 98."
+
+    _module = 'airledger_api.calculation.v1.greenhouse_gas_service_pb2'
+    fuel: str = slot(default=None)
+    'Its id.'
+    description: str = slot(default=None)
+    'Its name.'
+    unit: str = slot(default=None)
+    'The unit that its heating value is per.'
+    heating_value_mmbtu: float = slot(default=None)
+    'The higher heating value of one unit.'
+    co2_kg_per_mmbtu: float = slot(default=None)
+    'The CO2 factor.'
+    ch4_kg_per_mmbtu: float = slot(default=None)
+    'The methane factor.'
+    n2o_kg_per_mmbtu: float = slot(default=None)
+    'The nitrous oxide factor.'
+    biomass: bool = slot(default=None)
+    'Its CO2 is biogenic.'
+
+
+class Tier1Line(Model):
+    'The result for one fuel use.'
+
+    _module = 'airledger_api.calculation.v1.greenhouse_gas_service_pb2'
+    source_id: str = slot(default=None)
+    'The source.'
+    process_id: str = slot(default=None)
+    'The process.'
+    fuel: str = slot(default=None)
+    'The fuel.'
+    amounts: Tier1Amounts = slot(default=None)
+    'What it gives.'
+    trace: Trace = slot(default=None)
+    'How that came about, if asked for.'
 
 
 class TotalRow(Model):

@@ -33,6 +33,7 @@ _OPERATORS = {
     ast.USub: np.negative,
     ast.UAdd: np.positive,
 }
+_COMPARISONS = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal, "=": np.equal}
 
 
 class FormulaError(ValueError):
@@ -104,3 +105,33 @@ def parse(text: str) -> Formula:
         raise FormulaError("is not complete arithmetic on finite numbers")
     variables = tuple(dict.fromkeys(word for kind, word in tokens if kind == "name"))
     return Formula(variables, tuple(word for _, word in tokens), tree)
+
+
+def substituted(text: str, replacements: Mapping[str, str]) -> str:
+    """Returns a formula with some of its variables replaced by other text."""
+    tokens = parse(text).tokens
+    return "".join(replacements.get(word, word) for word in tokens).replace("**", "^")
+
+
+@dataclass(frozen=True)
+class Condition:
+    """The range in which a factor holds, such as `1.5<MR<7`."""
+
+    terms: tuple[Formula, ...]
+    signs: tuple[str, ...]
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for term in self.terms for name in term.variables))
+
+    def holds(self, values: Mapping[str, float]) -> bool:
+        sides = [term.evaluate(values) for term in self.terms]
+        return all(_COMPARISONS[sign](a, b) for sign, a, b in zip(self.signs, sides, sides[1:], strict=False))
+
+
+def parse_condition(text: str) -> Condition:
+    """Reads a chain of comparisons."""
+    parts = re.split(r"(<=|>=|<|>|=)", text.replace("≤", "<=").replace("≥", ">="))
+    if len(parts) < 3:
+        raise FormulaError("is not a comparison")
+    return Condition(tuple(parse(part) for part in parts[::2]), tuple(parts[1::2]))

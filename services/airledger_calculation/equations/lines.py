@@ -16,6 +16,7 @@ Report = Finding | Callable[[int], Finding]
 """The same finding for every row, or a function that words each row's."""
 
 _FUEL_VARIABLES = {"S": "sulfur_pct", "s": "sulfur_pct", "SU": "sulfur_pct", "A": "ash_pct", "a": "ash_pct"}
+_FUEL_VARIABLES |= {"CS": "sulfur_pct", "FS": "sulfur_pct", "CA": "ash_pct", "FA": "ash_pct"}  # WebFIRE's names
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class Lines:
         return len(self.throughput)
 
     def variable(self, name: str, rows: NDArray[np.intp]) -> Floats:
-        """Returns a formula variable's values. S, SU and A fall back on the fuel's sulfur and ash."""
+        """Returns a formula variable's values. Those for sulfur and ash fall back on the fuel's."""
         values = self.variables[name][rows] if name in self.variables else np.full(len(rows), np.nan)
         if name in _FUEL_VARIABLES:
             values = np.where(np.isnan(values), getattr(self, _FUEL_VARIABLES[name])[rows], values)

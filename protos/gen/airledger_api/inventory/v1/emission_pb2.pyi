@@ -198,6 +198,34 @@ class EmissionFactor(_message.Message):
 Global___EmissionFactor: _TypeAlias = EmissionFactor  # noqa: Y015
 
 @_typing.final
+class Speciation(_message.Message):
+    """A species's part of a VOC or PM total that has the same source, process and point."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TOTAL_POLLUTANT_ID_FIELD_NUMBER: _builtins.int
+    WEIGHT_PCT_FIELD_NUMBER: _builtins.int
+    total_pollutant_id: _builtins.str
+    """The total, such as `VOC` or `PM10`."""
+    weight_pct: _builtins.float
+    """The species's percent of the total, by weight."""
+    def __init__(
+        self,
+        *,
+        total_pollutant_id: _builtins.str = ...,
+        weight_pct: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_weight_pct", b"_weight_pct", "weight_pct", b"weight_pct"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_weight_pct", b"_weight_pct", "total_pollutant_id", b"total_pollutant_id", "weight_pct", b"weight_pct"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__weight_pct: _TypeAlias = _typing.Literal["weight_pct"]  # noqa: Y015
+    _WhichOneofArgType__weight_pct: _TypeAlias = _typing.Literal["_weight_pct", b"_weight_pct"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__weight_pct) -> _WhichOneofReturnType__weight_pct | None: ...
+
+Global___Speciation: _TypeAlias = Speciation  # noqa: Y015
+
+@_typing.final
 class Emission(_message.Message):
     """A year's emission of one pollutant. With no source it is a site-level total. With no point it is
     released by its source's paths.
@@ -263,6 +291,8 @@ class Emission(_message.Message):
     CREATE_TIME_FIELD_NUMBER: _builtins.int
     CALCULATE_TIME_FIELD_NUMBER: _builtins.int
     UPDATE_TIME_FIELD_NUMBER: _builtins.int
+    SPECIATION_FIELD_NUMBER: _builtins.int
+    BIOGENIC_PCT_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The resource name."""
     etag: _builtins.str
@@ -327,6 +357,8 @@ class Emission(_message.Message):
     """Its throughput and factor are trade secrets."""
     comment: _builtins.str
     """Remarks for this year."""
+    biogenic_pct: _builtins.float
+    """For CO2: the share that comes from biomass. Unset means none."""
     @_builtins.property
     def activity(self) -> _process_pb2.ActivityData:
         """Activity data of its own. What is unset here comes from the process."""
@@ -358,6 +390,10 @@ class Emission(_message.Message):
     @_builtins.property
     def update_time(self) -> _timestamp_pb2.Timestamp:
         """When anything other than a calculation last changed it."""
+
+    @_builtins.property
+    def speciation(self) -> Global___Speciation:
+        """Makes it a part of a total, which it then follows. Used where there is no factor."""
 
     def __init__(
         self,
@@ -400,15 +436,19 @@ class Emission(_message.Message):
         create_time: _timestamp_pb2.Timestamp | None = ...,
         calculate_time: _timestamp_pb2.Timestamp | None = ...,
         update_time: _timestamp_pb2.Timestamp | None = ...,
+        speciation: Global___Speciation | None = ...,
+        biogenic_pct: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_allowable_lb_per_hr", b"_allowable_lb_per_hr", "_allowable_tons", b"_allowable_tons", "_calculated_ozone_lb_per_day", b"_calculated_ozone_lb_per_day", "_calculated_tons", b"_calculated_tons", "_calculated_uncontrolled_tons", b"_calculated_uncontrolled_tons", "_capture_pct", b"_capture_pct", "_event_tons", b"_event_tons", "_max_lb_per_hr", b"_max_lb_per_hr", "_ozone_lb_per_day", b"_ozone_lb_per_day", "_reported_precision_tons", b"_reported_precision_tons", "_reported_tons", b"_reported_tons", "_smss_tons", b"_smss_tons", "_uncontrolled_lb_per_hr", b"_uncontrolled_lb_per_hr", "_uncontrolled_tons", b"_uncontrolled_tons", "activity", b"activity", "allowable_lb_per_hr", b"allowable_lb_per_hr", "allowable_tons", b"allowable_tons", "calculate_time", b"calculate_time", "calculated_ozone_lb_per_day", b"calculated_ozone_lb_per_day", "calculated_tons", b"calculated_tons", "calculated_uncontrolled_tons", b"calculated_uncontrolled_tons", "capture_pct", b"capture_pct", "create_time", b"create_time", "event_tons", b"event_tons", "factor", b"factor", "max_lb_per_hr", b"max_lb_per_hr", "ozone_lb_per_day", b"ozone_lb_per_day", "reported_precision_tons", b"reported_precision_tons", "reported_tons", b"reported_tons", "seasons", b"seasons", "smss_tons", b"smss_tons", "uncontrolled_lb_per_hr", b"uncontrolled_lb_per_hr", "uncontrolled_tons", b"uncontrolled_tons", "update_time", b"update_time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_allowable_lb_per_hr", b"_allowable_lb_per_hr", "_allowable_tons", b"_allowable_tons", "_biogenic_pct", b"_biogenic_pct", "_calculated_ozone_lb_per_day", b"_calculated_ozone_lb_per_day", "_calculated_tons", b"_calculated_tons", "_calculated_uncontrolled_tons", b"_calculated_uncontrolled_tons", "_capture_pct", b"_capture_pct", "_event_tons", b"_event_tons", "_max_lb_per_hr", b"_max_lb_per_hr", "_ozone_lb_per_day", b"_ozone_lb_per_day", "_reported_precision_tons", b"_reported_precision_tons", "_reported_tons", b"_reported_tons", "_smss_tons", b"_smss_tons", "_uncontrolled_lb_per_hr", b"_uncontrolled_lb_per_hr", "_uncontrolled_tons", b"_uncontrolled_tons", "activity", b"activity", "allowable_lb_per_hr", b"allowable_lb_per_hr", "allowable_tons", b"allowable_tons", "biogenic_pct", b"biogenic_pct", "calculate_time", b"calculate_time", "calculated_ozone_lb_per_day", b"calculated_ozone_lb_per_day", "calculated_tons", b"calculated_tons", "calculated_uncontrolled_tons", b"calculated_uncontrolled_tons", "capture_pct", b"capture_pct", "create_time", b"create_time", "event_tons", b"event_tons", "factor", b"factor", "max_lb_per_hr", b"max_lb_per_hr", "ozone_lb_per_day", b"ozone_lb_per_day", "reported_precision_tons", b"reported_precision_tons", "reported_tons", b"reported_tons", "seasons", b"seasons", "smss_tons", b"smss_tons", "speciation", b"speciation", "uncontrolled_lb_per_hr", b"uncontrolled_lb_per_hr", "uncontrolled_tons", b"uncontrolled_tons", "update_time", b"update_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_allowable_lb_per_hr", b"_allowable_lb_per_hr", "_allowable_tons", b"_allowable_tons", "_calculated_ozone_lb_per_day", b"_calculated_ozone_lb_per_day", "_calculated_tons", b"_calculated_tons", "_calculated_uncontrolled_tons", b"_calculated_uncontrolled_tons", "_capture_pct", b"_capture_pct", "_event_tons", b"_event_tons", "_max_lb_per_hr", b"_max_lb_per_hr", "_ozone_lb_per_day", b"_ozone_lb_per_day", "_reported_precision_tons", b"_reported_precision_tons", "_reported_tons", b"_reported_tons", "_smss_tons", b"_smss_tons", "_uncontrolled_lb_per_hr", b"_uncontrolled_lb_per_hr", "_uncontrolled_tons", b"_uncontrolled_tons", "activity", b"activity", "agency_method_code", b"agency_method_code", "allowable_lb_per_hr", b"allowable_lb_per_hr", "allowable_tons", b"allowable_tons", "attributes", b"attributes", "calculate_time", b"calculate_time", "calculated_ozone_lb_per_day", b"calculated_ozone_lb_per_day", "calculated_tons", b"calculated_tons", "calculated_uncontrolled_tons", b"calculated_uncontrolled_tons", "capture_pct", b"capture_pct", "comment", b"comment", "confidential", b"confidential", "control_pcts", b"control_pcts", "convention", b"convention", "create_time", b"create_time", "etag", b"etag", "event_tons", b"event_tons", "factor", b"factor", "ignore_path_controls", b"ignore_path_controls", "manual_entry", b"manual_entry", "max_lb_per_hr", b"max_lb_per_hr", "method", b"method", "name", b"name", "ozone_lb_per_day", b"ozone_lb_per_day", "permit_number", b"permit_number", "point_id", b"point_id", "pollutant_id", b"pollutant_id", "process_id", b"process_id", "reported_precision_tons", b"reported_precision_tons", "reported_tons", b"reported_tons", "seasons", b"seasons", "size", b"size", "smss_tons", b"smss_tons", "source_id", b"source_id", "suppress_exceedance", b"suppress_exceedance", "uncontrolled_lb_per_hr", b"uncontrolled_lb_per_hr", "uncontrolled_tons", b"uncontrolled_tons", "update_time", b"update_time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_allowable_lb_per_hr", b"_allowable_lb_per_hr", "_allowable_tons", b"_allowable_tons", "_biogenic_pct", b"_biogenic_pct", "_calculated_ozone_lb_per_day", b"_calculated_ozone_lb_per_day", "_calculated_tons", b"_calculated_tons", "_calculated_uncontrolled_tons", b"_calculated_uncontrolled_tons", "_capture_pct", b"_capture_pct", "_event_tons", b"_event_tons", "_max_lb_per_hr", b"_max_lb_per_hr", "_ozone_lb_per_day", b"_ozone_lb_per_day", "_reported_precision_tons", b"_reported_precision_tons", "_reported_tons", b"_reported_tons", "_smss_tons", b"_smss_tons", "_uncontrolled_lb_per_hr", b"_uncontrolled_lb_per_hr", "_uncontrolled_tons", b"_uncontrolled_tons", "activity", b"activity", "agency_method_code", b"agency_method_code", "allowable_lb_per_hr", b"allowable_lb_per_hr", "allowable_tons", b"allowable_tons", "attributes", b"attributes", "biogenic_pct", b"biogenic_pct", "calculate_time", b"calculate_time", "calculated_ozone_lb_per_day", b"calculated_ozone_lb_per_day", "calculated_tons", b"calculated_tons", "calculated_uncontrolled_tons", b"calculated_uncontrolled_tons", "capture_pct", b"capture_pct", "comment", b"comment", "confidential", b"confidential", "control_pcts", b"control_pcts", "convention", b"convention", "create_time", b"create_time", "etag", b"etag", "event_tons", b"event_tons", "factor", b"factor", "ignore_path_controls", b"ignore_path_controls", "manual_entry", b"manual_entry", "max_lb_per_hr", b"max_lb_per_hr", "method", b"method", "name", b"name", "ozone_lb_per_day", b"ozone_lb_per_day", "permit_number", b"permit_number", "point_id", b"point_id", "pollutant_id", b"pollutant_id", "process_id", b"process_id", "reported_precision_tons", b"reported_precision_tons", "reported_tons", b"reported_tons", "seasons", b"seasons", "size", b"size", "smss_tons", b"smss_tons", "source_id", b"source_id", "speciation", b"speciation", "suppress_exceedance", b"suppress_exceedance", "uncontrolled_lb_per_hr", b"uncontrolled_lb_per_hr", "uncontrolled_tons", b"uncontrolled_tons", "update_time", b"update_time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__allowable_lb_per_hr: _TypeAlias = _typing.Literal["allowable_lb_per_hr"]  # noqa: Y015
     _WhichOneofArgType__allowable_lb_per_hr: _TypeAlias = _typing.Literal["_allowable_lb_per_hr", b"_allowable_lb_per_hr"]  # noqa: Y015
     _WhichOneofReturnType__allowable_tons: _TypeAlias = _typing.Literal["allowable_tons"]  # noqa: Y015
     _WhichOneofArgType__allowable_tons: _TypeAlias = _typing.Literal["_allowable_tons", b"_allowable_tons"]  # noqa: Y015
+    _WhichOneofReturnType__biogenic_pct: _TypeAlias = _typing.Literal["biogenic_pct"]  # noqa: Y015
+    _WhichOneofArgType__biogenic_pct: _TypeAlias = _typing.Literal["_biogenic_pct", b"_biogenic_pct"]  # noqa: Y015
     _WhichOneofReturnType__calculated_ozone_lb_per_day: _TypeAlias = _typing.Literal["calculated_ozone_lb_per_day"]  # noqa: Y015
     _WhichOneofArgType__calculated_ozone_lb_per_day: _TypeAlias = _typing.Literal["_calculated_ozone_lb_per_day", b"_calculated_ozone_lb_per_day"]  # noqa: Y015
     _WhichOneofReturnType__calculated_tons: _TypeAlias = _typing.Literal["calculated_tons"]  # noqa: Y015
@@ -437,6 +477,8 @@ class Emission(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__allowable_lb_per_hr) -> _WhichOneofReturnType__allowable_lb_per_hr | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__allowable_tons) -> _WhichOneofReturnType__allowable_tons | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__biogenic_pct) -> _WhichOneofReturnType__biogenic_pct | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__calculated_ozone_lb_per_day) -> _WhichOneofReturnType__calculated_ozone_lb_per_day | None: ...
     @_typing.overload

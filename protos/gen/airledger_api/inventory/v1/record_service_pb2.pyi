@@ -7,7 +7,10 @@ from airledger_api.inventory.v1 import acknowledgement_pb2 as _acknowledgement_p
 from airledger_api.inventory.v1 import control_pb2 as _control_pb2
 from airledger_api.inventory.v1 import emission_pb2 as _emission_pb2
 from airledger_api.inventory.v1 import filing_pb2 as _filing_pb2
+from airledger_api.inventory.v1 import fuel_pb2 as _fuel_pb2
 from airledger_api.inventory.v1 import hourly_pb2 as _hourly_pb2
+from airledger_api.inventory.v1 import library_pb2 as _library_pb2
+from airledger_api.inventory.v1 import permit_pb2 as _permit_pb2
 from airledger_api.inventory.v1 import point_pb2 as _point_pb2
 from airledger_api.inventory.v1 import pollutant_pb2 as _pollutant_pb2
 from airledger_api.inventory.v1 import process_pb2 as _process_pb2
@@ -844,6 +847,406 @@ class DeleteContaminantRequest(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___DeleteContaminantRequest: _TypeAlias = DeleteContaminantRequest  # noqa: Y015
+
+@_typing.final
+class GetLibraryFactorRequest(_message.Message):
+    """The library factor to get."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetLibraryFactorRequest: _TypeAlias = GetLibraryFactorRequest  # noqa: Y015
+
+@_typing.final
+class ListLibraryFactorsRequest(_message.Message):
+    """The library factors to list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    FILTER_FIELD_NUMBER: _builtins.int
+    page_size: _builtins.int
+    """At most this many; 100 by default and 1,000 at most."""
+    page_token: _builtins.str
+    """From the page before."""
+    filter: _builtins.str
+    """Comparisons joined by AND, such as `status = active AND description : "boiler"`."""
+    def __init__(
+        self,
+        *,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+        filter: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListLibraryFactorsRequest: _TypeAlias = ListLibraryFactorsRequest  # noqa: Y015
+
+@_typing.final
+class ListLibraryFactorsResponse(_message.Message):
+    """A page of library factors."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LIBRARY_FACTORS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Blank on the last page."""
+    @_builtins.property
+    def library_factors(self) -> _containers.RepeatedCompositeFieldContainer[_library_pb2.LibraryFactor]:
+        """The records."""
+
+    def __init__(
+        self,
+        *,
+        library_factors: _abc.Iterable[_library_pb2.LibraryFactor] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["library_factors", b"library_factors", "next_page_token", b"next_page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListLibraryFactorsResponse: _TypeAlias = ListLibraryFactorsResponse  # noqa: Y015
+
+@_typing.final
+class CreateLibraryFactorRequest(_message.Message):
+    """The library factor to create."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LIBRARY_FACTOR_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def library_factor(self) -> _library_pb2.LibraryFactor:
+        """The record."""
+
+    def __init__(
+        self,
+        *,
+        library_factor: _library_pb2.LibraryFactor | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["library_factor", b"library_factor"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["library_factor", b"library_factor", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CreateLibraryFactorRequest: _TypeAlias = CreateLibraryFactorRequest  # noqa: Y015
+
+@_typing.final
+class UpdateLibraryFactorRequest(_message.Message):
+    """The library factor to change."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LIBRARY_FACTOR_FIELD_NUMBER: _builtins.int
+    UPDATE_MASK_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def library_factor(self) -> _library_pb2.LibraryFactor:
+        """The record, with its `name`. If it has an `etag` that is stale, the call fails with ABORTED."""
+
+    @_builtins.property
+    def update_mask(self) -> _field_mask_pb2.FieldMask:
+        """The fields to copy, set or not. By default, those that are set; `*` for all."""
+
+    def __init__(
+        self,
+        *,
+        library_factor: _library_pb2.LibraryFactor | None = ...,
+        update_mask: _field_mask_pb2.FieldMask | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["library_factor", b"library_factor", "update_mask", b"update_mask"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["library_factor", b"library_factor", "reason", b"reason", "request_id", b"request_id", "update_mask", b"update_mask", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UpdateLibraryFactorRequest: _TypeAlias = UpdateLibraryFactorRequest  # noqa: Y015
+
+@_typing.final
+class DeleteLibraryFactorRequest(_message.Message):
+    """The library factor to delete."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ETAG_FIELD_NUMBER: _builtins.int
+    CASCADE_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    etag: _builtins.str
+    """If given, fail with ABORTED unless the record still has this etag."""
+    cascade: _builtins.bool
+    """Also delete all that it holds or that refers to it. Without this, a record in use is refused."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        etag: _builtins.str = ...,
+        cascade: _builtins.bool = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cascade", b"cascade", "etag", b"etag", "name", b"name", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DeleteLibraryFactorRequest: _TypeAlias = DeleteLibraryFactorRequest  # noqa: Y015
+
+@_typing.final
+class GetSourceClassificationRequest(_message.Message):
+    """The source classification to get."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetSourceClassificationRequest: _TypeAlias = GetSourceClassificationRequest  # noqa: Y015
+
+@_typing.final
+class ListSourceClassificationsRequest(_message.Message):
+    """The source classifications to list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    FILTER_FIELD_NUMBER: _builtins.int
+    page_size: _builtins.int
+    """At most this many; 100 by default and 1,000 at most."""
+    page_token: _builtins.str
+    """From the page before."""
+    filter: _builtins.str
+    """Comparisons joined by AND, such as `status = active AND description : "boiler"`."""
+    def __init__(
+        self,
+        *,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+        filter: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListSourceClassificationsRequest: _TypeAlias = ListSourceClassificationsRequest  # noqa: Y015
+
+@_typing.final
+class ListSourceClassificationsResponse(_message.Message):
+    """A page of source classifications."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SOURCE_CLASSIFICATIONS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Blank on the last page."""
+    @_builtins.property
+    def source_classifications(self) -> _containers.RepeatedCompositeFieldContainer[_library_pb2.SourceClassification]:
+        """The records."""
+
+    def __init__(
+        self,
+        *,
+        source_classifications: _abc.Iterable[_library_pb2.SourceClassification] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["next_page_token", b"next_page_token", "source_classifications", b"source_classifications"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListSourceClassificationsResponse: _TypeAlias = ListSourceClassificationsResponse  # noqa: Y015
+
+@_typing.final
+class CreateSourceClassificationRequest(_message.Message):
+    """The source classification to create."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SOURCE_CLASSIFICATION_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def source_classification(self) -> _library_pb2.SourceClassification:
+        """The record."""
+
+    def __init__(
+        self,
+        *,
+        source_classification: _library_pb2.SourceClassification | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["source_classification", b"source_classification"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["reason", b"reason", "request_id", b"request_id", "source_classification", b"source_classification", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CreateSourceClassificationRequest: _TypeAlias = CreateSourceClassificationRequest  # noqa: Y015
+
+@_typing.final
+class UpdateSourceClassificationRequest(_message.Message):
+    """The source classification to change."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SOURCE_CLASSIFICATION_FIELD_NUMBER: _builtins.int
+    UPDATE_MASK_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def source_classification(self) -> _library_pb2.SourceClassification:
+        """The record, with its `name`. If it has an `etag` that is stale, the call fails with ABORTED."""
+
+    @_builtins.property
+    def update_mask(self) -> _field_mask_pb2.FieldMask:
+        """The fields to copy, set or not. By default, those that are set; `*` for all."""
+
+    def __init__(
+        self,
+        *,
+        source_classification: _library_pb2.SourceClassification | None = ...,
+        update_mask: _field_mask_pb2.FieldMask | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["source_classification", b"source_classification", "update_mask", b"update_mask"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["reason", b"reason", "request_id", b"request_id", "source_classification", b"source_classification", "update_mask", b"update_mask", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UpdateSourceClassificationRequest: _TypeAlias = UpdateSourceClassificationRequest  # noqa: Y015
+
+@_typing.final
+class DeleteSourceClassificationRequest(_message.Message):
+    """The source classification to delete."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ETAG_FIELD_NUMBER: _builtins.int
+    CASCADE_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    etag: _builtins.str
+    """If given, fail with ABORTED unless the record still has this etag."""
+    cascade: _builtins.bool
+    """Also delete all that it holds or that refers to it. Without this, a record in use is refused."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        etag: _builtins.str = ...,
+        cascade: _builtins.bool = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cascade", b"cascade", "etag", b"etag", "name", b"name", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DeleteSourceClassificationRequest: _TypeAlias = DeleteSourceClassificationRequest  # noqa: Y015
 
 @_typing.final
 class GetContactRequest(_message.Message):
@@ -3964,6 +4367,1254 @@ class DeleteAcknowledgementRequest(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___DeleteAcknowledgementRequest: _TypeAlias = DeleteAcknowledgementRequest  # noqa: Y015
+
+@_typing.final
+class GetPermitLimitRequest(_message.Message):
+    """The permit limit to get."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetPermitLimitRequest: _TypeAlias = GetPermitLimitRequest  # noqa: Y015
+
+@_typing.final
+class ListPermitLimitsRequest(_message.Message):
+    """The permit limits to list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    FILTER_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    page_size: _builtins.int
+    """At most this many; 100 by default and 1,000 at most."""
+    page_token: _builtins.str
+    """From the page before."""
+    filter: _builtins.str
+    """Comparisons joined by AND, such as `status = active AND description : "boiler"`."""
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+        filter: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter", "page_size", b"page_size", "page_token", b"page_token", "parent", b"parent"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListPermitLimitsRequest: _TypeAlias = ListPermitLimitsRequest  # noqa: Y015
+
+@_typing.final
+class ListPermitLimitsResponse(_message.Message):
+    """A page of permit limits."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PERMIT_LIMITS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Blank on the last page."""
+    @_builtins.property
+    def permit_limits(self) -> _containers.RepeatedCompositeFieldContainer[_permit_pb2.PermitLimit]:
+        """The records."""
+
+    def __init__(
+        self,
+        *,
+        permit_limits: _abc.Iterable[_permit_pb2.PermitLimit] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["next_page_token", b"next_page_token", "permit_limits", b"permit_limits"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListPermitLimitsResponse: _TypeAlias = ListPermitLimitsResponse  # noqa: Y015
+
+@_typing.final
+class CreatePermitLimitRequest(_message.Message):
+    """The permit limit to create."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    PERMIT_LIMIT_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def permit_limit(self) -> _permit_pb2.PermitLimit:
+        """The record."""
+
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        permit_limit: _permit_pb2.PermitLimit | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["permit_limit", b"permit_limit"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["parent", b"parent", "permit_limit", b"permit_limit", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CreatePermitLimitRequest: _TypeAlias = CreatePermitLimitRequest  # noqa: Y015
+
+@_typing.final
+class UpdatePermitLimitRequest(_message.Message):
+    """The permit limit to change."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PERMIT_LIMIT_FIELD_NUMBER: _builtins.int
+    UPDATE_MASK_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def permit_limit(self) -> _permit_pb2.PermitLimit:
+        """The record, with its `name`. If it has an `etag` that is stale, the call fails with ABORTED."""
+
+    @_builtins.property
+    def update_mask(self) -> _field_mask_pb2.FieldMask:
+        """The fields to copy, set or not. By default, those that are set; `*` for all."""
+
+    def __init__(
+        self,
+        *,
+        permit_limit: _permit_pb2.PermitLimit | None = ...,
+        update_mask: _field_mask_pb2.FieldMask | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["permit_limit", b"permit_limit", "update_mask", b"update_mask"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["permit_limit", b"permit_limit", "reason", b"reason", "request_id", b"request_id", "update_mask", b"update_mask", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UpdatePermitLimitRequest: _TypeAlias = UpdatePermitLimitRequest  # noqa: Y015
+
+@_typing.final
+class DeletePermitLimitRequest(_message.Message):
+    """The permit limit to delete."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ETAG_FIELD_NUMBER: _builtins.int
+    CASCADE_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    etag: _builtins.str
+    """If given, fail with ABORTED unless the record still has this etag."""
+    cascade: _builtins.bool
+    """Also delete all that it holds or that refers to it. Without this, a record in use is refused."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        etag: _builtins.str = ...,
+        cascade: _builtins.bool = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cascade", b"cascade", "etag", b"etag", "name", b"name", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DeletePermitLimitRequest: _TypeAlias = DeletePermitLimitRequest  # noqa: Y015
+
+@_typing.final
+class GetMonthlyActivityRequest(_message.Message):
+    """The monthly activity to get."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetMonthlyActivityRequest: _TypeAlias = GetMonthlyActivityRequest  # noqa: Y015
+
+@_typing.final
+class ListMonthlyActivitiesRequest(_message.Message):
+    """The monthly activities to list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    FILTER_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    page_size: _builtins.int
+    """At most this many; 100 by default and 1,000 at most."""
+    page_token: _builtins.str
+    """From the page before."""
+    filter: _builtins.str
+    """Comparisons joined by AND, such as `status = active AND description : "boiler"`."""
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+        filter: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter", "page_size", b"page_size", "page_token", b"page_token", "parent", b"parent"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListMonthlyActivitiesRequest: _TypeAlias = ListMonthlyActivitiesRequest  # noqa: Y015
+
+@_typing.final
+class ListMonthlyActivitiesResponse(_message.Message):
+    """A page of monthly activities."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MONTHLY_ACTIVITIES_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Blank on the last page."""
+    @_builtins.property
+    def monthly_activities(self) -> _containers.RepeatedCompositeFieldContainer[_permit_pb2.MonthlyActivity]:
+        """The records."""
+
+    def __init__(
+        self,
+        *,
+        monthly_activities: _abc.Iterable[_permit_pb2.MonthlyActivity] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["monthly_activities", b"monthly_activities", "next_page_token", b"next_page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListMonthlyActivitiesResponse: _TypeAlias = ListMonthlyActivitiesResponse  # noqa: Y015
+
+@_typing.final
+class CreateMonthlyActivityRequest(_message.Message):
+    """The monthly activity to create."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    MONTHLY_ACTIVITY_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def monthly_activity(self) -> _permit_pb2.MonthlyActivity:
+        """The record."""
+
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        monthly_activity: _permit_pb2.MonthlyActivity | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["monthly_activity", b"monthly_activity"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["monthly_activity", b"monthly_activity", "parent", b"parent", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CreateMonthlyActivityRequest: _TypeAlias = CreateMonthlyActivityRequest  # noqa: Y015
+
+@_typing.final
+class UpdateMonthlyActivityRequest(_message.Message):
+    """The monthly activity to change."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MONTHLY_ACTIVITY_FIELD_NUMBER: _builtins.int
+    UPDATE_MASK_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def monthly_activity(self) -> _permit_pb2.MonthlyActivity:
+        """The record, with its `name`. If it has an `etag` that is stale, the call fails with ABORTED."""
+
+    @_builtins.property
+    def update_mask(self) -> _field_mask_pb2.FieldMask:
+        """The fields to copy, set or not. By default, those that are set; `*` for all."""
+
+    def __init__(
+        self,
+        *,
+        monthly_activity: _permit_pb2.MonthlyActivity | None = ...,
+        update_mask: _field_mask_pb2.FieldMask | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["monthly_activity", b"monthly_activity", "update_mask", b"update_mask"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["monthly_activity", b"monthly_activity", "reason", b"reason", "request_id", b"request_id", "update_mask", b"update_mask", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UpdateMonthlyActivityRequest: _TypeAlias = UpdateMonthlyActivityRequest  # noqa: Y015
+
+@_typing.final
+class DeleteMonthlyActivityRequest(_message.Message):
+    """The monthly activity to delete."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ETAG_FIELD_NUMBER: _builtins.int
+    CASCADE_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    etag: _builtins.str
+    """If given, fail with ABORTED unless the record still has this etag."""
+    cascade: _builtins.bool
+    """Also delete all that it holds or that refers to it. Without this, a record in use is refused."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        etag: _builtins.str = ...,
+        cascade: _builtins.bool = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cascade", b"cascade", "etag", b"etag", "name", b"name", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DeleteMonthlyActivityRequest: _TypeAlias = DeleteMonthlyActivityRequest  # noqa: Y015
+
+@_typing.final
+class GetMonthlyEmissionRequest(_message.Message):
+    """The monthly emission to get."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetMonthlyEmissionRequest: _TypeAlias = GetMonthlyEmissionRequest  # noqa: Y015
+
+@_typing.final
+class ListMonthlyEmissionsRequest(_message.Message):
+    """The monthly emissions to list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    FILTER_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    page_size: _builtins.int
+    """At most this many; 100 by default and 1,000 at most."""
+    page_token: _builtins.str
+    """From the page before."""
+    filter: _builtins.str
+    """Comparisons joined by AND, such as `status = active AND description : "boiler"`."""
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+        filter: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter", "page_size", b"page_size", "page_token", b"page_token", "parent", b"parent"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListMonthlyEmissionsRequest: _TypeAlias = ListMonthlyEmissionsRequest  # noqa: Y015
+
+@_typing.final
+class ListMonthlyEmissionsResponse(_message.Message):
+    """A page of monthly emissions."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MONTHLY_EMISSIONS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Blank on the last page."""
+    @_builtins.property
+    def monthly_emissions(self) -> _containers.RepeatedCompositeFieldContainer[_permit_pb2.MonthlyEmission]:
+        """The records."""
+
+    def __init__(
+        self,
+        *,
+        monthly_emissions: _abc.Iterable[_permit_pb2.MonthlyEmission] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["monthly_emissions", b"monthly_emissions", "next_page_token", b"next_page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListMonthlyEmissionsResponse: _TypeAlias = ListMonthlyEmissionsResponse  # noqa: Y015
+
+@_typing.final
+class CreateMonthlyEmissionRequest(_message.Message):
+    """The monthly emission to create."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    MONTHLY_EMISSION_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def monthly_emission(self) -> _permit_pb2.MonthlyEmission:
+        """The record."""
+
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        monthly_emission: _permit_pb2.MonthlyEmission | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["monthly_emission", b"monthly_emission"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["monthly_emission", b"monthly_emission", "parent", b"parent", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CreateMonthlyEmissionRequest: _TypeAlias = CreateMonthlyEmissionRequest  # noqa: Y015
+
+@_typing.final
+class UpdateMonthlyEmissionRequest(_message.Message):
+    """The monthly emission to change."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MONTHLY_EMISSION_FIELD_NUMBER: _builtins.int
+    UPDATE_MASK_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def monthly_emission(self) -> _permit_pb2.MonthlyEmission:
+        """The record, with its `name`. If it has an `etag` that is stale, the call fails with ABORTED."""
+
+    @_builtins.property
+    def update_mask(self) -> _field_mask_pb2.FieldMask:
+        """The fields to copy, set or not. By default, those that are set; `*` for all."""
+
+    def __init__(
+        self,
+        *,
+        monthly_emission: _permit_pb2.MonthlyEmission | None = ...,
+        update_mask: _field_mask_pb2.FieldMask | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["monthly_emission", b"monthly_emission", "update_mask", b"update_mask"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["monthly_emission", b"monthly_emission", "reason", b"reason", "request_id", b"request_id", "update_mask", b"update_mask", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UpdateMonthlyEmissionRequest: _TypeAlias = UpdateMonthlyEmissionRequest  # noqa: Y015
+
+@_typing.final
+class DeleteMonthlyEmissionRequest(_message.Message):
+    """The monthly emission to delete."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ETAG_FIELD_NUMBER: _builtins.int
+    CASCADE_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    etag: _builtins.str
+    """If given, fail with ABORTED unless the record still has this etag."""
+    cascade: _builtins.bool
+    """Also delete all that it holds or that refers to it. Without this, a record in use is refused."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        etag: _builtins.str = ...,
+        cascade: _builtins.bool = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cascade", b"cascade", "etag", b"etag", "name", b"name", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DeleteMonthlyEmissionRequest: _TypeAlias = DeleteMonthlyEmissionRequest  # noqa: Y015
+
+@_typing.final
+class GetProcessCapacityRequest(_message.Message):
+    """The process capacity to get."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetProcessCapacityRequest: _TypeAlias = GetProcessCapacityRequest  # noqa: Y015
+
+@_typing.final
+class ListProcessCapacitiesRequest(_message.Message):
+    """The process capacities to list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    FILTER_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    page_size: _builtins.int
+    """At most this many; 100 by default and 1,000 at most."""
+    page_token: _builtins.str
+    """From the page before."""
+    filter: _builtins.str
+    """Comparisons joined by AND, such as `status = active AND description : "boiler"`."""
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+        filter: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter", "page_size", b"page_size", "page_token", b"page_token", "parent", b"parent"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListProcessCapacitiesRequest: _TypeAlias = ListProcessCapacitiesRequest  # noqa: Y015
+
+@_typing.final
+class ListProcessCapacitiesResponse(_message.Message):
+    """A page of process capacities."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROCESS_CAPACITIES_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Blank on the last page."""
+    @_builtins.property
+    def process_capacities(self) -> _containers.RepeatedCompositeFieldContainer[_permit_pb2.ProcessCapacity]:
+        """The records."""
+
+    def __init__(
+        self,
+        *,
+        process_capacities: _abc.Iterable[_permit_pb2.ProcessCapacity] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["next_page_token", b"next_page_token", "process_capacities", b"process_capacities"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListProcessCapacitiesResponse: _TypeAlias = ListProcessCapacitiesResponse  # noqa: Y015
+
+@_typing.final
+class CreateProcessCapacityRequest(_message.Message):
+    """The process capacity to create."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    PROCESS_CAPACITY_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def process_capacity(self) -> _permit_pb2.ProcessCapacity:
+        """The record."""
+
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        process_capacity: _permit_pb2.ProcessCapacity | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["process_capacity", b"process_capacity"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["parent", b"parent", "process_capacity", b"process_capacity", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CreateProcessCapacityRequest: _TypeAlias = CreateProcessCapacityRequest  # noqa: Y015
+
+@_typing.final
+class UpdateProcessCapacityRequest(_message.Message):
+    """The process capacity to change."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROCESS_CAPACITY_FIELD_NUMBER: _builtins.int
+    UPDATE_MASK_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def process_capacity(self) -> _permit_pb2.ProcessCapacity:
+        """The record, with its `name`. If it has an `etag` that is stale, the call fails with ABORTED."""
+
+    @_builtins.property
+    def update_mask(self) -> _field_mask_pb2.FieldMask:
+        """The fields to copy, set or not. By default, those that are set; `*` for all."""
+
+    def __init__(
+        self,
+        *,
+        process_capacity: _permit_pb2.ProcessCapacity | None = ...,
+        update_mask: _field_mask_pb2.FieldMask | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["process_capacity", b"process_capacity", "update_mask", b"update_mask"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["process_capacity", b"process_capacity", "reason", b"reason", "request_id", b"request_id", "update_mask", b"update_mask", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UpdateProcessCapacityRequest: _TypeAlias = UpdateProcessCapacityRequest  # noqa: Y015
+
+@_typing.final
+class DeleteProcessCapacityRequest(_message.Message):
+    """The process capacity to delete."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ETAG_FIELD_NUMBER: _builtins.int
+    CASCADE_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    etag: _builtins.str
+    """If given, fail with ABORTED unless the record still has this etag."""
+    cascade: _builtins.bool
+    """Also delete all that it holds or that refers to it. Without this, a record in use is refused."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        etag: _builtins.str = ...,
+        cascade: _builtins.bool = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cascade", b"cascade", "etag", b"etag", "name", b"name", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DeleteProcessCapacityRequest: _TypeAlias = DeleteProcessCapacityRequest  # noqa: Y015
+
+@_typing.final
+class GetMajorSourceThresholdRequest(_message.Message):
+    """The major source threshold to get."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetMajorSourceThresholdRequest: _TypeAlias = GetMajorSourceThresholdRequest  # noqa: Y015
+
+@_typing.final
+class ListMajorSourceThresholdsRequest(_message.Message):
+    """The major source thresholds to list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    FILTER_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    page_size: _builtins.int
+    """At most this many; 100 by default and 1,000 at most."""
+    page_token: _builtins.str
+    """From the page before."""
+    filter: _builtins.str
+    """Comparisons joined by AND, such as `status = active AND description : "boiler"`."""
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+        filter: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter", "page_size", b"page_size", "page_token", b"page_token", "parent", b"parent"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListMajorSourceThresholdsRequest: _TypeAlias = ListMajorSourceThresholdsRequest  # noqa: Y015
+
+@_typing.final
+class ListMajorSourceThresholdsResponse(_message.Message):
+    """A page of major source thresholds."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MAJOR_SOURCE_THRESHOLDS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Blank on the last page."""
+    @_builtins.property
+    def major_source_thresholds(self) -> _containers.RepeatedCompositeFieldContainer[_permit_pb2.MajorSourceThreshold]:
+        """The records."""
+
+    def __init__(
+        self,
+        *,
+        major_source_thresholds: _abc.Iterable[_permit_pb2.MajorSourceThreshold] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["major_source_thresholds", b"major_source_thresholds", "next_page_token", b"next_page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListMajorSourceThresholdsResponse: _TypeAlias = ListMajorSourceThresholdsResponse  # noqa: Y015
+
+@_typing.final
+class CreateMajorSourceThresholdRequest(_message.Message):
+    """The major source threshold to create."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    MAJOR_SOURCE_THRESHOLD_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def major_source_threshold(self) -> _permit_pb2.MajorSourceThreshold:
+        """The record."""
+
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        major_source_threshold: _permit_pb2.MajorSourceThreshold | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["major_source_threshold", b"major_source_threshold"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["major_source_threshold", b"major_source_threshold", "parent", b"parent", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CreateMajorSourceThresholdRequest: _TypeAlias = CreateMajorSourceThresholdRequest  # noqa: Y015
+
+@_typing.final
+class UpdateMajorSourceThresholdRequest(_message.Message):
+    """The major source threshold to change."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MAJOR_SOURCE_THRESHOLD_FIELD_NUMBER: _builtins.int
+    UPDATE_MASK_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def major_source_threshold(self) -> _permit_pb2.MajorSourceThreshold:
+        """The record, with its `name`. If it has an `etag` that is stale, the call fails with ABORTED."""
+
+    @_builtins.property
+    def update_mask(self) -> _field_mask_pb2.FieldMask:
+        """The fields to copy, set or not. By default, those that are set; `*` for all."""
+
+    def __init__(
+        self,
+        *,
+        major_source_threshold: _permit_pb2.MajorSourceThreshold | None = ...,
+        update_mask: _field_mask_pb2.FieldMask | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["major_source_threshold", b"major_source_threshold", "update_mask", b"update_mask"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["major_source_threshold", b"major_source_threshold", "reason", b"reason", "request_id", b"request_id", "update_mask", b"update_mask", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UpdateMajorSourceThresholdRequest: _TypeAlias = UpdateMajorSourceThresholdRequest  # noqa: Y015
+
+@_typing.final
+class DeleteMajorSourceThresholdRequest(_message.Message):
+    """The major source threshold to delete."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ETAG_FIELD_NUMBER: _builtins.int
+    CASCADE_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    etag: _builtins.str
+    """If given, fail with ABORTED unless the record still has this etag."""
+    cascade: _builtins.bool
+    """Also delete all that it holds or that refers to it. Without this, a record in use is refused."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        etag: _builtins.str = ...,
+        cascade: _builtins.bool = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cascade", b"cascade", "etag", b"etag", "name", b"name", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DeleteMajorSourceThresholdRequest: _TypeAlias = DeleteMajorSourceThresholdRequest  # noqa: Y015
+
+@_typing.final
+class GetFuelUseRequest(_message.Message):
+    """The fuel use to get."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetFuelUseRequest: _TypeAlias = GetFuelUseRequest  # noqa: Y015
+
+@_typing.final
+class ListFuelUsesRequest(_message.Message):
+    """The fuel uses to list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    FILTER_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    page_size: _builtins.int
+    """At most this many; 100 by default and 1,000 at most."""
+    page_token: _builtins.str
+    """From the page before."""
+    filter: _builtins.str
+    """Comparisons joined by AND, such as `status = active AND description : "boiler"`."""
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+        filter: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter", "page_size", b"page_size", "page_token", b"page_token", "parent", b"parent"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListFuelUsesRequest: _TypeAlias = ListFuelUsesRequest  # noqa: Y015
+
+@_typing.final
+class ListFuelUsesResponse(_message.Message):
+    """A page of fuel uses."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FUEL_USES_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Blank on the last page."""
+    @_builtins.property
+    def fuel_uses(self) -> _containers.RepeatedCompositeFieldContainer[_fuel_pb2.FuelUse]:
+        """The records."""
+
+    def __init__(
+        self,
+        *,
+        fuel_uses: _abc.Iterable[_fuel_pb2.FuelUse] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["fuel_uses", b"fuel_uses", "next_page_token", b"next_page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListFuelUsesResponse: _TypeAlias = ListFuelUsesResponse  # noqa: Y015
+
+@_typing.final
+class CreateFuelUseRequest(_message.Message):
+    """The fuel use to create."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    FUEL_USE_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def fuel_use(self) -> _fuel_pb2.FuelUse:
+        """The record."""
+
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        fuel_use: _fuel_pb2.FuelUse | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["fuel_use", b"fuel_use"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["fuel_use", b"fuel_use", "parent", b"parent", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CreateFuelUseRequest: _TypeAlias = CreateFuelUseRequest  # noqa: Y015
+
+@_typing.final
+class UpdateFuelUseRequest(_message.Message):
+    """The fuel use to change."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FUEL_USE_FIELD_NUMBER: _builtins.int
+    UPDATE_MASK_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def fuel_use(self) -> _fuel_pb2.FuelUse:
+        """The record, with its `name`. If it has an `etag` that is stale, the call fails with ABORTED."""
+
+    @_builtins.property
+    def update_mask(self) -> _field_mask_pb2.FieldMask:
+        """The fields to copy, set or not. By default, those that are set; `*` for all."""
+
+    def __init__(
+        self,
+        *,
+        fuel_use: _fuel_pb2.FuelUse | None = ...,
+        update_mask: _field_mask_pb2.FieldMask | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["fuel_use", b"fuel_use", "update_mask", b"update_mask"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["fuel_use", b"fuel_use", "reason", b"reason", "request_id", b"request_id", "update_mask", b"update_mask", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UpdateFuelUseRequest: _TypeAlias = UpdateFuelUseRequest  # noqa: Y015
+
+@_typing.final
+class DeleteFuelUseRequest(_message.Message):
+    """The fuel use to delete."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ETAG_FIELD_NUMBER: _builtins.int
+    CASCADE_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    etag: _builtins.str
+    """If given, fail with ABORTED unless the record still has this etag."""
+    cascade: _builtins.bool
+    """Also delete all that it holds or that refers to it. Without this, a record in use is refused."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        etag: _builtins.str = ...,
+        cascade: _builtins.bool = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cascade", b"cascade", "etag", b"etag", "name", b"name", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DeleteFuelUseRequest: _TypeAlias = DeleteFuelUseRequest  # noqa: Y015
 
 @_typing.final
 class GetFeeSettingRequest(_message.Message):

@@ -8,7 +8,10 @@ from airledger_api.inventory.v1 import change_pb2 as airledger__api_dot_inventor
 from airledger_api.inventory.v1 import control_pb2 as airledger__api_dot_inventory_dot_v1_dot_control__pb2
 from airledger_api.inventory.v1 import emission_pb2 as airledger__api_dot_inventory_dot_v1_dot_emission__pb2
 from airledger_api.inventory.v1 import filing_pb2 as airledger__api_dot_inventory_dot_v1_dot_filing__pb2
+from airledger_api.inventory.v1 import fuel_pb2 as airledger__api_dot_inventory_dot_v1_dot_fuel__pb2
 from airledger_api.inventory.v1 import hourly_pb2 as airledger__api_dot_inventory_dot_v1_dot_hourly__pb2
+from airledger_api.inventory.v1 import library_pb2 as airledger__api_dot_inventory_dot_v1_dot_library__pb2
+from airledger_api.inventory.v1 import permit_pb2 as airledger__api_dot_inventory_dot_v1_dot_permit__pb2
 from airledger_api.inventory.v1 import point_pb2 as airledger__api_dot_inventory_dot_v1_dot_point__pb2
 from airledger_api.inventory.v1 import pollutant_pb2 as airledger__api_dot_inventory_dot_v1_dot_pollutant__pb2
 from airledger_api.inventory.v1 import process_pb2 as airledger__api_dot_inventory_dot_v1_dot_process__pb2
@@ -144,6 +147,56 @@ class RecordServiceStub:
         self.DeleteContaminant = channel.unary_unary(
                 '/airledger_api.inventory.v1.RecordService/DeleteContaminant',
                 request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteContaminantRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetLibraryFactor = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetLibraryFactor',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetLibraryFactorRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_library__pb2.LibraryFactor.FromString,
+                _registered_method=True)
+        self.ListLibraryFactors = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListLibraryFactors',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLibraryFactorsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLibraryFactorsResponse.FromString,
+                _registered_method=True)
+        self.CreateLibraryFactor = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateLibraryFactor',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateLibraryFactorRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_library__pb2.LibraryFactor.FromString,
+                _registered_method=True)
+        self.UpdateLibraryFactor = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateLibraryFactor',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateLibraryFactorRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_library__pb2.LibraryFactor.FromString,
+                _registered_method=True)
+        self.DeleteLibraryFactor = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteLibraryFactor',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteLibraryFactorRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetSourceClassification = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetSourceClassification',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetSourceClassificationRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_library__pb2.SourceClassification.FromString,
+                _registered_method=True)
+        self.ListSourceClassifications = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListSourceClassifications',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListSourceClassificationsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListSourceClassificationsResponse.FromString,
+                _registered_method=True)
+        self.CreateSourceClassification = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateSourceClassification',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateSourceClassificationRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_library__pb2.SourceClassification.FromString,
+                _registered_method=True)
+        self.UpdateSourceClassification = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateSourceClassification',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateSourceClassificationRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_library__pb2.SourceClassification.FromString,
+                _registered_method=True)
+        self.DeleteSourceClassification = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteSourceClassification',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteSourceClassificationRequest.SerializeToString,
                 response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
                 _registered_method=True)
         self.GetContact = channel.unary_unary(
@@ -521,6 +574,156 @@ class RecordServiceStub:
                 request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteAcknowledgementRequest.SerializeToString,
                 response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
                 _registered_method=True)
+        self.GetPermitLimit = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetPermitLimit',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetPermitLimitRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_permit__pb2.PermitLimit.FromString,
+                _registered_method=True)
+        self.ListPermitLimits = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListPermitLimits',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListPermitLimitsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListPermitLimitsResponse.FromString,
+                _registered_method=True)
+        self.CreatePermitLimit = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreatePermitLimit',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreatePermitLimitRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_permit__pb2.PermitLimit.FromString,
+                _registered_method=True)
+        self.UpdatePermitLimit = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdatePermitLimit',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdatePermitLimitRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_permit__pb2.PermitLimit.FromString,
+                _registered_method=True)
+        self.DeletePermitLimit = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeletePermitLimit',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeletePermitLimitRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetMonthlyActivity = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetMonthlyActivity',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetMonthlyActivityRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_permit__pb2.MonthlyActivity.FromString,
+                _registered_method=True)
+        self.ListMonthlyActivities = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListMonthlyActivities',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListMonthlyActivitiesRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListMonthlyActivitiesResponse.FromString,
+                _registered_method=True)
+        self.CreateMonthlyActivity = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateMonthlyActivity',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateMonthlyActivityRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_permit__pb2.MonthlyActivity.FromString,
+                _registered_method=True)
+        self.UpdateMonthlyActivity = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateMonthlyActivity',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateMonthlyActivityRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_permit__pb2.MonthlyActivity.FromString,
+                _registered_method=True)
+        self.DeleteMonthlyActivity = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteMonthlyActivity',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteMonthlyActivityRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetMonthlyEmission = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetMonthlyEmission',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetMonthlyEmissionRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_permit__pb2.MonthlyEmission.FromString,
+                _registered_method=True)
+        self.ListMonthlyEmissions = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListMonthlyEmissions',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListMonthlyEmissionsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListMonthlyEmissionsResponse.FromString,
+                _registered_method=True)
+        self.CreateMonthlyEmission = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateMonthlyEmission',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateMonthlyEmissionRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_permit__pb2.MonthlyEmission.FromString,
+                _registered_method=True)
+        self.UpdateMonthlyEmission = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateMonthlyEmission',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateMonthlyEmissionRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_permit__pb2.MonthlyEmission.FromString,
+                _registered_method=True)
+        self.DeleteMonthlyEmission = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteMonthlyEmission',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteMonthlyEmissionRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetProcessCapacity = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetProcessCapacity',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetProcessCapacityRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_permit__pb2.ProcessCapacity.FromString,
+                _registered_method=True)
+        self.ListProcessCapacities = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListProcessCapacities',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListProcessCapacitiesRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListProcessCapacitiesResponse.FromString,
+                _registered_method=True)
+        self.CreateProcessCapacity = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateProcessCapacity',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateProcessCapacityRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_permit__pb2.ProcessCapacity.FromString,
+                _registered_method=True)
+        self.UpdateProcessCapacity = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateProcessCapacity',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateProcessCapacityRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_permit__pb2.ProcessCapacity.FromString,
+                _registered_method=True)
+        self.DeleteProcessCapacity = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteProcessCapacity',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteProcessCapacityRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetMajorSourceThreshold = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetMajorSourceThreshold',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetMajorSourceThresholdRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_permit__pb2.MajorSourceThreshold.FromString,
+                _registered_method=True)
+        self.ListMajorSourceThresholds = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListMajorSourceThresholds',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListMajorSourceThresholdsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListMajorSourceThresholdsResponse.FromString,
+                _registered_method=True)
+        self.CreateMajorSourceThreshold = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateMajorSourceThreshold',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateMajorSourceThresholdRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_permit__pb2.MajorSourceThreshold.FromString,
+                _registered_method=True)
+        self.UpdateMajorSourceThreshold = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateMajorSourceThreshold',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateMajorSourceThresholdRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_permit__pb2.MajorSourceThreshold.FromString,
+                _registered_method=True)
+        self.DeleteMajorSourceThreshold = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteMajorSourceThreshold',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteMajorSourceThresholdRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetFuelUse = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetFuelUse',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetFuelUseRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_fuel__pb2.FuelUse.FromString,
+                _registered_method=True)
+        self.ListFuelUses = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListFuelUses',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFuelUsesRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFuelUsesResponse.FromString,
+                _registered_method=True)
+        self.CreateFuelUse = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateFuelUse',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateFuelUseRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_fuel__pb2.FuelUse.FromString,
+                _registered_method=True)
+        self.UpdateFuelUse = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateFuelUse',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateFuelUseRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_fuel__pb2.FuelUse.FromString,
+                _registered_method=True)
+        self.DeleteFuelUse = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteFuelUse',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFuelUseRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
         self.GetFeeSetting = channel.unary_unary(
                 '/airledger_api.inventory.v1.RecordService/GetFeeSetting',
                 request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetFeeSettingRequest.SerializeToString,
@@ -712,6 +915,76 @@ class RecordServiceServicer:
 
     def DeleteContaminant(self, request, context):
         """Deletes one contaminant.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetLibraryFactor(self, request, context):
+        """Gets one library factor.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListLibraryFactors(self, request, context):
+        """Lists library factors, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateLibraryFactor(self, request, context):
+        """Creates one library factor, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateLibraryFactor(self, request, context):
+        """Changes one library factor. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteLibraryFactor(self, request, context):
+        """Deletes one library factor.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetSourceClassification(self, request, context):
+        """Gets one source classification.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListSourceClassifications(self, request, context):
+        """Lists source classifications, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateSourceClassification(self, request, context):
+        """Creates one source classification, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateSourceClassification(self, request, context):
+        """Changes one source classification. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteSourceClassification(self, request, context):
+        """Deletes one source classification.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -1242,6 +1515,216 @@ class RecordServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetPermitLimit(self, request, context):
+        """Gets one permit limit.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListPermitLimits(self, request, context):
+        """Lists permit limits, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreatePermitLimit(self, request, context):
+        """Creates one permit limit, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdatePermitLimit(self, request, context):
+        """Changes one permit limit. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeletePermitLimit(self, request, context):
+        """Deletes one permit limit.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetMonthlyActivity(self, request, context):
+        """Gets one monthly activity.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListMonthlyActivities(self, request, context):
+        """Lists monthly activities, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateMonthlyActivity(self, request, context):
+        """Creates one monthly activity, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateMonthlyActivity(self, request, context):
+        """Changes one monthly activity. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteMonthlyActivity(self, request, context):
+        """Deletes one monthly activity.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetMonthlyEmission(self, request, context):
+        """Gets one monthly emission.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListMonthlyEmissions(self, request, context):
+        """Lists monthly emissions, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateMonthlyEmission(self, request, context):
+        """Creates one monthly emission, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateMonthlyEmission(self, request, context):
+        """Changes one monthly emission. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteMonthlyEmission(self, request, context):
+        """Deletes one monthly emission.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetProcessCapacity(self, request, context):
+        """Gets one process capacity.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListProcessCapacities(self, request, context):
+        """Lists process capacities, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateProcessCapacity(self, request, context):
+        """Creates one process capacity, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateProcessCapacity(self, request, context):
+        """Changes one process capacity. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteProcessCapacity(self, request, context):
+        """Deletes one process capacity.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetMajorSourceThreshold(self, request, context):
+        """Gets one major source threshold.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListMajorSourceThresholds(self, request, context):
+        """Lists major source thresholds, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateMajorSourceThreshold(self, request, context):
+        """Creates one major source threshold, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateMajorSourceThreshold(self, request, context):
+        """Changes one major source threshold. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteMajorSourceThreshold(self, request, context):
+        """Deletes one major source threshold.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetFuelUse(self, request, context):
+        """Gets one fuel use.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListFuelUses(self, request, context):
+        """Lists fuel uses, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateFuelUse(self, request, context):
+        """Creates one fuel use, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateFuelUse(self, request, context):
+        """Changes one fuel use. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteFuelUse(self, request, context):
+        """Deletes one fuel use.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def GetFeeSetting(self, request, context):
         """Gets one fee setting.
         """
@@ -1413,6 +1896,56 @@ def add_RecordServiceServicer_to_server(servicer, server):
             'DeleteContaminant': grpc.unary_unary_rpc_method_handler(
                     servicer.DeleteContaminant,
                     request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteContaminantRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetLibraryFactor': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetLibraryFactor,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetLibraryFactorRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_library__pb2.LibraryFactor.SerializeToString,
+            ),
+            'ListLibraryFactors': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListLibraryFactors,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLibraryFactorsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLibraryFactorsResponse.SerializeToString,
+            ),
+            'CreateLibraryFactor': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateLibraryFactor,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateLibraryFactorRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_library__pb2.LibraryFactor.SerializeToString,
+            ),
+            'UpdateLibraryFactor': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateLibraryFactor,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateLibraryFactorRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_library__pb2.LibraryFactor.SerializeToString,
+            ),
+            'DeleteLibraryFactor': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteLibraryFactor,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteLibraryFactorRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetSourceClassification': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetSourceClassification,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetSourceClassificationRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_library__pb2.SourceClassification.SerializeToString,
+            ),
+            'ListSourceClassifications': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListSourceClassifications,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListSourceClassificationsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListSourceClassificationsResponse.SerializeToString,
+            ),
+            'CreateSourceClassification': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateSourceClassification,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateSourceClassificationRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_library__pb2.SourceClassification.SerializeToString,
+            ),
+            'UpdateSourceClassification': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateSourceClassification,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateSourceClassificationRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_library__pb2.SourceClassification.SerializeToString,
+            ),
+            'DeleteSourceClassification': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteSourceClassification,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteSourceClassificationRequest.FromString,
                     response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
             ),
             'GetContact': grpc.unary_unary_rpc_method_handler(
@@ -1788,6 +2321,156 @@ def add_RecordServiceServicer_to_server(servicer, server):
             'DeleteAcknowledgement': grpc.unary_unary_rpc_method_handler(
                     servicer.DeleteAcknowledgement,
                     request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteAcknowledgementRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetPermitLimit': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetPermitLimit,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetPermitLimitRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_permit__pb2.PermitLimit.SerializeToString,
+            ),
+            'ListPermitLimits': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListPermitLimits,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListPermitLimitsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListPermitLimitsResponse.SerializeToString,
+            ),
+            'CreatePermitLimit': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreatePermitLimit,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreatePermitLimitRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_permit__pb2.PermitLimit.SerializeToString,
+            ),
+            'UpdatePermitLimit': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdatePermitLimit,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdatePermitLimitRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_permit__pb2.PermitLimit.SerializeToString,
+            ),
+            'DeletePermitLimit': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeletePermitLimit,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeletePermitLimitRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetMonthlyActivity': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetMonthlyActivity,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetMonthlyActivityRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_permit__pb2.MonthlyActivity.SerializeToString,
+            ),
+            'ListMonthlyActivities': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListMonthlyActivities,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListMonthlyActivitiesRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListMonthlyActivitiesResponse.SerializeToString,
+            ),
+            'CreateMonthlyActivity': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateMonthlyActivity,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateMonthlyActivityRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_permit__pb2.MonthlyActivity.SerializeToString,
+            ),
+            'UpdateMonthlyActivity': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateMonthlyActivity,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateMonthlyActivityRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_permit__pb2.MonthlyActivity.SerializeToString,
+            ),
+            'DeleteMonthlyActivity': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteMonthlyActivity,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteMonthlyActivityRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetMonthlyEmission': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetMonthlyEmission,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetMonthlyEmissionRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_permit__pb2.MonthlyEmission.SerializeToString,
+            ),
+            'ListMonthlyEmissions': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListMonthlyEmissions,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListMonthlyEmissionsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListMonthlyEmissionsResponse.SerializeToString,
+            ),
+            'CreateMonthlyEmission': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateMonthlyEmission,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateMonthlyEmissionRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_permit__pb2.MonthlyEmission.SerializeToString,
+            ),
+            'UpdateMonthlyEmission': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateMonthlyEmission,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateMonthlyEmissionRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_permit__pb2.MonthlyEmission.SerializeToString,
+            ),
+            'DeleteMonthlyEmission': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteMonthlyEmission,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteMonthlyEmissionRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetProcessCapacity': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetProcessCapacity,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetProcessCapacityRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_permit__pb2.ProcessCapacity.SerializeToString,
+            ),
+            'ListProcessCapacities': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListProcessCapacities,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListProcessCapacitiesRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListProcessCapacitiesResponse.SerializeToString,
+            ),
+            'CreateProcessCapacity': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateProcessCapacity,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateProcessCapacityRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_permit__pb2.ProcessCapacity.SerializeToString,
+            ),
+            'UpdateProcessCapacity': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateProcessCapacity,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateProcessCapacityRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_permit__pb2.ProcessCapacity.SerializeToString,
+            ),
+            'DeleteProcessCapacity': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteProcessCapacity,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteProcessCapacityRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetMajorSourceThreshold': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetMajorSourceThreshold,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetMajorSourceThresholdRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_permit__pb2.MajorSourceThreshold.SerializeToString,
+            ),
+            'ListMajorSourceThresholds': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListMajorSourceThresholds,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListMajorSourceThresholdsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListMajorSourceThresholdsResponse.SerializeToString,
+            ),
+            'CreateMajorSourceThreshold': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateMajorSourceThreshold,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateMajorSourceThresholdRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_permit__pb2.MajorSourceThreshold.SerializeToString,
+            ),
+            'UpdateMajorSourceThreshold': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateMajorSourceThreshold,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateMajorSourceThresholdRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_permit__pb2.MajorSourceThreshold.SerializeToString,
+            ),
+            'DeleteMajorSourceThreshold': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteMajorSourceThreshold,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteMajorSourceThresholdRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetFuelUse': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetFuelUse,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetFuelUseRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_fuel__pb2.FuelUse.SerializeToString,
+            ),
+            'ListFuelUses': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListFuelUses,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFuelUsesRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFuelUsesResponse.SerializeToString,
+            ),
+            'CreateFuelUse': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateFuelUse,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateFuelUseRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_fuel__pb2.FuelUse.SerializeToString,
+            ),
+            'UpdateFuelUse': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateFuelUse,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateFuelUseRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_fuel__pb2.FuelUse.SerializeToString,
+            ),
+            'DeleteFuelUse': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteFuelUse,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFuelUseRequest.FromString,
                     response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
             ),
             'GetFeeSetting': grpc.unary_unary_rpc_method_handler(
@@ -2381,6 +3064,276 @@ class RecordService:
             target,
             '/airledger_api.inventory.v1.RecordService/DeleteContaminant',
             airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteContaminantRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetLibraryFactor(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetLibraryFactor',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetLibraryFactorRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_library__pb2.LibraryFactor.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListLibraryFactors(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListLibraryFactors',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLibraryFactorsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLibraryFactorsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateLibraryFactor(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateLibraryFactor',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateLibraryFactorRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_library__pb2.LibraryFactor.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateLibraryFactor(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateLibraryFactor',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateLibraryFactorRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_library__pb2.LibraryFactor.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteLibraryFactor(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteLibraryFactor',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteLibraryFactorRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetSourceClassification(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetSourceClassification',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetSourceClassificationRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_library__pb2.SourceClassification.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListSourceClassifications(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListSourceClassifications',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListSourceClassificationsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListSourceClassificationsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateSourceClassification(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateSourceClassification',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateSourceClassificationRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_library__pb2.SourceClassification.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateSourceClassification(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateSourceClassification',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateSourceClassificationRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_library__pb2.SourceClassification.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteSourceClassification(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteSourceClassification',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteSourceClassificationRequest.SerializeToString,
             airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
             options,
             channel_credentials,
@@ -4406,6 +5359,816 @@ class RecordService:
             target,
             '/airledger_api.inventory.v1.RecordService/DeleteAcknowledgement',
             airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteAcknowledgementRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetPermitLimit(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetPermitLimit',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetPermitLimitRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_permit__pb2.PermitLimit.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListPermitLimits(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListPermitLimits',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListPermitLimitsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListPermitLimitsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreatePermitLimit(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreatePermitLimit',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreatePermitLimitRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_permit__pb2.PermitLimit.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdatePermitLimit(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdatePermitLimit',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdatePermitLimitRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_permit__pb2.PermitLimit.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeletePermitLimit(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeletePermitLimit',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeletePermitLimitRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetMonthlyActivity(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetMonthlyActivity',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetMonthlyActivityRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_permit__pb2.MonthlyActivity.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListMonthlyActivities(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListMonthlyActivities',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListMonthlyActivitiesRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListMonthlyActivitiesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateMonthlyActivity(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateMonthlyActivity',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateMonthlyActivityRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_permit__pb2.MonthlyActivity.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateMonthlyActivity(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateMonthlyActivity',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateMonthlyActivityRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_permit__pb2.MonthlyActivity.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteMonthlyActivity(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteMonthlyActivity',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteMonthlyActivityRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetMonthlyEmission(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetMonthlyEmission',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetMonthlyEmissionRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_permit__pb2.MonthlyEmission.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListMonthlyEmissions(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListMonthlyEmissions',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListMonthlyEmissionsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListMonthlyEmissionsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateMonthlyEmission(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateMonthlyEmission',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateMonthlyEmissionRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_permit__pb2.MonthlyEmission.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateMonthlyEmission(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateMonthlyEmission',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateMonthlyEmissionRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_permit__pb2.MonthlyEmission.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteMonthlyEmission(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteMonthlyEmission',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteMonthlyEmissionRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetProcessCapacity(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetProcessCapacity',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetProcessCapacityRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_permit__pb2.ProcessCapacity.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListProcessCapacities(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListProcessCapacities',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListProcessCapacitiesRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListProcessCapacitiesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateProcessCapacity(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateProcessCapacity',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateProcessCapacityRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_permit__pb2.ProcessCapacity.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateProcessCapacity(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateProcessCapacity',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateProcessCapacityRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_permit__pb2.ProcessCapacity.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteProcessCapacity(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteProcessCapacity',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteProcessCapacityRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetMajorSourceThreshold(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetMajorSourceThreshold',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetMajorSourceThresholdRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_permit__pb2.MajorSourceThreshold.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListMajorSourceThresholds(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListMajorSourceThresholds',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListMajorSourceThresholdsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListMajorSourceThresholdsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateMajorSourceThreshold(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateMajorSourceThreshold',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateMajorSourceThresholdRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_permit__pb2.MajorSourceThreshold.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateMajorSourceThreshold(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateMajorSourceThreshold',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateMajorSourceThresholdRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_permit__pb2.MajorSourceThreshold.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteMajorSourceThreshold(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteMajorSourceThreshold',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteMajorSourceThresholdRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetFuelUse(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetFuelUse',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetFuelUseRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_fuel__pb2.FuelUse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListFuelUses(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListFuelUses',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFuelUsesRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFuelUsesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateFuelUse(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateFuelUse',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateFuelUseRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_fuel__pb2.FuelUse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateFuelUse(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateFuelUse',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateFuelUseRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_fuel__pb2.FuelUse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteFuelUse(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteFuelUse',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFuelUseRequest.SerializeToString,
             airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
             options,
             channel_credentials,

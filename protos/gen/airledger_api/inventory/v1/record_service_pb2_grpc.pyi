@@ -8,7 +8,10 @@ from airledger_api.inventory.v1 import change_pb2 as _change_pb2
 from airledger_api.inventory.v1 import control_pb2 as _control_pb2
 from airledger_api.inventory.v1 import emission_pb2 as _emission_pb2
 from airledger_api.inventory.v1 import filing_pb2 as _filing_pb2
+from airledger_api.inventory.v1 import fuel_pb2 as _fuel_pb2
 from airledger_api.inventory.v1 import hourly_pb2 as _hourly_pb2
+from airledger_api.inventory.v1 import library_pb2 as _library_pb2
+from airledger_api.inventory.v1 import permit_pb2 as _permit_pb2
 from airledger_api.inventory.v1 import point_pb2 as _point_pb2
 from airledger_api.inventory.v1 import pollutant_pb2 as _pollutant_pb2
 from airledger_api.inventory.v1 import process_pb2 as _process_pb2
@@ -84,6 +87,26 @@ class RecordServiceStub:
     """Changes one contaminant. Its key changes only by `RenameRecord`."""
     DeleteContaminant: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteContaminantRequest, _change_pb2.Change]
     """Deletes one contaminant."""
+    GetLibraryFactor: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetLibraryFactorRequest, _library_pb2.LibraryFactor]
+    """Gets one library factor."""
+    ListLibraryFactors: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListLibraryFactorsRequest, _record_service_pb2.ListLibraryFactorsResponse]
+    """Lists library factors, in the order of their ids."""
+    CreateLibraryFactor: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateLibraryFactorRequest, _library_pb2.LibraryFactor]
+    """Creates one library factor, named after its key fields."""
+    UpdateLibraryFactor: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateLibraryFactorRequest, _library_pb2.LibraryFactor]
+    """Changes one library factor. Its key changes only by `RenameRecord`."""
+    DeleteLibraryFactor: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteLibraryFactorRequest, _change_pb2.Change]
+    """Deletes one library factor."""
+    GetSourceClassification: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetSourceClassificationRequest, _library_pb2.SourceClassification]
+    """Gets one source classification."""
+    ListSourceClassifications: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListSourceClassificationsRequest, _record_service_pb2.ListSourceClassificationsResponse]
+    """Lists source classifications, in the order of their ids."""
+    CreateSourceClassification: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateSourceClassificationRequest, _library_pb2.SourceClassification]
+    """Creates one source classification, named after its key fields."""
+    UpdateSourceClassification: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateSourceClassificationRequest, _library_pb2.SourceClassification]
+    """Changes one source classification. Its key changes only by `RenameRecord`."""
+    DeleteSourceClassification: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteSourceClassificationRequest, _change_pb2.Change]
+    """Deletes one source classification."""
     GetContact: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetContactRequest, _site_pb2.Contact]
     """Gets one contact."""
     ListContacts: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListContactsRequest, _record_service_pb2.ListContactsResponse]
@@ -234,6 +257,66 @@ class RecordServiceStub:
     """Changes one acknowledgement. Its key changes only by `RenameRecord`."""
     DeleteAcknowledgement: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteAcknowledgementRequest, _change_pb2.Change]
     """Deletes one acknowledgement."""
+    GetPermitLimit: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetPermitLimitRequest, _permit_pb2.PermitLimit]
+    """Gets one permit limit."""
+    ListPermitLimits: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListPermitLimitsRequest, _record_service_pb2.ListPermitLimitsResponse]
+    """Lists permit limits, in the order of their ids."""
+    CreatePermitLimit: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreatePermitLimitRequest, _permit_pb2.PermitLimit]
+    """Creates one permit limit, named after its key fields."""
+    UpdatePermitLimit: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdatePermitLimitRequest, _permit_pb2.PermitLimit]
+    """Changes one permit limit. Its key changes only by `RenameRecord`."""
+    DeletePermitLimit: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeletePermitLimitRequest, _change_pb2.Change]
+    """Deletes one permit limit."""
+    GetMonthlyActivity: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetMonthlyActivityRequest, _permit_pb2.MonthlyActivity]
+    """Gets one monthly activity."""
+    ListMonthlyActivities: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListMonthlyActivitiesRequest, _record_service_pb2.ListMonthlyActivitiesResponse]
+    """Lists monthly activities, in the order of their ids."""
+    CreateMonthlyActivity: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateMonthlyActivityRequest, _permit_pb2.MonthlyActivity]
+    """Creates one monthly activity, named after its key fields."""
+    UpdateMonthlyActivity: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateMonthlyActivityRequest, _permit_pb2.MonthlyActivity]
+    """Changes one monthly activity. Its key changes only by `RenameRecord`."""
+    DeleteMonthlyActivity: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteMonthlyActivityRequest, _change_pb2.Change]
+    """Deletes one monthly activity."""
+    GetMonthlyEmission: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetMonthlyEmissionRequest, _permit_pb2.MonthlyEmission]
+    """Gets one monthly emission."""
+    ListMonthlyEmissions: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListMonthlyEmissionsRequest, _record_service_pb2.ListMonthlyEmissionsResponse]
+    """Lists monthly emissions, in the order of their ids."""
+    CreateMonthlyEmission: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateMonthlyEmissionRequest, _permit_pb2.MonthlyEmission]
+    """Creates one monthly emission, named after its key fields."""
+    UpdateMonthlyEmission: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateMonthlyEmissionRequest, _permit_pb2.MonthlyEmission]
+    """Changes one monthly emission. Its key changes only by `RenameRecord`."""
+    DeleteMonthlyEmission: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteMonthlyEmissionRequest, _change_pb2.Change]
+    """Deletes one monthly emission."""
+    GetProcessCapacity: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetProcessCapacityRequest, _permit_pb2.ProcessCapacity]
+    """Gets one process capacity."""
+    ListProcessCapacities: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListProcessCapacitiesRequest, _record_service_pb2.ListProcessCapacitiesResponse]
+    """Lists process capacities, in the order of their ids."""
+    CreateProcessCapacity: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateProcessCapacityRequest, _permit_pb2.ProcessCapacity]
+    """Creates one process capacity, named after its key fields."""
+    UpdateProcessCapacity: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateProcessCapacityRequest, _permit_pb2.ProcessCapacity]
+    """Changes one process capacity. Its key changes only by `RenameRecord`."""
+    DeleteProcessCapacity: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteProcessCapacityRequest, _change_pb2.Change]
+    """Deletes one process capacity."""
+    GetMajorSourceThreshold: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetMajorSourceThresholdRequest, _permit_pb2.MajorSourceThreshold]
+    """Gets one major source threshold."""
+    ListMajorSourceThresholds: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListMajorSourceThresholdsRequest, _record_service_pb2.ListMajorSourceThresholdsResponse]
+    """Lists major source thresholds, in the order of their ids."""
+    CreateMajorSourceThreshold: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateMajorSourceThresholdRequest, _permit_pb2.MajorSourceThreshold]
+    """Creates one major source threshold, named after its key fields."""
+    UpdateMajorSourceThreshold: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateMajorSourceThresholdRequest, _permit_pb2.MajorSourceThreshold]
+    """Changes one major source threshold. Its key changes only by `RenameRecord`."""
+    DeleteMajorSourceThreshold: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteMajorSourceThresholdRequest, _change_pb2.Change]
+    """Deletes one major source threshold."""
+    GetFuelUse: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetFuelUseRequest, _fuel_pb2.FuelUse]
+    """Gets one fuel use."""
+    ListFuelUses: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListFuelUsesRequest, _record_service_pb2.ListFuelUsesResponse]
+    """Lists fuel uses, in the order of their ids."""
+    CreateFuelUse: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateFuelUseRequest, _fuel_pb2.FuelUse]
+    """Creates one fuel use, named after its key fields."""
+    UpdateFuelUse: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateFuelUseRequest, _fuel_pb2.FuelUse]
+    """Changes one fuel use. Its key changes only by `RenameRecord`."""
+    DeleteFuelUse: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteFuelUseRequest, _change_pb2.Change]
+    """Deletes one fuel use."""
     GetFeeSetting: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetFeeSettingRequest, _filing_pb2.FeeSetting]
     """Gets one fee setting."""
     ListFeeSettings: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListFeeSettingsRequest, _record_service_pb2.ListFeeSettingsResponse]
@@ -300,6 +383,26 @@ class RecordServiceAsyncStub(RecordServiceStub):
     """Changes one contaminant. Its key changes only by `RenameRecord`."""
     DeleteContaminant: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteContaminantRequest, _change_pb2.Change]  # type: ignore[assignment]
     """Deletes one contaminant."""
+    GetLibraryFactor: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetLibraryFactorRequest, _library_pb2.LibraryFactor]  # type: ignore[assignment]
+    """Gets one library factor."""
+    ListLibraryFactors: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListLibraryFactorsRequest, _record_service_pb2.ListLibraryFactorsResponse]  # type: ignore[assignment]
+    """Lists library factors, in the order of their ids."""
+    CreateLibraryFactor: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateLibraryFactorRequest, _library_pb2.LibraryFactor]  # type: ignore[assignment]
+    """Creates one library factor, named after its key fields."""
+    UpdateLibraryFactor: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateLibraryFactorRequest, _library_pb2.LibraryFactor]  # type: ignore[assignment]
+    """Changes one library factor. Its key changes only by `RenameRecord`."""
+    DeleteLibraryFactor: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteLibraryFactorRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one library factor."""
+    GetSourceClassification: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetSourceClassificationRequest, _library_pb2.SourceClassification]  # type: ignore[assignment]
+    """Gets one source classification."""
+    ListSourceClassifications: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListSourceClassificationsRequest, _record_service_pb2.ListSourceClassificationsResponse]  # type: ignore[assignment]
+    """Lists source classifications, in the order of their ids."""
+    CreateSourceClassification: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateSourceClassificationRequest, _library_pb2.SourceClassification]  # type: ignore[assignment]
+    """Creates one source classification, named after its key fields."""
+    UpdateSourceClassification: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateSourceClassificationRequest, _library_pb2.SourceClassification]  # type: ignore[assignment]
+    """Changes one source classification. Its key changes only by `RenameRecord`."""
+    DeleteSourceClassification: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteSourceClassificationRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one source classification."""
     GetContact: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetContactRequest, _site_pb2.Contact]  # type: ignore[assignment]
     """Gets one contact."""
     ListContacts: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListContactsRequest, _record_service_pb2.ListContactsResponse]  # type: ignore[assignment]
@@ -450,6 +553,66 @@ class RecordServiceAsyncStub(RecordServiceStub):
     """Changes one acknowledgement. Its key changes only by `RenameRecord`."""
     DeleteAcknowledgement: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteAcknowledgementRequest, _change_pb2.Change]  # type: ignore[assignment]
     """Deletes one acknowledgement."""
+    GetPermitLimit: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetPermitLimitRequest, _permit_pb2.PermitLimit]  # type: ignore[assignment]
+    """Gets one permit limit."""
+    ListPermitLimits: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListPermitLimitsRequest, _record_service_pb2.ListPermitLimitsResponse]  # type: ignore[assignment]
+    """Lists permit limits, in the order of their ids."""
+    CreatePermitLimit: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreatePermitLimitRequest, _permit_pb2.PermitLimit]  # type: ignore[assignment]
+    """Creates one permit limit, named after its key fields."""
+    UpdatePermitLimit: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdatePermitLimitRequest, _permit_pb2.PermitLimit]  # type: ignore[assignment]
+    """Changes one permit limit. Its key changes only by `RenameRecord`."""
+    DeletePermitLimit: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeletePermitLimitRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one permit limit."""
+    GetMonthlyActivity: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetMonthlyActivityRequest, _permit_pb2.MonthlyActivity]  # type: ignore[assignment]
+    """Gets one monthly activity."""
+    ListMonthlyActivities: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListMonthlyActivitiesRequest, _record_service_pb2.ListMonthlyActivitiesResponse]  # type: ignore[assignment]
+    """Lists monthly activities, in the order of their ids."""
+    CreateMonthlyActivity: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateMonthlyActivityRequest, _permit_pb2.MonthlyActivity]  # type: ignore[assignment]
+    """Creates one monthly activity, named after its key fields."""
+    UpdateMonthlyActivity: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateMonthlyActivityRequest, _permit_pb2.MonthlyActivity]  # type: ignore[assignment]
+    """Changes one monthly activity. Its key changes only by `RenameRecord`."""
+    DeleteMonthlyActivity: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteMonthlyActivityRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one monthly activity."""
+    GetMonthlyEmission: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetMonthlyEmissionRequest, _permit_pb2.MonthlyEmission]  # type: ignore[assignment]
+    """Gets one monthly emission."""
+    ListMonthlyEmissions: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListMonthlyEmissionsRequest, _record_service_pb2.ListMonthlyEmissionsResponse]  # type: ignore[assignment]
+    """Lists monthly emissions, in the order of their ids."""
+    CreateMonthlyEmission: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateMonthlyEmissionRequest, _permit_pb2.MonthlyEmission]  # type: ignore[assignment]
+    """Creates one monthly emission, named after its key fields."""
+    UpdateMonthlyEmission: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateMonthlyEmissionRequest, _permit_pb2.MonthlyEmission]  # type: ignore[assignment]
+    """Changes one monthly emission. Its key changes only by `RenameRecord`."""
+    DeleteMonthlyEmission: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteMonthlyEmissionRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one monthly emission."""
+    GetProcessCapacity: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetProcessCapacityRequest, _permit_pb2.ProcessCapacity]  # type: ignore[assignment]
+    """Gets one process capacity."""
+    ListProcessCapacities: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListProcessCapacitiesRequest, _record_service_pb2.ListProcessCapacitiesResponse]  # type: ignore[assignment]
+    """Lists process capacities, in the order of their ids."""
+    CreateProcessCapacity: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateProcessCapacityRequest, _permit_pb2.ProcessCapacity]  # type: ignore[assignment]
+    """Creates one process capacity, named after its key fields."""
+    UpdateProcessCapacity: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateProcessCapacityRequest, _permit_pb2.ProcessCapacity]  # type: ignore[assignment]
+    """Changes one process capacity. Its key changes only by `RenameRecord`."""
+    DeleteProcessCapacity: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteProcessCapacityRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one process capacity."""
+    GetMajorSourceThreshold: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetMajorSourceThresholdRequest, _permit_pb2.MajorSourceThreshold]  # type: ignore[assignment]
+    """Gets one major source threshold."""
+    ListMajorSourceThresholds: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListMajorSourceThresholdsRequest, _record_service_pb2.ListMajorSourceThresholdsResponse]  # type: ignore[assignment]
+    """Lists major source thresholds, in the order of their ids."""
+    CreateMajorSourceThreshold: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateMajorSourceThresholdRequest, _permit_pb2.MajorSourceThreshold]  # type: ignore[assignment]
+    """Creates one major source threshold, named after its key fields."""
+    UpdateMajorSourceThreshold: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateMajorSourceThresholdRequest, _permit_pb2.MajorSourceThreshold]  # type: ignore[assignment]
+    """Changes one major source threshold. Its key changes only by `RenameRecord`."""
+    DeleteMajorSourceThreshold: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteMajorSourceThresholdRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one major source threshold."""
+    GetFuelUse: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetFuelUseRequest, _fuel_pb2.FuelUse]  # type: ignore[assignment]
+    """Gets one fuel use."""
+    ListFuelUses: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListFuelUsesRequest, _record_service_pb2.ListFuelUsesResponse]  # type: ignore[assignment]
+    """Lists fuel uses, in the order of their ids."""
+    CreateFuelUse: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateFuelUseRequest, _fuel_pb2.FuelUse]  # type: ignore[assignment]
+    """Creates one fuel use, named after its key fields."""
+    UpdateFuelUse: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateFuelUseRequest, _fuel_pb2.FuelUse]  # type: ignore[assignment]
+    """Changes one fuel use. Its key changes only by `RenameRecord`."""
+    DeleteFuelUse: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteFuelUseRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one fuel use."""
     GetFeeSetting: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetFeeSettingRequest, _filing_pb2.FeeSetting]  # type: ignore[assignment]
     """Gets one fee setting."""
     ListFeeSettings: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListFeeSettingsRequest, _record_service_pb2.ListFeeSettingsResponse]  # type: ignore[assignment]
@@ -633,6 +796,86 @@ class RecordServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
         """Deletes one contaminant."""
+
+    @_abc_1.abstractmethod
+    def GetLibraryFactor(
+        self,
+        request: _record_service_pb2.GetLibraryFactorRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_library_pb2.LibraryFactor, _abc.Awaitable[_library_pb2.LibraryFactor]]:
+        """Gets one library factor."""
+
+    @_abc_1.abstractmethod
+    def ListLibraryFactors(
+        self,
+        request: _record_service_pb2.ListLibraryFactorsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListLibraryFactorsResponse, _abc.Awaitable[_record_service_pb2.ListLibraryFactorsResponse]]:
+        """Lists library factors, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateLibraryFactor(
+        self,
+        request: _record_service_pb2.CreateLibraryFactorRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_library_pb2.LibraryFactor, _abc.Awaitable[_library_pb2.LibraryFactor]]:
+        """Creates one library factor, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateLibraryFactor(
+        self,
+        request: _record_service_pb2.UpdateLibraryFactorRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_library_pb2.LibraryFactor, _abc.Awaitable[_library_pb2.LibraryFactor]]:
+        """Changes one library factor. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteLibraryFactor(
+        self,
+        request: _record_service_pb2.DeleteLibraryFactorRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one library factor."""
+
+    @_abc_1.abstractmethod
+    def GetSourceClassification(
+        self,
+        request: _record_service_pb2.GetSourceClassificationRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_library_pb2.SourceClassification, _abc.Awaitable[_library_pb2.SourceClassification]]:
+        """Gets one source classification."""
+
+    @_abc_1.abstractmethod
+    def ListSourceClassifications(
+        self,
+        request: _record_service_pb2.ListSourceClassificationsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListSourceClassificationsResponse, _abc.Awaitable[_record_service_pb2.ListSourceClassificationsResponse]]:
+        """Lists source classifications, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateSourceClassification(
+        self,
+        request: _record_service_pb2.CreateSourceClassificationRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_library_pb2.SourceClassification, _abc.Awaitable[_library_pb2.SourceClassification]]:
+        """Creates one source classification, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateSourceClassification(
+        self,
+        request: _record_service_pb2.UpdateSourceClassificationRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_library_pb2.SourceClassification, _abc.Awaitable[_library_pb2.SourceClassification]]:
+        """Changes one source classification. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteSourceClassification(
+        self,
+        request: _record_service_pb2.DeleteSourceClassificationRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one source classification."""
 
     @_abc_1.abstractmethod
     def GetContact(
@@ -1233,6 +1476,246 @@ class RecordServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
         """Deletes one acknowledgement."""
+
+    @_abc_1.abstractmethod
+    def GetPermitLimit(
+        self,
+        request: _record_service_pb2.GetPermitLimitRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_permit_pb2.PermitLimit, _abc.Awaitable[_permit_pb2.PermitLimit]]:
+        """Gets one permit limit."""
+
+    @_abc_1.abstractmethod
+    def ListPermitLimits(
+        self,
+        request: _record_service_pb2.ListPermitLimitsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListPermitLimitsResponse, _abc.Awaitable[_record_service_pb2.ListPermitLimitsResponse]]:
+        """Lists permit limits, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreatePermitLimit(
+        self,
+        request: _record_service_pb2.CreatePermitLimitRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_permit_pb2.PermitLimit, _abc.Awaitable[_permit_pb2.PermitLimit]]:
+        """Creates one permit limit, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdatePermitLimit(
+        self,
+        request: _record_service_pb2.UpdatePermitLimitRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_permit_pb2.PermitLimit, _abc.Awaitable[_permit_pb2.PermitLimit]]:
+        """Changes one permit limit. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeletePermitLimit(
+        self,
+        request: _record_service_pb2.DeletePermitLimitRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one permit limit."""
+
+    @_abc_1.abstractmethod
+    def GetMonthlyActivity(
+        self,
+        request: _record_service_pb2.GetMonthlyActivityRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_permit_pb2.MonthlyActivity, _abc.Awaitable[_permit_pb2.MonthlyActivity]]:
+        """Gets one monthly activity."""
+
+    @_abc_1.abstractmethod
+    def ListMonthlyActivities(
+        self,
+        request: _record_service_pb2.ListMonthlyActivitiesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListMonthlyActivitiesResponse, _abc.Awaitable[_record_service_pb2.ListMonthlyActivitiesResponse]]:
+        """Lists monthly activities, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateMonthlyActivity(
+        self,
+        request: _record_service_pb2.CreateMonthlyActivityRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_permit_pb2.MonthlyActivity, _abc.Awaitable[_permit_pb2.MonthlyActivity]]:
+        """Creates one monthly activity, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateMonthlyActivity(
+        self,
+        request: _record_service_pb2.UpdateMonthlyActivityRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_permit_pb2.MonthlyActivity, _abc.Awaitable[_permit_pb2.MonthlyActivity]]:
+        """Changes one monthly activity. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteMonthlyActivity(
+        self,
+        request: _record_service_pb2.DeleteMonthlyActivityRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one monthly activity."""
+
+    @_abc_1.abstractmethod
+    def GetMonthlyEmission(
+        self,
+        request: _record_service_pb2.GetMonthlyEmissionRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_permit_pb2.MonthlyEmission, _abc.Awaitable[_permit_pb2.MonthlyEmission]]:
+        """Gets one monthly emission."""
+
+    @_abc_1.abstractmethod
+    def ListMonthlyEmissions(
+        self,
+        request: _record_service_pb2.ListMonthlyEmissionsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListMonthlyEmissionsResponse, _abc.Awaitable[_record_service_pb2.ListMonthlyEmissionsResponse]]:
+        """Lists monthly emissions, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateMonthlyEmission(
+        self,
+        request: _record_service_pb2.CreateMonthlyEmissionRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_permit_pb2.MonthlyEmission, _abc.Awaitable[_permit_pb2.MonthlyEmission]]:
+        """Creates one monthly emission, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateMonthlyEmission(
+        self,
+        request: _record_service_pb2.UpdateMonthlyEmissionRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_permit_pb2.MonthlyEmission, _abc.Awaitable[_permit_pb2.MonthlyEmission]]:
+        """Changes one monthly emission. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteMonthlyEmission(
+        self,
+        request: _record_service_pb2.DeleteMonthlyEmissionRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one monthly emission."""
+
+    @_abc_1.abstractmethod
+    def GetProcessCapacity(
+        self,
+        request: _record_service_pb2.GetProcessCapacityRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_permit_pb2.ProcessCapacity, _abc.Awaitable[_permit_pb2.ProcessCapacity]]:
+        """Gets one process capacity."""
+
+    @_abc_1.abstractmethod
+    def ListProcessCapacities(
+        self,
+        request: _record_service_pb2.ListProcessCapacitiesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListProcessCapacitiesResponse, _abc.Awaitable[_record_service_pb2.ListProcessCapacitiesResponse]]:
+        """Lists process capacities, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateProcessCapacity(
+        self,
+        request: _record_service_pb2.CreateProcessCapacityRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_permit_pb2.ProcessCapacity, _abc.Awaitable[_permit_pb2.ProcessCapacity]]:
+        """Creates one process capacity, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateProcessCapacity(
+        self,
+        request: _record_service_pb2.UpdateProcessCapacityRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_permit_pb2.ProcessCapacity, _abc.Awaitable[_permit_pb2.ProcessCapacity]]:
+        """Changes one process capacity. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteProcessCapacity(
+        self,
+        request: _record_service_pb2.DeleteProcessCapacityRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one process capacity."""
+
+    @_abc_1.abstractmethod
+    def GetMajorSourceThreshold(
+        self,
+        request: _record_service_pb2.GetMajorSourceThresholdRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_permit_pb2.MajorSourceThreshold, _abc.Awaitable[_permit_pb2.MajorSourceThreshold]]:
+        """Gets one major source threshold."""
+
+    @_abc_1.abstractmethod
+    def ListMajorSourceThresholds(
+        self,
+        request: _record_service_pb2.ListMajorSourceThresholdsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListMajorSourceThresholdsResponse, _abc.Awaitable[_record_service_pb2.ListMajorSourceThresholdsResponse]]:
+        """Lists major source thresholds, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateMajorSourceThreshold(
+        self,
+        request: _record_service_pb2.CreateMajorSourceThresholdRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_permit_pb2.MajorSourceThreshold, _abc.Awaitable[_permit_pb2.MajorSourceThreshold]]:
+        """Creates one major source threshold, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateMajorSourceThreshold(
+        self,
+        request: _record_service_pb2.UpdateMajorSourceThresholdRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_permit_pb2.MajorSourceThreshold, _abc.Awaitable[_permit_pb2.MajorSourceThreshold]]:
+        """Changes one major source threshold. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteMajorSourceThreshold(
+        self,
+        request: _record_service_pb2.DeleteMajorSourceThresholdRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one major source threshold."""
+
+    @_abc_1.abstractmethod
+    def GetFuelUse(
+        self,
+        request: _record_service_pb2.GetFuelUseRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_fuel_pb2.FuelUse, _abc.Awaitable[_fuel_pb2.FuelUse]]:
+        """Gets one fuel use."""
+
+    @_abc_1.abstractmethod
+    def ListFuelUses(
+        self,
+        request: _record_service_pb2.ListFuelUsesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListFuelUsesResponse, _abc.Awaitable[_record_service_pb2.ListFuelUsesResponse]]:
+        """Lists fuel uses, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateFuelUse(
+        self,
+        request: _record_service_pb2.CreateFuelUseRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_fuel_pb2.FuelUse, _abc.Awaitable[_fuel_pb2.FuelUse]]:
+        """Creates one fuel use, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateFuelUse(
+        self,
+        request: _record_service_pb2.UpdateFuelUseRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_fuel_pb2.FuelUse, _abc.Awaitable[_fuel_pb2.FuelUse]]:
+        """Changes one fuel use. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteFuelUse(
+        self,
+        request: _record_service_pb2.DeleteFuelUseRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one fuel use."""
 
     @_abc_1.abstractmethod
     def GetFeeSetting(

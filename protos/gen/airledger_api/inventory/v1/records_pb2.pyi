@@ -7,7 +7,10 @@ from airledger_api.inventory.v1 import acknowledgement_pb2 as _acknowledgement_p
 from airledger_api.inventory.v1 import control_pb2 as _control_pb2
 from airledger_api.inventory.v1 import emission_pb2 as _emission_pb2
 from airledger_api.inventory.v1 import filing_pb2 as _filing_pb2
+from airledger_api.inventory.v1 import fuel_pb2 as _fuel_pb2
 from airledger_api.inventory.v1 import hourly_pb2 as _hourly_pb2
+from airledger_api.inventory.v1 import library_pb2 as _library_pb2
+from airledger_api.inventory.v1 import permit_pb2 as _permit_pb2
 from airledger_api.inventory.v1 import point_pb2 as _point_pb2
 from airledger_api.inventory.v1 import pollutant_pb2 as _pollutant_pb2
 from airledger_api.inventory.v1 import process_pb2 as _process_pb2
@@ -38,6 +41,8 @@ class Record(_message.Message):
     INVENTORY_FIELD_NUMBER: _builtins.int
     POLLUTANT_FIELD_NUMBER: _builtins.int
     CONTAMINANT_FIELD_NUMBER: _builtins.int
+    LIBRARY_FACTOR_FIELD_NUMBER: _builtins.int
+    SOURCE_CLASSIFICATION_FIELD_NUMBER: _builtins.int
     CONTACT_FIELD_NUMBER: _builtins.int
     SOURCE_FIELD_NUMBER: _builtins.int
     COMPONENT_COUNT_FIELD_NUMBER: _builtins.int
@@ -53,6 +58,12 @@ class Record(_message.Message):
     EMISSION_FIELD_NUMBER: _builtins.int
     HOURLY_EDIT_FIELD_NUMBER: _builtins.int
     ACKNOWLEDGEMENT_FIELD_NUMBER: _builtins.int
+    PERMIT_LIMIT_FIELD_NUMBER: _builtins.int
+    MONTHLY_ACTIVITY_FIELD_NUMBER: _builtins.int
+    MONTHLY_EMISSION_FIELD_NUMBER: _builtins.int
+    PROCESS_CAPACITY_FIELD_NUMBER: _builtins.int
+    MAJOR_SOURCE_THRESHOLD_FIELD_NUMBER: _builtins.int
+    FUEL_USE_FIELD_NUMBER: _builtins.int
     FEE_SETTING_FIELD_NUMBER: _builtins.int
     FILING_FIELD_NUMBER: _builtins.int
     @_builtins.property
@@ -70,6 +81,14 @@ class Record(_message.Message):
     @_builtins.property
     def contaminant(self) -> _pollutant_pb2.Contaminant:
         """A `Contaminant`."""
+
+    @_builtins.property
+    def library_factor(self) -> _library_pb2.LibraryFactor:
+        """A `LibraryFactor`."""
+
+    @_builtins.property
+    def source_classification(self) -> _library_pb2.SourceClassification:
+        """A `SourceClassification`."""
 
     @_builtins.property
     def contact(self) -> _site_pb2.Contact:
@@ -132,6 +151,30 @@ class Record(_message.Message):
         """A `Acknowledgement`."""
 
     @_builtins.property
+    def permit_limit(self) -> _permit_pb2.PermitLimit:
+        """A `PermitLimit`."""
+
+    @_builtins.property
+    def monthly_activity(self) -> _permit_pb2.MonthlyActivity:
+        """A `MonthlyActivity`."""
+
+    @_builtins.property
+    def monthly_emission(self) -> _permit_pb2.MonthlyEmission:
+        """A `MonthlyEmission`."""
+
+    @_builtins.property
+    def process_capacity(self) -> _permit_pb2.ProcessCapacity:
+        """A `ProcessCapacity`."""
+
+    @_builtins.property
+    def major_source_threshold(self) -> _permit_pb2.MajorSourceThreshold:
+        """A `MajorSourceThreshold`."""
+
+    @_builtins.property
+    def fuel_use(self) -> _fuel_pb2.FuelUse:
+        """A `FuelUse`."""
+
+    @_builtins.property
     def fee_setting(self) -> _filing_pb2.FeeSetting:
         """A `FeeSetting`."""
 
@@ -146,6 +189,8 @@ class Record(_message.Message):
         inventory: _site_pb2.Inventory | None = ...,
         pollutant: _pollutant_pb2.Pollutant | None = ...,
         contaminant: _pollutant_pb2.Contaminant | None = ...,
+        library_factor: _library_pb2.LibraryFactor | None = ...,
+        source_classification: _library_pb2.SourceClassification | None = ...,
         contact: _site_pb2.Contact | None = ...,
         source: _source_pb2.Source | None = ...,
         component_count: _source_pb2.ComponentCount | None = ...,
@@ -161,14 +206,20 @@ class Record(_message.Message):
         emission: _emission_pb2.Emission | None = ...,
         hourly_edit: _hourly_pb2.HourlyEdit | None = ...,
         acknowledgement: _acknowledgement_pb2.Acknowledgement | None = ...,
+        permit_limit: _permit_pb2.PermitLimit | None = ...,
+        monthly_activity: _permit_pb2.MonthlyActivity | None = ...,
+        monthly_emission: _permit_pb2.MonthlyEmission | None = ...,
+        process_capacity: _permit_pb2.ProcessCapacity | None = ...,
+        major_source_threshold: _permit_pb2.MajorSourceThreshold | None = ...,
+        fuel_use: _fuel_pb2.FuelUse | None = ...,
         fee_setting: _filing_pb2.FeeSetting | None = ...,
         filing: _filing_pb2.Filing | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["acknowledgement", b"acknowledgement", "activity", b"activity", "chemical_efficiency", b"chemical_efficiency", "component_count", b"component_count", "contact", b"contact", "contaminant", b"contaminant", "control_device", b"control_device", "emission", b"emission", "fee_setting", b"fee_setting", "filing", b"filing", "hourly_edit", b"hourly_edit", "inventory", b"inventory", "kind", b"kind", "material", b"material", "material_factor", b"material_factor", "path", b"path", "path_device", b"path_device", "point", b"point", "pollutant", b"pollutant", "process", b"process", "site", b"site", "source", b"source"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["acknowledgement", b"acknowledgement", "activity", b"activity", "chemical_efficiency", b"chemical_efficiency", "component_count", b"component_count", "contact", b"contact", "contaminant", b"contaminant", "control_device", b"control_device", "emission", b"emission", "fee_setting", b"fee_setting", "filing", b"filing", "fuel_use", b"fuel_use", "hourly_edit", b"hourly_edit", "inventory", b"inventory", "kind", b"kind", "library_factor", b"library_factor", "major_source_threshold", b"major_source_threshold", "material", b"material", "material_factor", b"material_factor", "monthly_activity", b"monthly_activity", "monthly_emission", b"monthly_emission", "path", b"path", "path_device", b"path_device", "permit_limit", b"permit_limit", "point", b"point", "pollutant", b"pollutant", "process", b"process", "process_capacity", b"process_capacity", "site", b"site", "source", b"source", "source_classification", b"source_classification"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["acknowledgement", b"acknowledgement", "activity", b"activity", "chemical_efficiency", b"chemical_efficiency", "component_count", b"component_count", "contact", b"contact", "contaminant", b"contaminant", "control_device", b"control_device", "emission", b"emission", "fee_setting", b"fee_setting", "filing", b"filing", "hourly_edit", b"hourly_edit", "inventory", b"inventory", "kind", b"kind", "material", b"material", "material_factor", b"material_factor", "path", b"path", "path_device", b"path_device", "point", b"point", "pollutant", b"pollutant", "process", b"process", "site", b"site", "source", b"source"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["acknowledgement", b"acknowledgement", "activity", b"activity", "chemical_efficiency", b"chemical_efficiency", "component_count", b"component_count", "contact", b"contact", "contaminant", b"contaminant", "control_device", b"control_device", "emission", b"emission", "fee_setting", b"fee_setting", "filing", b"filing", "fuel_use", b"fuel_use", "hourly_edit", b"hourly_edit", "inventory", b"inventory", "kind", b"kind", "library_factor", b"library_factor", "major_source_threshold", b"major_source_threshold", "material", b"material", "material_factor", b"material_factor", "monthly_activity", b"monthly_activity", "monthly_emission", b"monthly_emission", "path", b"path", "path_device", b"path_device", "permit_limit", b"permit_limit", "point", b"point", "pollutant", b"pollutant", "process", b"process", "process_capacity", b"process_capacity", "site", b"site", "source", b"source", "source_classification", b"source_classification"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["site", "inventory", "pollutant", "contaminant", "contact", "source", "component_count", "point", "control_device", "chemical_efficiency", "process", "path", "path_device", "activity", "material", "material_factor", "emission", "hourly_edit", "acknowledgement", "fee_setting", "filing"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["site", "inventory", "pollutant", "contaminant", "library_factor", "source_classification", "contact", "source", "component_count", "point", "control_device", "chemical_efficiency", "process", "path", "path_device", "activity", "material", "material_factor", "emission", "hourly_edit", "acknowledgement", "permit_limit", "monthly_activity", "monthly_emission", "process_capacity", "major_source_threshold", "fuel_use", "fee_setting", "filing"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 
@@ -184,6 +235,8 @@ class Records(_message.Message):
     INVENTORIES_FIELD_NUMBER: _builtins.int
     POLLUTANTS_FIELD_NUMBER: _builtins.int
     CONTAMINANTS_FIELD_NUMBER: _builtins.int
+    LIBRARY_FACTORS_FIELD_NUMBER: _builtins.int
+    SOURCE_CLASSIFICATIONS_FIELD_NUMBER: _builtins.int
     CONTACTS_FIELD_NUMBER: _builtins.int
     SOURCES_FIELD_NUMBER: _builtins.int
     COMPONENT_COUNTS_FIELD_NUMBER: _builtins.int
@@ -199,6 +252,12 @@ class Records(_message.Message):
     EMISSIONS_FIELD_NUMBER: _builtins.int
     HOURLY_EDITS_FIELD_NUMBER: _builtins.int
     ACKNOWLEDGEMENTS_FIELD_NUMBER: _builtins.int
+    PERMIT_LIMITS_FIELD_NUMBER: _builtins.int
+    MONTHLY_ACTIVITIES_FIELD_NUMBER: _builtins.int
+    MONTHLY_EMISSIONS_FIELD_NUMBER: _builtins.int
+    PROCESS_CAPACITIES_FIELD_NUMBER: _builtins.int
+    MAJOR_SOURCE_THRESHOLDS_FIELD_NUMBER: _builtins.int
+    FUEL_USES_FIELD_NUMBER: _builtins.int
     FEE_SETTINGS_FIELD_NUMBER: _builtins.int
     FILINGS_FIELD_NUMBER: _builtins.int
     @_builtins.property
@@ -216,6 +275,14 @@ class Records(_message.Message):
     @_builtins.property
     def contaminants(self) -> _containers.RepeatedCompositeFieldContainer[_pollutant_pb2.Contaminant]:
         """The contaminants."""
+
+    @_builtins.property
+    def library_factors(self) -> _containers.RepeatedCompositeFieldContainer[_library_pb2.LibraryFactor]:
+        """The library factors."""
+
+    @_builtins.property
+    def source_classifications(self) -> _containers.RepeatedCompositeFieldContainer[_library_pb2.SourceClassification]:
+        """The source classifications."""
 
     @_builtins.property
     def contacts(self) -> _containers.RepeatedCompositeFieldContainer[_site_pb2.Contact]:
@@ -278,6 +345,30 @@ class Records(_message.Message):
         """The acknowledgements."""
 
     @_builtins.property
+    def permit_limits(self) -> _containers.RepeatedCompositeFieldContainer[_permit_pb2.PermitLimit]:
+        """The permit limits."""
+
+    @_builtins.property
+    def monthly_activities(self) -> _containers.RepeatedCompositeFieldContainer[_permit_pb2.MonthlyActivity]:
+        """The monthly activities."""
+
+    @_builtins.property
+    def monthly_emissions(self) -> _containers.RepeatedCompositeFieldContainer[_permit_pb2.MonthlyEmission]:
+        """The monthly emissions."""
+
+    @_builtins.property
+    def process_capacities(self) -> _containers.RepeatedCompositeFieldContainer[_permit_pb2.ProcessCapacity]:
+        """The process capacities."""
+
+    @_builtins.property
+    def major_source_thresholds(self) -> _containers.RepeatedCompositeFieldContainer[_permit_pb2.MajorSourceThreshold]:
+        """The major source thresholds."""
+
+    @_builtins.property
+    def fuel_uses(self) -> _containers.RepeatedCompositeFieldContainer[_fuel_pb2.FuelUse]:
+        """The fuel uses."""
+
+    @_builtins.property
     def fee_settings(self) -> _containers.RepeatedCompositeFieldContainer[_filing_pb2.FeeSetting]:
         """The fee settings."""
 
@@ -292,6 +383,8 @@ class Records(_message.Message):
         inventories: _abc.Iterable[_site_pb2.Inventory] | None = ...,
         pollutants: _abc.Iterable[_pollutant_pb2.Pollutant] | None = ...,
         contaminants: _abc.Iterable[_pollutant_pb2.Contaminant] | None = ...,
+        library_factors: _abc.Iterable[_library_pb2.LibraryFactor] | None = ...,
+        source_classifications: _abc.Iterable[_library_pb2.SourceClassification] | None = ...,
         contacts: _abc.Iterable[_site_pb2.Contact] | None = ...,
         sources: _abc.Iterable[_source_pb2.Source] | None = ...,
         component_counts: _abc.Iterable[_source_pb2.ComponentCount] | None = ...,
@@ -307,12 +400,18 @@ class Records(_message.Message):
         emissions: _abc.Iterable[_emission_pb2.Emission] | None = ...,
         hourly_edits: _abc.Iterable[_hourly_pb2.HourlyEdit] | None = ...,
         acknowledgements: _abc.Iterable[_acknowledgement_pb2.Acknowledgement] | None = ...,
+        permit_limits: _abc.Iterable[_permit_pb2.PermitLimit] | None = ...,
+        monthly_activities: _abc.Iterable[_permit_pb2.MonthlyActivity] | None = ...,
+        monthly_emissions: _abc.Iterable[_permit_pb2.MonthlyEmission] | None = ...,
+        process_capacities: _abc.Iterable[_permit_pb2.ProcessCapacity] | None = ...,
+        major_source_thresholds: _abc.Iterable[_permit_pb2.MajorSourceThreshold] | None = ...,
+        fuel_uses: _abc.Iterable[_fuel_pb2.FuelUse] | None = ...,
         fee_settings: _abc.Iterable[_filing_pb2.FeeSetting] | None = ...,
         filings: _abc.Iterable[_filing_pb2.Filing] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["acknowledgements", b"acknowledgements", "activities", b"activities", "chemical_efficiencies", b"chemical_efficiencies", "component_counts", b"component_counts", "contacts", b"contacts", "contaminants", b"contaminants", "control_devices", b"control_devices", "emissions", b"emissions", "fee_settings", b"fee_settings", "filings", b"filings", "hourly_edits", b"hourly_edits", "inventories", b"inventories", "material_factors", b"material_factors", "materials", b"materials", "path_devices", b"path_devices", "paths", b"paths", "points", b"points", "pollutants", b"pollutants", "processes", b"processes", "sites", b"sites", "sources", b"sources"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["acknowledgements", b"acknowledgements", "activities", b"activities", "chemical_efficiencies", b"chemical_efficiencies", "component_counts", b"component_counts", "contacts", b"contacts", "contaminants", b"contaminants", "control_devices", b"control_devices", "emissions", b"emissions", "fee_settings", b"fee_settings", "filings", b"filings", "fuel_uses", b"fuel_uses", "hourly_edits", b"hourly_edits", "inventories", b"inventories", "library_factors", b"library_factors", "major_source_thresholds", b"major_source_thresholds", "material_factors", b"material_factors", "materials", b"materials", "monthly_activities", b"monthly_activities", "monthly_emissions", b"monthly_emissions", "path_devices", b"path_devices", "paths", b"paths", "permit_limits", b"permit_limits", "points", b"points", "pollutants", b"pollutants", "process_capacities", b"process_capacities", "processes", b"processes", "sites", b"sites", "source_classifications", b"source_classifications", "sources", b"sources"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

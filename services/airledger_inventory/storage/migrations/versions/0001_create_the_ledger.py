@@ -22,6 +22,32 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("change_id", name=op.f("pk_changes")),
     )
     op.create_table(
+        "library_factors",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("factor_id", sa.Text(), nullable=True),
+        sa.Column("sccs", sa.Text(), nullable=True),
+        sa.Column("pollutant_id", sa.Text(), nullable=True),
+        sa.Column("description", sa.Text(), nullable=True),
+        sa.Column("material", sa.Text(), nullable=True),
+        sa.Column("value", sa.Double(), nullable=True),
+        sa.Column("formula", sa.Text(), nullable=True),
+        sa.Column("unit", sa.Text(), nullable=True),
+        sa.Column("status", sa.Text(), nullable=True),
+        sa.Column("control", sa.Text(), nullable=True),
+        sa.Column("condition", sa.Text(), nullable=True),
+        sa.Column("variable_definitions", sa.Text(), nullable=True),
+        sa.Column("rating", sa.Text(), nullable=True),
+        sa.Column("revoked_date", sa.Text(), nullable=True),
+        sa.Column("citation", sa.Text(), nullable=True),
+        sa.Column("table", sa.Text(), nullable=True),
+        sa.Column("edition", sa.Text(), nullable=True),
+        sa.Column("notes", sa.Text(), nullable=True),
+        sa.Column("unconfirmed", sa.Text(), nullable=True),
+        sa.Column("origin", sa.Text(), nullable=True),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_library_factors")),
+    )
+    op.create_table(
         "originals",
         sa.Column("sha256", NAME, nullable=False),
         sa.Column("size_bytes", sa.BigInteger(), nullable=False),
@@ -55,6 +81,20 @@ def upgrade() -> None:
         sa.Column("state", sa.Text(), nullable=True),
         sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_sites")),
         sa.UniqueConstraint("name", name=op.f("uq_sites_name")),
+    )
+    op.create_table(
+        "source_classifications",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("scc", sa.Text(), nullable=True),
+        sa.Column("description", sa.Text(), nullable=True),
+        sa.Column("data_category", sa.Text(), nullable=True),
+        sa.Column("sector", sa.Text(), nullable=True),
+        sa.Column("retired", sa.Boolean(), nullable=True),
+        sa.Column("last_inventory_year", sa.Integer(), nullable=True),
+        sa.Column("replacement_scc", sa.Text(), nullable=True),
+        sa.Column("notes", sa.Text(), nullable=True),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_source_classifications")),
     )
     op.create_table(
         "change_loads",
@@ -316,6 +356,22 @@ def upgrade() -> None:
             ["parent"], ["inventories.name"], name=op.f("fk_filings_parent"), initially="DEFERRED", deferrable=True
         ),
         sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_filings")),
+    )
+    op.create_table(
+        "major_source_thresholds",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("pollutant_id", sa.Text(), nullable=True),
+        sa.Column("tons", sa.Double(), nullable=True),
+        sa.Column("citation", sa.Text(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent"],
+            ["inventories.name"],
+            name=op.f("fk_major_source_thresholds_parent"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_major_source_thresholds")),
     )
     op.create_table(
         "points",
@@ -581,6 +637,55 @@ def upgrade() -> None:
         op.f("ix_hourly_edits_link_source_id_parent"), "hourly_edits", ["link_source_id", "parent"], unique=False
     )
     op.create_table(
+        "permit_limits",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("limit_id", sa.Text(), nullable=True),
+        sa.Column("permit_number", sa.Text(), nullable=True),
+        sa.Column("description", sa.Text(), nullable=True),
+        sa.Column("source_id", sa.Text(), nullable=True),
+        sa.Column("group_source_ids", sa.Text(), nullable=True),
+        sa.Column("point_id", sa.Text(), nullable=True),
+        sa.Column("pollutant_id", sa.Text(), nullable=True),
+        sa.Column("allowable_tons", sa.Double(), nullable=True),
+        sa.Column("allowable_lb_per_hr", sa.Double(), nullable=True),
+        sa.Column("allowable_throughput", sa.Double(), nullable=True),
+        sa.Column("throughput_unit", sa.Text(), nullable=True),
+        sa.Column("not_enforceable", sa.Boolean(), nullable=True),
+        sa.Column("comment", sa.Text(), nullable=True),
+        sa.Column("attributes", sa.Text(), nullable=True),
+        sa.Column("link_source_id", NAME, nullable=True),
+        sa.Column("link_point_id", NAME, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_point_id"],
+            ["points.parent", "points.id"],
+            name=op.f("fk_permit_limits_parent_link_point_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_source_id"],
+            ["sources.parent", "sources.id"],
+            name=op.f("fk_permit_limits_parent_link_source_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent"],
+            ["inventories.name"],
+            name=op.f("fk_permit_limits_parent"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_permit_limits")),
+    )
+    op.create_index(
+        op.f("ix_permit_limits_link_point_id_parent"), "permit_limits", ["link_point_id", "parent"], unique=False
+    )
+    op.create_index(
+        op.f("ix_permit_limits_link_source_id_parent"), "permit_limits", ["link_source_id", "parent"], unique=False
+    )
+    op.create_table(
         "processes",
         sa.Column("parent", NAME, nullable=False),
         sa.Column("id", NAME, nullable=False),
@@ -676,6 +781,9 @@ def upgrade() -> None:
         sa.Column("create_time", sa.BigInteger(), nullable=True),
         sa.Column("calculate_time", sa.BigInteger(), nullable=True),
         sa.Column("update_time", sa.BigInteger(), nullable=True),
+        sa.Column("speciation_total_pollutant_id", sa.Text(), nullable=True),
+        sa.Column("speciation_weight_pct", sa.Double(), nullable=True),
+        sa.Column("biogenic_pct", sa.Double(), nullable=True),
         sa.Column("link_source_id", NAME, nullable=True),
         sa.Column("link_process_id", NAME, nullable=True),
         sa.Column("link_point_id", NAME, nullable=True),
@@ -710,6 +818,44 @@ def upgrade() -> None:
         op.f("ix_emissions_link_process_id_parent"), "emissions", ["link_process_id", "parent"], unique=False
     )
     op.create_index(op.f("ix_emissions_link_source_id_parent"), "emissions", ["link_source_id", "parent"], unique=False)
+    op.create_table(
+        "fuel_uses",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("source_id", sa.Text(), nullable=True),
+        sa.Column("process_id", sa.Text(), nullable=True),
+        sa.Column("fuel", sa.Text(), nullable=True),
+        sa.Column("quantity", sa.Double(), nullable=True),
+        sa.Column("unit", sa.Text(), nullable=True),
+        sa.Column("moisture_pct", sa.Double(), nullable=True),
+        sa.Column("confidential", sa.Boolean(), nullable=True),
+        sa.Column("comment", sa.Text(), nullable=True),
+        sa.Column("attributes", sa.Text(), nullable=True),
+        sa.Column("link_source_id", NAME, nullable=True),
+        sa.Column("link_process_id", NAME, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_process_id"],
+            ["processes.parent", "processes.id"],
+            name=op.f("fk_fuel_uses_parent_link_process_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_source_id"],
+            ["sources.parent", "sources.id"],
+            name=op.f("fk_fuel_uses_parent_link_source_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent"], ["inventories.name"], name=op.f("fk_fuel_uses_parent"), initially="DEFERRED", deferrable=True
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_fuel_uses")),
+    )
+    op.create_index(
+        op.f("ix_fuel_uses_link_process_id_parent"), "fuel_uses", ["link_process_id", "parent"], unique=False
+    )
+    op.create_index(op.f("ix_fuel_uses_link_source_id_parent"), "fuel_uses", ["link_source_id", "parent"], unique=False)
     op.create_table(
         "materials",
         sa.Column("parent", NAME, nullable=False),
@@ -749,6 +895,123 @@ def upgrade() -> None:
         op.f("ix_materials_link_activity_id_parent"), "materials", ["link_activity_id", "parent"], unique=False
     )
     op.create_index(op.f("ix_materials_link_source_id_parent"), "materials", ["link_source_id", "parent"], unique=False)
+    op.create_table(
+        "monthly_activities",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("source_id", sa.Text(), nullable=True),
+        sa.Column("process_id", sa.Text(), nullable=True),
+        sa.Column("year", sa.Integer(), nullable=True),
+        sa.Column("month", sa.Integer(), nullable=True),
+        sa.Column("throughput", sa.Double(), nullable=True),
+        sa.Column("throughput_unit", sa.Text(), nullable=True),
+        sa.Column("sulfur_pct", sa.Double(), nullable=True),
+        sa.Column("ash_pct", sa.Double(), nullable=True),
+        sa.Column("confidential", sa.Boolean(), nullable=True),
+        sa.Column("comment", sa.Text(), nullable=True),
+        sa.Column("attributes", sa.Text(), nullable=True),
+        sa.Column("link_source_id", NAME, nullable=True),
+        sa.Column("link_process_id", NAME, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_process_id"],
+            ["processes.parent", "processes.id"],
+            name=op.f("fk_monthly_activities_parent_link_process_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_source_id"],
+            ["sources.parent", "sources.id"],
+            name=op.f("fk_monthly_activities_parent_link_source_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent"],
+            ["inventories.name"],
+            name=op.f("fk_monthly_activities_parent"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_monthly_activities")),
+    )
+    op.create_index(
+        op.f("ix_monthly_activities_link_process_id_parent"),
+        "monthly_activities",
+        ["link_process_id", "parent"],
+        unique=False,
+    )
+    op.create_index(
+        op.f("ix_monthly_activities_link_source_id_parent"),
+        "monthly_activities",
+        ["link_source_id", "parent"],
+        unique=False,
+    )
+    op.create_table(
+        "monthly_emissions",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("source_id", sa.Text(), nullable=True),
+        sa.Column("process_id", sa.Text(), nullable=True),
+        sa.Column("point_id", sa.Text(), nullable=True),
+        sa.Column("pollutant_id", sa.Text(), nullable=True),
+        sa.Column("size", sa.Text(), nullable=True),
+        sa.Column("year", sa.Integer(), nullable=True),
+        sa.Column("month", sa.Integer(), nullable=True),
+        sa.Column("tons", sa.Double(), nullable=True),
+        sa.Column("comment", sa.Text(), nullable=True),
+        sa.Column("attributes", sa.Text(), nullable=True),
+        sa.Column("link_source_id", NAME, nullable=True),
+        sa.Column("link_process_id", NAME, nullable=True),
+        sa.Column("link_point_id", NAME, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_point_id"],
+            ["points.parent", "points.id"],
+            name=op.f("fk_monthly_emissions_parent_link_point_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_process_id"],
+            ["processes.parent", "processes.id"],
+            name=op.f("fk_monthly_emissions_parent_link_process_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_source_id"],
+            ["sources.parent", "sources.id"],
+            name=op.f("fk_monthly_emissions_parent_link_source_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent"],
+            ["inventories.name"],
+            name=op.f("fk_monthly_emissions_parent"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_monthly_emissions")),
+    )
+    op.create_index(
+        op.f("ix_monthly_emissions_link_point_id_parent"),
+        "monthly_emissions",
+        ["link_point_id", "parent"],
+        unique=False,
+    )
+    op.create_index(
+        op.f("ix_monthly_emissions_link_process_id_parent"),
+        "monthly_emissions",
+        ["link_process_id", "parent"],
+        unique=False,
+    )
+    op.create_index(
+        op.f("ix_monthly_emissions_link_source_id_parent"),
+        "monthly_emissions",
+        ["link_source_id", "parent"],
+        unique=False,
+    )
     op.create_table(
         "paths",
         sa.Column("parent", NAME, nullable=False),
@@ -795,6 +1058,58 @@ def upgrade() -> None:
     op.create_index(op.f("ix_paths_link_point_id_parent"), "paths", ["link_point_id", "parent"], unique=False)
     op.create_index(op.f("ix_paths_link_process_id_parent"), "paths", ["link_process_id", "parent"], unique=False)
     op.create_index(op.f("ix_paths_link_source_id_parent"), "paths", ["link_source_id", "parent"], unique=False)
+    op.create_table(
+        "process_capacities",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("source_id", sa.Text(), nullable=True),
+        sa.Column("process_id", sa.Text(), nullable=True),
+        sa.Column("hourly_throughput", sa.Double(), nullable=True),
+        sa.Column("throughput_unit", sa.Text(), nullable=True),
+        sa.Column("hours_per_year", sa.Double(), nullable=True),
+        sa.Column("annual_throughput", sa.Double(), nullable=True),
+        sa.Column("sulfur_pct", sa.Double(), nullable=True),
+        sa.Column("controls_enforceable", sa.Boolean(), nullable=True),
+        sa.Column("confidential", sa.Boolean(), nullable=True),
+        sa.Column("comment", sa.Text(), nullable=True),
+        sa.Column("attributes", sa.Text(), nullable=True),
+        sa.Column("link_source_id", NAME, nullable=True),
+        sa.Column("link_process_id", NAME, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_process_id"],
+            ["processes.parent", "processes.id"],
+            name=op.f("fk_process_capacities_parent_link_process_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_source_id"],
+            ["sources.parent", "sources.id"],
+            name=op.f("fk_process_capacities_parent_link_source_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent"],
+            ["inventories.name"],
+            name=op.f("fk_process_capacities_parent"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_process_capacities")),
+    )
+    op.create_index(
+        op.f("ix_process_capacities_link_process_id_parent"),
+        "process_capacities",
+        ["link_process_id", "parent"],
+        unique=False,
+    )
+    op.create_index(
+        op.f("ix_process_capacities_link_source_id_parent"),
+        "process_capacities",
+        ["link_source_id", "parent"],
+        unique=False,
+    )
     op.create_table(
         "material_factors",
         sa.Column("parent", NAME, nullable=False),

@@ -1,0 +1,100 @@
+"""Searches the built-in and the stored factors as one library."""
+
+from collections.abc import Collection
+from typing import TypeVar
+
+from google.protobuf.message import Message
+
+from airledger_api.calculation.v1 import factor_service_pb2 as api
+from airledger_api.inventory.v1 import reference_service_pb2 as stored_api
+from airledger_api.inventory.v1.inventory_service_pb2 import ReadRecordsRequest, ReadRecordsResponse
+from airledger_api.inventory.v1.library_pb2 import LibraryFactor
+from airledger_calculation.factors import built_in, cautions
+from airledger_core import pollutants
+from airledger_core.calls import Connection
+from airledger_core.errors import RefusedError, refuse_errors
+from airledger_core.findings import error, info, is_error
+from airledger_core.references import FACTOR_TEXTS, scc_of
+
+M = TypeVar("M", bound=Message)
+_DEFAULT_LIMIT = 200
+
+
+def _ask(connection: Connection | None, request: Message, response: type[M]) -> M:
+    """Asks the inventory service. Where there is none, nothing is stored."""
+    try:
+        return connection.call(request, response) if connection else response()
+    except RefusedError as failure:
+        if failure.reason != "SERVICE_NOT_CONFIGURED":
+            raise
+        return response()
+
+
+def by_id(connection: Connection | None, ids: Collection[str]) -> dict[str, LibraryFactor]:
+    """Returns those of the factors that exist. An id that is built in always means the built-in factor."""
+    found = {key: built_in.factors()[key] for key in ids if key in built_in.factors()}
+    if others := sorted(set(ids) - found.keys()):
+        request = stored_api.FindLibraryFactorsRequest(factor_ids=others)
+        found |= {f.factor_id: f for f in _ask(connection, request, stored_api.FindLibraryFactorsResponse).factors}
+    return found
+
+
+def fitting(connection: Connection, scc: str, pollutant_id: str) -> list[LibraryFactor]:
+    """Returns the factors in force for exactly one SCC and pollutant."""
+    request = stored_api.FindLibraryFactorsRequest(scc_prefix=scc, pollutant_id=pollutant_id, exclude_revoked=True)
+    stored = _ask(connection, request, stored_api.FindLibraryFactorsResponse).factors
+    return [factor for factor in (*built_in.find(scc, pollutant_id), *stored) if scc in map(scc_of, factor.sccs)]
+
+
+def _has_words(factor: LibraryFactor, words: list[str]) -> bool:
+    text = "\n".join(getattr(factor, field) for field in FACTOR_TEXTS).casefold()
+    return all(word.casefold() in text for word in words)
+
+
+def search(peers: Connection, request: api.SearchFactorsRequest) -> api.SearchFactorsResponse:
+    connection, response = None if request.built_in_only else peers, api.SearchFactorsResponse()
+    pollutant_id, limit = "", request.limit if request.limit > 0 else _DEFAULT_LIMIT
+    if request.pollutant.strip():
+        added = _ask(connection, ReadRecordsRequest(collections=["pollutants"]), ReadRecordsResponse).records.pollutants
+        catalog = pollutants.catalog_of(added)
+        pollutant_id = catalog.find(request.pollutant).pollutant.pollutant_id
+        if catalog.find(request.pollutant).rivals and (problem := catalog.problem(request.pollutant)):
+            refuse_errors([problem], problem.code, "Nothing was searched.")
+    scc, words, factor_id = scc_of(request.scc), request.query.split(), request.factor_id.strip()
+    own = [f for f in built_in.find(scc, pollutant_id) if factor_id in ("", f.factor_id) and _has_words(f, words)]
+    query = stored_api.FindLibraryFactorsRequest(
+        factor_ids=[factor_id] if factor_id else [],
+        scc_prefix=scc,
+        pollutant_id=pollutant_id,
+        words=words,
+        exclude_revoked=not (request.include_revoked or factor_id),
+        limit=limit,
+    )
+    stored = _ask(connection, query, stored_api.FindLibraryFactorsResponse)
+    for factor in [*own, *stored.factors][:limit]:
+        response.matches.add(factor=factor, variables=cautions.variables_of(factor), cautions=cautions.about(factor))
+    response.match_count = len(own) + stored.match_count
+    if response.match_count > limit:
+        message = f"Only the first {limit:,} of {response.match_count:,} factors are listed."
+        response.findings.append(info("MORE_FACTORS", message, "Narrow the search, or raise its limit."))
+    if query.exclude_revoked:
+        query.exclude_revoked, query.limit = False, 1
+        if revoked := _ask(connection, query, stored_api.FindLibraryFactorsResponse).match_count - stored.match_count:
+            message = f"Revoked factors that also match are left out ({revoked:,})."
+            response.findings.append(info("REVOKED_LEFT_OUT", message, "Ask for them to be included."))
+    return response
+
+
+def audit(connection: Connection) -> api.AuditFactorsResponse:
+    stored = _ask(connection, stored_api.FindLibraryFactorsRequest(), stored_api.FindLibraryFactorsResponse).factors
+    response = api.AuditFactorsResponse()
+    for factor in (*built_in.factors().values(), *stored):
+        problems = [*filter(is_error, cautions.faults(factor))]
+        if built_in.factors().get(factor.factor_id, factor) is not factor:
+            message = f"The stored factor {factor.factor_id} has the id of a built-in one, which goes ahead of it."
+            problems.append(error("FACTOR_UNUSABLE", message, "Give it another id."))
+        response.factor_count += 1
+        response.formula_count += bool(factor.formula)
+        response.unusable_count += bool(problems)
+        response.findings.extend(problems)
+    return response

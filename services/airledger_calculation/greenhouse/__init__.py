@@ -1,0 +1,1 @@
+"""Greenhouse gases: Tier 1 from fuel, and CO2 equivalent."""

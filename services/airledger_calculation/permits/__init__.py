@@ -1,0 +1,1 @@
+"""Permit limits, rolling totals and potential to emit."""
