@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from airledger import display as display
     from airledger import errors as errors
+    from airledger import fields as fields
     from airledger import types as types
     from airledger.errors import AirledgerError as AirledgerError
     from airledger.files import File as File
@@ -43,7 +44,7 @@ _HOMES = {
     "public_key": "operating",
     "serve": "operating",
 }
-_MODULES = ("display", "errors", "types")
+_MODULES = ("display", "errors", "fields", "types")
 
 
 def __getattr__(name: str) -> Any:

@@ -6,12 +6,13 @@ from typing import Self
 from airledger import types
 from airledger.inventory import InventoryHandle
 from airledger.model import Model
-from airledger.parts import calculating, fees, history, records, reporting, tools, transfer
+from airledger.parts import backups, calculating, fees, history, records, reporting, tools, transfer
 from airledger.session import Session
 from airledger_core import names, writes
 
 
 class Ledger(
+    backups.Backups,
     calculating.Estimating,
     fees.FeePricing,
     history.LedgerHistory,

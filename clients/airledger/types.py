@@ -187,6 +187,28 @@ class AuditFactorsResponse(Model):
     'Why each of those cannot.'
 
 
+class BackUpLedgerResponse(Model):
+    'A piece of the backup file.'
+
+    _module = 'airledger_api.inventory.v1.backup_service_pb2'
+    data: bytes = slot(default=None)
+    'The next bytes.'
+    summary: BackupSummary = slot(default=None)
+    'Set on the last piece only.'
+
+
+class BackupSummary(Model):
+    'What a backup holds.'
+
+    _module = 'airledger_api.inventory.v1.backup_service_pb2'
+    create_time: str = slot(default=None)
+    'When it was made, in RFC 3339 form.'
+    schema_revision: str = slot(default=None)
+    'The revision of the database schema that it was made from.'
+    row_counts: Mapping[str, int] = slot(default=None)
+    'The rows of each table that has any.'
+
+
 class CalculateInventoryResponse(Model):
     'The result of a call.'
 
@@ -1165,6 +1187,14 @@ class ExportInventoryResponse(Model):
     'The file.'
     findings: Rows[Finding] = slot(default=None)
     'What the file could not hold, and other warnings.'
+
+
+class ExportTemplateResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.gateway.v1.gateway_service_pb2'
+    parts: Rows[FilePart] = slot(default=None)
+    'The file.'
 
 
 class FactorMatch(Model):
@@ -2793,6 +2823,14 @@ class ReportOption(Model):
     'The key in `RenderReportRequest.options`.'
     description: str = slot(default=None)
     'What it does, and the values that it takes.'
+
+
+class RestoreLedgerResponse(Model):
+    'The result of a restore.'
+
+    _module = 'airledger_api.inventory.v1.backup_service_pb2'
+    summary: BackupSummary = slot(default=None)
+    'What the backup held.'
 
 
 class RollingMonth(Model):

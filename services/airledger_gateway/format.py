@@ -23,6 +23,8 @@ class Format:
     """Says whether a file is clearly of this format. A file that no format claims is read as `lines`."""
     read: Callable[[Upload, Import], None] | None = None
     write: Callable[[Export], File] | None = None
+    template: Callable[[], File] | None = None
+    """Writes the blank form."""
     extensions: tuple[str, ...] = ()
     options: Mapping[str, str] = field(default_factory=dict)
 
@@ -38,10 +40,11 @@ def all_formats() -> list[Format]:
 
 
 def named(name: str, ability: str) -> Format:
-    """Returns the format of a name that can `read` or `write`."""
+    """Returns the format of a name that can `read`, `write` or `template`."""
     able = {item.name: item for item in all_formats() if getattr(item, ability)}
     if name.lower() not in able:
-        message = f"airledger cannot {ability} the format {quoted(name)}. Use one of: {', '.join(able)}."
+        verb = "write a template of" if ability == "template" else ability
+        message = f"airledger cannot {verb} the format {quoted(name)}. Use one of: {', '.join(able)}."
         raise InvalidInputError("UNKNOWN_FORMAT", message, field="format")
     return able[name.lower()]
 

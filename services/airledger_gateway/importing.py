@@ -1,6 +1,7 @@
 """One import in progress: formats add their records, and all are then written as one transaction."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 
 from airledger_api.gateway.v1 import gateway_service_pb2 as api
 from airledger_api.inventory.v1 import inventory_service_pb2 as inventory_api
@@ -8,12 +9,13 @@ from airledger_api.inventory.v1 import site_pb2
 from airledger_api.inventory.v1.inventory_service_pb2 import Write
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding, Location
-from airledger_core import frame_messages, names, pollutants, schema, writes
+from airledger_core import enums, frame_messages, names, pollutants, schema, writes
 from airledger_core.calls import Connection
 from airledger_core.chunks import File
 from airledger_core.errors import InvalidInputError, NotFoundError, refuse_errors
 from airledger_core.findings import error, place, warning
 from airledger_core.frames import Frame
+from airledger_gateway import import_modes
 
 Locator = Callable[[str], Location]
 """Returns where a record came from, given one of its fields or blank."""
@@ -23,16 +25,21 @@ class Import:
     """What a format's `read` is given. A format refuses input by adding errors to `findings`."""
 
     def __init__(self, request: api.ImportFilesRequest, peers: Connection) -> None:
+        if request.mode not in api.ImportMode.values():
+            raise InvalidInputError("UNKNOWN_CODE", f"{request.mode} is not an import mode.", field="mode")
         self.request, self.peers = request, peers
         self.findings: list[Finding] = []
         self.writes: list[Write] = []
         self.inventories: dict[str, api.ImportedInventory] = {}
         self._origins: dict[str, Locator] = {}
         self._emissions: dict[str, set[str]] = {}
+        self._settled: set[str] = set()
         self._stored: dict[tuple[str, tuple[str, ...]], Records] = {}
 
     def stored(self, parent: str, *collections: str) -> Records:
         """Returns what the ledger holds now under a parent, which need not exist."""
+        if parent and names.site_id_of(parent) not in self._site_ids:  # one call answers for every new site
+            return Records()
         if (parent, collections) not in self._stored:
             request = inventory_api.ReadRecordsRequest(parent=parent, collections=collections)
             try:
@@ -40,6 +47,10 @@ class Import:
             except NotFoundError:
                 self._stored[parent, collections] = Records()
         return self._stored[parent, collections]
+
+    @cached_property
+    def _site_ids(self) -> set[str]:
+        return {site.site_id for site in self.stored("", "sites").sites}
 
     def catalog(self, site_id: str) -> pollutants.Catalog:
         settings = self.stored(names.site(site_id), "contaminants").contaminants
@@ -96,16 +107,21 @@ class Import:
             self.findings.append(error("DUPLICATE_ROW", message, fix, location=origin("")))
         return first is origin
 
+    def settle(self, inventory: str, emission_count: int) -> None:
+        """Says that the format has itself dealt with the stored emissions that its writes do not hold."""
+        self._settled.add(inventory)
+        self.inventories[inventory].emission_count += emission_count
+
     def _settle_the_rest(self, name: str) -> None:
-        """Deletes, or warns of, the stored emissions that the files do not hold."""
+        """Deletes the stored emissions first, or warns of those that the files do not hold."""
         kind, given = schema.KINDS["emissions"], self._emissions.get(name, set())
         self.inventories[name].emission_count += len(given)
-        rest = [emission for emission in self.stored(name, "emissions").emissions if kind.id_of(emission) not in given]
-        if rest and self.request.mode == api.IMPORT_MODE_REPLACE:
-            self.writes.append(
-                Write(parent=name, records=Records(emissions=rest), mode=inventory_api.WRITE_MODE_DELETE)
-            )
-        elif rest:
+        if not given or self.request.mode in import_modes.EXISTING_ONLY:
+            return
+        stored = self.stored(name, "emissions").emissions
+        if stored and self.request.mode == api.IMPORT_MODE_REPLACE:
+            self.writes.insert(0, Write(parent=name, replace_collections=["emissions"]))
+        elif rest := [emission for emission in stored if kind.id_of(emission) not in given]:
             example = names.describe(kind.name_of(name, rest[0]))
             message = f"The inventory also holds {len(rest):,} other emissions, which were kept (such as {example})."
             fix = "If the file is the whole year, import it in replace mode."
@@ -121,8 +137,13 @@ class Import:
         """Writes everything, or refuses with every finding."""
         self.findings.sort(key=lambda finding: (finding.location.file, finding.location.sheet, finding.location.row))
         refuse_errors(self.findings, "INVALID_FILE", "Nothing was imported.")
-        for name in self.inventories:
+        for name in (name for name in self.inventories if name not in self._settled):
             self._settle_the_rest(name)
+        self.writes, notes = import_modes.narrow(self.request.mode, self.writes, self.peers, self.stored)
+        self.findings += self._located(notes)
+        refuse_errors(self.findings, "INVALID_FILE", "Nothing was imported.")
+        if self.request.mode:
+            operation += f" ({enums.labels(api.ImportMode.DESCRIPTOR)[self.request.mode].replace('_', ' ')})"
         request = inventory_api.WriteRecordsRequest(
             request_id=self.request.request_id,
             reason=self.request.reason,

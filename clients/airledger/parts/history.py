@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from airledger import files, types
 from airledger.session import InventoryPart, LedgerPart
 from airledger_api.inventory.v1 import inventory_service_pb2 as api
+from airledger_core import names
 
 
 class LedgerHistory(LedgerPart):
-    def history(self, resource: str = "") -> Iterator[types.Change]:
-        """Yields the changes to the ledger, or to the site, inventory or record of a name, newest first."""
-        return self._session.pages(api.ListChangesRequest, resource=resource)
+    def history(self, resource: str = "", *, site: str | None = None) -> Iterator[types.Change]:
+        """Yields the changes to the ledger, to a site, or to the inventory or record of a name, newest first."""
+        return self._session.pages(api.ListChangesRequest, resource=resource or (site and names.site(site)))
 
     def change(self, change_id: int, resource: str = "") -> types.Change:
         """Returns a change, with each record before and after."""

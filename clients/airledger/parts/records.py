@@ -7,7 +7,7 @@ from airledger import types
 from airledger.model import Model, build
 from airledger.session import InventoryPart, LedgerPart, Session
 from airledger_api.inventory.v1 import inventory_service_pb2 as api
-from airledger_core import names, schema, writes
+from airledger_core import names, pollutants, schema, writes
 
 M = TypeVar("M", bound=Model)
 _PAGE = 1000
@@ -101,6 +101,12 @@ class LedgerRecords(LedgerPart):
 
     def contaminants(self, site: str) -> Collection[types.Contaminant]:
         return self.collection(types.Contaminant, site)
+
+    def pollutant_id(self, text: str, site: str | None = None) -> str:
+        """Returns the id that a pollutant's name, code or CAS number is stored under."""
+        stored = (pollutant.proto for pollutant in self.collection(types.Pollutant))
+        settings = (setting.proto for setting in self.contaminants(site)) if site else ()
+        return pollutants.catalog_of(stored, settings).find(text).pollutant.pollutant_id
 
 
 class InventoryRecords(InventoryPart):

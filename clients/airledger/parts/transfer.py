@@ -24,6 +24,9 @@ class Importing(LedgerPart):
     ) -> types.ImportFilesResponse:
         """Imports files as one transaction. `site` and `year` go ahead of the files' own.
 
+        `mode` is merge, replace, above_zero, or one that changes only stored emissions: existing_annual,
+        existing_ozone, existing_upset or existing_permits.
+
         `read_options` are `encoding`, `decimal_mark`, `date_order` and `sheet`. If any row is bad it
         raises InvalidInputError, with every problem in `findings`, and changes nothing.
         """
@@ -48,6 +51,10 @@ class Importing(LedgerPart):
         """Estimates each row of a `lines` table, and stores nothing."""
         fields = {"parts": files.parts_of([source]), "include_trace": include_trace, "read_options": read_options}
         return self._session.ask(api.EstimateFileRequest, types.EstimateFileResponse, **fields)
+
+    def template(self, format: str = "workbook") -> files.File:
+        """Returns a format's blank form."""
+        return files.received(self._session.ask(api.ExportTemplateRequest, types.ExportTemplateResponse, format=format))
 
     def formats(self) -> Rows[types.FormatInfo]:
         """Lists the file formats."""

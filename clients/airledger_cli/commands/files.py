@@ -10,6 +10,10 @@ from airledger_cli import app, output
 from airledger_cli.app import command, ledger
 
 Format = Annotated[str | None, typer.Option("--format", metavar="NAME", help="The file format. `formats` lists them.")]
+_MODES = (
+    "merge (the default); replace the year's emissions; above-zero; or change stored emissions only: "
+    "existing-annual, existing-ozone, existing-upset or existing-permits."
+)
 
 
 def expanded(paths: list[Path]) -> list[Path]:
@@ -27,9 +31,7 @@ def import_files(
     ] = None,
     kind: Annotated[app.KindName | None, typer.Option(help="The inventory to import into.")] = None,
     format: Format = None,
-    mode: Annotated[
-        str | None, typer.Option(metavar="MODE", help="merge (the default), or replace the year's emissions.")
-    ] = None,
+    mode: Annotated[str | None, typer.Option("--mode", metavar="MODE", help=_MODES)] = None,
     option: app.Options = None,
     sheet: app.Sheet = None,
     encoding: app.Encoding = None,
@@ -68,22 +70,25 @@ def import_files(
 
 @command("Files")
 def export(
-    site: app.Site,
-    year: app.Year,
     path: app.Output,
-    format: Format = "lines",
+    site: Annotated[str | None, typer.Argument(metavar="SITE", help="The site's id.")] = None,
+    year: Annotated[int | None, typer.Argument(metavar="YEAR", help="The inventory year.", min=1900, max=2200)] = None,
+    format: Format = None,
+    blank: Annotated[bool, typer.Option("--blank", help="An empty workbook, with no SITE or YEAR.")] = False,
     force: Annotated[bool, typer.Option("--force", help="Export in spite of errors.")] = False,
     kind: app.Kind = "active",
     option: app.Options = None,
     _json: app.Json = False,
 ) -> None:
-    """Write an inventory as a file."""
+    """Write an inventory, or a --blank workbook, as a file."""
     with output.working("Exporting"):
-        file = (
-            ledger()
-            .inventory(site, year, kind)
-            .export(format or "lines", path.name, force=force, options=app.pairs(option))
-        )
+        if blank and site is None:
+            file = ledger().template(format or "workbook")
+        elif site is not None and year is not None and not blank:
+            inventory = ledger().inventory(site, year, kind)
+            file = inventory.export(format or "lines", path.name, force=force, options=app.pairs(option))
+        else:
+            raise typer.BadParameter("give SITE YEAR, or --blank")
     file.save(path)
     if not output.as_json({"file": str(path), "findings": file.findings}):
         output.findings(file.findings)

@@ -46,6 +46,10 @@ class Servicer(BaseServicer):
         parts = format_.write(job).parts() if format_.write else []
         return api.ExportInventoryResponse(parts=parts, findings=job.findings)
 
+    def export_template(self, request: api.ExportTemplateRequest) -> api.ExportTemplateResponse:
+        format_ = formats.named(request.format or "workbook", "template")
+        return api.ExportTemplateResponse(parts=format_.template().parts() if format_.template else [])
+
     def estimate_file(self, request: api.EstimateFileRequest) -> api.EstimateFileResponse:
         files = chunks.files_from(request.parts)
         if len(files) != 1:

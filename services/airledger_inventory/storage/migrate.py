@@ -10,7 +10,7 @@ from airledger_core.errors import RefusedError
 from airledger_inventory.storage.database import Database, lock
 
 FOLDER = Path(__file__).parent / "migrations"
-_ALEMBIC = threading.Lock()  # Alembic keeps the running migration in module globals
+ALEMBIC = threading.Lock()  # Alembic keeps the running migration in module globals
 
 
 def revisions() -> list[str]:
@@ -50,7 +50,7 @@ def upgrade(database: Database) -> str | None:
             return newest
     from alembic import command
 
-    with _ALEMBIC, database.writing() as connection:
+    with ALEMBIC, database.writing() as connection:
         lock(connection, "migrate")
         if (found := _revision(connection)) != newest:
             command.upgrade(alembic_config(connection), "head")

@@ -35,7 +35,19 @@ class _ImportModeEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ImportMode
     IMPORT_MODE_MERGE: _ImportMode.ValueType  # 1
     """Add new emissions, update those in the file, and keep the rest."""
     IMPORT_MODE_REPLACE: _ImportMode.ValueType  # 2
-    """Also delete the year's emissions that the file does not hold."""
+    """Delete the year's emissions, then add those in the file."""
+    IMPORT_MODE_ABOVE_ZERO: _ImportMode.ValueType  # 3
+    """As merge, but only figures above zero: a zero or a blank never replaces a stored figure, and a
+    row with no figure above zero is passed over.
+    """
+    IMPORT_MODE_EXISTING_ANNUAL: _ImportMode.ValueType  # 4
+    """Create nothing, and replace only the annual tons of stored emissions."""
+    IMPORT_MODE_EXISTING_OZONE: _ImportMode.ValueType  # 5
+    """Create nothing, and replace only the ozone season rates of stored emissions."""
+    IMPORT_MODE_EXISTING_UPSET: _ImportMode.ValueType  # 6
+    """Create nothing, and replace only the event and maintenance tons of stored emissions."""
+    IMPORT_MODE_EXISTING_PERMITS: _ImportMode.ValueType  # 7
+    """Create nothing, and replace only the permit numbers and allowables of stored emissions."""
 
 class ImportMode(_ImportMode, metaclass=_ImportModeEnumTypeWrapper):
     """What an import does with the emissions that are already stored. Not given means the format's own
@@ -47,7 +59,19 @@ IMPORT_MODE_UNSPECIFIED: ImportMode.ValueType  # 0
 IMPORT_MODE_MERGE: ImportMode.ValueType  # 1
 """Add new emissions, update those in the file, and keep the rest."""
 IMPORT_MODE_REPLACE: ImportMode.ValueType  # 2
-"""Also delete the year's emissions that the file does not hold."""
+"""Delete the year's emissions, then add those in the file."""
+IMPORT_MODE_ABOVE_ZERO: ImportMode.ValueType  # 3
+"""As merge, but only figures above zero: a zero or a blank never replaces a stored figure, and a
+row with no figure above zero is passed over.
+"""
+IMPORT_MODE_EXISTING_ANNUAL: ImportMode.ValueType  # 4
+"""Create nothing, and replace only the annual tons of stored emissions."""
+IMPORT_MODE_EXISTING_OZONE: ImportMode.ValueType  # 5
+"""Create nothing, and replace only the ozone season rates of stored emissions."""
+IMPORT_MODE_EXISTING_UPSET: ImportMode.ValueType  # 6
+"""Create nothing, and replace only the event and maintenance tons of stored emissions."""
+IMPORT_MODE_EXISTING_PERMITS: ImportMode.ValueType  # 7
+"""Create nothing, and replace only the permit numbers and allowables of stored emissions."""
 Global___ImportMode: _TypeAlias = ImportMode  # noqa: Y015
 
 @_typing.final
@@ -482,6 +506,52 @@ class EstimateFileResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___EstimateFileResponse: _TypeAlias = EstimateFileResponse  # noqa: Y015
+
+@_typing.final
+class ExportTemplateRequest(_message.Message):
+    """Which blank form to write."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FORMAT_FIELD_NUMBER: _builtins.int
+    format: _builtins.str
+    """The format. `workbook` by default."""
+    def __init__(
+        self,
+        *,
+        format: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["format", b"format"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ExportTemplateRequest: _TypeAlias = ExportTemplateRequest  # noqa: Y015
+
+@_typing.final
+class ExportTemplateResponse(_message.Message):
+    """A piece of the result. Merge the pieces in order."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARTS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def parts(self) -> _containers.RepeatedCompositeFieldContainer[_file_pb2.FilePart]:
+        """The file."""
+
+    def __init__(
+        self,
+        *,
+        parts: _abc.Iterable[_file_pb2.FilePart] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["parts", b"parts"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ExportTemplateResponse: _TypeAlias = ExportTemplateResponse  # noqa: Y015
 
 @_typing.final
 class ListFormatsRequest(_message.Message):

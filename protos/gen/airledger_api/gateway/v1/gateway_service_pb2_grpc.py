@@ -50,6 +50,11 @@ class GatewayServiceStub:
                 request_serializer=airledger__api_dot_gateway_dot_v1_dot_gateway__service__pb2.EstimateFileRequest.SerializeToString,
                 response_deserializer=airledger__api_dot_gateway_dot_v1_dot_gateway__service__pb2.EstimateFileResponse.FromString,
                 _registered_method=True)
+        self.ExportTemplate = channel.unary_stream(
+                '/airledger_api.gateway.v1.GatewayService/ExportTemplate',
+                request_serializer=airledger__api_dot_gateway_dot_v1_dot_gateway__service__pb2.ExportTemplateRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_gateway_dot_v1_dot_gateway__service__pb2.ExportTemplateResponse.FromString,
+                _registered_method=True)
         self.ListFormats = channel.unary_unary(
                 '/airledger_api.gateway.v1.GatewayService/ListFormats',
                 request_serializer=airledger__api_dot_gateway_dot_v1_dot_gateway__service__pb2.ListFormatsRequest.SerializeToString,
@@ -83,6 +88,13 @@ class GatewayServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ExportTemplate(self, request, context):
+        """Writes a format's blank form, for which no inventory is needed.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def ListFormats(self, request, context):
         """Lists the file formats.
         """
@@ -107,6 +119,11 @@ def add_GatewayServiceServicer_to_server(servicer, server):
                     servicer.EstimateFile,
                     request_deserializer=airledger__api_dot_gateway_dot_v1_dot_gateway__service__pb2.EstimateFileRequest.FromString,
                     response_serializer=airledger__api_dot_gateway_dot_v1_dot_gateway__service__pb2.EstimateFileResponse.SerializeToString,
+            ),
+            'ExportTemplate': grpc.unary_stream_rpc_method_handler(
+                    servicer.ExportTemplate,
+                    request_deserializer=airledger__api_dot_gateway_dot_v1_dot_gateway__service__pb2.ExportTemplateRequest.FromString,
+                    response_serializer=airledger__api_dot_gateway_dot_v1_dot_gateway__service__pb2.ExportTemplateResponse.SerializeToString,
             ),
             'ListFormats': grpc.unary_unary_rpc_method_handler(
                     servicer.ListFormats,
@@ -196,6 +213,33 @@ class GatewayService:
             '/airledger_api.gateway.v1.GatewayService/EstimateFile',
             airledger__api_dot_gateway_dot_v1_dot_gateway__service__pb2.EstimateFileRequest.SerializeToString,
             airledger__api_dot_gateway_dot_v1_dot_gateway__service__pb2.EstimateFileResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ExportTemplate(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/airledger_api.gateway.v1.GatewayService/ExportTemplate',
+            airledger__api_dot_gateway_dot_v1_dot_gateway__service__pb2.ExportTemplateRequest.SerializeToString,
+            airledger__api_dot_gateway_dot_v1_dot_gateway__service__pb2.ExportTemplateResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -41,6 +41,8 @@ class GatewayServiceStub:
     """Writes an inventory as a file."""
     EstimateFile: _grpc.StreamStreamMultiCallable[_gateway_service_pb2.EstimateFileRequest, _gateway_service_pb2.EstimateFileResponse]
     """Estimates each row of a `lines` table. Stores nothing."""
+    ExportTemplate: _grpc.UnaryStreamMultiCallable[_gateway_service_pb2.ExportTemplateRequest, _gateway_service_pb2.ExportTemplateResponse]
+    """Writes a format's blank form, for which no inventory is needed."""
     ListFormats: _grpc.UnaryUnaryMultiCallable[_gateway_service_pb2.ListFormatsRequest, _gateway_service_pb2.ListFormatsResponse]
     """Lists the file formats."""
 
@@ -57,6 +59,8 @@ class GatewayServiceAsyncStub(GatewayServiceStub):
     """Writes an inventory as a file."""
     EstimateFile: _aio.StreamStreamMultiCallable[_gateway_service_pb2.EstimateFileRequest, _gateway_service_pb2.EstimateFileResponse]  # type: ignore[assignment]
     """Estimates each row of a `lines` table. Stores nothing."""
+    ExportTemplate: _aio.UnaryStreamMultiCallable[_gateway_service_pb2.ExportTemplateRequest, _gateway_service_pb2.ExportTemplateResponse]  # type: ignore[assignment]
+    """Writes a format's blank form, for which no inventory is needed."""
     ListFormats: _aio.UnaryUnaryMultiCallable[_gateway_service_pb2.ListFormatsRequest, _gateway_service_pb2.ListFormatsResponse]  # type: ignore[assignment]
     """Lists the file formats."""
 
@@ -88,6 +92,14 @@ class GatewayServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_gateway_service_pb2.EstimateFileResponse], _abc.AsyncIterator[_gateway_service_pb2.EstimateFileResponse]]:
         """Estimates each row of a `lines` table. Stores nothing."""
+
+    @_abc_1.abstractmethod
+    def ExportTemplate(
+        self,
+        request: _gateway_service_pb2.ExportTemplateRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_gateway_service_pb2.ExportTemplateResponse], _abc.AsyncIterator[_gateway_service_pb2.ExportTemplateResponse]]:
+        """Writes a format's blank form, for which no inventory is needed."""
 
     @_abc_1.abstractmethod
     def ListFormats(
