@@ -42,7 +42,7 @@ def _array(values: list[float | None]) -> Floats:
     return np.array([math.nan if v is None else math.inf if math.isnan(v) else v for v in values], float)
 
 
-def _within_limits(rows: int, devices: int, variables: int) -> None:
+def within_limits(rows: int, devices: int, variables: int) -> None:
     for count, limit, what in (
         (rows, MAX_BATCH_ROWS, "rows"),
         (devices, MAX_DEVICES, "devices in series"),
@@ -55,7 +55,7 @@ def _within_limits(rows: int, devices: int, variables: int) -> None:
 def from_rows(rows: Sequence[pb.EstimateLine]) -> Lines:
     devices = max((len(row.control_pcts) for row in rows), default=0)
     variables = {name for row in rows for name in row.variables}
-    _within_limits(len(rows), devices, len(variables))
+    within_limits(len(rows), devices, len(variables))
     fields: dict[str, Any] = {name: Texts.of(getattr(row, name) for row in rows) for name in _TEXTS}
     for name in _NUMBERS:
         fields[name] = _array([getattr(row, name) if row.HasField(name) else None for row in rows])  # type: ignore[arg-type]
@@ -74,7 +74,7 @@ def from_columns(batch: pb.EstimateColumns) -> Lines:
     rows = batch.row_count
     if rows < 0:
         raise InvalidInputError("BAD_COLUMN", "row_count cannot be negative.", field="row_count")
-    _within_limits(rows, len(batch.control_pcts), len(batch.variables))
+    within_limits(rows, len(batch.control_pcts), len(batch.variables))
     status = columns.read_texts(batch.factor_status, rows, "factor_status")
     letters = [text.strip().upper() for text in status.values]
     if wrong := [text for text in letters if text not in ("", "U", "C")]:

@@ -3,16 +3,17 @@
 import math
 from dataclasses import replace
 from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 
 from airledger_api.calculation.v1 import totals_pb2
 from airledger_api.calculation.v1.calculation_service_pb2 import Subject
-from airledger_api.calculation.v1.estimate_pb2 import EstimateLine
 from airledger_api.inventory.v1.emission_pb2 import CONVENTION_ITEMISED, FACTOR_STATUS_CONTROLLED, Emission
+from airledger_api.inventory.v1.pollutant_pb2 import Pollutant
 from airledger_api.type.v1.finding_pb2 import SEVERITY_WARNING, Finding
 from airledger_api.type.v1.trace_pb2 import Trace
-from airledger_calculation import batches, counting, route_traces
+from airledger_calculation import batches, counting, inventory_lines, route_traces
 from airledger_calculation.equations import reported
 from airledger_calculation.equations.estimate import Estimates, estimate
 from airledger_calculation.equations.lines import Floats
@@ -21,24 +22,8 @@ from airledger_calculation.ozone import Rates
 from airledger_calculation.routing import FLOW_MISSING, Network, Route, Share, Stream
 from airledger_core import pollutants, subjects
 from airledger_core.calls import Connection
+from airledger_core.frames import mapped
 from airledger_core.snapshot import Snapshot
-
-_OWN = ("capture_pct", "uncontrolled_tons", "reported_tons", "reported_precision_tons")
-
-
-def line_of(snapshot: Snapshot, emission: Emission) -> EstimateLine:
-    """Returns the inputs of an emission's estimate."""
-    factor = emission.factor
-    return EstimateLine(
-        factor=factor.value if factor.HasField("value") else None,
-        factor_formula=factor.formula,
-        factor_unit=factor.unit,
-        factor_status=factor.status,
-        variables=factor.variables,
-        control_pcts=emission.control_pcts,
-        **{field.name: value for field, value in snapshot.activity_of(emission).ListFields()},
-        **{name: getattr(emission, name) for name in _OWN if emission.HasField(name)},  # type: ignore[arg-type]
-    )
 
 
 def _own_controls(emission: Emission) -> tuple[float, ...] | None:
@@ -54,7 +39,7 @@ class Evaluation:
     def __init__(self, snapshot: Snapshot) -> None:
         self.snapshot = snapshot
         self.emissions = list(snapshot.records.emissions)
-        self.lines = batches.from_rows([line_of(snapshot, emission) for emission in self.emissions])
+        self.lines = inventory_lines.lines_of(snapshot, self.emissions)
         self.network = Network(snapshot, apply_off_line_time=snapshot.inventory.settings.apply_off_line_time)
         self.controlled: dict[int, Route] = {}
         """The rows whose efficiency comes from the devices on their paths."""
@@ -108,7 +93,7 @@ class Evaluation:
 
     def column(self, field: str) -> Floats:
         """Returns one optional number of every emission."""
-        return np.array([getattr(e, field) if e.HasField(field) else math.nan for e in self.emissions], float)  # type: ignore[arg-type]
+        return inventory_lines.numbers_of(self.emissions, field)
 
     def name(self, row: int) -> str:
         return self.snapshot.name_of(self.emissions[row])
@@ -116,15 +101,20 @@ class Evaluation:
     @cached_property
     def items(self) -> list[counting.Item]:
         """Each emission's place, pollutant, size and convention."""
-        items = []
-        for emission, tons in zip(self.emissions, self.tons.tolist(), strict=True):
-            match = self.snapshot.catalog.find(emission.pollutant_id)
-            by_code = match.by_tceq_code and emission.pollutant_id != match.pollutant.pollutant_id
-            is_itemised = emission.convention == CONVENTION_ITEMISED if emission.convention else by_code
-            place = (emission.source_id, emission.process_id, emission.point_id)
-            size = emission.size or (match.size if by_code else emission.size)
-            items.append(counting.Item(*place, match.pollutant, size, is_itemised, tons))
-        return items
+
+        def identify(key: tuple[str, pollutants.Size, int]) -> tuple[Pollutant, pollutants.Size, bool]:
+            spelling, size, convention = key
+            match = self.snapshot.catalog.find(spelling)
+            by_code = match.by_tceq_code and spelling != match.pollutant.pollutant_id
+            is_itemised = convention == CONVENTION_ITEMISED if convention else by_code
+            return match.pollutant, size or (match.size if by_code else size), is_itemised
+
+        places = map(attrgetter("source_id", "process_id", "point_id"), self.emissions)
+        identities = mapped(identify, map(attrgetter("pollutant_id", "size", "convention"), self.emissions))
+        return [
+            counting.Item._make((*a, *b, tons))
+            for a, b, tons in zip(places, identities, self.tons.tolist(), strict=True)
+        ]
 
     @cached_property
     def counted_in(self) -> list[list[str]]:

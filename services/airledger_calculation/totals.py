@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from airledger_api.calculation.v1 import totals_pb2 as pb
+from airledger_api.calculation.v1.calculation_service_pb2 import ComputeTotalsRequest, ComputeTotalsResponse
 from airledger_api.inventory.v1.pollutant_pb2 import SIZE_FRACTION_UNSPECIFIED
 from airledger_calculation.batches import known
 from airledger_calculation.equations.lines import Floats
@@ -107,3 +108,15 @@ def compute(
     if by in (pb.GROUPING_SOURCE, pb.GROUPING_POINT):
         return sorted(totals, key=lambda total: (total.key, _ORDER[total.category]))
     return sorted(totals, key=lambda total: (_ORDER[total.category], total.key != total.category, total.key))
+
+
+def answer(evaluation: Evaluation, request: ComputeTotalsRequest) -> ComputeTotalsResponse:
+    """Returns the totals asked for, with the findings that leave any unknown or unplaced."""
+    doubtful = np.flatnonzero(np.isnan(evaluation.tons)).tolist()
+    if request.by == pb.GROUPING_POINT or request.point_id:
+        unplaced = (row for row in evaluation.findings if evaluation.route(row).problems)
+        doubtful = sorted({*doubtful, *unplaced})
+    return ComputeTotalsResponse(
+        rows=compute(evaluation, request.by, request.source_id, request.point_id),
+        findings=[finding for row in doubtful for finding in evaluation.findings.get(row, ())],
+    )

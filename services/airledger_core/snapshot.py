@@ -70,6 +70,10 @@ class Snapshot:
         return {(process.source_id, process.process_id): process for process in self.records.processes}
 
     @cached_property
+    def _activities(self) -> dict[tuple[str, str], ActivityData]:
+        return {key: process.activity for key, process in self.processes.items() if process.HasField("activity")}
+
+    @cached_property
     def _paths(self) -> dict[tuple[str, str], list[Path]]:
         paths = defaultdict(list)
         for path in self.records.paths:
@@ -85,13 +89,11 @@ class Snapshot:
 
     def activity_of(self, emission: Emission) -> ActivityData:
         """Returns the emission's activity data, with the process's where it has none of its own."""
-        process = self.process_of(emission)
-        if process is None or not process.HasField("activity"):
-            return emission.activity
-        if not emission.HasField("activity"):
-            return process.activity
+        shared = self._activities.get((emission.source_id, emission.process_id))
+        if shared is None or not emission.HasField("activity"):
+            return emission.activity if shared is None else shared
         activity = ActivityData()
-        activity.CopyFrom(process.activity)
+        activity.CopyFrom(shared)
         # A quantity never borrows another's unit.
         for quantity, unit in (("throughput", "throughput_unit"), ("heat_content", "heat_content_unit")):
             if emission.activity.HasField(quantity):  # type: ignore[arg-type]

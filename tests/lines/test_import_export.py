@@ -6,7 +6,7 @@ import io
 import openpyxl
 import pytest
 
-from airledger import errors
+from airledger import errors, types
 from support.helpers import codes, csv_file, tons
 
 HEAD = "source,point,scc,pollutant,throughput,throughput_unit,factor,factor_unit,control_pct,sulfur_pct,tons"
@@ -164,3 +164,13 @@ def test_a_first_import_is_on_record_and_can_be_undone(ledger, plant, site):
     ledger.undo(change.change_id)
     with pytest.raises(errors.NotFoundError):
         ledger.sites.get(site)
+
+
+def test_totals_follow_changes_to_the_site_and_the_catalog(empty_ledger):
+    empty_ledger.import_file(csv_file("source,pollutant,tons", "A,smog,4"), site="S", year=2025)
+    inventory = empty_ledger.inventory("S", 2025)
+    assert tons(inventory) == tons(inventory) == {"UNKNOWN": 4}
+    empty_ledger.collection(types.Pollutant).create(pollutant_id="SMOG", category="VOC")
+    assert tons(inventory) == {"VOC": 4}
+    empty_ledger.contaminants("S").create(pollutant_id="SMOG", hap=True)
+    assert tons(inventory) == {"VOC": 4, "HAP": 4}

@@ -5,16 +5,20 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from airledger_api.calculation.v1 import calculation_service_pb2 as api
-from airledger_api.calculation.v1.totals_pb2 import GROUPING_POINT
 from airledger_api.inventory.v1.inventory_service_pb2 import ReadRecordsRequest, ReadRecordsResponse
 from airledger_calculation import checking, stateless, storing, totals
 from airledger_calculation.evaluation import Evaluation
-from airledger_core import pollutants
+from airledger_calculation.kept_totals import KeptTotals
+from airledger_core import pollutants, subjects
 from airledger_core.snapshot import Snapshot
-from airledger_runtime.servicer import BaseServicer, streaming
+from airledger_runtime.servicer import BaseServicer, Environment, streaming
 
 
 class Servicer(BaseServicer):
+    def __init__(self, environment: Environment) -> None:
+        super().__init__(environment)
+        self._kept_totals = KeptTotals()
+
     def estimate(self, request: api.EstimateRequest) -> api.EstimateResponse:
         return stateless.estimate_one(request.line, include_trace=request.include_trace)
 
@@ -46,15 +50,12 @@ class Servicer(BaseServicer):
         )
 
     def compute_totals(self, request: api.ComputeTotalsRequest) -> api.ComputeTotalsResponse:
-        evaluation = Evaluation.of(self.peers, request.subject)
-        doubtful = np.flatnonzero(np.isnan(evaluation.tons)).tolist()
-        if request.by == GROUPING_POINT or request.point_id:
-            unplaced = (row for row in evaluation.findings if evaluation.route(row).problems)
-            doubtful = sorted({*doubtful, *unplaced})
-        return api.ComputeTotalsResponse(
-            rows=totals.compute(evaluation, request.by, request.source_id, request.point_id),
-            findings=[finding for row in doubtful for finding in evaluation.findings.get(row, ())],
-        )
+        def compute(snapshot: Snapshot) -> api.ComputeTotalsResponse:
+            return totals.answer(Evaluation(snapshot), request)
+
+        if request.subject.inventory and not request.subject.HasField("records"):
+            return self._kept_totals.get(self.peers, request, compute)
+        return compute(subjects.snapshot_of(self.peers, request.subject))
 
     def check_inventory(self, request: api.CheckInventoryRequest) -> api.CheckInventoryResponse:
         return api.CheckInventoryResponse(
