@@ -32,3 +32,9 @@ def pdf_pages(data):
     import pypdf
 
     return [page.extract_text() for page in pypdf.PdfReader(io.BytesIO(data)).pages]
+
+
+def plant(*sites, sources=1, throughput=400, year=2025):
+    """Returns a table with boilers at each site. A boiler gives `throughput` / 40 tons of NOx."""
+    rows = [f"{site},{year},B{n},S{n},NOx,{throughput},MMscf,50,lb/MMscf" for site in sites for n in range(sources)]
+    return csv_file("site,year,source,point,pollutant,throughput,throughput_unit,factor,factor_unit", *rows)

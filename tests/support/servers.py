@@ -91,3 +91,12 @@ def split(folder, database_url):
             processes[service] = stack.enter_context(Process(service, folder, **addresses, **database))
             addresses[f"AIRLEDGER_{service.upper()}_ADDRESS"] = processes[service].address
         yield Split(processes)
+
+
+def wait_for(condition, seconds=60):
+    """Returns the first true result of `condition`."""
+    give_up = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < give_up, "it never came true"
+        time.sleep(0.02)
+    return result
