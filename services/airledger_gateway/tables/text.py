@@ -11,6 +11,7 @@ from airledger_api.type.v1.finding_pb2 import Finding, Location
 from airledger_core.chunks import File
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import error, info, quoted, warning
+from airledger_gateway.tables import limits
 from airledger_gateway.tables.cells import Sheet
 
 HEADER_ROWS = 60
@@ -105,7 +106,7 @@ def split(file: File, text: str, delimiter: str) -> Sheet:
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
     rows: list[list[str]] = []
     try:
-        rows.extend(reader)
+        limits.gather(rows, reader, limits.MAX_TEXT_ROWS, file.name)
     except csv.Error:
         # A space after a closing quote is harmless. A quote that never closes would swallow rows.
         tidied = re.sub(rf'(?<=[^"]") +(?=[{re.escape(delimiter)}\r\n]|$)', "", text)

@@ -11,6 +11,7 @@ from typing import Any
 from airledger_core.chunks import File
 from airledger_core.errors import AirledgerError, LimitExceededError
 from airledger_core.rounding import plain
+from airledger_gateway.tables import limits
 from airledger_gateway.tables.cells import Broken, Sheet, StoredDate, StoredNumber
 from airledger_gateway.tables.text import unreadable
 
@@ -88,7 +89,9 @@ def _mend(rows: list[list[str]], xml: bytes) -> None:
 
 def _sheet(archive: zipfile.ZipFile, sheet: Any) -> Sheet:
     sheet.reset_dimensions()  # some programs write a wrong size
-    rows = [[_cell(cell) for cell in row[:MAX_COLUMNS]] for row in sheet.iter_rows()]
+    rows: list[list[str]] = []
+    source = ([_cell(cell) for cell in row[:MAX_COLUMNS]] for row in sheet.iter_rows())
+    limits.gather(rows, source, limits.MAX_SHEET_ROWS, f"The sheet {sheet.title}")
     _mend(rows, archive.read(sheet._worksheet_path))
     return Sheet(sheet.title, rows, is_hidden=sheet.sheet_state != "visible")
 

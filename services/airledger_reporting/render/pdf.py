@@ -15,6 +15,7 @@ from airledger_reporting import document as model
 from airledger_reporting import fonts
 from airledger_reporting.document import ACCENT, INK, MUTED, RULE
 from airledger_reporting.render import pdf_table
+from airledger_runtime.context import stop_if_abandoned
 
 MEDIA_TYPE = "application/pdf"
 _MARGIN = 54
@@ -128,6 +129,7 @@ class _Template(platypus.BaseDocTemplate):
         self._has_section = False
 
     def _furnish(self, canvas: Any, _template: Any) -> None:
+        stop_if_abandoned()
         right, top, width = self._size[0] - _MARGIN, self._size[1] - 40, self.room[0]
         title = fonts.clip(self._document.title, width * 0.4, 8, True)
         canvas.saveState()
