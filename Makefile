@@ -41,3 +41,7 @@ protos: install
 .PHONY: bench
 bench: install
 	$(BIN)/python -m benchmarks $(ARGS)
+
+.PHONY: proofs
+proofs: install
+	$(BIN)/python -m benchmarks.proofs $(ARGS)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
+from support import helpers as helpers
 from support import postgres as postgres
 from support import servers as servers
 

@@ -4,12 +4,22 @@ import os
 import shutil
 import socket
 import subprocess
+import sys
 import tempfile
 import uuid
 from contextlib import contextmanager
 from pathlib import Path
 
 import psycopg
+
+# subprocess's own `user` forks this process whole, which crashes gRPC if other threads are in calls.
+_AS_NOBODY = """
+import os, pwd, sys
+user = pwd.getpwnam("nobody")
+os.setgid(user.pw_gid)
+os.setuid(user.pw_uid)
+os.execv(sys.argv[1], sys.argv[1:])
+"""
 
 
 def free_port():
@@ -47,7 +57,8 @@ class Cluster(Postgres):
 
     def _run(self, program, *arguments):
         command = [str(programs() / program), "-D", str(self._folder / "data"), *arguments]
-        subprocess.run(command, check=True, user=self._user, cwd=self._folder, stdout=subprocess.DEVNULL)
+        prefix = [sys.executable, "-ISc", _AS_NOBODY] if self._user else []
+        subprocess.run([*prefix, *command], check=True, cwd=self._folder, stdout=subprocess.DEVNULL)
 
     def start(self):
         options = f"-p {self._port} -c listen_addresses=127.0.0.1 -c unix_socket_directories= -c max_connections=200"
