@@ -46,6 +46,7 @@ class _Merge:
         self._state = reader.read_state(upload)
         self._sheets = reader.read_sheets(upload, self._state)
         self._puts, self._deletes, self._kept = Records(), Records(), list[str]()
+        self._as_exported: set[Kind] = set()
         self._name = self._open()
         self._stored = self._read_ledger()
         own = [values.record_of(_POLLUTANTS, row) for row in self._sheets.get(_POLLUTANTS, (None, []))[1]]
@@ -56,6 +57,8 @@ class _Merge:
         table, rows = self._sheets.get(kind, (None, []))
         if table is not None and len(rows) > 1:
             table.refuse(1, kind.key[0], "EXTRA_ROW", f"A workbook holds one {kind.label}.", "Remove the other rows.")
+        if rows and values.fingerprint(rows[0]) in self._state.fingerprints[kind.collection].values():
+            self._as_exported.add(kind)  # before the import's own site and year go in
         return rows[0] if rows else {}
 
     def _open(self) -> str:
@@ -120,13 +123,14 @@ class _Merge:
 
     def _completed(self, kind: Kind, table: Table, row: Row, stored: Row | None, exported: str) -> Row:
         """Returns what a row would store. The ledger supplies absent columns, results, and values left as they were."""
-        if stored is None and values.fingerprint(row) == exported:
+        is_as_exported = kind in self._as_exported or values.fingerprint(row) == exported
+        if stored is None and is_as_exported:
             return row
         completed, before, spoken = {}, stored or {}, self._spoken_for(kind, table, row)
         for leaf in layout.leaves(kind):
             value, old = row.get(leaf.path), before.get(leaf.path)
             is_edited = leaf.path in spoken and values.comparable(value) != values.comparable(old)
-            value = _trimmed(value) if is_edited and not layout.is_result(leaf) else old
+            value = (value if is_as_exported else _trimmed(value)) if is_edited and not layout.is_result(leaf) else old
             if value is not None and value != "":
                 completed[leaf.path] = value
         return completed
