@@ -2,12 +2,27 @@
 
 from typing import Any
 
-from airledger.parts import calculating, fees, history, jobs, networks, records, reporting, transfer
+from airledger.parts import (
+    calculating,
+    factors,
+    fees,
+    greenhouse,
+    history,
+    jobs,
+    networks,
+    permits,
+    records,
+    reporting,
+    transfer,
+)
 from airledger.session import Session
 
 
 class InventoryHandle(
     calculating.Calculating,
+    factors.Citing,
+    greenhouse.InventoryGases,
+    permits.Permitting,
     fees.Fees,
     history.InventoryHistory,
     jobs.InventoryJobs,

@@ -6,7 +6,18 @@ from typing import Self
 from airledger import types
 from airledger.inventory import InventoryHandle
 from airledger.model import Model
-from airledger.parts import backups, calculating, fees, history, records, reporting, tools, transfer
+from airledger.parts import (
+    backups,
+    calculating,
+    factors,
+    fees,
+    greenhouse,
+    history,
+    records,
+    reporting,
+    tools,
+    transfer,
+)
 from airledger.session import Session
 from airledger_core import names, writes
 
@@ -14,6 +25,8 @@ from airledger_core import names, writes
 class Ledger(
     backups.Backups,
     calculating.Estimating,
+    factors.Library,
+    greenhouse.FuelGases,
     fees.FeePricing,
     history.LedgerHistory,
     records.LedgerRecords,

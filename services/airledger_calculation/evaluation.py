@@ -20,6 +20,7 @@ from airledger_calculation.equations.lines import Floats
 from airledger_calculation.equations.trace import trace_of
 from airledger_calculation.ozone import Rates
 from airledger_calculation.routing import FLOW_MISSING, Network, Route, Share, Stream
+from airledger_calculation.species import Species
 from airledger_core import pollutants, subjects
 from airledger_core.calls import Connection
 from airledger_core.frames import mapped
@@ -45,7 +46,11 @@ class Evaluation:
         """The rows whose efficiency comes from the devices on their paths."""
         self.previous: Evaluation | None = None
         """An earlier year, for the checks that compare."""
-        self.estimates = self._through_network() if self.network.sources_with_devices else estimate(self.lines)
+        self.connection: Connection | None = None
+        """For a stored inventory, the way to its ledger's reference tables."""
+        self.species = Species(self.emissions, snapshot.catalog)
+        estimates = self._through_network() if self.network.sources_with_devices else estimate(self.lines)
+        self.estimates = self.species.worked_out(self.lines, estimates)
         self.tons = self.estimates.tons
         if snapshot.is_submittal:  # what was sent stands, even if a later release would calculate otherwise
             sent = self.column("calculated_tons")
@@ -56,7 +61,7 @@ class Evaluation:
         return (
             emission.source_id in self.network.sources_with_devices
             and _own_controls(emission) is None
-            and (has_factor or not emission.HasField("reported_tons"))
+            and (has_factor or not (emission.HasField("reported_tons") or emission.HasField("speciation")))
             and self.network.has_devices(emission.source_id, emission.process_id, emission.point_id)
         )
 
@@ -89,7 +94,9 @@ class Evaluation:
 
     @classmethod
     def of(cls, connection: Connection, subject: Subject) -> "Evaluation":
-        return cls(subjects.snapshot_of(connection, subject))
+        evaluation = cls(subjects.snapshot_of(connection, subject))
+        evaluation.connection = connection if subject.inventory else None
+        return evaluation
 
     def column(self, field: str) -> Floats:
         """Returns one optional number of every emission."""
@@ -139,8 +146,8 @@ class Evaluation:
         )
 
     def route(self, row: int) -> Route:
-        """Returns an emission's way through its paths and controls."""
-        emission = self.emissions[row]
+        """Returns an emission's way through its paths and controls. A species goes the way of its total."""
+        emission = self.emissions[self.species.totals.get(row, row)]
         match, own = self.snapshot.catalog.find(emission.pollutant_id), _own_controls(emission)
         has_capture = emission.HasField("capture_pct") and emission.factor.status != FACTOR_STATUS_CONTROLLED
         place = (emission.source_id, emission.process_id, emission.point_id)
@@ -149,7 +156,7 @@ class Evaluation:
 
     def shares(self, row: int) -> list[Share]:
         """Returns the points that an emission leaves by. A total that was reported for a point stays there."""
-        emission = self.emissions[row]
+        emission = self.emissions[self.species.totals.get(row, row)]
         may_escape = emission.source_id in self.network.sources_with_fugitives
         if emission.point_id and (not may_escape or emission.HasField("reported_tons")):
             return [Share(emission.point_id, 1.0, 1.0)]
@@ -193,7 +200,11 @@ class Evaluation:
 
     def trace(self, row: int) -> Trace:
         network = route_traces.control_steps(self.controlled[row]) if row in self.controlled else ()
-        trace = trace_of(self.lines, self.estimates, row, network)
+        if row in self.species.rows:
+            total = self.species.totals.get(row)
+            trace = self.species.trace(row, Trace() if total is None else self.trace(total), self.estimates)
+        else:
+            trace = trace_of(self.lines, self.estimates, row, network)
         for step in trace.steps:
             if step.label == "Emission factor":
                 step.note = f"{step.note} {self.emissions[row].factor.citation}".strip()

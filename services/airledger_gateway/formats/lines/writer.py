@@ -66,6 +66,8 @@ def _row(snapshot: Snapshot, emission: Emission, result: EmissionResult) -> dict
             row[field.name] = enums.labels(field.enum_type)[value]
         elif field.name in (*EMISSION_NUMBERS, *EMISSION_TEXTS, *EMISSION_FLAGS, "capture_pct"):
             row[field.name] = value
+    if emission.HasField("speciation") and row["factor"] is None:  # the table has no weight percents
+        row.update(uncontrolled_tons=row["calculated_tons"], ignore_path_controls=True)
     return row
 
 
@@ -77,6 +79,9 @@ def write(job: Export) -> File:
     cells = [[row.get(name) for name in header] for row in rows]
     if snapshot.records.control_devices or any(path.HasField("flow_pct") for path in snapshot.records.paths):
         message = "A lines table holds emissions only: control devices and the flows of paths are left out."
+        job.findings.append(info("NOT_EXPORTED", message, resource=snapshot.name))
+    if any(e.HasField("speciation") or e.biogenic_pct for e in snapshot.records.emissions):
+        message = "A lines table has no weight percents or biogenic shares. A species is written as its tons."
         job.findings.append(info("NOT_EXPORTED", message, resource=snapshot.name))
     if job.extension != "xlsx":
         is_tsv = job.extension == "tsv"

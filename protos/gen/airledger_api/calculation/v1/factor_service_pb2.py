@@ -22,7 +22,6 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
-from airledger_api.calculation.v1 import calculation_service_pb2 as airledger__api_dot_calculation_dot_v1_dot_calculation__service__pb2
 from airledger_api.calculation.v1 import totals_pb2 as airledger__api_dot_calculation_dot_v1_dot_totals__pb2
 from airledger_api.inventory.v1 import change_pb2 as airledger__api_dot_inventory_dot_v1_dot_change__pb2
 from airledger_api.inventory.v1 import emission_pb2 as airledger__api_dot_inventory_dot_v1_dot_emission__pb2
@@ -31,7 +30,7 @@ from airledger_api.type.v1 import annotations_pb2 as airledger__api_dot_type_dot
 from airledger_api.type.v1 import finding_pb2 as airledger__api_dot_type_dot_v1_dot_finding__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n1airledger_api/calculation/v1/factor_service.proto\x12\x1c\x61irledger_api.calculation.v1\x1a\x36\x61irledger_api/calculation/v1/calculation_service.proto\x1a)airledger_api/calculation/v1/totals.proto\x1a\'airledger_api/inventory/v1/change.proto\x1a)airledger_api/inventory/v1/emission.proto\x1a(airledger_api/inventory/v1/library.proto\x1a\'airledger_api/type/v1/annotations.proto\x1a#airledger_api/type/v1/finding.proto\"\x97\x01\n\x14SearchFactorsRequest\x12\x0b\n\x03scc\x18\x01 \x01(\t\x12\x11\n\tpollutant\x18\x02 \x01(\t\x12\r\n\x05query\x18\x03 \x01(\t\x12\x11\n\tfactor_id\x18\x04 \x01(\t\x12\x17\n\x0finclude_revoked\x18\x05 \x01(\x08\x12\x15\n\rbuilt_in_only\x18\x06 \x01(\x08\x12\r\n\x05limit\x18\x07 \x01(\x05\"\x8d\x01\n\x0b\x46\x61\x63torMatch\x12\x39\n\x06\x66\x61\x63tor\x18\x01 \x01(\x0b\x32).airledger_api.inventory.v1.LibraryFactor\x12\x11\n\tvariables\x18\x02 \x03(\t\x12\x30\n\x08\x63\x61utions\x18\x03 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\x9a\x01\n\x15SearchFactorsResponse\x12:\n\x07matches\x18\x01 \x03(\x0b\x32).airledger_api.calculation.v1.FactorMatch\x12\x13\n\x0bmatch_count\x18\x02 \x01(\x03\x12\x30\n\x08\x66indings\x18\x03 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\x15\n\x13\x41uditFactorsRequest\"\x8d\x01\n\x14\x41uditFactorsResponse\x12\x14\n\x0c\x66\x61\x63tor_count\x18\x01 \x01(\x03\x12\x15\n\rformula_count\x18\x02 \x01(\x03\x12\x16\n\x0eunusable_count\x18\x03 \x01(\x03\x12\x30\n\x08\x66indings\x18\x04 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\x92\x03\n\x11\x43iteFactorRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\x12\x11\n\tinventory\x18\x04 \x01(\t\x12\x11\n\tsource_id\x18\x05 \x01(\t\x12\x12\n\nprocess_id\x18\x06 \x01(\t\x12\x10\n\x08point_id\x18\x07 \x01(\t\x12\x11\n\tpollutant\x18\x08 \x01(\t\x12\x11\n\tfactor_id\x18\t \x01(\t\x12Q\n\tvariables\x18\n \x03(\x0b\x32>.airledger_api.calculation.v1.CiteFactorRequest.VariablesEntry\x12\x11\n\toil_grade\x18\x0b \x01(\x05\x12\x38\n\x06status\x18\x0c \x01(\x0e\x32(.airledger_api.inventory.v1.FactorStatus\x1a\x30\n\x0eVariablesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"\xf5\x01\n\x12\x43iteFactorResponse\x12\x39\n\x06\x66\x61\x63tor\x18\x01 \x01(\x0b\x32).airledger_api.inventory.v1.LibraryFactor\x12>\n\x08\x65mission\x18\x02 \x01(\x0b\x32,.airledger_api.calculation.v1.EmissionResult\x12\x32\n\x06\x63hange\x18\x03 \x01(\x0b\x32\".airledger_api.inventory.v1.Change\x12\x30\n\x08\x66indings\x18\x04 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"J\n\rSpeciesWeight\x12\x11\n\tpollutant\x18\x01 \x01(\t\x12\x17\n\nweight_pct\x18\x02 \x01(\x01H\x00\x88\x01\x01\x42\r\n\x0b_weight_pct\"\xa7\x02\n\x17SpeciateEmissionRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\x12\x36\n\x07subject\x18\x04 \x01(\x0b\x32%.airledger_api.calculation.v1.Subject\x12\x11\n\tsource_id\x18\x05 \x01(\t\x12\x12\n\nprocess_id\x18\x06 \x01(\t\x12\x10\n\x08point_id\x18\x07 \x01(\t\x12\x11\n\tpollutant\x18\x08 \x01(\t\x12<\n\x07species\x18\t \x03(\x0b\x32+.airledger_api.calculation.v1.SpeciesWeight\x12\x0f\n\x07replace\x18\n \x01(\x08\"\xb0\x02\n\x18SpeciateEmissionResponse\x12;\n\x05total\x18\x01 \x01(\x0b\x32,.airledger_api.calculation.v1.EmissionResult\x12=\n\x07species\x18\x02 \x03(\x0b\x32,.airledger_api.calculation.v1.EmissionResult\x12\x1d\n\x10unspeciated_tons\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x32\n\x06\x63hange\x18\x04 \x01(\x0b\x32\".airledger_api.inventory.v1.Change\x12\x30\n\x08\x66indings\x18\x05 \x03(\x0b\x32\x1e.airledger_api.type.v1.FindingB\x13\n\x11_unspeciated_tons2\x98\x04\n\rFactorService\x12\x80\x01\n\rSearchFactors\x12\x32.airledger_api.calculation.v1.SearchFactorsRequest\x1a\x33.airledger_api.calculation.v1.SearchFactorsResponse\"\x04\xc0\xf3\x18\x01\x30\x01\x12}\n\x0c\x41uditFactors\x12\x31.airledger_api.calculation.v1.AuditFactorsRequest\x1a\x32.airledger_api.calculation.v1.AuditFactorsResponse\"\x04\xc0\xf3\x18\x01\x30\x01\x12w\n\nCiteFactor\x12/.airledger_api.calculation.v1.CiteFactorRequest\x1a\x30.airledger_api.calculation.v1.CiteFactorResponse\"\x04\xc0\xf3\x18\x02\x30\x01\x12\x8b\x01\n\x10SpeciateEmission\x12\x35.airledger_api.calculation.v1.SpeciateEmissionRequest\x1a\x36.airledger_api.calculation.v1.SpeciateEmissionResponse\"\x04\xc0\xf3\x18\x02(\x01\x30\x01\x42\x02P\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n1airledger_api/calculation/v1/factor_service.proto\x12\x1c\x61irledger_api.calculation.v1\x1a)airledger_api/calculation/v1/totals.proto\x1a\'airledger_api/inventory/v1/change.proto\x1a)airledger_api/inventory/v1/emission.proto\x1a(airledger_api/inventory/v1/library.proto\x1a\'airledger_api/type/v1/annotations.proto\x1a#airledger_api/type/v1/finding.proto\"\x97\x01\n\x14SearchFactorsRequest\x12\x0b\n\x03scc\x18\x01 \x01(\t\x12\x11\n\tpollutant\x18\x02 \x01(\t\x12\r\n\x05query\x18\x03 \x01(\t\x12\x11\n\tfactor_id\x18\x04 \x01(\t\x12\x17\n\x0finclude_revoked\x18\x05 \x01(\x08\x12\x15\n\rbuilt_in_only\x18\x06 \x01(\x08\x12\r\n\x05limit\x18\x07 \x01(\x05\"\x8d\x01\n\x0b\x46\x61\x63torMatch\x12\x39\n\x06\x66\x61\x63tor\x18\x01 \x01(\x0b\x32).airledger_api.inventory.v1.LibraryFactor\x12\x11\n\tvariables\x18\x02 \x03(\t\x12\x30\n\x08\x63\x61utions\x18\x03 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\x9a\x01\n\x15SearchFactorsResponse\x12:\n\x07matches\x18\x01 \x03(\x0b\x32).airledger_api.calculation.v1.FactorMatch\x12\x13\n\x0bmatch_count\x18\x02 \x01(\x03\x12\x30\n\x08\x66indings\x18\x03 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\x15\n\x13\x41uditFactorsRequest\"\x8d\x01\n\x14\x41uditFactorsResponse\x12\x14\n\x0c\x66\x61\x63tor_count\x18\x01 \x01(\x03\x12\x15\n\rformula_count\x18\x02 \x01(\x03\x12\x16\n\x0eunusable_count\x18\x03 \x01(\x03\x12\x30\n\x08\x66indings\x18\x04 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\x92\x03\n\x11\x43iteFactorRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\x12\x11\n\tinventory\x18\x04 \x01(\t\x12\x11\n\tsource_id\x18\x05 \x01(\t\x12\x12\n\nprocess_id\x18\x06 \x01(\t\x12\x10\n\x08point_id\x18\x07 \x01(\t\x12\x11\n\tpollutant\x18\x08 \x01(\t\x12\x11\n\tfactor_id\x18\t \x01(\t\x12Q\n\tvariables\x18\n \x03(\x0b\x32>.airledger_api.calculation.v1.CiteFactorRequest.VariablesEntry\x12\x11\n\toil_grade\x18\x0b \x01(\x05\x12\x38\n\x06status\x18\x0c \x01(\x0e\x32(.airledger_api.inventory.v1.FactorStatus\x1a\x30\n\x0eVariablesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"\xf5\x01\n\x12\x43iteFactorResponse\x12\x39\n\x06\x66\x61\x63tor\x18\x01 \x01(\x0b\x32).airledger_api.inventory.v1.LibraryFactor\x12>\n\x08\x65mission\x18\x02 \x01(\x0b\x32,.airledger_api.calculation.v1.EmissionResult\x12\x32\n\x06\x63hange\x18\x03 \x01(\x0b\x32\".airledger_api.inventory.v1.Change\x12\x30\n\x08\x66indings\x18\x04 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"J\n\rSpeciesWeight\x12\x11\n\tpollutant\x18\x01 \x01(\t\x12\x17\n\nweight_pct\x18\x02 \x01(\x01H\x00\x88\x01\x01\x42\r\n\x0b_weight_pct\"\x82\x02\n\x17SpeciateEmissionRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\x12\x11\n\tinventory\x18\x04 \x01(\t\x12\x11\n\tsource_id\x18\x05 \x01(\t\x12\x12\n\nprocess_id\x18\x06 \x01(\t\x12\x10\n\x08point_id\x18\x07 \x01(\t\x12\x11\n\tpollutant\x18\x08 \x01(\t\x12<\n\x07species\x18\t \x03(\x0b\x32+.airledger_api.calculation.v1.SpeciesWeight\x12\x0f\n\x07replace\x18\n \x01(\x08\"\xb0\x02\n\x18SpeciateEmissionResponse\x12;\n\x05total\x18\x01 \x01(\x0b\x32,.airledger_api.calculation.v1.EmissionResult\x12=\n\x07species\x18\x02 \x03(\x0b\x32,.airledger_api.calculation.v1.EmissionResult\x12\x1d\n\x10unspeciated_tons\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x32\n\x06\x63hange\x18\x04 \x01(\x0b\x32\".airledger_api.inventory.v1.Change\x12\x30\n\x08\x66indings\x18\x05 \x03(\x0b\x32\x1e.airledger_api.type.v1.FindingB\x13\n\x11_unspeciated_tons2\x96\x04\n\rFactorService\x12\x80\x01\n\rSearchFactors\x12\x32.airledger_api.calculation.v1.SearchFactorsRequest\x1a\x33.airledger_api.calculation.v1.SearchFactorsResponse\"\x04\xc0\xf3\x18\x01\x30\x01\x12}\n\x0c\x41uditFactors\x12\x31.airledger_api.calculation.v1.AuditFactorsRequest\x1a\x32.airledger_api.calculation.v1.AuditFactorsResponse\"\x04\xc0\xf3\x18\x01\x30\x01\x12w\n\nCiteFactor\x12/.airledger_api.calculation.v1.CiteFactorRequest\x1a\x30.airledger_api.calculation.v1.CiteFactorResponse\"\x04\xc0\xf3\x18\x02\x30\x01\x12\x89\x01\n\x10SpeciateEmission\x12\x35.airledger_api.calculation.v1.SpeciateEmissionRequest\x1a\x36.airledger_api.calculation.v1.SpeciateEmissionResponse\"\x04\xc0\xf3\x18\x02\x30\x01\x42\x02P\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -49,28 +48,28 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_FACTORSERVICE'].methods_by_name['CiteFactor']._serialized_options = b'\300\363\030\002'
   _globals['_FACTORSERVICE'].methods_by_name['SpeciateEmission']._loaded_options = None
   _globals['_FACTORSERVICE'].methods_by_name['SpeciateEmission']._serialized_options = b'\300\363\030\002'
-  _globals['_SEARCHFACTORSREQUEST']._serialized_start=387
-  _globals['_SEARCHFACTORSREQUEST']._serialized_end=538
-  _globals['_FACTORMATCH']._serialized_start=541
-  _globals['_FACTORMATCH']._serialized_end=682
-  _globals['_SEARCHFACTORSRESPONSE']._serialized_start=685
-  _globals['_SEARCHFACTORSRESPONSE']._serialized_end=839
-  _globals['_AUDITFACTORSREQUEST']._serialized_start=841
-  _globals['_AUDITFACTORSREQUEST']._serialized_end=862
-  _globals['_AUDITFACTORSRESPONSE']._serialized_start=865
-  _globals['_AUDITFACTORSRESPONSE']._serialized_end=1006
-  _globals['_CITEFACTORREQUEST']._serialized_start=1009
-  _globals['_CITEFACTORREQUEST']._serialized_end=1411
-  _globals['_CITEFACTORREQUEST_VARIABLESENTRY']._serialized_start=1363
-  _globals['_CITEFACTORREQUEST_VARIABLESENTRY']._serialized_end=1411
-  _globals['_CITEFACTORRESPONSE']._serialized_start=1414
-  _globals['_CITEFACTORRESPONSE']._serialized_end=1659
-  _globals['_SPECIESWEIGHT']._serialized_start=1661
-  _globals['_SPECIESWEIGHT']._serialized_end=1735
-  _globals['_SPECIATEEMISSIONREQUEST']._serialized_start=1738
-  _globals['_SPECIATEEMISSIONREQUEST']._serialized_end=2033
-  _globals['_SPECIATEEMISSIONRESPONSE']._serialized_start=2036
-  _globals['_SPECIATEEMISSIONRESPONSE']._serialized_end=2340
-  _globals['_FACTORSERVICE']._serialized_start=2343
-  _globals['_FACTORSERVICE']._serialized_end=2879
+  _globals['_SEARCHFACTORSREQUEST']._serialized_start=331
+  _globals['_SEARCHFACTORSREQUEST']._serialized_end=482
+  _globals['_FACTORMATCH']._serialized_start=485
+  _globals['_FACTORMATCH']._serialized_end=626
+  _globals['_SEARCHFACTORSRESPONSE']._serialized_start=629
+  _globals['_SEARCHFACTORSRESPONSE']._serialized_end=783
+  _globals['_AUDITFACTORSREQUEST']._serialized_start=785
+  _globals['_AUDITFACTORSREQUEST']._serialized_end=806
+  _globals['_AUDITFACTORSRESPONSE']._serialized_start=809
+  _globals['_AUDITFACTORSRESPONSE']._serialized_end=950
+  _globals['_CITEFACTORREQUEST']._serialized_start=953
+  _globals['_CITEFACTORREQUEST']._serialized_end=1355
+  _globals['_CITEFACTORREQUEST_VARIABLESENTRY']._serialized_start=1307
+  _globals['_CITEFACTORREQUEST_VARIABLESENTRY']._serialized_end=1355
+  _globals['_CITEFACTORRESPONSE']._serialized_start=1358
+  _globals['_CITEFACTORRESPONSE']._serialized_end=1603
+  _globals['_SPECIESWEIGHT']._serialized_start=1605
+  _globals['_SPECIESWEIGHT']._serialized_end=1679
+  _globals['_SPECIATEEMISSIONREQUEST']._serialized_start=1682
+  _globals['_SPECIATEEMISSIONREQUEST']._serialized_end=1940
+  _globals['_SPECIATEEMISSIONRESPONSE']._serialized_start=1943
+  _globals['_SPECIATEEMISSIONRESPONSE']._serialized_end=2247
+  _globals['_FACTORSERVICE']._serialized_start=2250
+  _globals['_FACTORSERVICE']._serialized_end=2784
 # @@protoc_insertion_point(module_scope)

@@ -3,7 +3,6 @@
 isort:skip_file
 """
 
-from airledger_api.calculation.v1 import calculation_service_pb2 as _calculation_service_pb2
 from airledger_api.calculation.v1 import totals_pb2 as _totals_pb2
 from airledger_api.inventory.v1 import change_pb2 as _change_pb2
 from airledger_api.inventory.v1 import emission_pb2 as _emission_pb2
@@ -355,14 +354,16 @@ Global___SpeciesWeight: _TypeAlias = SpeciesWeight  # noqa: Y015
 
 @_typing.final
 class SpeciateEmissionRequest(_message.Message):
-    """A piece of the request. The server merges the pieces in order."""
+    """The total and its species. For records that are not stored, set `Emission.speciation` and call
+    `EvaluateEmissions`.
+    """
 
     DESCRIPTOR: _descriptor.Descriptor
 
     REQUEST_ID_FIELD_NUMBER: _builtins.int
     REASON_FIELD_NUMBER: _builtins.int
     VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
-    SUBJECT_FIELD_NUMBER: _builtins.int
+    INVENTORY_FIELD_NUMBER: _builtins.int
     SOURCE_ID_FIELD_NUMBER: _builtins.int
     PROCESS_ID_FIELD_NUMBER: _builtins.int
     POINT_ID_FIELD_NUMBER: _builtins.int
@@ -377,6 +378,8 @@ class SpeciateEmissionRequest(_message.Message):
     """Why the change is made. Kept in the history."""
     validate_only: _builtins.bool
     """Report what would change, and change nothing."""
+    inventory: _builtins.str
+    """The name of a stored inventory."""
     source_id: _builtins.str
     """The total's source."""
     process_id: _builtins.str
@@ -388,10 +391,6 @@ class SpeciateEmissionRequest(_message.Message):
     replace: _builtins.bool
     """Also replace species that have a factor or a reported figure of their own."""
     @_builtins.property
-    def subject(self) -> _calculation_service_pb2.Subject:
-        """The inventory. For given records, the species are returned and nothing is stored."""
-
-    @_builtins.property
     def species(self) -> _containers.RepeatedCompositeFieldContainer[Global___SpeciesWeight]:
         """All of its species. Those from an earlier speciation that are not listed are deleted."""
 
@@ -401,7 +400,7 @@ class SpeciateEmissionRequest(_message.Message):
         request_id: _builtins.str = ...,
         reason: _builtins.str = ...,
         validate_only: _builtins.bool = ...,
-        subject: _calculation_service_pb2.Subject | None = ...,
+        inventory: _builtins.str = ...,
         source_id: _builtins.str = ...,
         process_id: _builtins.str = ...,
         point_id: _builtins.str = ...,
@@ -409,9 +408,9 @@ class SpeciateEmissionRequest(_message.Message):
         species: _abc.Iterable[Global___SpeciesWeight] | None = ...,
         replace: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["subject", b"subject"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["point_id", b"point_id", "pollutant", b"pollutant", "process_id", b"process_id", "reason", b"reason", "replace", b"replace", "request_id", b"request_id", "source_id", b"source_id", "species", b"species", "subject", b"subject", "validate_only", b"validate_only"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["inventory", b"inventory", "point_id", b"point_id", "pollutant", b"pollutant", "process_id", b"process_id", "reason", b"reason", "replace", b"replace", "request_id", b"request_id", "source_id", b"source_id", "species", b"species", "validate_only", b"validate_only"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -50,7 +50,7 @@ class FactorServiceStub:
                 request_serializer=airledger__api_dot_calculation_dot_v1_dot_factor__service__pb2.CiteFactorRequest.SerializeToString,
                 response_deserializer=airledger__api_dot_calculation_dot_v1_dot_factor__service__pb2.CiteFactorResponse.FromString,
                 _registered_method=True)
-        self.SpeciateEmission = channel.stream_stream(
+        self.SpeciateEmission = channel.unary_stream(
                 '/airledger_api.calculation.v1.FactorService/SpeciateEmission',
                 request_serializer=airledger__api_dot_calculation_dot_v1_dot_factor__service__pb2.SpeciateEmissionRequest.SerializeToString,
                 response_deserializer=airledger__api_dot_calculation_dot_v1_dot_factor__service__pb2.SpeciateEmissionResponse.FromString,
@@ -84,7 +84,7 @@ class FactorServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
-    def SpeciateEmission(self, request_iterator, context):
+    def SpeciateEmission(self, request, context):
         """Gives a VOC or PM total its species, by weight. They follow the total from then on.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
@@ -109,7 +109,7 @@ def add_FactorServiceServicer_to_server(servicer, server):
                     request_deserializer=airledger__api_dot_calculation_dot_v1_dot_factor__service__pb2.CiteFactorRequest.FromString,
                     response_serializer=airledger__api_dot_calculation_dot_v1_dot_factor__service__pb2.CiteFactorResponse.SerializeToString,
             ),
-            'SpeciateEmission': grpc.stream_stream_rpc_method_handler(
+            'SpeciateEmission': grpc.unary_stream_rpc_method_handler(
                     servicer.SpeciateEmission,
                     request_deserializer=airledger__api_dot_calculation_dot_v1_dot_factor__service__pb2.SpeciateEmissionRequest.FromString,
                     response_serializer=airledger__api_dot_calculation_dot_v1_dot_factor__service__pb2.SpeciateEmissionResponse.SerializeToString,
@@ -208,7 +208,7 @@ class FactorService:
             _registered_method=True)
 
     @staticmethod
-    def SpeciateEmission(request_iterator,
+    def SpeciateEmission(request,
             target,
             options=(),
             channel_credentials=None,
@@ -218,8 +218,8 @@ class FactorService:
             wait_for_ready=None,
             timeout=None,
             metadata=None):
-        return grpc.experimental.stream_stream(
-            request_iterator,
+        return grpc.experimental.unary_stream(
+            request,
             target,
             '/airledger_api.calculation.v1.FactorService/SpeciateEmission',
             airledger__api_dot_calculation_dot_v1_dot_factor__service__pb2.SpeciateEmissionRequest.SerializeToString,

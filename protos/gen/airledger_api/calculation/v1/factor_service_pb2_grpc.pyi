@@ -43,7 +43,7 @@ class FactorServiceStub:
     """Copies a library factor to an emission, which keeps it whatever becomes of the library. Where
     several fit, it fails and lists them.
     """
-    SpeciateEmission: _grpc.StreamStreamMultiCallable[_factor_service_pb2.SpeciateEmissionRequest, _factor_service_pb2.SpeciateEmissionResponse]
+    SpeciateEmission: _grpc.UnaryStreamMultiCallable[_factor_service_pb2.SpeciateEmissionRequest, _factor_service_pb2.SpeciateEmissionResponse]
     """Gives a VOC or PM total its species, by weight. They follow the total from then on."""
 
 @_typing.type_check_only
@@ -61,7 +61,7 @@ class FactorServiceAsyncStub(FactorServiceStub):
     """Copies a library factor to an emission, which keeps it whatever becomes of the library. Where
     several fit, it fails and lists them.
     """
-    SpeciateEmission: _aio.StreamStreamMultiCallable[_factor_service_pb2.SpeciateEmissionRequest, _factor_service_pb2.SpeciateEmissionResponse]  # type: ignore[assignment]
+    SpeciateEmission: _aio.UnaryStreamMultiCallable[_factor_service_pb2.SpeciateEmissionRequest, _factor_service_pb2.SpeciateEmissionResponse]  # type: ignore[assignment]
     """Gives a VOC or PM total its species, by weight. They follow the total from then on."""
 
 class FactorServiceServicer(metaclass=_abc_1.ABCMeta):
@@ -98,7 +98,7 @@ class FactorServiceServicer(metaclass=_abc_1.ABCMeta):
     @_abc_1.abstractmethod
     def SpeciateEmission(
         self,
-        request_iterator: _MaybeAsyncIterator[_factor_service_pb2.SpeciateEmissionRequest],
+        request: _factor_service_pb2.SpeciateEmissionRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_factor_service_pb2.SpeciateEmissionResponse], _abc.AsyncIterator[_factor_service_pb2.SpeciateEmissionResponse]]:
         """Gives a VOC or PM total its species, by weight. They follow the total from then on."""

@@ -1,0 +1,132 @@
+"""Each emission's tons a year at its process's capacity."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from airledger_api.inventory.v1 import common_pb2
+from airledger_api.inventory.v1.permit_pb2 import ProcessCapacity
+from airledger_api.inventory.v1.process_pb2 import ActivityData, Process
+from airledger_api.type.v1.finding_pb2 import Finding
+from airledger_api.type.v1.trace_pb2 import Trace, TraceStep
+from airledger_calculation.evaluation import Evaluation
+from airledger_calculation.permits import scenarios
+from airledger_calculation.permits.limits import Limit
+from airledger_calculation.permits.scenarios import ProcessKey
+from airledger_core import names
+from airledger_core.findings import info
+from airledger_core.rounding import significant as show
+
+HOURS_PER_YEAR = 8760
+_GONE = (
+    common_pb2.OPERATING_STATUS_SHUT_DOWN,
+    common_pb2.OPERATING_STATUS_DEMOLISHED,
+    common_pb2.OPERATING_STATUS_TRANSFERRED,
+)
+
+
+class Capacity:
+    """`tons` has a row for each emission. NaN is unknown."""
+
+    def __init__(self, evaluation: Evaluation, throughput_limits: list[Limit]) -> None:
+        self._evaluation, snapshot = evaluation, evaluation.snapshot
+        self._given = {(c.source_id, c.process_id): c for c in snapshot.records.process_capacities}
+        self._steps: dict[ProcessKey, TraceStep] = {}
+        changes = {}
+        for key, process in snapshot.processes.items():
+            if activity := self._activity(process, [limit for limit in throughput_limits if key[0] in limit.sources]):
+                changes[key] = activity
+        self._scenario = scenario = scenarios.Scenario(evaluation, changes)
+        self._positions = {row: position for position, row in enumerate(scenario.rows)}
+        estimates, after = scenario.evaluation.estimates, scenario.spread(scenario.evaluation.tons)
+        before = scenario.spread(estimates.uncontrolled_tons)
+        enforceable = [
+            self._given.get((i.source, i.process), ProcessCapacity()).controls_enforceable for i in evaluation.items
+        ]
+        self._uncontrolled = ~np.array(enforceable, bool) & (before > after)
+        self._uncontrolled &= scenario.spread(estimates.overall_control_pct) != 0
+        self._net = (
+            ~np.array(enforceable, bool) & evaluation.lines.is_net_of_control & np.isnan(before) & ~np.isnan(after)
+        )
+        self._gone = np.array([self._is_gone(item.source, item.process) for item in evaluation.items], bool)
+        self.tons = np.where(self._gone, 0, np.where(self._uncontrolled, before, after))
+
+    def _is_gone(self, source_id: str, process_id: str) -> bool:
+        snapshot = self._evaluation.snapshot
+        owners = (snapshot.sources.get(source_id), snapshot.processes.get((source_id, process_id)))
+        return any(owner is not None and owner.status in _GONE for owner in owners)
+
+    def _activity(self, process: Process, limits: list[Limit]) -> ActivityData | None:
+        """Returns the least of the throughputs that design and enforceable limits allow."""
+        key, source = (process.source_id, process.process_id), self._evaluation.snapshot.sources.get(process.source_id)
+        given = self._given.get(key, ProcessCapacity())
+        unit = given.throughput_unit or process.activity.throughput_unit
+        hours = given.hours_per_year if given.HasField("hours_per_year") else HOURS_PER_YEAR
+        steps = []
+        if given.HasField("hourly_throughput"):
+            arithmetic, value = f"{show(given.hourly_throughput)} × {show(hours)}", given.hourly_throughput * hours
+            steps.append(TraceStep(expression=arithmetic, value=value, unit=unit, note="Hourly capacity × hours."))
+        elif source is not None and source.combustion.design_capacity_mmbtu_per_hr:
+            rate, note = source.combustion.design_capacity_mmbtu_per_hr, "The source's design capacity × hours."
+            steps.append(
+                TraceStep(expression=f"{show(rate)} × {show(hours)}", value=rate * hours, unit="MMBtu", note=note)
+            )
+        if given.HasField("annual_throughput"):
+            steps.append(TraceStep(value=given.annual_throughput, unit=unit, note="The process's annual capacity."))
+        steps += [
+            TraceStep(value=limit.long_term, unit=limit.unit, note=f"The limit {limit.limit_id}.") for limit in limits
+        ]
+        if not steps:
+            return None
+        activities = [ActivityData(throughput=step.value, throughput_unit=step.unit) for step in steps]
+        amounts = [
+            scenarios.amount_in(scenarios.laid_over(process.activity, a), unit or steps[0].unit) for a in activities
+        ]
+        least = int(np.argmin(np.nan_to_num(amounts, nan=math.inf)))
+        self._steps[key], activity = steps[least], activities[least]
+        steps[least].label = "Throughput at capacity"
+        if given.HasField("sulfur_pct"):
+            activity.sulfur_pct = given.sulfur_pct
+        return activity
+
+    def trace(self, row: int) -> Trace:
+        item = self._evaluation.items[row]
+        if self._gone[row]:
+            return Trace(steps=[TraceStep(label="At capacity", value=0, unit="tons", note="It is shut down for good.")])
+        if row not in self._positions:
+            return Trace(steps=[TraceStep(label="Unknown", unit="tons", note="Its process has no capacity.")])
+        key = (item.source, item.process)
+        trace = Trace(steps=[self._steps[key]])
+        if scenarios.is_fixed(self._evaluation.emissions[row]) and math.isfinite(ratio := self._scenario.ratios[key]):
+            note = "Throughput at capacity ÷ the year's. The emission's own figures are multiplied by it."
+            trace.steps.add(label="Scale", value=ratio, note=note)
+        trace.steps.extend(self._scenario.evaluation.trace(self._positions[row]).steps)
+        if self._uncontrolled[row]:
+            note = "Before control, as its controls are not marked as enforceable."
+            trace.steps.add(label="At capacity", value=self.tons[row], unit="tons", note=note)
+        return trace
+
+    def why_unknown(self, row: int) -> str:
+        if row not in self._positions:
+            return "Give its process a capacity, or the emission an allowable."
+        causes = [finding.message for finding in self._scenario.evaluation.findings.get(self._positions[row], ())]
+        if scenarios.is_fixed(self._evaluation.emissions[row]):
+            causes = [
+                "Its tons cannot be scaled without the year's throughput, in a unit that the capacity converts to."
+            ]
+        return " ".join(causes)
+
+    def assumptions(self) -> Iterator[Finding]:
+        evaluation = self._evaluation
+        for code, rows, words in (
+            (
+                "CONTROLS_NOT_COUNTED",
+                self._uncontrolled,
+                "count as uncontrolled, as their controls are not marked enforceable",
+            ),
+            ("NET_FACTOR_USED", self._net, "have a factor that is net of control, taken to be part of the design"),
+        ):
+            if len(found := np.flatnonzero(rows & ~self._gone)):
+                example = names.describe(evaluation.name(found[0]))
+                yield info(code, f"Some emissions ({len(found):,}, such as {example}) {words}.")

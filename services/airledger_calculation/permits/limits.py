@@ -1,0 +1,184 @@
+"""An inventory's limits in one form, whether they are on its emissions or are `PermitLimit` records."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from airledger_api.calculation.v1 import permit_service_pb2 as api
+from airledger_api.inventory.v1.emission_pb2 import Emission
+from airledger_api.inventory.v1.permit_pb2 import PermitLimit
+from airledger_api.inventory.v1.process_pb2 import Process
+from airledger_api.type.v1.finding_pb2 import Finding
+from airledger_calculation.batches import known
+from airledger_calculation.permits.parts import Key, Part, Parts
+from airledger_core import units
+from airledger_core.errors import NotFoundError
+from airledger_core.findings import error, quoted, warning
+from airledger_core.rounding import significant, to_decimal
+from airledger_core.snapshot import Snapshot
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A limit on emissions, or with no `key`, on throughput. NaN means that there is no limit for that term."""
+
+    key: Key | None
+    sources: tuple[str, ...]
+    """Empty for all."""
+    point: str | None
+    long_term: float
+    short_term: float
+    permit_numbers: tuple[str, ...]
+    resource: str
+    unit: str = "tons"
+    record: PermitLimit | None = None
+    is_suppressed: bool = False
+
+    @property
+    def limit_id(self) -> str:
+        return self.record.limit_id if self.record else ""
+
+    def parts(self, index: Parts) -> list[Part]:
+        return list(index.select(self.key, self.sources, self.point)) if self.key else []
+
+    def processes(self, snapshot: Snapshot) -> list[Process]:
+        return [process for process in snapshot.records.processes if process.source_id in self.sources]
+
+    def describe(self, index: Parts) -> str:
+        what = index.describe(self.key) if self.key else "Throughput"
+        sources = ", ".join(filter(None, self.sources))
+        where = (f" from {sources}" if sources else "") + (f" at {self.point}" if self.point else "")
+        return what + (where or " at the site")
+
+
+def compare(unit: str, values: Iterable[float], allowable: float, *, suppressed: bool = False) -> api.LimitComparison:
+    """Sets the sum of some figures, of which NaN is unknown, against a limit. Equal to the limit is within it."""
+    values = list(values)
+    actual, least = math.fsum(values) if values else math.nan, math.fsum(v for v in values if not math.isnan(v))
+    result = api.LimitComparison(unit=unit, actual=known(actual), known=least, allowable=known(allowable))
+    if math.isnan(allowable):
+        return result
+    if to_decimal(least) > to_decimal(allowable):
+        result.status = api.LIMIT_STATUS_SUPPRESSED if suppressed else api.LIMIT_STATUS_EXCEEDED
+    else:
+        result.status = api.LIMIT_STATUS_UNKNOWN if math.isnan(actual) else api.LIMIT_STATUS_WITHIN
+    if not math.isnan(actual):
+        result.headroom = float(to_decimal(allowable) - to_decimal(actual))
+        if allowable and math.isfinite(100 * actual / allowable):
+            result.used_pct = 100 * actual / allowable
+    return result
+
+
+def excess(comparison: api.LimitComparison) -> str:
+    """Words an exceedance."""
+    amount = ("" if comparison.HasField("actual") else "at least ") + significant(comparison.known, 7)
+    return f"{amount} {comparison.unit}, above the allowable {significant(comparison.allowable, 7)}"
+
+
+def _allowable(key: Key, rows: Sequence[tuple[Emission, str, float]], field: str) -> float:
+    """Adds up one term's allowables, given each emission with its pollutant and its weight."""
+    given = [(e, pollutant_id, weight) for e, pollutant_id, weight in rows if e.HasField(field)]  # type: ignore[arg-type]
+    # A species's own allowable is no limit on its category, unless every part of the category has one.
+    names_category = any(pollutant_id == key.id for _, pollutant_id, _ in given)
+    is_complete = key.id != "HAP" and len(given) == len(rows) and not any(e.suppress_exceedance for e, _, _ in rows)
+    if not given or not (names_category or is_complete):
+        return math.nan
+    return math.fsum(getattr(emission, field) * weight for emission, _, weight in given)
+
+
+def on_emissions(index: Parts, permit_number: str = "") -> Iterator[Limit]:
+    """Yields the allowables of each source at each point: for each pollutant, then for each category."""
+    evaluation = index.evaluation
+    limited = [e for e in evaluation.emissions if e.HasField("allowable_tons") or e.HasField("allowable_lb_per_hr")]
+    sources = sorted({e.source_id for e in limited if permit_number in ("", e.permit_number)})
+    for key in (*index.listed, *index.categories) if sources else ():
+        places: dict[tuple[str, str], list[Part]] = defaultdict(list)
+        for part in index.select(key, sources):
+            places[evaluation.items[part.row].source, part.point].append(part)
+        for (source_id, point), parts in places.items() if key.id not in ("OTHER", "UNKNOWN") else ():
+            rows = [
+                (evaluation.emissions[p.row], evaluation.items[p.row].pollutant.pollutant_id, p.weight) for p in parts
+            ]
+            terms = [_allowable(key, rows, field) for field in ("allowable_tons", "allowable_lb_per_hr")]
+            setters = [e for e, _, _ in rows if e.HasField("allowable_tons") or e.HasField("allowable_lb_per_hr")]
+            permits = tuple(sorted({emission.permit_number for emission in setters} - {""}))
+            if not all(map(math.isnan, terms)) and (not permit_number or permit_number in permits):
+                named = next((e for e in setters if e.pollutant_id == key.id), setters[0])
+                yield Limit(
+                    key,
+                    (source_id,),
+                    point,
+                    terms[0],
+                    terms[1],
+                    permits,
+                    evaluation.snapshot.name_of(named),
+                    is_suppressed=not key.is_category and all(e.suppress_exceedance for e in setters),
+                )
+
+
+def distinct(index: Parts, limits: Iterable[Limit]) -> list[Limit]:
+    """Drops suppressed limits, and a category's limit where it only repeats that of its one pollutant."""
+    seen: dict[tuple[object, ...], Limit] = {}
+    for limit in limits:
+        if not limit.is_suppressed:
+            seen.setdefault((*limit.parts(index), repr(limit.long_term), repr(limit.short_term)), limit)
+    return list(seen.values())
+
+
+def _fault(record: PermitLimit, sources: tuple[str, ...], snapshot: Snapshot) -> tuple[str, str] | None:
+    on_mass = record.HasField("allowable_tons") or record.HasField("allowable_lb_per_hr")
+    if missing := [source_id for source_id in sources if source_id not in snapshot.sources and snapshot.sources]:
+        return f"There is no source {quoted(missing[0])}.", "Correct the limit's sources."
+    if on_mass == record.HasField("allowable_throughput") or on_mass != bool(record.pollutant_id):
+        return "It is not clear what is limited.", "Give a pollutant with tons or lb/hr, or else a throughput alone."
+    if not on_mass and (record.point_id or not sources):
+        return "A limit on throughput needs a source, and can have no point.", "Name its sources."
+    try:
+        units.parse_annual("ton" if on_mass else record.throughput_unit)
+    except units.UnitError as failure:
+        return str(failure), failure.fix
+    return None
+
+
+def on_record(index: Parts, findings: list[Finding], permit_number: str = "") -> list[Limit]:
+    """Returns the limits of the `PermitLimit` records. One that cannot be tested adds to `findings`."""
+    snapshot, limits = index.evaluation.snapshot, list[Limit]()
+    for record in snapshot.records.permit_limits:
+        if permit_number not in ("", record.permit_number):
+            continue
+        sources = tuple(dict.fromkeys(filter(None, (record.source_id, *record.group_source_ids))))
+        resource, permits = snapshot.name_of(record), (record.permit_number,) if record.permit_number else ()
+        if fault := _fault(record, sources, snapshot):
+            findings.append(
+                error("BAD_PERMIT_LIMIT", f"The limit was not tested. {fault[0]}", fault[1], resource=resource)
+            )
+        elif not record.pollutant_id:
+            unit = record.throughput_unit
+            limits.append(
+                Limit(None, sources, None, record.allowable_throughput, math.nan, permits, resource, unit, record)
+            )
+        else:
+            tons = record.allowable_tons if record.HasField("allowable_tons") else math.nan
+            rate = record.allowable_lb_per_hr if record.HasField("allowable_lb_per_hr") else math.nan
+            found = [
+                Limit(key, sources, record.point_id or None, tons, rate, permits, resource, record=record)
+                for key in index.keys_for(record.pollutant_id)
+            ]
+            covering = [limit for limit in found if limit.parts(index)]
+            limits += covering or found[:1] * (len(found) == 1)
+            if not covering:
+                message = f"The limit on {quoted(record.pollutant_id)} covers no emission, so it was not tested."
+                fix = "Check its pollutant, sources and point."
+                findings.append(warning("LIMIT_COVERS_NOTHING", message, fix, resource=resource))
+    return limits
+
+
+def require_permit(snapshot: Snapshot, permit_number: str) -> None:
+    """Refuses a permit number that nothing has, which would otherwise look like full compliance."""
+    numbers = {e.permit_number for e in snapshot.records.emissions}
+    numbers |= {limit.permit_number for limit in snapshot.records.permit_limits}
+    if permit_number and permit_number not in numbers:
+        listed = ", ".join(sorted(numbers - {""})[:20]) or "none"
+        message = f"The inventory has no permit {quoted(permit_number)}. It has: {listed}."
+        raise NotFoundError("NOT_FOUND", message, field="permit_number")

@@ -1,0 +1,108 @@
+"""What an inventory's emissions would be at other throughputs: in one month, or at capacity."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from airledger_api.inventory.v1.emission_pb2 import Emission
+from airledger_api.inventory.v1.process_pb2 import ActivityData
+from airledger_api.inventory.v1.records_pb2 import Records
+from airledger_api.inventory.v1.site_pb2 import INVENTORY_KIND_ACTIVE
+from airledger_calculation.equations import conversion
+from airledger_calculation.equations.lines import Floats
+from airledger_calculation.evaluation import Evaluation
+from airledger_core import units
+from airledger_core.snapshot import Snapshot
+
+ProcessKey = tuple[str, str]
+_FUEL = ("sulfur_pct", "ash_pct")
+
+
+def amount_in(activity: ActivityData, unit: str) -> float:
+    """Returns a throughput in another unit, through the heat content if need be. NaN if that cannot be done."""
+    try:
+        per = units.parse_annual(unit).symbol
+        plan = conversion.plan(activity.throughput_unit, f"lb/{per}", activity.heat_content_unit)
+    except units.UnitError:
+        return math.nan
+    if (
+        not activity.HasField("throughput")
+        or plan.mixes_output_and_input
+        or (plan.heat_power and not activity.heat_content)
+    ):
+        return math.nan
+    return activity.throughput * plan.to_lb * math.pow(activity.heat_content, plan.heat_power)
+
+
+def laid_over(base: ActivityData, changes: ActivityData) -> ActivityData:
+    activity = ActivityData()
+    activity.CopyFrom(base)
+    activity.MergeFrom(changes)
+    return activity
+
+
+def is_fixed(emission: Emission) -> bool:
+    """Says whether an emission's tons do not follow its process's throughput by themselves."""
+    has_factor = emission.factor.HasField("value") or bool(emission.factor.formula)
+    from_tons = emission.HasField("uncontrolled_tons") and not has_factor
+    return emission.HasField("reported_tons") or emission.activity.HasField("throughput") or from_tons
+
+
+def _scale(emission: Emission, ratio: float) -> None:
+    if not math.isfinite(ratio):
+        for field in ("reported_tons", "uncontrolled_tons", "factor", "speciation"):
+            emission.ClearField(field)
+        return
+    for holder, name in (
+        (emission, "reported_tons"),
+        (emission, "uncontrolled_tons"),
+        (emission.activity, "throughput"),
+    ):
+        if holder.HasField(name):  # type: ignore[arg-type]
+            setattr(holder, name, getattr(holder, name) * ratio)
+
+
+class Scenario:
+    """An evaluation with some processes' activity changed.
+
+    An emission with a factor is worked out again. One that is reported, or has a throughput of its own,
+    is scaled by the new throughput over the year's.
+    """
+
+    def __init__(
+        self,
+        base: Evaluation,
+        changes: Mapping[ProcessKey, ActivityData],
+        years: Mapping[ProcessKey, ActivityData] = {},
+    ) -> None:
+        """`years` stands in for the activity of processes that have no throughput for the year."""
+        self._count = len(base.emissions)
+        self.rows = [row for row, item in enumerate(base.items) if (item.source, item.process) in changes]
+        """The base's row for each of this evaluation's."""
+        self.ratios: dict[ProcessKey, float] = {}
+        left_out = ("emissions", "monthly_activities", "monthly_emissions")
+        records = Records(**{f.name: v for f, v in base.snapshot.records.ListFields() if f.name not in left_out})
+        records.emissions.extend(base.emissions[row] for row in self.rows)
+        for inventory in records.inventories:
+            inventory.kind = INVENTORY_KIND_ACTIVE  # a submittal's stored results are those of the year
+        for process in records.processes:
+            if (key := (process.source_id, process.process_id)) in changes:
+                year = process.activity if process.activity.HasField("throughput") else years.get(key, ActivityData())
+                amount = amount_in(laid_over(process.activity, changes[key]), year.throughput_unit)
+                self.ratios[key] = amount / year.throughput if year.throughput else 0 if amount == 0 else math.nan
+                process.activity.MergeFrom(changes[key])
+        for emission in records.emissions:
+            key = (emission.source_id, emission.process_id)
+            if is_fixed(emission):
+                _scale(emission, self.ratios.get(key, math.nan))
+            for field in _FUEL:
+                if changes[key].HasField(field):  # type: ignore[arg-type]
+                    emission.activity.ClearField(field)  # type: ignore[arg-type]
+        self.evaluation = Evaluation(Snapshot(records))
+
+    def spread(self, values: Floats) -> Floats:
+        """Returns this evaluation's values in the base's rows. Other rows are unknown."""
+        result = np.full(self._count, np.nan)
+        result[self.rows] = values
+        return result
