@@ -9,16 +9,11 @@ from typing import IO
 import sqlalchemy as sa
 
 from airledger_api.inventory.v1.backup_service_pb2 import BackupSummary
-from airledger_core.errors import PermissionDeniedError, RefusedError
+from airledger_core.errors import RefusedError
 from airledger_inventory import backup_file
 from airledger_inventory.storage import migrate, rows, tables
 from airledger_inventory.storage.database import Database, lock
 from airledger_runtime import context
-
-
-def require_whole_ledger() -> None:
-    if context.caller().sites is not None:
-        raise PermissionDeniedError("SITE_DENIED", "A backup holds every site. Use a token that is not held to some.")
 
 
 def back_up(database: Database, summary: BackupSummary) -> Iterator[bytes]:

@@ -1,7 +1,7 @@
 """References between records: what uses a record, cascaded deletes, and renames."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 
 from airledger_core import names, schema
 from airledger_core.errors import AlreadyExistsError, InvalidInputError, RefusedError
@@ -25,6 +25,28 @@ def users(
                 yield kind, record_id, record, fields
 
 
+def _listings(work: Workspace, target: Kind, parent: str, ids: Collection[str]) -> Iterator[tuple[Kind, str, str]]:
+    """Yields the kind, id and field of each list that holds one of `ids`. Such a list is named like `*_source_ids`."""
+    for kind in (kind for kind in schema.KINDS.values() if kind.depth == target.depth and len(target.key) == 1):
+        for field in kind.descriptor.fields:
+            if field.is_repeated and field.name.endswith(f"{target.key[0]}s"):
+                for record_id, record in work.all(kind, parent).items():
+                    if any(names.escape(item) in ids for item in getattr(record, field.name)):
+                        yield kind, record_id, field.name
+
+
+def _relist(work: Workspace, target: Kind, parent: str, new_ids: Mapping[str, str]) -> None:
+    """Replaces ids in the lists that hold them. A blank takes one out."""
+    for kind, record_id, field in list(_listings(work, target, parent, new_ids)):
+        record = copy_of(work.get(kind, parent, record_id))
+        listed = getattr(record, field)
+        listed[:] = filter(None, [new_ids.get(names.escape(item), item) for item in listed])
+        if listed or getattr(record, target.key[0], ""):
+            work.put(parent, record, record_id)
+        else:  # a limit on no source at all would become one on the whole site
+            work.delete(kind, parent, record_id)
+
+
 def delete(work: Workspace, kind: Kind, parent: str, ids: Collection[str], *, cascade: bool) -> None:
     """Deletes records. What they hold or what refers to them goes too with `cascade`, and else stops it."""
     doomed: dict[tuple[Kind, str], set[str]] = {}
@@ -33,13 +55,14 @@ def delete(work: Workspace, kind: Kind, parent: str, ids: Collection[str], *, ca
     for name in [kind.name(parent, record_id) for record_id in ids if kind.collection in CONTAINERS]:
         for child_kind, record_id in work.children(name):
             doomed.setdefault((child_kind, name), set()).add(record_id)
-    if doomed and not cascade:
-        counts = Counter[str]()
+    counts = Counter(user.collection.replace("_", " ") for user, _, _ in _listings(work, kind, parent, set(ids)))
+    if (doomed or counts) and not cascade:
         for (user_kind, _), user_ids in doomed.items():
             counts[user_kind.collection.replace("_", " ")] += len(user_ids)
         used = ", ".join(f"{collection}: {count}" for collection, count in counts.items())
         subject = names.describe(kind.name(parent, next(iter(ids))))
         raise RefusedError("IN_USE", f"The {subject} is in use ({used}). Delete those first, or ask for a cascade.")
+    _relist(work, kind, parent, dict.fromkeys(ids, ""))
     for record_id in ids:
         work.delete(kind, parent, record_id)
     for (user_kind, user_parent), user_ids in doomed.items():
@@ -74,4 +97,5 @@ def rename(work: Workspace, name: str, new_id: str) -> str:
         agency_id = record.agency_id or getattr(record, field)
         record.agency_id = "" if agency_id == new_id else agency_id
     setattr(record, field, new_id)
+    _relist(work, kind, parent, {record_id: new_id})
     return kind.name(parent, _move(work, kind, parent, record_id, record))

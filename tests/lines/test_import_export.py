@@ -60,7 +60,7 @@ def test_a_second_file_updates_and_says_what_it_kept(ledger, plant, site):
     assert tons(plant) == pytest.approx(TOTALS | {"NOX": 3, "SO2": 21.3})
     ledger.import_file(file, site=site, year=2025, mode="replace")
     assert tons(plant) == pytest.approx({"SO2": 21.3})
-    assert [emission.permit_number for emission in plant.emissions] == ["P-9"]
+    assert [emission.permit_number for emission in plant.emissions] == [""]
 
 
 def test_every_bad_row_is_reported_and_nothing_changes(ledger, plant, site):

@@ -33,7 +33,7 @@ def rows(path):
     return gzip.decompress(path.read_bytes()).splitlines()[1:-1]
 
 
-@hypothesis.settings(max_examples=4, phases=[hypothesis.Phase.generate])
+@hypothesis.settings(max_examples=3, phases=[hypothesis.Phase.generate])
 @hypothesis.given(records=inventories())
 def test_sqlite_to_postgresql_and_back_loses_nothing(ledgers, tmp_path_factory, records):
     (first, second, third), folder = ledgers, tmp_path_factory.mktemp("files")

@@ -243,3 +243,24 @@ def test_path_defaults_never_guess_a_split(plant):
     plant.paths.update(("B1", "", "V1"), flow_pct=2.1)
     plant.jobs.apply_path_defaults()
     assert [path.flow_pct for path in plant.paths] == [97.9, 2.1, 100]
+
+
+def test_a_list_of_sources_follows_a_rename_and_a_cascade(plant):
+    limits = plant.collection(types.PermitLimit)
+    limits.create(limit_id="CAP", group_source_ids=["B1", "T1", "X 1"])
+    plant.sources.create(source_id="X 1")
+    plant.sources.rename("X 1", "X 2")
+    assert limits.get("CAP").group_source_ids == ["B1", "T1", "X 2"]
+    with pytest.raises(errors.RefusedError, match="permit limits: 1"):
+        plant.sources.delete("X 2")
+    plant.sources.delete("X 2", cascade=True)
+    plant.sources.delete("B1", cascade=True)
+    assert limits.get("CAP").group_source_ids == ["T1"]
+    plant.sources.delete("T1", cascade=True)
+    assert not list(limits)
+
+
+def test_months_stay_in_their_year(local, plant, site):
+    plant.write([types.MonthlyActivity(source_id="B1", process_id="gas", year=2024, month=1, throughput=9)])
+    assert "NOT_CARRIED" in codes(plant.copy_to(2025).findings)
+    assert not local.inventory(site, 2025).read().monthly_activities

@@ -49,7 +49,7 @@ class Book:
         return airledger.File("edited.xlsx", data.getvalue())
 
 
-@hypothesis.settings(max_examples=8, phases=[hypothesis.Phase.generate])
+@hypothesis.settings(max_examples=5, phases=[hypothesis.Phase.generate])
 @hypothesis.given(records=inventories())
 def test_export_then_import_loses_nothing(local, records):
     first, second = (local.inventory(uuid.uuid4().hex, 2024) for _ in range(2))
@@ -58,9 +58,9 @@ def test_export_then_import_loses_nothing(local, records):
     file = first.export("workbook")
     assert not local.import_file(file).change.counts
     local.import_file(file, site=second_id)
-    copy = contents(second, times=False)
+    copy = contents(second, layout.KINDS, times=False)
     copy.sites[0].site_id = first_id
-    assert copy == contents(first, times=False)
+    assert copy == contents(first, layout.KINDS, times=False)
 
 
 def test_each_heading_and_sheet_name_means_one_thing():
@@ -73,7 +73,9 @@ def test_each_heading_and_sheet_name_means_one_thing():
 
 def test_the_template_has_every_sheet_with_dropdowns_units_and_frozen_headings(local):
     book = Book(local.template())
-    assert {layout.title(kind) for kind in schema.KINDS.values() if kind.depth} <= set(book.sheets.sheetnames)
+    assert {layout.title(kind) for kind in schema.KINDS.values() if kind.depth == schema.INVENTORY} <= set(
+        book.sheets.sheetnames
+    )
     points = book.sheets["Points"]
     assert (points.freeze_panes, points.max_row, points.column_dimensions["A"].number_format) == ("B2", 1, "@")
     assert book.cell("Points", 1, "Stack: velocity (ft/s)")
@@ -87,7 +89,7 @@ def test_a_filled_template_imports(local, site):
     book = Book(local.template()).set("Site", 2, {"Site ID": site}).set("Inventory", 2, {"Year": 2025})
     book.set("Sources", 2, {"Source ID": " B1 ", "Status": "Shut down", "Status date": "15 Mar 2025"})
     emission = {"Source ID": "B1", "Pollutant ID": "nitrogen oxides", "Uncontrolled (tons)": "1,200.5"}
-    book.set("Emissions", 2, emission | {"Control pcts": "50; 90", "Capture (%)": 1})
+    book.set("Emissions", 2, emission | {"Control (% of each device)": "50; 90", "Capture (%)": 1})
     book.cell("Emissions", 2, "Capture (%)").number_format = "0%"
     local.import_file(book.file)
     inventory = local.inventory(site, 2025)

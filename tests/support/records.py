@@ -95,9 +95,9 @@ def inventories(site_id="RANDOM", year=2024):
     return st.randoms(use_true_random=True).map(lambda random: _inventory(random, site_id, year))
 
 
-def contents(inventory, *, times=True):
+def contents(inventory, kinds=None, *, times=True):
     """Returns all that an inventory and its site hold, apart from the count of revisions."""
-    records = inventory.read(*(kind.collection for kind in schema.KINDS.values() if kind.depth), "sites").proto
+    records = inventory.read(*(kind.collection for kind in kinds or schema.KINDS.values() if kind.depth), "sites").proto
     records.inventories[0].revision = 0
     for emission in () if times else records.emissions:
         for name in ("create_time", "calculate_time", "update_time"):

@@ -15,6 +15,11 @@ def _when(change: "airledger.types.Change") -> str:
     return f"{change.time:%Y-%m-%d %H:%M:%S}"
 
 
+def _extent(change: "airledger.types.Change") -> str:
+    totals = {verb: sum(getattr(count, verb) for count in change.counts) for verb in ("created", "updated", "deleted")}
+    return ", ".join(f"{total:,} {verb}" for verb, total in totals.items() if total)
+
+
 def _show(change: "airledger.types.Change") -> None:
     output.say(f"Change {change.change_id}: {change.operation}, by {change.actor}, at {_when(change)} UTC.")
     if change.reason:
@@ -70,7 +75,7 @@ def history(
     if not output.as_json({"changes": changes}):
         output.table(
             [">Change", "When (UTC)", "Who", "What", "Why", "Records"],
-            [(c.change_id, _when(c), c.actor, c.operation, c.reason, output.counts_of(c)) for c in changes],
+            [(c.change_id, _when(c), c.actor, c.operation, c.reason, _extent(c)) for c in changes],
         )
 
 

@@ -192,7 +192,7 @@ def _points() -> list[Model]:
 
 
 def _controls() -> list[Model]:
-    """The devices' efficiencies are those that plant.csv gives on its rows."""
+    """The devices' efficiencies are those that plant.csv gives on its rows. The abatement codes are invented."""
     devices = [
         ("CYC1", "Mill cyclone", "Cyclone", "007", {"pm_pct": 70, "pm10_pct": 70}),
         ("BH1", "Mill baghouse", "Fabric filter", "018", {"pm_pct": 99, "pm10_pct": 99}),

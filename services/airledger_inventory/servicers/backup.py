@@ -15,14 +15,12 @@ _IN_MEMORY_BYTES = 64 << 20
 class Servicer(StoredServicer):
     @streaming
     def back_up_ledger(self, _request: api.BackUpLedgerRequest) -> Iterator[api.BackUpLedgerResponse]:
-        backups.require_whole_ledger()
         summary = api.BackupSummary()
         yield from (api.BackUpLedgerResponse(data=data) for data in backups.back_up(self.database, summary))
         yield api.BackUpLedgerResponse(summary=summary)
 
     @streaming
     def restore_ledger(self, requests: Iterator[api.RestoreLedgerRequest]) -> api.RestoreLedgerResponse:
-        backups.require_whole_ledger()
         first = next(requests, api.RestoreLedgerRequest())
         # All of it arrives and is verified before the ledger is locked.
         with tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES) as file:

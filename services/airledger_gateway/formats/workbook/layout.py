@@ -12,14 +12,23 @@ from airledger_gateway.tables.layout import Column, Layout
 GUIDE, LISTS, STATE = "Read me", "Lists", "Export state"
 """The sheets that hold no records. The last two are hidden."""
 VERSION = "1"
-KINDS = [kind for kind in schema.KINDS.values() if kind.depth or kind.collection in ("sites", "pollutants")]
-"""The kinds that have a sheet: all but the ledger's reference libraries."""
+_BULK = [
+    k for k in schema.KINDS.values() if any(leaf.descriptor.type == FieldDescriptor.TYPE_BYTES for leaf in k.leaves)
+]
+_SITE_DATA = {name for kind in _BULK if kind.depth == schema.SITE for name in (kind.collection, *dict(kind.links))}
+KINDS = [
+    kind
+    for kind in schema.KINDS.values()
+    if kind.collection in ("sites", "pollutants") or (kind.depth and kind.collection not in _SITE_DATA)
+]
+"""The kinds that have a sheet: all but the ledger's libraries and a site's binary data, which are no one year's."""
 SINGLE = {"sites": "Site", "inventories": "Inventory"}
 """The sheets that have one row."""
 NUMBER_TYPES = (FieldDescriptor.TYPE_DOUBLE, FieldDescriptor.TYPE_INT32, FieldDescriptor.TYPE_INT64)
 
 _UNITS = {
     "pct": "%",
+    "pcts": "% of each device",
     "tons": "tons",
     "lb_per_day": "lb/day",
     "lb_per_hr": "lb/hr",

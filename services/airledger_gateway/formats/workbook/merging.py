@@ -11,9 +11,9 @@ from airledger_api.gateway.v1.gateway_service_pb2 import IMPORT_MODE_REPLACE
 from airledger_api.inventory.v1 import inventory_service_pb2 as api
 from airledger_api.inventory.v1.emission_pb2 import CONVENTION_ITEMISED
 from airledger_api.inventory.v1.records_pb2 import Records
-from airledger_api.inventory.v1.site_pb2 import INVENTORY_KIND_ACTIVE, Inventory, Site
+from airledger_api.inventory.v1.site_pb2 import INVENTORY_KIND_ACTIVE, Inventory, InventoryKind, Site
 from airledger_api.type.v1.finding_pb2 import Location
-from airledger_core import names, pollutants, rules, schema
+from airledger_core import enums, names, pollutants, rules, schema
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import error, is_error, warning
 from airledger_core.schema import Kind
@@ -64,13 +64,16 @@ class _Merge:
     def _open(self) -> str:
         """Settles which inventory is meant: the caller's, else the sheets', else the one that was exported."""
         job, site, inventory = self._job, self._only_row(_SITES), self._only_row(_INVENTORIES)
-        site_id, year, _ = names.parse_inventory(self._state.inventory) if self._state.inventory else ("", None, "")
+        site_id, year, exported_kind = (
+            names.parse_inventory(self._state.inventory) if self._state.inventory else ("", None, "active")
+        )
         site_id, year = job.site_id(_trimmed(site.get("site_id", site_id))), job.year(inventory.get("year", year))
         if not site_id or year is None:
             fix = "Fill in the Site and Inventory sheets, or give the import a site and a year (--site, --year)."
             raise text.unreadable(self._upload.file, f"The workbook has no {'year' if site_id else 'site'}.", fix)
-        exported_kind = self._state.inventory.rpartition("/")[2].partition("-")[2] or "active"
-        opened = Inventory(year=year, kind=inventory.get("kind") or f"INVENTORY_KIND_{exported_kind.upper()}")
+        opened = Inventory(
+            year=year, kind=inventory.get("kind") or enums.parse(InventoryKind.DESCRIPTOR, exported_kind)
+        )
         name = job.open(Site(site_id=site_id), opened)
         site.update(site_id=site_id)
         inventory.update(year=year, kind=opened.kind or INVENTORY_KIND_ACTIVE)
@@ -101,7 +104,8 @@ class _Merge:
         if record_id in known or kind is _POLLUTANTS or not (typed := row.get("pollutant_id")):
             return record_id
         match = self._catalog.find(typed)
-        if (problem := self._catalog.problem(typed)) and typed not in self._noted:
+        problem = self._catalog.problem(typed) if match.rivals or kind.collection == "emissions" else None
+        if problem and typed not in self._noted:
             self._noted.add(typed)
             table.report(index, "pollutant_id", problem)
         row["pollutant_id"] = match.pollutant.pollutant_id

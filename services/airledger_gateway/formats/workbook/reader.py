@@ -175,7 +175,7 @@ def read_sheets(upload: Upload, state: State) -> dict[Kind, tuple[Table, list[Ro
     found = {}
     for sheet in upload.worksheets:
         kind, at = _BY_TITLE.get(fold(sheet.name)), Location(file=upload.file.name, sheet=sheet.name)
-        if kind in found:
+        if kind is not None and kind in found:
             message = f"Two sheets hold {layout.title(kind)}."
             upload.findings.append(error("DUPLICATE_SHEET", message, "Remove or rename one.", location=at))
         elif kind is not None and (table := _table(upload, sheet, kind)) is not None:

@@ -95,7 +95,10 @@ class _Book:
             color = _RESULT if layout.is_result(leaf) else _MANDATORY if leaf.rule.mandatory else _PLAIN
             cell = self._cell(sheet, text)
             cell.fill = PatternFill("solid", fgColor=_KEY if leaf.path in kind.key else color)
-            cell.font, cell.alignment = Font(bold=True, color="FFFFFF"), Alignment(wrap_text=True, vertical="center")
+            cell.font, cell.alignment = (
+                Font("Calibri", 11, bold=True, color="FFFFFF"),
+                Alignment(wrap_text=True, vertical="center"),
+            )
             yield cell
 
     def _add_sheet(self, kind: Kind) -> None:
@@ -126,7 +129,7 @@ class _Book:
         if self._inventory:
             subject = "Site {}, year {}, {} inventory".format(*names.parse_inventory(self._inventory))
         heading = self._cell(sheet, "airledger workbook")
-        heading.font = Font(bold=True, size=16, color=_KEY)
+        heading.font = Font("Calibri", 16, bold=True, color=_KEY)
         sheet.append([heading])
         for line in (subject, "", *_GUIDE):
             cell = self._cell(sheet, line)
