@@ -1,0 +1,48 @@
+"""Gas vented by pigging and blowdowns. docs/methods/midstream.md states the assumptions."""
+
+import math
+
+from airledger_api.inventory.v1.midstream_pb2 import PiggingFigures, PiggingRow
+
+GAS_CONSTANT = 10.7316
+"""psia ft3 / (lb-mole °R)."""
+ATMOSPHERE_PSIA = 14.7
+RANKINE_AT_ZERO_F = 459.67
+STANDARD_F = 60.0
+SCF_PER_LB_MOLE = GAS_CONSTANT * (STANDARD_F + RANKINE_AT_ZERO_F) / ATMOSPHERE_PSIA
+PIGGING_INPUTS = (
+    "length_ft",
+    "diameter_ft",
+    "pressure_psig",
+    "temperature_f",
+    "molecular_weight",
+    "compressibility",
+    "event_count",
+    "purges_per_event",
+)
+
+
+def density_lb_per_ft3(psia: float, molecular_weight: float, temperature_f: float, compressibility: float = 1) -> float:
+    """The real gas law: P M / (Z R T)."""
+    return psia * molecular_weight / (compressibility * GAS_CONSTANT * (temperature_f + RANKINE_AT_ZERO_F))
+
+
+def pigging(row: PiggingRow) -> PiggingFigures | None:
+    """Returns the sheet's computed columns, or None if an input is missing or impossible."""
+    is_whole = all(row.HasField(name) for name in PIGGING_INPUTS)  # type: ignore[arg-type]
+    if not (is_whole and row.compressibility > 1e-3 and row.temperature_f > -RANKINE_AT_ZERO_F):
+        return None
+    volume, psia = math.pi / 4 * row.diameter_ft * row.diameter_ft * row.length_ft, row.pressure_psig + ATMOSPHERE_PSIA
+    pressurized = density_lb_per_ft3(psia, row.molecular_weight, row.temperature_f, row.compressibility)
+    atmospheric = density_lb_per_ft3(ATMOSPHERE_PSIA, row.molecular_weight, row.temperature_f)
+    event_lb = volume * (pressurized - atmospheric)
+    figures = PiggingFigures(
+        chamber_volume_ft3=volume,
+        gas_volume_ft3=volume * psia / ATMOSPHERE_PSIA,
+        pressurized_density_lb_per_ft3=pressurized,
+        atmospheric_density_lb_per_ft3=atmospheric,
+        delta_density_lb_per_ft3=pressurized - atmospheric,
+        event_lb=event_lb,
+        total_lb=event_lb * row.event_count * max(row.purges_per_event, 1),
+    )
+    return figures if all(0 <= value < math.inf for _, value in figures.ListFields()) else None
