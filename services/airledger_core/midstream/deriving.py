@@ -1,0 +1,195 @@
+"""The processes and emissions that follow from the sheets' rows.
+
+Each row has one process. An emission in it is *derived* (its factor is a weight fraction, kept in step with the row),
+a *default* (a library factor, or a blank that keeps the total unknown), or the user's own. A default gives way to the
+user's own figure for the same source and pollutant.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any, TypeVar
+
+from airledger_api.inventory.v1 import emission_pb2
+from airledger_api.inventory.v1.emission_pb2 import Emission, EmissionFactor
+from airledger_api.inventory.v1.process_pb2 import ActivityData, Process
+from airledger_api.inventory.v1.records_pb2 import Records
+from airledger_api.type.v1.finding_pb2 import Finding
+from airledger_core.findings import error
+from airledger_core.midstream import combustion, guide, layout, venting
+from airledger_core.midstream.outcome import Outcome
+from airledger_core.snapshot import Snapshot
+
+MARK = "midstream"
+"""The attribute that holds a process's sheet, or an emission's role."""
+DERIVED, OVERRIDDEN, AWAITED = "derived", "overridden", "awaited"
+R = TypeVar("R", Emission, Process)
+
+
+def _work_out(outcome: Outcome, analyses: venting.Analyses, period_hours: float) -> None:
+    sheet, row = outcome.sheet, outcome.row
+    if sheet is layout.FUGITIVES:
+        venting.fugitives(outcome, analyses)
+    elif sheet is layout.PIGGING:
+        venting.pigging(outcome, analyses)
+    elif sheet is layout.BLOWDOWNS:
+        venting.blowdowns(outcome, analyses)
+    elif sheet is layout.ENGINES:
+        combustion.engines(outcome)
+    elif sheet is layout.HEATERS:
+        combustion.heaters(outcome, period_hours)
+    else:
+        outcome.needs = ("VOC",)
+        label, name, unit = ("Gas processed", "gas_mcf", "Mcf") if sheet is layout.DEHYDRATORS else ("Hours", "hours", "hr")
+        if outcome.given(name):
+            outcome.settle(outcome.step(label, getattr(row, name), unit, note="As on the sheet."), unit)
+
+
+def outcomes(snapshot: Snapshot) -> list[Outcome]:
+    """Works out every row. Each finding has the row's name, and its cell in an exported workbook."""
+    if not layout.has_rows(snapshot.records):
+        return []
+    analyses = venting.analyses_of(snapshot.records.stream_analyses, snapshot.catalog)
+    period_hours, results = guide.Setting.of(snapshot).days * 24, []
+    for sheet in layout.SHEETS:
+        for index, row in enumerate(sheet.rows(snapshot.records)):
+            results.append(outcome := Outcome(sheet, row))
+            _work_out(outcome, analyses, period_hours)
+            for finding in outcome.findings:
+                locate(finding, snapshot, outcome, index)
+    return results
+
+
+def locate(finding: Finding, snapshot: Snapshot, outcome: Outcome, index: int) -> Finding:
+    finding.resource = snapshot.name_of(outcome.row)
+    finding.location.CopyFrom(guide.cell_of(outcome.sheet.title, outcome.sheet.fields, index, finding.field))
+    return finding
+
+
+def _copy(stored: R | None, new: R) -> R:
+    if stored is not None:
+        new.CopyFrom(stored)
+    return new
+
+
+def _process(outcome: Outcome, stored: Process | None) -> Process:
+    process = _copy(stored, Process(source_id=outcome.row.source_id, process_id=outcome.process_id))
+    process.attributes[MARK] = outcome.sheet.title
+    process.scc, process.material = outcome.scc or process.scc, outcome.material or process.material
+    activity = ActivityData()
+    activity.CopyFrom(process.activity)
+    activity.ClearField("throughput")
+    activity.throughput_unit = outcome.unit
+    if outcome.throughput is not None:
+        activity.throughput = outcome.throughput
+    if outcome.sheet is layout.ENGINES and outcome.given("sulfur_pct"):
+        activity.sulfur_pct = outcome.row.sulfur_pct
+    heat = combustion.HEAT_CONTENTS.get(outcome.material)
+    if heat and (not activity.HasField("heat_content") or (stored and stored.material != outcome.material)):
+        activity.heat_content, activity.heat_content_unit = heat
+    process.ClearField("activity")
+    if activity.ByteSize():
+        process.activity.CopyFrom(activity)
+    return process
+
+
+def _blank(outcome: Outcome, pollutant_id: str) -> Emission:
+    return Emission(source_id=outcome.row.source_id, process_id=outcome.process_id, pollutant_id=pollutant_id)
+
+
+def _control(emission: Emission, row: Any) -> None:
+    """The control treats the gas vented in its hours."""
+    emission.ClearField("capture_pct")
+    emission.ClearField("control_pcts")
+    if row.controlled and row.HasField("control_pct") and (hours := guide.operating_hours(layout.BLOWDOWNS, row)):
+        emission.capture_pct = min(100, 100 * (row.controlled_hours / hours))
+        emission.control_pcts.append(row.control_pct)
+
+
+def _derived(outcome: Outcome, pollutant_id: str, stored: Emission | None) -> Emission:
+    emission, fraction = _copy(stored, _blank(outcome, pollutant_id)), outcome.fractions[pollutant_id]
+    own_tons = outcome.row.reported_tons.get(pollutant_id) if outcome.sheet is layout.FUGITIVES else None
+    if own_tons is not None or emission.attributes.get(MARK) == OVERRIDDEN:
+        for name in ("reported_tons", "reported_precision_tons", "manual_entry"):
+            emission.ClearField(name)
+    if own_tons is not None:
+        emission.reported_tons, emission.manual_entry = own_tons, True
+    emission.attributes[MARK] = DERIVED if own_tons is None else OVERRIDDEN
+    emission.method = emission.method or emission_pb2.DETERMINATION_METHOD_CALCULATION
+    emission.ClearField("factor")
+    if fraction is not None:
+        last = outcome.trace.steps[-1] if outcome.trace.steps and outcome.throughput is not None else None
+        origin = f" {last.label}: {last.expression or 'as given'}." if last else ""
+        emission.factor.CopyFrom(EmissionFactor(value=fraction, unit="lb/lb", citation=outcome.citation + origin))
+    if outcome.sheet is layout.BLOWDOWNS:
+        _control(emission, outcome.row)
+    return emission
+
+
+def is_default(emission: Emission) -> bool:
+    """Says whether an emission is a default that the user has given no figure of their own."""
+    if emission.attributes.get(MARK) != AWAITED:
+        return False
+    has_factor = emission.factor.HasField("value") or emission.factor.formula
+    return not (has_factor or emission.HasField("reported_tons") or emission.HasField("uncontrolled_tons"))
+
+
+def is_derived(emission: Emission) -> bool:
+    return emission.attributes.get(MARK) in (DERIVED, OVERRIDDEN)
+
+
+def is_own(emission: Emission) -> bool:
+    return not (is_derived(emission) or is_default(emission))
+
+
+def _emissions(outcome: Outcome, stored: list[Emission], elsewhere: set[str]) -> Iterator[Emission]:
+    """`stored` are those of the row's process. `elsewhere` are the source's pollutants outside any row's process."""
+    plain = {e.pollutant_id: e for e in stored if not (e.point_id or e.size)}
+    for pollutant_id in outcome.fractions:
+        yield _derived(outcome, pollutant_id, plain.get(pollutant_id))
+    own = [
+        emission
+        for emission in stored
+        if is_own(emission)
+        and not (emission.pollutant_id in outcome.fractions and emission is plain.get(emission.pollutant_id))
+    ]
+    yield from own
+    for pollutant_id in set(outcome.needs) - elsewhere - {emission.pollutant_id for emission in own}:
+        emission = _copy(plain.get(pollutant_id), _blank(outcome, pollutant_id))
+        emission.attributes[MARK] = AWAITED
+        yield emission
+
+
+def records_of(snapshot: Snapshot, results: list[Outcome]) -> Records:
+    """Returns the rows' processes and all emissions in them, keeping whatever the user added to the stored ones."""
+    keys = {(outcome.row.source_id, outcome.process_id) for outcome in results}
+    inside: dict[tuple[str, str], list[Emission]] = {}
+    elsewhere: dict[str, set[str]] = {}
+    for emission in snapshot.records.emissions:
+        process, key = snapshot.process_of(emission), (emission.source_id, emission.process_id)
+        if key in keys:
+            inside.setdefault(key, []).append(emission)
+        elif process is None or MARK not in process.attributes:
+            elsewhere.setdefault(emission.source_id, set()).add(emission.pollutant_id)
+    records = Records()
+    for outcome in results:
+        key = (outcome.row.source_id, outcome.process_id)
+        records.processes.append(_process(outcome, snapshot.processes.get(key)))
+        records.emissions.extend(_emissions(outcome, inside.get(key, []), elsewhere.get(key[0], set())))
+    return records
+
+
+def findings_of(snapshot: Snapshot) -> Iterator[Finding]:
+    """Yields what the rows' calculations assume, and each row that still lacks a figure."""
+    results, index = outcomes(snapshot), Counter[str]()
+    awaited: dict[tuple[str, str], list[str]] = {}
+    for emission in records_of(snapshot, results).emissions if results else ():
+        if is_default(emission) and not emission.HasField("factor"):
+            awaited.setdefault((emission.source_id, emission.process_id), []).append(emission.pollutant_id)
+    for outcome in results:
+        yield from outcome.findings
+        if missing := awaited.get((outcome.row.source_id, outcome.process_id)):
+            message = f"The sheet cannot give {', '.join(sorted(missing))}, and there is no factor or reported value."
+            fix = "Enter one for this source, as an emission or a row of a lines table. Until then the total is unknown."
+            problem = error("PA_NO_ESTIMATE", message, fix, field="source_id")
+            yield locate(problem, snapshot, outcome, index[outcome.sheet.title])
+        index[outcome.sheet.title] += 1

@@ -1,0 +1,38 @@
+"""Pennsylvania DEP's supplemental workbooks: a midstream compressor station's, and that of pigging outside one."""
+
+from functools import partial
+
+from airledger_core import sheets
+from airledger_core.chunks import File
+from airledger_core.midstream import layout
+from airledger_gateway.exporting import Export
+from airledger_gateway.format import Format
+from airledger_gateway.formats.pennsylvania import finding, reader, writer
+from airledger_gateway.tables.upload import Upload
+
+
+def _is(workbook: str, upload: Upload) -> bool:
+    found = finding.sheets_in(upload)
+    return bool(found) and (found == [layout.PIGGING]) == (workbook == layout.PIGGING_ONLY)
+
+
+def _write(workbook: str, job: Export) -> File:
+    job.findings += writer.vet(job.snapshot, workbook, force=job.request.force)
+    return File(job.file_name, writer.new_workbook(job.snapshot, workbook), sheets.XLSX_TYPE)
+
+
+FORMATS = [
+    Format(
+        name=name,
+        description=description,
+        detect=partial(_is, workbook),
+        read=partial(reader.read, workbook),
+        write=partial(_write, workbook),
+        extensions=("xlsx",),
+        options={"draft": "On import, yes keeps rows that break DEP's rules, with warnings."},
+    )
+    for name, workbook, description in (
+        ("pa-midstream", layout.STATION, "Pennsylvania's workbook for a midstream compressor station."),
+        ("pa-pigging", layout.PIGGING_ONLY, "Pennsylvania's workbook for pigging outside a station."),
+    )
+]

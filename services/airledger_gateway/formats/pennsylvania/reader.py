@@ -1,0 +1,253 @@
+"""Imports a midstream workbook. Its sheets replace the stored ones, and the inventory derives the emissions."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
+
+from airledger_api.inventory.v1.inventory_service_pb2 import WRITE_MODE_MERGE, Write
+from airledger_api.inventory.v1.midstream_pb2 import MidstreamSummary
+from airledger_api.inventory.v1.records_pb2 import Records
+from airledger_api.inventory.v1.site_pb2 import Inventory, Site
+from airledger_api.inventory.v1.source_pb2 import Source
+from airledger_api.type.v1.finding_pb2 import SEVERITY_WARNING, Finding, Location
+from airledger_core import names
+from airledger_core.findings import error, is_error, quoted, warning
+from airledger_core.midstream import deriving, equations, guide, layout
+from airledger_core.midstream.layout import Field
+from airledger_core.snapshot import Snapshot
+from airledger_gateway.formats.pennsylvania import finding
+from airledger_gateway.importing import Import
+from airledger_gateway.tables import dates
+from airledger_gateway.tables.cells import Broken, Sheet
+from airledger_gateway.tables.table import Table
+from airledger_gateway.tables.text import unreadable
+from airledger_gateway.tables.upload import Upload
+
+_DASH = re.compile(r" [-–—] ?|(?<=\d) ?[-–—] ")
+_YES = ("yes", "y", "true", "1")
+
+
+def _split(label: str) -> tuple[str, str]:
+    """Reads `101 - Engine 1` as an id and a name."""
+    source_id, *name = _DASH.split(" ".join(label.split()), maxsplit=1)
+    return source_id, "".join(name)
+
+
+def _values(table: Table, field: Field) -> list[Any]:
+    if field.is_number:
+        return table.numbers(field.heading)
+    if field.kind == "flag":
+        return table.flags(field.heading)
+    texts = table.texts(field.heading)
+    if field is layout.SOURCE:
+        return [_split(text)[0] or None for text in texts]
+    return [(layout.listed(text, field.choices) or text) if text else None for text in texts]
+
+
+def _without_formulas(found: Sheet, sheet: layout.Sheet) -> Sheet:
+    """Blanks what DEP's formulas and links leave in rows that hold no entry, and their unsaved results."""
+    own = finding.layout_of("", tuple(field for field in sheet.fields if field.kind in ("computed", "link")))
+    everything, rows, positions = finding.layout_of("", sheet.fields), [], set[int]()
+    for cells in found.rows:
+        if everything.score(cells) >= 2:
+            positions = {position for position, cell in enumerate(cells) if own.column_for(cell)}
+        elif not any(cell.strip() for position, cell in enumerate(cells) if position not in positions):
+            cells = []
+        else:
+            cells = ["" if at in positions and isinstance(cell, Broken) else cell for at, cell in enumerate(cells)]
+        rows.append(cells)
+    return Sheet(found.name, rows)
+
+
+def _drop_agreeing_figures(row: Any) -> None:
+    ours = equations.pigging(row)
+    if ours and all(math.isclose(v, getattr(ours, f.name), rel_tol=1e-12) for f, v in row.workbook.ListFields()):
+        row.ClearField("workbook")
+
+
+class _Reader:
+    def __init__(self, upload: Upload, job: Import, workbook: str) -> None:
+        self._upload, self._job = upload, job
+        self._summary = MidstreamSummary(workbook=workbook)
+        self._records = Records()
+        self._places: dict[str, tuple[Table, int, layout.Sheet]] = {}
+        self._is_draft = job.request.options.get("draft", "").lower() in _YES
+        sheet = finding.named(upload, layout.SUMMARY_TITLE)
+        self._summary_sheet = sheet.name if sheet else layout.SUMMARY_TITLE
+        self._summary_cells = finding.summary_cells(sheet) if sheet else {}
+        self._year = self._read_summary(sheet) if sheet else None
+
+    def _at_summary(self, heading: str) -> Location:
+        from openpyxl.utils import get_column_letter
+
+        location = Location(file=self._upload.file.name, sheet=self._summary_sheet, column=heading)
+        if place := self._summary_cells.get(heading):
+            location.row, location.cell = place[0] + 1, f"{get_column_letter(place[1] + 1)}{place[0] + 1}"
+        return location
+
+    def _read_summary(self, sheet: Sheet) -> int | None:
+        before, year = len(self._job.findings), None
+        table = finding.summary_table(self._upload, sheet)
+        if not table:
+            return None
+        for field in layout.SUMMARY:
+            if field.path == "year":
+                year = table.integers(field.heading)[0]
+            elif field.path.endswith("_date"):
+                day = table.convert(field.heading, self._date)[0]
+                year = year or (day.year if day else None)
+                is_usual = day and day.year == year and f"{day:%m-%d}" == ("01-01", "12-31")[field.path == "end_date"]
+                field.set(self._summary, f"{day:%Y-%m-%d}" if day and not is_usual else "")
+            else:
+                field.set(self._summary, table.texts(field.heading)[0])
+        for problem in self._job.findings[before:]:
+            problem.location.CopyFrom(self._at_summary(problem.location.column))
+        return year
+
+    def _date(self, cell: str) -> Any:
+        return dates.parse(cell, self._upload.options.date_order or dates.order_of([cell]) or "mdy")
+
+    def _table(self, found: Sheet, title: str, fields: tuple[Field, ...]) -> Table | None:
+        table = self._upload.table_on(found, finding.layout_of(title, fields))
+        if table is None and any(cell.strip() for cells in found.rows for cell in cells):
+            message, fix = "The sheet has no heading row.", f"Head its columns as DEP does: {fields[0].heading}, ..."
+            at = Location(file=self._upload.file.name, sheet=found.name)
+            self._job.findings.append(error("MISSING_COLUMN", message, fix, location=at))
+        return table
+
+    def _read_sources(self) -> None:
+        found = finding.sources_sheet(self._upload)
+        table = found and self._table(found, layout.SOURCES_TITLE, (layout.SOURCE, finding.SOURCE_NAME))
+        if not table:
+            return
+        seen: dict[str, int] = {}
+        cells = zip(table.texts(layout.SOURCE.heading), table.texts(finding.SOURCE_NAME.heading), strict=True)
+        for index, (label, name) in enumerate(cells):
+            source_id, description = _split(label)
+            if not source_id:
+                table.refuse(index, layout.SOURCE.heading, "PA_REQUIRED", "The source has no id.", "Give one.")
+            elif seen.setdefault(source_id, index) != index:
+                message = f"The source {quoted(source_id)} is on row {table.row_numbers[seen[source_id]]} too."
+                table.refuse(index, layout.SOURCE.heading, "DUPLICATE_ROW", message, "Give each source its own id.")
+            else:
+                self._records.sources.append(Source(source_id=source_id, description=name or description))
+
+    def _read_rows(self, sheet: layout.Sheet, found: Sheet, inventory: str) -> None:
+        table = self._table(_without_formulas(found, sheet), sheet.title, sheet.fields)
+        if not table:
+            return
+        columns = [(field, _values(table, field)) for field in sheet.fields if field.kind != "link"]
+        taken = Counter[tuple[str, str]]()
+        for index in range(len(table)):
+            row = getattr(self._records, sheet.collection).add(position=index + 1)
+            for field, values in columns:
+                if values[index] is not None:
+                    field.set(row, values[index])
+            if sheet is layout.PIGGING:
+                _drop_agreeing_figures(row)
+            words = " ".join(" ".join(getattr(row, name) for name in sheet.named_by).split())[:40].strip()
+            taken[row.source_id, words] += 1
+            number = taken[row.source_id, words]
+            row.row_id = words if words and number == 1 else f"{words} #{number}" if words else str(number)
+            self._places[sheet.kind.name_of(inventory, row)] = (table, index, sheet)
+            self._job.claim(inventory, row, partial(self._locate, table, index, sheet))
+
+    @staticmethod
+    def _heading(sheet: layout.Sheet, path: str) -> str:
+        return next((field.heading for field in sheet.fields if field.path == path), "")
+
+    def _locate(self, table: Table, index: int, sheet: layout.Sheet, path: str) -> Location:
+        return table.locate(index, self._heading(sheet, path))
+
+    def _report(self, problems: Iterable[Finding], *, is_lenient: bool) -> None:
+        """Moves findings to the cells of this file."""
+        for problem in problems:
+            if is_lenient and is_error(problem):
+                problem.severity = SEVERITY_WARNING
+            if place := self._places.get(problem.resource):
+                table, index, sheet = place
+                heading = self._heading(sheet, problem.field)
+                if heading in table or problem.code != "PA_REQUIRED":  # a missing column is reported once
+                    table.report(index, heading, problem)
+            else:
+                problem.location.CopyFrom(self._at_summary(problem.location.column))
+                self._job.findings.append(problem)
+
+    def _open(self) -> tuple[Site, Inventory, str]:
+        summary, job = self._summary, self._job
+        suffix = "-PIGGING" if summary.workbook == layout.PIGGING_ONLY and summary.facility_id else ""
+        site_id, year = job.site_id(summary.facility_id + suffix), job.year(self._year)
+        if not (site_id and year):
+            lack, option = ("AQ Reporting Year", "year") if site_id else ("PF ID", "site")
+            fix = f"Give it on the Summary sheet, or give the import a {option} (--{option})."
+            raise unreadable(self._upload.file, f"The workbook has no usable {lack}.", fix)
+        site, inventory = Site(site_id=site_id, display_name=summary.facility_name, state="PA"), Inventory(year=year)
+        name = job.open(site, inventory)
+        if any(other.workbook != summary.workbook for other in job.stored(name, "midstream_summaries").midstream_summaries):
+            message = f"The {names.describe(name)} of site {site_id} holds the other kind of midstream workbook."
+            fix = "Pigging outside a station is an inventory of its own. Choose another --site, or another --format."
+            raise unreadable(self._upload.file, message, fix)
+        return site, inventory, name
+
+    def _note(self, snapshot: Snapshot) -> None:
+        """Says what the calculations assume, with what the ledger already holds that the sheets do not."""
+        stored = self._job.stored(snapshot.name)
+        snapshot.records.stream_analyses.extend(stored.stream_analyses)
+        snapshot.records.emissions.extend(stored.emissions)
+        snapshot.records.processes.extend(stored.processes)
+        for sheet in layout.SHEETS:
+            before = {sheet.kind.id_of(row): row for row in getattr(stored, sheet.collection)}
+            for row in getattr(snapshot.records, sheet.collection):
+                kept = before.get(sheet.kind.id_of(row))
+                for field, value in kept.ListFields() if kept else ():
+                    if field.name in ("fuel_unit", "scc", "control_pct"):
+                        setattr(row, field.name, value)
+        self._report(deriving.findings_of(snapshot), is_lenient=True)
+
+    def read(self) -> None:
+        site, inventory, name = self._open()
+        self._read_sources()
+        is_station, present = self._summary.workbook == layout.STATION, []
+        for sheet in layout.SHEETS:
+            found = finding.equipment_sheet(self._upload, sheet)
+            if found and (is_station or sheet is layout.PIGGING):
+                self._read_rows(sheet, found, name)
+                present.append(sheet)
+        self._note_unread(present)
+        self._records.midstream_summaries.append(self._summary)
+        snapshot = Snapshot(Records(sites=[site], inventories=[inventory]))
+        snapshot.records.MergeFrom(self._records)
+        self._report(guide.of_inventory(snapshot), is_lenient=self._is_draft)
+        if not any(map(is_error, self._job.findings)):
+            self._note(snapshot)
+        fields = [f"midstream_summaries.{field.path}" for field in layout.SUMMARY if field.path != "year"]
+        for sheet in present:
+            paths = {field.path.partition(".")[0] for field in sheet.own_fields if field.kind != "link"}
+            fields += [f"{sheet.collection}.{path}" for path in (*sorted(paths), "position")]
+        replaced = [sheet.collection for sheet in present]
+        self._job.writes.append(
+            Write(parent=name, records=self._records, mode=WRITE_MODE_MERGE, fields=fields, replace_collections=replaced)
+        )
+        self._job.keeps_emissions.add(name)
+
+    def _note_unread(self, present: list[layout.Sheet]) -> None:
+        """A sheet that lists sources under another name holds emissions that would be missed."""
+        read = [finding.sources_sheet(self._upload), *(finding.equipment_sheet(self._upload, s) for s in present)]
+        for found in self._upload.worksheets:
+            has_sources = any(finding.SOURCES.score(cells[:3]) and len(cells) > 2 for cells in found.rows[:30])
+            if has_sources and not found.is_hidden and not any(found is other for other in read):
+                titles = ", ".join(sheet.title for sheet in layout.SHEETS)
+                report = warning if self._is_draft else error
+                at = Location(file=self._upload.file.name, sheet=found.name)
+                fix = f"Name it as one of a station's sheets, each once: {titles}."
+                self._job.findings.append(report("UNKNOWN_SHEET", "The sheet cannot be read.", fix, location=at))
+
+
+def read(workbook: str, upload: Upload, job: Import) -> None:
+    if not any(finding.equipment_sheet(upload, sheet) for sheet in layout.SHEETS):
+        fix = f"Give an XLSX workbook with DEP's sheets, such as {layout.PIGGING.title} or {layout.FUGITIVES.title}."
+        raise unreadable(upload.file, "The file is not a midstream workbook.", fix)
+    _Reader(upload, job, workbook).read()

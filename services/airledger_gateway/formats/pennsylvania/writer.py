@@ -1,0 +1,206 @@
+"""Writes a midstream workbook: a new one with dropdowns and ranges, or into the one that the user downloaded."""
+
+import io
+import math
+import warnings
+import zipfile
+from collections.abc import Sequence
+from typing import Any
+
+from airledger_api.type.v1.finding_pb2 import Finding
+from airledger_core import sheets
+from airledger_core.chunks import File
+from airledger_core.errors import RefusedError
+from airledger_core.findings import is_error, quoted, warning
+from airledger_core.midstream import equations, guide, layout
+from airledger_core.midstream.layout import Field
+from airledger_core.rounding import plain
+from airledger_core.snapshot import Snapshot
+from airledger_gateway.formats.pennsylvania import extensions, finding
+from airledger_gateway.tables.text import unreadable
+from airledger_gateway.tables.upload import Upload
+
+_PREPARED_ROWS = 500
+Rows = list[list[sheets.Value]]
+
+
+def _sheets(workbook: str) -> Sequence[layout.Sheet]:
+    return layout.SHEETS if workbook == layout.STATION else (layout.PIGGING,)
+
+
+def _label(snapshot: Snapshot, source_id: str) -> str:
+    source = snapshot.sources.get(source_id)
+    return f"{source_id} - {source.description}" if source and source.description else source_id
+
+
+def _cell(snapshot: Snapshot, field: Field, row: Any) -> sheets.Value:
+    value: sheets.Value = field.get(row)
+    if field is layout.SOURCE:
+        return _label(snapshot, row.source_id)
+    if field.kind == "computed" and value is None and (ours := equations.pigging(row)):
+        return float(getattr(ours, field.path.partition(".")[2]))
+    return "NY"[bool(value)] if field.kind == "flag" and value is not None else value
+
+
+def _rows(snapshot: Snapshot, sheet: layout.Sheet) -> Rows:
+    return [[_cell(snapshot, field, row) for field in sheet.fields] for row in sheet.rows(snapshot.records)]
+
+
+def vet(snapshot: Snapshot, workbook: str, *, force: bool) -> list[Finding]:
+    """Refuses what DEP would, unless forced, and returns the findings."""
+    records = snapshot.records
+    if not (records.midstream_summaries or layout.has_rows(records)):
+        message = "The inventory has no midstream sheets. Fill in the blank template and import it, or add their rows."
+        raise RefusedError("NO_MIDSTREAM_ROWS", message)
+    kind = guide.Setting.of(snapshot).summary.workbook
+    others = any(getattr(records, sheet.collection) for sheet in layout.SHEETS if sheet is not layout.PIGGING)
+    if (records.midstream_summaries and kind != workbook) or (others and workbook != layout.STATION):
+        about = ("a station", "pa-midstream") if others or kind == layout.STATION else ("pigging outside a station", "pa-pigging")
+        raise RefusedError("WRONG_WORKBOOK", f"The inventory is that of {about[0]}. Export it as {about[1]}.")
+    found = list(guide.of_inventory(snapshot))
+    if not force and (count := sum(map(is_error, found))):
+        message = f"Cells that break DEP's rules: {count}. Correct them, or force the export."
+        raise RefusedError("CHECKS_FAILED", message, found)
+    for source in (source for source in records.sources if " - " in source.source_id):
+        message = f"The id {quoted(source.source_id)} holds the dash that parts an id from its name."
+        found.append(warning("PA_SOURCE", message, "Rename the source.", resource=snapshot.name_of(source)))
+    return found
+
+
+def _validation(field: Field, fields: Sequence[Field]) -> Any:
+    from openpyxl.worksheet.datavalidation import DataValidation
+
+    if field is layout.SOURCE:
+        return DataValidation("list", "SourceIds", allow_blank=True, showErrorMessage=True)
+    if field.choices:
+        choices = f'"{",".join(field.choices)}"'
+        return DataValidation("list", choices, allow_blank=True, showErrorMessage=not field.is_open)
+    if field.kind in ("computed", "link") or (field.kind == "text" and field.high == math.inf):
+        return None
+    high, text = plain(min(field.high, 1e15)), f"Give {guide.span(field)}"
+    if field.limit:
+        count = next((f"*MAX(1,{chr(65 + at)}2)" for at, f in enumerate(fields) if f.path == "unit_count"), "")
+        high = "PeriodDays" + {"days": "", "hours": "*24", "unit-hours": f"*24{count}"}[field.limit]
+        text += ", within the reporting period"
+    kind: Any = {"text": "textLength", "whole": "whole", "number": "decimal"}[field.kind]
+    rule = DataValidation(kind, plain(field.low), high, operator="between", allow_blank=True)
+    rule.error = rule.prompt = text + "."
+    rule.showErrorMessage = rule.showInputMessage = True
+    return rule
+
+
+def _add(book: Any, title: str, fields: Sequence[Field], rows: Rows, *, validate: bool = True) -> None:
+    from openpyxl.styles import Alignment, Font, PatternFill
+
+    sheet = book.create_sheet(title)
+    sheet.freeze_panes, sheet.row_dimensions[1].height = "B2", 48
+    for number, field in enumerate(fields, 1):
+        cell = sheets.set_cell(sheet.cell(1, number), field.heading)
+        cell.font, cell.alignment = Font(bold=True, color="FFFFFF"), Alignment(wrap_text=True, vertical="center")
+        cell.fill = PatternFill("solid", fgColor="5B6675" if field.kind in ("computed", "link") else "1F3A5F")
+        column = sheet.column_dimensions[cell.column_letter]
+        column.width = 36 if field is layout.SOURCE else 24 if field.kind == "text" else 16
+        if field.kind == "text" and not field.path.endswith("_date"):
+            column.number_format = "@"
+        if validate and (rule := _validation(field, fields)):
+            rule.add(f"{cell.column_letter}2:{cell.column_letter}{len(rows) + _PREPARED_ROWS}")
+            sheet.add_data_validation(rule)
+    for number, values in enumerate(rows, 2):
+        for column_number, value in enumerate(values, 1):
+            if value is not None:
+                sheets.set_cell(sheet.cell(number, column_number), value)
+
+
+def new_workbook(snapshot: Snapshot | None, workbook: str) -> bytes:
+    """With no snapshot it is the blank template."""
+    from openpyxl import Workbook
+    from openpyxl.workbook.defined_name import DefinedName
+
+    book = Workbook()
+    book.remove(book.worksheets[0])
+    summary = [[guide.Setting.of(snapshot).shown(field) for field in layout.SUMMARY]] if snapshot else []
+    sources: Rows = [[_label(snapshot, source_id)] for source_id in snapshot.sources] if snapshot else []
+    _add(book, layout.SUMMARY_TITLE, layout.SUMMARY, summary)
+    _add(book, layout.SOURCES_TITLE, (layout.SOURCE,), sources, validate=False)
+    for sheet in _sheets(workbook):
+        _add(book, sheet.title, sheet.fields, _rows(snapshot, sheet) if snapshot else [])
+    year, start, end = (f"{layout.SUMMARY_TITLE}!${column}$2" for column in "CDE")
+    defined = {
+        "SourceIds": f"'{layout.SOURCES_TITLE}'!$A$2:$A${len(sources) + _PREPARED_ROWS}",
+        "PeriodDays": f"IF(COUNT({start},{end})=2,{end}-{start}+1,IF({year}>0,DATE({year}+1,1,1)-DATE({year},1,1),366))",
+    }
+    for name, text in defined.items():
+        book.defined_names[name] = DefinedName(name, attr_text=text)
+    return sheets.workbook_bytes(book)
+
+
+def _put(cell: Any, value: sheets.Value) -> None:
+    """Writes a value, and leaves the cell's own number format."""
+    shown = cell.number_format
+    sheets.set_cell(cell, value)
+    if shown != "General":
+        cell.number_format = shown
+
+
+def _fill_table(upload: Upload, target: Any, fields: Sequence[Field], rows: Rows) -> None:
+    columns = finding.layout_of(target.title, tuple(fields))
+    top = [[str(cell.value or "") for cell in cells] for cells in target.iter_rows(max_row=min(30, target.max_row))]
+    heading = max(range(len(top)), key=lambda number: columns.score(top[number]))
+    places = {found.name: at for at, text in enumerate(top[heading], 1) if (found := columns.column_for(text))}
+    for position, field in enumerate(fields):
+        if field.heading not in places:
+            if field.kind != "computed" and any(values[position] is not None for values in rows):
+                message = f"The sheet {quoted(target.title)} has no column {field.heading}."
+                raise unreadable(upload.file, message, "Use the workbook as it was downloaded.")
+            continue
+        for index in range(max(len(rows), target.max_row - heading - 1) if field.kind != "link" else 0):
+            cell = target.cell(heading + 2 + index, places[field.heading])
+            value = rows[index][position] if index < len(rows) else None
+            if type(cell).__name__ == "MergedCell":
+                if value is not None:
+                    message = f"Cell {cell.coordinate} of the sheet {quoted(target.title)} is merged with another."
+                    raise unreadable(upload.file, message, "Use the workbook as it was downloaded.")
+            elif cell.data_type != "f" or not (field.kind == "computed" or value is None):
+                _put(cell, value)
+
+
+def _fill_summary(upload: Upload, book: Any, setting: guide.Setting) -> None:
+    found = finding.named(upload, layout.SUMMARY_TITLE)
+    places = finding.summary_cells(found) if found else {}
+    if found is None or not places:
+        raise unreadable(upload.file, "The workbook has no Summary sheet.", "Use the workbook as it was downloaded.")
+    for field in (field for field in layout.SUMMARY if field.heading in places):
+        row, column = places[field.heading]
+        cell, value = book[found.name].cell(row + 1, column + 1), setting.shown(field)
+        if field.path == "year" and cell.value and cell.data_type != "f" and str(cell.value).strip() != str(value):
+            message = f"The workbook is for {quoted(str(cell.value))}, and the inventory for {value}."
+            raise unreadable(upload.file, message, "Download that year's workbook.")
+        if field.path == "contact_name":  # the guide lists the four as one entry
+            parts = [setting.shown(f) for f in layout.SUMMARY if f.path.startswith("contact") and f.heading not in places]
+            value = ", ".join(filter(None, [value, *parts]))
+        is_preloaded = field.path in ("year", "start_date", "end_date") and cell.value is not None
+        if not is_preloaded and type(cell).__name__ != "MergedCell":
+            _put(cell, value)
+
+
+def filled_workbook(upload: Upload, snapshot: Snapshot, workbook: str) -> File:
+    """Changes cell values only. Old entries are cleared, and formulas stay."""
+    import openpyxl
+
+    sources = finding.sources_sheet(upload)
+    tables: list[tuple[str, Any, Sequence[Field], Rows]] = [
+        (layout.SOURCES_TITLE, sources, (layout.SOURCE,), [[_label(snapshot, key)] for key in snapshot.sources]),
+        *((s.title, finding.equipment_sheet(upload, s), s.fields, _rows(snapshot, s)) for s in _sheets(workbook)),
+    ]
+    for title, found, _, rows in tables:
+        if found is None and rows:
+            raise unreadable(upload.file, f"The workbook has no sheet {title}.", "Use DEP's workbook, saved as XLSX.")
+    with warnings.catch_warnings(), zipfile.ZipFile(io.BytesIO(upload.file.data)) as archive:
+        warnings.filterwarnings("ignore", module="openpyxl")
+        book = openpyxl.load_workbook(io.BytesIO(upload.file.data), keep_vba="xl/vbaProject.bin" in archive.namelist())
+    _fill_summary(upload, book, guide.Setting.of(snapshot))
+    for _, found, fields, rows in tables:
+        if found is not None:
+            _fill_table(upload, book[found.name], fields, rows)
+    book.calculation.fullCalcOnLoad = True
+    return File(upload.file.name, extensions.restored(upload.file.data, sheets.workbook_bytes(book)), sheets.XLSX_TYPE)
