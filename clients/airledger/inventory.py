@@ -13,6 +13,7 @@ from airledger.parts import (
     permits,
     records,
     reporting,
+    states,
     transfer,
 )
 from airledger.session import Session
@@ -29,6 +30,7 @@ class InventoryHandle(
     networks.Networks,
     records.InventoryRecords,
     reporting.Reporting,
+    states.StateForms,
     transfer.Exporting,
 ):
     """One site's inventory for one year, from `Ledger.inventory`. It holds no data: each method is a call."""

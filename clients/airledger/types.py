@@ -209,6 +209,38 @@ class BackupSummary(Model):
     'The rows of each table that has any.'
 
 
+class BlowdownRow(Model):
+    'A row of the Venting-Blowdowns sheet.'
+
+    _module = 'airledger_api.inventory.v1.midstream_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    source_id: str = slot(default=None)
+    'The source.'
+    row_id: str = slot(default=None)
+    "Tells the row from the source's others on its sheet."
+    position: int | None = slot(default=None)
+    'Its place on the sheet. Rows with none come last.'
+    event_count: float | None = slot(default=None)
+    'The number of blowdowns.'
+    purpose: str = slot(default=None)
+    'Why they were made.'
+    rate_scf_per_hr: float | None = slot(default=None)
+    'The mean rate.'
+    length_hr: float | None = slot(default=None)
+    'The mean length of one.'
+    controlled: bool | None = slot(default=None)
+    'It is controlled.'
+    control_type: str = slot(default=None)
+    'How it is controlled.'
+    controlled_hours: float | None = slot(default=None)
+    'The hours of controlled operation.'
+    control_pct: float | None = slot(default=None)
+    "The control's efficiency, which the sheet does not hold. Without it no credit is taken."
+
+
 class CalculateInventoryResponse(Model):
     'The result of a call.'
 
@@ -223,6 +255,18 @@ class CalculateInventoryResponse(Model):
     'What was stored.'
     findings: Rows[Finding] = slot(default=None)
     'What the calculation found.'
+
+
+class CalculateMidstreamResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.calculation.v1.midstream_service_pb2'
+    rows: Rows[MidstreamRowResult] = slot(default=None)
+    'The rows, by sheet.'
+    records: Records = slot(default=None)
+    "The rows' processes and emissions. A stored inventory always holds them."
+    findings: Rows[Finding] = slot(default=None)
+    'What was assumed, and what is missing.'
 
 
 class CalculateOzoneResponse(Model):
@@ -783,12 +827,170 @@ class Coordinates(Model):
     'The UTM northing.'
 
 
+class DehydratorRow(Model):
+    'A row of the Dehydrators sheet.'
+
+    _module = 'airledger_api.inventory.v1.midstream_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    source_id: str = slot(default=None)
+    'The source.'
+    row_id: str = slot(default=None)
+    "Tells the row from the source's others on its sheet."
+    position: int | None = slot(default=None)
+    'Its place on the sheet. Rows with none come last.'
+    gas_mcf: float | None = slot(default=None)
+    'The gas processed, in thousands of cubic feet.'
+    rating_mmscf_per_day: float | None = slot(default=None)
+    'The design rating.'
+    hours: float | None = slot(default=None)
+    'The hours of operation.'
+    glycol_gal_per_min: float | None = slot(default=None)
+    'The lean glycol circulation rate.'
+    controlled: bool | None = slot(default=None)
+    'It is controlled.'
+    control_type: str = slot(default=None)
+    'How it is controlled.'
+    controlled_hours: float | None = slot(default=None)
+    'The hours of controlled operation.'
+
+
 class EditHourlyResponse(Model):
     'The result of an edit.'
 
     _module = 'airledger_api.calculation.v1.hourly_service_pb2'
     change: Change = slot(default=None)
     'What was stored.'
+
+
+class EiqControl(Model):
+    "A device's efficiency for one line's pollutant, for Form 2.0C."
+
+    _module = 'airledger_api.calculation.v1.missouri_service_pb2'
+    device_id: str = slot(default=None)
+    'The device.'
+    description: str = slot(default=None)
+    'What it is.'
+    device_code: str = slot(default=None)
+    'Its control code.'
+    point_id: str = slot(default=None)
+    'The point that it leads to.'
+    feeding_device_id: str = slot(default=None)
+    'The device just upstream, if any.'
+    flow_pct: float | None = slot(default=None)
+    "The share of the feed's flow that it takes."
+    capture_pct: float | None = slot(default=None)
+    'The share of the stream that is captured.'
+    pollutant: str = slot(default=None)
+    "The pollutant's name on the form. Blank if the device controls none of them."
+    control_pct: float | None = slot(default=None)
+    'The efficiency.'
+
+
+class EiqForm(Model):
+    'Form 2.0 for one process, with its parts of the other forms.'
+
+    _module = 'airledger_api.calculation.v1.missouri_service_pb2'
+    source_id: str = slot(default=None)
+    "The emission unit's number."
+    unit_description: str = slot(default=None)
+    'What the unit is.'
+    process_id: str = slot(default=None)
+    "The process. Blank for a source's emissions that are in none."
+    segment: str = slot(default=None)
+    'The two-digit segment number: the stored one, else that of earlier years, else the next free one.'
+    scc: str = slot(default=None)
+    'The source classification code.'
+    scc_description: str = slot(default=None)
+    'What the code stands for.'
+    has_stack: bool | None = slot(default=None)
+    'Some emissions leave by a stack or vent.'
+    fugitive_pct: float | None = slot(default=None)
+    'The share that is fugitive.'
+    activity: ActivityData = slot(default=None)
+    "The throughput and the fuel's properties."
+    schedule: Schedule = slot(default=None)
+    "When it operates. The year's hours are the product of the other three, where those are given."
+    seasons: Seasons = slot(default=None)
+    'How the throughput divides among the seasons.'
+    lines: Sequence[EiqLine] = slot(default=None)
+    'The emissions calculations.'
+    haps: Sequence[EiqLine] = slot(default=None)
+    'Each hazardous air pollutant.'
+    controls: Sequence[EiqControl] = slot(default=None)
+    'The control devices.'
+    releases: Sequence[EiqRelease] = slot(default=None)
+    'The stacks and fugitive areas.'
+
+
+class EiqLine(Model):
+    'One pollutant on Form 2.0 or Form 2.T. Throughput x factor x (100 - control) / 100 gives its pounds.'
+
+    _module = 'airledger_api.calculation.v1.missouri_service_pb2'
+    pollutant: str = slot(default=None)
+    "The category on Form 2.0, or the pollutant's id on Form 2.T."
+    label: str = slot(default=None)
+    'The name that the form shows.'
+    factor_source: str = slot(default=None)
+    'Where the factor comes from.'
+    factor_lb: float | None = slot(default=None)
+    "Pounds per unit of the form's throughput."
+    factor_status: str | None = slot(default=None)
+    'Whether the factor is net of control.'
+    overall_control_pct: float | None = slot(default=None)
+    'The efficiency that applies to the factor.'
+    tons: float | None = slot(default=None)
+    'Annual tons, unrounded. The totals of VOC and particulate include their species.'
+    back_calculated: bool = slot(default=None)
+    'The factor was worked back from the tons.'
+    cas_number: str = slot(default=None)
+    'On Form 2.T, the CAS number.'
+    hap_category: int = slot(default=None)
+    'On Form 2.T, 1 or 2.'
+    counted_as: str = slot(default=None)
+    'On Form 2.T, the line of Form 2.0 that holds these tons.'
+
+
+class EiqRelease(Model):
+    "Where a process's emissions leave, for Form 2.0S."
+
+    _module = 'airledger_api.calculation.v1.missouri_service_pb2'
+    point: Point = slot(default=None)
+    'The stack, vent or fugitive area.'
+    share_pct: float = slot(default=None)
+    'Its share of the emissions.'
+
+
+class EiqThreshold(Model):
+    "A unit's emissions of one pollutant, against the level that makes it reportable."
+
+    _module = 'airledger_api.calculation.v1.missouri_service_pb2'
+    label: str = slot(default=None)
+    'The pollutant, or the category of hazardous air pollutants.'
+    known_lb: float = slot(default=None)
+    'The sum of the emissions that are known.'
+    threshold_lb: float = slot(default=None)
+    'The level.'
+    reached: bool = slot(default=None)
+    'The sum is at the level or above it.'
+
+
+class EiqUnit(Model):
+    'An emission unit.'
+
+    _module = 'airledger_api.calculation.v1.missouri_service_pb2'
+    source_id: str = slot(default=None)
+    "The unit's number."
+    description: str = slot(default=None)
+    'What it is.'
+    reportable: bool | None = slot(default=None)
+    'It needs a Form 2.0. Unset where unknown emissions could decide that.'
+    reason: str = slot(default=None)
+    'Why, in words.'
+    thresholds: Sequence[EiqThreshold] = slot(default=None)
+    'Each threshold that the unit has emissions for.'
 
 
 class Emission(Model):
@@ -979,6 +1181,52 @@ class EmissionSelection(Model):
     'Points.'
     all: bool = slot(default=None)
     'Every emission. A job that changes figures needs this or a list, so that an empty request does no harm.'
+
+
+class EngineRow(Model):
+    'A row of the Stationary Engines sheet: similar engines, combined.'
+
+    _module = 'airledger_api.inventory.v1.midstream_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    source_id: str = slot(default=None)
+    'The source.'
+    row_id: str = slot(default=None)
+    "Tells the row from the source's others on its sheet."
+    position: int | None = slot(default=None)
+    'Its place on the sheet. Rows with none come last.'
+    make: str = slot(default=None)
+    'The make.'
+    model: str = slot(default=None)
+    'The model.'
+    model_year: str = slot(default=None)
+    'The model year.'
+    engine_type: str = slot(default=None)
+    'How it burns.'
+    unit_count: float | None = slot(default=None)
+    'The number of engines.'
+    fuel_type: str = slot(default=None)
+    'The fuel, such as Natural Gas or Diesel.'
+    fuel_quantity: float | None = slot(default=None)
+    'The fuel that all of them burned.'
+    sulfur_pct: float | None = slot(default=None)
+    "The fuel's sulfur."
+    total_hp: float | None = slot(default=None)
+    'The power of all of them.'
+    load_pct: float | None = slot(default=None)
+    'The mean load.'
+    hours: float | None = slot(default=None)
+    'The hours of all of them, added up.'
+    factor_basis: str = slot(default=None)
+    'Where the emission factors come from.'
+    control_description: str = slot(default=None)
+    'The type of control, if any.'
+    fuel_unit: str = slot(default=None)
+    'The unit of the fuel quantity, which the sheet does not hold. By default, the one that fits the work done.'
+    scc: str = slot(default=None)
+    'The source classification code, which the sheet does not hold. By default it follows from the type and the fuel.'
 
 
 class EstimateBatchesResponse(Model):
@@ -1377,6 +1625,16 @@ class Filing(Model):
     'Their codes.'
 
 
+class FillMidstreamWorkbookResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.gateway.v1.pennsylvania_service_pb2'
+    parts: Rows[FilePart] = slot(default=None)
+    'The filled workbook.'
+    findings: Rows[Finding] = slot(default=None)
+    'Warnings.'
+
+
 class FindLibraryFactorsResponse(Model):
     'The result of a call.'
 
@@ -1511,6 +1769,32 @@ class FugitiveProfile(Model):
     'Whether that is east or west of north.'
 
 
+class FugitiveRow(Model):
+    'A row of the Fugitives sheet.'
+
+    _module = 'airledger_api.inventory.v1.midstream_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    source_id: str = slot(default=None)
+    'The source.'
+    row_id: str = slot(default=None)
+    "Tells the row from the source's others on its sheet."
+    position: int | None = slot(default=None)
+    'Its place on the sheet. Rows with none come last.'
+    component: str = slot(default=None)
+    'The type of component, such as Connector.'
+    product: str = slot(default=None)
+    'What flows through it, such as Gas.'
+    component_count: float | None = slot(default=None)
+    'The number of components.'
+    operating_days: float | None = slot(default=None)
+    'The days of operation.'
+    reported_tons: Mapping[str, float] = slot(default=None)
+    "The operator's own tons, in place of the calculation, by pollutant id. DEP takes all 18 or none."
+
+
 class GenerateHourlyResponse(Model):
     'The result of a call.'
 
@@ -1535,6 +1819,42 @@ class GetOriginalResponse(Model):
     _module = 'airledger_api.inventory.v1.inventory_service_pb2'
     parts: Rows[FilePart] = slot(default=None)
     'The file.'
+
+
+class HapCategory(Model):
+    "Puts a hazardous air pollutant in one of Missouri's two categories, ahead of the built-in list."
+
+    _module = 'airledger_api.inventory.v1.hap_category_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    pollutant_id: str = slot(default=None)
+    'The pollutant.'
+    category: int = slot(default=None)
+    '1 for the most hazardous, or 2.'
+
+
+class HeaterRow(Model):
+    'A row of the Heaters-Reboilers sheet.'
+
+    _module = 'airledger_api.inventory.v1.midstream_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    source_id: str = slot(default=None)
+    'The source.'
+    row_id: str = slot(default=None)
+    "Tells the row from the source's others on its sheet."
+    position: int | None = slot(default=None)
+    'Its place on the sheet. Rows with none come last.'
+    hours: float | None = slot(default=None)
+    'The hours of all units, added up.'
+    total_mmbtu_per_hr: float | None = slot(default=None)
+    'The rating of all units.'
+    unit_count: float | None = slot(default=None)
+    'The number of heaters and reboilers.'
 
 
 class HourlyEdit(Model):
@@ -1773,6 +2093,16 @@ class ListActivitiesResponse(Model):
     'Blank on the last page.'
 
 
+class ListBlowdownRowsResponse(Model):
+    'A page of blowdown rows.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    blowdown_rows: Rows[BlowdownRow] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+
 class ListChangesResponse(Model):
     'A page of changes.'
 
@@ -1841,11 +2171,31 @@ class ListControlDevicesResponse(Model):
     'Blank on the last page.'
 
 
+class ListDehydratorRowsResponse(Model):
+    'A page of dehydrator rows.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    dehydrator_rows: Rows[DehydratorRow] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+
 class ListEmissionsResponse(Model):
     'A page of emissions.'
 
     _module = 'airledger_api.inventory.v1.record_service_pb2'
     emissions: Rows[Emission] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+
+class ListEngineRowsResponse(Model):
+    'A page of engine rows.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    engine_rows: Rows[EngineRow] = slot(default=None)
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
@@ -1889,6 +2239,16 @@ class ListFuelUsesResponse(Model):
     'Blank on the last page.'
 
 
+class ListFugitiveRowsResponse(Model):
+    'A page of fugitive rows.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    fugitive_rows: Rows[FugitiveRow] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+
 class ListGreenhouseGasTablesResponse(Model):
     "One year's tables."
 
@@ -1899,6 +2259,26 @@ class ListGreenhouseGasTablesResponse(Model):
     'The 100-year potentials, by pollutant.'
     findings: Rows[Finding] = slot(default=None)
     'Their sources, and what about them is unconfirmed.'
+
+
+class ListHapCategoriesResponse(Model):
+    'A page of hap categories.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    hap_categories: Rows[HapCategory] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+
+class ListHeaterRowsResponse(Model):
+    'A page of heater rows.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    heater_rows: Rows[HeaterRow] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
 
 
 class ListHourlyEditsResponse(Model):
@@ -1961,6 +2341,16 @@ class ListMaterialsResponse(Model):
     'Blank on the last page.'
 
 
+class ListMidstreamSummariesResponse(Model):
+    'A page of midstream summaries.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    midstream_summaries: Rows[MidstreamSummary] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+
 class ListMonthlyActivitiesResponse(Model):
     'A page of monthly activities.'
 
@@ -2006,6 +2396,26 @@ class ListPermitLimitsResponse(Model):
 
     _module = 'airledger_api.inventory.v1.record_service_pb2'
     permit_limits: Rows[PermitLimit] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+
+class ListPiggingRowsResponse(Model):
+    'A page of pigging rows.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    pigging_rows: Rows[PiggingRow] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+
+class ListPneumaticRowsResponse(Model):
+    'A page of pneumatic rows.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    pneumatic_rows: Rows[PneumaticRow] = slot(default=None)
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
@@ -2084,6 +2494,26 @@ class ListSourcesResponse(Model):
 
     _module = 'airledger_api.inventory.v1.record_service_pb2'
     sources: Rows[Source] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+
+class ListStreamAnalysesResponse(Model):
+    'A page of stream analyses.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    stream_analyses: Rows[StreamAnalysis] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+
+class ListVesselRowsResponse(Model):
+    'A page of vessel rows.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    vessel_rows: Rows[VesselRow] = slot(default=None)
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
@@ -2183,6 +2613,58 @@ class MaterialFactor(Model):
     'Remarks for this year.'
     attributes: Mapping[str, str] = slot(default=None)
     'Agency data that has no field of its own, carried through unchanged.'
+
+
+class MidstreamRowResult(Model):
+    'What one row of a sheet comes to.'
+
+    _module = 'airledger_api.calculation.v1.midstream_service_pb2'
+    name: str = slot(default=None)
+    "The row's resource name."
+    sheet: str = slot(default=None)
+    "The sheet's name."
+    source_id: str = slot(default=None)
+    'The source.'
+    process_id: str = slot(default=None)
+    "The process that holds the row's emissions."
+    throughput: float | None = slot(default=None)
+    "What the row's factors are applied to, such as the gas vented."
+    throughput_unit: str = slot(default=None)
+    'Its unit.'
+    pigging: PiggingFigures = slot(default=None)
+    'For pigging, the computed columns.'
+    trace: Trace = slot(default=None)
+    'How the throughput came about.'
+
+
+class MidstreamSummary(Model):
+    "The Summary sheet of Pennsylvania's midstream workbook. The year is the inventory's."
+
+    _module = 'airledger_api.inventory.v1.midstream_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    workbook: str = slot(default=None)
+    "Whose workbook it is: a compressor station's, or that of pigging outside a station."
+    facility_id: str = slot(default=None)
+    "DEP's primary facility id."
+    facility_name: str = slot(default=None)
+    "The primary facility's name, as on its permit."
+    start_date: str = slot(default=None)
+    'The first day of the period. Blank means 1 January.'
+    end_date: str = slot(default=None)
+    'The last day of the period. Blank means 31 December.'
+    contact_name: str = slot(default=None)
+    'Who prepared the data.'
+    contact_address: str = slot(default=None)
+    'Their address.'
+    contact_phone: str = slot(default=None)
+    'Their phone number.'
+    contact_email: str = slot(default=None)
+    'Their e-mail address.'
+    report_comments: str = slot(default=None)
+    'Comments on any of the sheets.'
 
 
 class MonthlyActivity(Model):
@@ -2389,6 +2871,94 @@ class PermitLimit(Model):
     'Agency data that has no field of its own, carried through unchanged.'
 
 
+class PiggingFigures(Model):
+    'The computed columns of the Pigging Operations sheet.'
+
+    _module = 'airledger_api.inventory.v1.midstream_pb2'
+    chamber_volume_ft3: float | None = slot(default=None)
+    'The volume of the chamber.'
+    gas_volume_ft3: float | None = slot(default=None)
+    'The volume that the pressurized gas takes at atmospheric pressure.'
+    pressurized_density_lb_per_ft3: float | None = slot(default=None)
+    'The density before venting.'
+    atmospheric_density_lb_per_ft3: float | None = slot(default=None)
+    'The density after venting.'
+    delta_density_lb_per_ft3: float | None = slot(default=None)
+    'The difference of the two.'
+    event_lb: float | None = slot(default=None)
+    'The gas vented in one event.'
+    total_lb: float | None = slot(default=None)
+    'The gas vented in the year.'
+
+
+class PiggingRow(Model):
+    'A row of the Pigging Operations sheet.'
+
+    _module = 'airledger_api.inventory.v1.midstream_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    source_id: str = slot(default=None)
+    'The source.'
+    row_id: str = slot(default=None)
+    "Tells the row from the source's others on its sheet."
+    position: int | None = slot(default=None)
+    'Its place on the sheet. Rows with none come last.'
+    operation: str = slot(default=None)
+    'Whether the chamber launches or receives.'
+    length_ft: float | None = slot(default=None)
+    "The chamber's length."
+    diameter_ft: float | None = slot(default=None)
+    "The chamber's diameter."
+    pressure_psig: float | None = slot(default=None)
+    "The chamber's pressure."
+    temperature_f: float | None = slot(default=None)
+    "The chamber's mean temperature."
+    molecular_weight: float | None = slot(default=None)
+    'Of the gas, in lb per lb-mole.'
+    compressibility: float | None = slot(default=None)
+    'The compressibility factor, Z.'
+    event_count: float | None = slot(default=None)
+    'Venting events in the year.'
+    purges_per_event: float | None = slot(default=None)
+    'The mean number of purges in an event.'
+    workbook: PiggingFigures = slot(default=None)
+    'What the imported workbook computed, where that differs from the calculation. Cleared when an input changes.'
+
+
+class PneumaticRow(Model):
+    'A row of the Pneumatic Pumps sheet.'
+
+    _module = 'airledger_api.inventory.v1.midstream_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    source_id: str = slot(default=None)
+    'The source.'
+    row_id: str = slot(default=None)
+    "Tells the row from the source's others on its sheet."
+    position: int | None = slot(default=None)
+    'Its place on the sheet. Rows with none come last.'
+    gas_mcf: float | None = slot(default=None)
+    'The gas processed, in thousands of cubic feet.'
+    condensate_bbl: float | None = slot(default=None)
+    'The condensate processed.'
+    unit_type: str = slot(default=None)
+    'What the devices are.'
+    unit_count: float | None = slot(default=None)
+    'The number of devices.'
+    hours: float | None = slot(default=None)
+    'The hours of all devices, added up.'
+    controlled: bool | None = slot(default=None)
+    'It is controlled.'
+    control_type: str = slot(default=None)
+    'How it is controlled.'
+    controlled_hours: float | None = slot(default=None)
+    'The hours of controlled operation.'
+
+
 class Point(Model):
     'Where emissions reach the air: an emission point (EPN) or release point.'
 
@@ -2493,6 +3063,18 @@ class PotentialRow(Model):
     'How it stands.'
     trace: Trace = slot(default=None)
     'The parts, and the limits that were applied, if asked for.'
+
+
+class PrepareQuestionnaireResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.calculation.v1.missouri_service_pb2'
+    units: Rows[EiqUnit] = slot(default=None)
+    'Every unit.'
+    forms: Rows[EiqForm] = slot(default=None)
+    'The forms, by unit and segment.'
+    findings: Rows[Finding] = slot(default=None)
+    'What the forms cannot hold, and what was assumed.'
 
 
 class PriceFeeResponse(Model):
@@ -2673,6 +3255,28 @@ class Record(Model):
     'A `FeeSetting`.'
     filing: Filing | None = slot(default=None)
     'A `Filing`.'
+    midstream_summary: MidstreamSummary | None = slot(default=None)
+    'A `MidstreamSummary`.'
+    stream_analysis: StreamAnalysis | None = slot(default=None)
+    'A `StreamAnalysis`.'
+    pigging_row: PiggingRow | None = slot(default=None)
+    'A `PiggingRow`.'
+    engine_row: EngineRow | None = slot(default=None)
+    'A `EngineRow`.'
+    heater_row: HeaterRow | None = slot(default=None)
+    'A `HeaterRow`.'
+    vessel_row: VesselRow | None = slot(default=None)
+    'A `VesselRow`.'
+    dehydrator_row: DehydratorRow | None = slot(default=None)
+    'A `DehydratorRow`.'
+    pneumatic_row: PneumaticRow | None = slot(default=None)
+    'A `PneumaticRow`.'
+    blowdown_row: BlowdownRow | None = slot(default=None)
+    'A `BlowdownRow`.'
+    fugitive_row: FugitiveRow | None = slot(default=None)
+    'A `FugitiveRow`.'
+    hap_category: HapCategory | None = slot(default=None)
+    'A `HapCategory`.'
 
 
 class RecordChange(Model):
@@ -2765,6 +3369,28 @@ class Records(Model):
     'The fee settings.'
     filings: Sequence[Filing] = slot(default=None)
     'The filings.'
+    midstream_summaries: Sequence[MidstreamSummary] = slot(default=None)
+    'The midstream summaries.'
+    stream_analyses: Sequence[StreamAnalysis] = slot(default=None)
+    'The stream analyses.'
+    pigging_rows: Sequence[PiggingRow] = slot(default=None)
+    'The pigging rows.'
+    engine_rows: Sequence[EngineRow] = slot(default=None)
+    'The engine rows.'
+    heater_rows: Sequence[HeaterRow] = slot(default=None)
+    'The heater rows.'
+    vessel_rows: Sequence[VesselRow] = slot(default=None)
+    'The vessel rows.'
+    dehydrator_rows: Sequence[DehydratorRow] = slot(default=None)
+    'The dehydrator rows.'
+    pneumatic_rows: Sequence[PneumaticRow] = slot(default=None)
+    'The pneumatic rows.'
+    blowdown_rows: Sequence[BlowdownRow] = slot(default=None)
+    'The blowdown rows.'
+    fugitive_rows: Sequence[FugitiveRow] = slot(default=None)
+    'The fugitive rows.'
+    hap_categories: Sequence[HapCategory] = slot(default=None)
+    'The hap categories.'
 
 
 class Release(Model):
@@ -3083,6 +3709,24 @@ class StoreTier1Response(Model):
     'The emissions that were left as they were, and what was assumed.'
 
 
+class StreamAnalysis(Model):
+    "The site's own composition of a product that leaks or is vented."
+
+    _module = 'airledger_api.inventory.v1.midstream_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    product: str = slot(default=None)
+    'The product.'
+    weight_fractions: Mapping[str, float] = slot(default=None)
+    "Each pollutant's share of the mass, from 0 to 1, by any name that the catalog knows. Without `VOC`, that is the sum of its species."
+    molecular_weight: float | None = slot(default=None)
+    'In lb per lb-mole. Blowdowns need it.'
+    citation: str = slot(default=None)
+    'Where the analysis comes from.'
+
+
 class Subject(Model):
     'The inventory to work on. Give one of the two.'
 
@@ -3285,6 +3929,34 @@ class UndoChangeResponse(Model):
     'The undo, which is itself a change.'
     findings: Rows[Finding] = slot(default=None)
     'Before a failing status: each record that conflicts.'
+
+
+class VesselRow(Model):
+    'A row of the Tanks-Vessels sheet.'
+
+    _module = 'airledger_api.inventory.v1.midstream_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    source_id: str = slot(default=None)
+    'The source.'
+    row_id: str = slot(default=None)
+    "Tells the row from the source's others on its sheet."
+    position: int | None = slot(default=None)
+    'Its place on the sheet. Rows with none come last.'
+    unit_type: str = slot(default=None)
+    'What the units are.'
+    unit_count: float | None = slot(default=None)
+    'The number of units.'
+    hours: float | None = slot(default=None)
+    'The hours of all units, added up.'
+    controlled: bool | None = slot(default=None)
+    'It is controlled.'
+    control_type: str = slot(default=None)
+    'How it is controlled.'
+    controlled_hours: float | None = slot(default=None)
+    'The hours of controlled operation.'
 
 
 class WastewaterProfile(Model):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_core import names, schema
+from airledger_core import names, rules, schema
 from airledger_core.findings import error, warning
 from airledger_core.midstream import deriving, equations, layout
 from airledger_core.schema import AnyRecord
@@ -62,7 +62,10 @@ def _remove_unused(work: Workspace, parent: str, snapshot: Snapshot, wanted: Rec
         if process_id in kept and _EMISSIONS.id_of(emission) not in present:
             links.delete(work, _EMISSIONS, parent, [_EMISSIONS.id_of(emission)], cascade=True)
         elif process_id in gone and deriving.is_own(emission):
-            message, fix = "This emission was deleted with its row of the sheet.", "If it still applies, enter it again."
+            message, fix = (
+                "This emission was deleted with its row of the sheet.",
+                "If it still applies, enter it again.",
+            )
             yield warning("PA_ROW_REMOVED", message, fix, resource=snapshot.name_of(emission))
     if gone:
         links.delete(work, _PROCESSES, parent, gone, cascade=True)
@@ -93,6 +96,7 @@ def follow(work: Workspace) -> list[Finding]:
     findings: list[Finding] = []
     for parent in sorted(parents - loaded):
         is_open = names.parse_inventory(parent)[2] != "submittal" and work.get(*schema.parse_name(parent)) is not None
-        if is_open and _is_due(work, parent):
+        edited = [record for kind in _INPUTS for record in _edits(work, parent, kind).values() if record is not None]
+        if is_open and _is_due(work, parent) and not any(map(rules.vet, edited)):  # the transaction reports those
             findings += _follow(work, parent)
     return findings

@@ -58,7 +58,7 @@ def read(connection: sa.Connection, parent: str, collections: Sequence[str]) -> 
     depth, work, records = schema.depth_of(parent), Workspace(connection, for_writing=False), Records()
     if parent:
         work.require(parent)
-    context_kinds = ("sites", "inventories", "contaminants", "pollutants", "fee_settings")
+    context_kinds = ("sites", "inventories", "contaminants", "pollutants", "fee_settings", "hap_categories")
     default = [
         k for k in schema.KINDS.values() if k.depth == depth or (k.depth < depth and k.collection in context_kinds)
     ]

@@ -12,7 +12,7 @@ from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core import names
 from airledger_core.chunks import File
 from airledger_core.errors import InvalidInputError, refuse_errors
-from airledger_inventory import differences, history, loads, storing
+from airledger_inventory import differences, history, loads, midstream, storing
 from airledger_inventory.storage.database import Database
 from airledger_inventory.workspace import Workspace
 from airledger_runtime import context
@@ -60,7 +60,7 @@ def run(
         edit(work)
         now = Timestamp()
         now.FromMicroseconds(time.time_ns() // 1000)
-        findings: list[Finding] = []
+        findings = [] if keep_times else midstream.follow(work)
         groups = differences.collect(work, None if keep_times else now, findings)
         differences.guard(work, [*groups, *(load.sample() for load in work.loads)], may_withdraw=undoes is not None)
         findings += differences.orphans(work, groups, allowed=allow_orphans)

@@ -78,4 +78,6 @@ def heaters(outcome: Outcome, period_hours: float) -> None:
     if outcome.given("hours", "total_mmbtu_per_hr", "unit_count"):
         note = "Rating of one unit × the hours of all. Natural gas, at the full rating."
         inputs = (row.total_mmbtu_per_hr, count, row.hours)
-        outcome.settle(outcome.step("Heat input", each * row.hours, "MMBtu", "{} ÷ {} × {}", *inputs, note=note), "MMBtu")
+        outcome.settle(
+            outcome.step("Heat input", each * row.hours, "MMBtu", "{} ÷ {} × {}", *inputs, note=note), "MMBtu"
+        )

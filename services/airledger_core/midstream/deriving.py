@@ -39,7 +39,9 @@ def _work_out(outcome: Outcome, analyses: venting.Analyses, period_hours: float)
         combustion.heaters(outcome, period_hours)
     else:
         outcome.needs = ("VOC",)
-        label, name, unit = ("Gas processed", "gas_mcf", "Mcf") if sheet is layout.DEHYDRATORS else ("Hours", "hours", "hr")
+        label, name, unit = (
+            ("Gas processed", "gas_mcf", "Mcf") if sheet is layout.DEHYDRATORS else ("Hours", "hours", "hr")
+        )
         if outcome.given(name):
             outcome.settle(outcome.step(label, getattr(row, name), unit, note="As on the sheet."), unit)
 
@@ -189,7 +191,9 @@ def findings_of(snapshot: Snapshot) -> Iterator[Finding]:
         yield from outcome.findings
         if missing := awaited.get((outcome.row.source_id, outcome.process_id)):
             message = f"The sheet cannot give {', '.join(sorted(missing))}, and there is no factor or reported value."
-            fix = "Enter one for this source, as an emission or a row of a lines table. Until then the total is unknown."
+            fix = (
+                "Enter one for this source, as an emission or a row of a lines table. Until then the total is unknown."
+            )
             problem = error("PA_NO_ESTIMATE", message, fix, field="source_id")
             yield locate(problem, snapshot, outcome, index[outcome.sheet.title])
         index[outcome.sheet.title] += 1

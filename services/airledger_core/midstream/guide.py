@@ -139,7 +139,9 @@ def _of_override(row: Any, setting: Setting) -> Iterator[Finding]:
         yield error("PA_OVERRIDE", message, "Use the ids of the 18 pollutants.", field=layout.OVERRIDES[0].path)
     if not setting.summary.report_comments:
         fix = "Describe their calculation in Report Comments on the Summary sheet."
-        yield warning("PA_COMMENT", "The row has tons of its own, with no comment.", fix, field=layout.OVERRIDES[0].path)
+        yield warning(
+            "PA_COMMENT", "The row has tons of its own, with no comment.", fix, field=layout.OVERRIDES[0].path
+        )
 
 
 def of_row(sheet: Sheet, row: Any, setting: Setting) -> Iterator[Finding]:

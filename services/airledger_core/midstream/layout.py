@@ -105,7 +105,9 @@ _MOST = 99_999_999
 _ANY_CONTROL = _control("VRU", "Flared", "Other")
 _GAS = Field("Gas Processed (mcf)", "gas_mcf", "whole", 1, _MOST)
 SOURCE = Field(
-    "AIMS Source ID - Name", "source_id", aliases=("Source ID - Name", "Station ID - Name", "AIMS Source ID", "Source ID")
+    "AIMS Source ID - Name",
+    "source_id",
+    aliases=("Source ID - Name", "Station ID - Name", "AIMS Source ID", "Source ID"),
 )
 SUMMARY_TITLE, SOURCES_TITLE = "Summary", "Source ID - Name"
 SUMMARY = (

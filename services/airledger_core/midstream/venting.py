@@ -83,7 +83,10 @@ def _leak_factor(outcome: Outcome, component: str | None, product: str | None) -
 
 def fugitives(outcome: Outcome, analyses: Analyses) -> None:
     row = outcome.row
-    component, product = layout.listed(row.component, (*figures.LEAK_KG_PER_HR,)), layout.listed(row.product, figures.PRODUCTS)
+    component, product = (
+        layout.listed(row.component, (*figures.LEAK_KG_PER_HR,)),
+        layout.listed(row.product, figures.PRODUCTS),
+    )
     factor, outcome.material = _leak_factor(outcome, component, product), "Total hydrocarbon leaked"
     if factor is not None and outcome.given("component_count", "operating_days"):
         inputs = (row.component_count, factor, row.operating_days)
@@ -124,9 +127,13 @@ def pigging(outcome: Outcome, analyses: Analyses) -> None:
         step("Pressurized gas", ours.gas_volume_ft3, "ft3", "{} × {} ÷ {}", volume, psia, air, note="Ideal gas.")
         inputs = (psia, weight, row.compressibility, constant, rankine)
         step("Pressurized density", dense, "lb/ft3", "{} × {} ÷ ({} × {} × {})", *inputs, note="P M ÷ (Z R T).")
-        step("Atmospheric density", thin, "lb/ft3", "{} × {} ÷ ({} × {})", air, weight, constant, rankine, note="Z is 1.")
+        step(
+            "Atmospheric density", thin, "lb/ft3", "{} × {} ÷ ({} × {})", air, weight, constant, rankine, note="Z is 1."
+        )
         step("Delta density", delta, "lb/ft3", "{} - {}", dense, thin)
-        step("Vented in an event", ours.event_lb, "lb", "{} × {}", volume, delta, note="Chamber volume × delta density.")
+        step(
+            "Vented in an event", ours.event_lb, "lb", "{} × {}", volume, delta, note="Chamber volume × delta density."
+        )
         counts = (ours.event_lb, row.event_count, max(row.purges_per_event, 1))
         note = "Per event × events × purges. An event vents at least once."
         outcome.settle(step("Gas vented", ours.total_lb, "lb", "{} × {} × {}", *counts, note=note), "lb")
@@ -150,6 +157,11 @@ def blowdowns(outcome: Outcome, analyses: Analyses) -> None:
         volume = inputs[0] * inputs[1] * inputs[2]
         outcome.step("Volume vented", volume, "scf", "{} × {} × {}", *inputs, note="Blowdowns × rate × length.")
         if weight is not None:
-            molar, note = equations.SCF_PER_LB_MOLE, "Volume ÷ scf per lb-mole at 60 °F and 14.7 psia × molecular weight."
+            molar, note = (
+                equations.SCF_PER_LB_MOLE,
+                "Volume ÷ scf per lb-mole at 60 °F and 14.7 psia × molecular weight.",
+            )
             pounds = volume / molar * weight
-            outcome.settle(outcome.step("Gas vented", pounds, "lb", "{} ÷ {} × {}", volume, molar, weight, note=note), "lb")
+            outcome.settle(
+                outcome.step("Gas vented", pounds, "lb", "{} ÷ {} × {}", volume, molar, weight, note=note), "lb"
+            )

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
-from airledger_api.inventory.v1.inventory_service_pb2 import WRITE_MODE_MERGE, Write
+from airledger_api.inventory.v1.inventory_service_pb2 import WRITE_MODE_CREATE_MISSING, WRITE_MODE_MERGE, Write
 from airledger_api.inventory.v1.midstream_pb2 import MidstreamSummary
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.inventory.v1.site_pb2 import Inventory, Site
@@ -186,26 +186,42 @@ class _Reader:
             raise unreadable(self._upload.file, f"The workbook has no usable {lack}.", fix)
         site, inventory = Site(site_id=site_id, display_name=summary.facility_name, state="PA"), Inventory(year=year)
         name = job.open(site, inventory)
-        if any(other.workbook != summary.workbook for other in job.stored(name, "midstream_summaries").midstream_summaries):
+        if any(
+            other.workbook != summary.workbook for other in job.stored(name, "midstream_summaries").midstream_summaries
+        ):
             message = f"The {names.describe(name)} of site {site_id} holds the other kind of midstream workbook."
             fix = "Pigging outside a station is an inventory of its own. Choose another --site, or another --format."
             raise unreadable(self._upload.file, message, fix)
         return site, inventory, name
 
-    def _note(self, snapshot: Snapshot) -> None:
-        """Says what the calculations assume, with what the ledger already holds that the sheets do not."""
-        stored = self._job.stored(snapshot.name)
-        snapshot.records.stream_analyses.extend(stored.stream_analyses)
-        snapshot.records.emissions.extend(stored.emissions)
-        snapshot.records.processes.extend(stored.processes)
+    def _as_it_will_be(self, snapshot: Snapshot, present: list[layout.Sheet]) -> Snapshot:
+        """Adds what the ledger holds and the file does not."""
+        stored, records = self._job.stored(snapshot.name), Records()
+        records.CopyFrom(snapshot.records)
+        for collection in ("pollutants", "contaminants", "stream_analyses", "processes", "emissions"):
+            getattr(records, collection).extend(getattr(stored, collection))
         for sheet in layout.SHEETS:
             before = {sheet.kind.id_of(row): row for row in getattr(stored, sheet.collection)}
-            for row in getattr(snapshot.records, sheet.collection):
+            for row in getattr(records, sheet.collection):
                 kept = before.get(sheet.kind.id_of(row))
                 for field, value in kept.ListFields() if kept else ():
                     if field.name in ("fuel_unit", "scc", "control_pct"):
                         setattr(row, field.name, value)
-        self._report(deriving.findings_of(snapshot), is_lenient=True)
+            getattr(records, sheet.collection).extend(() if sheet in present else before.values())
+        return Snapshot(records)
+
+    def _derive(self, snapshot: Snapshot) -> None:
+        """Says what the calculations assume, and tells the import which emissions the file accounts for."""
+        self._report((f for f in deriving.findings_of(snapshot) if f.resource in self._places), is_lenient=True)
+        derived = deriving.records_of(snapshot, deriving.outcomes(snapshot))
+        kept = {(emission.source_id, emission.process_id, emission.pollutant_id) for emission in derived.emissions}
+        derived.emissions.extend(
+            emission
+            for emission in snapshot.records.emissions
+            if not deriving.is_own(emission)
+            and (emission.source_id, emission.process_id, emission.pollutant_id) not in kept
+        )
+        self._job.add(snapshot.name, derived, WRITE_MODE_CREATE_MISSING)
 
     def read(self) -> None:
         site, inventory, name = self._open()
@@ -221,17 +237,18 @@ class _Reader:
         snapshot = Snapshot(Records(sites=[site], inventories=[inventory]))
         snapshot.records.MergeFrom(self._records)
         self._report(guide.of_inventory(snapshot), is_lenient=self._is_draft)
-        if not any(map(is_error, self._job.findings)):
-            self._note(snapshot)
         fields = [f"midstream_summaries.{field.path}" for field in layout.SUMMARY if field.path != "year"]
         for sheet in present:
             paths = {field.path.partition(".")[0] for field in sheet.own_fields if field.kind != "link"}
             fields += [f"{sheet.collection}.{path}" for path in (*sorted(paths), "position")]
         replaced = [sheet.collection for sheet in present]
         self._job.writes.append(
-            Write(parent=name, records=self._records, mode=WRITE_MODE_MERGE, fields=fields, replace_collections=replaced)
+            Write(
+                parent=name, records=self._records, mode=WRITE_MODE_MERGE, fields=fields, replace_collections=replaced
+            )
         )
-        self._job.keeps_emissions.add(name)
+        if not any(map(is_error, self._job.findings)):
+            self._derive(self._as_it_will_be(snapshot, present))
 
     def _note_unread(self, present: list[layout.Sheet]) -> None:
         """A sheet that lists sources under another name holds emissions that would be missed."""

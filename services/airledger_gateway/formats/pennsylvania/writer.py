@@ -55,7 +55,11 @@ def vet(snapshot: Snapshot, workbook: str, *, force: bool) -> list[Finding]:
     kind = guide.Setting.of(snapshot).summary.workbook
     others = any(getattr(records, sheet.collection) for sheet in layout.SHEETS if sheet is not layout.PIGGING)
     if (records.midstream_summaries and kind != workbook) or (others and workbook != layout.STATION):
-        about = ("a station", "pa-midstream") if others or kind == layout.STATION else ("pigging outside a station", "pa-pigging")
+        about = (
+            ("a station", "pa-midstream")
+            if others or kind == layout.STATION
+            else ("pigging outside a station", "pa-pigging")
+        )
         raise RefusedError("WRONG_WORKBOOK", f"The inventory is that of {about[0]}. Export it as {about[1]}.")
     found = list(guide.of_inventory(snapshot))
     if not force and (count := sum(map(is_error, found))):
@@ -176,7 +180,9 @@ def _fill_summary(upload: Upload, book: Any, setting: guide.Setting) -> None:
             message = f"The workbook is for {quoted(str(cell.value))}, and the inventory for {value}."
             raise unreadable(upload.file, message, "Download that year's workbook.")
         if field.path == "contact_name":  # the guide lists the four as one entry
-            parts = [setting.shown(f) for f in layout.SUMMARY if f.path.startswith("contact") and f.heading not in places]
+            parts = [
+                setting.shown(f) for f in layout.SUMMARY if f.path.startswith("contact") and f.heading not in places
+            ]
             value = ", ".join(filter(None, [value, *parts]))
         is_preloaded = field.path in ("year", "start_date", "end_date") and cell.value is not None
         if not is_preloaded and type(cell).__name__ != "MergedCell":

@@ -8,8 +8,10 @@ from airledger_api.inventory.v1 import control_pb2 as _control_pb2
 from airledger_api.inventory.v1 import emission_pb2 as _emission_pb2
 from airledger_api.inventory.v1 import filing_pb2 as _filing_pb2
 from airledger_api.inventory.v1 import fuel_pb2 as _fuel_pb2
+from airledger_api.inventory.v1 import hap_category_pb2 as _hap_category_pb2
 from airledger_api.inventory.v1 import hourly_pb2 as _hourly_pb2
 from airledger_api.inventory.v1 import library_pb2 as _library_pb2
+from airledger_api.inventory.v1 import midstream_pb2 as _midstream_pb2
 from airledger_api.inventory.v1 import permit_pb2 as _permit_pb2
 from airledger_api.inventory.v1 import point_pb2 as _point_pb2
 from airledger_api.inventory.v1 import pollutant_pb2 as _pollutant_pb2
@@ -6031,3 +6033,2291 @@ class DeleteFilingRequest(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___DeleteFilingRequest: _TypeAlias = DeleteFilingRequest  # noqa: Y015
+
+@_typing.final
+class GetMidstreamSummaryRequest(_message.Message):
+    """The midstream summary to get."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetMidstreamSummaryRequest: _TypeAlias = GetMidstreamSummaryRequest  # noqa: Y015
+
+@_typing.final
+class ListMidstreamSummariesRequest(_message.Message):
+    """The midstream summaries to list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    FILTER_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    page_size: _builtins.int
+    """At most this many; 100 by default and 1,000 at most."""
+    page_token: _builtins.str
+    """From the page before."""
+    filter: _builtins.str
+    """Comparisons joined by AND, such as `status = active AND description : "boiler"`."""
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+        filter: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter", "page_size", b"page_size", "page_token", b"page_token", "parent", b"parent"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListMidstreamSummariesRequest: _TypeAlias = ListMidstreamSummariesRequest  # noqa: Y015
+
+@_typing.final
+class ListMidstreamSummariesResponse(_message.Message):
+    """A page of midstream summaries."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MIDSTREAM_SUMMARIES_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Blank on the last page."""
+    @_builtins.property
+    def midstream_summaries(self) -> _containers.RepeatedCompositeFieldContainer[_midstream_pb2.MidstreamSummary]:
+        """The records."""
+
+    def __init__(
+        self,
+        *,
+        midstream_summaries: _abc.Iterable[_midstream_pb2.MidstreamSummary] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["midstream_summaries", b"midstream_summaries", "next_page_token", b"next_page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListMidstreamSummariesResponse: _TypeAlias = ListMidstreamSummariesResponse  # noqa: Y015
+
+@_typing.final
+class CreateMidstreamSummaryRequest(_message.Message):
+    """The midstream summary to create."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    MIDSTREAM_SUMMARY_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def midstream_summary(self) -> _midstream_pb2.MidstreamSummary:
+        """The record."""
+
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        midstream_summary: _midstream_pb2.MidstreamSummary | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["midstream_summary", b"midstream_summary"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["midstream_summary", b"midstream_summary", "parent", b"parent", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CreateMidstreamSummaryRequest: _TypeAlias = CreateMidstreamSummaryRequest  # noqa: Y015
+
+@_typing.final
+class UpdateMidstreamSummaryRequest(_message.Message):
+    """The midstream summary to change."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MIDSTREAM_SUMMARY_FIELD_NUMBER: _builtins.int
+    UPDATE_MASK_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def midstream_summary(self) -> _midstream_pb2.MidstreamSummary:
+        """The record, with its `name`. If it has an `etag` that is stale, the call fails with ABORTED."""
+
+    @_builtins.property
+    def update_mask(self) -> _field_mask_pb2.FieldMask:
+        """The fields to copy, set or not. By default, those that are set; `*` for all."""
+
+    def __init__(
+        self,
+        *,
+        midstream_summary: _midstream_pb2.MidstreamSummary | None = ...,
+        update_mask: _field_mask_pb2.FieldMask | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["midstream_summary", b"midstream_summary", "update_mask", b"update_mask"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["midstream_summary", b"midstream_summary", "reason", b"reason", "request_id", b"request_id", "update_mask", b"update_mask", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UpdateMidstreamSummaryRequest: _TypeAlias = UpdateMidstreamSummaryRequest  # noqa: Y015
+
+@_typing.final
+class DeleteMidstreamSummaryRequest(_message.Message):
+    """The midstream summary to delete."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ETAG_FIELD_NUMBER: _builtins.int
+    CASCADE_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    etag: _builtins.str
+    """If given, fail with ABORTED unless the record still has this etag."""
+    cascade: _builtins.bool
+    """Also delete all that it holds or that refers to it. Without this, a record in use is refused."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        etag: _builtins.str = ...,
+        cascade: _builtins.bool = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cascade", b"cascade", "etag", b"etag", "name", b"name", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DeleteMidstreamSummaryRequest: _TypeAlias = DeleteMidstreamSummaryRequest  # noqa: Y015
+
+@_typing.final
+class GetStreamAnalysisRequest(_message.Message):
+    """The stream analysis to get."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetStreamAnalysisRequest: _TypeAlias = GetStreamAnalysisRequest  # noqa: Y015
+
+@_typing.final
+class ListStreamAnalysesRequest(_message.Message):
+    """The stream analyses to list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    FILTER_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    page_size: _builtins.int
+    """At most this many; 100 by default and 1,000 at most."""
+    page_token: _builtins.str
+    """From the page before."""
+    filter: _builtins.str
+    """Comparisons joined by AND, such as `status = active AND description : "boiler"`."""
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+        filter: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter", "page_size", b"page_size", "page_token", b"page_token", "parent", b"parent"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListStreamAnalysesRequest: _TypeAlias = ListStreamAnalysesRequest  # noqa: Y015
+
+@_typing.final
+class ListStreamAnalysesResponse(_message.Message):
+    """A page of stream analyses."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STREAM_ANALYSES_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Blank on the last page."""
+    @_builtins.property
+    def stream_analyses(self) -> _containers.RepeatedCompositeFieldContainer[_midstream_pb2.StreamAnalysis]:
+        """The records."""
+
+    def __init__(
+        self,
+        *,
+        stream_analyses: _abc.Iterable[_midstream_pb2.StreamAnalysis] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["next_page_token", b"next_page_token", "stream_analyses", b"stream_analyses"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListStreamAnalysesResponse: _TypeAlias = ListStreamAnalysesResponse  # noqa: Y015
+
+@_typing.final
+class CreateStreamAnalysisRequest(_message.Message):
+    """The stream analysis to create."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    STREAM_ANALYSIS_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def stream_analysis(self) -> _midstream_pb2.StreamAnalysis:
+        """The record."""
+
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        stream_analysis: _midstream_pb2.StreamAnalysis | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["stream_analysis", b"stream_analysis"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["parent", b"parent", "reason", b"reason", "request_id", b"request_id", "stream_analysis", b"stream_analysis", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CreateStreamAnalysisRequest: _TypeAlias = CreateStreamAnalysisRequest  # noqa: Y015
+
+@_typing.final
+class UpdateStreamAnalysisRequest(_message.Message):
+    """The stream analysis to change."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STREAM_ANALYSIS_FIELD_NUMBER: _builtins.int
+    UPDATE_MASK_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def stream_analysis(self) -> _midstream_pb2.StreamAnalysis:
+        """The record, with its `name`. If it has an `etag` that is stale, the call fails with ABORTED."""
+
+    @_builtins.property
+    def update_mask(self) -> _field_mask_pb2.FieldMask:
+        """The fields to copy, set or not. By default, those that are set; `*` for all."""
+
+    def __init__(
+        self,
+        *,
+        stream_analysis: _midstream_pb2.StreamAnalysis | None = ...,
+        update_mask: _field_mask_pb2.FieldMask | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["stream_analysis", b"stream_analysis", "update_mask", b"update_mask"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["reason", b"reason", "request_id", b"request_id", "stream_analysis", b"stream_analysis", "update_mask", b"update_mask", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UpdateStreamAnalysisRequest: _TypeAlias = UpdateStreamAnalysisRequest  # noqa: Y015
+
+@_typing.final
+class DeleteStreamAnalysisRequest(_message.Message):
+    """The stream analysis to delete."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ETAG_FIELD_NUMBER: _builtins.int
+    CASCADE_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    etag: _builtins.str
+    """If given, fail with ABORTED unless the record still has this etag."""
+    cascade: _builtins.bool
+    """Also delete all that it holds or that refers to it. Without this, a record in use is refused."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        etag: _builtins.str = ...,
+        cascade: _builtins.bool = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cascade", b"cascade", "etag", b"etag", "name", b"name", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DeleteStreamAnalysisRequest: _TypeAlias = DeleteStreamAnalysisRequest  # noqa: Y015
+
+@_typing.final
+class GetPiggingRowRequest(_message.Message):
+    """The pigging row to get."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetPiggingRowRequest: _TypeAlias = GetPiggingRowRequest  # noqa: Y015
+
+@_typing.final
+class ListPiggingRowsRequest(_message.Message):
+    """The pigging rows to list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    FILTER_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    page_size: _builtins.int
+    """At most this many; 100 by default and 1,000 at most."""
+    page_token: _builtins.str
+    """From the page before."""
+    filter: _builtins.str
+    """Comparisons joined by AND, such as `status = active AND description : "boiler"`."""
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+        filter: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter", "page_size", b"page_size", "page_token", b"page_token", "parent", b"parent"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListPiggingRowsRequest: _TypeAlias = ListPiggingRowsRequest  # noqa: Y015
+
+@_typing.final
+class ListPiggingRowsResponse(_message.Message):
+    """A page of pigging rows."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PIGGING_ROWS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Blank on the last page."""
+    @_builtins.property
+    def pigging_rows(self) -> _containers.RepeatedCompositeFieldContainer[_midstream_pb2.PiggingRow]:
+        """The records."""
+
+    def __init__(
+        self,
+        *,
+        pigging_rows: _abc.Iterable[_midstream_pb2.PiggingRow] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["next_page_token", b"next_page_token", "pigging_rows", b"pigging_rows"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListPiggingRowsResponse: _TypeAlias = ListPiggingRowsResponse  # noqa: Y015
+
+@_typing.final
+class CreatePiggingRowRequest(_message.Message):
+    """The pigging row to create."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    PIGGING_ROW_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def pigging_row(self) -> _midstream_pb2.PiggingRow:
+        """The record."""
+
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        pigging_row: _midstream_pb2.PiggingRow | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["pigging_row", b"pigging_row"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["parent", b"parent", "pigging_row", b"pigging_row", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CreatePiggingRowRequest: _TypeAlias = CreatePiggingRowRequest  # noqa: Y015
+
+@_typing.final
+class UpdatePiggingRowRequest(_message.Message):
+    """The pigging row to change."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PIGGING_ROW_FIELD_NUMBER: _builtins.int
+    UPDATE_MASK_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def pigging_row(self) -> _midstream_pb2.PiggingRow:
+        """The record, with its `name`. If it has an `etag` that is stale, the call fails with ABORTED."""
+
+    @_builtins.property
+    def update_mask(self) -> _field_mask_pb2.FieldMask:
+        """The fields to copy, set or not. By default, those that are set; `*` for all."""
+
+    def __init__(
+        self,
+        *,
+        pigging_row: _midstream_pb2.PiggingRow | None = ...,
+        update_mask: _field_mask_pb2.FieldMask | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["pigging_row", b"pigging_row", "update_mask", b"update_mask"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["pigging_row", b"pigging_row", "reason", b"reason", "request_id", b"request_id", "update_mask", b"update_mask", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UpdatePiggingRowRequest: _TypeAlias = UpdatePiggingRowRequest  # noqa: Y015
+
+@_typing.final
+class DeletePiggingRowRequest(_message.Message):
+    """The pigging row to delete."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ETAG_FIELD_NUMBER: _builtins.int
+    CASCADE_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    etag: _builtins.str
+    """If given, fail with ABORTED unless the record still has this etag."""
+    cascade: _builtins.bool
+    """Also delete all that it holds or that refers to it. Without this, a record in use is refused."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        etag: _builtins.str = ...,
+        cascade: _builtins.bool = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cascade", b"cascade", "etag", b"etag", "name", b"name", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DeletePiggingRowRequest: _TypeAlias = DeletePiggingRowRequest  # noqa: Y015
+
+@_typing.final
+class GetEngineRowRequest(_message.Message):
+    """The engine row to get."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetEngineRowRequest: _TypeAlias = GetEngineRowRequest  # noqa: Y015
+
+@_typing.final
+class ListEngineRowsRequest(_message.Message):
+    """The engine rows to list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    FILTER_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    page_size: _builtins.int
+    """At most this many; 100 by default and 1,000 at most."""
+    page_token: _builtins.str
+    """From the page before."""
+    filter: _builtins.str
+    """Comparisons joined by AND, such as `status = active AND description : "boiler"`."""
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+        filter: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter", "page_size", b"page_size", "page_token", b"page_token", "parent", b"parent"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListEngineRowsRequest: _TypeAlias = ListEngineRowsRequest  # noqa: Y015
+
+@_typing.final
+class ListEngineRowsResponse(_message.Message):
+    """A page of engine rows."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ENGINE_ROWS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Blank on the last page."""
+    @_builtins.property
+    def engine_rows(self) -> _containers.RepeatedCompositeFieldContainer[_midstream_pb2.EngineRow]:
+        """The records."""
+
+    def __init__(
+        self,
+        *,
+        engine_rows: _abc.Iterable[_midstream_pb2.EngineRow] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["engine_rows", b"engine_rows", "next_page_token", b"next_page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListEngineRowsResponse: _TypeAlias = ListEngineRowsResponse  # noqa: Y015
+
+@_typing.final
+class CreateEngineRowRequest(_message.Message):
+    """The engine row to create."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    ENGINE_ROW_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def engine_row(self) -> _midstream_pb2.EngineRow:
+        """The record."""
+
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        engine_row: _midstream_pb2.EngineRow | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["engine_row", b"engine_row"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["engine_row", b"engine_row", "parent", b"parent", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CreateEngineRowRequest: _TypeAlias = CreateEngineRowRequest  # noqa: Y015
+
+@_typing.final
+class UpdateEngineRowRequest(_message.Message):
+    """The engine row to change."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ENGINE_ROW_FIELD_NUMBER: _builtins.int
+    UPDATE_MASK_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def engine_row(self) -> _midstream_pb2.EngineRow:
+        """The record, with its `name`. If it has an `etag` that is stale, the call fails with ABORTED."""
+
+    @_builtins.property
+    def update_mask(self) -> _field_mask_pb2.FieldMask:
+        """The fields to copy, set or not. By default, those that are set; `*` for all."""
+
+    def __init__(
+        self,
+        *,
+        engine_row: _midstream_pb2.EngineRow | None = ...,
+        update_mask: _field_mask_pb2.FieldMask | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["engine_row", b"engine_row", "update_mask", b"update_mask"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["engine_row", b"engine_row", "reason", b"reason", "request_id", b"request_id", "update_mask", b"update_mask", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UpdateEngineRowRequest: _TypeAlias = UpdateEngineRowRequest  # noqa: Y015
+
+@_typing.final
+class DeleteEngineRowRequest(_message.Message):
+    """The engine row to delete."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ETAG_FIELD_NUMBER: _builtins.int
+    CASCADE_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    etag: _builtins.str
+    """If given, fail with ABORTED unless the record still has this etag."""
+    cascade: _builtins.bool
+    """Also delete all that it holds or that refers to it. Without this, a record in use is refused."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        etag: _builtins.str = ...,
+        cascade: _builtins.bool = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cascade", b"cascade", "etag", b"etag", "name", b"name", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DeleteEngineRowRequest: _TypeAlias = DeleteEngineRowRequest  # noqa: Y015
+
+@_typing.final
+class GetHeaterRowRequest(_message.Message):
+    """The heater row to get."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetHeaterRowRequest: _TypeAlias = GetHeaterRowRequest  # noqa: Y015
+
+@_typing.final
+class ListHeaterRowsRequest(_message.Message):
+    """The heater rows to list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    FILTER_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    page_size: _builtins.int
+    """At most this many; 100 by default and 1,000 at most."""
+    page_token: _builtins.str
+    """From the page before."""
+    filter: _builtins.str
+    """Comparisons joined by AND, such as `status = active AND description : "boiler"`."""
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+        filter: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter", "page_size", b"page_size", "page_token", b"page_token", "parent", b"parent"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListHeaterRowsRequest: _TypeAlias = ListHeaterRowsRequest  # noqa: Y015
+
+@_typing.final
+class ListHeaterRowsResponse(_message.Message):
+    """A page of heater rows."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    HEATER_ROWS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Blank on the last page."""
+    @_builtins.property
+    def heater_rows(self) -> _containers.RepeatedCompositeFieldContainer[_midstream_pb2.HeaterRow]:
+        """The records."""
+
+    def __init__(
+        self,
+        *,
+        heater_rows: _abc.Iterable[_midstream_pb2.HeaterRow] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["heater_rows", b"heater_rows", "next_page_token", b"next_page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListHeaterRowsResponse: _TypeAlias = ListHeaterRowsResponse  # noqa: Y015
+
+@_typing.final
+class CreateHeaterRowRequest(_message.Message):
+    """The heater row to create."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    HEATER_ROW_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def heater_row(self) -> _midstream_pb2.HeaterRow:
+        """The record."""
+
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        heater_row: _midstream_pb2.HeaterRow | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["heater_row", b"heater_row"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["heater_row", b"heater_row", "parent", b"parent", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CreateHeaterRowRequest: _TypeAlias = CreateHeaterRowRequest  # noqa: Y015
+
+@_typing.final
+class UpdateHeaterRowRequest(_message.Message):
+    """The heater row to change."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    HEATER_ROW_FIELD_NUMBER: _builtins.int
+    UPDATE_MASK_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def heater_row(self) -> _midstream_pb2.HeaterRow:
+        """The record, with its `name`. If it has an `etag` that is stale, the call fails with ABORTED."""
+
+    @_builtins.property
+    def update_mask(self) -> _field_mask_pb2.FieldMask:
+        """The fields to copy, set or not. By default, those that are set; `*` for all."""
+
+    def __init__(
+        self,
+        *,
+        heater_row: _midstream_pb2.HeaterRow | None = ...,
+        update_mask: _field_mask_pb2.FieldMask | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["heater_row", b"heater_row", "update_mask", b"update_mask"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["heater_row", b"heater_row", "reason", b"reason", "request_id", b"request_id", "update_mask", b"update_mask", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UpdateHeaterRowRequest: _TypeAlias = UpdateHeaterRowRequest  # noqa: Y015
+
+@_typing.final
+class DeleteHeaterRowRequest(_message.Message):
+    """The heater row to delete."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ETAG_FIELD_NUMBER: _builtins.int
+    CASCADE_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    etag: _builtins.str
+    """If given, fail with ABORTED unless the record still has this etag."""
+    cascade: _builtins.bool
+    """Also delete all that it holds or that refers to it. Without this, a record in use is refused."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        etag: _builtins.str = ...,
+        cascade: _builtins.bool = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cascade", b"cascade", "etag", b"etag", "name", b"name", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DeleteHeaterRowRequest: _TypeAlias = DeleteHeaterRowRequest  # noqa: Y015
+
+@_typing.final
+class GetVesselRowRequest(_message.Message):
+    """The vessel row to get."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetVesselRowRequest: _TypeAlias = GetVesselRowRequest  # noqa: Y015
+
+@_typing.final
+class ListVesselRowsRequest(_message.Message):
+    """The vessel rows to list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    FILTER_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    page_size: _builtins.int
+    """At most this many; 100 by default and 1,000 at most."""
+    page_token: _builtins.str
+    """From the page before."""
+    filter: _builtins.str
+    """Comparisons joined by AND, such as `status = active AND description : "boiler"`."""
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+        filter: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter", "page_size", b"page_size", "page_token", b"page_token", "parent", b"parent"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListVesselRowsRequest: _TypeAlias = ListVesselRowsRequest  # noqa: Y015
+
+@_typing.final
+class ListVesselRowsResponse(_message.Message):
+    """A page of vessel rows."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    VESSEL_ROWS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Blank on the last page."""
+    @_builtins.property
+    def vessel_rows(self) -> _containers.RepeatedCompositeFieldContainer[_midstream_pb2.VesselRow]:
+        """The records."""
+
+    def __init__(
+        self,
+        *,
+        vessel_rows: _abc.Iterable[_midstream_pb2.VesselRow] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["next_page_token", b"next_page_token", "vessel_rows", b"vessel_rows"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListVesselRowsResponse: _TypeAlias = ListVesselRowsResponse  # noqa: Y015
+
+@_typing.final
+class CreateVesselRowRequest(_message.Message):
+    """The vessel row to create."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    VESSEL_ROW_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def vessel_row(self) -> _midstream_pb2.VesselRow:
+        """The record."""
+
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        vessel_row: _midstream_pb2.VesselRow | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["vessel_row", b"vessel_row"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["parent", b"parent", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only", "vessel_row", b"vessel_row"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CreateVesselRowRequest: _TypeAlias = CreateVesselRowRequest  # noqa: Y015
+
+@_typing.final
+class UpdateVesselRowRequest(_message.Message):
+    """The vessel row to change."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    VESSEL_ROW_FIELD_NUMBER: _builtins.int
+    UPDATE_MASK_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def vessel_row(self) -> _midstream_pb2.VesselRow:
+        """The record, with its `name`. If it has an `etag` that is stale, the call fails with ABORTED."""
+
+    @_builtins.property
+    def update_mask(self) -> _field_mask_pb2.FieldMask:
+        """The fields to copy, set or not. By default, those that are set; `*` for all."""
+
+    def __init__(
+        self,
+        *,
+        vessel_row: _midstream_pb2.VesselRow | None = ...,
+        update_mask: _field_mask_pb2.FieldMask | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["update_mask", b"update_mask", "vessel_row", b"vessel_row"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["reason", b"reason", "request_id", b"request_id", "update_mask", b"update_mask", "validate_only", b"validate_only", "vessel_row", b"vessel_row"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UpdateVesselRowRequest: _TypeAlias = UpdateVesselRowRequest  # noqa: Y015
+
+@_typing.final
+class DeleteVesselRowRequest(_message.Message):
+    """The vessel row to delete."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ETAG_FIELD_NUMBER: _builtins.int
+    CASCADE_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    etag: _builtins.str
+    """If given, fail with ABORTED unless the record still has this etag."""
+    cascade: _builtins.bool
+    """Also delete all that it holds or that refers to it. Without this, a record in use is refused."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        etag: _builtins.str = ...,
+        cascade: _builtins.bool = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cascade", b"cascade", "etag", b"etag", "name", b"name", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DeleteVesselRowRequest: _TypeAlias = DeleteVesselRowRequest  # noqa: Y015
+
+@_typing.final
+class GetDehydratorRowRequest(_message.Message):
+    """The dehydrator row to get."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetDehydratorRowRequest: _TypeAlias = GetDehydratorRowRequest  # noqa: Y015
+
+@_typing.final
+class ListDehydratorRowsRequest(_message.Message):
+    """The dehydrator rows to list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    FILTER_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    page_size: _builtins.int
+    """At most this many; 100 by default and 1,000 at most."""
+    page_token: _builtins.str
+    """From the page before."""
+    filter: _builtins.str
+    """Comparisons joined by AND, such as `status = active AND description : "boiler"`."""
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+        filter: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter", "page_size", b"page_size", "page_token", b"page_token", "parent", b"parent"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListDehydratorRowsRequest: _TypeAlias = ListDehydratorRowsRequest  # noqa: Y015
+
+@_typing.final
+class ListDehydratorRowsResponse(_message.Message):
+    """A page of dehydrator rows."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DEHYDRATOR_ROWS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Blank on the last page."""
+    @_builtins.property
+    def dehydrator_rows(self) -> _containers.RepeatedCompositeFieldContainer[_midstream_pb2.DehydratorRow]:
+        """The records."""
+
+    def __init__(
+        self,
+        *,
+        dehydrator_rows: _abc.Iterable[_midstream_pb2.DehydratorRow] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["dehydrator_rows", b"dehydrator_rows", "next_page_token", b"next_page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListDehydratorRowsResponse: _TypeAlias = ListDehydratorRowsResponse  # noqa: Y015
+
+@_typing.final
+class CreateDehydratorRowRequest(_message.Message):
+    """The dehydrator row to create."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    DEHYDRATOR_ROW_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def dehydrator_row(self) -> _midstream_pb2.DehydratorRow:
+        """The record."""
+
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        dehydrator_row: _midstream_pb2.DehydratorRow | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["dehydrator_row", b"dehydrator_row"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["dehydrator_row", b"dehydrator_row", "parent", b"parent", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CreateDehydratorRowRequest: _TypeAlias = CreateDehydratorRowRequest  # noqa: Y015
+
+@_typing.final
+class UpdateDehydratorRowRequest(_message.Message):
+    """The dehydrator row to change."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DEHYDRATOR_ROW_FIELD_NUMBER: _builtins.int
+    UPDATE_MASK_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def dehydrator_row(self) -> _midstream_pb2.DehydratorRow:
+        """The record, with its `name`. If it has an `etag` that is stale, the call fails with ABORTED."""
+
+    @_builtins.property
+    def update_mask(self) -> _field_mask_pb2.FieldMask:
+        """The fields to copy, set or not. By default, those that are set; `*` for all."""
+
+    def __init__(
+        self,
+        *,
+        dehydrator_row: _midstream_pb2.DehydratorRow | None = ...,
+        update_mask: _field_mask_pb2.FieldMask | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["dehydrator_row", b"dehydrator_row", "update_mask", b"update_mask"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["dehydrator_row", b"dehydrator_row", "reason", b"reason", "request_id", b"request_id", "update_mask", b"update_mask", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UpdateDehydratorRowRequest: _TypeAlias = UpdateDehydratorRowRequest  # noqa: Y015
+
+@_typing.final
+class DeleteDehydratorRowRequest(_message.Message):
+    """The dehydrator row to delete."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ETAG_FIELD_NUMBER: _builtins.int
+    CASCADE_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    etag: _builtins.str
+    """If given, fail with ABORTED unless the record still has this etag."""
+    cascade: _builtins.bool
+    """Also delete all that it holds or that refers to it. Without this, a record in use is refused."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        etag: _builtins.str = ...,
+        cascade: _builtins.bool = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cascade", b"cascade", "etag", b"etag", "name", b"name", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DeleteDehydratorRowRequest: _TypeAlias = DeleteDehydratorRowRequest  # noqa: Y015
+
+@_typing.final
+class GetPneumaticRowRequest(_message.Message):
+    """The pneumatic row to get."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetPneumaticRowRequest: _TypeAlias = GetPneumaticRowRequest  # noqa: Y015
+
+@_typing.final
+class ListPneumaticRowsRequest(_message.Message):
+    """The pneumatic rows to list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    FILTER_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    page_size: _builtins.int
+    """At most this many; 100 by default and 1,000 at most."""
+    page_token: _builtins.str
+    """From the page before."""
+    filter: _builtins.str
+    """Comparisons joined by AND, such as `status = active AND description : "boiler"`."""
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+        filter: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter", "page_size", b"page_size", "page_token", b"page_token", "parent", b"parent"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListPneumaticRowsRequest: _TypeAlias = ListPneumaticRowsRequest  # noqa: Y015
+
+@_typing.final
+class ListPneumaticRowsResponse(_message.Message):
+    """A page of pneumatic rows."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PNEUMATIC_ROWS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Blank on the last page."""
+    @_builtins.property
+    def pneumatic_rows(self) -> _containers.RepeatedCompositeFieldContainer[_midstream_pb2.PneumaticRow]:
+        """The records."""
+
+    def __init__(
+        self,
+        *,
+        pneumatic_rows: _abc.Iterable[_midstream_pb2.PneumaticRow] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["next_page_token", b"next_page_token", "pneumatic_rows", b"pneumatic_rows"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListPneumaticRowsResponse: _TypeAlias = ListPneumaticRowsResponse  # noqa: Y015
+
+@_typing.final
+class CreatePneumaticRowRequest(_message.Message):
+    """The pneumatic row to create."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    PNEUMATIC_ROW_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def pneumatic_row(self) -> _midstream_pb2.PneumaticRow:
+        """The record."""
+
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        pneumatic_row: _midstream_pb2.PneumaticRow | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["pneumatic_row", b"pneumatic_row"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["parent", b"parent", "pneumatic_row", b"pneumatic_row", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CreatePneumaticRowRequest: _TypeAlias = CreatePneumaticRowRequest  # noqa: Y015
+
+@_typing.final
+class UpdatePneumaticRowRequest(_message.Message):
+    """The pneumatic row to change."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PNEUMATIC_ROW_FIELD_NUMBER: _builtins.int
+    UPDATE_MASK_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def pneumatic_row(self) -> _midstream_pb2.PneumaticRow:
+        """The record, with its `name`. If it has an `etag` that is stale, the call fails with ABORTED."""
+
+    @_builtins.property
+    def update_mask(self) -> _field_mask_pb2.FieldMask:
+        """The fields to copy, set or not. By default, those that are set; `*` for all."""
+
+    def __init__(
+        self,
+        *,
+        pneumatic_row: _midstream_pb2.PneumaticRow | None = ...,
+        update_mask: _field_mask_pb2.FieldMask | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["pneumatic_row", b"pneumatic_row", "update_mask", b"update_mask"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["pneumatic_row", b"pneumatic_row", "reason", b"reason", "request_id", b"request_id", "update_mask", b"update_mask", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UpdatePneumaticRowRequest: _TypeAlias = UpdatePneumaticRowRequest  # noqa: Y015
+
+@_typing.final
+class DeletePneumaticRowRequest(_message.Message):
+    """The pneumatic row to delete."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ETAG_FIELD_NUMBER: _builtins.int
+    CASCADE_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    etag: _builtins.str
+    """If given, fail with ABORTED unless the record still has this etag."""
+    cascade: _builtins.bool
+    """Also delete all that it holds or that refers to it. Without this, a record in use is refused."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        etag: _builtins.str = ...,
+        cascade: _builtins.bool = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cascade", b"cascade", "etag", b"etag", "name", b"name", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DeletePneumaticRowRequest: _TypeAlias = DeletePneumaticRowRequest  # noqa: Y015
+
+@_typing.final
+class GetBlowdownRowRequest(_message.Message):
+    """The blowdown row to get."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetBlowdownRowRequest: _TypeAlias = GetBlowdownRowRequest  # noqa: Y015
+
+@_typing.final
+class ListBlowdownRowsRequest(_message.Message):
+    """The blowdown rows to list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    FILTER_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    page_size: _builtins.int
+    """At most this many; 100 by default and 1,000 at most."""
+    page_token: _builtins.str
+    """From the page before."""
+    filter: _builtins.str
+    """Comparisons joined by AND, such as `status = active AND description : "boiler"`."""
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+        filter: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter", "page_size", b"page_size", "page_token", b"page_token", "parent", b"parent"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListBlowdownRowsRequest: _TypeAlias = ListBlowdownRowsRequest  # noqa: Y015
+
+@_typing.final
+class ListBlowdownRowsResponse(_message.Message):
+    """A page of blowdown rows."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    BLOWDOWN_ROWS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Blank on the last page."""
+    @_builtins.property
+    def blowdown_rows(self) -> _containers.RepeatedCompositeFieldContainer[_midstream_pb2.BlowdownRow]:
+        """The records."""
+
+    def __init__(
+        self,
+        *,
+        blowdown_rows: _abc.Iterable[_midstream_pb2.BlowdownRow] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["blowdown_rows", b"blowdown_rows", "next_page_token", b"next_page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListBlowdownRowsResponse: _TypeAlias = ListBlowdownRowsResponse  # noqa: Y015
+
+@_typing.final
+class CreateBlowdownRowRequest(_message.Message):
+    """The blowdown row to create."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    BLOWDOWN_ROW_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def blowdown_row(self) -> _midstream_pb2.BlowdownRow:
+        """The record."""
+
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        blowdown_row: _midstream_pb2.BlowdownRow | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["blowdown_row", b"blowdown_row"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["blowdown_row", b"blowdown_row", "parent", b"parent", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CreateBlowdownRowRequest: _TypeAlias = CreateBlowdownRowRequest  # noqa: Y015
+
+@_typing.final
+class UpdateBlowdownRowRequest(_message.Message):
+    """The blowdown row to change."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    BLOWDOWN_ROW_FIELD_NUMBER: _builtins.int
+    UPDATE_MASK_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def blowdown_row(self) -> _midstream_pb2.BlowdownRow:
+        """The record, with its `name`. If it has an `etag` that is stale, the call fails with ABORTED."""
+
+    @_builtins.property
+    def update_mask(self) -> _field_mask_pb2.FieldMask:
+        """The fields to copy, set or not. By default, those that are set; `*` for all."""
+
+    def __init__(
+        self,
+        *,
+        blowdown_row: _midstream_pb2.BlowdownRow | None = ...,
+        update_mask: _field_mask_pb2.FieldMask | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["blowdown_row", b"blowdown_row", "update_mask", b"update_mask"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["blowdown_row", b"blowdown_row", "reason", b"reason", "request_id", b"request_id", "update_mask", b"update_mask", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UpdateBlowdownRowRequest: _TypeAlias = UpdateBlowdownRowRequest  # noqa: Y015
+
+@_typing.final
+class DeleteBlowdownRowRequest(_message.Message):
+    """The blowdown row to delete."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ETAG_FIELD_NUMBER: _builtins.int
+    CASCADE_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    etag: _builtins.str
+    """If given, fail with ABORTED unless the record still has this etag."""
+    cascade: _builtins.bool
+    """Also delete all that it holds or that refers to it. Without this, a record in use is refused."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        etag: _builtins.str = ...,
+        cascade: _builtins.bool = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cascade", b"cascade", "etag", b"etag", "name", b"name", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DeleteBlowdownRowRequest: _TypeAlias = DeleteBlowdownRowRequest  # noqa: Y015
+
+@_typing.final
+class GetFugitiveRowRequest(_message.Message):
+    """The fugitive row to get."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetFugitiveRowRequest: _TypeAlias = GetFugitiveRowRequest  # noqa: Y015
+
+@_typing.final
+class ListFugitiveRowsRequest(_message.Message):
+    """The fugitive rows to list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    FILTER_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    page_size: _builtins.int
+    """At most this many; 100 by default and 1,000 at most."""
+    page_token: _builtins.str
+    """From the page before."""
+    filter: _builtins.str
+    """Comparisons joined by AND, such as `status = active AND description : "boiler"`."""
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+        filter: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter", "page_size", b"page_size", "page_token", b"page_token", "parent", b"parent"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListFugitiveRowsRequest: _TypeAlias = ListFugitiveRowsRequest  # noqa: Y015
+
+@_typing.final
+class ListFugitiveRowsResponse(_message.Message):
+    """A page of fugitive rows."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FUGITIVE_ROWS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Blank on the last page."""
+    @_builtins.property
+    def fugitive_rows(self) -> _containers.RepeatedCompositeFieldContainer[_midstream_pb2.FugitiveRow]:
+        """The records."""
+
+    def __init__(
+        self,
+        *,
+        fugitive_rows: _abc.Iterable[_midstream_pb2.FugitiveRow] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["fugitive_rows", b"fugitive_rows", "next_page_token", b"next_page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListFugitiveRowsResponse: _TypeAlias = ListFugitiveRowsResponse  # noqa: Y015
+
+@_typing.final
+class CreateFugitiveRowRequest(_message.Message):
+    """The fugitive row to create."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    FUGITIVE_ROW_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def fugitive_row(self) -> _midstream_pb2.FugitiveRow:
+        """The record."""
+
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        fugitive_row: _midstream_pb2.FugitiveRow | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["fugitive_row", b"fugitive_row"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["fugitive_row", b"fugitive_row", "parent", b"parent", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CreateFugitiveRowRequest: _TypeAlias = CreateFugitiveRowRequest  # noqa: Y015
+
+@_typing.final
+class UpdateFugitiveRowRequest(_message.Message):
+    """The fugitive row to change."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FUGITIVE_ROW_FIELD_NUMBER: _builtins.int
+    UPDATE_MASK_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def fugitive_row(self) -> _midstream_pb2.FugitiveRow:
+        """The record, with its `name`. If it has an `etag` that is stale, the call fails with ABORTED."""
+
+    @_builtins.property
+    def update_mask(self) -> _field_mask_pb2.FieldMask:
+        """The fields to copy, set or not. By default, those that are set; `*` for all."""
+
+    def __init__(
+        self,
+        *,
+        fugitive_row: _midstream_pb2.FugitiveRow | None = ...,
+        update_mask: _field_mask_pb2.FieldMask | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["fugitive_row", b"fugitive_row", "update_mask", b"update_mask"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["fugitive_row", b"fugitive_row", "reason", b"reason", "request_id", b"request_id", "update_mask", b"update_mask", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UpdateFugitiveRowRequest: _TypeAlias = UpdateFugitiveRowRequest  # noqa: Y015
+
+@_typing.final
+class DeleteFugitiveRowRequest(_message.Message):
+    """The fugitive row to delete."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ETAG_FIELD_NUMBER: _builtins.int
+    CASCADE_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    etag: _builtins.str
+    """If given, fail with ABORTED unless the record still has this etag."""
+    cascade: _builtins.bool
+    """Also delete all that it holds or that refers to it. Without this, a record in use is refused."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        etag: _builtins.str = ...,
+        cascade: _builtins.bool = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cascade", b"cascade", "etag", b"etag", "name", b"name", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DeleteFugitiveRowRequest: _TypeAlias = DeleteFugitiveRowRequest  # noqa: Y015
+
+@_typing.final
+class GetHapCategoryRequest(_message.Message):
+    """The hap category to get."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetHapCategoryRequest: _TypeAlias = GetHapCategoryRequest  # noqa: Y015
+
+@_typing.final
+class ListHapCategoriesRequest(_message.Message):
+    """The hap categories to list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    FILTER_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The site."""
+    page_size: _builtins.int
+    """At most this many; 100 by default and 1,000 at most."""
+    page_token: _builtins.str
+    """From the page before."""
+    filter: _builtins.str
+    """Comparisons joined by AND, such as `status = active AND description : "boiler"`."""
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+        filter: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter", "page_size", b"page_size", "page_token", b"page_token", "parent", b"parent"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListHapCategoriesRequest: _TypeAlias = ListHapCategoriesRequest  # noqa: Y015
+
+@_typing.final
+class ListHapCategoriesResponse(_message.Message):
+    """A page of hap categories."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    HAP_CATEGORIES_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Blank on the last page."""
+    @_builtins.property
+    def hap_categories(self) -> _containers.RepeatedCompositeFieldContainer[_hap_category_pb2.HapCategory]:
+        """The records."""
+
+    def __init__(
+        self,
+        *,
+        hap_categories: _abc.Iterable[_hap_category_pb2.HapCategory] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["hap_categories", b"hap_categories", "next_page_token", b"next_page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListHapCategoriesResponse: _TypeAlias = ListHapCategoriesResponse  # noqa: Y015
+
+@_typing.final
+class CreateHapCategoryRequest(_message.Message):
+    """The hap category to create."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    HAP_CATEGORY_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The site."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def hap_category(self) -> _hap_category_pb2.HapCategory:
+        """The record."""
+
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        hap_category: _hap_category_pb2.HapCategory | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["hap_category", b"hap_category"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["hap_category", b"hap_category", "parent", b"parent", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CreateHapCategoryRequest: _TypeAlias = CreateHapCategoryRequest  # noqa: Y015
+
+@_typing.final
+class UpdateHapCategoryRequest(_message.Message):
+    """The hap category to change."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    HAP_CATEGORY_FIELD_NUMBER: _builtins.int
+    UPDATE_MASK_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def hap_category(self) -> _hap_category_pb2.HapCategory:
+        """The record, with its `name`. If it has an `etag` that is stale, the call fails with ABORTED."""
+
+    @_builtins.property
+    def update_mask(self) -> _field_mask_pb2.FieldMask:
+        """The fields to copy, set or not. By default, those that are set; `*` for all."""
+
+    def __init__(
+        self,
+        *,
+        hap_category: _hap_category_pb2.HapCategory | None = ...,
+        update_mask: _field_mask_pb2.FieldMask | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["hap_category", b"hap_category", "update_mask", b"update_mask"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["hap_category", b"hap_category", "reason", b"reason", "request_id", b"request_id", "update_mask", b"update_mask", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UpdateHapCategoryRequest: _TypeAlias = UpdateHapCategoryRequest  # noqa: Y015
+
+@_typing.final
+class DeleteHapCategoryRequest(_message.Message):
+    """The hap category to delete."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ETAG_FIELD_NUMBER: _builtins.int
+    CASCADE_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    etag: _builtins.str
+    """If given, fail with ABORTED unless the record still has this etag."""
+    cascade: _builtins.bool
+    """Also delete all that it holds or that refers to it. Without this, a record in use is refused."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        etag: _builtins.str = ...,
+        cascade: _builtins.bool = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cascade", b"cascade", "etag", b"etag", "name", b"name", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DeleteHapCategoryRequest: _TypeAlias = DeleteHapCategoryRequest  # noqa: Y015

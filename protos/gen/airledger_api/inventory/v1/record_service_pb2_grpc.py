@@ -9,8 +9,10 @@ from airledger_api.inventory.v1 import control_pb2 as airledger__api_dot_invento
 from airledger_api.inventory.v1 import emission_pb2 as airledger__api_dot_inventory_dot_v1_dot_emission__pb2
 from airledger_api.inventory.v1 import filing_pb2 as airledger__api_dot_inventory_dot_v1_dot_filing__pb2
 from airledger_api.inventory.v1 import fuel_pb2 as airledger__api_dot_inventory_dot_v1_dot_fuel__pb2
+from airledger_api.inventory.v1 import hap_category_pb2 as airledger__api_dot_inventory_dot_v1_dot_hap__category__pb2
 from airledger_api.inventory.v1 import hourly_pb2 as airledger__api_dot_inventory_dot_v1_dot_hourly__pb2
 from airledger_api.inventory.v1 import library_pb2 as airledger__api_dot_inventory_dot_v1_dot_library__pb2
+from airledger_api.inventory.v1 import midstream_pb2 as airledger__api_dot_inventory_dot_v1_dot_midstream__pb2
 from airledger_api.inventory.v1 import permit_pb2 as airledger__api_dot_inventory_dot_v1_dot_permit__pb2
 from airledger_api.inventory.v1 import point_pb2 as airledger__api_dot_inventory_dot_v1_dot_point__pb2
 from airledger_api.inventory.v1 import pollutant_pb2 as airledger__api_dot_inventory_dot_v1_dot_pollutant__pb2
@@ -772,6 +774,281 @@ class RecordServiceStub:
         self.DeleteFiling = channel.unary_unary(
                 '/airledger_api.inventory.v1.RecordService/DeleteFiling',
                 request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFilingRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetMidstreamSummary = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetMidstreamSummary',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetMidstreamSummaryRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.MidstreamSummary.FromString,
+                _registered_method=True)
+        self.ListMidstreamSummaries = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListMidstreamSummaries',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListMidstreamSummariesRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListMidstreamSummariesResponse.FromString,
+                _registered_method=True)
+        self.CreateMidstreamSummary = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateMidstreamSummary',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateMidstreamSummaryRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.MidstreamSummary.FromString,
+                _registered_method=True)
+        self.UpdateMidstreamSummary = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateMidstreamSummary',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateMidstreamSummaryRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.MidstreamSummary.FromString,
+                _registered_method=True)
+        self.DeleteMidstreamSummary = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteMidstreamSummary',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteMidstreamSummaryRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetStreamAnalysis = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetStreamAnalysis',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetStreamAnalysisRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.StreamAnalysis.FromString,
+                _registered_method=True)
+        self.ListStreamAnalyses = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListStreamAnalyses',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListStreamAnalysesRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListStreamAnalysesResponse.FromString,
+                _registered_method=True)
+        self.CreateStreamAnalysis = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateStreamAnalysis',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateStreamAnalysisRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.StreamAnalysis.FromString,
+                _registered_method=True)
+        self.UpdateStreamAnalysis = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateStreamAnalysis',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateStreamAnalysisRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.StreamAnalysis.FromString,
+                _registered_method=True)
+        self.DeleteStreamAnalysis = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteStreamAnalysis',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteStreamAnalysisRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetPiggingRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetPiggingRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetPiggingRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.PiggingRow.FromString,
+                _registered_method=True)
+        self.ListPiggingRows = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListPiggingRows',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListPiggingRowsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListPiggingRowsResponse.FromString,
+                _registered_method=True)
+        self.CreatePiggingRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreatePiggingRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreatePiggingRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.PiggingRow.FromString,
+                _registered_method=True)
+        self.UpdatePiggingRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdatePiggingRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdatePiggingRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.PiggingRow.FromString,
+                _registered_method=True)
+        self.DeletePiggingRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeletePiggingRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeletePiggingRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetEngineRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetEngineRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetEngineRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.EngineRow.FromString,
+                _registered_method=True)
+        self.ListEngineRows = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListEngineRows',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListEngineRowsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListEngineRowsResponse.FromString,
+                _registered_method=True)
+        self.CreateEngineRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateEngineRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateEngineRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.EngineRow.FromString,
+                _registered_method=True)
+        self.UpdateEngineRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateEngineRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateEngineRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.EngineRow.FromString,
+                _registered_method=True)
+        self.DeleteEngineRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteEngineRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteEngineRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetHeaterRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetHeaterRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetHeaterRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.HeaterRow.FromString,
+                _registered_method=True)
+        self.ListHeaterRows = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListHeaterRows',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListHeaterRowsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListHeaterRowsResponse.FromString,
+                _registered_method=True)
+        self.CreateHeaterRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateHeaterRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateHeaterRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.HeaterRow.FromString,
+                _registered_method=True)
+        self.UpdateHeaterRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateHeaterRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateHeaterRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.HeaterRow.FromString,
+                _registered_method=True)
+        self.DeleteHeaterRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteHeaterRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteHeaterRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetVesselRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetVesselRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetVesselRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.VesselRow.FromString,
+                _registered_method=True)
+        self.ListVesselRows = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListVesselRows',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListVesselRowsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListVesselRowsResponse.FromString,
+                _registered_method=True)
+        self.CreateVesselRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateVesselRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateVesselRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.VesselRow.FromString,
+                _registered_method=True)
+        self.UpdateVesselRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateVesselRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateVesselRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.VesselRow.FromString,
+                _registered_method=True)
+        self.DeleteVesselRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteVesselRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteVesselRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetDehydratorRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetDehydratorRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetDehydratorRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.DehydratorRow.FromString,
+                _registered_method=True)
+        self.ListDehydratorRows = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListDehydratorRows',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListDehydratorRowsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListDehydratorRowsResponse.FromString,
+                _registered_method=True)
+        self.CreateDehydratorRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateDehydratorRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateDehydratorRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.DehydratorRow.FromString,
+                _registered_method=True)
+        self.UpdateDehydratorRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateDehydratorRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateDehydratorRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.DehydratorRow.FromString,
+                _registered_method=True)
+        self.DeleteDehydratorRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteDehydratorRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteDehydratorRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetPneumaticRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetPneumaticRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetPneumaticRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.PneumaticRow.FromString,
+                _registered_method=True)
+        self.ListPneumaticRows = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListPneumaticRows',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListPneumaticRowsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListPneumaticRowsResponse.FromString,
+                _registered_method=True)
+        self.CreatePneumaticRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreatePneumaticRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreatePneumaticRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.PneumaticRow.FromString,
+                _registered_method=True)
+        self.UpdatePneumaticRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdatePneumaticRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdatePneumaticRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.PneumaticRow.FromString,
+                _registered_method=True)
+        self.DeletePneumaticRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeletePneumaticRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeletePneumaticRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetBlowdownRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetBlowdownRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetBlowdownRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.BlowdownRow.FromString,
+                _registered_method=True)
+        self.ListBlowdownRows = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListBlowdownRows',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListBlowdownRowsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListBlowdownRowsResponse.FromString,
+                _registered_method=True)
+        self.CreateBlowdownRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateBlowdownRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateBlowdownRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.BlowdownRow.FromString,
+                _registered_method=True)
+        self.UpdateBlowdownRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateBlowdownRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateBlowdownRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.BlowdownRow.FromString,
+                _registered_method=True)
+        self.DeleteBlowdownRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteBlowdownRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteBlowdownRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetFugitiveRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetFugitiveRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetFugitiveRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.FugitiveRow.FromString,
+                _registered_method=True)
+        self.ListFugitiveRows = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListFugitiveRows',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFugitiveRowsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFugitiveRowsResponse.FromString,
+                _registered_method=True)
+        self.CreateFugitiveRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateFugitiveRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateFugitiveRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.FugitiveRow.FromString,
+                _registered_method=True)
+        self.UpdateFugitiveRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateFugitiveRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateFugitiveRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.FugitiveRow.FromString,
+                _registered_method=True)
+        self.DeleteFugitiveRow = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteFugitiveRow',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFugitiveRowRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetHapCategory = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetHapCategory',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetHapCategoryRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_hap__category__pb2.HapCategory.FromString,
+                _registered_method=True)
+        self.ListHapCategories = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListHapCategories',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListHapCategoriesRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListHapCategoriesResponse.FromString,
+                _registered_method=True)
+        self.CreateHapCategory = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateHapCategory',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateHapCategoryRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_hap__category__pb2.HapCategory.FromString,
+                _registered_method=True)
+        self.UpdateHapCategory = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateHapCategory',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateHapCategoryRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_hap__category__pb2.HapCategory.FromString,
+                _registered_method=True)
+        self.DeleteHapCategory = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteHapCategory',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteHapCategoryRequest.SerializeToString,
                 response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
                 _registered_method=True)
 
@@ -1795,6 +2072,391 @@ class RecordServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetMidstreamSummary(self, request, context):
+        """Gets one midstream summary.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListMidstreamSummaries(self, request, context):
+        """Lists midstream summaries, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateMidstreamSummary(self, request, context):
+        """Creates one midstream summary, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateMidstreamSummary(self, request, context):
+        """Changes one midstream summary. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteMidstreamSummary(self, request, context):
+        """Deletes one midstream summary.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetStreamAnalysis(self, request, context):
+        """Gets one stream analysis.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListStreamAnalyses(self, request, context):
+        """Lists stream analyses, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateStreamAnalysis(self, request, context):
+        """Creates one stream analysis, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateStreamAnalysis(self, request, context):
+        """Changes one stream analysis. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteStreamAnalysis(self, request, context):
+        """Deletes one stream analysis.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetPiggingRow(self, request, context):
+        """Gets one pigging row.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListPiggingRows(self, request, context):
+        """Lists pigging rows, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreatePiggingRow(self, request, context):
+        """Creates one pigging row, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdatePiggingRow(self, request, context):
+        """Changes one pigging row. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeletePiggingRow(self, request, context):
+        """Deletes one pigging row.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetEngineRow(self, request, context):
+        """Gets one engine row.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListEngineRows(self, request, context):
+        """Lists engine rows, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateEngineRow(self, request, context):
+        """Creates one engine row, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateEngineRow(self, request, context):
+        """Changes one engine row. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteEngineRow(self, request, context):
+        """Deletes one engine row.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetHeaterRow(self, request, context):
+        """Gets one heater row.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListHeaterRows(self, request, context):
+        """Lists heater rows, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateHeaterRow(self, request, context):
+        """Creates one heater row, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateHeaterRow(self, request, context):
+        """Changes one heater row. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteHeaterRow(self, request, context):
+        """Deletes one heater row.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetVesselRow(self, request, context):
+        """Gets one vessel row.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListVesselRows(self, request, context):
+        """Lists vessel rows, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateVesselRow(self, request, context):
+        """Creates one vessel row, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateVesselRow(self, request, context):
+        """Changes one vessel row. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteVesselRow(self, request, context):
+        """Deletes one vessel row.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetDehydratorRow(self, request, context):
+        """Gets one dehydrator row.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListDehydratorRows(self, request, context):
+        """Lists dehydrator rows, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateDehydratorRow(self, request, context):
+        """Creates one dehydrator row, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateDehydratorRow(self, request, context):
+        """Changes one dehydrator row. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteDehydratorRow(self, request, context):
+        """Deletes one dehydrator row.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetPneumaticRow(self, request, context):
+        """Gets one pneumatic row.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListPneumaticRows(self, request, context):
+        """Lists pneumatic rows, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreatePneumaticRow(self, request, context):
+        """Creates one pneumatic row, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdatePneumaticRow(self, request, context):
+        """Changes one pneumatic row. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeletePneumaticRow(self, request, context):
+        """Deletes one pneumatic row.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetBlowdownRow(self, request, context):
+        """Gets one blowdown row.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListBlowdownRows(self, request, context):
+        """Lists blowdown rows, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateBlowdownRow(self, request, context):
+        """Creates one blowdown row, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateBlowdownRow(self, request, context):
+        """Changes one blowdown row. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteBlowdownRow(self, request, context):
+        """Deletes one blowdown row.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetFugitiveRow(self, request, context):
+        """Gets one fugitive row.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListFugitiveRows(self, request, context):
+        """Lists fugitive rows, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateFugitiveRow(self, request, context):
+        """Creates one fugitive row, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateFugitiveRow(self, request, context):
+        """Changes one fugitive row. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteFugitiveRow(self, request, context):
+        """Deletes one fugitive row.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetHapCategory(self, request, context):
+        """Gets one hap category.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListHapCategories(self, request, context):
+        """Lists hap categories, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateHapCategory(self, request, context):
+        """Creates one hap category, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateHapCategory(self, request, context):
+        """Changes one hap category. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteHapCategory(self, request, context):
+        """Deletes one hap category.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_RecordServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -2521,6 +3183,281 @@ def add_RecordServiceServicer_to_server(servicer, server):
             'DeleteFiling': grpc.unary_unary_rpc_method_handler(
                     servicer.DeleteFiling,
                     request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFilingRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetMidstreamSummary': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetMidstreamSummary,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetMidstreamSummaryRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.MidstreamSummary.SerializeToString,
+            ),
+            'ListMidstreamSummaries': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListMidstreamSummaries,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListMidstreamSummariesRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListMidstreamSummariesResponse.SerializeToString,
+            ),
+            'CreateMidstreamSummary': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateMidstreamSummary,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateMidstreamSummaryRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.MidstreamSummary.SerializeToString,
+            ),
+            'UpdateMidstreamSummary': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateMidstreamSummary,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateMidstreamSummaryRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.MidstreamSummary.SerializeToString,
+            ),
+            'DeleteMidstreamSummary': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteMidstreamSummary,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteMidstreamSummaryRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetStreamAnalysis': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetStreamAnalysis,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetStreamAnalysisRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.StreamAnalysis.SerializeToString,
+            ),
+            'ListStreamAnalyses': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListStreamAnalyses,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListStreamAnalysesRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListStreamAnalysesResponse.SerializeToString,
+            ),
+            'CreateStreamAnalysis': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateStreamAnalysis,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateStreamAnalysisRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.StreamAnalysis.SerializeToString,
+            ),
+            'UpdateStreamAnalysis': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateStreamAnalysis,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateStreamAnalysisRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.StreamAnalysis.SerializeToString,
+            ),
+            'DeleteStreamAnalysis': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteStreamAnalysis,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteStreamAnalysisRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetPiggingRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetPiggingRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetPiggingRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.PiggingRow.SerializeToString,
+            ),
+            'ListPiggingRows': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListPiggingRows,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListPiggingRowsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListPiggingRowsResponse.SerializeToString,
+            ),
+            'CreatePiggingRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreatePiggingRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreatePiggingRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.PiggingRow.SerializeToString,
+            ),
+            'UpdatePiggingRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdatePiggingRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdatePiggingRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.PiggingRow.SerializeToString,
+            ),
+            'DeletePiggingRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeletePiggingRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeletePiggingRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetEngineRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetEngineRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetEngineRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.EngineRow.SerializeToString,
+            ),
+            'ListEngineRows': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListEngineRows,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListEngineRowsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListEngineRowsResponse.SerializeToString,
+            ),
+            'CreateEngineRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateEngineRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateEngineRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.EngineRow.SerializeToString,
+            ),
+            'UpdateEngineRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateEngineRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateEngineRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.EngineRow.SerializeToString,
+            ),
+            'DeleteEngineRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteEngineRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteEngineRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetHeaterRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetHeaterRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetHeaterRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.HeaterRow.SerializeToString,
+            ),
+            'ListHeaterRows': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListHeaterRows,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListHeaterRowsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListHeaterRowsResponse.SerializeToString,
+            ),
+            'CreateHeaterRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateHeaterRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateHeaterRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.HeaterRow.SerializeToString,
+            ),
+            'UpdateHeaterRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateHeaterRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateHeaterRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.HeaterRow.SerializeToString,
+            ),
+            'DeleteHeaterRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteHeaterRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteHeaterRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetVesselRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetVesselRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetVesselRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.VesselRow.SerializeToString,
+            ),
+            'ListVesselRows': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListVesselRows,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListVesselRowsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListVesselRowsResponse.SerializeToString,
+            ),
+            'CreateVesselRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateVesselRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateVesselRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.VesselRow.SerializeToString,
+            ),
+            'UpdateVesselRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateVesselRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateVesselRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.VesselRow.SerializeToString,
+            ),
+            'DeleteVesselRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteVesselRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteVesselRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetDehydratorRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetDehydratorRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetDehydratorRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.DehydratorRow.SerializeToString,
+            ),
+            'ListDehydratorRows': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListDehydratorRows,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListDehydratorRowsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListDehydratorRowsResponse.SerializeToString,
+            ),
+            'CreateDehydratorRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateDehydratorRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateDehydratorRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.DehydratorRow.SerializeToString,
+            ),
+            'UpdateDehydratorRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateDehydratorRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateDehydratorRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.DehydratorRow.SerializeToString,
+            ),
+            'DeleteDehydratorRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteDehydratorRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteDehydratorRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetPneumaticRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetPneumaticRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetPneumaticRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.PneumaticRow.SerializeToString,
+            ),
+            'ListPneumaticRows': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListPneumaticRows,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListPneumaticRowsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListPneumaticRowsResponse.SerializeToString,
+            ),
+            'CreatePneumaticRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreatePneumaticRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreatePneumaticRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.PneumaticRow.SerializeToString,
+            ),
+            'UpdatePneumaticRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdatePneumaticRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdatePneumaticRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.PneumaticRow.SerializeToString,
+            ),
+            'DeletePneumaticRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeletePneumaticRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeletePneumaticRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetBlowdownRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetBlowdownRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetBlowdownRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.BlowdownRow.SerializeToString,
+            ),
+            'ListBlowdownRows': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListBlowdownRows,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListBlowdownRowsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListBlowdownRowsResponse.SerializeToString,
+            ),
+            'CreateBlowdownRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateBlowdownRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateBlowdownRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.BlowdownRow.SerializeToString,
+            ),
+            'UpdateBlowdownRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateBlowdownRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateBlowdownRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.BlowdownRow.SerializeToString,
+            ),
+            'DeleteBlowdownRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteBlowdownRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteBlowdownRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetFugitiveRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetFugitiveRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetFugitiveRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.FugitiveRow.SerializeToString,
+            ),
+            'ListFugitiveRows': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListFugitiveRows,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFugitiveRowsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFugitiveRowsResponse.SerializeToString,
+            ),
+            'CreateFugitiveRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateFugitiveRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateFugitiveRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.FugitiveRow.SerializeToString,
+            ),
+            'UpdateFugitiveRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateFugitiveRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateFugitiveRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.FugitiveRow.SerializeToString,
+            ),
+            'DeleteFugitiveRow': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteFugitiveRow,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFugitiveRowRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetHapCategory': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetHapCategory,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetHapCategoryRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_hap__category__pb2.HapCategory.SerializeToString,
+            ),
+            'ListHapCategories': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListHapCategories,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListHapCategoriesRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListHapCategoriesResponse.SerializeToString,
+            ),
+            'CreateHapCategory': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateHapCategory,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateHapCategoryRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_hap__category__pb2.HapCategory.SerializeToString,
+            ),
+            'UpdateHapCategory': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateHapCategory,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateHapCategoryRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_hap__category__pb2.HapCategory.SerializeToString,
+            ),
+            'DeleteHapCategory': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteHapCategory,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteHapCategoryRequest.FromString,
                     response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
             ),
     }
@@ -6439,6 +7376,1491 @@ class RecordService:
             target,
             '/airledger_api.inventory.v1.RecordService/DeleteFiling',
             airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFilingRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetMidstreamSummary(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetMidstreamSummary',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetMidstreamSummaryRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.MidstreamSummary.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListMidstreamSummaries(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListMidstreamSummaries',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListMidstreamSummariesRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListMidstreamSummariesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateMidstreamSummary(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateMidstreamSummary',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateMidstreamSummaryRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.MidstreamSummary.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateMidstreamSummary(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateMidstreamSummary',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateMidstreamSummaryRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.MidstreamSummary.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteMidstreamSummary(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteMidstreamSummary',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteMidstreamSummaryRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetStreamAnalysis(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetStreamAnalysis',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetStreamAnalysisRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.StreamAnalysis.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListStreamAnalyses(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListStreamAnalyses',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListStreamAnalysesRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListStreamAnalysesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateStreamAnalysis(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateStreamAnalysis',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateStreamAnalysisRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.StreamAnalysis.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateStreamAnalysis(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateStreamAnalysis',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateStreamAnalysisRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.StreamAnalysis.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteStreamAnalysis(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteStreamAnalysis',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteStreamAnalysisRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetPiggingRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetPiggingRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetPiggingRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.PiggingRow.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListPiggingRows(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListPiggingRows',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListPiggingRowsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListPiggingRowsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreatePiggingRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreatePiggingRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreatePiggingRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.PiggingRow.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdatePiggingRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdatePiggingRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdatePiggingRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.PiggingRow.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeletePiggingRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeletePiggingRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeletePiggingRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetEngineRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetEngineRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetEngineRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.EngineRow.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListEngineRows(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListEngineRows',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListEngineRowsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListEngineRowsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateEngineRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateEngineRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateEngineRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.EngineRow.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateEngineRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateEngineRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateEngineRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.EngineRow.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteEngineRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteEngineRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteEngineRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetHeaterRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetHeaterRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetHeaterRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.HeaterRow.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListHeaterRows(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListHeaterRows',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListHeaterRowsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListHeaterRowsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateHeaterRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateHeaterRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateHeaterRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.HeaterRow.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateHeaterRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateHeaterRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateHeaterRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.HeaterRow.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteHeaterRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteHeaterRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteHeaterRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetVesselRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetVesselRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetVesselRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.VesselRow.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListVesselRows(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListVesselRows',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListVesselRowsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListVesselRowsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateVesselRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateVesselRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateVesselRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.VesselRow.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateVesselRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateVesselRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateVesselRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.VesselRow.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteVesselRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteVesselRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteVesselRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetDehydratorRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetDehydratorRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetDehydratorRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.DehydratorRow.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListDehydratorRows(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListDehydratorRows',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListDehydratorRowsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListDehydratorRowsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateDehydratorRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateDehydratorRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateDehydratorRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.DehydratorRow.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateDehydratorRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateDehydratorRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateDehydratorRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.DehydratorRow.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteDehydratorRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteDehydratorRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteDehydratorRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetPneumaticRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetPneumaticRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetPneumaticRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.PneumaticRow.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListPneumaticRows(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListPneumaticRows',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListPneumaticRowsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListPneumaticRowsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreatePneumaticRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreatePneumaticRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreatePneumaticRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.PneumaticRow.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdatePneumaticRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdatePneumaticRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdatePneumaticRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.PneumaticRow.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeletePneumaticRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeletePneumaticRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeletePneumaticRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetBlowdownRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetBlowdownRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetBlowdownRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.BlowdownRow.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListBlowdownRows(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListBlowdownRows',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListBlowdownRowsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListBlowdownRowsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateBlowdownRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateBlowdownRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateBlowdownRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.BlowdownRow.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateBlowdownRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateBlowdownRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateBlowdownRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.BlowdownRow.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteBlowdownRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteBlowdownRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteBlowdownRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetFugitiveRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetFugitiveRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetFugitiveRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.FugitiveRow.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListFugitiveRows(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListFugitiveRows',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFugitiveRowsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFugitiveRowsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateFugitiveRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateFugitiveRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateFugitiveRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.FugitiveRow.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateFugitiveRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateFugitiveRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateFugitiveRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_midstream__pb2.FugitiveRow.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteFugitiveRow(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteFugitiveRow',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFugitiveRowRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetHapCategory(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetHapCategory',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetHapCategoryRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_hap__category__pb2.HapCategory.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListHapCategories(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListHapCategories',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListHapCategoriesRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListHapCategoriesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateHapCategory(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateHapCategory',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateHapCategoryRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_hap__category__pb2.HapCategory.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateHapCategory(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateHapCategory',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateHapCategoryRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_hap__category__pb2.HapCategory.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteHapCategory(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteHapCategory',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteHapCategoryRequest.SerializeToString,
             airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
             options,
             channel_credentials,

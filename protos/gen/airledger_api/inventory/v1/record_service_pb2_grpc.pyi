@@ -9,8 +9,10 @@ from airledger_api.inventory.v1 import control_pb2 as _control_pb2
 from airledger_api.inventory.v1 import emission_pb2 as _emission_pb2
 from airledger_api.inventory.v1 import filing_pb2 as _filing_pb2
 from airledger_api.inventory.v1 import fuel_pb2 as _fuel_pb2
+from airledger_api.inventory.v1 import hap_category_pb2 as _hap_category_pb2
 from airledger_api.inventory.v1 import hourly_pb2 as _hourly_pb2
 from airledger_api.inventory.v1 import library_pb2 as _library_pb2
+from airledger_api.inventory.v1 import midstream_pb2 as _midstream_pb2
 from airledger_api.inventory.v1 import permit_pb2 as _permit_pb2
 from airledger_api.inventory.v1 import point_pb2 as _point_pb2
 from airledger_api.inventory.v1 import pollutant_pb2 as _pollutant_pb2
@@ -337,6 +339,116 @@ class RecordServiceStub:
     """Changes one filing. Its key changes only by `RenameRecord`."""
     DeleteFiling: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteFilingRequest, _change_pb2.Change]
     """Deletes one filing."""
+    GetMidstreamSummary: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetMidstreamSummaryRequest, _midstream_pb2.MidstreamSummary]
+    """Gets one midstream summary."""
+    ListMidstreamSummaries: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListMidstreamSummariesRequest, _record_service_pb2.ListMidstreamSummariesResponse]
+    """Lists midstream summaries, in the order of their ids."""
+    CreateMidstreamSummary: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateMidstreamSummaryRequest, _midstream_pb2.MidstreamSummary]
+    """Creates one midstream summary, named after its key fields."""
+    UpdateMidstreamSummary: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateMidstreamSummaryRequest, _midstream_pb2.MidstreamSummary]
+    """Changes one midstream summary. Its key changes only by `RenameRecord`."""
+    DeleteMidstreamSummary: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteMidstreamSummaryRequest, _change_pb2.Change]
+    """Deletes one midstream summary."""
+    GetStreamAnalysis: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetStreamAnalysisRequest, _midstream_pb2.StreamAnalysis]
+    """Gets one stream analysis."""
+    ListStreamAnalyses: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListStreamAnalysesRequest, _record_service_pb2.ListStreamAnalysesResponse]
+    """Lists stream analyses, in the order of their ids."""
+    CreateStreamAnalysis: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateStreamAnalysisRequest, _midstream_pb2.StreamAnalysis]
+    """Creates one stream analysis, named after its key fields."""
+    UpdateStreamAnalysis: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateStreamAnalysisRequest, _midstream_pb2.StreamAnalysis]
+    """Changes one stream analysis. Its key changes only by `RenameRecord`."""
+    DeleteStreamAnalysis: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteStreamAnalysisRequest, _change_pb2.Change]
+    """Deletes one stream analysis."""
+    GetPiggingRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetPiggingRowRequest, _midstream_pb2.PiggingRow]
+    """Gets one pigging row."""
+    ListPiggingRows: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListPiggingRowsRequest, _record_service_pb2.ListPiggingRowsResponse]
+    """Lists pigging rows, in the order of their ids."""
+    CreatePiggingRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreatePiggingRowRequest, _midstream_pb2.PiggingRow]
+    """Creates one pigging row, named after its key fields."""
+    UpdatePiggingRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdatePiggingRowRequest, _midstream_pb2.PiggingRow]
+    """Changes one pigging row. Its key changes only by `RenameRecord`."""
+    DeletePiggingRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeletePiggingRowRequest, _change_pb2.Change]
+    """Deletes one pigging row."""
+    GetEngineRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetEngineRowRequest, _midstream_pb2.EngineRow]
+    """Gets one engine row."""
+    ListEngineRows: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListEngineRowsRequest, _record_service_pb2.ListEngineRowsResponse]
+    """Lists engine rows, in the order of their ids."""
+    CreateEngineRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateEngineRowRequest, _midstream_pb2.EngineRow]
+    """Creates one engine row, named after its key fields."""
+    UpdateEngineRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateEngineRowRequest, _midstream_pb2.EngineRow]
+    """Changes one engine row. Its key changes only by `RenameRecord`."""
+    DeleteEngineRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteEngineRowRequest, _change_pb2.Change]
+    """Deletes one engine row."""
+    GetHeaterRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetHeaterRowRequest, _midstream_pb2.HeaterRow]
+    """Gets one heater row."""
+    ListHeaterRows: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListHeaterRowsRequest, _record_service_pb2.ListHeaterRowsResponse]
+    """Lists heater rows, in the order of their ids."""
+    CreateHeaterRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateHeaterRowRequest, _midstream_pb2.HeaterRow]
+    """Creates one heater row, named after its key fields."""
+    UpdateHeaterRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateHeaterRowRequest, _midstream_pb2.HeaterRow]
+    """Changes one heater row. Its key changes only by `RenameRecord`."""
+    DeleteHeaterRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteHeaterRowRequest, _change_pb2.Change]
+    """Deletes one heater row."""
+    GetVesselRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetVesselRowRequest, _midstream_pb2.VesselRow]
+    """Gets one vessel row."""
+    ListVesselRows: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListVesselRowsRequest, _record_service_pb2.ListVesselRowsResponse]
+    """Lists vessel rows, in the order of their ids."""
+    CreateVesselRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateVesselRowRequest, _midstream_pb2.VesselRow]
+    """Creates one vessel row, named after its key fields."""
+    UpdateVesselRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateVesselRowRequest, _midstream_pb2.VesselRow]
+    """Changes one vessel row. Its key changes only by `RenameRecord`."""
+    DeleteVesselRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteVesselRowRequest, _change_pb2.Change]
+    """Deletes one vessel row."""
+    GetDehydratorRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetDehydratorRowRequest, _midstream_pb2.DehydratorRow]
+    """Gets one dehydrator row."""
+    ListDehydratorRows: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListDehydratorRowsRequest, _record_service_pb2.ListDehydratorRowsResponse]
+    """Lists dehydrator rows, in the order of their ids."""
+    CreateDehydratorRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateDehydratorRowRequest, _midstream_pb2.DehydratorRow]
+    """Creates one dehydrator row, named after its key fields."""
+    UpdateDehydratorRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateDehydratorRowRequest, _midstream_pb2.DehydratorRow]
+    """Changes one dehydrator row. Its key changes only by `RenameRecord`."""
+    DeleteDehydratorRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteDehydratorRowRequest, _change_pb2.Change]
+    """Deletes one dehydrator row."""
+    GetPneumaticRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetPneumaticRowRequest, _midstream_pb2.PneumaticRow]
+    """Gets one pneumatic row."""
+    ListPneumaticRows: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListPneumaticRowsRequest, _record_service_pb2.ListPneumaticRowsResponse]
+    """Lists pneumatic rows, in the order of their ids."""
+    CreatePneumaticRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreatePneumaticRowRequest, _midstream_pb2.PneumaticRow]
+    """Creates one pneumatic row, named after its key fields."""
+    UpdatePneumaticRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdatePneumaticRowRequest, _midstream_pb2.PneumaticRow]
+    """Changes one pneumatic row. Its key changes only by `RenameRecord`."""
+    DeletePneumaticRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeletePneumaticRowRequest, _change_pb2.Change]
+    """Deletes one pneumatic row."""
+    GetBlowdownRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetBlowdownRowRequest, _midstream_pb2.BlowdownRow]
+    """Gets one blowdown row."""
+    ListBlowdownRows: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListBlowdownRowsRequest, _record_service_pb2.ListBlowdownRowsResponse]
+    """Lists blowdown rows, in the order of their ids."""
+    CreateBlowdownRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateBlowdownRowRequest, _midstream_pb2.BlowdownRow]
+    """Creates one blowdown row, named after its key fields."""
+    UpdateBlowdownRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateBlowdownRowRequest, _midstream_pb2.BlowdownRow]
+    """Changes one blowdown row. Its key changes only by `RenameRecord`."""
+    DeleteBlowdownRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteBlowdownRowRequest, _change_pb2.Change]
+    """Deletes one blowdown row."""
+    GetFugitiveRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetFugitiveRowRequest, _midstream_pb2.FugitiveRow]
+    """Gets one fugitive row."""
+    ListFugitiveRows: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListFugitiveRowsRequest, _record_service_pb2.ListFugitiveRowsResponse]
+    """Lists fugitive rows, in the order of their ids."""
+    CreateFugitiveRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateFugitiveRowRequest, _midstream_pb2.FugitiveRow]
+    """Creates one fugitive row, named after its key fields."""
+    UpdateFugitiveRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateFugitiveRowRequest, _midstream_pb2.FugitiveRow]
+    """Changes one fugitive row. Its key changes only by `RenameRecord`."""
+    DeleteFugitiveRow: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteFugitiveRowRequest, _change_pb2.Change]
+    """Deletes one fugitive row."""
+    GetHapCategory: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetHapCategoryRequest, _hap_category_pb2.HapCategory]
+    """Gets one hap category."""
+    ListHapCategories: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListHapCategoriesRequest, _record_service_pb2.ListHapCategoriesResponse]
+    """Lists hap categories, in the order of their ids."""
+    CreateHapCategory: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateHapCategoryRequest, _hap_category_pb2.HapCategory]
+    """Creates one hap category, named after its key fields."""
+    UpdateHapCategory: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateHapCategoryRequest, _hap_category_pb2.HapCategory]
+    """Changes one hap category. Its key changes only by `RenameRecord`."""
+    DeleteHapCategory: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteHapCategoryRequest, _change_pb2.Change]
+    """Deletes one hap category."""
 
 @_typing.type_check_only
 class RecordServiceAsyncStub(RecordServiceStub):
@@ -633,6 +745,116 @@ class RecordServiceAsyncStub(RecordServiceStub):
     """Changes one filing. Its key changes only by `RenameRecord`."""
     DeleteFiling: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteFilingRequest, _change_pb2.Change]  # type: ignore[assignment]
     """Deletes one filing."""
+    GetMidstreamSummary: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetMidstreamSummaryRequest, _midstream_pb2.MidstreamSummary]  # type: ignore[assignment]
+    """Gets one midstream summary."""
+    ListMidstreamSummaries: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListMidstreamSummariesRequest, _record_service_pb2.ListMidstreamSummariesResponse]  # type: ignore[assignment]
+    """Lists midstream summaries, in the order of their ids."""
+    CreateMidstreamSummary: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateMidstreamSummaryRequest, _midstream_pb2.MidstreamSummary]  # type: ignore[assignment]
+    """Creates one midstream summary, named after its key fields."""
+    UpdateMidstreamSummary: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateMidstreamSummaryRequest, _midstream_pb2.MidstreamSummary]  # type: ignore[assignment]
+    """Changes one midstream summary. Its key changes only by `RenameRecord`."""
+    DeleteMidstreamSummary: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteMidstreamSummaryRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one midstream summary."""
+    GetStreamAnalysis: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetStreamAnalysisRequest, _midstream_pb2.StreamAnalysis]  # type: ignore[assignment]
+    """Gets one stream analysis."""
+    ListStreamAnalyses: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListStreamAnalysesRequest, _record_service_pb2.ListStreamAnalysesResponse]  # type: ignore[assignment]
+    """Lists stream analyses, in the order of their ids."""
+    CreateStreamAnalysis: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateStreamAnalysisRequest, _midstream_pb2.StreamAnalysis]  # type: ignore[assignment]
+    """Creates one stream analysis, named after its key fields."""
+    UpdateStreamAnalysis: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateStreamAnalysisRequest, _midstream_pb2.StreamAnalysis]  # type: ignore[assignment]
+    """Changes one stream analysis. Its key changes only by `RenameRecord`."""
+    DeleteStreamAnalysis: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteStreamAnalysisRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one stream analysis."""
+    GetPiggingRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetPiggingRowRequest, _midstream_pb2.PiggingRow]  # type: ignore[assignment]
+    """Gets one pigging row."""
+    ListPiggingRows: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListPiggingRowsRequest, _record_service_pb2.ListPiggingRowsResponse]  # type: ignore[assignment]
+    """Lists pigging rows, in the order of their ids."""
+    CreatePiggingRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreatePiggingRowRequest, _midstream_pb2.PiggingRow]  # type: ignore[assignment]
+    """Creates one pigging row, named after its key fields."""
+    UpdatePiggingRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdatePiggingRowRequest, _midstream_pb2.PiggingRow]  # type: ignore[assignment]
+    """Changes one pigging row. Its key changes only by `RenameRecord`."""
+    DeletePiggingRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeletePiggingRowRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one pigging row."""
+    GetEngineRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetEngineRowRequest, _midstream_pb2.EngineRow]  # type: ignore[assignment]
+    """Gets one engine row."""
+    ListEngineRows: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListEngineRowsRequest, _record_service_pb2.ListEngineRowsResponse]  # type: ignore[assignment]
+    """Lists engine rows, in the order of their ids."""
+    CreateEngineRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateEngineRowRequest, _midstream_pb2.EngineRow]  # type: ignore[assignment]
+    """Creates one engine row, named after its key fields."""
+    UpdateEngineRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateEngineRowRequest, _midstream_pb2.EngineRow]  # type: ignore[assignment]
+    """Changes one engine row. Its key changes only by `RenameRecord`."""
+    DeleteEngineRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteEngineRowRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one engine row."""
+    GetHeaterRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetHeaterRowRequest, _midstream_pb2.HeaterRow]  # type: ignore[assignment]
+    """Gets one heater row."""
+    ListHeaterRows: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListHeaterRowsRequest, _record_service_pb2.ListHeaterRowsResponse]  # type: ignore[assignment]
+    """Lists heater rows, in the order of their ids."""
+    CreateHeaterRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateHeaterRowRequest, _midstream_pb2.HeaterRow]  # type: ignore[assignment]
+    """Creates one heater row, named after its key fields."""
+    UpdateHeaterRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateHeaterRowRequest, _midstream_pb2.HeaterRow]  # type: ignore[assignment]
+    """Changes one heater row. Its key changes only by `RenameRecord`."""
+    DeleteHeaterRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteHeaterRowRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one heater row."""
+    GetVesselRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetVesselRowRequest, _midstream_pb2.VesselRow]  # type: ignore[assignment]
+    """Gets one vessel row."""
+    ListVesselRows: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListVesselRowsRequest, _record_service_pb2.ListVesselRowsResponse]  # type: ignore[assignment]
+    """Lists vessel rows, in the order of their ids."""
+    CreateVesselRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateVesselRowRequest, _midstream_pb2.VesselRow]  # type: ignore[assignment]
+    """Creates one vessel row, named after its key fields."""
+    UpdateVesselRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateVesselRowRequest, _midstream_pb2.VesselRow]  # type: ignore[assignment]
+    """Changes one vessel row. Its key changes only by `RenameRecord`."""
+    DeleteVesselRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteVesselRowRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one vessel row."""
+    GetDehydratorRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetDehydratorRowRequest, _midstream_pb2.DehydratorRow]  # type: ignore[assignment]
+    """Gets one dehydrator row."""
+    ListDehydratorRows: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListDehydratorRowsRequest, _record_service_pb2.ListDehydratorRowsResponse]  # type: ignore[assignment]
+    """Lists dehydrator rows, in the order of their ids."""
+    CreateDehydratorRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateDehydratorRowRequest, _midstream_pb2.DehydratorRow]  # type: ignore[assignment]
+    """Creates one dehydrator row, named after its key fields."""
+    UpdateDehydratorRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateDehydratorRowRequest, _midstream_pb2.DehydratorRow]  # type: ignore[assignment]
+    """Changes one dehydrator row. Its key changes only by `RenameRecord`."""
+    DeleteDehydratorRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteDehydratorRowRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one dehydrator row."""
+    GetPneumaticRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetPneumaticRowRequest, _midstream_pb2.PneumaticRow]  # type: ignore[assignment]
+    """Gets one pneumatic row."""
+    ListPneumaticRows: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListPneumaticRowsRequest, _record_service_pb2.ListPneumaticRowsResponse]  # type: ignore[assignment]
+    """Lists pneumatic rows, in the order of their ids."""
+    CreatePneumaticRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreatePneumaticRowRequest, _midstream_pb2.PneumaticRow]  # type: ignore[assignment]
+    """Creates one pneumatic row, named after its key fields."""
+    UpdatePneumaticRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdatePneumaticRowRequest, _midstream_pb2.PneumaticRow]  # type: ignore[assignment]
+    """Changes one pneumatic row. Its key changes only by `RenameRecord`."""
+    DeletePneumaticRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeletePneumaticRowRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one pneumatic row."""
+    GetBlowdownRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetBlowdownRowRequest, _midstream_pb2.BlowdownRow]  # type: ignore[assignment]
+    """Gets one blowdown row."""
+    ListBlowdownRows: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListBlowdownRowsRequest, _record_service_pb2.ListBlowdownRowsResponse]  # type: ignore[assignment]
+    """Lists blowdown rows, in the order of their ids."""
+    CreateBlowdownRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateBlowdownRowRequest, _midstream_pb2.BlowdownRow]  # type: ignore[assignment]
+    """Creates one blowdown row, named after its key fields."""
+    UpdateBlowdownRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateBlowdownRowRequest, _midstream_pb2.BlowdownRow]  # type: ignore[assignment]
+    """Changes one blowdown row. Its key changes only by `RenameRecord`."""
+    DeleteBlowdownRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteBlowdownRowRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one blowdown row."""
+    GetFugitiveRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetFugitiveRowRequest, _midstream_pb2.FugitiveRow]  # type: ignore[assignment]
+    """Gets one fugitive row."""
+    ListFugitiveRows: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListFugitiveRowsRequest, _record_service_pb2.ListFugitiveRowsResponse]  # type: ignore[assignment]
+    """Lists fugitive rows, in the order of their ids."""
+    CreateFugitiveRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateFugitiveRowRequest, _midstream_pb2.FugitiveRow]  # type: ignore[assignment]
+    """Creates one fugitive row, named after its key fields."""
+    UpdateFugitiveRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateFugitiveRowRequest, _midstream_pb2.FugitiveRow]  # type: ignore[assignment]
+    """Changes one fugitive row. Its key changes only by `RenameRecord`."""
+    DeleteFugitiveRow: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteFugitiveRowRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one fugitive row."""
+    GetHapCategory: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetHapCategoryRequest, _hap_category_pb2.HapCategory]  # type: ignore[assignment]
+    """Gets one hap category."""
+    ListHapCategories: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListHapCategoriesRequest, _record_service_pb2.ListHapCategoriesResponse]  # type: ignore[assignment]
+    """Lists hap categories, in the order of their ids."""
+    CreateHapCategory: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateHapCategoryRequest, _hap_category_pb2.HapCategory]  # type: ignore[assignment]
+    """Creates one hap category, named after its key fields."""
+    UpdateHapCategory: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateHapCategoryRequest, _hap_category_pb2.HapCategory]  # type: ignore[assignment]
+    """Changes one hap category. Its key changes only by `RenameRecord`."""
+    DeleteHapCategory: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteHapCategoryRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one hap category."""
 
 class RecordServiceServicer(metaclass=_abc_1.ABCMeta):
     """Get, List, Create, Update and Delete for every kind of record."""
@@ -1796,5 +2018,445 @@ class RecordServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
         """Deletes one filing."""
+
+    @_abc_1.abstractmethod
+    def GetMidstreamSummary(
+        self,
+        request: _record_service_pb2.GetMidstreamSummaryRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_midstream_pb2.MidstreamSummary, _abc.Awaitable[_midstream_pb2.MidstreamSummary]]:
+        """Gets one midstream summary."""
+
+    @_abc_1.abstractmethod
+    def ListMidstreamSummaries(
+        self,
+        request: _record_service_pb2.ListMidstreamSummariesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListMidstreamSummariesResponse, _abc.Awaitable[_record_service_pb2.ListMidstreamSummariesResponse]]:
+        """Lists midstream summaries, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateMidstreamSummary(
+        self,
+        request: _record_service_pb2.CreateMidstreamSummaryRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_midstream_pb2.MidstreamSummary, _abc.Awaitable[_midstream_pb2.MidstreamSummary]]:
+        """Creates one midstream summary, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateMidstreamSummary(
+        self,
+        request: _record_service_pb2.UpdateMidstreamSummaryRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_midstream_pb2.MidstreamSummary, _abc.Awaitable[_midstream_pb2.MidstreamSummary]]:
+        """Changes one midstream summary. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteMidstreamSummary(
+        self,
+        request: _record_service_pb2.DeleteMidstreamSummaryRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one midstream summary."""
+
+    @_abc_1.abstractmethod
+    def GetStreamAnalysis(
+        self,
+        request: _record_service_pb2.GetStreamAnalysisRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_midstream_pb2.StreamAnalysis, _abc.Awaitable[_midstream_pb2.StreamAnalysis]]:
+        """Gets one stream analysis."""
+
+    @_abc_1.abstractmethod
+    def ListStreamAnalyses(
+        self,
+        request: _record_service_pb2.ListStreamAnalysesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListStreamAnalysesResponse, _abc.Awaitable[_record_service_pb2.ListStreamAnalysesResponse]]:
+        """Lists stream analyses, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateStreamAnalysis(
+        self,
+        request: _record_service_pb2.CreateStreamAnalysisRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_midstream_pb2.StreamAnalysis, _abc.Awaitable[_midstream_pb2.StreamAnalysis]]:
+        """Creates one stream analysis, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateStreamAnalysis(
+        self,
+        request: _record_service_pb2.UpdateStreamAnalysisRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_midstream_pb2.StreamAnalysis, _abc.Awaitable[_midstream_pb2.StreamAnalysis]]:
+        """Changes one stream analysis. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteStreamAnalysis(
+        self,
+        request: _record_service_pb2.DeleteStreamAnalysisRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one stream analysis."""
+
+    @_abc_1.abstractmethod
+    def GetPiggingRow(
+        self,
+        request: _record_service_pb2.GetPiggingRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_midstream_pb2.PiggingRow, _abc.Awaitable[_midstream_pb2.PiggingRow]]:
+        """Gets one pigging row."""
+
+    @_abc_1.abstractmethod
+    def ListPiggingRows(
+        self,
+        request: _record_service_pb2.ListPiggingRowsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListPiggingRowsResponse, _abc.Awaitable[_record_service_pb2.ListPiggingRowsResponse]]:
+        """Lists pigging rows, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreatePiggingRow(
+        self,
+        request: _record_service_pb2.CreatePiggingRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_midstream_pb2.PiggingRow, _abc.Awaitable[_midstream_pb2.PiggingRow]]:
+        """Creates one pigging row, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdatePiggingRow(
+        self,
+        request: _record_service_pb2.UpdatePiggingRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_midstream_pb2.PiggingRow, _abc.Awaitable[_midstream_pb2.PiggingRow]]:
+        """Changes one pigging row. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeletePiggingRow(
+        self,
+        request: _record_service_pb2.DeletePiggingRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one pigging row."""
+
+    @_abc_1.abstractmethod
+    def GetEngineRow(
+        self,
+        request: _record_service_pb2.GetEngineRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_midstream_pb2.EngineRow, _abc.Awaitable[_midstream_pb2.EngineRow]]:
+        """Gets one engine row."""
+
+    @_abc_1.abstractmethod
+    def ListEngineRows(
+        self,
+        request: _record_service_pb2.ListEngineRowsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListEngineRowsResponse, _abc.Awaitable[_record_service_pb2.ListEngineRowsResponse]]:
+        """Lists engine rows, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateEngineRow(
+        self,
+        request: _record_service_pb2.CreateEngineRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_midstream_pb2.EngineRow, _abc.Awaitable[_midstream_pb2.EngineRow]]:
+        """Creates one engine row, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateEngineRow(
+        self,
+        request: _record_service_pb2.UpdateEngineRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_midstream_pb2.EngineRow, _abc.Awaitable[_midstream_pb2.EngineRow]]:
+        """Changes one engine row. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteEngineRow(
+        self,
+        request: _record_service_pb2.DeleteEngineRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one engine row."""
+
+    @_abc_1.abstractmethod
+    def GetHeaterRow(
+        self,
+        request: _record_service_pb2.GetHeaterRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_midstream_pb2.HeaterRow, _abc.Awaitable[_midstream_pb2.HeaterRow]]:
+        """Gets one heater row."""
+
+    @_abc_1.abstractmethod
+    def ListHeaterRows(
+        self,
+        request: _record_service_pb2.ListHeaterRowsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListHeaterRowsResponse, _abc.Awaitable[_record_service_pb2.ListHeaterRowsResponse]]:
+        """Lists heater rows, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateHeaterRow(
+        self,
+        request: _record_service_pb2.CreateHeaterRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_midstream_pb2.HeaterRow, _abc.Awaitable[_midstream_pb2.HeaterRow]]:
+        """Creates one heater row, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateHeaterRow(
+        self,
+        request: _record_service_pb2.UpdateHeaterRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_midstream_pb2.HeaterRow, _abc.Awaitable[_midstream_pb2.HeaterRow]]:
+        """Changes one heater row. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteHeaterRow(
+        self,
+        request: _record_service_pb2.DeleteHeaterRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one heater row."""
+
+    @_abc_1.abstractmethod
+    def GetVesselRow(
+        self,
+        request: _record_service_pb2.GetVesselRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_midstream_pb2.VesselRow, _abc.Awaitable[_midstream_pb2.VesselRow]]:
+        """Gets one vessel row."""
+
+    @_abc_1.abstractmethod
+    def ListVesselRows(
+        self,
+        request: _record_service_pb2.ListVesselRowsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListVesselRowsResponse, _abc.Awaitable[_record_service_pb2.ListVesselRowsResponse]]:
+        """Lists vessel rows, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateVesselRow(
+        self,
+        request: _record_service_pb2.CreateVesselRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_midstream_pb2.VesselRow, _abc.Awaitable[_midstream_pb2.VesselRow]]:
+        """Creates one vessel row, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateVesselRow(
+        self,
+        request: _record_service_pb2.UpdateVesselRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_midstream_pb2.VesselRow, _abc.Awaitable[_midstream_pb2.VesselRow]]:
+        """Changes one vessel row. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteVesselRow(
+        self,
+        request: _record_service_pb2.DeleteVesselRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one vessel row."""
+
+    @_abc_1.abstractmethod
+    def GetDehydratorRow(
+        self,
+        request: _record_service_pb2.GetDehydratorRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_midstream_pb2.DehydratorRow, _abc.Awaitable[_midstream_pb2.DehydratorRow]]:
+        """Gets one dehydrator row."""
+
+    @_abc_1.abstractmethod
+    def ListDehydratorRows(
+        self,
+        request: _record_service_pb2.ListDehydratorRowsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListDehydratorRowsResponse, _abc.Awaitable[_record_service_pb2.ListDehydratorRowsResponse]]:
+        """Lists dehydrator rows, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateDehydratorRow(
+        self,
+        request: _record_service_pb2.CreateDehydratorRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_midstream_pb2.DehydratorRow, _abc.Awaitable[_midstream_pb2.DehydratorRow]]:
+        """Creates one dehydrator row, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateDehydratorRow(
+        self,
+        request: _record_service_pb2.UpdateDehydratorRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_midstream_pb2.DehydratorRow, _abc.Awaitable[_midstream_pb2.DehydratorRow]]:
+        """Changes one dehydrator row. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteDehydratorRow(
+        self,
+        request: _record_service_pb2.DeleteDehydratorRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one dehydrator row."""
+
+    @_abc_1.abstractmethod
+    def GetPneumaticRow(
+        self,
+        request: _record_service_pb2.GetPneumaticRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_midstream_pb2.PneumaticRow, _abc.Awaitable[_midstream_pb2.PneumaticRow]]:
+        """Gets one pneumatic row."""
+
+    @_abc_1.abstractmethod
+    def ListPneumaticRows(
+        self,
+        request: _record_service_pb2.ListPneumaticRowsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListPneumaticRowsResponse, _abc.Awaitable[_record_service_pb2.ListPneumaticRowsResponse]]:
+        """Lists pneumatic rows, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreatePneumaticRow(
+        self,
+        request: _record_service_pb2.CreatePneumaticRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_midstream_pb2.PneumaticRow, _abc.Awaitable[_midstream_pb2.PneumaticRow]]:
+        """Creates one pneumatic row, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdatePneumaticRow(
+        self,
+        request: _record_service_pb2.UpdatePneumaticRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_midstream_pb2.PneumaticRow, _abc.Awaitable[_midstream_pb2.PneumaticRow]]:
+        """Changes one pneumatic row. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeletePneumaticRow(
+        self,
+        request: _record_service_pb2.DeletePneumaticRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one pneumatic row."""
+
+    @_abc_1.abstractmethod
+    def GetBlowdownRow(
+        self,
+        request: _record_service_pb2.GetBlowdownRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_midstream_pb2.BlowdownRow, _abc.Awaitable[_midstream_pb2.BlowdownRow]]:
+        """Gets one blowdown row."""
+
+    @_abc_1.abstractmethod
+    def ListBlowdownRows(
+        self,
+        request: _record_service_pb2.ListBlowdownRowsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListBlowdownRowsResponse, _abc.Awaitable[_record_service_pb2.ListBlowdownRowsResponse]]:
+        """Lists blowdown rows, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateBlowdownRow(
+        self,
+        request: _record_service_pb2.CreateBlowdownRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_midstream_pb2.BlowdownRow, _abc.Awaitable[_midstream_pb2.BlowdownRow]]:
+        """Creates one blowdown row, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateBlowdownRow(
+        self,
+        request: _record_service_pb2.UpdateBlowdownRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_midstream_pb2.BlowdownRow, _abc.Awaitable[_midstream_pb2.BlowdownRow]]:
+        """Changes one blowdown row. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteBlowdownRow(
+        self,
+        request: _record_service_pb2.DeleteBlowdownRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one blowdown row."""
+
+    @_abc_1.abstractmethod
+    def GetFugitiveRow(
+        self,
+        request: _record_service_pb2.GetFugitiveRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_midstream_pb2.FugitiveRow, _abc.Awaitable[_midstream_pb2.FugitiveRow]]:
+        """Gets one fugitive row."""
+
+    @_abc_1.abstractmethod
+    def ListFugitiveRows(
+        self,
+        request: _record_service_pb2.ListFugitiveRowsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListFugitiveRowsResponse, _abc.Awaitable[_record_service_pb2.ListFugitiveRowsResponse]]:
+        """Lists fugitive rows, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateFugitiveRow(
+        self,
+        request: _record_service_pb2.CreateFugitiveRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_midstream_pb2.FugitiveRow, _abc.Awaitable[_midstream_pb2.FugitiveRow]]:
+        """Creates one fugitive row, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateFugitiveRow(
+        self,
+        request: _record_service_pb2.UpdateFugitiveRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_midstream_pb2.FugitiveRow, _abc.Awaitable[_midstream_pb2.FugitiveRow]]:
+        """Changes one fugitive row. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteFugitiveRow(
+        self,
+        request: _record_service_pb2.DeleteFugitiveRowRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one fugitive row."""
+
+    @_abc_1.abstractmethod
+    def GetHapCategory(
+        self,
+        request: _record_service_pb2.GetHapCategoryRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_hap_category_pb2.HapCategory, _abc.Awaitable[_hap_category_pb2.HapCategory]]:
+        """Gets one hap category."""
+
+    @_abc_1.abstractmethod
+    def ListHapCategories(
+        self,
+        request: _record_service_pb2.ListHapCategoriesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListHapCategoriesResponse, _abc.Awaitable[_record_service_pb2.ListHapCategoriesResponse]]:
+        """Lists hap categories, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateHapCategory(
+        self,
+        request: _record_service_pb2.CreateHapCategoryRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_hap_category_pb2.HapCategory, _abc.Awaitable[_hap_category_pb2.HapCategory]]:
+        """Creates one hap category, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateHapCategory(
+        self,
+        request: _record_service_pb2.UpdateHapCategoryRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_hap_category_pb2.HapCategory, _abc.Awaitable[_hap_category_pb2.HapCategory]]:
+        """Changes one hap category. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteHapCategory(
+        self,
+        request: _record_service_pb2.DeleteHapCategoryRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one hap category."""
 
 def add_RecordServiceServicer_to_server(servicer: RecordServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

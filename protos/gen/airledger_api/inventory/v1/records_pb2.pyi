@@ -8,8 +8,10 @@ from airledger_api.inventory.v1 import control_pb2 as _control_pb2
 from airledger_api.inventory.v1 import emission_pb2 as _emission_pb2
 from airledger_api.inventory.v1 import filing_pb2 as _filing_pb2
 from airledger_api.inventory.v1 import fuel_pb2 as _fuel_pb2
+from airledger_api.inventory.v1 import hap_category_pb2 as _hap_category_pb2
 from airledger_api.inventory.v1 import hourly_pb2 as _hourly_pb2
 from airledger_api.inventory.v1 import library_pb2 as _library_pb2
+from airledger_api.inventory.v1 import midstream_pb2 as _midstream_pb2
 from airledger_api.inventory.v1 import permit_pb2 as _permit_pb2
 from airledger_api.inventory.v1 import point_pb2 as _point_pb2
 from airledger_api.inventory.v1 import pollutant_pb2 as _pollutant_pb2
@@ -66,6 +68,17 @@ class Record(_message.Message):
     FUEL_USE_FIELD_NUMBER: _builtins.int
     FEE_SETTING_FIELD_NUMBER: _builtins.int
     FILING_FIELD_NUMBER: _builtins.int
+    MIDSTREAM_SUMMARY_FIELD_NUMBER: _builtins.int
+    STREAM_ANALYSIS_FIELD_NUMBER: _builtins.int
+    PIGGING_ROW_FIELD_NUMBER: _builtins.int
+    ENGINE_ROW_FIELD_NUMBER: _builtins.int
+    HEATER_ROW_FIELD_NUMBER: _builtins.int
+    VESSEL_ROW_FIELD_NUMBER: _builtins.int
+    DEHYDRATOR_ROW_FIELD_NUMBER: _builtins.int
+    PNEUMATIC_ROW_FIELD_NUMBER: _builtins.int
+    BLOWDOWN_ROW_FIELD_NUMBER: _builtins.int
+    FUGITIVE_ROW_FIELD_NUMBER: _builtins.int
+    HAP_CATEGORY_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def site(self) -> _site_pb2.Site:
         """A `Site`."""
@@ -182,6 +195,50 @@ class Record(_message.Message):
     def filing(self) -> _filing_pb2.Filing:
         """A `Filing`."""
 
+    @_builtins.property
+    def midstream_summary(self) -> _midstream_pb2.MidstreamSummary:
+        """A `MidstreamSummary`."""
+
+    @_builtins.property
+    def stream_analysis(self) -> _midstream_pb2.StreamAnalysis:
+        """A `StreamAnalysis`."""
+
+    @_builtins.property
+    def pigging_row(self) -> _midstream_pb2.PiggingRow:
+        """A `PiggingRow`."""
+
+    @_builtins.property
+    def engine_row(self) -> _midstream_pb2.EngineRow:
+        """A `EngineRow`."""
+
+    @_builtins.property
+    def heater_row(self) -> _midstream_pb2.HeaterRow:
+        """A `HeaterRow`."""
+
+    @_builtins.property
+    def vessel_row(self) -> _midstream_pb2.VesselRow:
+        """A `VesselRow`."""
+
+    @_builtins.property
+    def dehydrator_row(self) -> _midstream_pb2.DehydratorRow:
+        """A `DehydratorRow`."""
+
+    @_builtins.property
+    def pneumatic_row(self) -> _midstream_pb2.PneumaticRow:
+        """A `PneumaticRow`."""
+
+    @_builtins.property
+    def blowdown_row(self) -> _midstream_pb2.BlowdownRow:
+        """A `BlowdownRow`."""
+
+    @_builtins.property
+    def fugitive_row(self) -> _midstream_pb2.FugitiveRow:
+        """A `FugitiveRow`."""
+
+    @_builtins.property
+    def hap_category(self) -> _hap_category_pb2.HapCategory:
+        """A `HapCategory`."""
+
     def __init__(
         self,
         *,
@@ -214,12 +271,23 @@ class Record(_message.Message):
         fuel_use: _fuel_pb2.FuelUse | None = ...,
         fee_setting: _filing_pb2.FeeSetting | None = ...,
         filing: _filing_pb2.Filing | None = ...,
+        midstream_summary: _midstream_pb2.MidstreamSummary | None = ...,
+        stream_analysis: _midstream_pb2.StreamAnalysis | None = ...,
+        pigging_row: _midstream_pb2.PiggingRow | None = ...,
+        engine_row: _midstream_pb2.EngineRow | None = ...,
+        heater_row: _midstream_pb2.HeaterRow | None = ...,
+        vessel_row: _midstream_pb2.VesselRow | None = ...,
+        dehydrator_row: _midstream_pb2.DehydratorRow | None = ...,
+        pneumatic_row: _midstream_pb2.PneumaticRow | None = ...,
+        blowdown_row: _midstream_pb2.BlowdownRow | None = ...,
+        fugitive_row: _midstream_pb2.FugitiveRow | None = ...,
+        hap_category: _hap_category_pb2.HapCategory | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["acknowledgement", b"acknowledgement", "activity", b"activity", "chemical_efficiency", b"chemical_efficiency", "component_count", b"component_count", "contact", b"contact", "contaminant", b"contaminant", "control_device", b"control_device", "emission", b"emission", "fee_setting", b"fee_setting", "filing", b"filing", "fuel_use", b"fuel_use", "hourly_edit", b"hourly_edit", "inventory", b"inventory", "kind", b"kind", "library_factor", b"library_factor", "major_source_threshold", b"major_source_threshold", "material", b"material", "material_factor", b"material_factor", "monthly_activity", b"monthly_activity", "monthly_emission", b"monthly_emission", "path", b"path", "path_device", b"path_device", "permit_limit", b"permit_limit", "point", b"point", "pollutant", b"pollutant", "process", b"process", "process_capacity", b"process_capacity", "site", b"site", "source", b"source", "source_classification", b"source_classification"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["acknowledgement", b"acknowledgement", "activity", b"activity", "blowdown_row", b"blowdown_row", "chemical_efficiency", b"chemical_efficiency", "component_count", b"component_count", "contact", b"contact", "contaminant", b"contaminant", "control_device", b"control_device", "dehydrator_row", b"dehydrator_row", "emission", b"emission", "engine_row", b"engine_row", "fee_setting", b"fee_setting", "filing", b"filing", "fuel_use", b"fuel_use", "fugitive_row", b"fugitive_row", "hap_category", b"hap_category", "heater_row", b"heater_row", "hourly_edit", b"hourly_edit", "inventory", b"inventory", "kind", b"kind", "library_factor", b"library_factor", "major_source_threshold", b"major_source_threshold", "material", b"material", "material_factor", b"material_factor", "midstream_summary", b"midstream_summary", "monthly_activity", b"monthly_activity", "monthly_emission", b"monthly_emission", "path", b"path", "path_device", b"path_device", "permit_limit", b"permit_limit", "pigging_row", b"pigging_row", "pneumatic_row", b"pneumatic_row", "point", b"point", "pollutant", b"pollutant", "process", b"process", "process_capacity", b"process_capacity", "site", b"site", "source", b"source", "source_classification", b"source_classification", "stream_analysis", b"stream_analysis", "vessel_row", b"vessel_row"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["acknowledgement", b"acknowledgement", "activity", b"activity", "chemical_efficiency", b"chemical_efficiency", "component_count", b"component_count", "contact", b"contact", "contaminant", b"contaminant", "control_device", b"control_device", "emission", b"emission", "fee_setting", b"fee_setting", "filing", b"filing", "fuel_use", b"fuel_use", "hourly_edit", b"hourly_edit", "inventory", b"inventory", "kind", b"kind", "library_factor", b"library_factor", "major_source_threshold", b"major_source_threshold", "material", b"material", "material_factor", b"material_factor", "monthly_activity", b"monthly_activity", "monthly_emission", b"monthly_emission", "path", b"path", "path_device", b"path_device", "permit_limit", b"permit_limit", "point", b"point", "pollutant", b"pollutant", "process", b"process", "process_capacity", b"process_capacity", "site", b"site", "source", b"source", "source_classification", b"source_classification"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["acknowledgement", b"acknowledgement", "activity", b"activity", "blowdown_row", b"blowdown_row", "chemical_efficiency", b"chemical_efficiency", "component_count", b"component_count", "contact", b"contact", "contaminant", b"contaminant", "control_device", b"control_device", "dehydrator_row", b"dehydrator_row", "emission", b"emission", "engine_row", b"engine_row", "fee_setting", b"fee_setting", "filing", b"filing", "fuel_use", b"fuel_use", "fugitive_row", b"fugitive_row", "hap_category", b"hap_category", "heater_row", b"heater_row", "hourly_edit", b"hourly_edit", "inventory", b"inventory", "kind", b"kind", "library_factor", b"library_factor", "major_source_threshold", b"major_source_threshold", "material", b"material", "material_factor", b"material_factor", "midstream_summary", b"midstream_summary", "monthly_activity", b"monthly_activity", "monthly_emission", b"monthly_emission", "path", b"path", "path_device", b"path_device", "permit_limit", b"permit_limit", "pigging_row", b"pigging_row", "pneumatic_row", b"pneumatic_row", "point", b"point", "pollutant", b"pollutant", "process", b"process", "process_capacity", b"process_capacity", "site", b"site", "source", b"source", "source_classification", b"source_classification", "stream_analysis", b"stream_analysis", "vessel_row", b"vessel_row"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["site", "inventory", "pollutant", "contaminant", "library_factor", "source_classification", "contact", "source", "component_count", "point", "control_device", "chemical_efficiency", "process", "path", "path_device", "activity", "material", "material_factor", "emission", "hourly_edit", "acknowledgement", "permit_limit", "monthly_activity", "monthly_emission", "process_capacity", "major_source_threshold", "fuel_use", "fee_setting", "filing"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["site", "inventory", "pollutant", "contaminant", "library_factor", "source_classification", "contact", "source", "component_count", "point", "control_device", "chemical_efficiency", "process", "path", "path_device", "activity", "material", "material_factor", "emission", "hourly_edit", "acknowledgement", "permit_limit", "monthly_activity", "monthly_emission", "process_capacity", "major_source_threshold", "fuel_use", "fee_setting", "filing", "midstream_summary", "stream_analysis", "pigging_row", "engine_row", "heater_row", "vessel_row", "dehydrator_row", "pneumatic_row", "blowdown_row", "fugitive_row", "hap_category"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 
@@ -260,6 +328,17 @@ class Records(_message.Message):
     FUEL_USES_FIELD_NUMBER: _builtins.int
     FEE_SETTINGS_FIELD_NUMBER: _builtins.int
     FILINGS_FIELD_NUMBER: _builtins.int
+    MIDSTREAM_SUMMARIES_FIELD_NUMBER: _builtins.int
+    STREAM_ANALYSES_FIELD_NUMBER: _builtins.int
+    PIGGING_ROWS_FIELD_NUMBER: _builtins.int
+    ENGINE_ROWS_FIELD_NUMBER: _builtins.int
+    HEATER_ROWS_FIELD_NUMBER: _builtins.int
+    VESSEL_ROWS_FIELD_NUMBER: _builtins.int
+    DEHYDRATOR_ROWS_FIELD_NUMBER: _builtins.int
+    PNEUMATIC_ROWS_FIELD_NUMBER: _builtins.int
+    BLOWDOWN_ROWS_FIELD_NUMBER: _builtins.int
+    FUGITIVE_ROWS_FIELD_NUMBER: _builtins.int
+    HAP_CATEGORIES_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def sites(self) -> _containers.RepeatedCompositeFieldContainer[_site_pb2.Site]:
         """The sites."""
@@ -376,6 +455,50 @@ class Records(_message.Message):
     def filings(self) -> _containers.RepeatedCompositeFieldContainer[_filing_pb2.Filing]:
         """The filings."""
 
+    @_builtins.property
+    def midstream_summaries(self) -> _containers.RepeatedCompositeFieldContainer[_midstream_pb2.MidstreamSummary]:
+        """The midstream summaries."""
+
+    @_builtins.property
+    def stream_analyses(self) -> _containers.RepeatedCompositeFieldContainer[_midstream_pb2.StreamAnalysis]:
+        """The stream analyses."""
+
+    @_builtins.property
+    def pigging_rows(self) -> _containers.RepeatedCompositeFieldContainer[_midstream_pb2.PiggingRow]:
+        """The pigging rows."""
+
+    @_builtins.property
+    def engine_rows(self) -> _containers.RepeatedCompositeFieldContainer[_midstream_pb2.EngineRow]:
+        """The engine rows."""
+
+    @_builtins.property
+    def heater_rows(self) -> _containers.RepeatedCompositeFieldContainer[_midstream_pb2.HeaterRow]:
+        """The heater rows."""
+
+    @_builtins.property
+    def vessel_rows(self) -> _containers.RepeatedCompositeFieldContainer[_midstream_pb2.VesselRow]:
+        """The vessel rows."""
+
+    @_builtins.property
+    def dehydrator_rows(self) -> _containers.RepeatedCompositeFieldContainer[_midstream_pb2.DehydratorRow]:
+        """The dehydrator rows."""
+
+    @_builtins.property
+    def pneumatic_rows(self) -> _containers.RepeatedCompositeFieldContainer[_midstream_pb2.PneumaticRow]:
+        """The pneumatic rows."""
+
+    @_builtins.property
+    def blowdown_rows(self) -> _containers.RepeatedCompositeFieldContainer[_midstream_pb2.BlowdownRow]:
+        """The blowdown rows."""
+
+    @_builtins.property
+    def fugitive_rows(self) -> _containers.RepeatedCompositeFieldContainer[_midstream_pb2.FugitiveRow]:
+        """The fugitive rows."""
+
+    @_builtins.property
+    def hap_categories(self) -> _containers.RepeatedCompositeFieldContainer[_hap_category_pb2.HapCategory]:
+        """The hap categories."""
+
     def __init__(
         self,
         *,
@@ -408,10 +531,21 @@ class Records(_message.Message):
         fuel_uses: _abc.Iterable[_fuel_pb2.FuelUse] | None = ...,
         fee_settings: _abc.Iterable[_filing_pb2.FeeSetting] | None = ...,
         filings: _abc.Iterable[_filing_pb2.Filing] | None = ...,
+        midstream_summaries: _abc.Iterable[_midstream_pb2.MidstreamSummary] | None = ...,
+        stream_analyses: _abc.Iterable[_midstream_pb2.StreamAnalysis] | None = ...,
+        pigging_rows: _abc.Iterable[_midstream_pb2.PiggingRow] | None = ...,
+        engine_rows: _abc.Iterable[_midstream_pb2.EngineRow] | None = ...,
+        heater_rows: _abc.Iterable[_midstream_pb2.HeaterRow] | None = ...,
+        vessel_rows: _abc.Iterable[_midstream_pb2.VesselRow] | None = ...,
+        dehydrator_rows: _abc.Iterable[_midstream_pb2.DehydratorRow] | None = ...,
+        pneumatic_rows: _abc.Iterable[_midstream_pb2.PneumaticRow] | None = ...,
+        blowdown_rows: _abc.Iterable[_midstream_pb2.BlowdownRow] | None = ...,
+        fugitive_rows: _abc.Iterable[_midstream_pb2.FugitiveRow] | None = ...,
+        hap_categories: _abc.Iterable[_hap_category_pb2.HapCategory] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["acknowledgements", b"acknowledgements", "activities", b"activities", "chemical_efficiencies", b"chemical_efficiencies", "component_counts", b"component_counts", "contacts", b"contacts", "contaminants", b"contaminants", "control_devices", b"control_devices", "emissions", b"emissions", "fee_settings", b"fee_settings", "filings", b"filings", "fuel_uses", b"fuel_uses", "hourly_edits", b"hourly_edits", "inventories", b"inventories", "library_factors", b"library_factors", "major_source_thresholds", b"major_source_thresholds", "material_factors", b"material_factors", "materials", b"materials", "monthly_activities", b"monthly_activities", "monthly_emissions", b"monthly_emissions", "path_devices", b"path_devices", "paths", b"paths", "permit_limits", b"permit_limits", "points", b"points", "pollutants", b"pollutants", "process_capacities", b"process_capacities", "processes", b"processes", "sites", b"sites", "source_classifications", b"source_classifications", "sources", b"sources"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["acknowledgements", b"acknowledgements", "activities", b"activities", "blowdown_rows", b"blowdown_rows", "chemical_efficiencies", b"chemical_efficiencies", "component_counts", b"component_counts", "contacts", b"contacts", "contaminants", b"contaminants", "control_devices", b"control_devices", "dehydrator_rows", b"dehydrator_rows", "emissions", b"emissions", "engine_rows", b"engine_rows", "fee_settings", b"fee_settings", "filings", b"filings", "fuel_uses", b"fuel_uses", "fugitive_rows", b"fugitive_rows", "hap_categories", b"hap_categories", "heater_rows", b"heater_rows", "hourly_edits", b"hourly_edits", "inventories", b"inventories", "library_factors", b"library_factors", "major_source_thresholds", b"major_source_thresholds", "material_factors", b"material_factors", "materials", b"materials", "midstream_summaries", b"midstream_summaries", "monthly_activities", b"monthly_activities", "monthly_emissions", b"monthly_emissions", "path_devices", b"path_devices", "paths", b"paths", "permit_limits", b"permit_limits", "pigging_rows", b"pigging_rows", "pneumatic_rows", b"pneumatic_rows", "points", b"points", "pollutants", b"pollutants", "process_capacities", b"process_capacities", "processes", b"processes", "sites", b"sites", "source_classifications", b"source_classifications", "sources", b"sources", "stream_analyses", b"stream_analyses", "vessel_rows", b"vessel_rows"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -165,6 +165,17 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_fee_settings")),
     )
     op.create_table(
+        "hap_categories",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("pollutant_id", sa.Text(), nullable=True),
+        sa.Column("category", sa.Integer(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent"], ["sites.name"], name=op.f("fk_hap_categories_parent"), initially="DEFERRED", deferrable=True
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_hap_categories")),
+    )
+    op.create_table(
         "inventories",
         sa.Column("parent", NAME, nullable=False),
         sa.Column("id", NAME, nullable=False),
@@ -374,6 +385,29 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_major_source_thresholds")),
     )
     op.create_table(
+        "midstream_summaries",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("workbook", sa.Text(), nullable=True),
+        sa.Column("facility_id", sa.Text(), nullable=True),
+        sa.Column("facility_name", sa.Text(), nullable=True),
+        sa.Column("start_date", sa.Text(), nullable=True),
+        sa.Column("end_date", sa.Text(), nullable=True),
+        sa.Column("contact_name", sa.Text(), nullable=True),
+        sa.Column("contact_address", sa.Text(), nullable=True),
+        sa.Column("contact_phone", sa.Text(), nullable=True),
+        sa.Column("contact_email", sa.Text(), nullable=True),
+        sa.Column("report_comments", sa.Text(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent"],
+            ["inventories.name"],
+            name=op.f("fk_midstream_summaries_parent"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_midstream_summaries")),
+    )
+    op.create_table(
         "points",
         sa.Column("parent", NAME, nullable=False),
         sa.Column("id", NAME, nullable=False),
@@ -504,6 +538,23 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_sources")),
     )
     op.create_table(
+        "stream_analyses",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("product", sa.Text(), nullable=True),
+        sa.Column("weight_fractions", sa.Text(), nullable=True),
+        sa.Column("molecular_weight", sa.Double(), nullable=True),
+        sa.Column("citation", sa.Text(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent"],
+            ["inventories.name"],
+            name=op.f("fk_stream_analyses_parent"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_stream_analyses")),
+    )
+    op.create_table(
         "activities",
         sa.Column("parent", NAME, nullable=False),
         sa.Column("id", NAME, nullable=False),
@@ -528,6 +579,41 @@ def upgrade() -> None:
     )
     op.create_index(
         op.f("ix_activities_link_source_id_parent"), "activities", ["link_source_id", "parent"], unique=False
+    )
+    op.create_table(
+        "blowdown_rows",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("source_id", sa.Text(), nullable=True),
+        sa.Column("row_id", sa.Text(), nullable=True),
+        sa.Column("position", sa.Integer(), nullable=True),
+        sa.Column("event_count", sa.Double(), nullable=True),
+        sa.Column("purpose", sa.Text(), nullable=True),
+        sa.Column("rate_scf_per_hr", sa.Double(), nullable=True),
+        sa.Column("length_hr", sa.Double(), nullable=True),
+        sa.Column("controlled", sa.Boolean(), nullable=True),
+        sa.Column("control_type", sa.Text(), nullable=True),
+        sa.Column("controlled_hours", sa.Double(), nullable=True),
+        sa.Column("control_pct", sa.Double(), nullable=True),
+        sa.Column("link_source_id", NAME, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_source_id"],
+            ["sources.parent", "sources.id"],
+            name=op.f("fk_blowdown_rows_parent_link_source_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent"],
+            ["inventories.name"],
+            name=op.f("fk_blowdown_rows_parent"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_blowdown_rows")),
+    )
+    op.create_index(
+        op.f("ix_blowdown_rows_link_source_id_parent"), "blowdown_rows", ["link_source_id", "parent"], unique=False
     )
     op.create_table(
         "chemical_efficiencies",
@@ -596,6 +682,136 @@ def upgrade() -> None:
         "component_counts",
         ["link_source_id", "parent"],
         unique=False,
+    )
+    op.create_table(
+        "dehydrator_rows",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("source_id", sa.Text(), nullable=True),
+        sa.Column("row_id", sa.Text(), nullable=True),
+        sa.Column("position", sa.Integer(), nullable=True),
+        sa.Column("gas_mcf", sa.Double(), nullable=True),
+        sa.Column("rating_mmscf_per_day", sa.Double(), nullable=True),
+        sa.Column("hours", sa.Double(), nullable=True),
+        sa.Column("glycol_gal_per_min", sa.Double(), nullable=True),
+        sa.Column("controlled", sa.Boolean(), nullable=True),
+        sa.Column("control_type", sa.Text(), nullable=True),
+        sa.Column("controlled_hours", sa.Double(), nullable=True),
+        sa.Column("link_source_id", NAME, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_source_id"],
+            ["sources.parent", "sources.id"],
+            name=op.f("fk_dehydrator_rows_parent_link_source_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent"],
+            ["inventories.name"],
+            name=op.f("fk_dehydrator_rows_parent"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_dehydrator_rows")),
+    )
+    op.create_index(
+        op.f("ix_dehydrator_rows_link_source_id_parent"), "dehydrator_rows", ["link_source_id", "parent"], unique=False
+    )
+    op.create_table(
+        "engine_rows",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("source_id", sa.Text(), nullable=True),
+        sa.Column("row_id", sa.Text(), nullable=True),
+        sa.Column("position", sa.Integer(), nullable=True),
+        sa.Column("make", sa.Text(), nullable=True),
+        sa.Column("model", sa.Text(), nullable=True),
+        sa.Column("model_year", sa.Text(), nullable=True),
+        sa.Column("engine_type", sa.Text(), nullable=True),
+        sa.Column("unit_count", sa.Double(), nullable=True),
+        sa.Column("fuel_type", sa.Text(), nullable=True),
+        sa.Column("fuel_quantity", sa.Double(), nullable=True),
+        sa.Column("sulfur_pct", sa.Double(), nullable=True),
+        sa.Column("total_hp", sa.Double(), nullable=True),
+        sa.Column("load_pct", sa.Double(), nullable=True),
+        sa.Column("hours", sa.Double(), nullable=True),
+        sa.Column("factor_basis", sa.Text(), nullable=True),
+        sa.Column("control_description", sa.Text(), nullable=True),
+        sa.Column("fuel_unit", sa.Text(), nullable=True),
+        sa.Column("scc", sa.Text(), nullable=True),
+        sa.Column("link_source_id", NAME, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_source_id"],
+            ["sources.parent", "sources.id"],
+            name=op.f("fk_engine_rows_parent_link_source_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent"], ["inventories.name"], name=op.f("fk_engine_rows_parent"), initially="DEFERRED", deferrable=True
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_engine_rows")),
+    )
+    op.create_index(
+        op.f("ix_engine_rows_link_source_id_parent"), "engine_rows", ["link_source_id", "parent"], unique=False
+    )
+    op.create_table(
+        "fugitive_rows",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("source_id", sa.Text(), nullable=True),
+        sa.Column("row_id", sa.Text(), nullable=True),
+        sa.Column("position", sa.Integer(), nullable=True),
+        sa.Column("component", sa.Text(), nullable=True),
+        sa.Column("product", sa.Text(), nullable=True),
+        sa.Column("component_count", sa.Double(), nullable=True),
+        sa.Column("operating_days", sa.Double(), nullable=True),
+        sa.Column("reported_tons", sa.Text(), nullable=True),
+        sa.Column("link_source_id", NAME, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_source_id"],
+            ["sources.parent", "sources.id"],
+            name=op.f("fk_fugitive_rows_parent_link_source_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent"],
+            ["inventories.name"],
+            name=op.f("fk_fugitive_rows_parent"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_fugitive_rows")),
+    )
+    op.create_index(
+        op.f("ix_fugitive_rows_link_source_id_parent"), "fugitive_rows", ["link_source_id", "parent"], unique=False
+    )
+    op.create_table(
+        "heater_rows",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("source_id", sa.Text(), nullable=True),
+        sa.Column("row_id", sa.Text(), nullable=True),
+        sa.Column("position", sa.Integer(), nullable=True),
+        sa.Column("hours", sa.Double(), nullable=True),
+        sa.Column("total_mmbtu_per_hr", sa.Double(), nullable=True),
+        sa.Column("unit_count", sa.Double(), nullable=True),
+        sa.Column("link_source_id", NAME, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_source_id"],
+            ["sources.parent", "sources.id"],
+            name=op.f("fk_heater_rows_parent_link_source_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent"], ["inventories.name"], name=op.f("fk_heater_rows_parent"), initially="DEFERRED", deferrable=True
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_heater_rows")),
+    )
+    op.create_index(
+        op.f("ix_heater_rows_link_source_id_parent"), "heater_rows", ["link_source_id", "parent"], unique=False
     )
     op.create_table(
         "hourly_edits",
@@ -686,6 +902,80 @@ def upgrade() -> None:
         op.f("ix_permit_limits_link_source_id_parent"), "permit_limits", ["link_source_id", "parent"], unique=False
     )
     op.create_table(
+        "pigging_rows",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("source_id", sa.Text(), nullable=True),
+        sa.Column("row_id", sa.Text(), nullable=True),
+        sa.Column("position", sa.Integer(), nullable=True),
+        sa.Column("operation", sa.Text(), nullable=True),
+        sa.Column("length_ft", sa.Double(), nullable=True),
+        sa.Column("diameter_ft", sa.Double(), nullable=True),
+        sa.Column("pressure_psig", sa.Double(), nullable=True),
+        sa.Column("temperature_f", sa.Double(), nullable=True),
+        sa.Column("molecular_weight", sa.Double(), nullable=True),
+        sa.Column("compressibility", sa.Double(), nullable=True),
+        sa.Column("event_count", sa.Double(), nullable=True),
+        sa.Column("purges_per_event", sa.Double(), nullable=True),
+        sa.Column("workbook_chamber_volume_ft3", sa.Double(), nullable=True),
+        sa.Column("workbook_gas_volume_ft3", sa.Double(), nullable=True),
+        sa.Column("workbook_pressurized_density_lb_per_ft3", sa.Double(), nullable=True),
+        sa.Column("workbook_atmospheric_density_lb_per_ft3", sa.Double(), nullable=True),
+        sa.Column("workbook_delta_density_lb_per_ft3", sa.Double(), nullable=True),
+        sa.Column("workbook_event_lb", sa.Double(), nullable=True),
+        sa.Column("workbook_total_lb", sa.Double(), nullable=True),
+        sa.Column("link_source_id", NAME, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_source_id"],
+            ["sources.parent", "sources.id"],
+            name=op.f("fk_pigging_rows_parent_link_source_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent"], ["inventories.name"], name=op.f("fk_pigging_rows_parent"), initially="DEFERRED", deferrable=True
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_pigging_rows")),
+    )
+    op.create_index(
+        op.f("ix_pigging_rows_link_source_id_parent"), "pigging_rows", ["link_source_id", "parent"], unique=False
+    )
+    op.create_table(
+        "pneumatic_rows",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("source_id", sa.Text(), nullable=True),
+        sa.Column("row_id", sa.Text(), nullable=True),
+        sa.Column("position", sa.Integer(), nullable=True),
+        sa.Column("gas_mcf", sa.Double(), nullable=True),
+        sa.Column("condensate_bbl", sa.Double(), nullable=True),
+        sa.Column("unit_type", sa.Text(), nullable=True),
+        sa.Column("unit_count", sa.Double(), nullable=True),
+        sa.Column("hours", sa.Double(), nullable=True),
+        sa.Column("controlled", sa.Boolean(), nullable=True),
+        sa.Column("control_type", sa.Text(), nullable=True),
+        sa.Column("controlled_hours", sa.Double(), nullable=True),
+        sa.Column("link_source_id", NAME, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_source_id"],
+            ["sources.parent", "sources.id"],
+            name=op.f("fk_pneumatic_rows_parent_link_source_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent"],
+            ["inventories.name"],
+            name=op.f("fk_pneumatic_rows_parent"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_pneumatic_rows")),
+    )
+    op.create_index(
+        op.f("ix_pneumatic_rows_link_source_id_parent"), "pneumatic_rows", ["link_source_id", "parent"], unique=False
+    )
+    op.create_table(
         "processes",
         sa.Column("parent", NAME, nullable=False),
         sa.Column("id", NAME, nullable=False),
@@ -727,6 +1017,35 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_processes")),
     )
     op.create_index(op.f("ix_processes_link_source_id_parent"), "processes", ["link_source_id", "parent"], unique=False)
+    op.create_table(
+        "vessel_rows",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("source_id", sa.Text(), nullable=True),
+        sa.Column("row_id", sa.Text(), nullable=True),
+        sa.Column("position", sa.Integer(), nullable=True),
+        sa.Column("unit_type", sa.Text(), nullable=True),
+        sa.Column("unit_count", sa.Double(), nullable=True),
+        sa.Column("hours", sa.Double(), nullable=True),
+        sa.Column("controlled", sa.Boolean(), nullable=True),
+        sa.Column("control_type", sa.Text(), nullable=True),
+        sa.Column("controlled_hours", sa.Double(), nullable=True),
+        sa.Column("link_source_id", NAME, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_source_id"],
+            ["sources.parent", "sources.id"],
+            name=op.f("fk_vessel_rows_parent_link_source_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent"], ["inventories.name"], name=op.f("fk_vessel_rows_parent"), initially="DEFERRED", deferrable=True
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_vessel_rows")),
+    )
+    op.create_index(
+        op.f("ix_vessel_rows_link_source_id_parent"), "vessel_rows", ["link_source_id", "parent"], unique=False
+    )
     op.create_table(
         "emissions",
         sa.Column("parent", NAME, nullable=False),

@@ -1,0 +1,44 @@
+"""midstream rows and midstream fill."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from airledger_cli import app, output, views
+from airledger_cli.app import ledger
+
+midstream = app.group("Files", "midstream", "Work with Pennsylvania's midstream workbook.")
+
+
+@midstream.command()
+def rows(site: app.Site, year: app.Year, kind: app.Kind = "active", _json: app.Json = False) -> None:
+    """Show how each row of the sheets is worked out."""
+    result = ledger().inventory(site, year, kind).midstream()
+    if not output.as_json({"rows": result.rows, "findings": result.findings}):
+        for row in result.rows:
+            output.say(f"{row.sheet}: source {row.source_id}, process {row.process_id}")
+            if row.trace:
+                views.trace(row.trace)
+        if not result.rows:
+            output.say("The inventory has no midstream sheets.")
+        output.findings(result.findings)
+
+
+@midstream.command()
+def fill(
+    site: app.Site,
+    year: app.Year,
+    workbook: Annotated[Path, typer.Argument(metavar="WORKBOOK", help="The workbook downloaded from DEP.")],
+    path: app.Output,
+    force: Annotated[bool, typer.Option("--force", help="Fill it in although DEP's rules are broken.")] = False,
+    kind: app.Kind = "active",
+    _json: app.Json = False,
+) -> None:
+    """Fill in DEP's own workbook."""
+    with output.working("Filling in"):
+        file = ledger().inventory(site, year, kind).fill_midstream_workbook(workbook, force=force)
+    file.save(path)
+    if not output.as_json({"file": str(path), "findings": file.findings}):
+        output.findings(file.findings)
+        output.say(f"Wrote {path}.")

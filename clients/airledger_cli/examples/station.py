@@ -1,0 +1,126 @@
+"""An invented Pennsylvania compressor station."""
+
+from pathlib import Path
+
+import airledger
+from airledger import types
+
+SITE, YEAR = "PA-EXAMPLE", 2025
+_SOURCES = {
+    "101": "Compressor engines",
+    "201": "Reboiler",
+    "301": "Condensate tanks",
+    "401": "Glycol dehydrator",
+    "501": "Pneumatic controllers",
+    "601": "Blowdowns",
+    "701": "Fugitives",
+    "801": "Pig receiver",
+}
+_GAS = {"methane": 0.86, "ethane": 0.07, "propane": 0.025, "n-butane": 0.01, "n-hexane": 0.001, "benzene": 0.0003}
+_REPORTED = {"301": ("Vessels Tank", 0.62), "401": ("Dehydrator 1", 1.14), "501": ("Pneumatic Controllers", 0.21)}
+
+
+def _sheets() -> list[airledger.Model]:
+    return [
+        types.MidstreamSummary(
+            workbook="station",
+            facility_id=SITE,
+            facility_name="Example Compressor Station (invented)",
+            contact_name="Environmental coordinator",
+            contact_address="1 Example Road, Pennsylvania",
+            contact_phone="555-0100",
+            contact_email="air@example.com",
+        ),
+        types.PiggingRow(
+            source_id="801",
+            row_id="Receiving",
+            operation="Receiving",
+            length_ft=10,
+            diameter_ft=1,
+            pressure_psig=1000,
+            temperature_f=60,
+            molecular_weight=17.5,
+            compressibility=0.87,
+            event_count=52,
+            purges_per_event=1,
+        ),
+        types.EngineRow(
+            source_id="101",
+            row_id="EX-1380",
+            make="Example",
+            model="EX-1380",
+            model_year="2015",
+            engine_type="Lean Burn",
+            unit_count=2,
+            fuel_type="Natural Gas",
+            fuel_quantity=140,
+            fuel_unit="MMscf",
+            scc="20200254",
+            sulfur_pct=0,
+            total_hp=2760,
+            load_pct=85,
+            hours=16000,
+            factor_basis="AP-42",
+        ),
+        types.HeaterRow(source_id="201", row_id="1", hours=8400, total_mmbtu_per_hr=0.75, unit_count=1),
+        types.VesselRow(source_id="301", row_id="Tank", unit_type="Tank", unit_count=2, hours=17520, controlled=False),
+        types.DehydratorRow(
+            source_id="401",
+            row_id="1",
+            gas_mcf=9_500_000,
+            rating_mmscf_per_day=35,
+            hours=8400,
+            glycol_gal_per_min=4,
+            controlled=True,
+            control_type="Flared",
+            controlled_hours=8300,
+        ),
+        types.PneumaticRow(
+            source_id="501",
+            row_id="Controllers",
+            gas_mcf=9_500_000,
+            condensate_bbl=1200,
+            unit_type="Controllers",
+            unit_count=6,
+            hours=52560,
+            controlled=False,
+        ),
+        types.BlowdownRow(
+            source_id="601",
+            row_id="Maintenance",
+            event_count=24,
+            purpose="Maintenance",
+            rate_scf_per_hr=9000,
+            length_hr=1,
+            controlled=False,
+        ),
+        *(
+            types.FugitiveRow(
+                source_id="701",
+                row_id=f"{component} Gas",
+                component=component,
+                product="Gas",
+                component_count=count,
+                operating_days=365,
+            )
+            for component, count in (("Connector", 420), ("Valve", 95))
+        ),
+    ]
+
+
+def run(ledger: airledger.Ledger, folder: Path) -> list[Path]:
+    inventory = ledger.inventory(SITE, YEAR)
+    records = [
+        types.Site(site_id=SITE, display_name="Example Compressor Station (invented)", state="PA"),
+        *(types.Source(source_id=source_id, description=name) for source_id, name in _SOURCES.items()),
+        types.StreamAnalysis(product="Gas", weight_fractions=_GAS, molecular_weight=17.5, citation="Invented."),
+        *_sheets(),
+        *(
+            types.Emission(source_id=source_id, process_id=process_id, pollutant_id="VOC", reported_tons=tons)
+            for source_id, (process_id, tons) in _REPORTED.items()
+        ),
+    ]
+    inventory.write(records, mode="merge", reason="Demonstration")
+    workbook = inventory.export("pa-midstream").save(folder / "station.xlsx")
+    ledger.import_file(workbook, reason="Demonstration")
+    return [workbook, inventory.report("pa-calculations").save(folder / "station-calculations.xlsx")]
