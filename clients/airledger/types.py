@@ -264,7 +264,7 @@ class CalculateMidstreamResponse(Model):
     rows: Rows[MidstreamRowResult] = slot(default=None)
     'The rows, by sheet.'
     records: Records = slot(default=None)
-    "The rows' processes and emissions. A stored inventory always holds them."
+    "The rows' processes and emissions. Engines and heaters have their library factors."
     findings: Rows[Finding] = slot(default=None)
     'What was assumed, and what is missing.'
 
@@ -393,6 +393,16 @@ class CiteFactorResponse(Model):
     'What changed, or would change.'
     findings: Rows[Finding] = slot(default=None)
     'What to know about the factor and the result.'
+
+
+class CiteMidstreamFactorsResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.calculation.v1.midstream_service_pb2'
+    change: Change = slot(default=None)
+    'What changed, or would change.'
+    findings: Rows[Finding] = slot(default=None)
+    'What was assumed, and what is still missing.'
 
 
 class ClassEfficiencies(Model):

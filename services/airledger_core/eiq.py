@@ -1,6 +1,8 @@
 """What the workbook and the printed form of Missouri's questionnaire have in common."""
 
 import math
+import re
+from collections import defaultdict
 from collections.abc import Mapping
 
 from airledger_api.calculation.v1 import fee_service_pb2 as fees
@@ -10,6 +12,7 @@ from airledger_api.inventory.v1 import emission_pb2
 from airledger_core.calls import Connection
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import quoted
+from airledger_core.snapshot import Snapshot
 
 LINES = {
     "PM10": "PM10",
@@ -36,6 +39,10 @@ METHODS = {
     emission_pb2.DETERMINATION_METHOD_OTHER: "Other",
 }
 """Sources of a factor, in words. The form's own list of codes was not available."""
+FACTOR_SOURCE = "mo_factor_source"
+"""The attribute of an emission that holds the source of its factor, as an imported form gave it."""
+SUMMARY_HEADINGS = ("Unit", "Description", "Segments and SCCs", "Reportable", "Why")
+FEE_FIX = "Give the amounts as the options rate and base_fee."
 OPTIONS = {
     "units": "all (the default), or reportable to leave out the forms of units below every level.",
     "rate": "The fee rate in dollars a ton, for a year with no published one.",
@@ -75,3 +82,43 @@ def fee(peers: Connection, subject: Subject, options: Mapping[str, str]) -> tupl
         except InvalidInputError as failure:
             reason = reason or f"No fee is shown. {failure.message}"
     return None, reason
+
+
+def amounts(result: fees.ComputeFeeResponse) -> list[tuple[str, float]]:
+    """Returns the dollar lines of Form 3.0."""
+    base = [("Base fee", result.base_fee_usd)] if result.HasField("base_fee_usd") else []
+    rate, emissions = ("Rate per ton", result.rate_usd_per_ton), ("Emissions fee", result.emissions_fee_usd)
+    return [rate, emissions, *base, ("Total fee", result.total_usd)]
+
+
+def factor_unit(throughput_unit: str) -> str:
+    return "lb/" + re.split(r"\s*/\s*|\s+per\s+", throughput_unit.strip())[0] if throughput_unit else ""
+
+
+def header(snapshot: Snapshot) -> dict[str, str | int]:
+    """Returns what heads every form."""
+    account, site = snapshot.inventory.account, snapshot.site
+    return {
+        "name": account.site_name or site.display_name,
+        "county": account.county_fips,
+        "plant": account.agency_account_number,
+        "year": snapshot.inventory.year,
+        "site": site.site_id,
+    }
+
+
+def summary_rows(prepared: api.PrepareQuestionnaireResponse) -> list[list[str]]:
+    """Returns Form 1.2, with a row for each unit."""
+    processes = defaultdict(list)
+    for form in prepared.forms:
+        processes[form.source_id].append(f"{form.segment}: {form.scc} {form.scc_description}".strip())
+    return [
+        [
+            unit.source_id,
+            unit.description,
+            "\n".join(processes[unit.source_id]),
+            ("Yes" if unit.reportable else "No") if unit.HasField("reportable") else "Unknown",
+            unit.reason,
+        ]
+        for unit in prepared.units
+    ]

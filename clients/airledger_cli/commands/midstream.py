@@ -1,4 +1,4 @@
-"""midstream rows and midstream fill."""
+"""midstream rows, factors and fill."""
 
 from pathlib import Path
 from typing import Annotated
@@ -23,6 +23,17 @@ def rows(site: app.Site, year: app.Year, kind: app.Kind = "active", _json: app.J
         if not result.rows:
             output.say("The inventory has no midstream sheets.")
         output.findings(result.findings)
+
+
+@midstream.command()
+def factors(
+    site: app.Site, year: app.Year, reason: app.Reason = "", dry_run: app.DryRun = False, _json: app.Json = False
+) -> None:
+    """Give engines and heaters their library factors."""
+    result = ledger().inventory(site, year).cite_midstream_factors(reason=reason, dry_run=dry_run)
+    if not output.as_json(result):
+        output.findings(result.findings)
+        output.change(result.change)
 
 
 @midstream.command()

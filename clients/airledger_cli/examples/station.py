@@ -1,6 +1,7 @@
 """An invented Pennsylvania compressor station."""
 
 from pathlib import Path
+from typing import Any
 
 import airledger
 from airledger import types
@@ -20,7 +21,7 @@ _GAS = {"methane": 0.86, "ethane": 0.07, "propane": 0.025, "n-butane": 0.01, "n-
 _REPORTED = {"301": ("Vessels Tank", 0.62), "401": ("Dehydrator 1", 1.14), "501": ("Pneumatic Controllers", 0.21)}
 
 
-def _sheets() -> list[airledger.Model]:
+def _sheets() -> list[Any]:
     return [
         types.MidstreamSummary(
             workbook="station",
@@ -98,12 +99,13 @@ def _sheets() -> list[airledger.Model]:
             types.FugitiveRow(
                 source_id="701",
                 row_id=f"{component} Gas",
+                position=position,
                 component=component,
                 product="Gas",
                 component_count=count,
                 operating_days=365,
             )
-            for component, count in (("Connector", 420), ("Valve", 95))
+            for position, component, count in ((1, "Connector", 420), (2, "Valve", 95))
         ),
     ]
 
@@ -121,6 +123,6 @@ def run(ledger: airledger.Ledger, folder: Path) -> list[Path]:
         ),
     ]
     inventory.write(records, mode="merge", reason="Demonstration")
+    inventory.cite_midstream_factors(reason="Demonstration")
     workbook = inventory.export("pa-midstream").save(folder / "station.xlsx")
-    ledger.import_file(workbook, reason="Demonstration")
     return [workbook, inventory.report("pa-calculations").save(folder / "station-calculations.xlsx")]

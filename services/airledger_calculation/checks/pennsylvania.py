@@ -59,8 +59,14 @@ def midstream_emissions(evaluation: Evaluation) -> Iterator[Finding]:
         yield error("PA_OUT_OF_STEP", message, fix, resource=snapshot.name_of(outcome.row))
     inside = set(map(_EMISSIONS.id_of, wanted.emissions))
     derived = {(e.source_id, e.pollutant_id) for e in wanted.emissions if deriving.is_derived(e)}
+    with_species = {
+        emission.source_id
+        for row, emission in enumerate(evaluation.emissions)
+        if deriving.is_default(emission) and emission.pollutant_id != "VOC" and "VOC" in evaluation.counted_in[row]
+    }
+    derived |= {(source_id, "VOC") for source_id in with_species}
     for record_id, emission in stored.items():
         if record_id not in inside and (emission.source_id, emission.pollutant_id) in derived:
-            message = "A row of a midstream sheet gives this source's pollutant too, and the totals add both."
+            message = "A row of a midstream sheet gives this source's pollutant too, or species of it, and the totals add both."
             fix = "If they are one emission, report these tons on the row's own emission, and delete this one."
             yield warning("PA_COUNTED_TWICE", message, fix, resource=snapshot.name_of(emission))

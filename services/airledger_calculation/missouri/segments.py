@@ -12,6 +12,7 @@ from airledger_api.inventory.v1.site_pb2 import INVENTORY_KIND_ACTIVE, INVENTORY
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core import names, schema
 from airledger_core.calls import Connection
+from airledger_core.errors import NotFoundError, RefusedError
 from airledger_core.findings import error, quoted, warning
 from airledger_core.snapshot import Snapshot
 
@@ -27,16 +28,19 @@ class Use(NamedTuple):
     was_stored: bool
 
 
-def earlier_years(connection: Connection, snapshot: Snapshot) -> list[Year]:
+def earlier_years(connection: Connection | None, snapshot: Snapshot) -> list[Year]:
     """Reads the processes of a stored inventory's earlier years, oldest first. A submittal speaks for its year."""
-    if not snapshot.inventory.revision:
+    if connection is None or not snapshot.inventory.revision:
         return []
 
     def read(parent: str, collection: str) -> ReadRecordsResponse:
         return connection.call(ReadRecordsRequest(parent=parent, collections=[collection]), ReadRecordsResponse)
 
     site, rank = names.ancestor(snapshot.name, 1), {INVENTORY_KIND_SUBMITTAL: 2, INVENTORY_KIND_ACTIVE: 1}
-    inventories = sorted(read(site, "inventories").records.inventories, key=lambda i: (i.year, rank.get(i.kind, 0)))
+    try:
+        inventories = sorted(read(site, "inventories").records.inventories, key=lambda i: (i.year, rank.get(i.kind, 0)))
+    except (NotFoundError, RefusedError):  # records from elsewhere, or a server with no inventory service
+        return []
     chosen = {i.year: schema.kind_of(i).name_of(site, i) for i in inventories if i.year < snapshot.inventory.year}
     return [(year, read(name, "processes").records.processes) for year, name in chosen.items()]
 

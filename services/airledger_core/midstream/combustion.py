@@ -9,6 +9,7 @@ from airledger_core.rounding import significant
 NATURAL_GAS, DIESEL = "Natural Gas", "Diesel"
 HEAT_CONTENTS = {NATURAL_GAS: (1020.0, "Btu/scf"), DIESEL: (137_000.0, "Btu/gal")}
 """AP-42, section 1.4 and Appendix A."""
+FULL_LOAD, PART_LOAD = "full-load", "part-load"
 FULL_LOAD_PCT = 90
 """AP-42, section 3.2, has one NOx and CO factor from this load up, and another below it."""
 _CRITERIA = ("NOX", "CO", "VOC", "SO2", "PM10")
@@ -57,6 +58,8 @@ def _fuel_unit(outcome: Outcome, fuel: str) -> str:
 def engines(outcome: Outcome) -> None:
     row, fuel = outcome.row, fuel_of(outcome)
     outcome.material, outcome.needs = fuel or row.fuel_type, _CRITERIA
+    if outcome.given("load_pct"):
+        outcome.load_band = FULL_LOAD if row.load_pct >= FULL_LOAD_PCT else PART_LOAD
     outcome.scc = row.scc or _engine_scc(outcome, fuel)
     if not (fuel or row.fuel_unit):
         message = f"The unit of the fuel {quoted(row.fuel_type)} is not known."

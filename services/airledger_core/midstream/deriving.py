@@ -6,7 +6,7 @@ user's own figure for the same source and pollutant.
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeVar
 
 from airledger_api.inventory.v1 import emission_pb2
@@ -14,14 +14,19 @@ from airledger_api.inventory.v1.emission_pb2 import Emission, EmissionFactor
 from airledger_api.inventory.v1.process_pb2 import ActivityData, Process
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_core.findings import error
+from airledger_core.findings import error, info, warning
 from airledger_core.midstream import combustion, guide, layout, venting
 from airledger_core.midstream.outcome import Outcome
+from airledger_core.rounding import plain
 from airledger_core.snapshot import Snapshot
 
 MARK = "midstream"
 """The attribute that holds a process's sheet, or an emission's role."""
-DERIVED, OVERRIDDEN, AWAITED = "derived", "overridden", "awaited"
+DERIVED, OVERRIDDEN, DEFAULT = "derived", "overridden", "default"
+_CITED = "midstream_factor"
+"""The attribute that says which factor a default was given, and for what kind of row."""
+Library = Callable[[Outcome], Mapping[str, EmissionFactor]]
+"""Returns the factors for a row, by pollutant."""
 R = TypeVar("R", Emission, Process)
 
 
@@ -127,12 +132,41 @@ def _derived(outcome: Outcome, pollutant_id: str, stored: Emission | None) -> Em
     return emission
 
 
+def _spelled(factor: EmissionFactor) -> str:
+    value = factor.formula or (plain(factor.value) if factor.HasField("value") else "")
+    return f"{value} {factor.unit}" if value else ""
+
+
+def _basis(outcome: Outcome) -> str:
+    return f"{outcome.scc} {outcome.load_band}".strip()
+
+
 def is_default(emission: Emission) -> bool:
     """Says whether an emission is a default that the user has given no figure of their own."""
-    if emission.attributes.get(MARK) != AWAITED:
-        return False
-    has_factor = emission.factor.HasField("value") or emission.factor.formula
-    return not (has_factor or emission.HasField("reported_tons") or emission.HasField("uncontrolled_tons"))
+    has_tons = emission.HasField("reported_tons") or emission.HasField("uncontrolled_tons")
+    is_as_cited = _spelled(emission.factor) in ("", emission.attributes.get(_CITED, "").partition(" for ")[0])
+    return emission.attributes.get(MARK) == DEFAULT and is_as_cited and not has_tons
+
+
+def _defaults(outcome: Outcome, stored: Mapping[str, Emission], library: Library | None) -> Iterator[Emission]:
+    """Yields a row's defaults. A factor cited for another kind of row is cleared, which leaves its tons unknown."""
+    before = {key: emission for key, emission in stored.items() if is_default(emission)}
+    factors = {
+        key: emission.factor
+        for key, emission in before.items()
+        if _spelled(emission.factor) and emission.attributes[_CITED].partition(" for ")[2] == _basis(outcome)
+    }
+    factors = {**(library(outcome) if library else {}), **factors}
+    for pollutant_id in sorted({*outcome.needs, *(factors or before)}):
+        emission = _copy(before.get(pollutant_id), _blank(outcome, pollutant_id))
+        emission.attributes[MARK] = DEFAULT
+        if factor := factors.get(pollutant_id):
+            emission.factor.CopyFrom(factor)
+            emission.attributes[_CITED] = f"{_spelled(factor)} for {_basis(outcome)}"
+            emission.method = emission.method or emission_pb2.DETERMINATION_METHOD_AP42
+        elif emission.attributes.pop(_CITED, None):
+            emission.ClearField("factor")
+        yield emission
 
 
 def is_derived(emission: Emission) -> bool:
@@ -143,25 +177,24 @@ def is_own(emission: Emission) -> bool:
     return not (is_derived(emission) or is_default(emission))
 
 
-def _emissions(outcome: Outcome, stored: list[Emission], elsewhere: set[str]) -> Iterator[Emission]:
+def _emissions(
+    outcome: Outcome, stored: list[Emission], elsewhere: set[str], library: Library | None
+) -> Iterator[Emission]:
     """`stored` are those of the row's process. `elsewhere` are the source's pollutants outside any row's process."""
-    plain = {e.pollutant_id: e for e in stored if not (e.point_id or e.size)}
+    simple = {e.pollutant_id: e for e in stored if not (e.point_id or e.size)}
     for pollutant_id in outcome.fractions:
-        yield _derived(outcome, pollutant_id, plain.get(pollutant_id))
+        yield _derived(outcome, pollutant_id, simple.get(pollutant_id))
     own = [
-        emission
-        for emission in stored
-        if is_own(emission)
-        and not (emission.pollutant_id in outcome.fractions and emission is plain.get(emission.pollutant_id))
+        e for e in stored if is_own(e) and not (e.pollutant_id in outcome.fractions and e is simple.get(e.pollutant_id))
     ]
     yield from own
-    for pollutant_id in set(outcome.needs) - elsewhere - {emission.pollutant_id for emission in own}:
-        emission = _copy(plain.get(pollutant_id), _blank(outcome, pollutant_id))
-        emission.attributes[MARK] = AWAITED
-        yield emission
+    given = elsewhere | {emission.pollutant_id for emission in own}
+    given |= {key.removesuffix("-FIL") for key in given}
+    if outcome.needs:
+        yield from (emission for emission in _defaults(outcome, simple, library) if emission.pollutant_id not in given)
 
 
-def records_of(snapshot: Snapshot, results: list[Outcome]) -> Records:
+def records_of(snapshot: Snapshot, results: list[Outcome], library: Library | None = None) -> Records:
     """Returns the rows' processes and all emissions in them, keeping whatever the user added to the stored ones."""
     keys = {(outcome.row.source_id, outcome.process_id) for outcome in results}
     inside: dict[tuple[str, str], list[Emission]] = {}
@@ -176,24 +209,39 @@ def records_of(snapshot: Snapshot, results: list[Outcome]) -> Records:
     for outcome in results:
         key = (outcome.row.source_id, outcome.process_id)
         records.processes.append(_process(outcome, snapshot.processes.get(key)))
-        records.emissions.extend(_emissions(outcome, inside.get(key, []), elsewhere.get(key[0], set())))
+        records.emissions.extend(_emissions(outcome, inside.get(key, []), elsewhere.get(key[0], set()), library))
     return records
 
 
-def findings_of(snapshot: Snapshot) -> Iterator[Finding]:
+def _of_defaults(outcome: Outcome, defaults: list[Emission]) -> Iterator[Finding]:
+    row, cited = outcome.row, [emission for emission in defaults if _spelled(emission.factor)]
+    if missing := sorted(emission.pollutant_id for emission in defaults if not _spelled(emission.factor)):
+        message = f"There is no factor or reported value for {', '.join(missing)}, so the total is unknown."
+        fix = "Enter one for this source, as an emission or as a row of a lines table."
+        if outcome.scc and not cited:
+            fix = "Cite the library's with `airledger midstream factors`, or enter your own for this source."
+        yield error("PA_NO_ESTIMATE", message, fix, field="source_id")
+    if cited:
+        load = f" at {outcome.load_band.replace('-', ' ')}" if outcome.load_band else ""
+        message = f"Uses the library's uncontrolled AP-42 factors for SCC {outcome.scc}{load}."
+        has_better = outcome.sheet is layout.ENGINES and (
+            row.control_description.lower() not in ("", "none", "n/a", "na") or "42" not in row.factor_basis
+        )
+        if has_better and any(e.pollutant_id in ("NOX", "CO", "VOC") and not e.control_pcts for e in cited):
+            fix = "The row names a control or another basis. Give its emissions their own factors or efficiencies."
+            yield warning("PA_LIBRARY_FACTORS", message, fix, field="factor_basis")
+        else:
+            yield info("PA_LIBRARY_FACTORS", message)
+
+
+def findings_of(snapshot: Snapshot, library: Library | None = None) -> Iterator[Finding]:
     """Yields what the rows' calculations assume, and each row that still lacks a figure."""
     results, index = outcomes(snapshot), Counter[str]()
-    awaited: dict[tuple[str, str], list[str]] = {}
-    for emission in records_of(snapshot, results).emissions if results else ():
-        if is_default(emission) and not emission.HasField("factor"):
-            awaited.setdefault((emission.source_id, emission.process_id), []).append(emission.pollutant_id)
+    defaults: dict[tuple[str, str], list[Emission]] = {}
+    for emission in filter(is_default, records_of(snapshot, results, library).emissions if results else ()):
+        defaults.setdefault((emission.source_id, emission.process_id), []).append(emission)
     for outcome in results:
         yield from outcome.findings
-        if missing := awaited.get((outcome.row.source_id, outcome.process_id)):
-            message = f"The sheet cannot give {', '.join(sorted(missing))}, and there is no factor or reported value."
-            fix = (
-                "Enter one for this source, as an emission or a row of a lines table. Until then the total is unknown."
-            )
-            problem = error("PA_NO_ESTIMATE", message, fix, field="source_id")
-            yield locate(problem, snapshot, outcome, index[outcome.sheet.title])
+        for finding in _of_defaults(outcome, defaults.get((outcome.row.source_id, outcome.process_id), [])):
+            yield locate(finding, snapshot, outcome, index[outcome.sheet.title])
         index[outcome.sheet.title] += 1

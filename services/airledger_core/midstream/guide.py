@@ -98,7 +98,7 @@ def _of_number(field: Field, value: float, row: Any, days: int) -> Iterator[Find
     shown = significant(value)
     if not field.low <= value <= field.high:
         yield error("PA_RANGE", f"{shown} is out of range for {field.heading}.", f"Give {span(field)}.")
-    elif field.kind == "whole" and not to_decimal(value) == round_half_up(value, 0):
+    elif field.kind == "whole" and to_decimal(value) != round_half_up(value, 0):
         yield error("PA_WHOLE_NUMBER", f"{shown} is not a whole number.", f"Give {span(field)}.")
     elif field.path == "sulfur_pct" and to_decimal(value) != round_half_up(value, 2):
         yield warning("PA_DECIMALS", f"{shown} has more than two decimals.", "DEP asks for the form ##.##.")

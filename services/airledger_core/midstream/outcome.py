@@ -25,6 +25,8 @@ class Outcome:
     """Pounds of each pollutant in a pound of throughput."""
     citation: str = ""
     needs: tuple[str, ...] = ()
+    load_band: str = ""
+    """For an engine, which of the library's loads it ran at."""
     pigging: PiggingFigures | None = None
     trace: Trace = field(default_factory=Trace)
     findings: list[Finding] = field(default_factory=list)

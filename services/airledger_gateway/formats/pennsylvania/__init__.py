@@ -21,6 +21,10 @@ def _write(workbook: str, job: Export) -> File:
     return File(job.file_name, writer.new_workbook(job.snapshot, workbook), sheets.XLSX_TYPE)
 
 
+def _template(name: str, workbook: str) -> File:
+    return File(f"{name}.xlsx", writer.new_workbook(None, workbook), sheets.XLSX_TYPE)
+
+
 FORMATS = [
     Format(
         name=name,
@@ -28,6 +32,7 @@ FORMATS = [
         detect=partial(_is, workbook),
         read=partial(reader.read, workbook),
         write=partial(_write, workbook),
+        template=partial(_template, name, workbook),
         extensions=("xlsx",),
         options={"draft": "On import, yes keeps rows that break DEP's rules, with warnings."},
     )

@@ -7,15 +7,19 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
-from airledger_api.inventory.v1.inventory_service_pb2 import WRITE_MODE_CREATE_MISSING, WRITE_MODE_MERGE, Write
+from airledger_api.calculation.v1.calculation_service_pb2 import Subject
+from airledger_api.calculation.v1.midstream_service_pb2 import CalculateMidstreamRequest, CalculateMidstreamResponse
+from airledger_api.gateway.v1.gateway_service_pb2 import IMPORT_MODE_MERGE, IMPORT_MODE_REPLACE, IMPORT_MODE_UNSPECIFIED
+from airledger_api.inventory.v1.inventory_service_pb2 import WRITE_MODE_MERGE, Write
 from airledger_api.inventory.v1.midstream_pb2 import MidstreamSummary
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.inventory.v1.site_pb2 import Inventory, Site
 from airledger_api.inventory.v1.source_pb2 import Source
 from airledger_api.type.v1.finding_pb2 import SEVERITY_WARNING, Finding, Location
 from airledger_core import names
+from airledger_core.errors import InvalidInputError
 from airledger_core.findings import error, is_error, quoted, warning
-from airledger_core.midstream import deriving, equations, guide, layout
+from airledger_core.midstream import equations, guide, layout
 from airledger_core.midstream.layout import Field
 from airledger_core.snapshot import Snapshot
 from airledger_gateway.formats.pennsylvania import finding
@@ -198,8 +202,9 @@ class _Reader:
         """Adds what the ledger holds and the file does not."""
         stored, records = self._job.stored(snapshot.name), Records()
         records.CopyFrom(snapshot.records)
-        for collection in ("pollutants", "contaminants", "stream_analyses", "processes", "emissions"):
+        for collection in ("pollutants", "contaminants", "stream_analyses", "processes"):
             getattr(records, collection).extend(getattr(stored, collection))
+        records.emissions.extend(() if self._job.request.mode == IMPORT_MODE_REPLACE else stored.emissions)
         for sheet in layout.SHEETS:
             before = {sheet.kind.id_of(row): row for row in getattr(stored, sheet.collection)}
             for row in getattr(records, sheet.collection):
@@ -211,17 +216,17 @@ class _Reader:
         return Snapshot(records)
 
     def _derive(self, snapshot: Snapshot) -> None:
-        """Says what the calculations assume, and tells the import which emissions the file accounts for."""
-        self._report((f for f in deriving.findings_of(snapshot) if f.resource in self._places), is_lenient=True)
-        derived = deriving.records_of(snapshot, deriving.outcomes(snapshot))
-        kept = {(emission.source_id, emission.process_id, emission.pollutant_id) for emission in derived.emissions}
-        derived.emissions.extend(
-            emission
-            for emission in snapshot.records.emissions
-            if not deriving.is_own(emission)
-            and (emission.source_id, emission.process_id, emission.pollutant_id) not in kept
-        )
-        self._job.add(snapshot.name, derived, WRITE_MODE_CREATE_MISSING)
+        """Adds the emissions that follow from the rows, with their library factors, and says what they assume."""
+        request = CalculateMidstreamRequest(subject=Subject(records=snapshot.records))
+        try:
+            result = self._job.peers.call(request, CalculateMidstreamResponse)
+        except InvalidInputError as failure:
+            self._report(failure.findings, is_lenient=False)
+            return
+        self._report((found for found in result.findings if found.resource in self._places), is_lenient=True)
+        replaced = ["emissions"] if self._job.request.mode == IMPORT_MODE_REPLACE else []
+        self._job.writes.append(Write(parent=snapshot.name, records=result.records, replace_collections=replaced))
+        self._job.settle(snapshot.name, len(result.records.emissions))
 
     def read(self) -> None:
         site, inventory, name = self._open()
@@ -267,4 +272,6 @@ def read(workbook: str, upload: Upload, job: Import) -> None:
     if not any(finding.equipment_sheet(upload, sheet) for sheet in layout.SHEETS):
         fix = f"Give an XLSX workbook with DEP's sheets, such as {layout.PIGGING.title} or {layout.FUGITIVES.title}."
         raise unreadable(upload.file, "The file is not a midstream workbook.", fix)
+    if job.request.mode not in (IMPORT_MODE_UNSPECIFIED, IMPORT_MODE_MERGE, IMPORT_MODE_REPLACE):
+        raise unreadable(upload.file, "A midstream workbook cannot be imported in this mode.", "Use merge or replace.")
     _Reader(upload, job, workbook).read()

@@ -129,9 +129,10 @@ def new_workbook(snapshot: Snapshot | None, workbook: str) -> bytes:
     for sheet in _sheets(workbook):
         _add(book, sheet.title, sheet.fields, _rows(snapshot, sheet) if snapshot else [])
     year, start, end = (f"{layout.SUMMARY_TITLE}!${column}$2" for column in "CDE")
+    whole_year = f"IF({year}>0,DATE({year}+1,1,1)-DATE({year},1,1),366)"
     defined = {
         "SourceIds": f"'{layout.SOURCES_TITLE}'!$A$2:$A${len(sources) + _PREPARED_ROWS}",
-        "PeriodDays": f"IF(COUNT({start},{end})=2,{end}-{start}+1,IF({year}>0,DATE({year}+1,1,1)-DATE({year},1,1),366))",
+        "PeriodDays": f"IF(COUNT({start},{end})=2,{end}-{start}+1,{whole_year})",
     }
     for name, text in defined.items():
         book.defined_names[name] = DefinedName(name, attr_text=text)

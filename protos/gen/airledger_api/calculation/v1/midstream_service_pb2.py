@@ -23,6 +23,7 @@ _sym_db = _symbol_database.Default()
 
 
 from airledger_api.calculation.v1 import calculation_service_pb2 as airledger__api_dot_calculation_dot_v1_dot_calculation__service__pb2
+from airledger_api.inventory.v1 import change_pb2 as airledger__api_dot_inventory_dot_v1_dot_change__pb2
 from airledger_api.inventory.v1 import midstream_pb2 as airledger__api_dot_inventory_dot_v1_dot_midstream__pb2
 from airledger_api.inventory.v1 import records_pb2 as airledger__api_dot_inventory_dot_v1_dot_records__pb2
 from airledger_api.type.v1 import annotations_pb2 as airledger__api_dot_type_dot_v1_dot_annotations__pb2
@@ -30,7 +31,7 @@ from airledger_api.type.v1 import finding_pb2 as airledger__api_dot_type_dot_v1_
 from airledger_api.type.v1 import trace_pb2 as airledger__api_dot_type_dot_v1_dot_trace__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n4airledger_api/calculation/v1/midstream_service.proto\x12\x1c\x61irledger_api.calculation.v1\x1a\x36\x61irledger_api/calculation/v1/calculation_service.proto\x1a*airledger_api/inventory/v1/midstream.proto\x1a(airledger_api/inventory/v1/records.proto\x1a\'airledger_api/type/v1/annotations.proto\x1a#airledger_api/type/v1/finding.proto\x1a!airledger_api/type/v1/trace.proto\"S\n\x19\x43\x61lculateMidstreamRequest\x12\x36\n\x07subject\x18\x01 \x01(\x0b\x32%.airledger_api.calculation.v1.Subject\"\x83\x02\n\x12MidstreamRowResult\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05sheet\x18\x02 \x01(\t\x12\x11\n\tsource_id\x18\x03 \x01(\t\x12\x12\n\nprocess_id\x18\x04 \x01(\t\x12\x17\n\nthroughput\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x17\n\x0fthroughput_unit\x18\x06 \x01(\t\x12;\n\x07pigging\x18\x07 \x01(\x0b\x32*.airledger_api.inventory.v1.PiggingFigures\x12+\n\x05trace\x18\x08 \x01(\x0b\x32\x1c.airledger_api.type.v1.TraceB\r\n\x0b_throughput\"\xc4\x01\n\x1a\x43\x61lculateMidstreamResponse\x12>\n\x04rows\x18\x01 \x03(\x0b\x32\x30.airledger_api.calculation.v1.MidstreamRowResult\x12\x34\n\x07records\x18\x02 \x01(\x0b\x32#.airledger_api.inventory.v1.Records\x12\x30\n\x08\x66indings\x18\x03 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding2\xa6\x01\n\x10MidstreamService\x12\x91\x01\n\x12\x43\x61lculateMidstream\x12\x37.airledger_api.calculation.v1.CalculateMidstreamRequest\x1a\x38.airledger_api.calculation.v1.CalculateMidstreamResponse\"\x04\xc0\xf3\x18\x01(\x01\x30\x01\x42\x02P\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n4airledger_api/calculation/v1/midstream_service.proto\x12\x1c\x61irledger_api.calculation.v1\x1a\x36\x61irledger_api/calculation/v1/calculation_service.proto\x1a\'airledger_api/inventory/v1/change.proto\x1a*airledger_api/inventory/v1/midstream.proto\x1a(airledger_api/inventory/v1/records.proto\x1a\'airledger_api/type/v1/annotations.proto\x1a#airledger_api/type/v1/finding.proto\x1a!airledger_api/type/v1/trace.proto\"S\n\x19\x43\x61lculateMidstreamRequest\x12\x36\n\x07subject\x18\x01 \x01(\x0b\x32%.airledger_api.calculation.v1.Subject\"\x83\x02\n\x12MidstreamRowResult\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05sheet\x18\x02 \x01(\t\x12\x11\n\tsource_id\x18\x03 \x01(\t\x12\x12\n\nprocess_id\x18\x04 \x01(\t\x12\x17\n\nthroughput\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x17\n\x0fthroughput_unit\x18\x06 \x01(\t\x12;\n\x07pigging\x18\x07 \x01(\x0b\x32*.airledger_api.inventory.v1.PiggingFigures\x12+\n\x05trace\x18\x08 \x01(\x0b\x32\x1c.airledger_api.type.v1.TraceB\r\n\x0b_throughput\"\xc4\x01\n\x1a\x43\x61lculateMidstreamResponse\x12>\n\x04rows\x18\x01 \x03(\x0b\x32\x30.airledger_api.calculation.v1.MidstreamRowResult\x12\x34\n\x07records\x18\x02 \x01(\x0b\x32#.airledger_api.inventory.v1.Records\x12\x30\n\x08\x66indings\x18\x03 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"k\n\x1b\x43iteMidstreamFactorsRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\x12\x11\n\tinventory\x18\x04 \x01(\t\"\x84\x01\n\x1c\x43iteMidstreamFactorsResponse\x12\x32\n\x06\x63hange\x18\x01 \x01(\x0b\x32\".airledger_api.inventory.v1.Change\x12\x30\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding2\xbe\x02\n\x10MidstreamService\x12\x91\x01\n\x12\x43\x61lculateMidstream\x12\x37.airledger_api.calculation.v1.CalculateMidstreamRequest\x1a\x38.airledger_api.calculation.v1.CalculateMidstreamResponse\"\x04\xc0\xf3\x18\x01(\x01\x30\x01\x12\x95\x01\n\x14\x43iteMidstreamFactors\x12\x39.airledger_api.calculation.v1.CiteMidstreamFactorsRequest\x1a:.airledger_api.calculation.v1.CiteMidstreamFactorsResponse\"\x04\xc0\xf3\x18\x02\x30\x01\x42\x02P\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -40,12 +41,18 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['DESCRIPTOR']._serialized_options = b'P\001'
   _globals['_MIDSTREAMSERVICE'].methods_by_name['CalculateMidstream']._loaded_options = None
   _globals['_MIDSTREAMSERVICE'].methods_by_name['CalculateMidstream']._serialized_options = b'\300\363\030\001'
-  _globals['_CALCULATEMIDSTREAMREQUEST']._serialized_start=341
-  _globals['_CALCULATEMIDSTREAMREQUEST']._serialized_end=424
-  _globals['_MIDSTREAMROWRESULT']._serialized_start=427
-  _globals['_MIDSTREAMROWRESULT']._serialized_end=686
-  _globals['_CALCULATEMIDSTREAMRESPONSE']._serialized_start=689
-  _globals['_CALCULATEMIDSTREAMRESPONSE']._serialized_end=885
-  _globals['_MIDSTREAMSERVICE']._serialized_start=888
-  _globals['_MIDSTREAMSERVICE']._serialized_end=1054
+  _globals['_MIDSTREAMSERVICE'].methods_by_name['CiteMidstreamFactors']._loaded_options = None
+  _globals['_MIDSTREAMSERVICE'].methods_by_name['CiteMidstreamFactors']._serialized_options = b'\300\363\030\002'
+  _globals['_CALCULATEMIDSTREAMREQUEST']._serialized_start=382
+  _globals['_CALCULATEMIDSTREAMREQUEST']._serialized_end=465
+  _globals['_MIDSTREAMROWRESULT']._serialized_start=468
+  _globals['_MIDSTREAMROWRESULT']._serialized_end=727
+  _globals['_CALCULATEMIDSTREAMRESPONSE']._serialized_start=730
+  _globals['_CALCULATEMIDSTREAMRESPONSE']._serialized_end=926
+  _globals['_CITEMIDSTREAMFACTORSREQUEST']._serialized_start=928
+  _globals['_CITEMIDSTREAMFACTORSREQUEST']._serialized_end=1035
+  _globals['_CITEMIDSTREAMFACTORSRESPONSE']._serialized_start=1038
+  _globals['_CITEMIDSTREAMFACTORSRESPONSE']._serialized_end=1170
+  _globals['_MIDSTREAMSERVICE']._serialized_start=1173
+  _globals['_MIDSTREAMSERVICE']._serialized_end=1491
 # @@protoc_insertion_point(module_scope)

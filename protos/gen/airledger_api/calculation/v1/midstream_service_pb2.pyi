@@ -4,6 +4,7 @@ isort:skip_file
 """
 
 from airledger_api.calculation.v1 import calculation_service_pb2 as _calculation_service_pb2
+from airledger_api.inventory.v1 import change_pb2 as _change_pb2
 from airledger_api.inventory.v1 import midstream_pb2 as _midstream_pb2
 from airledger_api.inventory.v1 import records_pb2 as _records_pb2
 from airledger_api.type.v1 import finding_pb2 as _finding_pb2
@@ -118,7 +119,7 @@ class CalculateMidstreamResponse(_message.Message):
 
     @_builtins.property
     def records(self) -> _records_pb2.Records:
-        """The rows' processes and emissions. A stored inventory always holds them."""
+        """The rows' processes and emissions. Engines and heaters have their library factors."""
 
     @_builtins.property
     def findings(self) -> _containers.RepeatedCompositeFieldContainer[_finding_pb2.Finding]:
@@ -138,3 +139,69 @@ class CalculateMidstreamResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___CalculateMidstreamResponse: _TypeAlias = CalculateMidstreamResponse  # noqa: Y015
+
+@_typing.final
+class CiteMidstreamFactorsRequest(_message.Message):
+    """The inventory whose engines and heaters need factors."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    INVENTORY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing and returns the first
+    result.
+    """
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Report what would change, and change nothing."""
+    inventory: _builtins.str
+    """The name of a stored inventory."""
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+        inventory: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["inventory", b"inventory", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CiteMidstreamFactorsRequest: _TypeAlias = CiteMidstreamFactorsRequest  # noqa: Y015
+
+@_typing.final
+class CiteMidstreamFactorsResponse(_message.Message):
+    """A piece of the result. Merge the pieces in order."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CHANGE_FIELD_NUMBER: _builtins.int
+    FINDINGS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def change(self) -> _change_pb2.Change:
+        """What changed, or would change."""
+
+    @_builtins.property
+    def findings(self) -> _containers.RepeatedCompositeFieldContainer[_finding_pb2.Finding]:
+        """What was assumed, and what is still missing."""
+
+    def __init__(
+        self,
+        *,
+        change: _change_pb2.Change | None = ...,
+        findings: _abc.Iterable[_finding_pb2.Finding] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["change", b"change"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["change", b"change", "findings", b"findings"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CiteMidstreamFactorsResponse: _TypeAlias = CiteMidstreamFactorsResponse  # noqa: Y015

@@ -40,6 +40,11 @@ class MidstreamServiceStub:
                 request_serializer=airledger__api_dot_calculation_dot_v1_dot_midstream__service__pb2.CalculateMidstreamRequest.SerializeToString,
                 response_deserializer=airledger__api_dot_calculation_dot_v1_dot_midstream__service__pb2.CalculateMidstreamResponse.FromString,
                 _registered_method=True)
+        self.CiteMidstreamFactors = channel.unary_stream(
+                '/airledger_api.calculation.v1.MidstreamService/CiteMidstreamFactors',
+                request_serializer=airledger__api_dot_calculation_dot_v1_dot_midstream__service__pb2.CiteMidstreamFactorsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_calculation_dot_v1_dot_midstream__service__pb2.CiteMidstreamFactorsResponse.FromString,
+                _registered_method=True)
 
 
 class MidstreamServiceServicer:
@@ -54,6 +59,14 @@ class MidstreamServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def CiteMidstreamFactors(self, request, context):
+        """Gives a stored inventory's engines and heaters their library factors, as an import does. It is
+        needed after such a row is added, or its type, fuel or load is changed.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_MidstreamServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -61,6 +74,11 @@ def add_MidstreamServiceServicer_to_server(servicer, server):
                     servicer.CalculateMidstream,
                     request_deserializer=airledger__api_dot_calculation_dot_v1_dot_midstream__service__pb2.CalculateMidstreamRequest.FromString,
                     response_serializer=airledger__api_dot_calculation_dot_v1_dot_midstream__service__pb2.CalculateMidstreamResponse.SerializeToString,
+            ),
+            'CiteMidstreamFactors': grpc.unary_stream_rpc_method_handler(
+                    servicer.CiteMidstreamFactors,
+                    request_deserializer=airledger__api_dot_calculation_dot_v1_dot_midstream__service__pb2.CiteMidstreamFactorsRequest.FromString,
+                    response_serializer=airledger__api_dot_calculation_dot_v1_dot_midstream__service__pb2.CiteMidstreamFactorsResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -91,6 +109,33 @@ class MidstreamService:
             '/airledger_api.calculation.v1.MidstreamService/CalculateMidstream',
             airledger__api_dot_calculation_dot_v1_dot_midstream__service__pb2.CalculateMidstreamRequest.SerializeToString,
             airledger__api_dot_calculation_dot_v1_dot_midstream__service__pb2.CalculateMidstreamResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CiteMidstreamFactors(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/airledger_api.calculation.v1.MidstreamService/CiteMidstreamFactors',
+            airledger__api_dot_calculation_dot_v1_dot_midstream__service__pb2.CiteMidstreamFactorsRequest.SerializeToString,
+            airledger__api_dot_calculation_dot_v1_dot_midstream__service__pb2.CiteMidstreamFactorsResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -37,6 +37,10 @@ class MidstreamServiceStub:
     """Gives each row's throughput and trace, and the processes and emissions that follow from the
     rows. Stores nothing.
     """
+    CiteMidstreamFactors: _grpc.UnaryStreamMultiCallable[_midstream_service_pb2.CiteMidstreamFactorsRequest, _midstream_service_pb2.CiteMidstreamFactorsResponse]
+    """Gives a stored inventory's engines and heaters their library factors, as an import does. It is
+    needed after such a row is added, or its type, fuel or load is changed.
+    """
 
 @_typing.type_check_only
 class MidstreamServiceAsyncStub(MidstreamServiceStub):
@@ -46,6 +50,10 @@ class MidstreamServiceAsyncStub(MidstreamServiceStub):
     CalculateMidstream: _aio.StreamStreamMultiCallable[_midstream_service_pb2.CalculateMidstreamRequest, _midstream_service_pb2.CalculateMidstreamResponse]  # type: ignore[assignment]
     """Gives each row's throughput and trace, and the processes and emissions that follow from the
     rows. Stores nothing.
+    """
+    CiteMidstreamFactors: _aio.UnaryStreamMultiCallable[_midstream_service_pb2.CiteMidstreamFactorsRequest, _midstream_service_pb2.CiteMidstreamFactorsResponse]  # type: ignore[assignment]
+    """Gives a stored inventory's engines and heaters their library factors, as an import does. It is
+    needed after such a row is added, or its type, fuel or load is changed.
     """
 
 class MidstreamServiceServicer(metaclass=_abc_1.ABCMeta):
@@ -59,6 +67,16 @@ class MidstreamServiceServicer(metaclass=_abc_1.ABCMeta):
     ) -> _typing.Union[_abc.Iterator[_midstream_service_pb2.CalculateMidstreamResponse], _abc.AsyncIterator[_midstream_service_pb2.CalculateMidstreamResponse]]:
         """Gives each row's throughput and trace, and the processes and emissions that follow from the
         rows. Stores nothing.
+        """
+
+    @_abc_1.abstractmethod
+    def CiteMidstreamFactors(
+        self,
+        request: _midstream_service_pb2.CiteMidstreamFactorsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_midstream_service_pb2.CiteMidstreamFactorsResponse], _abc.AsyncIterator[_midstream_service_pb2.CiteMidstreamFactorsResponse]]:
+        """Gives a stored inventory's engines and heaters their library factors, as an import does. It is
+        needed after such a row is added, or its type, fuel or load is changed.
         """
 
 def add_MidstreamServiceServicer_to_server(servicer: MidstreamServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

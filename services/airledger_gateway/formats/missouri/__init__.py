@@ -1,0 +1,16 @@
+"""Missouri's Emissions Inventory Questionnaire: Form 2.0 and the forms that go with it."""
+
+from airledger_core import eiq
+from airledger_gateway.format import Format
+from airledger_gateway.formats.missouri import reader, writer
+
+FORMAT = Format(
+    name="mo-eiq",
+    description="Missouri's Form 2.0 for each unit and SCC, with the forms that go with it, as XLSX or PDF.",
+    detect=reader.detect,
+    read=reader.read,
+    write=writer.write,
+    template=writer.template,
+    extensions=("xlsx", "pdf"),
+    options=eiq.OPTIONS,
+)

@@ -1,0 +1,153 @@
+"""Reads where a process's emissions leave (Form 2.0S) and what controls them (Form 2.0C)."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from airledger_api.inventory.v1 import point_pb2
+from airledger_api.inventory.v1.control_pb2 import ChemicalEfficiency, ControlDevice, Path, PathDevice
+from airledger_api.inventory.v1.point_pb2 import Point
+from airledger_api.inventory.v1.process_pb2 import Process
+from airledger_core import pollutants, schema
+from airledger_core.findings import quoted
+from airledger_core.rounding import significant
+from airledger_gateway.formats.missouri import layout
+from airledger_gateway.formats.missouri.rows import Row, agreed
+from airledger_gateway.tables.layout import Column
+
+_KINDS = {
+    "stack": point_pb2.POINT_KIND_STACK,
+    "vent": point_pb2.POINT_KIND_STACK,
+    "flare": point_pb2.POINT_KIND_FLARE,
+    "fugitive": point_pb2.POINT_KIND_FUGITIVE,
+}
+_TOLERANCE_PCT = 0.011
+
+
+def _grouped(rows: list[Row], *columns: Column) -> list[list[Row]]:
+    groups = defaultdict(list)
+    for row in (row for row in rows if row[columns[-1]]):
+        groups[tuple(row[column] for column in columns)].append(row)
+    return list(groups.values())
+
+
+def points(stacks: list[Row]) -> Iterator[Point]:
+    for row in (row for row in stacks if not row[layout.POINT]):
+        row.refuse(layout.POINT, "MISSING_KEY", "There is no stack number.", "Give one.")
+    for rows in _grouped(stacks, layout.POINT):
+        kind = (agreed(rows, layout.POINT_KIND) or "").lower()
+        if kind and kind not in _KINDS:
+            rows[0].refuse(
+                layout.POINT_KIND, "UNKNOWN_CODE", f"{quoted(kind)} is not known.", "Write Stack, Flare or Fugitive."
+            )
+        point = Point(
+            point_id=rows[0][layout.POINT],
+            description=agreed(rows, layout.POINT_DESCRIPTION),
+            kind=_KINDS.get(kind),
+            stack=point_pb2.StackProfile(**{name: agreed(rows, column) for name, column in layout.STACK.items()}),
+        )
+        rows[0].vet(point, {"point_id": layout.POINT} | {f"stack.{name}": c for name, c in layout.STACK.items()})
+        yield point
+
+
+def devices(controls: list[Row], catalog: pollutants.Catalog) -> Iterator[schema.AnyRecord]:
+    for rows in _grouped(controls, layout.DEVICE):
+        yield ControlDevice(
+            device_id=rows[0][layout.DEVICE],
+            description=agreed(rows, layout.DEVICE_DESCRIPTION),
+            epa_control_code=agreed(rows, layout.DEVICE_CODE),
+        )
+    for rows in _grouped(controls, layout.DEVICE, layout.POLLUTANT):
+        if problem := catalog.problem(rows[0][layout.POLLUTANT]):
+            rows[0].report(layout.POLLUTANT, problem)
+        efficiency = ChemicalEfficiency(
+            device_id=rows[0][layout.DEVICE],
+            pollutant_id=catalog.find(rows[0][layout.POLLUTANT]).pollutant.pollutant_id,
+            operating_pct=agreed(rows, layout.EFFICIENCY),
+        )
+        rows[0].vet(efficiency, {"operating_pct": layout.EFFICIENCY})
+        yield efficiency
+
+
+def _fugitive_pct(rows: list[Row]) -> float | None:
+    """Returns Form 2.0's share of fugitives, if its three entries give one."""
+    has_stack, is_fugitive, pct = (agreed(rows, c) for c in (layout.HAS_STACK, layout.IS_FUGITIVE, layout.FUGITIVE_PCT))
+    share: float | None = pct if pct is not None else 100 if has_stack is False else None
+    share = 0 if share is None and is_fugitive is False else share
+    problems = {
+        "The share must be from 0 to 100.": share is not None and not 0 <= share <= 100,
+        "With no stack or vent, 100% must be fugitive.": has_stack is False and (share != 100 or is_fugitive is False),
+        "With a stack or vent, under 100% must be fugitive.": bool(has_stack) and share == 100,
+        "Fugitive emissions need their percent.": bool(is_fugitive) and not share,
+        "A percent is given, with no fugitive emissions.": is_fugitive is False and bool(share),
+    }
+    for message in (message for message, holds in problems.items() if holds):
+        rows[0].refuse(layout.FUGITIVE_PCT, "MO_SHARES", message, "Make the stack and fugitive entries agree.")
+        return None
+    return 0 if share is None and has_stack else share
+
+
+def shares(rows: list[Row], stacks: list[Row], controls: list[Row], known: dict[str, Point]) -> dict[str, float]:
+    """Returns each point's percent. Points that Form 2.0 implies and Form 2.0S does not list are added to `known`."""
+    unit, fugitive = rows[0].key[0], _fugitive_pct(rows)
+    found = {row[layout.POINT]: row[layout.SHARE] for row in stacks if row[layout.POINT]}
+    for point in (known[key] for key in found if fugitive is not None and not known[key].kind):
+        point.kind = point_pb2.POINT_KIND_FUGITIVE if fugitive == 100 else point_pb2.POINT_KIND_STACK
+
+    def is_fugitive(key: str) -> bool:
+        return known[key].kind == point_pb2.POINT_KIND_FUGITIVE
+
+    def add(key: str, kind: point_pb2.PointKind.ValueType, share: float | None) -> None:
+        known.setdefault(key, Point(point_id=key, kind=kind))
+        found[key] = share
+
+    if fugitive and not any(map(is_fugitive, found)):
+        add(f"{unit}-FUG", point_pb2.POINT_KIND_FUGITIVE, fugitive)
+    if (controls and not found) or (fugitive is not None and fugitive < 100 and all(map(is_fugitive, found))):
+        named = next((row[layout.POINT] for row in controls if row[layout.POINT]), f"{unit}-STK")
+        add(named, point_pb2.POINT_KIND_STACK, None)
+    rest, blank = 100 - sum(share or 0 for share in found.values()), [key for key in found if found[key] is None]
+    result = {key: max(rest, 0) if share is None else share for key, share in found.items()}
+    total, escaped = sum(result.values()), sum(share for key, share in result.items() if is_fugitive(key))
+    if result and (len(blank) > 1 or abs(total - 100) > _TOLERANCE_PCT or min(result.values()) < 0):
+        message = "The shares of the process's stacks and fugitives are blank, or do not total 100."
+        (stacks or rows)[0].refuse(
+            layout.SHARE if stacks else layout.FUGITIVE_PCT, "MO_SHARES", message, "Correct them."
+        )
+    elif fugitive is not None and abs(escaped - fugitive) > _TOLERANCE_PCT:
+        message = f"Form 2.0S gives {significant(escaped)}% as fugitive."
+        rows[0].refuse(layout.FUGITIVE_PCT, "MO_SHARES", message, "Make the two forms agree.")
+    return result
+
+
+def paths(
+    process: Process, flows: dict[str, float], controls: list[Row], known: dict[str, Point]
+) -> Iterator[schema.AnyRecord]:
+    """A device with no stack number is on the path to each of the process's stacks."""
+    place = {"source_id": process.source_id, "process_id": process.process_id}
+    stacks = [key for key in flows if known[key].kind != point_pb2.POINT_KIND_FUGITIVE] or list(flows)
+    for row in (row for row in controls if row[layout.POINT] and row[layout.POINT] not in flows):
+        row.refuse(layout.POINT, "MO_SHARES", "The process has no such stack.", "List it on Form 2.0S.")
+    for point_id, flow in flows.items():
+        own = [
+            row for row in controls if row[layout.POINT] == point_id or (not row[layout.POINT] and point_id in stacks)
+        ]
+        captures = {row[layout.CAPTURE] for row in own if not row[layout.FED_BY]}
+        path = Path(
+            **place,
+            point_id=point_id,
+            flow_pct=min(flow, 100),
+            capture_pct=captures.pop() if len(captures) == 1 else None,
+        )
+        if own:
+            own[0].vet(path, {"capture_pct": layout.CAPTURE})
+        yield path
+        for rows in _grouped(own, layout.FED_BY, layout.DEVICE):
+            entry = PathDevice(
+                **place,
+                point_id=point_id,
+                device_id=rows[0][layout.DEVICE],
+                feeding_device_id=rows[0][layout.FED_BY],
+                flow_pct=agreed(rows, layout.FLOW),
+            )
+            rows[0].vet(entry, {"flow_pct": layout.FLOW})
+            yield entry

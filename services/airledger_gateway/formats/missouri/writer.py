@@ -1,0 +1,164 @@
+"""Exports the questionnaire, as a workbook with a sheet for each form, or as PDF."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from airledger_api.calculation.v1 import calculation_service_pb2 as calculation
+from airledger_api.calculation.v1 import missouri_service_pb2 as api
+from airledger_api.inventory.v1.point_pb2 import PointKind
+from airledger_api.reporting.v1.reporting_service_pb2 import RenderReportRequest, RenderReportResponse
+from airledger_api.type.v1.finding_pb2 import SEVERITY_INFO
+from airledger_core import chunks, eiq, enums, sheets
+from airledger_core.chunks import File
+from airledger_core.errors import RefusedError
+from airledger_core.findings import is_error, warning
+from airledger_core.rounding import round_half_up, to_decimal
+from airledger_core.snapshot import Snapshot
+from airledger_core.units import LB_PER_TON
+from airledger_gateway.exporting import Export
+from airledger_gateway.formats.missouri import layout
+from airledger_gateway.tables.layout import Column, Layout
+
+Row = dict[Column, sheets.Value]
+_KINDS = enums.labels(PointKind.DESCRIPTOR)
+
+
+def _get(message: Any, path: str) -> Any:
+    *groups, name = path.split(".")
+    for group in groups:
+        message = getattr(message, group)
+    return {field.name: value for field, value in message.ListFields()}.get(name)
+
+
+def _yes_no(value: bool | None) -> str:
+    return "" if value is None else "Yes" if value else "No"
+
+
+def _key(form: api.EiqForm) -> Row:
+    return {layout.UNIT: form.source_id, layout.SEGMENT: form.segment, layout.SCC: form.scc}
+
+
+def _estimate(form: api.EiqForm, line: api.EiqLine) -> Row:
+    return {
+        layout.POLLUTANT: line.label,
+        layout.SOURCE: line.factor_source,
+        layout.FACTOR: _get(line, "factor_lb"),
+        layout.FACTOR_UNIT: eiq.factor_unit(form.activity.throughput_unit) if line.HasField("factor_lb") else "",
+        layout.STATUS: eiq.STATUS[line.factor_status],
+        layout.CONTROL: _get(line, "overall_control_pct"),
+        layout.BACK_CALCULATED: "Yes" if line.back_calculated else "",
+    }
+
+
+def _form_rows(snapshot: Snapshot, form: api.EiqForm) -> Iterator[Row]:
+    fugitive = _get(form, "fugitive_pct")
+    shared: Row = {
+        **{layout.HEADER[key]: value for key, value in eiq.header(snapshot).items()},
+        **_key(form),
+        layout.DESCRIPTION: form.unit_description,
+        layout.SCC_DESCRIPTION: form.scc_description,
+        layout.HAS_STACK: _yes_no(_get(form, "has_stack")),
+        layout.IS_FUGITIVE: _yes_no(None if fugitive is None else fugitive > 0),
+        layout.FUGITIVE_PCT: fugitive,
+        **{column: _get(form, path) for path, column in layout.PROCESS.items()},
+    }
+    for line in form.lines:
+        yield (
+            shared
+            | _estimate(form, line)
+            | {layout.TONS: round_half_up(line.tons, 2) if line.HasField("tons") else None}
+        )
+    if not form.lines:
+        yield shared
+
+
+def _hap_rows(form: api.EiqForm) -> Iterator[Row]:
+    for line in form.haps:
+        pounds = float(to_decimal(line.tons * LB_PER_TON)) if line.HasField("tons") else None
+        own: Row = {
+            layout.CAS: line.cas_number,
+            layout.HAP_CATEGORY: line.hap_category,
+            layout.COUNTED_AS: line.counted_as,
+        }
+        yield _key(form) | _estimate(form, line) | own | {layout.POUNDS: pounds}
+
+
+def _device_rows(form: api.EiqForm) -> Iterator[Row]:
+    for control in form.controls:
+        yield _key(form) | {
+            layout.DEVICE: control.device_id,
+            layout.DEVICE_DESCRIPTION: control.description,
+            layout.DEVICE_CODE: control.device_code,
+            layout.POINT: control.point_id,
+            layout.FED_BY: control.feeding_device_id,
+            layout.FLOW: _get(control, "flow_pct"),
+            layout.CAPTURE: _get(control, "capture_pct"),
+            layout.POLLUTANT: control.pollutant,
+            layout.EFFICIENCY: _get(control, "control_pct"),
+        }
+
+
+def _stack_rows(form: api.EiqForm) -> Iterator[Row]:
+    for release in form.releases:
+        yield _key(form) | {
+            layout.POINT: release.point.point_id,
+            layout.POINT_DESCRIPTION: release.point.description,
+            layout.POINT_KIND: _KINDS[release.point.kind].capitalize(),
+            layout.SHARE: release.share_pct,
+            **{column: _get(release.point.stack, name) for name, column in layout.STACK.items()},
+        }
+
+
+def _fee_rows(job: Export) -> Iterator[list[sheets.Value]]:
+    fee, reason = eiq.fee(job.peers, job.subject, job.request.options)
+    if fee is not None:
+        for line in fee.lines:
+            yield [line.description, round_half_up(line.tons, 2), round_half_up(line.chargeable_tons, 2)]
+        yield ["Chargeable tons", None, round_half_up(fee.chargeable_tons, 2)]
+    if fee is None or reason:
+        job.findings.append(warning("MO_NO_FEE", reason, eiq.FEE_FIX, resource=job.snapshot.name))
+        yield [None, None, None, None, reason]
+        return
+    yield from ([label, None, None, round_half_up(usd, 2)] for label, usd in eiq.amounts(fee))
+    yield from (["Unconfirmed", None, None, None, item.text] for item in fee.assumptions if not item.confirmed)
+
+
+def _add(book: Any, table: Layout, rows: Sequence[Row]) -> None:
+    cells = [[row.get(column) for column in table.columns] for row in rows]
+    sheets.add_sheet(book, table.name, [column.name for column in table.columns], cells)
+
+
+def _forms(snapshot: Snapshot | None, forms: Sequence[api.EiqForm]) -> Any:
+    from openpyxl import Workbook
+
+    book = Workbook(write_only=True)
+    _add(book, layout.FORM, [row for form in forms if snapshot for row in _form_rows(snapshot, form)])
+    for table, rows in ((layout.DEVICES, _device_rows), (layout.STACKS, _stack_rows), (layout.HAPS, _hap_rows)):
+        _add(book, table, [row for form in forms for row in rows(form)])
+    return book
+
+
+def template() -> File:
+    return File("mo-eiq.xlsx", sheets.workbook_bytes(_forms(None, ())), sheets.XLSX_TYPE)
+
+
+def write(job: Export) -> File:
+    prepared = eiq.questionnaire(job.peers, job.subject, job.request.options)
+    request = calculation.CheckInventoryRequest(subject=job.subject, state="MO")
+    checked = job.peers.call(request, calculation.CheckInventoryResponse).findings
+    if not job.request.force and any(not line.HasField("tons") for f in prepared.forms for line in (*f.lines, *f.haps)):
+        message = "Some emissions are unknown, so the forms would have blanks. Complete them, or force the export."
+        raise RefusedError("CHECKS_FAILED", message, filter(is_error, checked))
+    job.findings += [
+        *prepared.findings,
+        *(f for f in checked if f.code.startswith("MO_") and f.severity != SEVERITY_INFO),
+    ]
+    fee_rows = list(_fee_rows(job))
+    if job.extension == "pdf":
+        render = RenderReportRequest(report="mo-eiq", subject=job.subject, options=job.request.options)
+        (file,) = chunks.files_from(job.peers.call(render, RenderReportResponse).parts)
+        return File(job.file_name, file.data, file.media_type)
+    book = _forms(job.snapshot, prepared.forms)
+    sheets.add_sheet(book, "Form 1.2", eiq.SUMMARY_HEADINGS, eiq.summary_rows(prepared))
+    sheets.add_sheet(book, "Form 3.0", ["Item of the fee", "Tons", "Chargeable tons", "Dollars", "Note"], fee_rows)
+    return File(job.file_name, sheets.workbook_bytes(book), sheets.XLSX_TYPE)
