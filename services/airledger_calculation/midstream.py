@@ -15,6 +15,8 @@ from airledger_core.midstream.outcome import Outcome
 from airledger_core.snapshot import Snapshot
 
 _BY_OUTPUT, _BY_FUEL = "lb/hp-hr", "lb/1000 gal"
+_TOTAL_PM = ("PM", "PM-FIL")
+"""Left out: the library has none for engines, so a station's total would be below its PM10."""
 
 
 def _fits(factor: LibraryFactor, outcome: Outcome) -> bool:
@@ -23,6 +25,7 @@ def _fits(factor: LibraryFactor, outcome: Outcome) -> bool:
         outcome.scc in factor.sccs
         and factor.status == FACTOR_STATUS_UNCONTROLLED
         and factor.unit != _BY_OUTPUT
+        and factor.pollutant_id not in _TOTAL_PM
         and not any(load in factor.factor_id for load in other_loads)
     )
 
@@ -47,7 +50,7 @@ def library_factors(outcome: Outcome) -> dict[str, EmissionFactor]:
     narrowed = {key: [f for f in found if f.unit == _BY_FUEL] or found for key, found in fitting.items()}
     chosen = {key: _cited(found[0]) for key, found in narrowed.items() if len(found) == 1}
     condensable = chosen.pop("PM-CON", None)
-    for size in ("PM", "PM10", "PM25"):  # one figure for each size, which a site's own can then replace
+    for size in ("PM10", "PM25"):  # one figure for each size, which a site's own can then replace
         if (part := chosen.pop(f"{size}-FIL", None)) and size not in chosen:
             if condensable and condensable.unit == part.unit and not part.formula:
                 part.citation = f"Filterable {part.value} plus condensable {condensable.value}. {part.citation}"

@@ -67,6 +67,6 @@ def midstream_emissions(evaluation: Evaluation) -> Iterator[Finding]:
     derived |= {(source_id, "VOC") for source_id in with_species}
     for record_id, emission in stored.items():
         if record_id not in inside and (emission.source_id, emission.pollutant_id) in derived:
-            message = "A row of a midstream sheet gives this source's pollutant too, or species of it, and the totals add both."
+            message = "A midstream row gives this source's pollutant too, or its species, and the totals add both."
             fix = "If they are one emission, report these tons on the row's own emission, and delete this one."
             yield warning("PA_COUNTED_TWICE", message, fix, resource=snapshot.name_of(emission))

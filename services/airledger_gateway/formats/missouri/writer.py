@@ -144,7 +144,7 @@ def template() -> File:
 
 def write(job: Export) -> File:
     prepared = eiq.questionnaire(job.peers, job.subject, job.request.options)
-    request = calculation.CheckInventoryRequest(subject=job.subject, state="MO")
+    request = calculation.CheckInventoryRequest(subject=calculation.Subject(inventory=job.snapshot.name), state="MO")
     checked = job.peers.call(request, calculation.CheckInventoryResponse).findings
     if not job.request.force and any(not line.HasField("tons") for f in prepared.forms for line in (*f.lines, *f.haps)):
         message = "Some emissions are unknown, so the forms would have blanks. Complete them, or force the export."
@@ -155,7 +155,7 @@ def write(job: Export) -> File:
     ]
     fee_rows = list(_fee_rows(job))
     if job.extension == "pdf":
-        render = RenderReportRequest(report="mo-eiq", subject=job.subject, options=job.request.options)
+        render = RenderReportRequest(report="mo-eiq", subject=request.subject, options=job.request.options)
         (file,) = chunks.files_from(job.peers.call(render, RenderReportResponse).parts)
         return File(job.file_name, file.data, file.media_type)
     book = _forms(job.snapshot, prepared.forms)
