@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from airledger_api.calculation.v1.totals_pb2 import EmissionResult
+from airledger_api.calculation.v1.totals_pb2 import EmissionResult, Release
 from airledger_api.inventory.v1.emission_pb2 import Emission
 from airledger_api.inventory.v1.point_pb2 import Point
 from airledger_api.inventory.v1.pollutant_pb2 import Pollutant
@@ -13,18 +13,23 @@ from airledger_api.inventory.v1.source_pb2 import Source
 from airledger_core.snapshot import Snapshot
 from airledger_reporting.report import Context
 
+_SHARES = {"uncontrolled_tons": "uncontrolled_fraction", "ozone_lb_per_day": "ozone_fraction"}
+
 
 class Line(NamedTuple):
     snapshot: Snapshot
     emission: Emission
     result: EmissionResult
-    point_id: str
-    fraction: float
+    release: Release
     category: str
     counted_in: tuple[str, ...]
     """The category totals that it adds to, as the calculation service gives them."""
     device_ids: tuple[str, ...]
     is_withheld: bool
+
+    @property
+    def point_id(self) -> str:
+        return self.release.point_id
 
     @property
     def source(self) -> Source:
@@ -50,7 +55,7 @@ class Line(NamedTuple):
     def amount(self, field: str) -> float | None:
         """Returns its share of one of the result's figures, or None if that is unknown."""
         known = self.result.HasField(field)  # type: ignore[arg-type]
-        return getattr(self.result, field) * self.fraction if known else None
+        return getattr(self.result, field) * getattr(self.release, _SHARES.get(field, "fraction")) if known else None
 
 
 def of(context: Context) -> list[Line]:
@@ -63,9 +68,8 @@ def of(context: Context) -> list[Line]:
         counted, is_withheld = tuple(result.counted_in), context.withholds(emission)
         for release in result.releases:
             on_path = devices.get((emission.source_id, paths[0].process_id if paths else "", release.point_id), {})
-            share = (release.point_id, release.fraction)
             lines.append(
-                Line(snapshot, emission, result, *share, result.category, counted, tuple(on_path), is_withheld)
+                Line(snapshot, emission, result, release, result.category, counted, tuple(on_path), is_withheld)
             )
     return lines
 

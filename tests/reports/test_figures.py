@@ -135,3 +135,20 @@ def test_sara_by_point_type_names_the_points_that_it_cannot_place(local, build_p
     inventory = build_plant(local)
     inventory.points.update("S2", kind=None)
     assert "not marked as a stack, a flare or fugitive: S2" in printed(inventory, "sara-stack")
+
+
+def test_each_path_has_its_own_uncontrolled_share(local, printed):
+    # Half of 100 tons goes through a 90% scrubber, and half goes straight out.
+    inventory = local.unstored(
+        [
+            t.Source(source_id="K"),
+            t.ControlDevice(device_id="D", efficiency={"so2_pct": 90}),
+            *(t.Path(source_id="K", point_id=point, flow_pct=50) for point in "AB"),
+            t.PathDevice(source_id="K", point_id="A", device_id="D"),
+            t.Emission(source_id="K", pollutant_id="SO2", uncontrolled_tons=100),
+        ]
+    )
+    text = printed(inventory, "control-by-source")
+    assert "Point A Sulfur dioxide 50.0000 5.0000 45.0000 90.00" in text
+    assert "Point B Sulfur dioxide 50.0000 50.0000 0.0000 0.00" in text
+    assert "SO2 total 100.0000 55.0000 45.0000 45.00" in text

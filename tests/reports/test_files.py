@@ -12,6 +12,7 @@ import pypdf
 import pytest
 
 from airledger import types as t
+from airledger.errors import PermissionDeniedError
 from support.helpers import pdf_pages
 
 ODD = "=1+1 <b>Café</b> & \"Ñu\" 'µg/m³'"
@@ -119,3 +120,14 @@ def test_the_docs_list_every_report():
     script = Path(__file__).resolve().parents[2] / "scripts/report_docs.py"
     result = subprocess.run([sys.executable, script, "--check"], capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
+
+
+def test_the_rollup_lists_only_the_callers_sites(split_servers, build_plant, printed):
+    with split_servers.connect() as ledger:
+        mine, theirs = build_plant(ledger).site_id, build_plant(ledger).site_id
+    with split_servers.connect(split_servers.token(role="reader", sites=[mine])) as ledger:
+        inventory = ledger.inventory(mine, 2025)
+        text = printed(inventory, "corporate-rollup")
+        assert mine in text and theirs not in text and "NOx total 40.0000 50.0000" in text
+        with pytest.raises(PermissionDeniedError):
+            printed(inventory, "compare-sites", compare_site=theirs)

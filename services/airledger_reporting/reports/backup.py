@@ -3,26 +3,34 @@
 from collections.abc import Iterator
 
 from airledger_api.calculation.v1.totals_pb2 import EmissionResult
-from airledger_core.rounding import significant
+from airledger_api.type.v1.trace_pb2 import Trace
 from airledger_reporting import dimensions as by
-from airledger_reporting import filters, measures, sections, tabulation
+from airledger_reporting import filters, measures, options, sections, tabulation
 from airledger_reporting.document import Block, Column, Heading, Paragraph, Row, Table
 from airledger_reporting.lines import Line
 from airledger_reporting.redaction import WITHHELD
 from airledger_reporting.report import Context, Report
-from airledger_reporting.sections import category_label, optional
+from airledger_reporting.sections import category_label, entered, optional
 from airledger_reporting.tabulation import EVERYTHING, Listing
 
 
-def _steps(line: Line, result: EmissionResult) -> Iterator[Row]:
+def _rows(trace: Trace) -> Iterator[Row]:
+    for step in trace.steps:
+        yield Row(
+            [
+                step.label,
+                step.expression,
+                optional(step, "value") if step.unit else entered(step, "value"),
+                step.unit,
+                step.note,
+            ]
+        )
+
+
+def _steps(line: Line, result: EmissionResult, with_ozone: bool) -> Iterator[Row]:
     if line.is_withheld:
         yield Row(["Inputs", "", WITHHELD, "", "The throughput and the factor are confidential."])
-    for step in result.trace.steps:
-        value = optional(step, "value")
-        yield Row([step.label, step.expression, value, step.unit, step.note], "alert" if value is None else "")
-    for release in result.releases if len(result.releases) > 1 and result.HasField("tons") else ():
-        arithmetic = f"{significant(result.tons)} × {significant(release.fraction)}"
-        yield Row([f"At {release.point_id or 'no point'}", arithmetic, result.tons * release.fraction, "tons", ""])
+    yield from _rows(result.trace)
     for label, field in (("Events", "event_tons"), ("SMSS", "smss_tons")):
         if (amount := optional(result, field)) is not None:
             yield Row([label, "", amount, "tons", "As entered, and kept apart from the annual figure."])
@@ -32,9 +40,13 @@ def _steps(line: Line, result: EmissionResult) -> Iterator[Row]:
     yield Row(
         ["Annual", "", optional(result, "tons"), "tons", f"{note} Method: {method}." if method else note], "total"
     )
+    yield from _rows(result.release_trace)
+    if with_ozone:
+        yield from _rows(result.ozone_trace)
 
 
 def _build(context: Context) -> Iterator[Block]:
+    with_ozone = options.flag(context.options, "ozone")
     (found,) = filters.select(context)
     traced = {result.name: result for result in context.evaluate(include_trace=True)}
     order = [by.SOURCE, by.PROCESS, by.POLLUTANT]
@@ -44,7 +56,7 @@ def _build(context: Context) -> Iterator[Block]:
         points = ", ".join(release.point_id for release in result.releases)
         place = [by.SOURCE.title(line), by.PROCESS.title(line), points and f"Point {points}", result.pollutant_name]
         keys = [result.source_id, result.process_id, points, result.pollutant_name]
-        rows += [Row(["  ·  ".join(filter(None, place)), *keys], "group"), *_steps(line, result)]
+        rows += [Row(["  ·  ".join(filter(None, place)), *keys], "group"), *_steps(line, result, with_ozone)]
     yield sections.site_facts(context)
     yield from filters.notes(context)
     if found:
@@ -62,6 +74,6 @@ REPORT = Report(
     "Calculation backup",
     "Each emission's inputs, conversions, controls and citations, step by step.",
     _build,
-    filters.OPTIONS,
+    filters.OPTIONS | {"ozone": "yes adds the steps of each ozone season daily rate."},
     landscape=True,
 )
