@@ -35,6 +35,8 @@ class Dimension:
     detail: tuple[str, Callable[[Line], str]] | None = None
     """A second column, such as the name that goes with an id."""
     rank: Callable[[Line], Any] | None = None
+    identity: Callable[[Line], str] = lambda _: ""
+    """Keeps apart different things that have the same key."""
 
     @property
     def headings(self) -> list[str]:
@@ -90,7 +92,11 @@ EQUIPMENT_TYPE = Dimension(
 )
 EQUIPMENT_PROFILE = Dimension("Subtype", lambda line: line.source.equipment_profile)
 POLLUTANT = Dimension(
-    "Pollutant", _pollutant, detail=("CAS number", lambda line: line.pollutant.cas_number), rank=_pollutant_rank
+    "Pollutant",
+    _pollutant,
+    detail=("CAS number", lambda line: line.pollutant.cas_number),
+    rank=_pollutant_rank,
+    identity=lambda line: line.result.pollutant_id,
 )
 CATEGORY = Dimension(
     "Category", lambda line: category_label(line.category), rank=lambda line: CATEGORY_ORDER[line.category]

@@ -82,6 +82,8 @@ class Table:
     """How many columns name a row. With some, a table too wide for the page is set in parts that repeat them."""
     in_print: bool = True
     """False for the figures behind a drawing, which only spreadsheets need."""
+    in_sheets: bool = True
+    """False for a condensed table, whose full rows spreadsheets are given apart."""
 
     def only(self, positions: Sequence[int]) -> "Table":
         """Returns some of its columns."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TypeVar
 
 from google.protobuf.message import Message
 
@@ -19,6 +20,7 @@ from airledger_reporting import redaction, reports
 from airledger_reporting.document import Block, Cell, Document, Paragraph
 from airledger_reporting.options import flag
 
+M = TypeVar("M", bound=Message)
 COMMON_OPTIONS = {"public": "yes leaves out confidential throughputs and factors."}
 
 
@@ -106,13 +108,17 @@ class Context:
             calculation.ComputeTotalsRequest(subject=self.whole_subject, by=by), calculation.ComputeTotalsResponse
         ).rows
 
-    def findings(self, state: str = "") -> Sequence[Finding]:
-        def check(subject: calculation.Subject) -> Sequence[Finding]:
-            request = calculation.CheckInventoryRequest(subject=subject, state=state)
-            return self.peers.call(request, calculation.CheckInventoryResponse).findings
+    def ask_twice(self, request: Callable[[calculation.Subject], Message], response: type[M]) -> tuple[M, M]:
+        """Returns a calculation's answer, then its answer without what is withheld. What they share is safe to show."""
+        whole = self.peers.call(request(self.whole_subject), response)
+        return whole, self.peers.call(request(self.subject), response) if self._secrets.exist else whole
 
-        found = check(self.whole_subject)
-        return redaction.public_findings(found, check(self.subject)) if self._secrets.exist else found
+    def findings(self, state: str = "") -> Sequence[Finding]:
+        found, safe = self.ask_twice(
+            lambda subject: calculation.CheckInventoryRequest(subject=subject, state=state),
+            calculation.CheckInventoryResponse,
+        )
+        return redaction.public_findings(found.findings, safe.findings)
 
 
 @dataclass(frozen=True)

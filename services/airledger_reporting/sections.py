@@ -9,7 +9,7 @@ from airledger_api.inventory.v1.common_pb2 import Address
 from airledger_api.type.v1.finding_pb2 import Finding, Severity
 from airledger_core import enums, findings
 from airledger_core.rounding import significant
-from airledger_reporting.document import Block, Cell, Column, Facts, Paragraph, Row, Table
+from airledger_reporting.document import Block, Cell, Column, Facts, Heading, Paragraph, Row, Table
 from airledger_reporting.redaction import WITHHELD
 from airledger_reporting.report import Context
 
@@ -95,27 +95,48 @@ def site_facts(context: Context) -> Facts:
     )
 
 
-def findings_table(found: Sequence[Finding]) -> Iterator[Block]:
+def _listed(places: Sequence[str], most: int | None) -> str:
+    if most and len(places) > most:
+        return "\n".join([*places[:most], f"and {len(places) - most:,} more, in the QA report"])
+    return ("; " if len(places) > 12 else "\n").join(places)
+
+
+def findings_table(found: Sequence[Finding], most_places: int | None = None) -> Iterator[Block]:
     """Lists findings, with those that say the same thing of several records in one row."""
-    places = defaultdict(list)
+    places, full = defaultdict(list), []
+    labels = enums.labels(Severity.DESCRIPTOR)
     for finding in found:
         accepted = f" Acknowledged: {finding.acknowledgement}" if finding.acknowledgement else ""
         where = findings.place(Finding(resource=finding.resource, location=finding.location))
         places[finding.severity, finding.code, f"{finding.message} {finding.fix}{accepted}".strip()].append(where)
-    labels = enums.labels(Severity.DESCRIPTOR)
+        texts = (finding.code, where, finding.message, finding.fix, finding.acknowledgement)
+        full.append(Row([labels[finding.severity].capitalize(), *texts]))
     if found:
         counts = {label: sum(f.severity == number for f in found) for number, label in labels.items() if label}
         yield Paragraph(f"Errors: {counts['error']}. Warnings: {counts['warning']}. Notes: {counts['info']}.")
     rows = [
         Row(
-            [labels[severity].capitalize(), "\n".join(where), f"{text} [{code}]"],
+            [labels[severity].capitalize(), _listed(where, most_places), f"{text} [{code}]"],
             "alert" if labels[severity] == "error" else "",
         )
         for (severity, code, text), where in places.items()
     ]
     yield Table(
-        [Column("Severity"), Column("Where"), Column("Finding")], rows, if_empty="The checks found nothing to report."
+        [Column("Severity"), Column("Where"), Column("Finding")],
+        rows,
+        if_empty="The checks found nothing to report.",
+        in_sheets=False,
     )
+    if full:
+        headings = ("Severity", "Check", "Where", "Finding", "Fix", "Acknowledged")
+        yield Table([*map(Column, headings)], full, in_print=False)
+
+
+def remarks(found: Sequence[Finding], heading: str = "Findings") -> Iterator[Block]:
+    """Gives a calculation's findings a section, if it has any."""
+    if found:
+        yield Heading(heading)
+        yield from findings_table(found)
 
 
 def secret(context: Context, record: Any, field: str) -> Cell:

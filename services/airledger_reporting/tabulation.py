@@ -51,9 +51,9 @@ EVERYTHING = Scope()
 
 def split(some: Iterable[Line], by: Sequence[Dimension]) -> list[list[Line]]:
     """Returns the lines that share each key, in the order of the keys."""
-    parts: dict[tuple[str, ...], list[Line]] = defaultdict(list)
+    parts: dict[tuple[object, ...], list[Line]] = defaultdict(list)
     for line in some:
-        parts[tuple(dimension.key(line) for dimension in by)].append(line)
+        parts[tuple((dimension.key(line), dimension.identity(line)) for dimension in by)].append(line)
     return sorted(parts.values(), key=lambda part: [dimension.order(part[0]) for dimension in by])
 
 

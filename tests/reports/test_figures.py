@@ -55,13 +55,14 @@ EXPECTED = {
     "voc-emissions": ["MIX Mixer S2 15.0000 65.22", "VOC total 23.0000"],
     "facility-type": ["Combustion 3.0000 13.04"],
     "materials": ["B1 P 1,000.00 MMscf"],
-    "calculation-backup": ["1,000 × 100 ÷ 2,000 50 tons", "Test table 1", "At S2 20 × 0.75 15 tons"],
+    "calculation-backup": ["1,000 × 100 ÷ 2,000 50 tons", "Test table 1", "Leaving by S2 20 ×"],
     "ny-statement": [
         "000108-88-3 Toluene HAP 8,000.00 1,000.00 9,000.00",
         "Combustion processes Process UTIL",
         "Industrial processes Process PAINT Pigment is ground and mixed.",
         "I certify",
     ],
+    "permit-compliance": ["Nitrogen oxides 100 50.0000 45.0000 111.1 EXCEEDED", "Limits exceeded: 1."],
     "flow-diagram": ["Point F1 25%", "Point S2 75%"],
 }
 

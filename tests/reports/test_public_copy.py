@@ -4,7 +4,7 @@ import pytest
 
 from airledger import types as t
 
-SECRETS = ("7654321", "3.14159", "27182", "1.61803", "86421")
+SECRETS = ("7654321", "3.14159", "27182", "1.61803", "86421", "424242")
 
 
 @pytest.fixture(scope="module", params=["process", "emission", "source"])
@@ -26,6 +26,8 @@ def inventory(request, local):
             t.Emission(**place, pollutant_id="NOX", factor={"value": 3.14159, "unit": "lb/ton"}, **marked("emission")),
             t.Emission(**place, pollutant_id="CO", factor={"formula": "27182*Q", "unit": "lb/ton"}),
             t.Emission(**place, pollutant_id="SO2", factor={"value": 1.61803, "unit": "lb/ton"}, reported_tons=1),
+            t.PermitLimit(limit_id="1", source_id="K", allowable_throughput=7e6, throughput_unit="lb"),
+            t.MonthlyActivity(**place, year=2025, month=1, throughput=424242),
             t.Source(source_id="OPEN"),
             t.Activity(source_id="OPEN", activity_id="COAT"),
             t.Material(source_id="OPEN", activity_id="COAT", material_id="INK", quantity=86421, confidential=True),
@@ -50,6 +52,7 @@ def _leaks(inventory, names, **options):
 
 def test_no_report_gives_a_confidential_figure_away(local, inventory, request):
     telling = ["calculation-backup", "materials", "qa", "problem-records", "summary", "nox-profile", "ny-statement"]
+    telling += ["permit-compliance", "rolling-totals"]
     assert {secret for _, secret in _leaks(inventory, telling)} == set(SECRETS)
     every = [info.name for info in local.reports() if not info.needs and info.name != "corporate-rollup"]
     assert _leaks(inventory, every if "process" in request.node.name else telling, public=True) == set()

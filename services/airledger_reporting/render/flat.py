@@ -42,7 +42,7 @@ def tables(document: model.Document) -> Iterator[FlatTable]:
     for block in document.blocks:
         if isinstance(block, model.Heading):
             name = block.text
-        elif isinstance(block, model.Table):
+        elif isinstance(block, model.Table) and block.in_sheets:
             yield _flatten(name, block)
 
 

@@ -31,9 +31,6 @@ def _steps(line: Line, result: EmissionResult, with_ozone: bool) -> Iterator[Row
     if line.is_withheld:
         yield Row(["Inputs", "", WITHHELD, "", "The throughput and the factor are confidential."])
     yield from _rows(result.trace)
-    for label, field in (("Events", "event_tons"), ("SMSS", "smss_tons")):
-        if (amount := optional(result, field)) is not None:
-            yield Row([label, "", amount, "tons", "As entered, and kept apart from the annual figure."])
     counted = ", ".join(map(category_label, result.counted_in))
     note = f"Counts in {counted}." if counted else "Adds to no category total."
     method = measures.METHOD.value([line])
@@ -41,6 +38,9 @@ def _steps(line: Line, result: EmissionResult, with_ozone: bool) -> Iterator[Row
         ["Annual", "", optional(result, "tons"), "tons", f"{note} Method: {method}." if method else note], "total"
     )
     yield from _rows(result.release_trace)
+    for label, amount in (("Events", result.event_tons), ("SMSS", result.smss_tons)):
+        if amount:
+            yield Row([label, "", amount, "tons", "As entered, and kept apart from the annual figure."])
     if with_ozone:
         yield from _rows(result.ozone_trace)
 

@@ -23,12 +23,13 @@ def _qa(context: Context) -> Iterator[Block]:
     state = _state(context)
     found = context.findings(state)
     yield sections.site_facts(context)
+    has_own = state and not any(finding.code == "NO_STATE_CHECKS" for finding in found)
     verdict = (
         "Errors must be fixed before the inventory is signed."
         if any(finding.severity == SEVERITY_ERROR for finding in found)
         else "They found no errors."
     )
-    yield Paragraph(f"The general checks were run{f', and those for {state}' if state else ''}. {verdict}")
+    yield Paragraph(f"The general checks were run{f', and those for {state}' if has_own else ''}. {verdict}")
     if found:
         labels = enums.labels(Severity.DESCRIPTOR)
         counts = Counter((finding.severity, finding.code) for finding in found)

@@ -66,7 +66,7 @@ def _build(context: Context) -> Iterator[Block]:
     yield Heading("Emissions by source")
     yield _by_source(context)
     yield Heading("Findings")
-    yield from sections.findings_table(context.findings())
+    yield from sections.findings_table(context.findings(), most_places=6)
 
 
 REPORT = Report(
