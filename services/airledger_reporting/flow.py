@@ -15,7 +15,8 @@ from airledger_reporting.sections import entered, natural, optional, status_of
 PORTRAIT, LANDSCAPE = 504.0, 684.0
 KEY = Paragraph(
     "The percentage leaving a source is the path's share of its flow. One between devices is a share of the stream "
-    "just upstream. A dashed line is an alternative route, or a route that only an emission record implies.",
+    "just upstream. What is not captured leaves by the source's fugitive point, or else by the path's own. A dashed "
+    "line is an alternative route, or one that only an emission record implies.",
     is_note=True,
 )
 _MOST_PROCESSES = 6
@@ -84,7 +85,9 @@ def _route(snapshot: Snapshot, link: _Link) -> Route:
         dashed=path is None or path.alternative,
         devices={key: _node("Control device", key, snapshot.devices.get(key), skipped) for key in ids},
         edges={
-            (d.feeding_device_id, d.device_id): f"{significant(d.flow_pct, 5)}%" if d.HasField("flow_pct") else ""
+            (d.feeding_device_id, d.device_id): f"{significant(d.flow_pct, 5)}%"
+            if entered(d, "flow_pct") not in ("", 100)
+            else ""
             for d in devices
         },
         remark="Control efficiency is entered on the emissions" if link.has_own_control and not devices else "",

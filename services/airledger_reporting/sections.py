@@ -122,7 +122,7 @@ def findings_table(found: Sequence[Finding], most_places: int | None = None) -> 
         for (severity, code, text), where in places.items()
     ]
     yield Table(
-        [Column("Severity"), Column("Where"), Column("Finding")],
+        [Column("Severity"), Column("Where", if_used=True), Column("Finding")],
         rows,
         if_empty="The checks found nothing to report.",
         in_sheets=False,
@@ -155,6 +155,10 @@ def throughputs(context: Context, source_ids: Collection[str] | None = None) -> 
             process = snapshot.processes.get((record.source_id, record.process_id))
             about = (process.scc, process.material or process.description) if process else ("", "")
             rows[record.source_id, record.process_id, *about, amount, activity.throughput_unit] = None
-    columns = [*map(Column, ("Source", "Process", "SCC", "Material")), Column("Throughput", 2), Column("Unit")]
+    columns = [
+        *(Column(heading, if_used=True) for heading in ("Source", "Process", "SCC", "Material")),
+        Column("Throughput", numeric=True, digits=10),
+        Column("Unit"),
+    ]
     ordered = sorted(rows, key=lambda cells: [natural(str(cell)) for cell in cells[:2]])
     return Table(columns, [Row(cells) for cells in ordered], if_empty="No throughputs are on record.")

@@ -54,7 +54,7 @@ EXPECTED = {
     "voc-profile": ["Toluene 108-88-3 HAP 4.0000 17.39", "VOC total 23.0000 100.00"],
     "voc-emissions": ["MIX Mixer S2 15.0000 65.22", "VOC total 23.0000"],
     "facility-type": ["Combustion 3.0000 13.04"],
-    "materials": ["B1 P 1,000.00 MMscf"],
+    "materials": ["B1 P 1,000 MMscf"],
     "calculation-backup": ["1,000 × 100 ÷ 2,000 50 tons", "Test table 1", "Leaving by S2 20 ×"],
     "ny-statement": [
         "000108-88-3 Toluene HAP 8,000.00 1,000.00 9,000.00",

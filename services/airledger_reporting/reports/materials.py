@@ -18,7 +18,11 @@ def _build(context: Context) -> Iterator[Block]:
 
     yield Heading("Materials")
     yield table(
-        [*map(Column, ("Source", "Activity", "Material", "From", "To")), Column("Quantity", 2), Column("Unit")],
+        [
+            *map(Column, ("Source", "Activity", "Material", "From", "To")),
+            Column("Quantity", numeric=True, digits=10),
+            Column("Unit"),
+        ],
         [
             Row(
                 [

@@ -49,6 +49,8 @@ def _table(rows: Sequence[api.PermitComplianceRow], safe: Sequence[api.PermitCom
     are_limits, point_id = any(row.limit_id for row in rows), None
     laid_out = []
     for row in rows:
+        if by_point and row.is_category and not (row.long_term.status or row.short_term.status):
+            continue
         if by_point and row.point_id != point_id:
             point_id = row.point_id
             laid_out.append(Row([f"Point {point_id}" if point_id else "No point", point_id], "group"))
@@ -100,6 +102,7 @@ def _compliance(context: Context) -> Iterator[Block]:
         "total is still tested. A site total within its allowable can hold a point that is not.",
         is_note=True,
     )
+    yield from sections.remarks(redaction.public_findings(result.findings, safe.findings))
     for heading, rows in (
         ("By point", result.points),
         ("Site totals", result.categories),
@@ -109,7 +112,6 @@ def _compliance(context: Context) -> Iterator[Block]:
             yield Heading(heading)
             yield _table(rows, safe.limits, by_point=heading == "By point")
     yield sections.OVERLAP_NOTE
-    yield from sections.remarks(redaction.public_findings(result.findings, safe.findings))
 
 
 def _months(series: api.RollingSeries, is_withheld: bool) -> Iterator[Row]:
@@ -162,6 +164,7 @@ def _potential(context: Context) -> Iterator[Block]:
     result, safe = context.ask_twice(
         lambda subject: api.ComputePotentialToEmitRequest(subject=subject), api.ComputePotentialToEmitResponse
     )
+    tested = {row.description for row in result.rows if row.HasField("threshold_tons")}
     rows = [
         Row(
             [
@@ -174,6 +177,7 @@ def _potential(context: Context) -> Iterator[Block]:
             "alert" if row.status == api.MAJOR_SOURCE_STATUS_MAJOR else "",
         )
         for row in result.rows
+        if row.HasField("threshold_tons") or row.description not in tested
     ]
     amounts = [Column(f"{name} (tons/yr)", TONS_PLACES) for name in ("Actual", "At capacity", "Potential")]
     columns = [Column("Pollutant"), *amounts, Column("Threshold (tons/yr)", numeric=True), Column("Status")]
