@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from airledger_core.rounding import significant, to_decimal
 from airledger_reporting import filters, lines, measures, options, sections, tabulation
 from airledger_reporting.dimensions import CATEGORY, Dimension
-from airledger_reporting.document import Block, Cell, Column, Facts, Heading, Paragraph, Row, Table
+from airledger_reporting.document import Block, Cell, Column, Heading, Paragraph, Row, Table
 from airledger_reporting.measures import Lines, Measure
 from airledger_reporting.report import Context, Report
 from airledger_reporting.tabulation import EVERYTHING, Scope
@@ -50,7 +50,7 @@ class Pair:
                 f"There is nothing to compare with: the ledger has no {self.other_name}. Import it, or choose another "
                 "with the options compare_year, compare_site and compare_kind."
             )
-        return Facts([("This inventory", self.this.page_header), ("Compared with", self.other.page_header)])
+        return Paragraph(f"Changes are measured from: {self.other.page_header}.")
 
     def columns(self, unit: str) -> list[Column]:
         places = measures.UNITS[unit][1]

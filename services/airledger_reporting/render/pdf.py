@@ -72,7 +72,9 @@ def _facts(facts: model.Facts, width: float) -> Iterator[Any]:
     half = (len(pairs) + 1) // 2
     if rows := [left + right for left, right in zip(pairs[:half], [*pairs[half:], ["", ""]], strict=False)]:
         padding = [(side, (0, 0), (-1, -1), 1.5) for side in ("TOPPADDING", "BOTTOMPADDING")]
-        yield _grid(rows, [width * share for share in (0.17, 0.33) * 2], ("VALIGN", (0, 0), (-1, -1), "TOP"), *padding)
+        yield _grid(
+            rows, [width * share for share in (0.15, 0.38, 0.17, 0.30)], ("VALIGN", (0, 0), (-1, -1), "TOP"), *padding
+        )
 
 
 def _signature(signature: model.Signature, width: float) -> Any:

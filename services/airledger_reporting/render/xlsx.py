@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from openpyxl import Workbook
@@ -15,8 +16,9 @@ from airledger_reporting.document import ACCENT, ALERT, TINT, Cell, Column, Docu
 from airledger_reporting.render import flat
 
 MEDIA_TYPE = sheets.XLSX_TYPE
-_WIDEST = 70
-_FONTS = {"heading": Font(bold=True, color="FFFFFF"), "total": Font(bold=True), "alert": Font(color=ALERT[1:])}
+_WIDEST, _TALLEST = 70, 405
+_font = partial(Font, name="Calibri", size=11)
+_FONTS = {"heading": _font(bold=True, color="FFFFFF"), "total": _font(bold=True), "alert": _font(color=ALERT[1:])}
 _FILLS = {"heading": PatternFill("solid", fgColor=ACCENT[1:]), "total": PatternFill("solid", fgColor=TINT[1:])}
 _WRAPPED, _RIGHT = Alignment(wrap_text=True, vertical="top"), Alignment(horizontal="right")
 
@@ -53,6 +55,10 @@ def _cell(sheet: Any, column: Column, value: Cell, style: str) -> Any:
     return cell
 
 
+def _line_count(value: Cell) -> int:
+    return sum(len(line) // _WIDEST + 1 for line in value.split("\n")) if isinstance(value, str) else 1
+
+
 def _add_sheet(book: Any, title: str, table: flat.FlatTable, subject: str) -> None:
     sheet = book.create_sheet(title)
     sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
@@ -67,7 +73,9 @@ def _add_sheet(book: Any, title: str, table: flat.FlatTable, subject: str) -> No
         width = min(_WIDEST, max(len(column.heading) + 2, longest)) + 3
         sheet.column_dimensions[get_column_letter(number + 1)].width = width
     sheet.append([_cell(sheet, Column(""), column.heading, "heading") for column in table.columns])
-    for row, style in zip(table.rows, table.styles, strict=True):
+    for number, (row, style) in enumerate(zip(table.rows, table.styles, strict=True), 2):
+        if (lines := max(map(_line_count, row))) > 1:
+            sheet.row_dimensions[number].height = min(15 * lines, _TALLEST)
         sheet.append([_cell(sheet, column, value, style) for column, value in zip(table.columns, row, strict=True)])
 
 

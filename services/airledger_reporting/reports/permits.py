@@ -98,8 +98,8 @@ def _compliance(context: Context) -> Iterator[Block]:
     untested = tested.count(api.LIMIT_STATUS_UNKNOWN)
     yield Paragraph(f"Limits exceeded{scope}: {result.exceeded_count}. Limits that could not be tested: {untested}.")
     yield Paragraph(
-        "Annual figures are routine emissions. A row is “Not flagged” where its exceedance is suppressed; its category's "
-        "total is still tested. A site total within its allowable can hold a point that is not.",
+        "Annual figures are routine emissions. A row is “Not flagged” where its exceedance is suppressed; its "
+        "category's total is still tested. A site total within its allowable can hold a point that is not.",
         is_note=True,
     )
     yield from sections.remarks(redaction.public_findings(result.findings, safe.findings))

@@ -6,12 +6,17 @@ from airledger_api.calculation.v1 import totals_pb2
 from airledger_api.calculation.v1.totals_pb2 import TotalRow
 from airledger_core import pollutants
 from airledger_reporting import charts, sections
-from airledger_reporting.document import Block, Column, Heading, Paragraph, Row, Table
+from airledger_reporting.document import Block, Cell, Column, Heading, Paragraph, Row, Table
 from airledger_reporting.report import Context, Report
 from airledger_reporting.sections import TONS_PLACES, category_label, optional
 
 _EXTRAS = {"ozone_lb_per_day": "Ozone season (lb/day)", "event_tons": "Events (tons)", "smss_tons": "SMSS (tons)"}
 _BASES = {totals_pb2.BASIS_REPORTED: "Reported", totals_pb2.BASIS_CALCULATED: "Calculated"}
+
+
+def _extra(total: TotalRow, field: str) -> Cell:
+    """A missing daily rate is unknown, whereas missing events or maintenance are none on record."""
+    return (optional if field == "ozone_lb_per_day" else sections.entered)(total, field)  # type: ignore[no-any-return]
 
 
 def _by_category(totals: Sequence[TotalRow]) -> Iterator[Block]:
@@ -20,7 +25,12 @@ def _by_category(totals: Sequence[TotalRow]) -> Iterator[Block]:
     columns += [Column(_EXTRAS[field], TONS_PLACES) for field in extras]
     rows = [
         Row(
-            [category_label(total.key), total.description, *(optional(total, field) for field in ("tons", *extras))],
+            [
+                category_label(total.key),
+                total.description,
+                optional(total, "tons"),
+                *(_extra(total, field) for field in extras),
+            ],
             "alert" if total.unknown_count else "",
         )
         for total in totals
