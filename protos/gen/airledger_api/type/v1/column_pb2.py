@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"airledger_api/type/v1/column.proto\x12\x15\x61irledger_api.type.v1\"\x1c\n\x0cNumberColumn\x12\x0c\n\x04\x64\x61ta\x18\x01 \x01(\x0c\"+\n\nTextColumn\x12\x0e\n\x06values\x18\x01 \x03(\t\x12\r\n\x05\x63odes\x18\x02 \x01(\x0c\x42\x02P\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"airledger_api/type/v1/column.proto\x12\x15\x61irledger_api.type.v1\"\x1c\n\x0cNumberColumn\x12\x0c\n\x04\x64\x61ta\x18\x01 \x01(\x0c\"+\n\nTextColumn\x12\x0e\n\x06values\x18\x01 \x03(\t\x12\r\n\x05\x63odes\x18\x02 \x01(\x0c\"\x1d\n\rIntegerColumn\x12\x0c\n\x04\x64\x61ta\x18\x01 \x01(\x0c\"\x1a\n\nByteColumn\x12\x0c\n\x04\x64\x61ta\x18\x01 \x01(\x0c\x42\x02P\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -36,4 +36,8 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_NUMBERCOLUMN']._serialized_end=89
   _globals['_TEXTCOLUMN']._serialized_start=91
   _globals['_TEXTCOLUMN']._serialized_end=134
+  _globals['_INTEGERCOLUMN']._serialized_start=136
+  _globals['_INTEGERCOLUMN']._serialized_end=165
+  _globals['_BYTECOLUMN']._serialized_start=167
+  _globals['_BYTECOLUMN']._serialized_end=193
 # @@protoc_insertion_point(module_scope)

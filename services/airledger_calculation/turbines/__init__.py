@@ -1,0 +1,1 @@
+"""Turbine NOx compliance. Start from `analysis.analyze`."""

@@ -1,0 +1,179 @@
+"""Turns a unit's limits into the tests to run."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from airledger_api.calculation.v1 import turbine_settings_pb2 as api
+from airledger_api.type.v1.finding_pb2 import Finding
+from airledger_api.type.v1.trace_pb2 import Trace
+from airledger_calculation.equations import averaging, nox
+from airledger_calculation.equations.averaging import Floats
+from airledger_calculation.turbines import vetting
+from airledger_core.findings import error, is_error, warning
+from airledger_core.rounding import significant as show
+from airledger_core.turbines.hours import UNIT_NAMES
+from airledger_core.turbines.settings import AMBIENT
+
+Average = Callable[[Floats, Any], Floats]
+"""Takes the values and their clock hours."""
+_BASE_PCT = {api.NSPS_EQUATION_A1: 0.0075, api.NSPS_EQUATION_A2: 0.015}
+_SUBPARTS: dict[int, tuple[str, Average]] = {
+    api.NSPS_SUBPART_GG: (
+        "Subpart GG: 4 rolling operating hours",
+        lambda values, _: averaging.rolling_operating(values, 4),
+    ),
+    api.NSPS_SUBPART_KKKK_4_HOUR: (
+        "Subpart KKKK: 4 rolling operating hours, at least 3 valid",
+        lambda values, _: averaging.rolling_operating(values, 4, least_valid=3),
+    ),
+    api.NSPS_SUBPART_KKKK_30_DAY: (
+        "Subpart KKKK: 30 rolling operating days, at least 75% of hours valid",
+        lambda values, hours: averaging.rolling_days(values, hours, 30, 0.75),
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Test:
+    """One limit, and how hours are held to it."""
+
+    name: str
+    units: api.NoxUnits.ValueType
+    limit: float | None
+    fuel_limits: Mapping[str, float]
+    averaging: str
+    average: Average
+    reference_o2_pct: float = 15.0
+    iso_factor: float = 1.0
+    blends_limits: bool = False
+    """The limit of a period is the mean of its hours' limits."""
+    part_load: tuple[float, float] | None = None
+    """The load in MW below which another limit applies, and that limit."""
+
+    @property
+    def places(self) -> int:
+        return 1 if self.units in (api.NOX_UNITS_PPM, api.NOX_UNITS_LB_HR) else 3
+
+    def in_words(self) -> str:
+        limits = [f"{show(limit, 6)} on {fuel}" for fuel, limit in sorted(self.fuel_limits.items())]
+        limits += [f"{show(self.part_load[1])} below {show(self.part_load[0])} MW"] if self.part_load else []
+        units = UNIT_NAMES[self.units]
+        units += f" at {show(self.reference_o2_pct)}% O2" if self.units == api.NOX_UNITS_PPM else ""
+        words = "; ".join([units if self.limit is None else f"{show(self.limit, 6)} {units}", *limits])
+        return words + (f"; ISO factor {show(self.iso_factor, 5)}" if self.iso_factor != 1 else "")
+
+
+@dataclass
+class Plan:
+    """With an error among `findings` there are no tests."""
+
+    limits: api.TurbineLimits
+    findings: list[Finding]
+    tests: list[Test] = field(default_factory=list)
+    trace: Trace = field(default_factory=Trace)
+
+
+def _by_fuel(values: Mapping[str, float]) -> dict[str, float]:
+    return {fuel.strip().upper(): values[fuel] for fuel in sorted(values)}
+
+
+def _iso_factor(plan: Plan) -> float:
+    limits = plan.limits
+    if not limits.HasField("humidity_g_per_g"):
+        return limits.iso_factor or 1.0
+    ta, ho, pr, po = (getattr(limits, name) for name in AMBIENT)
+    factor, (least, most) = nox.iso_factor(ta, ho, pr, po), vetting.ISO_RANGE
+    expression = f"({show(pr)} ÷ {show(po)})^0.5 × e^(19 × ({show(ho)} - 0.00633)) × (288 ÷ {show(ta)})^1.53"
+    plan.trace.steps.add(label="ISO factor", expression=expression, value=factor, note="40 CFR 60.335(b)(1).")
+    if not least <= factor <= most:
+        message = f"The ambient values give an ISO factor of {show(factor, 4)}, outside {least} to {most}."
+        plan.findings.append(error("ISO_FACTOR_OUT_OF_RANGE", message, "Check them.", field="iso_factor"))
+    return factor
+
+
+def _equation_limits(plan: Plan) -> tuple[float, dict[str, float]]:
+    limits, steps = plan.limits, plan.trace.steps
+    allowances = {"": 0.0} | _by_fuel(limits.nitrogen_allowance_pct)
+    for fuel, nitrogen in _by_fuel(limits.nitrogen_pct).items():
+        allowances[fuel] = 0 if fuel in vetting.NATURAL_GAS else nox.nitrogen_allowance_pct(nitrogen)
+        note = f"From {show(nitrogen)}% nitrogen, by 40 CFR 60.332(a)(4)."
+        steps.add(label=f"Nitrogen allowance on {fuel}", value=allowances[fuel], unit="% by volume", note=note)
+    base, heat_rate, found = _BASE_PCT[limits.nsps_equation], limits.heat_rate_kj_per_wh, {}
+    for fuel in sorted(allowances.keys() - vetting.NATURAL_GAS):
+        found[fuel] = nox.gg_limit_ppm(base, heat_rate, allowances[fuel])
+        steps.add(
+            label=f"NSPS limit on {fuel}" if fuel else "NSPS limit",
+            expression=f"({base} × 14.4 ÷ {show(heat_rate)} + {show(allowances[fuel])}) × 10,000",
+            value=found[fuel],
+            unit="ppm",
+            note=f"40 CFR 60.332(a)({limits.nsps_equation}).",
+        )
+    return found.pop(""), found
+
+
+def _nsps_test(plan: Plan, iso_factor: float) -> Test:
+    limits, units = plan.limits, plan.limits.nsps_units or api.NOX_UNITS_PPM
+    entered = (limits.nsps_limit or None, _by_fuel(limits.nsps_fuel_limits))
+    limit, fuel_limits = _equation_limits(plan) if limits.nsps_equation else entered
+    words, average = _SUBPARTS[limits.subpart or api.NSPS_SUBPART_GG]
+    is_corrected = limits.iso_applies != api.ISO_SCOPE_PERMIT and units == api.NOX_UNITS_PPM
+    return Test(
+        "nsps",
+        units,
+        limit,
+        fuel_limits,
+        words,
+        average,
+        iso_factor=iso_factor if is_corrected else 1.0,
+        blends_limits=vetting.is_kkkk(limits),
+        part_load=(limits.part_load_below_mw, limits.part_load_limit) if limits.part_load_limit else None,
+    )
+
+
+def _permit_test(limits: api.TurbineLimits, iso_factor: float) -> Test:
+    size, units = limits.period_hours or 1, limits.permit_units or api.NOX_UNITS_PPM
+    methods: dict[int, tuple[str, Average]] = {
+        api.AVERAGING_METHOD_BLOCK: (f"{size}-hour blocks", lambda values, hours: averaging.block(values, hours, size)),
+        api.AVERAGING_METHOD_ROLLING_VALID: (
+            f"{size} rolling valid hours",
+            lambda values, _: averaging.rolling_valid(values, size),
+        ),
+        api.AVERAGING_METHOD_ROLLING_OPERATING: (
+            f"{size} rolling operating hours",
+            lambda values, _: averaging.rolling_operating(values, size),
+        ),
+    }
+    words, average = methods[limits.method or api.AVERAGING_METHOD_ROLLING_OPERATING]
+    words = ("Each hour" if size == 1 else words) + ", without startup, shutdown and malfunction" * limits.exclude_events
+    is_corrected = limits.iso_applies > api.ISO_SCOPE_NSPS and units == api.NOX_UNITS_PPM
+    return Test(
+        "permit",
+        units,
+        limits.permit_limit or None,
+        _by_fuel(limits.permit_fuel_limits),
+        words,
+        average,
+        reference_o2_pct=limits.permit_o2_pct or 15.0,
+        iso_factor=iso_factor if is_corrected else 1.0,
+    )
+
+
+def plan_of(limits: api.TurbineLimits) -> Plan:
+    plan = Plan(limits, list(vetting.problems(limits)))
+    if any(map(is_error, plan.findings)):
+        return plan
+    iso_factor = _iso_factor(plan)
+    if limits.nsps_limit or limits.nsps_fuel_limits or limits.nsps_equation:
+        plan.tests.append(_nsps_test(plan, iso_factor))
+    if limits.permit_limit or limits.permit_fuel_limits:
+        plan.tests.append(_permit_test(limits, iso_factor))
+    corrected = sum(test.iso_factor != 1 for test in plan.tests)
+    if iso_factor != 1 and corrected < 1 + (limits.iso_applies == api.ISO_SCOPE_BOTH):
+        message = "The ISO factor is asked for a test that has no limit in ppm. It corrects only ppm."
+        plan.findings.append(warning("ISO_NOT_APPLIED", message, field="iso_applies"))
+    if limits.o2_cap:
+        plan.trace.steps.add(label="O2 cap", value=nox.O2_CAP_PCT, unit="%", note="40 CFR 60.334(b)(3).")
+    if limits.bias_adjusted:
+        plan.trace.steps.add(label="NOx rate", note="Bias-adjusted, where the file has both rates.")
+    return plan

@@ -1,0 +1,153 @@
+"""A unit's operating hours: their values in a limit's units, and why any is invalid."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from airledger_api.calculation.v1 import turbine_settings_pb2 as api
+from airledger_api.type.v1.finding_pb2 import Finding
+from airledger_calculation.equations import nox
+from airledger_calculation.equations.averaging import Floats
+from airledger_calculation.turbines.merging import listed
+from airledger_core import frames
+from airledger_core.columns import Texts
+from airledger_core.findings import info, warning
+from airledger_core.turbines import hours
+
+Faults = list[tuple[int, Any]]
+"""Reason codes, each with the hours that fail it."""
+_OILS = frozenset({"DSL", "OIL", "OOL", "DIESEL", "DIESEL OIL", "FUEL OIL", "DISTILLATE", "ULSD", "KEROSENE"})
+_GASES = frozenset({"PNG", "NNG", "PRP", "BUT", "GAS", "NG", "NATURAL GAS"})
+_IS_SUBSTITUTE = np.isin(np.arange(256), list(hours.SUBSTITUTE_MODCS))
+_IS_UNKNOWN = ~_IS_SUBSTITUTE & ~np.isin(np.arange(256), list(hours.MEASURED_MODCS))
+
+
+class Readings:
+    """Takes all of a unit's hours, and keeps those in which it ran."""
+
+    def __init__(self, frame: frames.Frame, limits: api.TurbineLimits, findings: list[Finding]) -> None:
+        operated = (frame["operating_time"] != 0) | (frame["flags"] & hours.OPERATED != 0)
+        self.frame = frame if operated.all() else frames.take(frame, np.flatnonzero(operated))
+        self.hour, self._flags = self.frame["hour"], self.frame["flags"]
+        self._limits, self._findings = limits, findings
+        self._any_flags = int(np.bitwise_or.reduce(self._flags))
+        self._unknown = np.broadcast_to(np.nan, len(self.hour))
+        self._none = np.zeros(len(self.hour), np.bool_)
+        modc = self.frame.get("modc")
+        self.downtime = self._none if modc is None else _IS_SUBSTITUTE[modc]
+        self._bad_modc = self._none if modc is None else _IS_UNKNOWN[modc]
+        self.time = self["operating_time"]
+        self._bad_time = ~((self.time > 0) & (self.time <= 1))
+        if self._bad_time.any():
+            message = f"Operating hours whose operating time is blank, 0 or above 1: {listed(self.hour[self._bad_time])}."
+            fix = "They add nothing to operating time. Give the fraction of the hour."
+            findings.append(warning("OPERATING_TIME_UNUSABLE", message, fix))
+            self.time = np.where(self._bad_time, np.nan, self.time)
+
+    def __getitem__(self, column: str) -> Floats:
+        values: Floats = self.frame.get(column, self._unknown)
+        return values
+
+    def _has(self, flag: int) -> Any:
+        return self._flags & flag != 0 if self._any_flags & flag else self._none
+
+    @cached_property
+    def fuel(self) -> Texts:
+        """With only the fuels that occur."""
+        if "fuel" not in self.frame or not len(self.hour):
+            return Texts([""], np.zeros(len(self.hour), np.int32))
+        given = self.frame["fuel"]
+        occurs = np.bincount(given.codes) > 0
+        values = [hours.fuels_of(given.values[code]) for code in np.flatnonzero(occurs)]
+        return Texts(values, (np.cumsum(occurs, dtype=np.int32) - 1)[given.codes])
+
+    def by_fuel(self, values: list[float]) -> Any:
+        """Spreads a value for each of `fuel.values` over the hours."""
+        return values[0] if len(set(values)) == 1 else np.array(values)[self.fuel.codes]
+
+    def _fd(self, code: str, derived: str) -> Any:
+        """Returns each hour's dry F-factor, and says that it was used. An hour with gas and oil takes that of gas."""
+        given, factors, words = self._limits.fd_dscf_per_mmbtu, [], set()
+        for fuel in self.fuel.values:
+            factors.append(given or (nox.OIL_FD if set(fuel.split("+")) <= _OILS else nox.GAS_FD))
+            is_known = given or set(fuel.split("+")) <= _OILS | _GASES
+            words.add(f"{factors[-1]:,g}" + f" on {fuel}" * bool(fuel) + " (natural gas assumed)" * (not is_known))
+        message = f"{derived}, by Equation F-5 with a dry F-factor of {'; '.join(sorted(words))}."
+        if not any(finding.code == code for finding in self._findings):
+            self._findings.append(info(code, message))
+        return self.by_fuel(factors)
+
+    @cached_property
+    def _o2(self) -> Floats:
+        return np.minimum(self["o2_pct"], nox.O2_CAP_PCT) if self._limits.o2_cap else self["o2_pct"]
+
+    @cached_property
+    def _concentration_faults(self) -> Faults:
+        ppm, o2 = self["nox_ppm"], self["o2_pct"]
+        return [
+            (3, self._has(hours.NO_FORMULA)),
+            (4, np.isnan(ppm) & ~self._has(hours.BLANK_NOX)),
+            (5, ~(ppm > 0)),
+            (6, np.isnan(o2) & ~self._has(hours.BLANK_O2)),
+            (7, ~((o2 > 0) & (o2 < nox.AIR_O2_PCT))),
+        ]
+
+    def _reported_rate(self, adjusted: bool) -> Floats:
+        plain, other = self["nox_lb_per_mmbtu"], self.frame.get("adjusted_lb_per_mmbtu")
+        if other is None:
+            return plain
+        return np.where(np.isnan(other), plain, other) if adjusted else plain
+
+    def _either(self, flag: int, flagged: tuple[Floats, Faults], other: tuple[Floats, Faults]) -> tuple[Floats, Faults]:
+        has = self._has(flag)
+        faults = [(code, fails & has) for code, fails in flagged[1]] + [(code, fails & ~has) for code, fails in other[1]]
+        return np.where(has, flagged[0], other[0]), faults
+
+    def _rate(self, adjusted: bool) -> tuple[Floats, Faults]:
+        rate = self._reported_rate(adjusted)
+        reported = (rate, [(1, np.isnan(rate)), (5, rate < 0)])
+        if not self._any_flags & hours.RATE_FROM_PPM:
+            return reported
+        fd = self._fd("RATE_DERIVED", "lb/MMBtu is derived from ppm and O2")
+        derived = (nox.rate_from_o2(self["nox_ppm"], self._o2, fd), self._concentration_faults)
+        return self._either(hours.RATE_FROM_PPM, derived, reported)
+
+    def _ppm(self, reference_o2_pct: float) -> tuple[Floats, Faults]:
+        measured = (nox.at_reference_o2(self["nox_ppm"], self._o2, reference_o2_pct), self._concentration_faults)
+        if not self._any_flags & hours.PPM_FROM_RATE:
+            return measured
+        rate, faults = self._rate(self._limits.bias_adjusted)
+        fd = self._fd("PPM_DERIVED", "ppm is derived from the reported lb/MMBtu")
+        return self._either(hours.PPM_FROM_RATE, (nox.ppm_from_rate(rate, fd, reference_o2_pct), faults), measured)
+
+    def _in_units(self, units: int, reference_o2_pct: float) -> tuple[Floats, Faults]:
+        if units == api.NOX_UNITS_PPM:
+            return self._ppm(reference_o2_pct)
+        rate, faults = self._rate(self._limits.bias_adjusted)
+        if units == api.NOX_UNITS_LB_MMBTU:
+            return rate, faults
+        heat, load = self["heat_input"], self["load_mw"]
+        faults = [*faults, (8, self._has(hours.NOT_ONE_OPERATION)), (9, ~(heat > 0)), (10, self._bad_time)]
+        if units == api.NOX_UNITS_LB_HR:
+            return rate * heat, faults
+        return rate * heat / load, [*faults, (11, ~(load > 0))]
+
+    def values(self, units: int, reference_o2_pct: float = 15.0) -> tuple[Floats, Any]:
+        """Returns each hour's value, or NaN; and the code of the first test that it fails, or 0. Downtime has no code."""
+        values, faults = self._in_units(units, reference_o2_pct)
+        reasons = np.zeros(len(values), np.uint8)
+        for code, fails in reversed([(1, self._has(hours.NOT_ONE_RATE)), (2, self._bad_modc), *faults]):
+            if fails.any():
+                reasons[fails] = code
+        reasons[self.downtime] = 0
+        return np.where(self.downtime | (reasons > 0), np.nan, values), reasons
+
+    def mass_lb(self) -> Floats:
+        """Rate × heat input × operating time, with adjusted and substitute rates as Part 75 has it."""
+        if "heat_input" not in self.frame:
+            return self["reported_nox_lb"]
+        rate, faults = self._rate(adjusted=True)
+        unusable = np.logical_or.reduce([fails for _, fails in faults]) | ~(self["heat_input"] >= 0)
+        mass = np.where(unusable, np.nan, rate * self["heat_input"] * self.time)
+        return np.where(np.isnan(mass), self["reported_nox_lb"], mass)

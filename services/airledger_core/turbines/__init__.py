@@ -1,0 +1,1 @@
+"""What the SDK and the services share about turbine analyses."""

@@ -1,0 +1,91 @@
+"""Analyses a fleet as batches of whole units. Each batch is a call of its own, so replicas share the work."""
+
+import contextvars
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any, TypeVar
+
+from airledger_api.calculation.v1.turbine_service_pb2 import AnalyzeTurbinesRequest, AnalyzeTurbinesResponse
+from airledger_api.calculation.v1.turbine_settings_pb2 import TurbineSettings
+from airledger_api.type.v1.finding_pb2 import Finding
+from airledger_core import chunks, frames
+from airledger_core.findings import quoted, warning
+from airledger_core.turbines import hours
+
+T = TypeVar("T")
+R = TypeVar("R")
+Piece = tuple[dict[str, str], frames.Frame]
+"""The plain fields of a `UnitHours`, and any number of its rows."""
+Stream = Callable[[type[AnalyzeTurbinesRequest], Iterable[AnalyzeTurbinesRequest]], Iterator[Any]]
+
+BATCH_ROWS = 250_000
+CALLS_AT_ONCE = 4
+
+
+def in_parallel(work: Callable[[T], R], items: Iterable[T], threads: int) -> Iterator[R]:
+    """Yields results in order, and reads no further ahead than it has threads."""
+    running: deque[Future[R]] = deque()
+    with ThreadPoolExecutor(threads) as pool:
+        for item in items:
+            running.append(pool.submit(contextvars.copy_context().run, work, item))
+            if len(running) > threads:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
+
+
+def _batches(units: Iterable[list[Piece]]) -> Iterator[list[Piece]]:
+    batch, rows = list[Piece](), 0
+    for pieces in units:
+        if rows >= BATCH_ROWS:
+            yield batch
+            batch, rows = [], 0
+        batch += pieces
+        rows += sum(frames.length(frame) for _, frame in pieces)
+    yield batch
+
+
+def _requests(opening: AnalyzeTurbinesRequest, batch: list[Piece]) -> Iterator[AnalyzeTurbinesRequest]:
+    yield from chunks.split(opening)
+    request, rows = AnalyzeTurbinesRequest(), 0
+    for about, frame in batch:
+        for part in frames.slices(frame):
+            frames.fill(request.hours.add(**about), part)  # type: ignore[arg-type]
+            if (rows := rows + frames.length(part)) >= 2 * frames.PIECE_ROWS:
+                yield request
+                request, rows = AnalyzeTurbinesRequest(), 0
+    yield request
+
+
+def unmatched(settings: TurbineSettings, units: Iterable[Any]) -> list[Finding]:
+    """Warns of limits and events for a unit that the data does not have, which is often a misspelling."""
+    present = {(oris, unit.unit) for unit in units for oris in (unit.oris, "")}
+    return [
+        warning("UNIT_NOT_IN_DATA", f"The {what} name unit {quoted(name)}, which has no hours here.", "Check its id.")
+        for what, items in (("limits", settings.unit_limits), ("events", settings.events))
+        for name in dict.fromkeys(
+            hours.label(item.oris, item.unit)
+            for item in items
+            if item.unit and (hours.oris_of(item.oris), item.unit) not in present
+        )
+    ]
+
+
+def analyze(
+    stream: Stream, settings: TurbineSettings, units: Iterable[list[Piece]], include_hours: bool
+) -> Iterator[AnalyzeTurbinesResponse]:
+    """Yields the responses in the order of the units. With no units, it only has the settings checked."""
+    opening = AnalyzeTurbinesRequest(settings=settings, include_hours=include_hours)
+    said, seen = set[tuple[str, str]](), list[Any]()
+
+    def call(batch: list[Piece]) -> list[AnalyzeTurbinesResponse]:
+        return list(stream(AnalyzeTurbinesRequest, _requests(opening, batch)))
+
+    for responses in in_parallel(call, _batches(units), CALLS_AT_ONCE):
+        for response in responses:
+            fresh = [finding for finding in response.findings if (finding.code, finding.message) not in said]
+            said.update((finding.code, finding.message) for finding in fresh)
+            seen += [type(unit)(oris=unit.oris, unit=unit.unit) for unit in response.results.units]
+            yield AnalyzeTurbinesResponse(results=response.results, findings=fresh)
+    yield AnalyzeTurbinesResponse(findings=unmatched(settings, seen))

@@ -1,0 +1,117 @@
+"""Clock hours, unit names, fuels and the codes of hourly columns."""
+
+import re
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+from typing import Any
+
+import numpy as np
+
+from airledger_api.calculation.v1 import turbine_pb2 as api
+from airledger_api.calculation.v1 import turbine_settings_pb2 as settings
+from airledger_core import frames
+
+EPOCH = datetime(1970, 1, 1)  # noqa: DTZ001 - local standard time
+HOUR = timedelta(hours=1)
+
+MEASURED_UNCODED, SUBSTITUTE_UNCODED, OTHER_MODC = 0, 254, 255
+# ECMPS Emissions Reporting Instructions, Table 26. 30, 31 and 35 are retired codes that EPA's turbine tool knew.
+MEASURED_MODCS = frozenset({MEASURED_UNCODED, 1, 2, 3, 4, 5, 14, 21, 22, 53, 54})
+SUBSTITUTE_MODCS = frozenset({SUBSTITUTE_UNCODED, 6, 7, 8, 9, 10, 11, 12, 13, 15, 23, 24, 25, 30, 31, 35, 55})
+
+NOT_ONE_RATE, NO_FORMULA, BLANK_NOX, BLANK_O2, NOT_ONE_OPERATION, PPM_FROM_RATE, OPERATED, RATE_FROM_PPM = (
+    1 << bit for bit in range(8)
+)
+"""The bits of `HourFlag`."""
+
+UNIT_NAMES = dict(enumerate(("ppm", "lb/MMBtu", "lb/hr", "lb/MWh"), 1))
+"""By `NoxUnits`."""
+EXCESS_LABELS = ("C", "N", "P", "NP")
+REASONS = {
+    1: "no NOx rate, or conflicting records",
+    2: "the method of determination code is neither measured nor substitute",
+    3: "the formula is not in the monitoring plan",
+    4: "no NOx concentration, or several",
+    5: "the NOx concentration is not above zero, or the rate is negative",
+    6: "no dry O2 value, or several",
+    7: "O2 is not between 0 and 20.9%",
+    8: "no operating record, or several",
+    9: "heat input is not above zero",
+    10: "operating time is not above 0 and at most 1",
+    11: "load is not above zero",
+}
+EXCESS_CAUSES: dict[int, str] = {
+    settings.PERIOD_CAUSE_STARTUP_SHUTDOWN: "Startup or shutdown",
+    settings.PERIOD_CAUSE_CONTROL_EQUIPMENT: "Control equipment problems",
+    settings.PERIOD_CAUSE_PROCESS: "Process problems",
+    settings.PERIOD_CAUSE_OTHER_KNOWN: "Other known causes",
+    settings.PERIOD_CAUSE_UNSPECIFIED: "Unknown causes",
+}
+OUTAGE_CAUSES: dict[int, str] = {
+    settings.PERIOD_CAUSE_MONITOR_MALFUNCTION: "Monitor equipment malfunctions",
+    settings.PERIOD_CAUSE_NON_MONITOR_MALFUNCTION: "Non-monitor equipment malfunctions",
+    settings.PERIOD_CAUSE_CALIBRATION: "Quality assurance calibration",
+    settings.PERIOD_CAUSE_OTHER_KNOWN: "Other known causes",
+    settings.PERIOD_CAUSE_UNSPECIFIED: "Unknown causes",
+}
+"""The lines of the form in 40 CFR 60.7(d)."""
+_EXCESS_FILTERS = {"nsps": (1, 3), "permit": (2, 3), "both": (3,), "any": (1, 2, 3), "compliant": (0,)}
+_STATUS_FILTERS = {
+    "valid": (api.HOUR_STATUS_VALID,),
+    "downtime": (api.HOUR_STATUS_DOWNTIME,),
+    "invalid": (api.HOUR_STATUS_INVALID, api.HOUR_STATUS_INVALID_FOR_PERMIT, api.HOUR_STATUS_INVALID_FOR_NSPS),
+}
+
+
+def number_of(moment: datetime) -> int:
+    """Returns the clock hour that a moment lies in."""
+    return (moment - EPOCH) // HOUR
+
+
+def spelled(hour: int) -> str:
+    return (EPOCH + int(hour) * HOUR).isoformat(" ", "minutes")
+
+
+def oris_of(text: str) -> str:
+    """Filings pad the ORIS code with zeros, and downloads do not."""
+    return text.strip().lstrip("0") or text.strip()
+
+
+def label(oris: str, unit: str) -> str:
+    return f"{oris}/{unit}" if oris else unit
+
+
+def is_named(name: str, oris: str, unit: str) -> bool:
+    """Says whether `UNIT` or `ORIS/UNIT` means this unit."""
+    plant, _, rest = name.partition("/")
+    return name == unit or (rest == unit and oris_of(plant) == oris)
+
+
+def sort_key(oris: str, unit: str) -> tuple[str, str]:
+    return oris.zfill(12), unit
+
+
+def fuels_of(text: str) -> str:
+    """Returns `DSL+PNG` for `png, dsl`."""
+    return "+".join(sorted({fuel.strip().upper() for fuel in re.split(r"[+/,;&]", text)} - {""}))
+
+
+def modc_of(code: float | None) -> int:
+    """Returns the byte for a reported method of determination code."""
+    return int(code) if code is not None and 0 < code < 100 and code == int(code) else OTHER_MODC
+
+
+def by_unit(pieces: Iterable[Any]) -> dict[tuple[str, str], list[Any]]:
+    """Sorts messages that have `oris` and `unit` by those."""
+    found: dict[tuple[str, str], list[Any]] = {}
+    for piece in pieces:
+        found.setdefault((piece.oris, piece.unit), []).append(piece)
+    return found
+
+
+def filtered(results: frames.Frame, excess: str, status: str) -> frames.Frame:
+    """Returns the hourly results that pass an `ExcessFilter` and a `StatusFilter`, given as labels."""
+    for column, codes in (("excess", _EXCESS_FILTERS.get(excess)), ("status", _STATUS_FILTERS.get(status))):
+        if codes and results:
+            results = frames.take(results, np.isin(results[column], codes))
+    return results
