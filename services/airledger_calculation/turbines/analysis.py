@@ -15,7 +15,7 @@ from airledger_calculation.turbines import events, merging
 from airledger_calculation.turbines.plan import Plan, plan_of
 from airledger_calculation.turbines.readings import Readings
 from airledger_calculation.turbines.testing import Outcome, percent
-from airledger_core import frames
+from airledger_core import columnar
 from airledger_core.errors import refuse_errors
 from airledger_core.findings import error, quoted, warning
 from airledger_core.rounding import to_decimal
@@ -81,7 +81,7 @@ def _tons(pounds: Any) -> float | None:
     return None if np.isnan(total) else total / LB_PER_TON
 
 
-def _add_mass(result: api.TurbineResult, clock: Any, operating: frames.Frame, reported_lb: Any) -> None:
+def _add_mass(result: api.TurbineResult, clock: Any, operating: columnar.Frame, reported_lb: Any) -> None:
     mass = operating["nox_lb"]
     tons, reported = _tons(mass), None if reported_lb is None else _tons(reported_lb)
     known = tons if tons is not None else float(mass[mass == mass].sum()) / LB_PER_TON
@@ -93,10 +93,10 @@ def _add_mass(result: api.TurbineResult, clock: Any, operating: frames.Frame, re
             result.years.add(year=year, nox_tons=tons, missing_hours=bounds[1] - bounds[0] - covered)
 
 
-def _hourly(readings: Readings, rows: slice, outcomes: Sequence[Outcome], reasons: Sequence[Any]) -> frames.Frame:
+def _hourly(readings: Readings, rows: slice, outcomes: Sequence[Outcome], reasons: Sequence[Any]) -> columnar.Frame:
     """Returns the columns of `HourlyResults` that a summary does not need."""
     given = {name: readings.frame[name] for name in ("operating_time", "nox_ppm", "o2_pct") if name in readings.frame}
-    frame = frames.take(given | ({"fuel": readings.fuel} if "fuel" in readings.frame else {}), rows)
+    frame = columnar.take(given | ({"fuel": readings.fuel} if "fuel" in readings.frame else {}), rows)
     first, last = reasons[0] > 0, reasons[-1] > 0
     frame["status"] = np.select(
         [readings.downtime[rows], first & last, last, first],
@@ -168,8 +168,9 @@ def _analyze_unit(
             findings.append(warning("NOTHING_TESTED", f"No hour has a {name} average, so none was tested. {why}"))
         if include_hours:
             results.episodes.extend(outcome.episodes(oris, unit))
-    for part in frames.slices(operating | _hourly(readings, rows, outcomes, reasons)) if include_hours else ():
-        frames.fill(results.hours.add(oris=oris, unit=unit), part)
+    if include_hours:
+        hourly = operating | _hourly(readings, rows, outcomes, reasons)
+        columnar.add_pieces(results.hours, {"oris": oris, "unit": unit}, hourly)
     return _about_unit(hours.label(oris, unit), findings)
 
 

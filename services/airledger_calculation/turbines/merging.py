@@ -8,11 +8,11 @@ import numpy as np
 
 from airledger_api.calculation.v1.turbine_pb2 import UnitHours
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_core import frames
+from airledger_core import columnar
 from airledger_core.columns import Texts
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import warning
-from airledger_core.frames import Frame
+from airledger_core.columnar import Frame
 from airledger_core.turbines import hours
 
 _EARLIEST, _LATEST = (hours.number_of(datetime(year, 1, 1)) for year in (1900, 2201))  # noqa: DTZ001 - local time
@@ -24,13 +24,13 @@ def _has_values(frame: Frame, name: str) -> bool:
 
 
 def _read(piece: UnitHours) -> Frame:
-    frame, name = frames.read(piece), hours.label(piece.oris, piece.unit)
+    frame, name = columnar.read(piece), hours.label(piece.oris, piece.unit)
     if not (piece.unit and "hour" in frame and "operating_time" in frame):
         raise InvalidInputError("BAD_COLUMN", "Hours need a unit, and the columns hour and operating_time.")
     if not _EARLIEST <= frame["hour"].min() <= frame["hour"].max() < _LATEST:
         raise InvalidInputError("BAD_COLUMN", f"Unit {name} has an hour outside 1900 to 2200.", field="hour")
     for column, values in frame.items():
-        if frames.dtypes(UnitHours.DESCRIPTOR)[column] == "<f8":
+        if columnar.dtypes(UnitHours.DESCRIPTOR)[column] == "<f8":
             least = 0 if column in ("operating_time", "nsps_limit") else -_LARGEST
             if np.fmin.reduce(values) < least or np.fmax.reduce(values) > _LARGEST:
                 message = f"Unit {name} has a value of {column} outside {least:g} to {_LARGEST:g}."
@@ -45,7 +45,7 @@ def _flagged(frame: Frame) -> Frame:
     has_rate = _has_values(frame, "nox_lb_per_mmbtu") or _has_values(frame, "adjusted_lb_per_mmbtu")
     has_ppm = _has_values(frame, "nox_ppm") and _has_values(frame, "o2_pct")
     flag = 0 if has_rate == has_ppm else hours.PPM_FROM_RATE if has_rate else hours.RATE_FROM_PPM
-    return frame | {"flags": np.full(frames.length(frame), flag, np.uint8)}
+    return frame | {"flags": np.full(columnar.length(frame), flag, np.uint8)}
 
 
 def _differs(column: Any) -> Any:
@@ -60,7 +60,7 @@ def _without_repeats(frame: Frame, findings: list[Finding]) -> Frame:
     starts = np.flatnonzero(is_new)
     changed = np.append(False, np.logical_or.reduce([_differs(column) for column in frame.values()]))
     conflict = np.logical_or.reduceat(changed & ~is_new, starts)
-    once = frames.take(frame, starts)
+    once = columnar.take(frame, starts)
     if (same := (np.diff(starts, append=len(is_new)) > 1) & ~conflict).any():
         message = f"Hours given more than once, with the same values, count once: {listed(once['hour'][same])}."
         findings.append(warning("DUPLICATE_HOURS", message, "Check whether a file was given twice."))
@@ -92,10 +92,10 @@ def merged(pieces: Sequence[UnitHours], findings: list[Finding]) -> Frame:
     sources: dict[tuple[str, bool], list[Frame]] = {}
     for piece in pieces:
         sources.setdefault((piece.source, piece.HasField("flags")), []).append(_read(piece))
-    frame = frames.join([_flagged(frames.join(parts)) for parts in sources.values()])
+    frame = columnar.join([_flagged(columnar.join(parts)) for parts in sources.values()])
     clock = frame["hour"]
     if not (clock[1:] > clock[:-1]).all():
-        frame = _without_repeats(frames.take(frame, np.argsort(clock, kind="stable")), findings)
+        frame = _without_repeats(columnar.take(frame, np.argsort(clock, kind="stable")), findings)
         clock = frame["hour"]
     if missing := int(clock[-1]) - int(clock[0]) + 1 - len(clock):
         longest = int(np.diff(clock).argmax())

@@ -10,7 +10,7 @@ from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.equations import nox
 from airledger_calculation.equations.averaging import Floats
 from airledger_calculation.turbines.merging import listed
-from airledger_core import frames
+from airledger_core import columnar
 from airledger_core.columns import Texts
 from airledger_core.findings import info, warning
 from airledger_core.turbines import hours
@@ -26,9 +26,9 @@ _IS_UNKNOWN = ~_IS_SUBSTITUTE & ~np.isin(np.arange(256), list(hours.MEASURED_MOD
 class Readings:
     """Takes all of a unit's hours, and keeps those in which it ran."""
 
-    def __init__(self, frame: frames.Frame, limits: api.TurbineLimits, findings: list[Finding]) -> None:
+    def __init__(self, frame: columnar.Frame, limits: api.TurbineLimits, findings: list[Finding]) -> None:
         operated = (frame["operating_time"] != 0) | (frame["flags"] & hours.OPERATED != 0)
-        self.frame = frame if operated.all() else frames.take(frame, np.flatnonzero(operated))
+        self.frame = frame if operated.all() else columnar.take(frame, np.flatnonzero(operated))
         self.hour, self._flags = self.frame["hour"], self.frame["flags"]
         self._limits, self._findings = limits, findings
         self._any_flags = int(np.bitwise_or.reduce(self._flags))

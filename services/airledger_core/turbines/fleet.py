@@ -9,30 +9,17 @@ from typing import Any, TypeVar
 from airledger_api.calculation.v1.turbine_service_pb2 import AnalyzeTurbinesRequest, AnalyzeTurbinesResponse
 from airledger_api.calculation.v1.turbine_settings_pb2 import TurbineSettings
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_core import chunks, frames
+from airledger_core import chunks, columnar
 from airledger_core.findings import quoted, warning
+from airledger_core.parallel import in_parallel
 from airledger_core.turbines import hours
 
-T = TypeVar("T")
-R = TypeVar("R")
-Piece = tuple[dict[str, str], frames.Frame]
+Piece = tuple[dict[str, str], columnar.Frame]
 """The plain fields of a `UnitHours`, and any number of its rows."""
 Stream = Callable[[type[AnalyzeTurbinesRequest], Iterable[AnalyzeTurbinesRequest]], Iterator[Any]]
 
 BATCH_ROWS = 250_000
 CALLS_AT_ONCE = 4
-
-
-def in_parallel(work: Callable[[T], R], items: Iterable[T], threads: int) -> Iterator[R]:
-    """Yields results in order, and reads no further ahead than it has threads."""
-    running: deque[Future[R]] = deque()
-    with ThreadPoolExecutor(threads) as pool:
-        for item in items:
-            running.append(pool.submit(contextvars.copy_context().run, work, item))
-            if len(running) > threads:
-                yield running.popleft().result()
-        while running:
-            yield running.popleft().result()
 
 
 def _batches(units: Iterable[list[Piece]]) -> Iterator[list[Piece]]:
@@ -42,7 +29,7 @@ def _batches(units: Iterable[list[Piece]]) -> Iterator[list[Piece]]:
             yield batch
             batch, rows = [], 0
         batch += pieces
-        rows += sum(frames.length(frame) for _, frame in pieces)
+        rows += sum(columnar.length(frame) for _, frame in pieces)
     yield batch
 
 
@@ -50,9 +37,9 @@ def _requests(opening: AnalyzeTurbinesRequest, batch: list[Piece]) -> Iterator[A
     yield from chunks.split(opening)
     request, rows = AnalyzeTurbinesRequest(), 0
     for about, frame in batch:
-        for part in frames.slices(frame):
-            frames.fill(request.hours.add(**about), part)  # type: ignore[arg-type]
-            if (rows := rows + frames.length(part)) >= 2 * frames.PIECE_ROWS:
+        for part in columnar.slices(frame):
+            columnar.fill(request.hours.add(**about), part)  # type: ignore[arg-type]
+            if (rows := rows + columnar.length(part)) >= 2 * columnar.PIECE_ROWS:
                 yield request
                 request, rows = AnalyzeTurbinesRequest(), 0
     yield request

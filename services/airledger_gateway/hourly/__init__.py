@@ -1,0 +1,1 @@
+"""Turbines' hourly files. Start from `reading.read_parts`."""

@@ -1,0 +1,286 @@
+"""Reads large CSV and Parquet files a block at a time, so that memory stays flat.
+
+pyarrow parses each block. A block that holds anything unusual goes to the tolerant reader instead, as does
+the whole of a file that is small or is not plain UTF-8, so results and findings are that reader's own.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain
+from typing import IO, Any, Generic, TypeVar
+
+from airledger_api.gateway.v1.gateway_service_pb2 import ReadOptions
+from airledger_api.type.v1.finding_pb2 import Finding, Location
+from airledger_core import sheets
+from airledger_core.chunks import File
+from airledger_core.errors import InvalidInputError, LimitExceededError
+from airledger_core.findings import error, is_error
+from airledger_core.parallel import in_parallel
+from airledger_gateway.tables import dates, numbers, text
+from airledger_gateway.tables.blocks import ArrowBlock, Block, TolerantBlock, UnusualError, Vocabulary
+from airledger_gateway.tables.cells import Sheet
+from airledger_gateway.tables.layout import Layout
+from airledger_gateway.tables.table import Table
+from airledger_gateway.tables.upload import Upload
+
+T = TypeVar("T")
+
+SMALL_BYTES = 128 << 10
+BLOCK_BYTES = 4 << 20
+MAX_WHOLE_BYTES = 200 << 20
+MAX_ERRORS = 1000
+_HEAD_BYTES = 16 << 10
+_PARQUET_ROWS = 200_000
+_THREADS = 2
+
+
+def whole(name: str, chunks: Iterable[bytes], advice: str = "Divide it.") -> File:
+    """Gathers a file that cannot be read in blocks."""
+    data = bytearray()
+    for chunk in chunks:
+        data += chunk
+        if len(data) > MAX_WHOLE_BYTES:
+            message = f"{name} has to be read whole, and is over the limit of {MAX_WHOLE_BYTES >> 20} MB. {advice}"
+            raise LimitExceededError("FILE_TOO_LARGE", message)
+    return File(name, bytes(data))
+
+
+def _blocks(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """Cuts text at line ends that are outside quote marks."""
+    held, size = list[Any](), 0
+    for chunk in chunks:
+        size += len(chunk)
+        end = chunk.rfind(b"\n") + 1 if size >= BLOCK_BYTES else 0
+        if end or size > MAX_WHOLE_BYTES:
+            block = b"".join([*held, memoryview(chunk)[:end]])
+            # After a stray quote mark no line end qualifies. The tolerant reader then says where it is.
+            if b'"' not in block or block.count(b'"') % 2 == 0 or size > 4 * BLOCK_BYTES:
+                yield block
+                held, size, chunk = [], len(chunk) - end, chunk[end:]
+        held.append(chunk)
+    yield b"".join(held)
+
+
+@dataclass(frozen=True)
+class Kind(Generic[T]):
+    """A kind of table, and what to make of each block. `read` must refuse a row that is blank."""
+
+    layout: Layout
+    read: Callable[[Block], T]
+    date_order: str = ""
+    """The order of the column `date`, where the kind of table settles it."""
+
+
+class BulkReader(Generic[T]):
+    """Reads one file. `choose` is given its start, and says what kind of table it is."""
+
+    def __init__(self, name: str, choose: Callable[[Upload], Kind[T]], options: ReadOptions, findings: list[Finding]):
+        self._name, self._choose, self._findings = name, choose, findings
+        self._options = ReadOptions.FromString(options.SerializeToString())
+        self._errors, self._said = 0, set[bytes]()
+
+    def _kind(self, upload: Upload) -> Kind[T]:
+        kind = self._choose(upload)
+        self._options.date_order = self._options.date_order or kind.date_order
+        return kind
+
+    def _keep(self, found: Iterable[Finding], heading_rows: int, rows_before: int) -> None:
+        for finding in found:
+            if finding.location.row > heading_rows:
+                finding.location.row += rows_before
+            if self._errors < MAX_ERRORS and (key := finding.SerializeToString()) not in self._said:
+                self._said.add(key)
+                self._findings.append(finding)
+                self._errors += is_error(finding)
+                if self._errors == MAX_ERRORS:
+                    message = f"Only the first {MAX_ERRORS:,} problems are listed."
+                    self._findings.append(error("TOO_MANY_ERRORS", message, location=Location(file=self._name)))
+
+    def _tolerantly(
+        self, kind: Kind[T], table_of: Callable[[list[Finding]], Table], heading_rows: int = 0, rows_before: int = 0
+    ) -> tuple[list[T], int]:
+        """Returns what was read, if anything could be, and the number of rows under the heading."""
+        found: list[Finding] = []
+        try:
+            table = table_of(found)
+            is_readable = len(table) and all(column.name in table for column in kind.layout.columns if column.required)
+            read = [kind.read(TolerantBlock(table))] if is_readable else []
+        except InvalidInputError as failure:
+            self._keep([*found, *failure.findings], heading_rows, rows_before)
+            self._errors = MAX_ERRORS
+            return [], 0
+        self._keep(sorted(found, key=lambda finding: finding.location.row), heading_rows, rows_before)
+        return [] if any(map(is_error, found)) else read, len(table.sheet.rows) - heading_rows
+
+    def _whole(self, chunks: Iterable[bytes]) -> list[T]:
+        advice = "Save it as UTF-8 CSV with commas, decimal points and YYYY-MM-DD dates, or as Parquet."
+        upload = Upload(whole(self._name, chunks, advice), self._options, self._findings)
+        kind = self._kind(upload)
+
+        def table_of(found: list[Finding]) -> Table:
+            upload.findings = found
+            return upload.table(kind.layout)
+
+        return self._tolerantly(kind, table_of)[0]
+
+    def _opening(self, first: bytes) -> tuple[Kind[T], Table, bytes] | None:
+        """Returns the kind, the first rows, and the lines down to the heading; or None for an unusual file."""
+        head, found = first[: first.rfind(b"\n", 0, _HEAD_BYTES) + 1], list[Finding]()
+        if len(first) < SMALL_BYTES or b"\0" in head or self._options.encoding or head.startswith(b"PK"):
+            return None
+        try:
+            upload = Upload(File(self._name, head), self._options, found)
+            kind = self._kind(upload)
+            table = upload.table(kind.layout)
+            if not (self._options.date_order or all(re.match(r"\d{4}|$", cell) for cell in table.cells("date"))):
+                longer = Upload(File(self._name, first), self._options, []).table(kind.layout)
+                self._options.date_order = dates.order_of(set(longer.cells("date")))
+                if not self._options.date_order:
+                    return None
+        except InvalidInputError:
+            return None
+        count = 1 + [[cell.strip() for cell in row] for row in table.sheet.rows].index(table.headings)
+        lines = head.splitlines(keepends=True)[:count]
+        noted = [finding for finding in found if finding.location.row <= count]
+        unread = len(table.headings) - len(table.positions) if kind.layout.note_unknown_columns else 0
+        if (
+            [finding.code for finding in noted] != ["IGNORED_COLUMN"] * unread
+            or any(line.count(b'"') % 2 for line in lines)
+            or table.sheet.delimiter not in ",\t|"
+            or table.decimal_mark != "."
+        ):
+            return None
+        self._keep(noted, count, 0)
+        self._options.decimal_mark = "."
+        return kind, table, b"".join(lines)
+
+    def text(self, chunks: Iterable[bytes]) -> Iterator[T]:
+        """Reads a CSV file or a workbook."""
+        blocks = _blocks(chunks)
+        first = next(blocks)
+        opening = self._opening(first)
+        if opening is None:
+            yield from self._whole(chain([first], blocks))
+            return
+        kind, head, prefix = opening
+        parse, vocabulary, done = _csv_parser(head), Vocabulary(self._options), 0
+
+        def quickly(block: bytes) -> tuple[bytes, list[T], int]:
+            try:
+                arrays, rows = parse(block)
+                return b"", [kind.read(ArrowBlock(arrays, vocabulary))], rows
+            except UnusualError:
+                return block, [], 0
+
+        for unusual, read, rows in in_parallel(quickly, chain([first[len(prefix) :]], blocks), _THREADS):
+            if unusual:
+                file = File(self._name, prefix + unusual)
+                read, rows = self._tolerantly(
+                    kind,
+                    lambda found: Upload(file, self._options, found).table(kind.layout),  # noqa: B023 - called at once
+                    len(prefix.splitlines()),
+                    done,
+                )
+            yield from read
+            done += rows
+            if self._errors >= MAX_ERRORS:
+                return
+
+    def parquet(self, stream: IO[bytes], count: Callable[[int], None]) -> Iterator[T]:
+        """Reads a Parquet file, and tells `count` each block's size. Rows are numbered as if under a heading row."""
+        import pyarrow
+        from pyarrow import parquet
+
+        self._options.decimal_mark, done = ".", 0
+        try:
+            file = parquet.ParquetFile(stream)
+            headings = file.schema_arrow.names
+            kind = self._kind(Upload(File(self._name, sheets.write_csv([headings])), ReadOptions(), []))
+            vocabulary = Vocabulary(self._options)
+            for batch in file.iter_batches(_PARQUET_ROWS):
+                count(batch.nbytes)
+                head = self._table_of(kind, batch.slice(0, 100), found := [])
+                self._keep([finding for finding in found if finding.location.row == 1], 1, 0)
+                try:
+                    if self._errors:
+                        raise UnusualError
+                    yield kind.read(ArrowBlock(_typed(batch, head), vocabulary))
+                except UnusualError:
+                    yield from self._tolerantly(kind, lambda found: self._table_of(kind, batch, found), 1, done)[0]  # noqa: B023
+                done += batch.num_rows
+                if self._errors:
+                    return
+        except (pyarrow.ArrowException, OSError, UnicodeError):
+            message = "The file is damaged, or has a column that is not plain numbers, dates or text."
+            raise text.unreadable(File(self._name, b""), message, "Write it again.") from None
+
+    def _table_of(self, kind: Kind[T], batch: Any, found: list[Finding]) -> Table:
+        cells = [_as_text(column).to_pylist() for column in batch.columns]
+        rows = [batch.schema.names, *([cell or "" for cell in row] for row in zip(*cells, strict=True))]
+        return Table(self._name, Sheet("", rows, ","), 0, kind.layout, self._options, found)
+
+
+def _numeric(table: Table) -> set[str]:
+    return {column.name for column in table.layout.columns if column.numeric}
+
+
+def _csv_parser(head: Table) -> Callable[[bytes], tuple[dict[str, Any], int]]:
+    import pyarrow
+    from pyarrow import csv
+
+    coded, numeric = pyarrow.dictionary(pyarrow.int32(), pyarrow.string()), _numeric(head)
+    names = {position: name for name, position in head.positions.items()}
+    columns = [names.get(position, f"#{position}") for position in range(len(head.headings))]
+    splitting = csv.ParseOptions(delimiter=head.sheet.delimiter, ignore_empty_lines=False, newlines_in_values=True)
+    converting = csv.ConvertOptions(
+        check_utf8=False,
+        column_types={name: pyarrow.float64() if name in numeric else coded for name in head.positions},
+        include_columns=list(head.positions),
+        null_values=sorted(numbers.BLANKS | {"NA", "N/A", "NULL"}),
+    )
+
+    def parse(block: bytes) -> tuple[dict[str, Any], int]:
+        try:
+            if not block.isascii():
+                block.decode()
+            if b"\0" in block or not block:
+                raise UnusualError
+            reading = csv.ReadOptions(use_threads=False, column_names=columns, block_size=len(block) + 1)
+            table = csv.read_csv(pyarrow.py_buffer(block), reading, splitting, converting).combine_chunks()
+        except (UnicodeError, pyarrow.ArrowInvalid):
+            raise UnusualError from None
+        return {name: table[name].chunk(0) for name in head.positions}, table.num_rows
+
+    return parse
+
+
+def _as_text(array: Any) -> Any:
+    from pyarrow import compute, types
+
+    if types.is_floating(array.type):
+        array = compute.if_else(compute.is_nan(array), None, array)
+    return array.cast("string")
+
+
+def _typed(batch: Any, head: Table) -> dict[str, Any]:
+    """Gives Parquet columns the types that `ArrowBlock` takes."""
+    import pyarrow
+    from pyarrow import compute, types
+
+    arrays, numeric = {}, _numeric(head)
+    for name, position in head.positions.items():
+        array = batch.column(position)
+        if name not in numeric:
+            plain = array.dictionary_decode() if types.is_dictionary(array.type) else array
+            coded = plain.dictionary_encode(null_encoding="encode")
+            arrays[name] = pyarrow.DictionaryArray.from_arrays(coded.indices, _as_text(coded.dictionary).fill_null(""))
+        elif types.is_float64(array.type):
+            is_nan = compute.is_nan(array)
+            arrays[name] = compute.if_else(is_nan, None, array) if is_nan.true_count else array
+        else:
+            try:  # by way of text, a single-precision 0.1 stays 0.1
+                arrays[name] = (array if types.is_integer(array.type) else _as_text(array)).cast("float64")
+            except pyarrow.ArrowInvalid:
+                raise UnusualError from None
+    return arrays

@@ -1,0 +1,67 @@
+"""Renders a turbine report as files."""
+
+from collections.abc import Iterator, Sequence
+
+from airledger_api.reporting.v1 import turbine_report_service_pb2 as api
+from airledger_api.reporting.v1.reporting_service_pb2 import REPORT_FORMAT_CSV
+from airledger_api.type.v1.finding_pb2 import Finding, Severity
+from airledger_core import columnar, enums, findings, sheets
+from airledger_core.chunks import File
+from airledger_core.errors import InvalidInputError, LimitExceededError
+from airledger_core.turbines import hours
+from airledger_reporting import rendering
+from airledger_reporting.document import Block, Column, Document, Heading, Row, Table
+from airledger_reporting.turbines import analysis, excess
+from airledger_reporting.turbines.unit import Unit, units_of
+
+MAX_LISTED_HOURS = 200_000
+
+
+def _notes(found: Sequence[Finding]) -> Iterator[Block]:
+    if found:
+        labels = enums.labels(Severity.DESCRIPTOR)
+        rows = [Row([labels.get(item.severity, ""), item.code, findings.describe(item)]) for item in found]
+        yield Heading("Warnings and assumptions")
+        yield Table([Column("Kind"), Column("Code"), Column("Message")], rows)
+
+
+def _subject(units: Sequence[Unit]) -> str:
+    if len(units) == 1:
+        return f"{units[0].title}  ·  {units[0].period}"
+    days = sorted(hour[:10] for unit in units for hour in (unit.result.first_hour, unit.result.last_hour) if hour)
+    return f"{len(units)} units" + (f"  ·  {days[0]} to {days[-1]}" if days else "")
+
+
+def _excess_report(request: api.RenderTurbineReportRequest, units: Sequence[Unit]) -> Document:
+    particulars, tested = request.options.particulars, [unit for unit in units if unit.tests]
+    if unknown := sorted(particulars.keys() - excess.PARTICULARS.keys()):
+        message = f"The report has no particular {findings.quoted(unknown[0])}. It has: {', '.join(excess.PARTICULARS)}."
+        raise InvalidInputError("UNKNOWN_OPTION", message, field="particulars")
+    if not tested:
+        raise InvalidInputError("NO_LIMIT", "An excess emissions report needs a limit.")
+    blocks = [block for unit in tested for block in excess.forms(unit, particulars, unit is tested[0])]
+    return Document("Excess emissions and monitor performance", _subject(tested), [*blocks, *_notes(request.findings)])
+
+
+def render(request: api.RenderTurbineReportRequest) -> list[File]:
+    options, units = request.options, list(units_of(request.results))
+    if options.kind == api.TURBINE_REPORT_KIND_EXCESS:
+        return [rendering.to_file(_excess_report(request, units), options.format, "excess-emissions")]
+    lists_hours = options.kind != api.TURBINE_REPORT_KIND_SUMMARY
+    filters = (
+        enums.labels(api.ExcessFilter.DESCRIPTOR).get(options.excess, ""),
+        enums.labels(api.StatusFilter.DESCRIPTOR).get(options.status, ""),
+    )
+    if options.format == REPORT_FORMAT_CSV:
+        tables = {"hours": analysis.hourly_rows(units, filters)} if lists_hours else {}
+        tables["summary"] = analysis.summary_rows(units)
+        return [File(f"{name}.csv", sheets.write_csv(rows), "text/csv") for name, rows in tables.items()]
+    if lists_hours and sum(columnar.length(hours.filtered(unit.frame, *filters)) for unit in units) > MAX_LISTED_HOURS:
+        message = f"A report lists {MAX_LISTED_HOURS:,} hours at most. Filter them, ask for the summary, or use CSV."
+        raise LimitExceededError("TOO_MANY_HOURS", message)
+    notes = list(_notes(request.findings))
+    blocks: list[Block] = [analysis.overview(units), *notes]
+    for unit in units:
+        blocks += analysis.unit_blocks(unit, filters if lists_hours else None, len(units) > 1)
+    document = Document("Turbine NOx analysis", _subject(units), blocks, landscape=True)
+    return [rendering.to_file(document, options.format, "turbine-analysis")]

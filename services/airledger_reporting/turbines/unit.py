@@ -1,0 +1,76 @@
+"""One unit's results, and the blocks that every turbine report has."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from airledger_api.calculation.v1 import turbine_pb2 as api
+from airledger_api.calculation.v1.turbine_settings_pb2 import NOX_UNITS_LB_HR, TurbineEventKind
+from airledger_core import columnar, enums
+from airledger_core.errors import InvalidInputError
+from airledger_core.turbines import hours
+from airledger_reporting.document import Cell, Column, Row, Table
+
+TITLES = {"nsps": "NSPS", "permit": "Permit"}
+EVENT_KINDS = enums.labels(TurbineEventKind.DESCRIPTOR)
+
+
+@dataclass(frozen=True)
+class Unit:
+    result: api.TurbineResult
+    frame: columnar.Frame
+    episodes: Sequence[api.Episode]
+
+    @property
+    def title(self) -> str:
+        plant = [self.result.facility, self.result.state, self.result.oris and f"ORIS {self.result.oris}"]
+        return ", ".join(filter(None, [f"Unit {self.result.unit}", *plant]))
+
+    @property
+    def period(self) -> str:
+        return f"{self.result.first_hour[:10]} to {self.result.last_hour[:10]}" if self.result.first_hour else "No hours"
+
+    @property
+    def tests(self) -> dict[str, api.LimitSummary]:
+        return {name: getattr(self.result, name) for name in TITLES if self.result.HasField(name)}  # type: ignore[arg-type]
+
+
+def units_of(results: api.TurbineResults) -> Iterator[Unit]:
+    pieces, episodes = hours.by_unit(results.hours), hours.by_unit(results.episodes)
+    for result in results.units:
+        key = result.oris, result.unit
+        unit = Unit(result, columnar.join([*map(columnar.read, pieces.get(key, ()))]), episodes.get(key, ()))
+        needed = {"excess", "status", "reason", "event", "operating_time", "nox_lb"}
+        needed |= {f"{name}_{part}" for name in unit.tests for part in ("value", "average", "limit")}
+        if columnar.length(unit.frame) != result.operating_hours or (unit.frame and needed - unit.frame.keys()):
+            message = f"A report needs unit {result.unit}'s hourly results. Analyse with include_hours."
+            raise InvalidInputError("HOURS_NEEDED", message, field="results.hours")
+        yield unit
+
+
+def places_of(test: api.LimitSummary) -> int:
+    return 1 if test.units in (0, 1, NOX_UNITS_LB_HR) else 3
+
+
+def units_name(test: api.LimitSummary) -> str:
+    return hours.UNIT_NAMES.get(test.units, "ppm")
+
+
+def optional(message: api.TurbineResult | api.LimitSummary | api.Episode, field: str) -> float | None:
+    return getattr(message, field) if message.HasField(field) else None  # type: ignore[arg-type]
+
+
+def episode_table(unit: Unit, test: str, is_outage: bool) -> Table:
+    summary, names = unit.tests[test], hours.OUTAGE_CAUSES if is_outage else hours.EXCESS_CAUSES
+    sizes = [Column(f"{what} ({units_name(summary)})", places_of(summary)) for what in ("Highest average", "Limit")]
+    rows = []
+    for episode in (episode for episode in unit.episodes if (episode.test, episode.is_outage) == (test, is_outage)):
+        size: list[Cell] = [] if is_outage else [optional(episode, "highest_average"), optional(episode, "limit")]
+        kinds = ", ".join(EVENT_KINDS.get(kind, "") for kind in episode.kinds)
+        causes = "; ".join(names.get(cause, "") for cause in episode.causes)
+        rows.append(Row([episode.start, episode.end, episode.hours, *size, kinds, causes, " ".join(episode.notes)]))
+    columns = [Column("Start"), Column("End"), Column("Hours", 0), *([] if is_outage else sizes)]
+    columns += [Column("Event"), Column("Cause"), Column("Note and remedy")]
+    if is_outage:
+        return Table(columns, rows, if_empty="The monitor gave valid data in every operating hour.")
+    none = "There were no excess emissions." if summary.averaged_hours else "No hour had an average to test."
+    return Table(columns, rows, if_empty=none)
