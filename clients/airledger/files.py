@@ -1,11 +1,13 @@
 """Files going to and coming from a server."""
 
+import io
 import os
 import secrets
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from airledger import types
 from airledger_core import chunks
@@ -49,13 +51,33 @@ Source = str | os.PathLike[str] | File
 """A file to send: its path, or a `File`."""
 
 
+@contextmanager
+def _opened(path: str | os.PathLike[str]) -> Iterator[tuple[str, BinaryIO]]:
+    try:
+        with Path(path).open("rb") as file:
+            yield Path(path).name.encode(errors="replace").decode(), file
+    except OSError as failure:
+        raise InvalidInputError("CANNOT_READ", f"Cannot read {path}: {failure.strerror}.") from None
+
+
 def load(source: Source) -> File:
     if isinstance(source, File):
         return source
-    try:
-        return File(Path(source).name.encode(errors="replace").decode(), Path(source).read_bytes())
-    except OSError as failure:
-        raise InvalidInputError("CANNOT_READ", f"Cannot read {source}: {failure.strerror}.") from None
+    with _opened(source) as (name, file):
+        return File(name, file.read())
+
+
+def streamed(source: Source) -> Iterator[dict[str, Any]]:
+    """Yields the fields of a file's `FilePart` messages, reading no more than one at a time."""
+    with (
+        nullcontext((source.name, io.BytesIO(source.data))) if isinstance(source, File) else _opened(source) as (
+            name,
+            file,
+        )
+    ):
+        yield {"name": name or "file", "data": file.read(chunks.PIECE_BYTES)}
+        while data := file.read(chunks.PIECE_BYTES):
+            yield {"data": data}
 
 
 def parts_of(sources: Iterable[Source]) -> list[Any]:

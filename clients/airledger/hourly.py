@@ -74,15 +74,18 @@ def units_of(columns: Any) -> Iterator[list[Piece]]:
     given = {name: columns[name] for name in getattr(columns, "columns", columns)}
     rows, name = _rows_of(given), "time" if "time" in given else "date or hour"
     try:
-        frame = {"hour": np.broadcast_to(_clock(given), rows)}
+        frame: columnar.Frame = {"hour": np.broadcast_to(_clock(given), rows)}
         for name in (name for name in ("modc", *_NUMBERS) if name in given):
-            frame[name] = np.broadcast_to(_modcs(given[name]) if name == "modc" else np.asarray(given[name], float), rows)
+            frame[name] = np.broadcast_to(
+                _modcs(given[name]) if name == "modc" else np.asarray(given[name], float), rows
+            )
     except (TypeError, ValueError):
         raise _wrong(name, "holds a value that is not of its kind.") from None
     if "fuel" in given:
         frame["fuel"] = texts_of(given["fuel"], rows)
     unit, oris = (
-        texts_of(str(values) if np.isscalar(values) else values, rows) for values in (given["unit"], given.get("oris", ""))
+        texts_of(str(values) if np.isscalar(values) else values, rows)
+        for values in (given["unit"], given.get("oris", ""))
     )
     keys = oris.codes.astype(np.int64) * len(unit.values) + unit.codes if "oris" in given else unit.codes
     found: dict[tuple[str, str], list[Piece]] = {}
@@ -107,8 +110,9 @@ def table_of(pieces: list[Any], excess: str, status: str) -> dict[str, Any]:
     words = {"excess": list(hours.EXCESS_LABELS), "status": _labels(HourStatus), "event": _labels(TurbineEventKind)}
     table = {}
     for name, column in hours.filtered(columnar.join(parts), excess, status).items():
-        column = Texts(words[name], column) if name in words else column
-        if name == "hour":
+        if name in words:
+            table[name] = np.array(words[name])[column]
+        elif name == "hour":
             table["time"] = column.astype("datetime64[h]").astype("datetime64[s]")
         else:
             table[name] = np.array(column.values)[column.codes] if isinstance(column, Texts) else column

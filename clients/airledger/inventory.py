@@ -15,6 +15,7 @@ from airledger.parts import (
     reporting,
     states,
     transfer,
+    turbines,
 )
 from airledger.session import Session
 
@@ -32,6 +33,7 @@ class InventoryHandle(
     reporting.Reporting,
     states.StateForms,
     transfer.Exporting,
+    turbines.TurbinePosting,
 ):
     """One site's inventory for one year, from `Ledger.inventory`. It holds no data: each method is a call."""
 

@@ -17,6 +17,7 @@ from airledger.parts import (
     reporting,
     tools,
     transfer,
+    turbines,
 )
 from airledger.session import Session
 from airledger_core import names, writes
@@ -33,6 +34,7 @@ class Ledger(
     reporting.ReportList,
     tools.Tools,
     transfer.Importing,
+    turbines.Turbines,
 ):
     """A ledger, from `airledger.local` or `airledger.connect`. Threads may share one."""
 

@@ -39,7 +39,9 @@ class TurbineRun:
         if self._again is not None:
             response = self._again()._response
             if response.results.units != self._response.results.units:
-                raise InvalidInputError("INPUT_CHANGED", "The hours have changed since they were analysed. Start again.")
+                raise InvalidInputError(
+                    "INPUT_CHANGED", "The hours have changed since they were analysed. Start again."
+                )
             self._response, self._again = response, None
         return self._response.results
 

@@ -163,6 +163,64 @@ class Address(Model):
     'The postal code, outside the United States.'
 
 
+class AnalysisRevision(Model):
+    'A saved analysis, and how to change its settings.'
+
+    _module = 'airledger_api.calculation.v1.turbine_service_pb2'
+    name: str = slot(default=None)
+    'Its resource name.'
+    settings: TurbineSettings = slot(default=None)
+    'Its limits are laid over the saved ones. Its events and dates, if any, replace the saved ones.'
+    replace_limits: bool = slot(default=None)
+    'Drop the saved limits first.'
+
+
+class AnalysisTarget(Model):
+    'Where to save an analysis.'
+
+    _module = 'airledger_api.calculation.v1.turbine_service_pb2'
+    analysis_id: str = slot(default=None)
+    'Its name within the site.'
+    site_id: str = slot(default=None)
+    "The site. By default each unit's ORIS code."
+    replace: bool = slot(default=None)
+    'Replace an analysis of that name. Without this, one is refused.'
+
+
+class AnalyzeHourlyFilesResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.gateway.v1.hourly_service_pb2'
+    results: TurbineResults = slot(default=None)
+    'The results, by plant and unit.'
+    findings: Rows[Finding] = slot(default=None)
+    'Warnings and assumptions; or, before a failing status, all that was refused.'
+    parts: Rows[FilePart] = slot(default=None)
+    'The report, if one was asked for.'
+
+
+class AnalyzeTurbinesResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.calculation.v1.turbine_service_pb2'
+    results: TurbineResults = slot(default=None)
+    'The results.'
+    findings: Rows[Finding] = slot(default=None)
+    'Warnings and assumptions; or, before a failing status, all that was refused.'
+
+
+class AnnualNox(Model):
+    "One calendar year's NOx mass."
+
+    _module = 'airledger_api.calculation.v1.turbine_pb2'
+    year: int = slot(default=None)
+    'The year.'
+    nox_tons: float | None = slot(default=None)
+    "Tons. Unset if any operating hour's mass is unknown."
+    missing_hours: int = slot(default=None)
+    'Clock hours of the year for which there is no row.'
+
+
 class ApplyControlsResponse(Model):
     'The result of a call.'
 
@@ -241,6 +299,14 @@ class BlowdownRow(Model):
     "The control's efficiency, which the sheet does not hold. Without it no credit is taken."
 
 
+class ByteColumn(Model):
+    'Many small codes. An empty column means that all are zero.'
+
+    _module = 'airledger_api.type.v1.column_pb2'
+    data: bytes = slot(default=None)
+    'One unsigned byte a row.'
+
+
 class CalculateInventoryResponse(Model):
     'The result of a call.'
 
@@ -297,6 +363,16 @@ class CalculationSettings(Model):
     'The season of its daily rates. Without one, only reported rates are given.'
     apply_off_line_time: bool = slot(default=None)
     "Each control device's efficiency is lowered by its time off line."
+
+
+class CauseHours(Model):
+    'The hours with one cause.'
+
+    _module = 'airledger_api.calculation.v1.turbine_pb2'
+    cause: str | None = slot(default=None)
+    'The cause. Not given means unknown.'
+    hours: int = slot(default=None)
+    'The number of hours.'
 
 
 class Change(Model):
@@ -1239,6 +1315,36 @@ class EngineRow(Model):
     'The source classification code, which the sheet does not hold. By default it follows from the type and the fuel.'
 
 
+class Episode(Model):
+    'A run of consecutive clock hours that are excess, or that lack valid data.'
+
+    _module = 'airledger_api.calculation.v1.turbine_pb2'
+    oris: str = slot(default=None)
+    "The plant's ORIS code."
+    unit: str = slot(default=None)
+    "The unit's id."
+    test: str = slot(default=None)
+    '`nsps` or `permit`.'
+    is_outage: bool = slot(default=None)
+    'The hours lack valid data. Otherwise they are excess.'
+    start: str = slot(default=None)
+    'When the first hour began.'
+    end: str = slot(default=None)
+    'When the last hour ended.'
+    hours: int = slot(default=None)
+    'The number of hours.'
+    highest_average: float | None = slot(default=None)
+    'The highest average in an excess episode.'
+    limit: float | None = slot(default=None)
+    'The limit in the hour of that average.'
+    kinds: Sequence[str] = slot(default=None)
+    'The startups, shutdowns and malfunctions that it overlaps.'
+    causes: Sequence[str] = slot(default=None)
+    'The causes of its hours.'
+    notes: Sequence[str] = slot(default=None)
+    'The notes of the events that it overlaps.'
+
+
 class EstimateBatchesResponse(Model):
     'The results of a batch, or some of them, in the order and the form of its lines.'
 
@@ -1893,6 +1999,64 @@ class HourlyEdit(Model):
     'Why the rate differs.'
 
 
+class HourlyOptions(Model):
+    'How to read and analyse hourly files.'
+
+    _module = 'airledger_api.gateway.v1.hourly_service_pb2'
+    settings: TurbineSettings = slot(default=None)
+    'The limits and events.'
+    read_options: ReadOptions = slot(default=None)
+    'How to read tables.'
+    units: Sequence[str] = slot(default=None)
+    'Only these units, each as `UNIT` or `ORIS/UNIT`.'
+    include_hours: bool = slot(default=None)
+    'Give episodes and hourly results too.'
+
+
+class HourlyResults(Model):
+    "Some of one unit's operating hours, in order. The columns of a test that was not run are empty."
+
+    _module = 'airledger_api.calculation.v1.turbine_pb2'
+    oris: str = slot(default=None)
+    "The plant's ORIS code."
+    unit: str = slot(default=None)
+    "The unit's id."
+    row_count: int = slot(default=None)
+    'The number of rows in each column.'
+    hour: IntegerColumn = slot(default=None)
+    'Clock hours since 1970-01-01 00:00, in local standard time.'
+    operating_time: NumberColumn = slot(default=None)
+    'The part of the hour in which it ran.'
+    excess: ByteColumn = slot(default=None)
+    '0 is in compliance (C), 1 NSPS excess (N), 2 permit excess (P), 3 both (NP).'
+    status: ByteColumn = slot(default=None)
+    'An `HourStatus`.'
+    reason: ByteColumn = slot(default=None)
+    'Why it is invalid, from 1 to 11; else 0.'
+    nox_ppm: NumberColumn = slot(default=None)
+    'NOx as reported.'
+    o2_pct: NumberColumn = slot(default=None)
+    'O2 as reported.'
+    nsps_value: NumberColumn = slot(default=None)
+    "The hour's value for the NSPS test."
+    nsps_average: NumberColumn = slot(default=None)
+    'The NSPS average, unrounded.'
+    nsps_limit: NumberColumn = slot(default=None)
+    'The NSPS limit that the average is held to.'
+    permit_value: NumberColumn = slot(default=None)
+    "The hour's value for the permit test."
+    permit_average: NumberColumn = slot(default=None)
+    'The permit average, unrounded.'
+    permit_limit: NumberColumn = slot(default=None)
+    'The permit limit that the average is held to.'
+    nox_lb: NumberColumn = slot(default=None)
+    "The hour's NOx mass."
+    fuel: TextColumn = slot(default=None)
+    'The fuels burned.'
+    event: ByteColumn = slot(default=None)
+    'A `TurbineEventKind`.'
+
+
 class HourlySelector(Model):
     'Chooses series. A blank field matches all.'
 
@@ -1959,6 +2123,14 @@ class ImportedInventory(Model):
     'Its kind.'
     emission_count: int = slot(default=None)
     'The number of emissions that the files held for it.'
+
+
+class IntegerColumn(Model):
+    'Many whole numbers.'
+
+    _module = 'airledger_api.type.v1.column_pb2'
+    data: bytes = slot(default=None)
+    'Little-endian signed 32-bit integers, four bytes a row.'
 
 
 class Inventory(Model):
@@ -2081,6 +2253,40 @@ class LimitComparison(Model):
     'The actual figure, in percent of the limit.'
     status: str | None = slot(default=None)
     'How it stands.'
+
+
+class LimitSummary(Model):
+    'The outcome of one test.'
+
+    _module = 'airledger_api.calculation.v1.turbine_pb2'
+    limit: str = slot(default=None)
+    'The limit in words.'
+    averaging: str = slot(default=None)
+    'The averaging in words.'
+    units: str | None = slot(default=None)
+    'The units of its values.'
+    excess_hours: int = slot(default=None)
+    'Hours whose average is above the limit.'
+    excess_pct: float | None = slot(default=None)
+    'Those hours as a percent of operating time.'
+    unmonitored_hours: int = slot(default=None)
+    'Downtime hours, and hours that are invalid for this test.'
+    unmonitored_pct: float | None = slot(default=None)
+    'Those hours as a percent of operating time.'
+    averaged_hours: int = slot(default=None)
+    'Hours that have an average, and so could be tested.'
+    excluded_hours: int = slot(default=None)
+    'Hours left out as startup, shutdown or malfunction.'
+    highest_average: float | None = slot(default=None)
+    'The highest average.'
+    episode_count: int = slot(default=None)
+    'Runs of excess hours.'
+    needs_full_report: bool = slot(default=None)
+    'Excess reaches 1% or unmonitored time 5%, so that 40 CFR 60.7(d) asks for the full report.'
+    excess_causes: Sequence[CauseHours] = slot(default=None)
+    'Excess hours by cause.'
+    unmonitored_causes: Sequence[CauseHours] = slot(default=None)
+    'Unmonitored hours by cause.'
 
 
 class ListAcknowledgementsResponse(Model):
@@ -2519,6 +2725,26 @@ class ListStreamAnalysesResponse(Model):
     'Blank on the last page.'
 
 
+class ListTurbineAnalysesResponse(Model):
+    'A page of turbine analyses.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    turbine_analyses: Rows[TurbineAnalysis] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+
+class ListTurbineDataPiecesResponse(Model):
+    'A page of turbine data pieces.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    turbine_data_pieces: Rows[TurbineDataPiece] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+
 class ListVesselRowsResponse(Model):
     'A page of vessel rows.'
 
@@ -2527,6 +2753,18 @@ class ListVesselRowsResponse(Model):
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
+
+
+class LoadTurbineAnalysisResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.calculation.v1.turbine_service_pb2'
+    results: TurbineResults = slot(default=None)
+    'The results.'
+    findings: Rows[Finding] = slot(default=None)
+    'Warnings and assumptions; or, before a failing status, all that was refused.'
+    settings: TurbineSettings = slot(default=None)
+    'The settings that were used.'
 
 
 class Location(Model):
@@ -3049,6 +3287,20 @@ class Pollutant(Model):
     'The narrow class by which control devices rate it, if it has one.'
 
 
+class PostTurbineNoxResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.calculation.v1.turbine_service_pb2'
+    emission: str = slot(default=None)
+    "The emission's resource name."
+    nox_tons: float = slot(default=None)
+    'The tons posted.'
+    change: Change = slot(default=None)
+    'What was stored.'
+    findings: Rows[Finding] = slot(default=None)
+    'Warnings; or, before a failing status, all that was refused.'
+
+
 class PotentialRow(Model):
     "The site's potential to emit one pollutant or category."
 
@@ -3203,6 +3455,16 @@ class ReadRecordsResponse(Model):
     "Changes whenever anything in the parent's site, or any reference record, does. Blank for the ledger."
 
 
+class ReadTurbineSettingsResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.gateway.v1.hourly_service_pb2'
+    settings: TurbineSettings = slot(default=None)
+    'What the files hold.'
+    findings: Rows[Finding] = slot(default=None)
+    'Warnings; or, before a failing status, all that was refused.'
+
+
 class Record(Model):
     'One record of any kind.'
 
@@ -3261,6 +3523,10 @@ class Record(Model):
     'A `MajorSourceThreshold`.'
     fuel_use: FuelUse | None = slot(default=None)
     'A `FuelUse`.'
+    turbine_analysis: TurbineAnalysis | None = slot(default=None)
+    'A `TurbineAnalysis`.'
+    turbine_data_piece: TurbineDataPiece | None = slot(default=None)
+    'A `TurbineDataPiece`.'
     fee_setting: FeeSetting | None = slot(default=None)
     'A `FeeSetting`.'
     filing: Filing | None = slot(default=None)
@@ -3375,6 +3641,10 @@ class Records(Model):
     'The major source thresholds.'
     fuel_uses: Sequence[FuelUse] = slot(default=None)
     'The fuel uses.'
+    turbine_analyses: Sequence[TurbineAnalysis] = slot(default=None)
+    'The turbine analyses.'
+    turbine_data_pieces: Sequence[TurbineDataPiece] = slot(default=None)
+    'The turbine data pieces.'
     fee_settings: Sequence[FeeSetting] = slot(default=None)
     'The fee settings.'
     filings: Sequence[Filing] = slot(default=None)
@@ -3435,6 +3705,14 @@ class RenderReportResponse(Model):
     'The file.'
 
 
+class RenderTurbineReportResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.reporting.v1.turbine_report_service_pb2'
+    parts: Rows[FilePart] = slot(default=None)
+    'The file, or files.'
+
+
 class ReportInfo(Model):
     'One report.'
 
@@ -3469,6 +3747,20 @@ class RestoreLedgerResponse(Model):
     'What the backup held.'
 
 
+class ReviseTurbineAnalysisResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.calculation.v1.turbine_service_pb2'
+    results: TurbineResults = slot(default=None)
+    'The results.'
+    findings: Rows[Finding] = slot(default=None)
+    'Warnings and assumptions; or, before a failing status, all that was refused.'
+    names: Sequence[str] = slot(default=None)
+    'The resource name of the saved analysis.'
+    change: Change = slot(default=None)
+    'What was stored.'
+
+
 class RollingMonth(Model):
     'One month, and the 12 months that end with it.'
 
@@ -3501,6 +3793,34 @@ class RollingSeries(Model):
     'The permits that set the limit.'
     months: Sequence[RollingMonth] = slot(default=None)
     "From January to the year's last month that has monthly records."
+
+
+class SaveHourlyFilesResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.gateway.v1.hourly_service_pb2'
+    results: TurbineResults = slot(default=None)
+    'The results, by plant and unit.'
+    findings: Rows[Finding] = slot(default=None)
+    'Warnings and assumptions; or, before a failing status, all that was refused.'
+    names: Sequence[str] = slot(default=None)
+    'The resource names of the saved analyses.'
+    change: Change = slot(default=None)
+    'What was stored.'
+
+
+class SaveTurbineAnalysisResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.calculation.v1.turbine_service_pb2'
+    results: TurbineResults = slot(default=None)
+    'The results.'
+    findings: Rows[Finding] = slot(default=None)
+    'Warnings and assumptions; or, before a failing status, all that was refused.'
+    names: Sequence[str] = slot(default=None)
+    'The resource names of the saved analyses.'
+    change: Change = slot(default=None)
+    'What was stored.'
 
 
 class Schedule(Model):
@@ -3913,6 +4233,234 @@ class TraceStep(Model):
     'The rule, source or assumption behind the step.'
 
 
+class TurbineAnalysis(Model):
+    "A saved analysis of a site's turbines. Its hours are in `TurbineDataPiece` records."
+
+    _module = 'airledger_api.inventory.v1.turbine_analysis_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    analysis_id: str = slot(default=None)
+    'Its name within the site, such as `2025-H1`.'
+    units: Sequence[str] = slot(default=None)
+    'The ids of its units.'
+    first_hour: str = slot(default=None)
+    'Its first clock hour.'
+    last_hour: str = slot(default=None)
+    'Its last clock hour.'
+    operating_hours: int = slot(default=None)
+    'Operating hours, over all units.'
+    nsps_excess_hours: int | None = slot(default=None)
+    'NSPS excess hours when it was saved, over all units.'
+    permit_excess_hours: int | None = slot(default=None)
+    'Permit excess hours when it was saved, over all units.'
+    sources: Sequence[str] = slot(default=None)
+    'The files that its hours came from.'
+    data_sha256: str = slot(default=None)
+    'The SHA-256 of its pieces, joined in order.'
+
+
+class TurbineDataPiece(Model):
+    "Part of a saved analysis's hours and settings."
+
+    _module = 'airledger_api.inventory.v1.turbine_analysis_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    analysis_id: str = slot(default=None)
+    'The analysis.'
+    piece_id: str = slot(default=None)
+    'Its position, from `000000`.'
+    data: bytes = slot(default=None)
+    'The next bytes of a zlib-compressed `TurbineInput`.'
+
+
+class TurbineEvent(Model):
+    "A period in a unit's log. It covers every clock hour that it overlaps."
+
+    _module = 'airledger_api.calculation.v1.turbine_settings_pb2'
+    oris: str = slot(default=None)
+    "The plant's ORIS code. Blank for any plant."
+    unit: str = slot(default=None)
+    "The unit's id. Blank for every unit."
+    start: str = slot(default=None)
+    'When it began, as `YYYY-MM-DD HH:MM` in local standard time.'
+    end: str = slot(default=None)
+    'When it was over.'
+    kind: str | None = slot(default=None)
+    'Startup, shutdown or malfunction, if it was one.'
+    cause: str | None = slot(default=None)
+    'Its cause. By default startup or shutdown where it is one, else another known cause.'
+    note: str = slot(default=None)
+    'What happened, and what was done about it.'
+
+
+class TurbineInput(Model):
+    'What a saved analysis holds.'
+
+    _module = 'airledger_api.calculation.v1.turbine_service_pb2'
+    settings: TurbineSettings = slot(default=None)
+    'The settings.'
+    hours: Sequence[UnitHours] = slot(default=None)
+    'The hours.'
+    findings: Sequence[Finding] = slot(default=None)
+    'Warnings from reading the files.'
+
+
+class TurbineLimits(Model):
+    'What a turbine is tested against. A test with no limit is not run. Maps are keyed by fuel code, such as `DSL`.'
+
+    _module = 'airledger_api.calculation.v1.turbine_settings_pb2'
+    subpart: str | None = slot(default=None)
+    'The federal rule.'
+    nsps_limit: float | None = slot(default=None)
+    'The NSPS limit, in `nsps_units`; ppm are at 15% O2.'
+    nsps_units: str | None = slot(default=None)
+    'ppm, or for Subpart KKKK also lb/MWh.'
+    nsps_fuel_limits: Mapping[str, float] = slot(default=None)
+    'NSPS limits for some fuels, ahead of `nsps_limit`.'
+    nsps_equation: str | None = slot(default=None)
+    'Works out the Subpart GG limit, in place of `nsps_limit`.'
+    heat_rate_kj_per_wh: float | None = slot(default=None)
+    'Y in the equation, from 7.0 to 14.4.'
+    nitrogen_pct: Mapping[str, float] = slot(default=None)
+    'Fuel-bound nitrogen N, in percent by weight, from which the allowance follows.'
+    nitrogen_allowance_pct: Mapping[str, float] = slot(default=None)
+    'The allowance F itself, in percent NOx by volume.'
+    part_load_limit: float | None = slot(default=None)
+    'The Subpart KKKK limit for hours at part load.'
+    part_load_below_mw: float | None = slot(default=None)
+    'An hour whose load is below this is at part load.'
+    permit_limit: float | None = slot(default=None)
+    "The permit's limit, in `permit_units`."
+    permit_fuel_limits: Mapping[str, float] = slot(default=None)
+    'Permit limits for some fuels, ahead of `permit_limit`.'
+    permit_units: str | None = slot(default=None)
+    'ppm, lb/MMBtu or lb/hr.'
+    permit_o2_pct: float | None = slot(default=None)
+    'The O2 that a ppm limit is stated at; 15 by default.'
+    period_hours: int | None = slot(default=None)
+    "The permit's averaging period: 1 (the default), 2, 3, 4, 6, 8, 12 or 24."
+    method: str | None = slot(default=None)
+    "The permit's averaging method."
+    iso_factor: float | None = slot(default=None)
+    'The ISO correction. Give it, or the four ambient values.'
+    iso_applies: str | None = slot(default=None)
+    'The tests that it applies to. It corrects ppm only.'
+    ambient_temperature_k: float | None = slot(default=None)
+    'Ta in the ISO equation.'
+    humidity_g_per_g: float | None = slot(default=None)
+    'Ho: grams of water per gram of air.'
+    reference_pressure_mmhg: float | None = slot(default=None)
+    'Pr: the reference combustor inlet pressure.'
+    observed_pressure_mmhg: float | None = slot(default=None)
+    'Po: the observed combustor inlet pressure.'
+    o2_cap: bool | None = slot(default=None)
+    'Use 19.0% in place of any higher O2.'
+    bias_adjusted: bool | None = slot(default=None)
+    'Test the bias-adjusted lb/MMBtu, where a file has both rates.'
+    exclude_events: bool | None = slot(default=None)
+    'Leave startup, shutdown and malfunction hours out of the permit test.'
+    fd_dscf_per_mmbtu: float | None = slot(default=None)
+    "The dry F-factor that converts between lb/MMBtu and ppm. By default the fuel's own."
+
+
+class TurbineReportOptions(Model):
+    'Which report to render.'
+
+    _module = 'airledger_api.reporting.v1.turbine_report_service_pb2'
+    kind: str | None = slot(default=None)
+    'What it holds.'
+    format: str | None = slot(default=None)
+    'The file format.'
+    excess: str | None = slot(default=None)
+    'The hours to list. Summaries always cover all hours.'
+    status: str | None = slot(default=None)
+    'The hours to list.'
+    particulars: Mapping[str, str] = slot(default=None)
+    'For the 60.7(d) form: `company`, `address`, `description`, `monitor`, `last_audit` and `changes`.'
+
+
+class TurbineResult(Model):
+    "One unit's summary."
+
+    _module = 'airledger_api.calculation.v1.turbine_pb2'
+    oris: str = slot(default=None)
+    "The plant's ORIS code."
+    unit: str = slot(default=None)
+    "The unit's id."
+    facility: str = slot(default=None)
+    "The plant's name."
+    state: str = slot(default=None)
+    'Its state.'
+    first_hour: str = slot(default=None)
+    'The first clock hour in the period, as `YYYY-MM-DD HH:MM`.'
+    last_hour: str = slot(default=None)
+    'The last one.'
+    operating_hours: int = slot(default=None)
+    'The number of hours with any operation.'
+    operating_time: float = slot(default=None)
+    'The sum of their operating times.'
+    valid_hours: int = slot(default=None)
+    'Operating hours that are valid for every test.'
+    downtime_hours: int = slot(default=None)
+    'Operating hours with substitute data.'
+    downtime_pct: float | None = slot(default=None)
+    'Those hours as a percent of operating time.'
+    invalid_hours: int = slot(default=None)
+    'Other operating hours that are invalid for any test.'
+    nsps_excess_hours: int | None = slot(default=None)
+    'Hours above the NSPS limit. Unset if there is no such limit.'
+    permit_excess_hours: int | None = slot(default=None)
+    'Hours above the permit limit. Unset if there is no such limit.'
+    nsps: LimitSummary = slot(default=None)
+    'The NSPS test.'
+    permit: LimitSummary = slot(default=None)
+    'The permit test.'
+    nox_tons: float | None = slot(default=None)
+    "NOx mass, substitute data included. Unset if any operating hour's mass is unknown."
+    known_nox_tons: float = slot(default=None)
+    'The sum over the hours whose mass is known.'
+    reported_nox_tons: float | None = slot(default=None)
+    "The sum of the files' own mass column, where every operating hour has one."
+    years: Sequence[AnnualNox] = slot(default=None)
+    'The mass by year.'
+    sources: Sequence[str] = slot(default=None)
+    'The files that its hours came from.'
+    trace: Trace = slot(default=None)
+    'How the limits and the corrections came about.'
+
+
+class TurbineResults(Model):
+    'The results of an analysis.'
+
+    _module = 'airledger_api.calculation.v1.turbine_pb2'
+    units: Sequence[TurbineResult] = slot(default=None)
+    'A summary of each unit.'
+    episodes: Sequence[Episode] = slot(default=None)
+    'The episodes, if hours were asked for.'
+    hours: Sequence[HourlyResults] = slot(default=None)
+    'The operating hours, if asked for.'
+
+
+class TurbineSettings(Model):
+    'All that an analysis needs besides the hours.'
+
+    _module = 'airledger_api.calculation.v1.turbine_settings_pb2'
+    limits: TurbineLimits = slot(default=None)
+    'The limits of every unit.'
+    unit_limits: Sequence[UnitLimits] = slot(default=None)
+    'Where units differ.'
+    events: Sequence[TurbineEvent] = slot(default=None)
+    'Startups, shutdowns, malfunctions and other known causes.'
+    first_date: str = slot(default=None)
+    'The first day to report, as YYYY-MM-DD. Earlier hours still feed the averages.'
+    last_date: str = slot(default=None)
+    'The last day to report.'
+
+
 class UncontrolledLine(Model):
     'One pollutant as a source generates it.'
 
@@ -3939,6 +4487,64 @@ class UndoChangeResponse(Model):
     'The undo, which is itself a change.'
     findings: Rows[Finding] = slot(default=None)
     'Before a failing status: each record that conflicts.'
+
+
+class UnitHours(Model):
+    "Some of one unit's hours, in any order. A unit may have any number of these; keep each to 10,000 rows."
+
+    _module = 'airledger_api.calculation.v1.turbine_pb2'
+    oris: str = slot(default=None)
+    "The plant's ORIS code, without leading zeros."
+    unit: str = slot(default=None)
+    "The unit's id."
+    facility: str = slot(default=None)
+    "The plant's name."
+    state: str = slot(default=None)
+    'Its state.'
+    unit_type: str = slot(default=None)
+    'The type of unit, as its filing gives it.'
+    source: str = slot(default=None)
+    'The file that the hours came from.'
+    row_count: int = slot(default=None)
+    'The number of rows in each column.'
+    hour: IntegerColumn = slot(default=None)
+    'Clock hours since 1970-01-01 00:00, in local standard time.'
+    operating_time: NumberColumn = slot(default=None)
+    'The part of the hour in which it ran. Zero is idle.'
+    nox_ppm: NumberColumn = slot(default=None)
+    'NOx as measured, dry.'
+    o2_pct: NumberColumn = slot(default=None)
+    'O2 as measured, dry.'
+    nox_lb_per_mmbtu: NumberColumn = slot(default=None)
+    'The NOx rate, unadjusted where the filing has two.'
+    adjusted_lb_per_mmbtu: NumberColumn = slot(default=None)
+    'The bias-adjusted or substitute rate.'
+    heat_input: NumberColumn = slot(default=None)
+    'The heat input rate, in MMBtu/hr.'
+    load_mw: NumberColumn = slot(default=None)
+    'The gross load.'
+    reported_nox_lb: NumberColumn = slot(default=None)
+    "The hour's NOx mass, where the file gives it."
+    nsps_limit: NumberColumn = slot(default=None)
+    "The hour's own NSPS limit, ahead of the settings."
+    fuel: TextColumn = slot(default=None)
+    'Fuel codes in capitals; several are joined with `+`.'
+    modc: ByteColumn = slot(default=None)
+    "The rate's method of determination code. 0 is measured with no code, 254 substituted with no code, 255 anything else."
+    flags: ByteColumn = slot(default=None)
+    '`HourFlag` bits. Without this column, what is derived follows from the values that the source has.'
+
+
+class UnitLimits(Model):
+    "One unit's own limits."
+
+    _module = 'airledger_api.calculation.v1.turbine_settings_pb2'
+    oris: str = slot(default=None)
+    "The plant's ORIS code. Blank for any plant."
+    unit: str = slot(default=None)
+    "The unit's id."
+    limits: TurbineLimits = slot(default=None)
+    'What it sets goes ahead of the general limits.'
 
 
 class VesselRow(Model):

@@ -6,7 +6,7 @@ Every method has a request message of its own, so the request says which method 
 import random
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, TypeVar
@@ -101,12 +101,20 @@ class Connection(ABC):
         method = method_of(type(request))
         if method.response is not response:
             raise TypeError(f"{method.path} returns {method.response.__name__}")
+
+        def attempt() -> R:
+            pieces = self.stream(type(request), chunks.split(request) if method.streams_requests else [request])
+            first: R = next(pieces, response())
+            return chunks.join(pieces, first)
+
+        return self.retried(attempt)
+
+    def retried(self, attempt: Callable[[], R]) -> R:
+        """Makes an attempt, and makes it again while the server is unavailable."""
         give_up, pause = time.monotonic() + self.retry_seconds, 0.1
         while True:
             try:
-                pieces = self.stream(type(request), chunks.split(request) if method.streams_requests else [request])
-                first: R = next(pieces, response())
-                return chunks.join(pieces, first)
+                return attempt()
             except UnavailableError:
                 if time.monotonic() + pause > give_up:
                     raise

@@ -19,6 +19,14 @@ def _text(value: object) -> str:
     return ";".join(map(str, value)) if isinstance(value, list | tuple | set) else str(value)
 
 
+def format_of(path: str | os.PathLike[str]) -> str:
+    """Returns the report format that a file's name asks for."""
+    format = _FORMATS.get(Path(path).suffix.lower())
+    if format is None:
+        raise InvalidInputError("UNKNOWN_EXTENSION", f"End the name {path} in .pdf, .html, .xlsx or .csv.")
+    return format
+
+
 class Report:
     """A report, which is rendered when it is saved or asked for."""
 
@@ -31,10 +39,7 @@ class Report:
 
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Writes the report in the format of the path's extension."""
-        format = _FORMATS.get(Path(path).suffix.lower())
-        if format is None:
-            raise InvalidInputError("UNKNOWN_EXTENSION", f"End the name {path} in .pdf, .html, .xlsx or .csv.")
-        return self._render(format).save(path)
+        return self._render(format_of(path)).save(path)
 
 
 class ReportList(LedgerPart):

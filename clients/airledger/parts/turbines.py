@@ -65,7 +65,10 @@ class Turbines(LedgerPart):
         sources: dict[str, Any] = {"limits_parts": limits_file, "events_parts": events if listed is None else None}
         if parts := {field: files.parts_of([source]) for field, source in sources.items() if source is not None}:
             read = self._session.ask(
-                ReadTurbineSettingsRequest, types.ReadTurbineSettingsResponse, read_options=given.get("read_options"), **parts
+                ReadTurbineSettingsRequest,
+                types.ReadTurbineSettingsResponse,
+                read_options=given.get("read_options"),
+                **parts,
             )
             settings.MergeFrom(read.proto.settings)
             findings = list(read.proto.findings)
@@ -175,9 +178,13 @@ class Turbines(LedgerPart):
         def ask(include_hours: bool) -> Any:
             fields: dict[str, Any] = {"analysis": analysis, "include_hours": include_hours}
             if save_as is None:
-                return self._session.ask(api.LoadTurbineAnalysisRequest, types.LoadTurbineAnalysisResponse, **fields).proto
+                return self._session.ask(
+                    api.LoadTurbineAnalysisRequest, types.LoadTurbineAnalysisResponse, **fields
+                ).proto
             fields |= _saving(save_as, saving or {})
-            return self._session.ask(api.ReviseTurbineAnalysisRequest, types.ReviseTurbineAnalysisResponse, **fields).proto
+            return self._session.ask(
+                api.ReviseTurbineAnalysisRequest, types.ReviseTurbineAnalysisResponse, **fields
+            ).proto
 
         return self._run(ask, hourly or save_as is not None, findings)
 

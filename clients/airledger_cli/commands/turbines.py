@@ -78,7 +78,8 @@ def _with_options(*groups: Options) -> Callable[[Callable[..., None]], Callable[
                 inspect.Parameter.KEYWORD_ONLY,
                 default=None,
                 annotation=Annotated[
-                    kind | None, typer.Option(*flags.split(), metavar=placeholder or None, help=about, case_sensitive=False)
+                    kind | None,
+                    typer.Option(*flags.split(), metavar=placeholder or None, help=about, case_sensitive=False),
                 ],
             )
             for name, (kind, flags, placeholder, about) in options.items()
@@ -114,7 +115,17 @@ def _count(hours: int | None) -> str:
 
 def _print(run: "TurbineRun", with_episodes: bool) -> None:
     output.findings(run.findings)
-    headings = ["ORIS", "Unit", ">Hours", ">Op. time", ">Down", ">Invalid", ">NSPS excess", ">Permit excess", ">NOx tons"]
+    headings = [
+        "ORIS",
+        "Unit",
+        ">Hours",
+        ">Op. time",
+        ">Down",
+        ">Invalid",
+        ">NSPS excess",
+        ">Permit excess",
+        ">NOx tons",
+    ]
     rows = []
     for u in run.units:
         counts = map(_count, (u.downtime_hours, u.invalid_hours, u.nsps_excess_hours, u.permit_excess_hours))
@@ -133,7 +144,16 @@ def _print(run: "TurbineRun", with_episodes: bool) -> None:
         output.table(
             ["ORIS", "Unit", "Test", "Start", "End", ">Hours", ">Highest", ">Limit", "Event"],
             [
-                (e.oris, e.unit, e.test, e.start, e.end, e.hours, *(output.number(x, 3) for x in (e.highest_average, e.limit)), ", ".join(e.kinds))
+                (
+                    e.oris,
+                    e.unit,
+                    e.test,
+                    e.start,
+                    e.end,
+                    e.hours,
+                    *(output.number(x, 3) for x in (e.highest_average, e.limit)),
+                    ", ".join(e.kinds),
+                )
                 for e in run.episodes
             ],
         )
@@ -145,7 +165,13 @@ def _show(run: "TurbineRun", given: dict[str, Any]) -> None:
         options = app.pairs(given["particulars"]) | {name: given[name] or "" for name in ("excess", "status")}
         with output.working("Rendering"):
             written = [str(path) for path in run.save_report(given["path"], given["report"] or "full", **options)]
-    document = {"units": run.units, "findings": run.findings, "files": written, "saved": run.names, "change": run.change}
+    document = {
+        "units": run.units,
+        "findings": run.findings,
+        "files": written,
+        "saved": run.names,
+        "change": run.change,
+    }
     if output.as_json(document | ({"episodes": run.episodes} if given["episodes"] else {})):
         return
     _print(run, given["episodes"])
@@ -160,7 +186,9 @@ def _show(run: "TurbineRun", given: dict[str, Any]) -> None:
 def turbine(
     given: dict[str, Any],
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="EDR, ECMPS, CAMPD or plain hourly files.")],
-    site: Annotated[str | None, typer.Option(metavar="ID", help="The site to save in; the ORIS code by default.")] = None,
+    site: Annotated[
+        str | None, typer.Option(metavar="ID", help="The site to save in; the ORIS code by default.")
+    ] = None,
     unit: Annotated[list[str] | None, typer.Option(metavar="[ORIS/]ID", help="Only this unit.")] = None,
     sheet: app.Sheet = None,
     encoding: app.Encoding = None,
@@ -189,7 +217,14 @@ def list_analyses(
         output.table(
             ["Site", "Name", "Units", "From", "To", ">Hours", ">NSPS excess", ">Permit excess"],
             [
-                (site_id, a.analysis_id, ", ".join(a.units), a.first_hour[:10], a.last_hour[:10], *map(_count, (a.operating_hours, a.nsps_excess_hours, a.permit_excess_hours)))
+                (
+                    site_id,
+                    a.analysis_id,
+                    ", ".join(a.units),
+                    a.first_hour[:10],
+                    a.last_hour[:10],
+                    *map(_count, (a.operating_hours, a.nsps_excess_hours, a.permit_excess_hours)),
+                )
                 for site_id, a in found
             ],
         )
@@ -247,7 +282,9 @@ def post(
 
 
 @analyses.command()
-def delete(site: app.Site, name: Name, reason: app.Reason = "", dry_run: app.DryRun = False, _json: app.Json = False) -> None:
+def delete(
+    site: app.Site, name: Name, reason: app.Reason = "", dry_run: app.DryRun = False, _json: app.Json = False
+) -> None:
     """Delete a saved analysis and its hours."""
     change = ledger().turbine_analyses(site).delete(name, cascade=True, reason=reason, dry_run=dry_run)
     if not output.as_json({"change": change}):

@@ -60,7 +60,9 @@ class Setup:
         try:
             default = date.fromisoformat(text) if (text := getattr(settings, field)) else default
         except ValueError:
-            self.findings.append(error("BAD_PERIOD", f"{quoted(text)} is not a date.", "Write YYYY-MM-DD.", field=field))
+            self.findings.append(
+                error("BAD_PERIOD", f"{quoted(text)} is not a date.", "Write YYYY-MM-DD.", field=field)
+            )
         return hours.number_of(datetime.combine(default, time()))
 
     def plan_for(self, oris: str, unit: str, findings: list[Finding]) -> Plan:

@@ -31,7 +31,11 @@ def spans_of(events: Iterable[api.TurbineEvent], findings: list[Finding]) -> dic
     for event in events:
         try:
             start, end = datetime.fromisoformat(event.start), datetime.fromisoformat(event.end)
-            if start >= end or event.kind not in api.TurbineEventKind.values() or not 0 <= event.cause < len(api.PeriodCause.keys()):
+            if (
+                start >= end
+                or event.kind not in api.TurbineEventKind.values()
+                or not 0 <= event.cause < len(api.PeriodCause.keys())
+            ):
                 raise ValueError
             span = Span(hours.number_of(start), hours.number_of(end - timedelta(microseconds=1)) + 1, event)
             spans.setdefault((hours.oris_of(event.oris), event.unit), []).append(span)

@@ -9,10 +9,10 @@ import numpy as np
 from airledger_api.calculation.v1.turbine_pb2 import UnitHours
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core import columnar
+from airledger_core.columnar import Frame
 from airledger_core.columns import Texts
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import warning
-from airledger_core.columnar import Frame
 from airledger_core.turbines import hours
 
 _EARLIEST, _LATEST = (hours.number_of(datetime(year, 1, 1)) for year in (1900, 2201))  # noqa: DTZ001 - local time

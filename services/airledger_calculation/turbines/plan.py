@@ -145,7 +145,9 @@ def _permit_test(limits: api.TurbineLimits, iso_factor: float) -> Test:
         ),
     }
     words, average = methods[limits.method or api.AVERAGING_METHOD_ROLLING_OPERATING]
-    words = ("Each hour" if size == 1 else words) + ", without startup, shutdown and malfunction" * limits.exclude_events
+    words = (
+        "Each hour" if size == 1 else words
+    ) + ", without startup, shutdown and malfunction" * limits.exclude_events
     is_corrected = limits.iso_applies > api.ISO_SCOPE_NSPS and units == api.NOX_UNITS_PPM
     return Test(
         "permit",

@@ -40,7 +40,12 @@ def _tons(unit: TurbineResult, year: int, allow_missing_hours: bool) -> float:
 
 def _emission(snapshot: Snapshot, request: api.PostTurbineNoxRequest, source_id: str) -> Emission:
     """Returns the source's NOx emission if it has one, so that its tons are not counted twice."""
-    key = {"source_id": source_id, "process_id": request.process_id, "point_id": request.point_id, "pollutant_id": "NOX"}
+    key = {
+        "source_id": source_id,
+        "process_id": request.process_id,
+        "point_id": request.point_id,
+        "pollutant_id": "NOX",
+    }
     found = [e for e in snapshot.records.emissions if all(getattr(e, f) == v for f, v in key.items() if v)]
     if len(found) > 1:
         message = f"Source {quoted(source_id)} has {len(found)} NOx emissions. Say which, by its process and point."
@@ -56,7 +61,10 @@ def post(connection: Connection, request: api.PostTurbineNoxRequest) -> api.Post
     if emission.HasField("reported_tons") and emission.reported_tons != tons:
         message = f"The monitored tons replace the {significant(emission.reported_tons)} tons reported before."
         findings.append(warning("REPORTED_REPLACED", message, resource=name))
-    if sum(e.source_id == emission.source_id and e.pollutant_id == "NOX" and e != emission for e in snapshot.records.emissions):
+    if sum(
+        e.source_id == emission.source_id and e.pollutant_id == "NOX" and e != emission
+        for e in snapshot.records.emissions
+    ):
         message = "The source has other NOx emissions, and the monitored tons are those of the whole unit."
         findings.append(warning("OTHER_NOX_EMISSIONS", message, "Check that nothing counts twice.", resource=name))
     emission.reported_tons, emission.method, emission.manual_entry = tons, DETERMINATION_METHOD_CEMS, True

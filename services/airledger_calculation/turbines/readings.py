@@ -40,7 +40,9 @@ class Readings:
         self.time = self["operating_time"]
         self._bad_time = ~((self.time > 0) & (self.time <= 1))
         if self._bad_time.any():
-            message = f"Operating hours whose operating time is blank, 0 or above 1: {listed(self.hour[self._bad_time])}."
+            message = (
+                f"Operating hours whose operating time is blank, 0 or above 1: {listed(self.hour[self._bad_time])}."
+            )
             fix = "They add nothing to operating time. Give the fraction of the hour."
             findings.append(warning("OPERATING_TIME_UNUSABLE", message, fix))
             self.time = np.where(self._bad_time, np.nan, self.time)
@@ -101,7 +103,9 @@ class Readings:
 
     def _either(self, flag: int, flagged: tuple[Floats, Faults], other: tuple[Floats, Faults]) -> tuple[Floats, Faults]:
         has = self._has(flag)
-        faults = [(code, fails & has) for code, fails in flagged[1]] + [(code, fails & ~has) for code, fails in other[1]]
+        faults = [(code, fails & has) for code, fails in flagged[1]] + [
+            (code, fails & ~has) for code, fails in other[1]
+        ]
         return np.where(has, flagged[0], other[0]), faults
 
     def _rate(self, adjusted: bool) -> tuple[Floats, Faults]:
@@ -134,7 +138,7 @@ class Readings:
         return rate * heat / load, [*faults, (11, ~(load > 0))]
 
     def values(self, units: int, reference_o2_pct: float = 15.0) -> tuple[Floats, Any]:
-        """Returns each hour's value, or NaN; and the code of the first test that it fails, or 0. Downtime has no code."""
+        """Returns each hour's value, or NaN; and the code of the first test it fails, or 0. Downtime has no code."""
         values, faults = self._in_units(units, reference_o2_pct)
         reasons = np.zeros(len(values), np.uint8)
         for code, fails in reversed([(1, self._has(hours.NOT_ONE_RATE)), (2, self._bad_modc), *faults]):
@@ -144,7 +148,7 @@ class Readings:
         return np.where(self.downtime | (reasons > 0), np.nan, values), reasons
 
     def mass_lb(self) -> Floats:
-        """Rate × heat input × operating time, with adjusted and substitute rates as Part 75 has it."""
+        """Multiplies rate, heat input and operating time, with adjusted and substitute rates as Part 75 does."""
         if "heat_input" not in self.frame:
             return self["reported_nox_lb"]
         rate, faults = self._rate(adjusted=True)

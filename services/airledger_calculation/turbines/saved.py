@@ -12,6 +12,7 @@ from airledger_api.calculation.v1.turbine_pb2 import TurbineResult
 from airledger_api.calculation.v1.turbine_settings_pb2 import TurbineSettings
 from airledger_api.inventory.v1 import inventory_service_pb2 as inventory
 from airledger_api.inventory.v1 import record_service_pb2 as records
+from airledger_api.inventory.v1.site_pb2 import Site
 from airledger_api.inventory.v1.turbine_analysis_pb2 import TurbineAnalysis, TurbineDataPiece
 from airledger_calculation.turbines import analysis
 from airledger_core import names, schema, writes
@@ -50,7 +51,11 @@ def _totals(units: Sequence[TurbineResult]) -> dict[str, Any]:
 
 
 def _site_writes(
-    connection: Connection, site_id: str, target: api.AnalysisTarget, given: api.TurbineInput, units: list[TurbineResult]
+    connection: Connection,
+    site_id: str,
+    target: api.AnalysisTarget,
+    given: api.TurbineInput,
+    units: list[TurbineResult],
 ) -> tuple[str, list[inventory.Write]]:
     if given.ByteSize() > MAX_SAVED_BYTES:
         message = f"A saved analysis may hold {MAX_SAVED_BYTES >> 20} MB of hours. Save fewer units or years at a time."
@@ -68,7 +73,9 @@ def _site_writes(
     name, old = schema.kind_of(record).name_of(site, record), []
     try:
         if _record(connection, name).data_sha256 != record.data_sha256 and not target.replace:
-            message = f"Site {site_id} already has an analysis {quoted(target.analysis_id)}. Replace it, or use another name."
+            message = (
+                f"Site {site_id} already has an analysis {quoted(target.analysis_id)}. Replace it, or use another name."
+            )
             raise AlreadyExistsError("ALREADY_EXISTS", message, field="target.analysis_id")
         old = _pieces(connection, site, target.analysis_id)
     except NotFoundError:
@@ -77,7 +84,7 @@ def _site_writes(
         TurbineDataPiece(analysis_id=target.analysis_id, piece_id=f"{n:06}", data=data[start : start + _PIECE_BYTES])
         for n, start in enumerate(range(0, len(data), _PIECE_BYTES))
     ]
-    owner = {"sites": [{"site_id": site_id, "display_name": units[0].facility, "state": units[0].state}]}
+    owner = writes.records_of([Site(site_id=site_id, display_name=units[0].facility, state=units[0].state)])
     return name, [
         inventory.Write(parent=site, records=owner, mode=inventory.WRITE_MODE_CREATE_MISSING),
         inventory.Write(parent=site, records=writes.records_of(old[len(pieces) :]), mode=inventory.WRITE_MODE_DELETE),

@@ -52,7 +52,9 @@ def _hourly_limits(test: Test, readings: Readings, findings: list[Finding]) -> A
             findings.append(warning("LOAD_UNKNOWN", message))
     if test.name == "nsps" and "nsps_limit" in readings.frame and (own := readings["nsps_limit"] >= 0).any():
         limits = np.where(own, readings["nsps_limit"], limits)
-        findings.append(info("HOURLY_LIMITS_USED", f"Hours with an NSPS limit of their own: {listed(readings.hour[own])}."))
+        findings.append(
+            info("HOURLY_LIMITS_USED", f"Hours with an NSPS limit of their own: {listed(readings.hour[own])}.")
+        )
     return limits
 
 

@@ -88,7 +88,9 @@ def _conflicts(limits: api.TurbineLimits, given: set[str]) -> Iterator[tuple[boo
 def problems(limits: api.TurbineLimits) -> Iterator[Finding]:
     given = {field.name for field, _ in limits.ListFields()}
     yield from _out_of_range(limits)
-    yield from (error("LIMITS_CONFLICT", rule, field=name) for broken, name, rule in _conflicts(limits, given) if broken)
+    yield from (
+        error("LIMITS_CONFLICT", rule, field=name) for broken, name, rule in _conflicts(limits, given) if broken
+    )
     for name in sorted(given & _NEEDS.keys()):
         if given.isdisjoint(_NEEDS[name]):
             yield error("LIMITS_INCOMPLETE", f"{name} has no effect alone.", f"Give {_NEEDS[name][0]} too.", field=name)

@@ -1,10 +1,7 @@
 """Analyses a fleet as batches of whole units. Each batch is a call of its own, so replicas share the work."""
 
-import contextvars
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any, TypeVar
+from typing import Any
 
 from airledger_api.calculation.v1.turbine_service_pb2 import AnalyzeTurbinesRequest, AnalyzeTurbinesResponse
 from airledger_api.calculation.v1.turbine_settings_pb2 import TurbineSettings
@@ -38,7 +35,7 @@ def _requests(opening: AnalyzeTurbinesRequest, batch: list[Piece]) -> Iterator[A
     request, rows = AnalyzeTurbinesRequest(), 0
     for about, frame in batch:
         for part in columnar.slices(frame):
-            columnar.fill(request.hours.add(**about), part)  # type: ignore[arg-type]
+            columnar.fill(request.hours.add(**about), part)
             if (rows := rows + columnar.length(part)) >= 2 * columnar.PIECE_ROWS:
                 yield request
                 request, rows = AnalyzeTurbinesRequest(), 0

@@ -1,5 +1,6 @@
 """Lays one set of turbine limits over another."""
 
+import re
 from typing import Any
 
 from airledger_api.calculation.v1.turbine_settings_pb2 import NOX_UNITS_PPM, TurbineLimits, TurbineSettings
@@ -16,6 +17,12 @@ _STATED_IN = {
     "nsps_units": ("nsps_limit", "nsps_fuel_limits", "part_load_limit"),
     "permit_units": ("permit_limit", "permit_fuel_limits", "permit_o2_pct"),
 }
+
+
+def split_name(name: str) -> dict[str, str]:
+    """Returns the `oris` and the `unit` in `UNIT` or `ORIS/UNIT`."""
+    found = re.fullmatch(r"0*(\d+)/(.+)", name)
+    return {"oris": found[1], "unit": found[2]} if found else {"oris": "", "unit": name}
 
 
 def overlaid(base: TurbineLimits, over: TurbineLimits) -> TurbineLimits:

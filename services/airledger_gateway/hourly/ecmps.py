@@ -76,7 +76,7 @@ def _parsed(file: File, is_xml: bool) -> Node:
     try:
         if is_xml:
             parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True)
-            root = etree.fromstring(file.data.lstrip(), parser)  # noqa: S320 - entities and the network are off
+            root = etree.fromstring(file.data.lstrip(), parser)
             if root.getroottree().docinfo.doctype:  # type: ignore[union-attr]
                 raise decoding.unreadable(file, "The file has a DOCTYPE, which no ECMPS file has.", "Remove it.")
             return Node(root)
@@ -151,12 +151,18 @@ class Filings:
             for holder in (location, *location.all("UnitData", "StackPipeData")):
                 for formula in holder.all("MonitoringFormulaData"):
                     plan.formulas[formula.text("FormulaID")] = filed.formula_code(formula.text("FormulaCode"))
-                plan.wet_components |= {c.text("ComponentID") for c in holder.all("ComponentData") if c.text("BasisCode") == "W"}
+                plan.wet_components |= {
+                    c.text("ComponentID") for c in holder.all("ComponentData") if c.text("BasisCode") == "W"
+                }
         if not locations:
             self._read_hours(file.name, oris, root)
 
     def _read_hours(self, name: str, oris: str, root: Node) -> None:
-        units, components, found = defaultdict[str, FiledUnit](FiledUnit), defaultdict[str, set[str]](set), list[Finding]()
+        units, components, found = (
+            defaultdict[str, FiledUnit](FiledUnit),
+            defaultdict[str, set[str]](set),
+            list[Finding](),
+        )
         for number, node in enumerate(root.all("HourlyOperatingData"), 1):
             try:
                 if not (unit := node.location_id):
@@ -164,7 +170,9 @@ class Filings:
                 _fill(node, units[unit].hours[_clock_hour(node)], components[unit])
             except _BadValueError as bad:
                 at = Location(file=name, row=node.line, column=bad.args[0])
-                found.append(error("GARBLED_RECORD", f"Hourly record {number}: {bad.args[1]}", "Correct it.", location=at))
+                found.append(
+                    error("GARBLED_RECORD", f"Hourly record {number}: {bad.args[1]}", "Correct it.", location=at)
+                )
         self._fleet.findings += found[:MAX_ERRORS]
         if not any(map(is_error, found)):
             for unit, content in filed.monitored(units, oris, Location(file=name), self._fleet):
@@ -175,7 +183,9 @@ class Filings:
         for about, unit, components in self._quarters:
             plan, at = self._plans.get((about["oris"], about["unit"])), Location(file=about["source"])
             if plan is None and unit.has_rates:
-                message = f"No monitoring plan was given for unit {about['unit']}, so its NOx and O2 are taken to be dry."
+                message = (
+                    f"No monitoring plan was given for unit {about['unit']}, so its NOx and O2 are taken to be dry."
+                )
                 findings.append(warning("NO_MONITORING_PLAN", message, "Give the plan beside this file.", location=at))
             elif plan and (wet := plan.wet_components & components) and any(h.dry_o2 for h in unit.hours.values()):
                 findings.append(filed.wet_basis(f"The plan says that analyzer {quoted(min(wet))} measures wet", at))

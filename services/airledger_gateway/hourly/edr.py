@@ -45,7 +45,9 @@ class _Record:
         if not (cell.isascii() and cell.isprintable()):
             raise self.refuse("NON_ASCII_DATA", f"has {quoted(cell)}, which is not ASCII, as its {what}", start, length)
         if needed and len(cell) < length:
-            raise self.refuse("TRUNCATED_RECORD", f"ends at column {len(self.line)}, short of its {what}", start, length)
+            raise self.refuse(
+                "TRUNCATED_RECORD", f"ends at column {len(self.line)}, short of its {what}", start, length
+            )
         return cell
 
     def word(self, start: int, length: int, what: str) -> str:
@@ -113,7 +115,9 @@ class _Reader:
         unit, stamp = self.unit_id(record), record.text(start, 8, "date and hour", needed=True)
         hour = self.clock.get(stamp[:6] + stamp[6:].strip().zfill(2) if stamp[7] != " " else "")
         if hour is None:
-            raise record.refuse("GARBLED_RECORD", f"has {quoted(stamp)}, which is no hour of the file's quarter", start, 8)
+            raise record.refuse(
+                "GARBLED_RECORD", f"has {quoted(stamp)}, which is no hour of the file's quarter", start, 8
+            )
         return self.units[unit].hours[hour]
 
     def facility(self, record: _Record) -> None:
@@ -180,14 +184,18 @@ class _Reader:
                 if not self.clock or len(self.findings) >= MAX_ERRORS:
                     return
         if foreign:
-            message = f"Lines with characters that are not ASCII, in text that the analysis does not use: {len(foreign)}."
+            message = (
+                f"Lines with characters that are not ASCII, in text that the analysis does not use: {len(foreign)}."
+            )
             self.findings.append(warning("NON_ASCII_TEXT", message, location=self.at(foreign[0])))
 
     def check(self, name: str, unit: FiledUnit) -> None:
         """Compares a unit's hours with the quarter and the file's own total, and settles unnamed fuels."""
         if absent := len(self.clock) - sum(bool(hour.operations) for hour in unit.hours.values()):
             message = f"Unit {name} has no record 300 for {absent:,} of the quarter's {len(self.clock):,} hours."
-            self.findings.append(warning("QUARTER_INCOMPLETE", message, "The file may be cut short.", location=self.at()))
+            self.findings.append(
+                warning("QUARTER_INCOMPLETE", message, "The file may be cut short.", location=self.at())
+            )
         ran = [hour for hour in unit.hours.values() if any(operation.time > 0 for operation in hour.operations)]
         stated, row = self.stated_hours.get(name, (filed.NAN, 0))
         if abs(stated - len(ran)) >= 1 and abs(stated - sum(hour.operations[0].time for hour in ran)) >= 1:
@@ -196,7 +204,9 @@ class _Reader:
         fuels = self.fuels[name]
         unit.usual_fuel = "+".join(sorted(fuel for fuel, is_primary in fuels.items() if is_primary or len(fuels) == 1))
         if len(fuels) > 1 and unit.usual_fuel and not all(hour.fuels for hour in ran):
-            message = f"Unit {name}'s hours with no fuel flow record are taken to burn its primary fuel, {unit.usual_fuel}."
+            message = (
+                f"Unit {name}'s hours with no fuel flow record are taken to burn its primary fuel, {unit.usual_fuel}."
+            )
             self.findings.append(info("FUEL_ASSUMED", message, location=self.at()))
 
 

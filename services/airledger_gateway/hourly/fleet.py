@@ -41,7 +41,9 @@ class Fleet:
             self.has_readings |= "adjusted_lb_per_mmbtu" not in frame or bool((frame["flags"] & hours.OPERATED).any())
             if self._only:  # a view would keep the other units' rows in memory
                 frame = columnar.take(frame, frame["hour"] == frame["hour"])
-            self._units.setdefault((about["oris"], about["unit"]), {}).setdefault(tuple(about.items()), []).append(frame)
+            self._units.setdefault((about["oris"], about["unit"]), {}).setdefault(tuple(about.items()), []).append(
+                frame
+            )
             self._held += 8 * len(frame) * columnar.length(frame)
             if self._held > MEMORY_BYTES:
                 self._spill()

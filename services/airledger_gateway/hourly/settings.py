@@ -11,7 +11,7 @@ from airledger_api.type.v1.finding_pb2 import Location
 from airledger_core import enums
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import error, quoted, suggest
-from airledger_core.turbines import hours
+from airledger_core.turbines.settings import split_name
 from airledger_gateway.tables.layout import Column, Layout
 from airledger_gateway.tables.text import unreadable
 from airledger_gateway.tables.upload import Upload
@@ -57,7 +57,9 @@ def _fill(limits: Message, table: dict[str, Any], path: str, upload: Upload) -> 
                 limits.MergeFrom(type(limits)(**{name: _value(fields[name], value)}))
             else:
                 fix = suggest(name, fields).strip() or "A unit's own limits go under [units.ID]."
-                upload.findings.append(error("UNKNOWN_FIELD", f"There is no limit setting {quoted(key)}.", fix, location=at))
+                upload.findings.append(
+                    error("UNKNOWN_FIELD", f"There is no limit setting {quoted(key)}.", fix, location=at)
+                )
         except InvalidInputError as failure:
             upload.findings.append(error(failure.reason, failure.message, location=at))
         except TypeError as failure:
@@ -75,8 +77,7 @@ def read_limits(upload: Upload, settings: api.TurbineSettings) -> None:
         raise unreadable(upload.file, "`units` must hold a table for each unit.", "Write [units.ID] above its limits.")
     _fill(settings.limits, content, "", upload)
     for name, table in units.items():
-        oris, unit = name.split("/", 1) if re.match(r"\d+/", name) else ("", name)
-        _fill(settings.unit_limits.add(oris=hours.oris_of(oris), unit=unit).limits, table, f"units.{name}.", upload)
+        _fill(settings.unit_limits.add(**split_name(name)).limits, table, f"units.{name}.", upload)
 
 
 def read_events(upload: Upload, settings: api.TurbineSettings) -> None:
@@ -91,7 +92,9 @@ def read_events(upload: Upload, settings: api.TurbineSettings) -> None:
         fields = {name: values[row] for name, values in columns.items()}
         if start is None or end is None:
             if not {(row, "start"), (row, "end")} & table.bad_cells:
-                table.refuse(row, "end" if start else "start", "MISSING_VALUE", "It is blank.", "Give a date and a time.")
+                table.refuse(
+                    row, "end" if start else "start", "MISSING_VALUE", "It is blank.", "Give a date and a time."
+                )
         elif end <= start:
             table.refuse(row, "end", "BAD_EVENT", "The event does not end after it starts.", "Give a date and a time.")
         elif not (fields["kind"] or fields["cause"] or (row, "cause") in table.bad_cells):

@@ -35,7 +35,9 @@ PLAIN = Layout(
         Column("nox_lb_per_mmbtu", ("nox lb/mmbtu",), numeric=True),
         Column("heat_input", ("heat input mmbtu/hr", "heat_input_mmbtu_per_hr"), numeric=True),
         Column("fuel", ("fuel code",)),
-        Column("modc",),
+        Column(
+            "modc",
+        ),
         Column("oris", ("oris code",)),
         Column("load_mw", numeric=True),
         Column("nsps_limit", numeric=True),
@@ -73,7 +75,13 @@ CAMPD = _CampdLayout(
     ],
     note_unknown_columns=False,
 )
-_CAMPD_FUELS = {"pipelinenaturalgas": "PNG", "naturalgas": "NNG", "dieseloil": "DSL", "residualoil": "OIL", "otheroil": "OOL"}
+_CAMPD_FUELS = {
+    "pipelinenaturalgas": "PNG",
+    "naturalgas": "NNG",
+    "dieseloil": "DSL",
+    "residualoil": "OIL",
+    "otheroil": "OOL",
+}
 
 
 def _stamps(table: Table, column: str) -> list[int]:
@@ -159,7 +167,9 @@ def _idle_where_blank(frame: Frame) -> None:
     if (blank := np.isnan(frame["operating_time"])).any():
         for name in ("nox_ppm", "nox_lb_per_mmbtu", "heat_input"):
             blank &= np.isnan(frame.get(name, np.nan))
-        frame["operating_time"] = np.where(blank & (frame.get("modc", 0) % hours.OTHER_MODC == 0), 0, frame["operating_time"])
+        frame["operating_time"] = np.where(
+            blank & (frame.get("modc", 0) % hours.OTHER_MODC == 0), 0, frame["operating_time"]
+        )
 
 
 def _read_plain(block: Block) -> list[Piece]:

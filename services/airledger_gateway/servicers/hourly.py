@@ -41,7 +41,9 @@ class Servicer(BaseServicer):
         report = reporting.RenderTurbineReportRequest(options=opening.report)
         with closing(Fleet(options.units)) as fleet:
             self._read(options, chain(opening.parts, _parts(requests)), fleet)
-            answers = calls.analyze(self.peers.stream, options.settings, fleet.units(), options.include_hours or wants_report)
+            answers = calls.analyze(
+                self.peers.stream, options.settings, fleet.units(), options.include_hours or wants_report
+            )
             for answer in chain([calculation.AnalyzeTurbinesResponse(findings=fleet.findings)], answers):
                 piece = Response(results=answer.results, findings=answer.findings)
                 if wants_report:
@@ -50,7 +52,9 @@ class Servicer(BaseServicer):
                     piece.results.ClearField("hours")
                 yield from chunks.split(piece)
         if wants_report:
-            yield from chunks.split(Response(parts=self.peers.call(report, reporting.RenderTurbineReportResponse).parts))
+            yield from chunks.split(
+                Response(parts=self.peers.call(report, reporting.RenderTurbineReportResponse).parts)
+            )
 
     def save_hourly_files(self, request: api.SaveHourlyFilesRequest) -> api.SaveHourlyFilesResponse:
         options = request.options
@@ -59,7 +63,7 @@ class Servicer(BaseServicer):
             reason=request.reason,
             validate_only=request.validate_only,
             target=request.target,
-            input={"settings": options.settings},
+            input=calculation.TurbineInput(settings=options.settings),
             include_hours=options.include_hours,
         )
         with closing(Fleet(options.units)) as fleet:
@@ -68,7 +72,9 @@ class Servicer(BaseServicer):
             for about, frame in chain.from_iterable(fleet.units()):
                 columnar.add_pieces(save.input.hours, about, frame)
         done = self.peers.call(save, calculation.SaveTurbineAnalysisResponse)
-        return api.SaveHourlyFilesResponse(results=done.results, findings=done.findings, names=done.names, change=done.change)
+        return api.SaveHourlyFilesResponse(
+            results=done.results, findings=done.findings, names=done.names, change=done.change
+        )
 
     def read_turbine_settings(self, request: api.ReadTurbineSettingsRequest) -> api.ReadTurbineSettingsResponse:
         response, findings = api.ReadTurbineSettingsResponse(), list[Finding]()

@@ -200,7 +200,7 @@ class BulkReader(Generic[T]):
             vocabulary = Vocabulary(self._options)
             for batch in file.iter_batches(_PARQUET_ROWS):
                 count(batch.nbytes)
-                head = self._table_of(kind, batch.slice(0, 100), found := [])
+                head = self._table_of(kind, batch.slice(0, 100), found := list[Finding]())
                 self._keep([finding for finding in found if finding.location.row == 1], 1, 0)
                 try:
                     if self._errors:

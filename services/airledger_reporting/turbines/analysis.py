@@ -1,5 +1,6 @@
 """The analysis report: settings, summary, charts, episodes and hours."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -27,8 +28,7 @@ Filters = tuple[str, str]
 def _cells(frame: columnar.Frame, name: str) -> list[Any]:
     if name not in frame:
         return [None] * columnar.length(frame)
-    cells: list[Any] = np.where(np.isfinite(frame[name]), frame[name], None).tolist()  # type: ignore[call-overload]
-    return cells
+    return [value if math.isfinite(value) else None for value in frame[name].tolist()]
 
 
 def _hourly_cells(frame: columnar.Frame) -> dict[str, list[Any]]:
@@ -60,7 +60,9 @@ def summary_rows(units: Sequence[Unit]) -> Iterator[Sequence[Cell]]:
     """Yields the summary CSV file's heading, and a row for each unit with its settings."""
 
     def plain(descriptor: Any) -> list[Any]:
-        return [field for field in descriptor.fields if not (field.is_repeated or field.message_type or field.enum_type)]
+        return [
+            field for field in descriptor.fields if not (field.is_repeated or field.message_type or field.enum_type)
+        ]
 
     def value(message: Any, field: Any) -> Any:
         return None if field.has_presence and not message.HasField(field.name) else getattr(message, field.name)
@@ -76,7 +78,9 @@ def summary_rows(units: Sequence[Unit]) -> Iterator[Sequence[Cell]]:
 def _hourly_table(unit: Unit, filters: Filters) -> Iterator[Block]:
     frame = hours.filtered(unit.frame, *filters)
     cells = _hourly_cells(frame)
-    cells["status"] = [f"{status} {reason}".strip() for status, reason in zip(cells["status"], cells["reason"], strict=True)]
+    cells["status"] = [
+        f"{status} {reason}".strip() for status, reason in zip(cells["status"], cells["reason"], strict=True)
+    ]
     columns = {"date": Column("Date"), "hour": Column("Hour", 0), "operating_time": Column("Op. time", 2)}
     columns |= {"excess": Column("Excess"), "status": Column("Data status")}
     measured = {"nox_ppm": Column("NOx ppm", 1), "o2_pct": Column("O2 %", 1)}
@@ -111,12 +115,19 @@ def overview(units: Sequence[Unit]) -> Table:
 
 def _tests_table(unit: Unit) -> Table:
     columns = [Column("Test"), Column("Limit"), Column("Averaging"), Column("Highest average", numeric=True)]
-    columns += [Column("Hours tested", 0), Column("Excess hours", 0), Column("% of operating time", 1), Column("Episodes", 0)]
+    columns += [
+        Column("Hours tested", 0),
+        Column("Excess hours", 0),
+        Column("% of operating time", 1),
+        Column("Episodes", 0),
+    ]
     rows = []
     for name, test in unit.tests.items():
         highest = fixed(test.highest_average, places_of(test)) if test.averaged_hours else None
         cells: list[Cell] = [TITLES[name], test.limit, test.averaging, highest, test.averaged_hours, test.excess_hours]
-        rows.append(Row([*cells, optional(test, "excess_pct"), test.episode_count], "alert" if test.excess_hours else ""))
+        rows.append(
+            Row([*cells, optional(test, "excess_pct"), test.episode_count], "alert" if test.excess_hours else "")
+        )
     return Table(columns, rows, name="Tests", if_empty="No limit was given, so no hour was tested.")
 
 

@@ -57,7 +57,10 @@ def chart(unit: Unit, test: str) -> Figure:
     def spot(step: float, amount: float) -> tuple[float, float]:
         return _LEFT + _SPAN * step / _STEPS, _TOP + _HEIGHT * (1 - min(amount / axis[-1], 1))
 
-    shapes: list[Box | Line | Label] = [Label(0, 10, f"{TITLES[test]} test, {name}", 9, bold=True), *_axes(axis, first, length)]
+    shapes: list[Box | Line | Label] = [
+        Label(0, 10, f"{TITLES[test]} test, {name}", 9, bold=True),
+        *_axes(axis, first, length),
+    ]
     for values, color, width in ((value, _HOURLY, 0.7), (average, SERIES[0], 0.8), (limit, INK, 0.8)):
         for run in _runs(steps, values, _STEPS if values is limit else _STEPS / length + 1):
             points = [spot(*point) for point in run]
@@ -67,9 +70,13 @@ def chart(unit: Unit, test: str) -> Figure:
     for run in _runs(steps, np.where(is_excess, average, np.nan), 0):
         x, y = spot(*run[0])
         shapes.append(Box(x - 1.6, y - 1.6, 3.2, 3.2, ALERT, radius=1.6))
-    for number, (label, color) in enumerate((("Hourly", _HOURLY), ("Average", SERIES[0]), ("Limit", INK), ("Excess", ALERT))):
+    for number, (label, color) in enumerate(
+        (("Hourly", _HOURLY), ("Average", SERIES[0]), ("Limit", INK), ("Excess", ALERT))
+    ):
         shapes += [Box(430 + 62 * number, 3, 8, 8, color), Label(442 + 62 * number, 10, label)]
     if highest[0] > axis[-1]:
         note = f"Higher values, up to {significant(highest[0], 4)}, are drawn at the top edge."
         shapes.append(Label(150, 10, note, 7.5, color=MUTED))
-    return Figure(f"{unit.title}: hourly NOx, its average and the {TITLES[test]} limit", _WIDTH, _TOP + _HEIGHT + 18, shapes)
+    return Figure(
+        f"{unit.title}: hourly NOx, its average and the {TITLES[test]} limit", _WIDTH, _TOP + _HEIGHT + 18, shapes
+    )

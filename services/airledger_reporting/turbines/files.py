@@ -35,7 +35,9 @@ def _subject(units: Sequence[Unit]) -> str:
 def _excess_report(request: api.RenderTurbineReportRequest, units: Sequence[Unit]) -> Document:
     particulars, tested = request.options.particulars, [unit for unit in units if unit.tests]
     if unknown := sorted(particulars.keys() - excess.PARTICULARS.keys()):
-        message = f"The report has no particular {findings.quoted(unknown[0])}. It has: {', '.join(excess.PARTICULARS)}."
+        message = (
+            f"The report has no particular {findings.quoted(unknown[0])}. It has: {', '.join(excess.PARTICULARS)}."
+        )
         raise InvalidInputError("UNKNOWN_OPTION", message, field="particulars")
     if not tested:
         raise InvalidInputError("NO_LIMIT", "An excess emissions report needs a limit.")

@@ -27,7 +27,9 @@ class Unit:
 
     @property
     def period(self) -> str:
-        return f"{self.result.first_hour[:10]} to {self.result.last_hour[:10]}" if self.result.first_hour else "No hours"
+        return (
+            f"{self.result.first_hour[:10]} to {self.result.last_hour[:10]}" if self.result.first_hour else "No hours"
+        )
 
     @property
     def tests(self) -> dict[str, api.LimitSummary]:

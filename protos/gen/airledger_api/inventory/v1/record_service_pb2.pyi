@@ -18,6 +18,7 @@ from airledger_api.inventory.v1 import pollutant_pb2 as _pollutant_pb2
 from airledger_api.inventory.v1 import process_pb2 as _process_pb2
 from airledger_api.inventory.v1 import site_pb2 as _site_pb2
 from airledger_api.inventory.v1 import source_pb2 as _source_pb2
+from airledger_api.inventory.v1 import turbine_analysis_pb2 as _turbine_analysis_pb2
 from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import field_mask_pb2 as _field_mask_pb2
@@ -5617,6 +5618,422 @@ class DeleteFuelUseRequest(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___DeleteFuelUseRequest: _TypeAlias = DeleteFuelUseRequest  # noqa: Y015
+
+@_typing.final
+class GetTurbineAnalysisRequest(_message.Message):
+    """The turbine analysis to get."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetTurbineAnalysisRequest: _TypeAlias = GetTurbineAnalysisRequest  # noqa: Y015
+
+@_typing.final
+class ListTurbineAnalysesRequest(_message.Message):
+    """The turbine analyses to list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    FILTER_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The site."""
+    page_size: _builtins.int
+    """At most this many; 100 by default and 1,000 at most."""
+    page_token: _builtins.str
+    """From the page before."""
+    filter: _builtins.str
+    """Comparisons joined by AND, such as `status = active AND description : "boiler"`."""
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+        filter: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter", "page_size", b"page_size", "page_token", b"page_token", "parent", b"parent"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListTurbineAnalysesRequest: _TypeAlias = ListTurbineAnalysesRequest  # noqa: Y015
+
+@_typing.final
+class ListTurbineAnalysesResponse(_message.Message):
+    """A page of turbine analyses."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TURBINE_ANALYSES_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Blank on the last page."""
+    @_builtins.property
+    def turbine_analyses(self) -> _containers.RepeatedCompositeFieldContainer[_turbine_analysis_pb2.TurbineAnalysis]:
+        """The records."""
+
+    def __init__(
+        self,
+        *,
+        turbine_analyses: _abc.Iterable[_turbine_analysis_pb2.TurbineAnalysis] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["next_page_token", b"next_page_token", "turbine_analyses", b"turbine_analyses"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListTurbineAnalysesResponse: _TypeAlias = ListTurbineAnalysesResponse  # noqa: Y015
+
+@_typing.final
+class CreateTurbineAnalysisRequest(_message.Message):
+    """The turbine analysis to create."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    TURBINE_ANALYSIS_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The site."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def turbine_analysis(self) -> _turbine_analysis_pb2.TurbineAnalysis:
+        """The record."""
+
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        turbine_analysis: _turbine_analysis_pb2.TurbineAnalysis | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["turbine_analysis", b"turbine_analysis"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["parent", b"parent", "reason", b"reason", "request_id", b"request_id", "turbine_analysis", b"turbine_analysis", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CreateTurbineAnalysisRequest: _TypeAlias = CreateTurbineAnalysisRequest  # noqa: Y015
+
+@_typing.final
+class UpdateTurbineAnalysisRequest(_message.Message):
+    """The turbine analysis to change."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TURBINE_ANALYSIS_FIELD_NUMBER: _builtins.int
+    UPDATE_MASK_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def turbine_analysis(self) -> _turbine_analysis_pb2.TurbineAnalysis:
+        """The record, with its `name`. If it has an `etag` that is stale, the call fails with ABORTED."""
+
+    @_builtins.property
+    def update_mask(self) -> _field_mask_pb2.FieldMask:
+        """The fields to copy, set or not. By default, those that are set; `*` for all."""
+
+    def __init__(
+        self,
+        *,
+        turbine_analysis: _turbine_analysis_pb2.TurbineAnalysis | None = ...,
+        update_mask: _field_mask_pb2.FieldMask | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["turbine_analysis", b"turbine_analysis", "update_mask", b"update_mask"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["reason", b"reason", "request_id", b"request_id", "turbine_analysis", b"turbine_analysis", "update_mask", b"update_mask", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UpdateTurbineAnalysisRequest: _TypeAlias = UpdateTurbineAnalysisRequest  # noqa: Y015
+
+@_typing.final
+class DeleteTurbineAnalysisRequest(_message.Message):
+    """The turbine analysis to delete."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ETAG_FIELD_NUMBER: _builtins.int
+    CASCADE_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    etag: _builtins.str
+    """If given, fail with ABORTED unless the record still has this etag."""
+    cascade: _builtins.bool
+    """Also delete all that it holds or that refers to it. Without this, a record in use is refused."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        etag: _builtins.str = ...,
+        cascade: _builtins.bool = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cascade", b"cascade", "etag", b"etag", "name", b"name", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DeleteTurbineAnalysisRequest: _TypeAlias = DeleteTurbineAnalysisRequest  # noqa: Y015
+
+@_typing.final
+class GetTurbineDataPieceRequest(_message.Message):
+    """The turbine data piece to get."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetTurbineDataPieceRequest: _TypeAlias = GetTurbineDataPieceRequest  # noqa: Y015
+
+@_typing.final
+class ListTurbineDataPiecesRequest(_message.Message):
+    """The turbine data pieces to list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    FILTER_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The site."""
+    page_size: _builtins.int
+    """At most this many; 100 by default and 1,000 at most."""
+    page_token: _builtins.str
+    """From the page before."""
+    filter: _builtins.str
+    """Comparisons joined by AND, such as `status = active AND description : "boiler"`."""
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+        filter: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter", "page_size", b"page_size", "page_token", b"page_token", "parent", b"parent"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListTurbineDataPiecesRequest: _TypeAlias = ListTurbineDataPiecesRequest  # noqa: Y015
+
+@_typing.final
+class ListTurbineDataPiecesResponse(_message.Message):
+    """A page of turbine data pieces."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TURBINE_DATA_PIECES_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Blank on the last page."""
+    @_builtins.property
+    def turbine_data_pieces(self) -> _containers.RepeatedCompositeFieldContainer[_turbine_analysis_pb2.TurbineDataPiece]:
+        """The records."""
+
+    def __init__(
+        self,
+        *,
+        turbine_data_pieces: _abc.Iterable[_turbine_analysis_pb2.TurbineDataPiece] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["next_page_token", b"next_page_token", "turbine_data_pieces", b"turbine_data_pieces"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListTurbineDataPiecesResponse: _TypeAlias = ListTurbineDataPiecesResponse  # noqa: Y015
+
+@_typing.final
+class CreateTurbineDataPieceRequest(_message.Message):
+    """The turbine data piece to create."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    TURBINE_DATA_PIECE_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The site."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def turbine_data_piece(self) -> _turbine_analysis_pb2.TurbineDataPiece:
+        """The record."""
+
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        turbine_data_piece: _turbine_analysis_pb2.TurbineDataPiece | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["turbine_data_piece", b"turbine_data_piece"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["parent", b"parent", "reason", b"reason", "request_id", b"request_id", "turbine_data_piece", b"turbine_data_piece", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CreateTurbineDataPieceRequest: _TypeAlias = CreateTurbineDataPieceRequest  # noqa: Y015
+
+@_typing.final
+class UpdateTurbineDataPieceRequest(_message.Message):
+    """The turbine data piece to change."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TURBINE_DATA_PIECE_FIELD_NUMBER: _builtins.int
+    UPDATE_MASK_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def turbine_data_piece(self) -> _turbine_analysis_pb2.TurbineDataPiece:
+        """The record, with its `name`. If it has an `etag` that is stale, the call fails with ABORTED."""
+
+    @_builtins.property
+    def update_mask(self) -> _field_mask_pb2.FieldMask:
+        """The fields to copy, set or not. By default, those that are set; `*` for all."""
+
+    def __init__(
+        self,
+        *,
+        turbine_data_piece: _turbine_analysis_pb2.TurbineDataPiece | None = ...,
+        update_mask: _field_mask_pb2.FieldMask | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["turbine_data_piece", b"turbine_data_piece", "update_mask", b"update_mask"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["reason", b"reason", "request_id", b"request_id", "turbine_data_piece", b"turbine_data_piece", "update_mask", b"update_mask", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UpdateTurbineDataPieceRequest: _TypeAlias = UpdateTurbineDataPieceRequest  # noqa: Y015
+
+@_typing.final
+class DeleteTurbineDataPieceRequest(_message.Message):
+    """The turbine data piece to delete."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ETAG_FIELD_NUMBER: _builtins.int
+    CASCADE_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    etag: _builtins.str
+    """If given, fail with ABORTED unless the record still has this etag."""
+    cascade: _builtins.bool
+    """Also delete all that it holds or that refers to it. Without this, a record in use is refused."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        etag: _builtins.str = ...,
+        cascade: _builtins.bool = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cascade", b"cascade", "etag", b"etag", "name", b"name", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DeleteTurbineDataPieceRequest: _TypeAlias = DeleteTurbineDataPieceRequest  # noqa: Y015
 
 @_typing.final
 class GetFeeSettingRequest(_message.Message):

@@ -20,6 +20,7 @@ from airledger_api.inventory.v1 import process_pb2 as airledger__api_dot_invento
 from airledger_api.inventory.v1 import record_service_pb2 as airledger__api_dot_inventory_dot_v1_dot_record__service__pb2
 from airledger_api.inventory.v1 import site_pb2 as airledger__api_dot_inventory_dot_v1_dot_site__pb2
 from airledger_api.inventory.v1 import source_pb2 as airledger__api_dot_inventory_dot_v1_dot_source__pb2
+from airledger_api.inventory.v1 import turbine_analysis_pb2 as airledger__api_dot_inventory_dot_v1_dot_turbine__analysis__pb2
 
 GRPC_GENERATED_VERSION = '1.86.0'
 GRPC_VERSION = grpc.__version__
@@ -724,6 +725,56 @@ class RecordServiceStub:
         self.DeleteFuelUse = channel.unary_unary(
                 '/airledger_api.inventory.v1.RecordService/DeleteFuelUse',
                 request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFuelUseRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetTurbineAnalysis = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetTurbineAnalysis',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetTurbineAnalysisRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_turbine__analysis__pb2.TurbineAnalysis.FromString,
+                _registered_method=True)
+        self.ListTurbineAnalyses = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListTurbineAnalyses',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListTurbineAnalysesRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListTurbineAnalysesResponse.FromString,
+                _registered_method=True)
+        self.CreateTurbineAnalysis = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateTurbineAnalysis',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateTurbineAnalysisRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_turbine__analysis__pb2.TurbineAnalysis.FromString,
+                _registered_method=True)
+        self.UpdateTurbineAnalysis = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateTurbineAnalysis',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateTurbineAnalysisRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_turbine__analysis__pb2.TurbineAnalysis.FromString,
+                _registered_method=True)
+        self.DeleteTurbineAnalysis = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteTurbineAnalysis',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteTurbineAnalysisRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetTurbineDataPiece = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetTurbineDataPiece',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetTurbineDataPieceRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_turbine__analysis__pb2.TurbineDataPiece.FromString,
+                _registered_method=True)
+        self.ListTurbineDataPieces = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListTurbineDataPieces',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListTurbineDataPiecesRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListTurbineDataPiecesResponse.FromString,
+                _registered_method=True)
+        self.CreateTurbineDataPiece = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateTurbineDataPiece',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateTurbineDataPieceRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_turbine__analysis__pb2.TurbineDataPiece.FromString,
+                _registered_method=True)
+        self.UpdateTurbineDataPiece = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateTurbineDataPiece',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateTurbineDataPieceRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_turbine__analysis__pb2.TurbineDataPiece.FromString,
+                _registered_method=True)
+        self.DeleteTurbineDataPiece = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteTurbineDataPiece',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteTurbineDataPieceRequest.SerializeToString,
                 response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
                 _registered_method=True)
         self.GetFeeSetting = channel.unary_unary(
@@ -2002,6 +2053,76 @@ class RecordServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetTurbineAnalysis(self, request, context):
+        """Gets one turbine analysis.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListTurbineAnalyses(self, request, context):
+        """Lists turbine analyses, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateTurbineAnalysis(self, request, context):
+        """Creates one turbine analysis, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateTurbineAnalysis(self, request, context):
+        """Changes one turbine analysis. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteTurbineAnalysis(self, request, context):
+        """Deletes one turbine analysis.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetTurbineDataPiece(self, request, context):
+        """Gets one turbine data piece.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListTurbineDataPieces(self, request, context):
+        """Lists turbine data pieces, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateTurbineDataPiece(self, request, context):
+        """Creates one turbine data piece, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateTurbineDataPiece(self, request, context):
+        """Changes one turbine data piece. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteTurbineDataPiece(self, request, context):
+        """Deletes one turbine data piece.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def GetFeeSetting(self, request, context):
         """Gets one fee setting.
         """
@@ -3133,6 +3254,56 @@ def add_RecordServiceServicer_to_server(servicer, server):
             'DeleteFuelUse': grpc.unary_unary_rpc_method_handler(
                     servicer.DeleteFuelUse,
                     request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFuelUseRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetTurbineAnalysis': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetTurbineAnalysis,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetTurbineAnalysisRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_turbine__analysis__pb2.TurbineAnalysis.SerializeToString,
+            ),
+            'ListTurbineAnalyses': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListTurbineAnalyses,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListTurbineAnalysesRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListTurbineAnalysesResponse.SerializeToString,
+            ),
+            'CreateTurbineAnalysis': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateTurbineAnalysis,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateTurbineAnalysisRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_turbine__analysis__pb2.TurbineAnalysis.SerializeToString,
+            ),
+            'UpdateTurbineAnalysis': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateTurbineAnalysis,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateTurbineAnalysisRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_turbine__analysis__pb2.TurbineAnalysis.SerializeToString,
+            ),
+            'DeleteTurbineAnalysis': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteTurbineAnalysis,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteTurbineAnalysisRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetTurbineDataPiece': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetTurbineDataPiece,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetTurbineDataPieceRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_turbine__analysis__pb2.TurbineDataPiece.SerializeToString,
+            ),
+            'ListTurbineDataPieces': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListTurbineDataPieces,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListTurbineDataPiecesRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListTurbineDataPiecesResponse.SerializeToString,
+            ),
+            'CreateTurbineDataPiece': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateTurbineDataPiece,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateTurbineDataPieceRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_turbine__analysis__pb2.TurbineDataPiece.SerializeToString,
+            ),
+            'UpdateTurbineDataPiece': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateTurbineDataPiece,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateTurbineDataPieceRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_turbine__analysis__pb2.TurbineDataPiece.SerializeToString,
+            ),
+            'DeleteTurbineDataPiece': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteTurbineDataPiece,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteTurbineDataPieceRequest.FromString,
                     response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
             ),
             'GetFeeSetting': grpc.unary_unary_rpc_method_handler(
@@ -7106,6 +7277,276 @@ class RecordService:
             target,
             '/airledger_api.inventory.v1.RecordService/DeleteFuelUse',
             airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFuelUseRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetTurbineAnalysis(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetTurbineAnalysis',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetTurbineAnalysisRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_turbine__analysis__pb2.TurbineAnalysis.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListTurbineAnalyses(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListTurbineAnalyses',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListTurbineAnalysesRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListTurbineAnalysesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateTurbineAnalysis(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateTurbineAnalysis',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateTurbineAnalysisRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_turbine__analysis__pb2.TurbineAnalysis.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateTurbineAnalysis(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateTurbineAnalysis',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateTurbineAnalysisRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_turbine__analysis__pb2.TurbineAnalysis.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteTurbineAnalysis(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteTurbineAnalysis',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteTurbineAnalysisRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetTurbineDataPiece(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetTurbineDataPiece',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetTurbineDataPieceRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_turbine__analysis__pb2.TurbineDataPiece.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListTurbineDataPieces(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListTurbineDataPieces',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListTurbineDataPiecesRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListTurbineDataPiecesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateTurbineDataPiece(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateTurbineDataPiece',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateTurbineDataPieceRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_turbine__analysis__pb2.TurbineDataPiece.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateTurbineDataPiece(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateTurbineDataPiece',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateTurbineDataPieceRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_turbine__analysis__pb2.TurbineDataPiece.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteTurbineDataPiece(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteTurbineDataPiece',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteTurbineDataPieceRequest.SerializeToString,
             airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
             options,
             channel_credentials,

@@ -20,6 +20,7 @@ from airledger_api.inventory.v1 import process_pb2 as _process_pb2
 from airledger_api.inventory.v1 import record_service_pb2 as _record_service_pb2
 from airledger_api.inventory.v1 import site_pb2 as _site_pb2
 from airledger_api.inventory.v1 import source_pb2 as _source_pb2
+from airledger_api.inventory.v1 import turbine_analysis_pb2 as _turbine_analysis_pb2
 from collections import abc as _abc
 from grpc import aio as _aio
 import abc as _abc_1
@@ -319,6 +320,26 @@ class RecordServiceStub:
     """Changes one fuel use. Its key changes only by `RenameRecord`."""
     DeleteFuelUse: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteFuelUseRequest, _change_pb2.Change]
     """Deletes one fuel use."""
+    GetTurbineAnalysis: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetTurbineAnalysisRequest, _turbine_analysis_pb2.TurbineAnalysis]
+    """Gets one turbine analysis."""
+    ListTurbineAnalyses: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListTurbineAnalysesRequest, _record_service_pb2.ListTurbineAnalysesResponse]
+    """Lists turbine analyses, in the order of their ids."""
+    CreateTurbineAnalysis: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateTurbineAnalysisRequest, _turbine_analysis_pb2.TurbineAnalysis]
+    """Creates one turbine analysis, named after its key fields."""
+    UpdateTurbineAnalysis: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateTurbineAnalysisRequest, _turbine_analysis_pb2.TurbineAnalysis]
+    """Changes one turbine analysis. Its key changes only by `RenameRecord`."""
+    DeleteTurbineAnalysis: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteTurbineAnalysisRequest, _change_pb2.Change]
+    """Deletes one turbine analysis."""
+    GetTurbineDataPiece: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetTurbineDataPieceRequest, _turbine_analysis_pb2.TurbineDataPiece]
+    """Gets one turbine data piece."""
+    ListTurbineDataPieces: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListTurbineDataPiecesRequest, _record_service_pb2.ListTurbineDataPiecesResponse]
+    """Lists turbine data pieces, in the order of their ids."""
+    CreateTurbineDataPiece: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateTurbineDataPieceRequest, _turbine_analysis_pb2.TurbineDataPiece]
+    """Creates one turbine data piece, named after its key fields."""
+    UpdateTurbineDataPiece: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateTurbineDataPieceRequest, _turbine_analysis_pb2.TurbineDataPiece]
+    """Changes one turbine data piece. Its key changes only by `RenameRecord`."""
+    DeleteTurbineDataPiece: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteTurbineDataPieceRequest, _change_pb2.Change]
+    """Deletes one turbine data piece."""
     GetFeeSetting: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetFeeSettingRequest, _filing_pb2.FeeSetting]
     """Gets one fee setting."""
     ListFeeSettings: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListFeeSettingsRequest, _record_service_pb2.ListFeeSettingsResponse]
@@ -725,6 +746,26 @@ class RecordServiceAsyncStub(RecordServiceStub):
     """Changes one fuel use. Its key changes only by `RenameRecord`."""
     DeleteFuelUse: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteFuelUseRequest, _change_pb2.Change]  # type: ignore[assignment]
     """Deletes one fuel use."""
+    GetTurbineAnalysis: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetTurbineAnalysisRequest, _turbine_analysis_pb2.TurbineAnalysis]  # type: ignore[assignment]
+    """Gets one turbine analysis."""
+    ListTurbineAnalyses: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListTurbineAnalysesRequest, _record_service_pb2.ListTurbineAnalysesResponse]  # type: ignore[assignment]
+    """Lists turbine analyses, in the order of their ids."""
+    CreateTurbineAnalysis: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateTurbineAnalysisRequest, _turbine_analysis_pb2.TurbineAnalysis]  # type: ignore[assignment]
+    """Creates one turbine analysis, named after its key fields."""
+    UpdateTurbineAnalysis: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateTurbineAnalysisRequest, _turbine_analysis_pb2.TurbineAnalysis]  # type: ignore[assignment]
+    """Changes one turbine analysis. Its key changes only by `RenameRecord`."""
+    DeleteTurbineAnalysis: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteTurbineAnalysisRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one turbine analysis."""
+    GetTurbineDataPiece: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetTurbineDataPieceRequest, _turbine_analysis_pb2.TurbineDataPiece]  # type: ignore[assignment]
+    """Gets one turbine data piece."""
+    ListTurbineDataPieces: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListTurbineDataPiecesRequest, _record_service_pb2.ListTurbineDataPiecesResponse]  # type: ignore[assignment]
+    """Lists turbine data pieces, in the order of their ids."""
+    CreateTurbineDataPiece: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateTurbineDataPieceRequest, _turbine_analysis_pb2.TurbineDataPiece]  # type: ignore[assignment]
+    """Creates one turbine data piece, named after its key fields."""
+    UpdateTurbineDataPiece: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateTurbineDataPieceRequest, _turbine_analysis_pb2.TurbineDataPiece]  # type: ignore[assignment]
+    """Changes one turbine data piece. Its key changes only by `RenameRecord`."""
+    DeleteTurbineDataPiece: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteTurbineDataPieceRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one turbine data piece."""
     GetFeeSetting: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetFeeSettingRequest, _filing_pb2.FeeSetting]  # type: ignore[assignment]
     """Gets one fee setting."""
     ListFeeSettings: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListFeeSettingsRequest, _record_service_pb2.ListFeeSettingsResponse]  # type: ignore[assignment]
@@ -1938,6 +1979,86 @@ class RecordServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
         """Deletes one fuel use."""
+
+    @_abc_1.abstractmethod
+    def GetTurbineAnalysis(
+        self,
+        request: _record_service_pb2.GetTurbineAnalysisRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_turbine_analysis_pb2.TurbineAnalysis, _abc.Awaitable[_turbine_analysis_pb2.TurbineAnalysis]]:
+        """Gets one turbine analysis."""
+
+    @_abc_1.abstractmethod
+    def ListTurbineAnalyses(
+        self,
+        request: _record_service_pb2.ListTurbineAnalysesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListTurbineAnalysesResponse, _abc.Awaitable[_record_service_pb2.ListTurbineAnalysesResponse]]:
+        """Lists turbine analyses, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateTurbineAnalysis(
+        self,
+        request: _record_service_pb2.CreateTurbineAnalysisRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_turbine_analysis_pb2.TurbineAnalysis, _abc.Awaitable[_turbine_analysis_pb2.TurbineAnalysis]]:
+        """Creates one turbine analysis, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateTurbineAnalysis(
+        self,
+        request: _record_service_pb2.UpdateTurbineAnalysisRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_turbine_analysis_pb2.TurbineAnalysis, _abc.Awaitable[_turbine_analysis_pb2.TurbineAnalysis]]:
+        """Changes one turbine analysis. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteTurbineAnalysis(
+        self,
+        request: _record_service_pb2.DeleteTurbineAnalysisRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one turbine analysis."""
+
+    @_abc_1.abstractmethod
+    def GetTurbineDataPiece(
+        self,
+        request: _record_service_pb2.GetTurbineDataPieceRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_turbine_analysis_pb2.TurbineDataPiece, _abc.Awaitable[_turbine_analysis_pb2.TurbineDataPiece]]:
+        """Gets one turbine data piece."""
+
+    @_abc_1.abstractmethod
+    def ListTurbineDataPieces(
+        self,
+        request: _record_service_pb2.ListTurbineDataPiecesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListTurbineDataPiecesResponse, _abc.Awaitable[_record_service_pb2.ListTurbineDataPiecesResponse]]:
+        """Lists turbine data pieces, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateTurbineDataPiece(
+        self,
+        request: _record_service_pb2.CreateTurbineDataPieceRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_turbine_analysis_pb2.TurbineDataPiece, _abc.Awaitable[_turbine_analysis_pb2.TurbineDataPiece]]:
+        """Creates one turbine data piece, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateTurbineDataPiece(
+        self,
+        request: _record_service_pb2.UpdateTurbineDataPieceRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_turbine_analysis_pb2.TurbineDataPiece, _abc.Awaitable[_turbine_analysis_pb2.TurbineDataPiece]]:
+        """Changes one turbine data piece. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteTurbineDataPiece(
+        self,
+        request: _record_service_pb2.DeleteTurbineDataPieceRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one turbine data piece."""
 
     @_abc_1.abstractmethod
     def GetFeeSetting(

@@ -18,6 +18,7 @@ from airledger_api.inventory.v1 import pollutant_pb2 as _pollutant_pb2
 from airledger_api.inventory.v1 import process_pb2 as _process_pb2
 from airledger_api.inventory.v1 import site_pb2 as _site_pb2
 from airledger_api.inventory.v1 import source_pb2 as _source_pb2
+from airledger_api.inventory.v1 import turbine_analysis_pb2 as _turbine_analysis_pb2
 from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -66,6 +67,8 @@ class Record(_message.Message):
     PROCESS_CAPACITY_FIELD_NUMBER: _builtins.int
     MAJOR_SOURCE_THRESHOLD_FIELD_NUMBER: _builtins.int
     FUEL_USE_FIELD_NUMBER: _builtins.int
+    TURBINE_ANALYSIS_FIELD_NUMBER: _builtins.int
+    TURBINE_DATA_PIECE_FIELD_NUMBER: _builtins.int
     FEE_SETTING_FIELD_NUMBER: _builtins.int
     FILING_FIELD_NUMBER: _builtins.int
     MIDSTREAM_SUMMARY_FIELD_NUMBER: _builtins.int
@@ -188,6 +191,14 @@ class Record(_message.Message):
         """A `FuelUse`."""
 
     @_builtins.property
+    def turbine_analysis(self) -> _turbine_analysis_pb2.TurbineAnalysis:
+        """A `TurbineAnalysis`."""
+
+    @_builtins.property
+    def turbine_data_piece(self) -> _turbine_analysis_pb2.TurbineDataPiece:
+        """A `TurbineDataPiece`."""
+
+    @_builtins.property
     def fee_setting(self) -> _filing_pb2.FeeSetting:
         """A `FeeSetting`."""
 
@@ -269,6 +280,8 @@ class Record(_message.Message):
         process_capacity: _permit_pb2.ProcessCapacity | None = ...,
         major_source_threshold: _permit_pb2.MajorSourceThreshold | None = ...,
         fuel_use: _fuel_pb2.FuelUse | None = ...,
+        turbine_analysis: _turbine_analysis_pb2.TurbineAnalysis | None = ...,
+        turbine_data_piece: _turbine_analysis_pb2.TurbineDataPiece | None = ...,
         fee_setting: _filing_pb2.FeeSetting | None = ...,
         filing: _filing_pb2.Filing | None = ...,
         midstream_summary: _midstream_pb2.MidstreamSummary | None = ...,
@@ -283,11 +296,11 @@ class Record(_message.Message):
         fugitive_row: _midstream_pb2.FugitiveRow | None = ...,
         hap_category: _hap_category_pb2.HapCategory | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["acknowledgement", b"acknowledgement", "activity", b"activity", "blowdown_row", b"blowdown_row", "chemical_efficiency", b"chemical_efficiency", "component_count", b"component_count", "contact", b"contact", "contaminant", b"contaminant", "control_device", b"control_device", "dehydrator_row", b"dehydrator_row", "emission", b"emission", "engine_row", b"engine_row", "fee_setting", b"fee_setting", "filing", b"filing", "fuel_use", b"fuel_use", "fugitive_row", b"fugitive_row", "hap_category", b"hap_category", "heater_row", b"heater_row", "hourly_edit", b"hourly_edit", "inventory", b"inventory", "kind", b"kind", "library_factor", b"library_factor", "major_source_threshold", b"major_source_threshold", "material", b"material", "material_factor", b"material_factor", "midstream_summary", b"midstream_summary", "monthly_activity", b"monthly_activity", "monthly_emission", b"monthly_emission", "path", b"path", "path_device", b"path_device", "permit_limit", b"permit_limit", "pigging_row", b"pigging_row", "pneumatic_row", b"pneumatic_row", "point", b"point", "pollutant", b"pollutant", "process", b"process", "process_capacity", b"process_capacity", "site", b"site", "source", b"source", "source_classification", b"source_classification", "stream_analysis", b"stream_analysis", "vessel_row", b"vessel_row"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["acknowledgement", b"acknowledgement", "activity", b"activity", "blowdown_row", b"blowdown_row", "chemical_efficiency", b"chemical_efficiency", "component_count", b"component_count", "contact", b"contact", "contaminant", b"contaminant", "control_device", b"control_device", "dehydrator_row", b"dehydrator_row", "emission", b"emission", "engine_row", b"engine_row", "fee_setting", b"fee_setting", "filing", b"filing", "fuel_use", b"fuel_use", "fugitive_row", b"fugitive_row", "hap_category", b"hap_category", "heater_row", b"heater_row", "hourly_edit", b"hourly_edit", "inventory", b"inventory", "kind", b"kind", "library_factor", b"library_factor", "major_source_threshold", b"major_source_threshold", "material", b"material", "material_factor", b"material_factor", "midstream_summary", b"midstream_summary", "monthly_activity", b"monthly_activity", "monthly_emission", b"monthly_emission", "path", b"path", "path_device", b"path_device", "permit_limit", b"permit_limit", "pigging_row", b"pigging_row", "pneumatic_row", b"pneumatic_row", "point", b"point", "pollutant", b"pollutant", "process", b"process", "process_capacity", b"process_capacity", "site", b"site", "source", b"source", "source_classification", b"source_classification", "stream_analysis", b"stream_analysis", "turbine_analysis", b"turbine_analysis", "turbine_data_piece", b"turbine_data_piece", "vessel_row", b"vessel_row"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["acknowledgement", b"acknowledgement", "activity", b"activity", "blowdown_row", b"blowdown_row", "chemical_efficiency", b"chemical_efficiency", "component_count", b"component_count", "contact", b"contact", "contaminant", b"contaminant", "control_device", b"control_device", "dehydrator_row", b"dehydrator_row", "emission", b"emission", "engine_row", b"engine_row", "fee_setting", b"fee_setting", "filing", b"filing", "fuel_use", b"fuel_use", "fugitive_row", b"fugitive_row", "hap_category", b"hap_category", "heater_row", b"heater_row", "hourly_edit", b"hourly_edit", "inventory", b"inventory", "kind", b"kind", "library_factor", b"library_factor", "major_source_threshold", b"major_source_threshold", "material", b"material", "material_factor", b"material_factor", "midstream_summary", b"midstream_summary", "monthly_activity", b"monthly_activity", "monthly_emission", b"monthly_emission", "path", b"path", "path_device", b"path_device", "permit_limit", b"permit_limit", "pigging_row", b"pigging_row", "pneumatic_row", b"pneumatic_row", "point", b"point", "pollutant", b"pollutant", "process", b"process", "process_capacity", b"process_capacity", "site", b"site", "source", b"source", "source_classification", b"source_classification", "stream_analysis", b"stream_analysis", "vessel_row", b"vessel_row"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["acknowledgement", b"acknowledgement", "activity", b"activity", "blowdown_row", b"blowdown_row", "chemical_efficiency", b"chemical_efficiency", "component_count", b"component_count", "contact", b"contact", "contaminant", b"contaminant", "control_device", b"control_device", "dehydrator_row", b"dehydrator_row", "emission", b"emission", "engine_row", b"engine_row", "fee_setting", b"fee_setting", "filing", b"filing", "fuel_use", b"fuel_use", "fugitive_row", b"fugitive_row", "hap_category", b"hap_category", "heater_row", b"heater_row", "hourly_edit", b"hourly_edit", "inventory", b"inventory", "kind", b"kind", "library_factor", b"library_factor", "major_source_threshold", b"major_source_threshold", "material", b"material", "material_factor", b"material_factor", "midstream_summary", b"midstream_summary", "monthly_activity", b"monthly_activity", "monthly_emission", b"monthly_emission", "path", b"path", "path_device", b"path_device", "permit_limit", b"permit_limit", "pigging_row", b"pigging_row", "pneumatic_row", b"pneumatic_row", "point", b"point", "pollutant", b"pollutant", "process", b"process", "process_capacity", b"process_capacity", "site", b"site", "source", b"source", "source_classification", b"source_classification", "stream_analysis", b"stream_analysis", "turbine_analysis", b"turbine_analysis", "turbine_data_piece", b"turbine_data_piece", "vessel_row", b"vessel_row"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["site", "inventory", "pollutant", "contaminant", "library_factor", "source_classification", "contact", "source", "component_count", "point", "control_device", "chemical_efficiency", "process", "path", "path_device", "activity", "material", "material_factor", "emission", "hourly_edit", "acknowledgement", "permit_limit", "monthly_activity", "monthly_emission", "process_capacity", "major_source_threshold", "fuel_use", "fee_setting", "filing", "midstream_summary", "stream_analysis", "pigging_row", "engine_row", "heater_row", "vessel_row", "dehydrator_row", "pneumatic_row", "blowdown_row", "fugitive_row", "hap_category"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["site", "inventory", "pollutant", "contaminant", "library_factor", "source_classification", "contact", "source", "component_count", "point", "control_device", "chemical_efficiency", "process", "path", "path_device", "activity", "material", "material_factor", "emission", "hourly_edit", "acknowledgement", "permit_limit", "monthly_activity", "monthly_emission", "process_capacity", "major_source_threshold", "fuel_use", "turbine_analysis", "turbine_data_piece", "fee_setting", "filing", "midstream_summary", "stream_analysis", "pigging_row", "engine_row", "heater_row", "vessel_row", "dehydrator_row", "pneumatic_row", "blowdown_row", "fugitive_row", "hap_category"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 
@@ -326,6 +339,8 @@ class Records(_message.Message):
     PROCESS_CAPACITIES_FIELD_NUMBER: _builtins.int
     MAJOR_SOURCE_THRESHOLDS_FIELD_NUMBER: _builtins.int
     FUEL_USES_FIELD_NUMBER: _builtins.int
+    TURBINE_ANALYSES_FIELD_NUMBER: _builtins.int
+    TURBINE_DATA_PIECES_FIELD_NUMBER: _builtins.int
     FEE_SETTINGS_FIELD_NUMBER: _builtins.int
     FILINGS_FIELD_NUMBER: _builtins.int
     MIDSTREAM_SUMMARIES_FIELD_NUMBER: _builtins.int
@@ -448,6 +463,14 @@ class Records(_message.Message):
         """The fuel uses."""
 
     @_builtins.property
+    def turbine_analyses(self) -> _containers.RepeatedCompositeFieldContainer[_turbine_analysis_pb2.TurbineAnalysis]:
+        """The turbine analyses."""
+
+    @_builtins.property
+    def turbine_data_pieces(self) -> _containers.RepeatedCompositeFieldContainer[_turbine_analysis_pb2.TurbineDataPiece]:
+        """The turbine data pieces."""
+
+    @_builtins.property
     def fee_settings(self) -> _containers.RepeatedCompositeFieldContainer[_filing_pb2.FeeSetting]:
         """The fee settings."""
 
@@ -529,6 +552,8 @@ class Records(_message.Message):
         process_capacities: _abc.Iterable[_permit_pb2.ProcessCapacity] | None = ...,
         major_source_thresholds: _abc.Iterable[_permit_pb2.MajorSourceThreshold] | None = ...,
         fuel_uses: _abc.Iterable[_fuel_pb2.FuelUse] | None = ...,
+        turbine_analyses: _abc.Iterable[_turbine_analysis_pb2.TurbineAnalysis] | None = ...,
+        turbine_data_pieces: _abc.Iterable[_turbine_analysis_pb2.TurbineDataPiece] | None = ...,
         fee_settings: _abc.Iterable[_filing_pb2.FeeSetting] | None = ...,
         filings: _abc.Iterable[_filing_pb2.Filing] | None = ...,
         midstream_summaries: _abc.Iterable[_midstream_pb2.MidstreamSummary] | None = ...,
@@ -545,7 +570,7 @@ class Records(_message.Message):
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["acknowledgements", b"acknowledgements", "activities", b"activities", "blowdown_rows", b"blowdown_rows", "chemical_efficiencies", b"chemical_efficiencies", "component_counts", b"component_counts", "contacts", b"contacts", "contaminants", b"contaminants", "control_devices", b"control_devices", "dehydrator_rows", b"dehydrator_rows", "emissions", b"emissions", "engine_rows", b"engine_rows", "fee_settings", b"fee_settings", "filings", b"filings", "fuel_uses", b"fuel_uses", "fugitive_rows", b"fugitive_rows", "hap_categories", b"hap_categories", "heater_rows", b"heater_rows", "hourly_edits", b"hourly_edits", "inventories", b"inventories", "library_factors", b"library_factors", "major_source_thresholds", b"major_source_thresholds", "material_factors", b"material_factors", "materials", b"materials", "midstream_summaries", b"midstream_summaries", "monthly_activities", b"monthly_activities", "monthly_emissions", b"monthly_emissions", "path_devices", b"path_devices", "paths", b"paths", "permit_limits", b"permit_limits", "pigging_rows", b"pigging_rows", "pneumatic_rows", b"pneumatic_rows", "points", b"points", "pollutants", b"pollutants", "process_capacities", b"process_capacities", "processes", b"processes", "sites", b"sites", "source_classifications", b"source_classifications", "sources", b"sources", "stream_analyses", b"stream_analyses", "vessel_rows", b"vessel_rows"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["acknowledgements", b"acknowledgements", "activities", b"activities", "blowdown_rows", b"blowdown_rows", "chemical_efficiencies", b"chemical_efficiencies", "component_counts", b"component_counts", "contacts", b"contacts", "contaminants", b"contaminants", "control_devices", b"control_devices", "dehydrator_rows", b"dehydrator_rows", "emissions", b"emissions", "engine_rows", b"engine_rows", "fee_settings", b"fee_settings", "filings", b"filings", "fuel_uses", b"fuel_uses", "fugitive_rows", b"fugitive_rows", "hap_categories", b"hap_categories", "heater_rows", b"heater_rows", "hourly_edits", b"hourly_edits", "inventories", b"inventories", "library_factors", b"library_factors", "major_source_thresholds", b"major_source_thresholds", "material_factors", b"material_factors", "materials", b"materials", "midstream_summaries", b"midstream_summaries", "monthly_activities", b"monthly_activities", "monthly_emissions", b"monthly_emissions", "path_devices", b"path_devices", "paths", b"paths", "permit_limits", b"permit_limits", "pigging_rows", b"pigging_rows", "pneumatic_rows", b"pneumatic_rows", "points", b"points", "pollutants", b"pollutants", "process_capacities", b"process_capacities", "processes", b"processes", "sites", b"sites", "source_classifications", b"source_classifications", "sources", b"sources", "stream_analyses", b"stream_analyses", "turbine_analyses", b"turbine_analyses", "turbine_data_pieces", b"turbine_data_pieces", "vessel_rows", b"vessel_rows"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

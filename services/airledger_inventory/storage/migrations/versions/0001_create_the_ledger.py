@@ -255,6 +255,24 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("actor", "request_id", name=op.f("pk_requests")),
     )
     op.create_table(
+        "turbine_analyses",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("analysis_id", sa.Text(), nullable=True),
+        sa.Column("units", sa.Text(), nullable=True),
+        sa.Column("first_hour", sa.Text(), nullable=True),
+        sa.Column("last_hour", sa.Text(), nullable=True),
+        sa.Column("operating_hours", sa.BigInteger(), nullable=True),
+        sa.Column("nsps_excess_hours", sa.BigInteger(), nullable=True),
+        sa.Column("permit_excess_hours", sa.BigInteger(), nullable=True),
+        sa.Column("sources", sa.Text(), nullable=True),
+        sa.Column("data_sha256", sa.Text(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent"], ["sites.name"], name=op.f("fk_turbine_analyses_parent"), initially="DEFERRED", deferrable=True
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_turbine_analyses")),
+    )
+    op.create_table(
         "acknowledgements",
         sa.Column("parent", NAME, nullable=False),
         sa.Column("id", NAME, nullable=False),
@@ -553,6 +571,36 @@ def upgrade() -> None:
             deferrable=True,
         ),
         sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_stream_analyses")),
+    )
+    op.create_table(
+        "turbine_data_pieces",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("analysis_id", sa.Text(), nullable=True),
+        sa.Column("piece_id", sa.Text(), nullable=True),
+        sa.Column("data", sa.LargeBinary(), nullable=True),
+        sa.Column("link_analysis_id", NAME, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_analysis_id"],
+            ["turbine_analyses.parent", "turbine_analyses.id"],
+            name=op.f("fk_turbine_data_pieces_parent_link_analysis_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent"],
+            ["sites.name"],
+            name=op.f("fk_turbine_data_pieces_parent"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_turbine_data_pieces")),
+    )
+    op.create_index(
+        op.f("ix_turbine_data_pieces_link_analysis_id_parent"),
+        "turbine_data_pieces",
+        ["link_analysis_id", "parent"],
+        unique=False,
     )
     op.create_table(
         "activities",
