@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import TypeAlias
 
@@ -57,6 +57,12 @@ class Match:
     """The pollutants that an ambiguous spelling could mean."""
 
 
+@lru_cache(maxsize=1 << 14)
+def _fold_known(text: str) -> str:
+    """Folds a spelling of the catalog, as each site with settings of its own needs again."""
+    return _fold(text)
+
+
 def _fold(text: str) -> str:
     return re.sub(r"[\s\-_.,'()\[\]\u2010-\u2015]", "", unicodedata.normalize("NFKC", text)).casefold()
 
@@ -72,6 +78,10 @@ def cas_number(digits: str) -> str:
 
 def is_particulate_species(pollutant: pb.Pollutant) -> bool:
     return pollutant.category in ("PM", "PM10", "PM25", "PB") and pollutant.pollutant_id not in PM_TOTALS
+
+
+def is_greenhouse_gas(pollutant: pb.Pollutant) -> bool:
+    return pollutant.greenhouse_gas or pollutant.category in ("CO2", "CH4", "N2O", "FGAS")
 
 
 def display_name(pollutant: pb.Pollutant, size: Size = pb.SIZE_FRACTION_UNSPECIFIED) -> str:
@@ -118,8 +128,8 @@ class Catalog:
         for pollutant in self:
             plain = Match(pollutant)
             spellings = (pollutant.pollutant_id, pollutant.display_name, *pollutant.aliases)
-            entries = {("name", _fold(spelling)): plain for spelling in spellings}
-            entries["cas", pollutant.cas_number] = entries["epa", _fold(pollutant.epa_code)] = plain
+            entries = {("name", _fold_known(spelling)): plain for spelling in spellings}
+            entries["cas", pollutant.cas_number] = entries["epa", _fold_known(pollutant.epa_code)] = plain
             sized = is_particulate_species(pollutant) or pollutant.tceq_pm10_code
             total = pb.SIZE_FRACTION_PM if sized and pollutant.tceq_code[:1] == "1" else pb.SIZE_FRACTION_UNSPECIFIED
             entries["tceq", pollutant.tceq_code] = Match(pollutant, total, by_tceq_code=True)
@@ -221,6 +231,12 @@ def standard() -> Catalog:
     return Catalog()
 
 
+@lru_cache(maxsize=16)
+def _catalog(stored: tuple[bytes, ...], settings: tuple[bytes, ...]) -> Catalog:
+    return Catalog(map(pb.Pollutant.FromString, stored), map(pb.Contaminant.FromString, settings))
+
+
 def catalog_of(stored: Iterable[pb.Pollutant], settings: Iterable[pb.Contaminant] = ()) -> Catalog:
-    stored, settings = list(stored), list(settings)
-    return Catalog(stored, settings) if stored or settings else standard()
+    """Returns a catalog, which is shared among callers with the same records. Never change what it returns."""
+    keys = tuple(item.SerializeToString() for item in stored), tuple(item.SerializeToString() for item in settings)
+    return _catalog(*keys) if any(keys) else standard()

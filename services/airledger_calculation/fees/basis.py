@@ -13,7 +13,6 @@ from airledger_calculation.fees.rules import Rule
 from airledger_core import pollutants
 
 _SIZES = ("PM", "PM10", "PM25")
-_GREENHOUSE = ("CO2", "CH4", "N2O", "FGAS")
 
 
 @dataclass
@@ -23,10 +22,6 @@ class Share:
     line: str = ""
     tons: float = 0
     note: str = ""
-
-
-def is_greenhouse_gas(item: counting.Item) -> bool:
-    return item.pollutant.greenhouse_gas or item.pollutant.category in _GREENHOUSE
 
 
 class Basis:
@@ -74,7 +69,7 @@ class Basis:
     def _share(self, row: int) -> Share:
         item = self._items[row]
         category = item.pollutant.category
-        if is_greenhouse_gas(item):
+        if pollutants.is_greenhouse_gas(item.pollutant):
             return Share(note="Greenhouse gases are never charged.")
         for counted in self._counted[row]:
             if counted in self._line_of:
@@ -91,7 +86,7 @@ class Basis:
     def _held(self, rows: list[int], whole: float) -> float:
         """Returns how much of one species, listed in these rows, a category's line charges already."""
         item = self._items[rows[0]]
-        if item.pollutant.category in self._line_of:
+        if item.pollutant.category in self._line_of and not pollutants.is_particulate_species(item.pollutant):
             return whole
         is_sized = any(counting.size_category(self._items[row]) for row in rows)
         if "PM" in self._charged_sizes and is_sized:
@@ -110,7 +105,11 @@ class Basis:
             pollutant = item.pollutant
             is_added = pollutant.pollutant_id in self._regulated or pollutant.category in self._regulated
             is_due = pollutant.hap or pollutant.category in ("PB", "HAP") or is_added
-            if is_due and not is_greenhouse_gas(item) and pollutant.pollutant_id not in pollutants.PM_TOTALS:
+            if (
+                is_due
+                and not pollutants.is_greenhouse_gas(item.pollutant)
+                and pollutant.pollutant_id not in pollutants.PM_TOTALS
+            ):
                 listings[*item[:3], pollutant.pollutant_id].append(row)
         speciated: dict[str, float] = defaultdict(float)
         for rows in listings.values():

@@ -10,7 +10,7 @@ from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.batches import known
 from airledger_calculation.evaluation import Evaluation
 from airledger_calculation.fees import pricing, rules
-from airledger_calculation.fees.basis import Basis, is_greenhouse_gas
+from airledger_calculation.fees.basis import Basis
 from airledger_core import pollutants
 from airledger_core.errors import refuse_errors
 from airledger_core.findings import error, quoted, warning
@@ -120,14 +120,16 @@ def _doubts(evaluation: Evaluation, basis: Basis, rule: rules.Rule, setting: Fee
     for key in sorted({i.pollutant.pollutant_id for i, s in rows if i.pollutant.category == "UNKNOWN" and not s.line}):
         message = f"{quoted(key)} is not in the catalog, so it is not charged."
         yield warning("FEE_UNKNOWN_POLLUTANT", message, "Correct it, or add it to the catalog.", resource=name)
-    refused = {i.pollutant.pollutant_id for i, _ in rows if is_greenhouse_gas(i)} | pollutants.PM_TOTALS
+    refused = {
+        i.pollutant.pollutant_id for i, _ in rows if pollutants.is_greenhouse_gas(i.pollutant)
+    } | pollutants.PM_TOTALS
     for key in sorted(refused.intersection(setting.regulated_pollutants)):
         message = f"Adding {key} changes nothing: particulate is charged once, and greenhouse gases never."
         yield warning("FEE_ADDITION_IGNORED", message, "Leave it out.", resource=name)
     if tons := sum(share.tons for item, share in rows if share.line == "HAP" and not item.is_itemised):
         message = f"{significant(tons, 6)} tons of HAP are not listed by name, and are charged on their own."
         yield warning("FEE_HAP_UNSPECIATED", message, "List them by name, so that none is paid twice.", resource=name)
-    sizes = defaultdict(set)
+    sizes: dict[str, set[str]] = defaultdict(set)
     for item, categories in zip(evaluation.items, evaluation.counted_in, strict=True):
         sizes[item.source].update(key for key in categories if key.startswith("PM") and item.tons > 0)
     charged = next(size for size in basis.chosen.values() if size.startswith("PM"))
@@ -161,7 +163,7 @@ def compute(evaluation: Evaluation, request: api.ComputeFeeRequest) -> api.Compu
     result = api.ComputeFeeResponse(
         lines=lines,
         state=rule.state,
-        year=year,
+        year=snapshot.inventory.year,
         rule=rule.citation,
         pollutant_cap_tons=rule.pollutant_cap_tons,
         total_cap_tons=rule.total_cap_tons,
