@@ -14,6 +14,7 @@ from airledger.parts import (
     records,
     reporting,
     states,
+    texas,
     transfer,
     turbines,
 )
@@ -32,6 +33,7 @@ class InventoryHandle(
     records.InventoryRecords,
     reporting.Reporting,
     states.StateForms,
+    texas.Texas,
     transfer.Exporting,
     turbines.TurbinePosting,
 ):

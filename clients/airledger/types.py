@@ -163,6 +163,24 @@ class Address(Model):
     'The postal code, outside the United States.'
 
 
+class AgencyRecord(Model):
+    "A record of a table that the layout of TCEQ's file does not list, carried through unchanged."
+
+    _module = 'airledger_api.inventory.v1.agency_file_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    table_name: str = slot(default=None)
+    "The table's name in the file."
+    record_id: str = slot(default=None)
+    'Its key, without the spaces at its ends.'
+    business_key: str = slot(default=None)
+    'Its key as the file writes it.'
+    attributes: Mapping[str, str] = slot(default=None)
+    'Its attributes.'
+
+
 class AnalysisRevision(Model):
     'A saved analysis, and how to change its settings.'
 
@@ -911,6 +929,20 @@ class Coordinates(Model):
     'The UTM easting.'
     utm_northing_m: float | None = slot(default=None)
     'The UTM northing.'
+
+
+class CreatePackageResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.gateway.v1.package_service_pb2'
+    parts: Rows[FilePart] = slot(default=None)
+    'The package: a ZIP file, or an age file that holds one.'
+    submittal: str = slot(default=None)
+    'The name of the submittal inventory.'
+    change: Change = slot(default=None)
+    'What was stored, or would be.'
+    findings: Rows[Finding] = slot(default=None)
+    'Warnings; or, before a failing status, the errors that stopped it.'
 
 
 class DehydratorRow(Model):
@@ -1701,6 +1733,20 @@ class FieldColumn(Model):
     'For a text, an enum (its lower-case label, such as `shut_down`), or a list or map (as JSON). Blank is unset.'
 
 
+class FileLayout(Model):
+    "A user's layout of an agency's file, which replaces the built-in one."
+
+    _module = 'airledger_api.inventory.v1.agency_file_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    format: str = slot(default=None)
+    'The format, such as `tceq`.'
+    text: str = slot(default=None)
+    'The layout, in TOML.'
+
+
 class FilePart(Model):
     'A file, or a piece of one. In a list of parts, one with no name continues the one before it.'
 
@@ -2157,6 +2203,44 @@ class Inventory(Model):
     'The choices that its calculations follow.'
 
 
+class ItemiseEmissionsResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.calculation.v1.texas_service_pb2'
+    emissions: Rows[ItemisedEmission] = slot(default=None)
+    'The rows, by source, point and code.'
+    findings: Rows[Finding] = slot(default=None)
+    'What could not be restated with every category total kept.'
+
+
+class ItemisedEmission(Model):
+    'One contaminant from one source at one point. An unknown amount is unset.'
+
+    _module = 'airledger_api.calculation.v1.texas_service_pb2'
+    source_id: str = slot(default=None)
+    'The source. Blank for a site-level total.'
+    point_id: str = slot(default=None)
+    'The point. Blank where none is known.'
+    code: str = slot(default=None)
+    "TCEQ's contaminant code."
+    description: str = slot(default=None)
+    "The contaminant's name."
+    tons: float | None = slot(default=None)
+    'Routine annual tons.'
+    ozone_lb_per_day: float | None = slot(default=None)
+    'The ozone season daily rate.'
+    event_tons: float | None = slot(default=None)
+    'Tons from emissions events.'
+    smss_tons: float | None = slot(default=None)
+    'Tons from scheduled maintenance, startup and shutdown.'
+    method: str | None = slot(default=None)
+    'How the largest of its parts was determined.'
+    comment: str = slot(default=None)
+    'The comments of its parts.'
+    attributes: Mapping[str, str] = slot(default=None)
+    'The agency data of its parts.'
+
+
 class JobResult(Model):
     "A piece of a job's result. Merge the pieces in order."
 
@@ -2309,6 +2393,16 @@ class ListActivitiesResponse(Model):
     'Blank on the last page.'
 
 
+class ListAgencyRecordsResponse(Model):
+    'A page of agency records.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    agency_records: Rows[AgencyRecord] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+
 class ListBlowdownRowsResponse(Model):
     'A page of blowdown rows.'
 
@@ -2422,6 +2516,16 @@ class ListFeeSettingsResponse(Model):
 
     _module = 'airledger_api.inventory.v1.record_service_pb2'
     fee_settings: Rows[FeeSetting] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+
+class ListFileLayoutsResponse(Model):
+    'A page of file layouts.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    file_layouts: Rows[FileLayout] = slot(default=None)
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
@@ -2710,6 +2814,16 @@ class ListSourcesResponse(Model):
 
     _module = 'airledger_api.inventory.v1.record_service_pb2'
     sources: Rows[Source] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+
+class ListSpecialEmissionsResponse(Model):
+    'A page of special emissions.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    special_emissions: Rows[SpecialEmission] = slot(default=None)
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
@@ -3531,6 +3645,12 @@ class Record(Model):
     'A `FeeSetting`.'
     filing: Filing | None = slot(default=None)
     'A `Filing`.'
+    file_layout: FileLayout | None = slot(default=None)
+    'A `FileLayout`.'
+    special_emission: SpecialEmission | None = slot(default=None)
+    'A `SpecialEmission`.'
+    agency_record: AgencyRecord | None = slot(default=None)
+    'A `AgencyRecord`.'
     midstream_summary: MidstreamSummary | None = slot(default=None)
     'A `MidstreamSummary`.'
     stream_analysis: StreamAnalysis | None = slot(default=None)
@@ -3649,6 +3769,12 @@ class Records(Model):
     'The fee settings.'
     filings: Sequence[Filing] = slot(default=None)
     'The filings.'
+    file_layouts: Sequence[FileLayout] = slot(default=None)
+    'The file layouts.'
+    special_emissions: Sequence[SpecialEmission] = slot(default=None)
+    'The special emissions.'
+    agency_records: Sequence[AgencyRecord] = slot(default=None)
+    'The agency records.'
     midstream_summaries: Sequence[MidstreamSummary] = slot(default=None)
     'The midstream summaries.'
     stream_analyses: Sequence[StreamAnalysis] = slot(default=None)
@@ -3971,6 +4097,34 @@ class SourceClassification(Model):
     'The code that EPA maps a retired one to.'
     notes: str = slot(default=None)
     "EPA's notes on its use."
+
+
+class SpecialEmission(Model):
+    "One hour's emission in a special inventory that TCEQ asked for. It adds to no total."
+
+    _module = 'airledger_api.inventory.v1.agency_file_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    source_id: str = slot(default=None)
+    'The source.'
+    point_id: str = slot(default=None)
+    'The point.'
+    contaminant_code: str = slot(default=None)
+    "TCEQ's contaminant code."
+    date: str = slot(default=None)
+    'The day.'
+    hour: str = slot(default=None)
+    'The hour, as the file writes it.'
+    quantity: float | None = slot(default=None)
+    'How much was emitted.'
+    unit: str = slot(default=None)
+    'The unit of the quantity.'
+    reason_code: str = slot(default=None)
+    "The agency's code for the cause."
+    attributes: Mapping[str, str] = slot(default=None)
+    'Agency data that has no field of its own, carried through unchanged.'
 
 
 class SpeciateEmissionResponse(Model):

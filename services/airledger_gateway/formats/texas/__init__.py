@@ -1,17 +1,34 @@
-"""TCEQ's files: the published site totals and the contaminant codes."""
+"""TCEQ's files: the inventory file and its layout, the published site totals, and the contaminant codes."""
 
 from airledger_gateway.format import Format
-from airledger_gateway.formats.texas import contaminants, site_totals
+from airledger_gateway.formats.texas import contaminants, download, entries, layout, site_totals, upload
 
+INVENTORY = Format(
+    name=layout.FORMAT,
+    description="TCEQ's pipe-delimited extract and delta. Not tried against a real extract.",
+    detect=entries.detect,
+    read=download.read,
+    write=upload.write,
+    extensions=("txt", "tceq", "dat", "psv"),
+    options=upload.OPTIONS,
+)
+LAYOUT = Format(
+    name="tceq-layout",
+    description="The layout of the tceq format. Export it, correct it, and import it.",
+    detect=layout.detect,
+    read=layout.read,
+    write=layout.write,
+    extensions=("toml",),
+)
 SITE_TOTALS = Format(
     name="tceq-totals",
     description="TCEQ's published site totals, by site, year and contaminant.",
-    detect=lambda upload: upload.has(site_totals.SIGNS),
+    detect=lambda file: file.has(site_totals.SIGNS),
     read=site_totals.read,
 )
 CONTAMINANTS = Format(
     name="tceq-contaminants",
     description="A table of TCEQ's contaminant codes, with names and HAP and VOC flags.",
-    detect=lambda upload: upload.has(contaminants.LAYOUT) and not upload.has(site_totals.SIGNS),
+    detect=lambda file: file.has(contaminants.LAYOUT) and not file.has(site_totals.SIGNS),
     read=contaminants.read,
 )

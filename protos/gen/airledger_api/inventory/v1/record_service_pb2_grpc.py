@@ -4,6 +4,7 @@ import grpc
 import warnings
 
 from airledger_api.inventory.v1 import acknowledgement_pb2 as airledger__api_dot_inventory_dot_v1_dot_acknowledgement__pb2
+from airledger_api.inventory.v1 import agency_file_pb2 as airledger__api_dot_inventory_dot_v1_dot_agency__file__pb2
 from airledger_api.inventory.v1 import change_pb2 as airledger__api_dot_inventory_dot_v1_dot_change__pb2
 from airledger_api.inventory.v1 import control_pb2 as airledger__api_dot_inventory_dot_v1_dot_control__pb2
 from airledger_api.inventory.v1 import emission_pb2 as airledger__api_dot_inventory_dot_v1_dot_emission__pb2
@@ -825,6 +826,81 @@ class RecordServiceStub:
         self.DeleteFiling = channel.unary_unary(
                 '/airledger_api.inventory.v1.RecordService/DeleteFiling',
                 request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFilingRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetFileLayout = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetFileLayout',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetFileLayoutRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_agency__file__pb2.FileLayout.FromString,
+                _registered_method=True)
+        self.ListFileLayouts = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListFileLayouts',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFileLayoutsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFileLayoutsResponse.FromString,
+                _registered_method=True)
+        self.CreateFileLayout = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateFileLayout',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateFileLayoutRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_agency__file__pb2.FileLayout.FromString,
+                _registered_method=True)
+        self.UpdateFileLayout = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateFileLayout',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateFileLayoutRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_agency__file__pb2.FileLayout.FromString,
+                _registered_method=True)
+        self.DeleteFileLayout = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteFileLayout',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFileLayoutRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetSpecialEmission = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetSpecialEmission',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetSpecialEmissionRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_agency__file__pb2.SpecialEmission.FromString,
+                _registered_method=True)
+        self.ListSpecialEmissions = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListSpecialEmissions',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListSpecialEmissionsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListSpecialEmissionsResponse.FromString,
+                _registered_method=True)
+        self.CreateSpecialEmission = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateSpecialEmission',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateSpecialEmissionRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_agency__file__pb2.SpecialEmission.FromString,
+                _registered_method=True)
+        self.UpdateSpecialEmission = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateSpecialEmission',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateSpecialEmissionRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_agency__file__pb2.SpecialEmission.FromString,
+                _registered_method=True)
+        self.DeleteSpecialEmission = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteSpecialEmission',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteSpecialEmissionRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetAgencyRecord = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetAgencyRecord',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetAgencyRecordRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_agency__file__pb2.AgencyRecord.FromString,
+                _registered_method=True)
+        self.ListAgencyRecords = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListAgencyRecords',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListAgencyRecordsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListAgencyRecordsResponse.FromString,
+                _registered_method=True)
+        self.CreateAgencyRecord = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateAgencyRecord',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateAgencyRecordRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_agency__file__pb2.AgencyRecord.FromString,
+                _registered_method=True)
+        self.UpdateAgencyRecord = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateAgencyRecord',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateAgencyRecordRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_agency__file__pb2.AgencyRecord.FromString,
+                _registered_method=True)
+        self.DeleteAgencyRecord = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteAgencyRecord',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteAgencyRecordRequest.SerializeToString,
                 response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
                 _registered_method=True)
         self.GetMidstreamSummary = channel.unary_unary(
@@ -2193,6 +2269,111 @@ class RecordServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetFileLayout(self, request, context):
+        """Gets one file layout.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListFileLayouts(self, request, context):
+        """Lists file layouts, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateFileLayout(self, request, context):
+        """Creates one file layout, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateFileLayout(self, request, context):
+        """Changes one file layout. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteFileLayout(self, request, context):
+        """Deletes one file layout.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetSpecialEmission(self, request, context):
+        """Gets one special emission.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListSpecialEmissions(self, request, context):
+        """Lists special emissions, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateSpecialEmission(self, request, context):
+        """Creates one special emission, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateSpecialEmission(self, request, context):
+        """Changes one special emission. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteSpecialEmission(self, request, context):
+        """Deletes one special emission.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetAgencyRecord(self, request, context):
+        """Gets one agency record.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListAgencyRecords(self, request, context):
+        """Lists agency records, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateAgencyRecord(self, request, context):
+        """Creates one agency record, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateAgencyRecord(self, request, context):
+        """Changes one agency record. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteAgencyRecord(self, request, context):
+        """Deletes one agency record.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def GetMidstreamSummary(self, request, context):
         """Gets one midstream summary.
         """
@@ -3354,6 +3535,81 @@ def add_RecordServiceServicer_to_server(servicer, server):
             'DeleteFiling': grpc.unary_unary_rpc_method_handler(
                     servicer.DeleteFiling,
                     request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFilingRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetFileLayout': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetFileLayout,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetFileLayoutRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_agency__file__pb2.FileLayout.SerializeToString,
+            ),
+            'ListFileLayouts': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListFileLayouts,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFileLayoutsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFileLayoutsResponse.SerializeToString,
+            ),
+            'CreateFileLayout': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateFileLayout,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateFileLayoutRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_agency__file__pb2.FileLayout.SerializeToString,
+            ),
+            'UpdateFileLayout': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateFileLayout,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateFileLayoutRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_agency__file__pb2.FileLayout.SerializeToString,
+            ),
+            'DeleteFileLayout': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteFileLayout,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFileLayoutRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetSpecialEmission': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetSpecialEmission,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetSpecialEmissionRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_agency__file__pb2.SpecialEmission.SerializeToString,
+            ),
+            'ListSpecialEmissions': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListSpecialEmissions,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListSpecialEmissionsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListSpecialEmissionsResponse.SerializeToString,
+            ),
+            'CreateSpecialEmission': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateSpecialEmission,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateSpecialEmissionRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_agency__file__pb2.SpecialEmission.SerializeToString,
+            ),
+            'UpdateSpecialEmission': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateSpecialEmission,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateSpecialEmissionRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_agency__file__pb2.SpecialEmission.SerializeToString,
+            ),
+            'DeleteSpecialEmission': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteSpecialEmission,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteSpecialEmissionRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetAgencyRecord': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetAgencyRecord,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetAgencyRecordRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_agency__file__pb2.AgencyRecord.SerializeToString,
+            ),
+            'ListAgencyRecords': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListAgencyRecords,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListAgencyRecordsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListAgencyRecordsResponse.SerializeToString,
+            ),
+            'CreateAgencyRecord': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateAgencyRecord,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateAgencyRecordRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_agency__file__pb2.AgencyRecord.SerializeToString,
+            ),
+            'UpdateAgencyRecord': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateAgencyRecord,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateAgencyRecordRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_agency__file__pb2.AgencyRecord.SerializeToString,
+            ),
+            'DeleteAgencyRecord': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteAgencyRecord,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteAgencyRecordRequest.FromString,
                     response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
             ),
             'GetMidstreamSummary': grpc.unary_unary_rpc_method_handler(
@@ -7817,6 +8073,411 @@ class RecordService:
             target,
             '/airledger_api.inventory.v1.RecordService/DeleteFiling',
             airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFilingRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetFileLayout(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetFileLayout',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetFileLayoutRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_agency__file__pb2.FileLayout.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListFileLayouts(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListFileLayouts',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFileLayoutsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFileLayoutsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateFileLayout(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateFileLayout',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateFileLayoutRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_agency__file__pb2.FileLayout.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateFileLayout(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateFileLayout',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateFileLayoutRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_agency__file__pb2.FileLayout.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteFileLayout(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteFileLayout',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFileLayoutRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetSpecialEmission(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetSpecialEmission',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetSpecialEmissionRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_agency__file__pb2.SpecialEmission.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListSpecialEmissions(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListSpecialEmissions',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListSpecialEmissionsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListSpecialEmissionsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateSpecialEmission(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateSpecialEmission',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateSpecialEmissionRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_agency__file__pb2.SpecialEmission.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateSpecialEmission(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateSpecialEmission',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateSpecialEmissionRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_agency__file__pb2.SpecialEmission.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteSpecialEmission(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteSpecialEmission',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteSpecialEmissionRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetAgencyRecord(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetAgencyRecord',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetAgencyRecordRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_agency__file__pb2.AgencyRecord.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListAgencyRecords(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListAgencyRecords',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListAgencyRecordsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListAgencyRecordsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateAgencyRecord(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateAgencyRecord',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateAgencyRecordRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_agency__file__pb2.AgencyRecord.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateAgencyRecord(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateAgencyRecord',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateAgencyRecordRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_agency__file__pb2.AgencyRecord.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteAgencyRecord(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteAgencyRecord',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteAgencyRecordRequest.SerializeToString,
             airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
             options,
             channel_credentials,

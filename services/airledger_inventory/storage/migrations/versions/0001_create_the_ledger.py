@@ -22,6 +22,14 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("change_id", name=op.f("pk_changes")),
     )
     op.create_table(
+        "file_layouts",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("format", sa.Text(), nullable=True),
+        sa.Column("text", sa.Text(), nullable=True),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_file_layouts")),
+    )
+    op.create_table(
         "library_factors",
         sa.Column("parent", NAME, nullable=False),
         sa.Column("id", NAME, nullable=False),
@@ -289,6 +297,23 @@ def upgrade() -> None:
             deferrable=True,
         ),
         sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_acknowledgements")),
+    )
+    op.create_table(
+        "agency_records",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("table_name", sa.Text(), nullable=True),
+        sa.Column("record_id", sa.Text(), nullable=True),
+        sa.Column("business_key", sa.Text(), nullable=True),
+        sa.Column("attributes", sa.Text(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent"],
+            ["inventories.name"],
+            name=op.f("fk_agency_records_parent"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_agency_records")),
     )
     op.create_table(
         "contacts",
@@ -1065,6 +1090,56 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_processes")),
     )
     op.create_index(op.f("ix_processes_link_source_id_parent"), "processes", ["link_source_id", "parent"], unique=False)
+    op.create_table(
+        "special_emissions",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("source_id", sa.Text(), nullable=True),
+        sa.Column("point_id", sa.Text(), nullable=True),
+        sa.Column("contaminant_code", sa.Text(), nullable=True),
+        sa.Column("date", sa.Text(), nullable=True),
+        sa.Column("hour", sa.Text(), nullable=True),
+        sa.Column("quantity", sa.Double(), nullable=True),
+        sa.Column("unit", sa.Text(), nullable=True),
+        sa.Column("reason_code", sa.Text(), nullable=True),
+        sa.Column("attributes", sa.Text(), nullable=True),
+        sa.Column("link_source_id", NAME, nullable=True),
+        sa.Column("link_point_id", NAME, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_point_id"],
+            ["points.parent", "points.id"],
+            name=op.f("fk_special_emissions_parent_link_point_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_source_id"],
+            ["sources.parent", "sources.id"],
+            name=op.f("fk_special_emissions_parent_link_source_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent"],
+            ["inventories.name"],
+            name=op.f("fk_special_emissions_parent"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_special_emissions")),
+    )
+    op.create_index(
+        op.f("ix_special_emissions_link_point_id_parent"),
+        "special_emissions",
+        ["link_point_id", "parent"],
+        unique=False,
+    )
+    op.create_index(
+        op.f("ix_special_emissions_link_source_id_parent"),
+        "special_emissions",
+        ["link_source_id", "parent"],
+        unique=False,
+    )
     op.create_table(
         "vessel_rows",
         sa.Column("parent", NAME, nullable=False),

@@ -1,0 +1,141 @@
+"""Makes the upload file: checks the inventory, writes the delta, and records any forcing."""
+
+import hashlib
+from dataclasses import dataclass
+
+from airledger_api.calculation.v1 import calculation_service_pb2 as calculation
+from airledger_api.calculation.v1.texas_service_pb2 import ItemiseEmissionsRequest, ItemiseEmissionsResponse
+from airledger_api.inventory.v1 import inventory_service_pb2 as inventory_api
+from airledger_api.inventory.v1.filing_pb2 import Filing
+from airledger_api.inventory.v1.records_pb2 import Records
+from airledger_api.type.v1.finding_pb2 import SEVERITY_WARNING, Finding
+from airledger_core import names, pollutants
+from airledger_core.chunks import File
+from airledger_core.errors import InvalidInputError, NotFoundError, PermissionDeniedError, refuse_errors
+from airledger_core.findings import error, info, is_error, quoted, warning
+from airledger_core.schema import AnyRecord
+from airledger_core.snapshot import Snapshot
+from airledger_gateway.exporting import Export
+from airledger_gateway.formats.texas import entries
+from airledger_gateway.formats.texas import layout as layouts
+from airledger_gateway.formats.texas.delta import delta
+
+OPTIONS = {"greenhouse_gases": "no leaves them out of an export."}
+UNTRIED = "airledger has not been tried against a real TCEQ extract, and TCEQ has not accepted a file from it."
+_FLAGS = dict.fromkeys(("yes", "true", "1"), True) | dict.fromkeys(("no", "false", "0"), False)
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """The upload file, and the record of how it was made."""
+
+    file: File
+    filing: Filing
+
+    @property
+    def forcing(self) -> str:
+        """Words what was forced, for the history. Blank if nothing was."""
+        filing = self.filing
+        return f"Forced past errors ({filing.error_count:,}): {', '.join(filing.error_codes)}." if filing.forced else ""
+
+
+def _drop_greenhouse_gases(job: Export) -> None:
+    snapshot, dropped = job.snapshot, 0
+    spellings = {
+        "emissions": "pollutant_id",
+        "material_factors": "pollutant_class",
+        "special_emissions": "contaminant_code",
+    }
+    for collection, field in spellings.items():
+        records, issuer = getattr(snapshot.records, collection), "TCEQ:" if collection == "special_emissions" else ""
+        for position in reversed(range(len(records))):
+            if pollutants.is_greenhouse_gas(
+                snapshot.catalog.find(issuer + getattr(records[position], field)).pollutant
+            ):
+                del records[position]
+                dropped += 1
+    job.findings.append(info("GHG_LEFT_OUT", f"Greenhouse gas records left out: {dropped:,}.", resource=snapshot.name))
+
+
+def _errors(job: Export) -> list[Finding]:
+    """Runs Texas's checks. Their errors stop the export, unless it is forced."""
+    request = calculation.CheckInventoryRequest(subject=job.subject, state="TX")
+    found = job.peers.call(request, calculation.CheckInventoryResponse).findings
+    errors = [finding for finding in found if is_error(finding)]
+    errors += [error(f.code, f.message, f.fix, resource=f.resource) for f in found if f.code == "TX_SITE_LEVEL"]
+    if not job.request.force:
+        refuse_errors(errors, "CHECK_FAILED", "Nothing was written. Correct the errors, or force it (--force).")
+    if warnings := sum(finding.severity == SEVERITY_WARNING and not finding.acknowledgement for finding in found):
+        message, fix = f"The checks also gave warnings ({warnings:,}).", "See them with `check --state TX`."
+        job.findings.append(warning("CHECK_WARNINGS", message, fix, resource=job.snapshot.name))
+    return errors
+
+
+def _download(job: Export) -> Snapshot | None:
+    site_id, year, _ = names.parse_inventory(job.request.inventory)
+    try:
+        return Snapshot.read(job.peers, names.inventory(site_id, year, "download"))
+    except NotFoundError:
+        message = f"There is no download for {year}, so every record is marked as new."
+        job.findings.append(warning("NO_DOWNLOAD", message, "If TCEQ knows the site, import its extract first."))
+        return None
+
+
+def prepare(job: Export) -> Prepared:
+    """Returns the upload file. Without greenhouse gases, they are gone from `job.snapshot` too."""
+    wanted = job.request.options.get("greenhouse_gases", "yes")
+    if wanted.strip().lower() not in _FLAGS:
+        message = f"The option greenhouse_gases cannot be {quoted(wanted)}. Write yes or no."
+        raise InvalidInputError("BAD_OPTION", message, field="options")
+    layout, snapshot = layouts.in_use(job), job.snapshot
+    origin = (
+        "Its keys and attribute names are recalled or stand-ins." if layout.is_built_in else "Your layout was used."
+    )
+    job.findings.append(warning("LAYOUT_UNTRIED", f"{UNTRIED} {origin}", "Compare the file with your own extract."))
+    if not _FLAGS[wanted.strip().lower()]:
+        _drop_greenhouse_gases(job)
+    errors = [] if snapshot.is_submittal else _errors(job)
+    itemised = job.peers.call(ItemiseEmissionsRequest(subject=job.subject), ItemiseEmissionsResponse)
+    records, findings = delta(snapshot, itemised.emissions, _download(job), layout)
+    job.findings += [*(warning(f.code, f.message, f.fix, resource=f.resource) for f in itemised.findings), *findings]
+    held: tuple[AnyRecord, ...] = (
+        *snapshot.records.sources,
+        *snapshot.records.materials,
+        *snapshot.records.material_factors,
+    )
+    if any(record.confidential for record in held):
+        message = "The file holds process rates, quantities or factors that are marked confidential."
+        job.findings.append(warning("CONFIDENTIAL_SENT", message, "Ask TCEQ how to send them.", resource=snapshot.name))
+    file = File(job.file_name, entries.as_bytes(records, layout), "text/plain")
+    digest, revision = hashlib.sha256(file.data).hexdigest(), snapshot.inventory.revision
+    filing = Filing(
+        filing_id=f"{revision}-{digest[:8]}",
+        format=layouts.FORMAT,
+        file_name=file.name,
+        sha256=digest,
+        inventory_revision=revision,
+        forced=bool(errors),
+        error_count=len(errors),
+        error_codes=sorted({finding.code for finding in errors}),
+    )
+    prepared = Prepared(file, filing)
+    if errors:
+        job.findings.append(warning("FORCED", prepared.forcing, "That is in the history.", resource=snapshot.name))
+    return prepared
+
+
+def write(job: Export) -> File:
+    prepared = prepare(job)
+    if prepared.filing.forced:
+        request = inventory_api.WriteRecordsRequest(
+            operation="force export tceq",
+            reason=prepared.forcing,
+            writes=[inventory_api.Write(parent=job.snapshot.name, records=Records(filings=[prepared.filing]))],
+            originals=prepared.file.parts(),
+        )
+        try:
+            job.peers.call(request, inventory_api.WriteRecordsResponse)
+        except PermissionDeniedError as failure:
+            message = "Forcing an export is recorded in the history, so it needs an editor's token."
+            raise PermissionDeniedError(failure.reason, message, field="force") from None
+    return prepared.file
