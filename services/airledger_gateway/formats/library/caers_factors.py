@@ -1,0 +1,85 @@
+"""The factor table of EPA's CAERS, and the table of references that its rows point to."""
+
+import hashlib
+
+from airledger_api.inventory.v1.library_pb2 import FACTOR_ORIGIN_CAERS, LibraryFactor
+from airledger_core import chunks
+from airledger_core.errors import InvalidInputError
+from airledger_core.findings import error, info
+from airledger_core.references import scc_of
+from airledger_gateway.formats.library import common
+from airledger_gateway.importing import Import
+from airledger_gateway.tables.layout import Column, Layout
+from airledger_gateway.tables.upload import Upload
+
+_REQUIRED = ("scc_code", "pollutant_code", "emission_factor_formula", "numerator_uom_code", "denominator_uom_code")
+LAYOUT = Layout(
+    "CAERS factor",
+    [
+        *(Column(name, required=True) for name in _REQUIRED),
+        Column("emission_factor", numeric=True, required=True),
+        Column("reference_id"),
+        Column("calculation_material_description"),
+    ],
+    least_headings=5,
+    note_unknown_columns=False,
+)
+REFERENCES = Layout("CAERS reference", [Column("reference_id"), Column("citation")], note_unknown_columns=False)
+
+
+def detect(upload: Upload) -> bool:
+    return upload.has(LAYOUT) or upload.has(REFERENCES)
+
+
+def _companions(job: Import, own: Upload, layout: Layout) -> list[Upload]:
+    """Returns the import's other files that hold a table. Their problems are reported when they are read."""
+    found = []
+    for file in chunks.files_from(job.request.parts):
+        upload = Upload(file, own.options, [])
+        try:
+            found += [upload] if file.data != own.file.data and upload.has(layout) else []
+        except InvalidInputError:
+            continue
+    return found
+
+
+def read(upload: Upload, job: Import) -> None:
+    if not upload.has(LAYOUT) and upload.has(REFERENCES):
+        upload.table(REFERENCES)
+        if not _companions(job, upload, LAYOUT):
+            message = f"{upload.file.name} holds only the references of CAERS factors."
+            job.findings.append(error("NO_FACTORS", message, "Import it together with the table of factors."))
+        return
+    table, catalog = upload.table(LAYOUT), common.catalog_of(job)
+    citations = {
+        row["reference_id"]: row["citation"]
+        for other in _companions(job, upload, REFERENCES)
+        for row in common.rows_of(other.table(REFERENCES))
+    }
+    factors, seen, uncited = {}, set(), 0
+    for index, row in enumerate(common.rows_of(table, emission_factor=table.numbers("emission_factor"))):
+        scc, code, reference = scc_of(row["scc_code"]), row["pollutant_code"], row["reference_id"]
+        # The table has no ids. One made from the row's content stays the same from load to load.
+        digest = hashlib.sha256(repr(sorted(row.items())).encode()).hexdigest()[:8]
+        if digest + scc + code in seen:
+            continue
+        seen.add(digest + scc + code)
+        uncited += reference not in citations
+        match = catalog.find(f"EPA:{code}")
+        factors[index] = LibraryFactor(
+            factor_id=f"caers-{scc}-{code}-{digest}".lower(),
+            sccs=[scc],
+            pollutant_id=(match if match.known else catalog.find(f"EPA-{code}")).pollutant.pollutant_id,
+            material=row["calculation_material_description"],
+            value=row["emission_factor"],
+            formula=common.with_silt_named(row["emission_factor_formula"]),
+            unit=f"{row['numerator_uom_code']}/{row['denominator_uom_code']}",
+            citation=citations.get(reference, f"CAERS factor table, reference {reference or 'not given'}"),
+            origin=FACTOR_ORIGIN_CAERS,
+        )
+    if repeats := len(table) - len(factors):
+        job.findings.append(info("REPEATED_ROWS", f"{repeats:,} rows of {upload.file.name} repeat others exactly."))
+    if uncited:
+        message = f"{uncited:,} factors have only a reference's number for their citation."
+        job.findings.append(info("NO_CITATIONS", message, "Import the table of references in the same command."))
+    common.store(job, table, factors)

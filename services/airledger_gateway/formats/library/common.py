@@ -1,0 +1,40 @@
+"""What the readers of reference tables share."""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from airledger_api.inventory.v1.inventory_service_pb2 import WRITE_MODE_PUT
+from airledger_core import pollutants, schema, writes
+from airledger_core.errors import InvalidInputError
+from airledger_core.findings import error
+from airledger_gateway.importing import Import
+from airledger_gateway.tables.table import Table
+
+
+def rows_of(table: Table, **columns: list[Any]) -> Iterator[dict[str, Any]]:
+    """Yields each row's values: those of `columns`, and the text of the layout's other columns."""
+    texts = {column.name: table.texts(column.name) for column in table.layout.columns if column.name not in columns}
+    columns |= texts
+    return (dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True))
+
+
+def catalog_of(job: Import) -> pollutants.Catalog:
+    return pollutants.catalog_of(job.stored("", "pollutants").pollutants)
+
+
+def with_silt_named(formula: str) -> str:
+    """In EPA's tables S is silt. Left as it is, it would take the fuel's sulfur."""
+    return re.sub(r"(?<![A-Za-z])[Ss](?![A-Za-z0-9])", "silt", formula)
+
+
+def store(job: Import, table: Table, records: dict[int, schema.AnyRecord]) -> None:
+    """Adds records, each given by its row. They replace stored ones with the same ids, and others are kept."""
+    if job.request.site_id or job.request.HasField("year") or job.request.mode:
+        message = f"A {table.layout.name} table serves the whole ledger. It takes no site, year or mode."
+        raise InvalidInputError("BAD_OPTION", message, field="site_id")
+    if not len(table):
+        job.findings.append(error("NO_ROWS", f"{table.file_name} has headings but no rows.", "Check the file."))
+    kept = [record for row, record in records.items() if job.claim("", record, partial(table.locate, row))]
+    job.add("", writes.records_of(kept), WRITE_MODE_PUT)

@@ -1,0 +1,64 @@
+"""A table of the user's own emission factors."""
+
+import re
+
+from airledger_api.inventory.v1.emission_pb2 import FACTOR_STATUS_CONTROLLED, FACTOR_STATUS_UNCONTROLLED
+from airledger_api.inventory.v1.library_pb2 import LibraryFactor
+from airledger_core import units
+from airledger_core.references import scc_of
+from airledger_gateway.formats.library import common
+from airledger_gateway.importing import Import
+from airledger_gateway.tables.layout import Column, Layout
+from airledger_gateway.tables.upload import Upload
+
+_TEXTS = ("description", "material", "control", "condition", "rating", "table", "edition", "notes", "formula")
+LAYOUT = Layout(
+    "factors",
+    [
+        Column("factor_id", required=True),
+        Column("pollutant", required=True),
+        Column("factor", ("value",), numeric=True),
+        Column("factor_unit", ("unit",), required=True),
+        Column("factor_status", ("status",)),
+        Column("scc", ("sccs",)),
+        Column("citation", ("factor_citation",)),
+        *map(Column, _TEXTS),
+    ],
+)
+_SIGNS = Layout("factors", [Column("factor_id"), Column("pollutant")])
+_OTHER_TABLES = Layout("lines", [*map(Column, ("source", "throughput", "tons", "measure"))], least_headings=1)
+_STATUSES = {
+    **dict.fromkeys(("C", "controlled"), FACTOR_STATUS_CONTROLLED),
+    **dict.fromkeys(("U", "uncontrolled"), FACTOR_STATUS_UNCONTROLLED),
+}
+
+
+def detect(upload: Upload) -> bool:
+    return upload.has(_SIGNS) and not upload.has(_OTHER_TABLES)
+
+
+def read(upload: Upload, job: Import) -> None:
+    table, catalog, factors = upload.table(LAYOUT), common.catalog_of(job), {}
+    statuses = table.choices("factor_status", _STATUSES, "Write C for net of control, or U.")
+    for index, row in enumerate(common.rows_of(table, factor=table.numbers("factor"), factor_status=statuses)):
+        if (row["factor"] is None) != bool(row["formula"]):
+            table.refuse(index, "factor", "MISSING_INPUT", "A row needs a factor or a formula.", "Give one of the two.")
+        if not row["pollutant"]:
+            table.refuse(index, "pollutant", "MISSING_INPUT", "The factor has no pollutant.", "Give one.")
+        elif problem := catalog.problem(row["pollutant"]):
+            table.report(index, "pollutant", problem)
+        try:
+            units.parse_ratio(row["factor_unit"])
+        except units.UnitError as failure:
+            table.refuse(index, "factor_unit", "BAD_UNITS", str(failure), failure.fix)
+        factors[index] = LibraryFactor(
+            factor_id=row["factor_id"],
+            sccs=[scc_of(code) for code in re.split(r"[;,|\s]+", row["scc"]) if code],
+            pollutant_id=row["pollutant"],
+            value=row["factor"],
+            unit=row["factor_unit"],
+            status=row["factor_status"],
+            citation=row["citation"],
+            **{name: row[name] for name in _TEXTS},
+        )
+    common.store(job, table, factors)

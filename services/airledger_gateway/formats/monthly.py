@@ -1,0 +1,157 @@
+"""The `monthly` table: a row for each month of a process's throughput, or of a measured emission."""
+
+import calendar
+import re
+from collections import defaultdict
+from functools import partial
+from typing import Any
+
+from airledger_api.inventory.v1 import site_pb2
+from airledger_api.inventory.v1.inventory_service_pb2 import WRITE_MODE_PUT
+from airledger_api.inventory.v1.permit_pb2 import MonthlyActivity, MonthlyEmission
+from airledger_core import enums, names, schema, units, writes
+from airledger_core.errors import InvalidInputError
+from airledger_core.findings import error, quoted
+from airledger_core.snapshot import Snapshot
+from airledger_gateway.format import Format
+from airledger_gateway.formats.library.common import rows_of
+from airledger_gateway.importing import Import
+from airledger_gateway.tables import dates
+from airledger_gateway.tables.layout import Column, Layout
+from airledger_gateway.tables.table import Table
+from airledger_gateway.tables.upload import Upload
+
+_NUMBERS = ("throughput", "sulfur_pct", "ash_pct", "tons")
+LAYOUT = Layout(
+    "monthly",
+    [
+        Column("site"),
+        Column("year", numeric=True),
+        Column("month", required=True),
+        Column("source", required=True),
+        Column("process", ("scc",)),
+        Column("throughput_unit", ("unit",)),
+        Column("point"),
+        Column("pollutant"),
+        *(Column(name, numeric=True, percent=name.endswith("pct")) for name in _NUMBERS),
+    ],
+)
+_SIGNS = Layout("monthly", [Column("month"), Column("source")])
+_LINES = Layout("lines", [Column("factor"), Column("factor_unit")], least_headings=1)
+_NAMES = {name.lower(): number for number, name in enumerate(calendar.month_abbr) if name}
+_SPELLINGS = [
+    re.compile(pattern, re.ASCII)
+    for pattern in (
+        r"(?P<month>\d\d?|[a-z]{3,9})(?:\.0*)?(?:[-/. ,]+(?P<year>\d{4}))?",
+        r"(?P<year>\d{4})[-/. ]?(?P<month>\d\d?|[a-z]{3,9})",
+        r"(?P<month>[a-z]{3,9})[- ](?P<year>\d\d)",
+    )
+]
+
+
+class _RowError(Exception):
+    """Its arguments are a column, a message and a fix."""
+
+
+def detect(upload: Upload) -> bool:
+    return upload.has(_SIGNS) and not upload.has(_LINES)
+
+
+def _month(cell: str, order: str) -> tuple[int | None, int]:
+    """Reads 3, March, 2025-03, Mar-25 or a date into the year, if it has one, and the month."""
+    match = next(filter(None, (spelling.fullmatch(cell.strip().lower()) for spelling in _SPELLINGS)), None)
+    if match is None:
+        day = dates.parse(cell, order)
+        return day.year, day.month
+    month = int(match["month"]) if match["month"].isdigit() else _NAMES.get(match["month"][:3], 0)
+    if not 1 <= month <= 12:
+        raise dates.DateError("BAD_DATE", f"{quoted(cell)} is not a month.", "Write it as 2025-03, or from 1 to 12.")
+    return int(match["year"].rjust(4, "_").replace("__", "20")) if match["year"] else None, month
+
+
+def _inventory(job: Import, row: dict[str, Any]) -> tuple[Snapshot, int]:
+    """Returns the stored inventory that a row goes to, and the row's own year."""
+    site_id, own = job.site_id(row["site"]), row["month"][0] or row["year"]
+    if row["year"] not in (None, own):
+        raise _RowError("year", f"The month is in {own}, and the year is {row['year']}.", "Correct one of them.")
+    year = job.year(own)
+    if not site_id or year is None:
+        raise _RowError("year" if site_id else "site", "The row needs a site and a year.", "Give them with the import.")
+    if own not in (None, year, year - 1):
+        raise _RowError("month", f"The inventory of {year} has no use for {own}.", "Import it into its own year.")
+    kind = enums.labels(site_pb2.InventoryKind.DESCRIPTOR)[job.request.kind]
+    stored = job.stored(names.inventory(site_id, year, kind), "sites", "inventories", "processes", "emissions")
+    if not stored.inventories:
+        fix = f"Import its emissions first; or to keep these months in the next inventory, give the year {year + 1}."
+        raise _RowError("month", f"The site {quoted(site_id)} has no inventory for {year}.", fix)
+    return Snapshot(stored), own or year
+
+
+def _one(found: list[Any], column: str, what: str, fix: str) -> Any:
+    if len(found) != 1:
+        raise _RowError(column, f"The inventory has {'more than one' if found else 'no'} such {what}.", fix)
+    return found[0]
+
+
+def _record(job: Import, snapshot: Snapshot, year: int, row: dict[str, Any]) -> schema.AnyRecord:
+    when = {"source_id": row["source"], "year": year, "month": row["month"][1]}
+    if row["pollutant"] and row["tons"] is not None and row["throughput"] is None:
+        match = job.catalog(snapshot.site.site_id).find(row["pollutant"])
+        emissions = [
+            emission
+            for emission in snapshot.records.emissions
+            if (emission.source_id, emission.pollutant_id) == (row["source"], match.pollutant.pollutant_id)
+            if row["process"] in ("", emission.process_id) and row["point"] in ("", emission.point_id)
+            if match.size in (0, emission.size)
+        ]
+        emission = _one(emissions, "pollutant", "emission", "Check the source and pollutant; give process and point.")
+        key = {name: getattr(emission, name) for name in ("process_id", "point_id", "pollutant_id", "size")}
+        return MonthlyEmission(**when, **key, tons=row["tons"])
+    if row["throughput"] is None or row["pollutant"] or row["tons"] is not None:
+        raise _RowError("throughput", "A row needs a throughput, or else a pollutant and tons.", "Write 0 if idle.")
+    own = [process for process in snapshot.records.processes if process.source_id == row["source"]]
+    named = [p for p in own if row["process"] in ("", p.process_id)] or [p for p in own if p.scc == row["process"]]
+    process = _one(named, "process" if own else "source", "process", "Check the source, and give its process.")
+    unit = row["throughput_unit"] or process.activity.throughput_unit
+    try:
+        units.parse_annual(unit)
+    except units.UnitError as failure:
+        raise _RowError("throughput_unit", str(failure), failure.fix) from None
+    amounts = {name: row[name] for name in ("throughput", "sulfur_pct", "ash_pct")}
+    return MonthlyActivity(
+        **when, **amounts, process_id=process.process_id, throughput_unit=unit, confidential=process.confidential
+    )
+
+
+def _columns(upload: Upload, table: Table) -> dict[str, list[Any]]:
+    order = upload.options.date_order or dates.order_of(set(table.cells("month")))
+    months = table.convert("month", partial(_month, order=order))
+    return {"month": months, "year": table.integers("year"), **{name: table.numbers(name) for name in _NUMBERS}}
+
+
+def read(upload: Upload, job: Import) -> None:
+    if job.request.mode:
+        raise InvalidInputError(
+            "BAD_OPTION", "A monthly table takes no mode: it replaces its own months.", field="mode"
+        )
+    table, by_inventory = upload.table(LAYOUT), defaultdict(list)
+    rows = list(rows_of(table, **_columns(upload, table)))
+    refused = {index for index, _ in table.bad_cells}
+    if not rows:
+        job.findings.append(error("NO_ROWS", f"{table.file_name} has headings but no rows.", "Check the file."))
+    for index, row in enumerate(rows if "month" in table and "source" in table else ()):
+        try:
+            if index not in refused:
+                if row["month"] is None:
+                    raise _RowError("month", "The row has no month.", "Write it as 2025-03.")
+                snapshot, year = _inventory(job, row)
+                record = _record(job, snapshot, year, row)
+                if job.claim(snapshot.name, record, partial(table.locate, index)):
+                    by_inventory[snapshot.name].append(record)
+        except _RowError as failure:
+            table.refuse(index, failure.args[0], "BAD_MONTH_ROW", *failure.args[1:])
+    for name, records in by_inventory.items():
+        job.add(name, writes.records_of(records), WRITE_MODE_PUT)
+
+
+FORMAT = Format("monthly", "Each month's throughput, or measured tons, for rolling totals.", detect, read)
