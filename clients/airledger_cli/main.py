@@ -1,5 +1,6 @@
 """Runs the command line. Exit 0 is success, 1 is refused input or failed checks, and 2 is wrong usage."""
 
+import gc
 import importlib
 import io
 import os
@@ -43,6 +44,8 @@ def _options(
 
 
 def main() -> None:
+    # A large table is millions of objects and no cycles. By default, collecting them takes a third of the time.
+    gc.set_threshold(100_000, 10, 10)
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
