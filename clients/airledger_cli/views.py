@@ -36,4 +36,6 @@ def tally(findings: "Sequence[airledger.types.Finding]") -> str:
     errors, warnings, notes = (
         sum(f.severity == severity for f in findings) for severity in ("error", "warning", "info")
     )
-    return f"Errors: {errors:,}. Warnings: {warnings:,}. Notes: {notes:,}."
+    accepted = sum(bool(finding.acknowledgement) for finding in findings)
+    aside = f" ({accepted:,} acknowledged)" if accepted else ""
+    return f"Errors: {errors:,}. Warnings: {warnings:,}{aside}. Notes: {notes:,}."

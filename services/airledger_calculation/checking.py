@@ -4,14 +4,20 @@ import inspect
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+from airledger_api.inventory.v1 import site_pb2
+from airledger_api.inventory.v1.inventory_service_pb2 import ReadRecordsRequest, ReadRecordsResponse
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_calculation import checks
+from airledger_calculation import acknowledgements, checks
 from airledger_calculation.evaluation import Evaluation
-from airledger_core import plugins
+from airledger_core import names, plugins
+from airledger_core.calls import Connection
 from airledger_core.findings import info
+from airledger_core.snapshot import Snapshot
 from airledger_runtime import context
 
 Function = Callable[[Evaluation], Iterable[Finding]]
+_STANDING = (site_pb2.INVENTORY_KIND_DOWNLOAD, site_pb2.INVENTORY_KIND_ACTIVE, site_pb2.INVENTORY_KIND_SUBMITTAL)
+"""Which of a year's inventories best stands for it, last."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,17 @@ def all_checks() -> tuple[Check, ...]:
     return plugins.discover(checks, Check)
 
 
+def earlier_year(connection: Connection, snapshot: Snapshot) -> Evaluation | None:
+    """Returns the latest stored year before an inventory's: its submittal, else active, else download."""
+    request = ReadRecordsRequest(parent=names.ancestor(snapshot.name, 1), collections=["inventories"])
+    stored = connection.call(request, ReadRecordsResponse).records.inventories
+    earlier = [inventory for inventory in stored if inventory.year < snapshot.inventory.year]
+    if not earlier:
+        return None
+    latest = max(earlier, key=lambda item: (item.year, _STANDING.index(item.kind or site_pb2.INVENTORY_KIND_ACTIVE)))
+    return Evaluation(Snapshot.read(connection, snapshot.name_of(latest)))
+
+
 def run(evaluation: Evaluation, state: str = "") -> list[Finding]:
     """Returns all findings, errors first."""
     state, findings = state.strip().upper(), list[Finding]()
@@ -46,4 +63,5 @@ def run(evaluation: Evaluation, state: str = "") -> list[Finding]:
     if state and not any(item.state == state for item in all_checks()):
         message = f"There are no checks particular to the state {state[:20]!r}. Only the general ones ran."
         findings.append(info("NO_STATE_CHECKS", message, resource=evaluation.snapshot.name))
+    acknowledgements.attach(evaluation.snapshot, findings)
     return sorted(findings, key=lambda finding: (finding.severity, finding.code, finding.resource))

@@ -145,14 +145,18 @@ class Evaluation:
             else counting.size_category(item) or item.pollutant.category or "OTHER"
         )
 
-    def route(self, row: int) -> Route:
-        """Returns an emission's way through its paths and controls. A species goes the way of its total."""
+    def stream(self, row: int) -> Stream:
+        """Returns what an emission sends down its paths. A species goes the way of its total."""
         emission = self.emissions[self.species.totals.get(row, row)]
         match, own = self.snapshot.catalog.find(emission.pollutant_id), _own_controls(emission)
         has_capture = emission.HasField("capture_pct") and emission.factor.status != FACTOR_STATUS_CONTROLLED
         place = (emission.source_id, emission.process_id, emission.point_id)
         what = (match.pollutant.pollutant_id, emission.size or match.size)
-        return self.network.route(Stream(*place, *what, emission.capture_pct if has_capture else None, own))
+        return Stream(*place, *what, emission.capture_pct if has_capture else None, own)
+
+    def route(self, row: int) -> Route:
+        """Returns an emission's way through its paths and controls."""
+        return self.network.route(self.stream(row))
 
     def shares(self, row: int) -> list[Share]:
         """Returns the points that an emission leaves by. A total that was reported for a point stays there."""

@@ -8,6 +8,7 @@ from airledger import model, types
 from airledger.model import Rows
 from airledger.session import InventoryPart, LedgerPart
 from airledger_api.calculation.v1 import calculation_service_pb2 as api
+from airledger_api.calculation.v1.acknowledgement_service_pb2 import AcknowledgeFindingsRequest
 from airledger_api.calculation.v1.estimate_pb2 import EstimateLine
 from airledger_core import chunks, names
 
@@ -102,8 +103,26 @@ class Calculating(InventoryPart):
         fields = {"subject": self._subject, "by": by, "source_id": source, "point_id": point}
         return self._session.ask(api.ComputeTotalsRequest, types.ComputeTotalsResponse, **fields)
 
-    def check(self, state: str = "") -> types.CheckInventoryResponse:
-        """Runs the checks, and a state's own too if one is given."""
-        return self._session.ask(
-            api.CheckInventoryRequest, types.CheckInventoryResponse, subject=self._subject, state=state
-        )
+    def check(self, state: str = "", *, previous: InventoryPart | None = None) -> types.CheckInventoryResponse:
+        """Runs the checks, and a state's own too. It compares with `previous`, by default the latest earlier year."""
+        fields = {"subject": self._subject, "state": state, "previous": previous._subject if previous else None}
+        return self._session.ask(api.CheckInventoryRequest, types.CheckInventoryResponse, **fields)
+
+    def acknowledge(
+        self,
+        warning: types.Finding | str,
+        reason: str = "",
+        *,
+        source: str = "",
+        resource: str = "",
+        state: str = "",
+        withdraw: bool = False,
+        dry_run: bool = False,
+    ) -> types.AcknowledgeFindingsResponse:
+        """Keeps a reason with one warning, or with all that have a code, optionally on one source or record."""
+        if isinstance(warning, types.Finding):
+            which = {"code": warning.code, "resource": warning.resource, "message": warning.message}
+        else:
+            which = {"code": warning, "resource": resource, "source_id": source}
+        fields = {"inventory": self.name, "state": state, "withdraw": withdraw, "validate_only": dry_run, **which}
+        return self._session.ask(AcknowledgeFindingsRequest, types.AcknowledgeFindingsResponse, reason=reason, **fields)

@@ -152,12 +152,28 @@ def check(
     site: app.Site,
     year: app.Year,
     state: Annotated[str, typer.Option(metavar="XX", help="Also run this state's checks.")] = "",
+    acknowledge: Annotated[str, typer.Option(metavar="CODE", help="Accept these warnings. Needs --reason.")] = "",
+    withdraw: Annotated[str, typer.Option(metavar="CODE", help="Take back their acknowledgement.")] = "",
+    source: Annotated[str, typer.Option(metavar="ID", help="With either: only this source's.")] = "",
+    resource: Annotated[str, typer.Option(metavar="NAME", help="With either: only this record's.")] = "",
+    reason: app.Reason = "",
     kind: app.Kind = "active",
     _json: app.Json = False,
 ) -> None:
     """Check an inventory. Exits 1 if it has errors."""
+    inventory = ledger().inventory(site, year, kind)
+    if (acknowledge and withdraw) or ((source or resource or reason) and not (acknowledge or withdraw)):
+        raise typer.BadParameter("--source, --resource and --reason go with one of --acknowledge and --withdraw")
+    if code := acknowledge or withdraw:
+        done = inventory.acknowledge(
+            code, reason, source=source, resource=resource, state=state, withdraw=bool(withdraw)
+        )
+        if not output.as_json(done):
+            output.findings(done.findings, sys.stdout)
+            output.change(done.change)
+        return
     with output.working("Checking"):
-        result = ledger().inventory(site, year, kind).check(state)
+        result = inventory.check(state)
     if not output.as_json(result):
         output.findings(result.findings, sys.stdout)
         output.say(views.tally(result.findings))

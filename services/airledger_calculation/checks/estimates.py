@@ -3,18 +3,19 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from airledger_api.inventory.v1 import emission_pb2
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.checking import check
+from airledger_calculation.checks.controls import MEASURED
 from airledger_calculation.equations.reported import MISMATCH
 from airledger_calculation.evaluation import Evaluation
 from airledger_core.findings import info, warning
+from airledger_core.rounding import significant
+from airledger_core.schema import AnyRecord
 
-_MEASURED = (
-    emission_pb2.DETERMINATION_METHOD_CEMS,
-    emission_pb2.DETERMINATION_METHOD_PEMS,
-    emission_pb2.DETERMINATION_METHOD_MEASURED,
-)
+_FUEL_RANGES = {"sulfur_pct": (0.00001, 10), "ash_pct": (0.01, 30)}
 
 
 @check(MISMATCH)
@@ -43,7 +44,7 @@ def reported_without_factor(evaluation: Evaluation) -> Iterator[Finding]:
     for row, emission in enumerate(evaluation.emissions):
         unchecked = math.isnan(evaluation.estimates.calculated_tons[row]) and row not in evaluation.findings
         if unchecked and emission.source_id:
-            report = info if emission.method in _MEASURED else warning
+            report = info if emission.method in MEASURED else warning
             message = "The reported total has no factor, so it is kept without being recomputed."
             yield report("NOT_RECOMPUTED", message, "Keep its supporting records.", resource=evaluation.name(row))
 
@@ -56,3 +57,45 @@ def pollutants_known(evaluation: Evaluation) -> Iterator[Finding]:
         if problem := evaluation.snapshot.catalog.problem(pollutant_id):
             problem.resource, problem.field = evaluation.name(row), "pollutant_id"
             yield problem
+
+
+@check("FUEL_RANGE")
+def plausible_fuels(evaluation: Evaluation) -> Iterator[Finding]:
+    """A fuel's sulfur is outside 0.00001 to 10%, or its ash outside 0.01 to 30%. Zero is taken to mean none."""
+    snapshot = evaluation.snapshot
+    holders: list[AnyRecord] = [
+        *snapshot.records.processes,
+        *(e for e in evaluation.emissions if e.HasField("activity")),
+    ]
+    for record in holders:
+        for field, (low, high) in _FUEL_RANGES.items():
+            if (pct := getattr(record.activity, field)) and not low <= pct <= high:
+                message = f"{significant(pct)}% is outside the usual {significant(low)} to {high}%."
+                fix = "Give a percent by weight: 15 ppm is 0.0015."
+                yield warning("FUEL_RANGE", message, fix, resource=snapshot.name_of(record), field=f"activity.{field}")
+
+
+@check("ZERO_EMISSIONS")
+def throughput_emits(evaluation: Evaluation) -> Iterator[Finding]:
+    """An emission is zero though its throughput is not."""
+    for row in np.flatnonzero((evaluation.tons == 0) & (evaluation.lines.throughput > 0)).tolist():
+        message, fix = "It is zero, and its throughput is not.", "Check its factor, control and reported total."
+        yield warning("ZERO_EMISSIONS", message, fix, resource=evaluation.name(row))
+
+
+@check("NO_EXPLANATION", "FACTOR_NOT_CITED")
+def methods_explained(evaluation: Evaluation) -> Iterator[Finding]:
+    """An engineering estimate or a manual entry has no comment (a warning); or factors do not say where they come
+    from (one note)."""
+    uncited = 0
+    for row, emission in enumerate(evaluation.emissions):
+        is_cited = emission.factor.citation or emission.factor.library_id or emission.comment
+        uncited += not is_cited and not math.isnan(evaluation.estimates.factor[row])
+        is_estimate = emission.method == emission_pb2.DETERMINATION_METHOD_ESTIMATE
+        if (is_estimate and not is_cited) or (emission.manual_entry and not emission.comment):
+            message = f"It is {'an estimate' if is_estimate else 'entered by hand'}, with no explanation."
+            fix = "Say in its comment how the figure was reached."
+            yield warning("NO_EXPLANATION", message, fix, resource=evaluation.name(row), field="comment")
+    if uncited:
+        message, fix = f"Factors that do not say where they come from: {uncited:,}.", "Give each a citation."
+        yield info("FACTOR_NOT_CITED", message, fix, resource=evaluation.snapshot.name)

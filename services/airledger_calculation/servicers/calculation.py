@@ -58,9 +58,12 @@ class Servicer(BaseServicer):
         return compute(subjects.snapshot_of(self.peers, request.subject))
 
     def check_inventory(self, request: api.CheckInventoryRequest) -> api.CheckInventoryResponse:
-        return api.CheckInventoryResponse(
-            findings=checking.run(Evaluation.of(self.peers, request.subject), request.state)
-        )
+        evaluation = Evaluation.of(self.peers, request.subject)
+        if request.HasField("previous"):
+            evaluation.previous = Evaluation.of(self.peers, request.previous)
+        elif request.subject.inventory:
+            evaluation.previous = checking.earlier_year(self.peers, evaluation.snapshot)
+        return api.CheckInventoryResponse(findings=checking.run(evaluation, request.state))
 
     def list_checks(self, _request: api.ListChecksRequest) -> api.ListChecksResponse:
         checks = [api.CheckInfo(codes=c.codes, description=c.description, state=c.state) for c in checking.all_checks()]

@@ -27,7 +27,7 @@ from airledger_api.type.v1 import annotations_pb2 as airledger__api_dot_type_dot
 from airledger_api.type.v1 import finding_pb2 as airledger__api_dot_type_dot_v1_dot_finding__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n:airledger_api/calculation/v1/acknowledgement_service.proto\x12\x1c\x61irledger_api.calculation.v1\x1a\'airledger_api/inventory/v1/change.proto\x1a\'airledger_api/type/v1/annotations.proto\x1a#airledger_api/type/v1/finding.proto\"\xbe\x01\n\x1a\x41\x63knowledgeFindingsRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\x12\x11\n\tinventory\x18\x04 \x01(\t\x12\x0c\n\x04\x63ode\x18\x05 \x01(\t\x12\x10\n\x08resource\x18\x06 \x01(\t\x12\x11\n\tsource_id\x18\x07 \x01(\t\x12\r\n\x05state\x18\x08 \x01(\t\x12\x10\n\x08withdraw\x18\t \x01(\x08\"\x83\x01\n\x1b\x41\x63knowledgeFindingsResponse\x12\x30\n\x08\x66indings\x18\x01 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\x12\x32\n\x06\x63hange\x18\x02 \x01(\x0b\x32\".airledger_api.inventory.v1.Change2\xad\x01\n\x16\x41\x63knowledgementService\x12\x92\x01\n\x13\x41\x63knowledgeFindings\x12\x38.airledger_api.calculation.v1.AcknowledgeFindingsRequest\x1a\x39.airledger_api.calculation.v1.AcknowledgeFindingsResponse\"\x04\xc0\xf3\x18\x02\x30\x01\x42\x02P\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n:airledger_api/calculation/v1/acknowledgement_service.proto\x12\x1c\x61irledger_api.calculation.v1\x1a\'airledger_api/inventory/v1/change.proto\x1a\'airledger_api/type/v1/annotations.proto\x1a#airledger_api/type/v1/finding.proto\"\xcf\x01\n\x1a\x41\x63knowledgeFindingsRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\x12\x11\n\tinventory\x18\x04 \x01(\t\x12\x0c\n\x04\x63ode\x18\x05 \x01(\t\x12\x10\n\x08resource\x18\x06 \x01(\t\x12\x11\n\tsource_id\x18\x07 \x01(\t\x12\r\n\x05state\x18\x08 \x01(\t\x12\x10\n\x08withdraw\x18\t \x01(\x08\x12\x0f\n\x07message\x18\n \x01(\t\"\x83\x01\n\x1b\x41\x63knowledgeFindingsResponse\x12\x30\n\x08\x66indings\x18\x01 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\x12\x32\n\x06\x63hange\x18\x02 \x01(\x0b\x32\".airledger_api.inventory.v1.Change2\xad\x01\n\x16\x41\x63knowledgementService\x12\x92\x01\n\x13\x41\x63knowledgeFindings\x12\x38.airledger_api.calculation.v1.AcknowledgeFindingsRequest\x1a\x39.airledger_api.calculation.v1.AcknowledgeFindingsResponse\"\x04\xc0\xf3\x18\x02\x30\x01\x42\x02P\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,9 +38,9 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_ACKNOWLEDGEMENTSERVICE'].methods_by_name['AcknowledgeFindings']._loaded_options = None
   _globals['_ACKNOWLEDGEMENTSERVICE'].methods_by_name['AcknowledgeFindings']._serialized_options = b'\300\363\030\002'
   _globals['_ACKNOWLEDGEFINDINGSREQUEST']._serialized_start=212
-  _globals['_ACKNOWLEDGEFINDINGSREQUEST']._serialized_end=402
-  _globals['_ACKNOWLEDGEFINDINGSRESPONSE']._serialized_start=405
-  _globals['_ACKNOWLEDGEFINDINGSRESPONSE']._serialized_end=536
-  _globals['_ACKNOWLEDGEMENTSERVICE']._serialized_start=539
-  _globals['_ACKNOWLEDGEMENTSERVICE']._serialized_end=712
+  _globals['_ACKNOWLEDGEFINDINGSREQUEST']._serialized_end=419
+  _globals['_ACKNOWLEDGEFINDINGSRESPONSE']._serialized_start=422
+  _globals['_ACKNOWLEDGEFINDINGSRESPONSE']._serialized_end=553
+  _globals['_ACKNOWLEDGEMENTSERVICE']._serialized_start=556
+  _globals['_ACKNOWLEDGEMENTSERVICE']._serialized_end=729
 # @@protoc_insertion_point(module_scope)

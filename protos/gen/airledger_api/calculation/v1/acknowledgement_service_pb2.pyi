@@ -35,6 +35,7 @@ class AcknowledgeFindingsRequest(_message.Message):
     SOURCE_ID_FIELD_NUMBER: _builtins.int
     STATE_FIELD_NUMBER: _builtins.int
     WITHDRAW_FIELD_NUMBER: _builtins.int
+    MESSAGE_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: a second call with the same id changes nothing and returns the first
     result.
@@ -55,6 +56,8 @@ class AcknowledgeFindingsRequest(_message.Message):
     """Also run this state's checks to find them."""
     withdraw: _builtins.bool
     """Remove their acknowledgements."""
+    message: _builtins.str
+    """Only those whose message holds this text."""
     def __init__(
         self,
         *,
@@ -67,10 +70,11 @@ class AcknowledgeFindingsRequest(_message.Message):
         source_id: _builtins.str = ...,
         state: _builtins.str = ...,
         withdraw: _builtins.bool = ...,
+        message: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["code", b"code", "inventory", b"inventory", "reason", b"reason", "request_id", b"request_id", "resource", b"resource", "source_id", b"source_id", "state", b"state", "validate_only", b"validate_only", "withdraw", b"withdraw"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["code", b"code", "inventory", b"inventory", "message", b"message", "reason", b"reason", "request_id", b"request_id", "resource", b"resource", "source_id", b"source_id", "state", b"state", "validate_only", b"validate_only", "withdraw", b"withdraw"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -1,0 +1,149 @@
+"""Checks that a total holds its parts, and that nothing is listed twice."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from airledger_api.type.v1.finding_pb2 import Finding
+from airledger_calculation import counting
+from airledger_calculation.checking import check
+from airledger_calculation.evaluation import Evaluation
+from airledger_core import pollutants
+from airledger_core.findings import error, warning
+from airledger_core.rounding import significant as show
+
+Place = tuple[str, str]
+"""A source and a process."""
+
+_PARTS_APART_TONS = 1
+_PARTS = (
+    *((f"{size}-FIL", size) for size in ("PM", "PM10", "PM25")),
+    *(("PM-CON", size) for size in ("PM", "PM10", "PM25")),
+    ("PM25-FIL", "PM10-FIL"),
+    ("PM10-FIL", "PM-FIL"),
+)
+_COMPARED = pollutants.PM_TOTALS | {"HF", "FLUORIDES", "NMOC"}
+
+
+def _exceeds(part: float, whole: float) -> bool:
+    """Allows for the rounding of reported figures. An unknown (NaN) figure exceeds nothing."""
+    return part > whole * 1.001 + 0.0001
+
+
+def _name(evaluation: Evaluation, place: Place) -> str:
+    snapshot = evaluation.snapshot
+    owner = snapshot.processes.get(place) or snapshot.sources.get(place[0])
+    return snapshot.name if owner is None else snapshot.name_of(owner)
+
+
+def _by_place(evaluation: Evaluation) -> dict[Place, dict[str, float]]:
+    sums: dict[Place, dict[str, float]] = defaultdict(dict)
+    for item in evaluation.items:
+        if (key := item.pollutant.pollutant_id) in _COMPARED and not (item.is_itemised and key in pollutants.PM_TOTALS):
+            own = sums[item.source, item.process]
+            own[key] = own.get(key, 0) + item.tons
+    return sums
+
+
+@check("PM_PART_ABOVE", "PM_PARTS_SUM", "PM_SIZES_MISSING")
+def particulate_parts(evaluation: Evaluation) -> Iterator[Finding]:
+    """In one process, filterable or condensable particulate exceeds the primary figure, or a smaller filterable size
+    a larger (errors); filterable plus condensable is over 1 ton from primary (an error); or total filterable or
+    condensable is given with no PM10 or PM2.5 (a warning)."""
+    for place, tons in _by_place(evaluation).items():
+        for part, whole in _PARTS:
+            # Filterable sizes with no primary figure are the totals themselves, which PM_ORDER compares.
+            is_compared_already = whole.endswith("-FIL") and not tons.keys() & {"PM", "PM10", "PM25"}
+            if part in tons and whole in tons and not is_compared_already and _exceeds(tons[part], tons[whole]):
+                message = f"Its {part} ({show(tons[part], 6)} tons) is more than its {whole} ({show(tons[whole], 6)})."
+                yield error("PM_PART_ABOVE", message, "Correct one of them.", resource=_name(evaluation, place))
+        for size in (size for size in ("PM", "PM10", "PM25") if tons.keys() >= {size, f"{size}-FIL", "PM-CON"}):
+            if abs((parts := tons[f"{size}-FIL"] + tons["PM-CON"]) - tons[size]) > _PARTS_APART_TONS + 1e-9:
+                message = (
+                    f"Its {size}-FIL and PM-CON make {show(parts, 6)} tons, and its {size} is {show(tons[size], 6)}."
+                )
+                fix = "Primary is filterable plus condensable. Correct one of them."
+                yield error("PM_PARTS_SUM", message, fix, resource=_name(evaluation, place))
+        if tons.keys() & {"PM-FIL", "PM-CON"} and not tons.keys() & {"PM10", "PM25", "PM10-FIL", "PM25-FIL"}:
+            message = "It gives total filterable or condensable particulate, and neither PM10 nor PM2.5."
+            yield warning("PM_SIZES_MISSING", message, "Give those sizes.", resource=_name(evaluation, place))
+
+
+@check("HF_ABOVE_FLUORIDES", "NMOC_WITHOUT_VOC", "RADIONUCLIDES_IN_TONS")
+def particular_pollutants(evaluation: Evaluation) -> Iterator[Finding]:
+    """Hydrogen fluoride exceeds total fluorides; non-methane organic compounds are given without VOC; or
+    radionuclides, which EPA takes in curies, are given in tons."""
+    with_voc = {item.source for item in evaluation.items if item.pollutant.category == "VOC"}
+    for place, tons in _by_place(evaluation).items():
+        if tons.keys() >= {"HF", "FLUORIDES"} and _exceeds(tons["HF"], tons["FLUORIDES"]):
+            message = f"Its HF ({show(tons['HF'], 6)} tons) is more than its fluorides ({show(tons['FLUORIDES'], 6)})."
+            yield warning("HF_ABOVE_FLUORIDES", message, "Include it in the total.", resource=_name(evaluation, place))
+        if "NMOC" in tons and place[0] not in with_voc:
+            message, fix = "It gives NMOC and no VOC, so nothing counts in the VOC total.", "Give its VOC too."
+            yield warning("NMOC_WITHOUT_VOC", message, fix, resource=_name(evaluation, place))
+    for row, item in enumerate(evaluation.items):
+        if item.pollutant.pollutant_id == "RADIONUCLIDES" and item.tons > 0:
+            message, fix = "Radionuclides are given in tons.", "Report them to the agency in curies."
+            yield warning("RADIONUCLIDES_IN_TONS", message, fix, resource=evaluation.name(row))
+
+
+def _covering(item: counting.Item, counted_in: list[str]) -> Iterator[str]:
+    """Yields the totals that hold a species, and that it is therefore not added to."""
+    pollutant = item.pollutant
+    totals = [counting.size_category(item) or ("PM" if pollutants.is_particulate_species(pollutant) else "")]
+    totals += ["VOC"] * (pollutant.category == "VOC") + ["HAP"] * pollutant.hap
+    return (total for total in totals if total and total not in counted_in)
+
+
+@check("SPECIES_ABOVE_TOTAL")
+def totals_hold_their_species(evaluation: Evaluation) -> Iterator[Finding]:
+    """A source's or process's species add up to more than the VOC, particulate or HAP total that includes them."""
+    whole_sources = {item.source for item in evaluation.items if not item.process}
+    totals: dict[tuple[Place, str], float] = defaultdict(float)
+    species: dict[tuple[Place, str], dict[tuple[str, str, str], float]] = defaultdict(dict)
+    inclusive = set()
+    for item, counted_in in zip(evaluation.items, evaluation.counted_in, strict=True):
+        place, key = (item.source, "" if item.source in whole_sources else item.process), item.pollutant.pollutant_id
+        if key in ("VOC", "HAP") or key in pollutants.PM_TOTALS:
+            for category in () if item.is_itemised else counted_in:
+                totals[place, category] += item.tons
+                inclusive.update([(place, category)] if key != "PM-CON" else [])
+            continue
+        for category in _covering(item, counted_in):
+            listed, listing = species[place, category], (item.process, item.point, key)
+            listed[listing] = max(listed.get(listing, 0), item.tons)  # one mass, though it be listed in two sizes
+    for (place, category), listed in species.items():
+        if (place, category) in inclusive and _exceeds(tons := sum(listed.values()), total := totals[place, category]):
+            message = f"Its {category} species come to {show(tons, 6)} tons, and its {category} is {show(total, 6)}."
+            fix = "Only the total is counted. Raise it to include them, or mark it as itemised if it leaves them out."
+            yield warning("SPECIES_ABOVE_TOTAL", message, fix, resource=_name(evaluation, place))
+
+
+@check("POLLUTANT_TWICE", "SCC_REPEATED")
+def nothing_listed_twice(evaluation: Evaluation) -> Iterator[Finding]:
+    """A source gives a pollutant both as a whole and by process or point, so that the two are added; or two of its
+    processes have the same SCC and the same pollutant."""
+    groups: dict[tuple[str, str, int], list[int]] = defaultdict(list)
+    for row, item in enumerate(evaluation.items):
+        groups[item.source, item.pollutant.pollutant_id, item.size].append(row)
+    repeated: dict[tuple[str, str], set[str]] = defaultdict(set)
+    for (source_id, _, _), rows in groups.items():
+        if len(rows) == 1:
+            continue
+        places = {(evaluation.items[row].process, evaluation.items[row].point): row for row in rows}
+        wider = {
+            wide for process, point in places for wide in {(process, ""), ("", point), ("", "")} - {(process, point)}
+        }
+        for place in sorted(wider & places.keys()):
+            message = "The source also gives this pollutant by process or by point, and both are counted."
+            fix = "If this row is their sum, delete it."
+            yield warning("POLLUTANT_TWICE", message, fix, resource=evaluation.name(places[place]))
+        by_scc = defaultdict(set)
+        for process in filter(None, (evaluation.snapshot.processes.get((source_id, key)) for key, _ in places)):
+            by_scc[process.scc].add(process.process_id)
+        for scc, process_ids in by_scc.items():
+            if scc and len(process_ids) > 1:
+                repeated[source_id, scc] |= process_ids
+    for (source_id, scc), process_ids in repeated.items():
+        message = f"The processes {', '.join(sorted(process_ids))} have the SCC {scc} and a pollutant in common."
+        fix = "Make sure that they are different activities."
+        yield warning("SCC_REPEATED", message, fix, resource=_name(evaluation, (source_id, "")))

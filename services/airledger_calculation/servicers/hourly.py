@@ -1,0 +1,17 @@
+"""HourlyService."""
+
+from airledger_api.calculation.v1 import hourly_service_pb2 as api
+from airledger_calculation import hourly, hourly_edits, storing
+from airledger_calculation.evaluation import Evaluation
+from airledger_runtime.servicer import BaseServicer
+
+
+class Servicer(BaseServicer):
+    def generate_hourly(self, request: api.GenerateHourlyRequest) -> api.GenerateHourlyResponse:
+        return hourly.generate(Evaluation.of(self.peers, request.subject), request)
+
+    def edit_hourly(self, request: api.EditHourlyRequest) -> api.EditHourlyResponse:
+        _, change = storing.commit(
+            self.peers, request, "edit hourly", lambda snapshot: (None, hourly_edits.plan(snapshot, request))
+        )
+        return api.EditHourlyResponse(change=change)
