@@ -8,7 +8,7 @@ from airledger_api.inventory.v1.emission_pb2 import Emission
 from airledger_core import enums, sheets
 from airledger_core.chunks import File
 from airledger_core.errors import RefusedError
-from airledger_core.findings import info
+from airledger_core.findings import info, warning
 from airledger_core.rounding import last_place, plain, round_half_up
 from airledger_core.snapshot import Snapshot
 from airledger_gateway.exporting import Export
@@ -83,6 +83,13 @@ def write(job: Export) -> File:
     if any(e.HasField("speciation") or e.biogenic_pct for e in snapshot.records.emissions):
         message = "A lines table has no weight percents or biogenic shares. A species is written as its tons."
         job.findings.append(info("NOT_EXPORTED", message, resource=snapshot.name))
+    pairs = zip(snapshot.records.emissions, job.evaluated.emissions, strict=True)
+    if by_network := sum(
+        r.overall_control_pct > 0 and not (e.control_pcts or e.HasField("speciation")) for e, r in pairs
+    ):
+        message = f"Emissions controlled by the devices on their paths ({by_network:,}) have no control in this file."
+        fix = "Read into an inventory without those devices, they come out uncontrolled. A workbook keeps them."
+        job.findings.append(warning("NETWORK_NOT_EXPORTED", message, fix, resource=snapshot.name))
     if job.extension != "xlsx":
         is_tsv = job.extension == "tsv"
         data = sheets.write_csv([header, *cells], "\t" if is_tsv else ",")
