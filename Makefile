@@ -30,6 +30,8 @@ lint: install
 	$(BIN)/lint-imports
 	$(BIN)/buf lint
 	PYTHONPATH=scripts $(BIN)/python -m codegen --check
+	$(BIN)/python scripts/check_docs.py --check
+	$(BIN)/python scripts/report_docs.py --check
 
 format: install
 	$(BIN)/ruff check --fix --exit-zero --quiet .
@@ -37,6 +39,11 @@ format: install
 
 protos: install
 	PYTHONPATH=scripts $(BIN)/python -m codegen
+
+.PHONY: docs
+docs: install
+	$(BIN)/python scripts/check_docs.py
+	$(BIN)/python scripts/report_docs.py
 
 .PHONY: bench
 bench: install

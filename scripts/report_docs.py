@@ -42,7 +42,7 @@ def main() -> None:
     if "--check" not in sys.argv:
         PAGE.write_text(current(text), encoding="utf-8", newline="\n")
     elif current(text) != text:
-        sys.exit("docs/reports.md is stale. Run: python scripts/report_docs.py")
+        sys.exit("docs/reports.md is stale. Run: make docs")
 
 
 if __name__ == "__main__":

@@ -26,7 +26,7 @@ def _seasons(percents: tuple[int, ...]) -> dict[str, int]:
 
 
 def _place(step: int) -> dict[str, float]:
-    return {"latitude_deg": round(29.72 + step * 0.0002, 4), "longitude_deg": round(-95.1 - step * 0.0003, 4)}
+    return {"latitude_deg": round(29.72 + step * 0.0002, 4), "longitude_deg": round(-95.1 - step * 0.0002, 4)}
 
 
 def _site(year: int) -> list[Model]:

@@ -1,0 +1,107 @@
+"""Hourly emissions. 2025 begins on a Wednesday and has 261 weekdays; 43.8 tons over 8,760 hours is 10 lb/hr."""
+
+import csv
+import io
+from datetime import date, datetime
+
+import openpyxl
+import pytest
+
+from airledger import types as t
+from airledger.errors import InvalidInputError, NotFoundError
+from support.calculator import redo
+from support.helpers import codes
+
+
+def boiler(tons=43.8, year=2025, source="B", **fields):
+    return [
+        t.Inventory(year=year, kind="active"),
+        t.Source(source_id=source, **fields),
+        t.Point(point_id="S"),
+        t.Emission(source_id=source, point_id="S", pollutant_id="NOX", reported_tons=tons),
+    ]
+
+
+@pytest.mark.parametrize(("year", "hours"), [(2025, 8760), (2024, 8784)])
+def test_with_no_schedule_every_hour_operates(local, year, hours):
+    result = local.unstored(boiler(year=year)).hourly()
+    assert result.series[0].lb_per_hr == pytest.approx([87600 / hours] * hours)
+    assert codes(result.findings) == ["HOURLY_NO_SCHEDULE"]
+
+
+def test_a_day_shift_on_weekdays(local):
+    inventory = local.unstored(boiler(10.44, schedule={"hours_per_day": 8, "days_per_week": 5, "weeks_per_year": 52}))
+    (friday_and_saturday,) = inventory.hourly(start=date(2025, 1, 3), end="2025-01-04").series
+    assert friday_and_saturday.lb_per_hr == pytest.approx([0] * 8 + [10] * 8 + [0] * 32)
+    assert redo(friday_and_saturday.trace) == 1
+    (night,) = inventory.hourly(start="2025-01-03T20", end=datetime(2025, 1, 4, 23), day_start_hour=22).series
+    assert night.lb_per_hr == pytest.approx([0] * 2 + [10] * 8 + [0] * 18)
+    assert inventory.hourly().series[0].period_tons == pytest.approx(10.44)
+
+
+def test_part_hours_and_idle_seasons_keep_the_annual_tons(local):
+    seasons = {"winter_pct": 0, "spring_pct": 50, "summer_pct": 50, "fall_pct": 0}
+    records = boiler(seasons=seasons, schedule={"hours_per_day": 7.5, "days_per_week": 5.5})
+    result = local.unstored(records).hourly(start="2025-03-01", end="2025-08-31")
+    assert (result.series[0].period_tons, result.findings) == (pytest.approx(43.8), [])
+
+
+def test_idle_weeks_give_the_operating_rate_and_a_warning(local):
+    records = boiler(10, schedule={"hours_per_day": 8, "days_per_week": 5, "weeks_per_year": 50})
+    result = local.unstored(records).hourly()
+    assert max(result.series[0].lb_per_hr) == pytest.approx(10)
+    assert codes(result.findings) == ["HOURLY_TOTAL"]
+
+
+def test_later_edits_cut_into_earlier_ones(ledger, site):
+    inventory = ledger.inventory(site, 2025)
+    inventory.write(boiler())
+
+    def edit(rate, start, end=None):
+        inventory.edit_hourly("B", "NOx", lb_per_hr=rate, start=f"2025-07-04T{start}", end=end and f"2025-07-04T{end}")
+
+    edit(0, "01", "06")
+    edit(25, "03")
+    edit(4, "01")
+    edit(None, "05")
+    (series,) = inventory.hourly(start="2025-07-04T00", end="2025-07-04T07").series
+    assert series.lb_per_hr == pytest.approx([10, 4, 0, 25, 0, 10, 0, 10])
+    assert series.edited == [1, 2, 3, 4, 6]
+
+
+def test_bad_requests_and_bad_edits(local, site):
+    inventory = local.inventory(site, 2025)
+    inventory.write([*boiler(), t.Emission(source_id="B", point_id="S", pollutant_id="CO", reported_tons=1)])
+    for start, end in (("2024-12-31", None), ("7/4/2025", None), ("2025-01-01T24", None), ("2025-02-02", "2025-02-01")):
+        with pytest.raises(InvalidInputError, match=start):
+            inventory.hourly(start=start, end=end)
+    with pytest.raises(NotFoundError, match="'X'"):
+        inventory.hourly("X")
+    with pytest.raises(InvalidInputError, match="2 series"):
+        inventory.edit_hourly("B", lb_per_hr=3, start="2025-01-01")
+    inventory.edit_hourly("B", lb_per_hr=0, start="2025-01-01")
+    key = {"source_id": "B", "point_id": "S", "pollutant_id": "CO"}
+    inventory.write([t.HourlyEdit(**key, first_hour="2025-01-01T05", lb_per_hr=1)])
+    result = inventory.hourly()
+    assert ([s.pollutant_id for s in result.series], codes(result.findings, "error")) == (["NOX"], ["HOURLY_BAD_EDIT"])
+    with pytest.raises(InvalidInputError, match="Nothing was exported"):
+        inventory.export("hourly")
+
+
+def test_the_export_keeps_text_as_text(local, site):
+    inventory = local.inventory(site, 2025)
+    inventory.write(boiler(source="=B1"))
+    options = {"start": "2025-12-31T23"}
+    _, row = csv.reader(io.StringIO(inventory.export("hourly", options=options).data.decode("utf-8-sig")))
+    assert row == [site, "'=B1", "S", "NOX", "", "2025-12-31", "23", "10", "no"]
+    sheet = openpyxl.load_workbook(io.BytesIO(inventory.export("hourly", "h.xlsx", options=options).data)).active
+    assert (sheet["B2"].value, sheet["B2"].data_type, sheet["H2"].value) == ("=B1", "s", 10)
+
+
+def test_the_command_line(cli, tmp_path):
+    (tmp_path / "plant.csv").write_text("site,year,source,pollutant,tons\nA,2025,B,NOx,43.8\n")
+    cli("import", "plant.csv")
+    assert cli("ozone", "A", 2025, "--json").json["rows"][0]["ozone_lb_per_day"] == pytest.approx(240)
+    cli("hourly", "edit", "A", 2025, "--source", "B", "--from", "2025-01-01T01", "--rate", 3)
+    cli("hourly", "export", "A", 2025, "--to", "2025-01-01T01", "-o", "hours.csv")
+    assert (tmp_path / "hours.csv").read_text(encoding="utf-8").endswith("2025-01-01,1,3,yes\n")
