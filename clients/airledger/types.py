@@ -3231,6 +3231,8 @@ class PermitLimit(Model):
     'Remarks for this year.'
     attributes: Mapping[str, str] = slot(default=None)
     'Agency data that has no field of its own, carried through unchanged.'
+    process_id: str = slot(default=None)
+    'It covers only this process of its one source.'
 
 
 class PiggingFigures(Model):
@@ -3439,6 +3441,8 @@ class PotentialRow(Model):
     'How it stands.'
     trace: Trace = slot(default=None)
     'The parts, and the limits that were applied, if asked for.'
+    is_category: bool = slot(default=None)
+    "It is a category's total, not one pollutant."
 
 
 class PrepareQuestionnaireResponse(Model):

@@ -124,7 +124,7 @@ def potential(
     if not output.as_json(result):
         cells = [
             (
-                r.key,
+                r.key if r.is_category else r.description,
                 *map(number, (r.actual_tons, r.capacity_tons, r.potential_tons)),
                 number(r.threshold_tons, 2),
                 _status(r.status),
@@ -148,6 +148,7 @@ def limit(
     throughput: Annotated[float | None, typer.Option(metavar="X", help="A limit on 12 months' throughput.")] = None,
     unit: Unit = "",
     source: Annotated[list[str] | None, typer.Option(metavar="ID", help="A source under it. By default, all.")] = None,
+    process: Annotated[str, typer.Option(metavar="ID", help="Only this process of the source.")] = "",
     point: Annotated[str, typer.Option(metavar="ID", help="Only what leaves by this point.")] = "",
     permit: Permit = "",
     reason: app.Reason = "",
@@ -164,6 +165,7 @@ def limit(
         permit_number=permit,
         source_id=first,
         group_source_ids=others,
+        process_id=process,
         point_id=point,
         pollutant_id=pollutant,
         allowable_tons=tons,

@@ -100,6 +100,9 @@ def plan(
     key = (process.source_id, process.process_id, request.point_id, pollutant_id or factor.pollutant_id)
     emission = picking.one_emission(snapshot, *key)
     if emission is None:
+        if any((e.source_id, e.process_id, e.pollutant_id) == (key[0], "", key[3]) for e in snapshot.records.emissions):
+            message = f"The source has {key[3]} with no process. Move or delete that first, or it would count twice."
+            raise InvalidInputError("EMISSION_WITHOUT_PROCESS", message, field="pollutant")
         emission = snapshot.records.emissions.add(
             source_id=key[0], process_id=key[1], point_id=key[2], pollutant_id=key[3]
         )

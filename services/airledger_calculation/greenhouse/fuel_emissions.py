@@ -1,6 +1,7 @@
 """Turns fuel uses into emissions with Tier 1 factors, and notices when the two have drifted apart."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 
 from airledger_api.inventory.v1 import emission_pb2, inventory_service_pb2
@@ -20,13 +21,18 @@ _MARK = "tier1-"
 _FIELDS = ("factor", "activity", "method", "biogenic_pct", "ignore_path_controls", "capture_pct", "control_pcts")
 
 
-def _existing(evaluation: Evaluation, use: FuelUse, gas: str) -> list[int]:
-    """Returns the emissions of a gas that may be from this fuel. A blank process matches any."""
-    return [
-        row
-        for row in evaluation.rows_matching(use.source_id, gas)
-        if (process := evaluation.items[row].process) == use.process_id or "" in (process, use.process_id)
-    ]
+class _Existing:
+    """The emissions of each source and pollutant."""
+
+    def __init__(self, evaluation: Evaluation) -> None:
+        self._rows: dict[tuple[str, str], list[tuple[int, str]]] = defaultdict(list)
+        for row, item in enumerate(evaluation.items):
+            self._rows[item.source, item.pollutant.pollutant_id].append((row, item.process))
+
+    def of(self, use: FuelUse, gas: str) -> list[int]:
+        """Returns the rows that may be from a fuel. A blank process matches any."""
+        rows = self._rows[use.source_id, gas]
+        return [row for row, process in rows if process == use.process_id or "" in (process, use.process_id)]
 
 
 def _emission(use: FuelUse, burn: tier1.Burn, gas: str) -> Emission:
@@ -68,12 +74,13 @@ def plan(snapshot: Snapshot, *, replace: bool) -> tuple[list[Finding], list[inve
         )
         for secret in (False, True)
     }
+    existing = _Existing(evaluation)
     for use in snapshot.records.fuel_uses:
         burn = tier1.burn_of(use, tables.fuels(year), snapshot)
         for gas in burn.kg_per_mmbtu:
             emission, others = (
                 _emission(use, burn, gas),
-                [evaluation.emissions[r] for r in _existing(evaluation, use, gas)],
+                [evaluation.emissions[r] for r in existing.of(use, gas)],
             )
             is_one = len(others) == 1 and others[0].process_id == use.process_id
             if others and not (is_one and (replace or is_tier1(others[0]))):
@@ -98,7 +105,9 @@ def _overlaps(evaluation: Evaluation) -> Iterator[Finding]:
 def out_of_step(evaluation: Evaluation) -> Iterator[Finding]:
     """Yields a finding for each fuel use that is wrong, lacks its emissions, or has changed since they were stored."""
     snapshot, fix = evaluation.snapshot, "Store the Tier 1 emissions again."
-    fuels = tables.fuels(snapshot.inventory.year)
+    if not snapshot.records.fuel_uses:
+        return
+    fuels, existing = tables.fuels(snapshot.inventory.year), _Existing(evaluation)
     yield from _overlaps(evaluation)
     for use in snapshot.records.fuel_uses if fuels.values else ():
         try:
@@ -107,7 +116,7 @@ def out_of_step(evaluation: Evaluation) -> Iterator[Finding]:
             found = failure.finding
             yield error("BAD_FUEL_USE", found.message, found.fix, resource=snapshot.name_of(use), field=found.field)
             continue
-        rows = {gas: _existing(evaluation, use, gas) for gas in burn.kg_per_mmbtu}
+        rows = {gas: existing.of(use, gas) for gas in burn.kg_per_mmbtu}
         if missing := [gas for gas in rows if not rows[gas]]:
             message = f"The inventory has no {' or '.join(missing)} from this fuel, so its totals leave that out."
             yield warning(

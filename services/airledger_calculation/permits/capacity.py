@@ -35,7 +35,7 @@ class Capacity:
         self._steps: dict[ProcessKey, TraceStep] = {}
         changes = {}
         for key, process in snapshot.processes.items():
-            if activity := self._activity(process, [limit for limit in throughput_limits if key[0] in limit.sources]):
+            if activity := self._activity(process, [limit for limit in throughput_limits if limit.covers(process)]):
                 changes[key] = activity
         self._scenario = scenario = scenarios.Scenario(evaluation, changes)
         self._positions = {row: position for position, row in enumerate(scenario.rows)}

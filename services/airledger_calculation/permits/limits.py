@@ -39,15 +39,23 @@ class Limit:
     def limit_id(self) -> str:
         return self.record.limit_id if self.record else ""
 
+    @property
+    def process_id(self) -> str:
+        return self.record.process_id if self.record else ""
+
     def parts(self, index: Parts) -> list[Part]:
-        return list(index.select(self.key, self.sources, self.point)) if self.key else []
+        parts = index.select(self.key, self.sources, self.point) if self.key else ()
+        return [part for part in parts if self.process_id in ("", index.evaluation.items[part.row].process)]
+
+    def covers(self, process: Process) -> bool:
+        return process.source_id in self.sources and self.process_id in ("", process.process_id)
 
     def processes(self, snapshot: Snapshot) -> list[Process]:
-        return [process for process in snapshot.records.processes if process.source_id in self.sources]
+        return [process for process in snapshot.records.processes if self.covers(process)]
 
     def describe(self, index: Parts) -> str:
         what = index.describe(self.key) if self.key else "Throughput"
-        sources = ", ".join(filter(None, self.sources))
+        sources = ", ".join(filter(None, (*self.sources, self.process_id and f"process {self.process_id}")))
         where = (f" from {sources}" if sources else "") + (f" at {self.point}" if self.point else "")
         return what + (where or " at the site")
 
@@ -132,6 +140,8 @@ def _fault(record: PermitLimit, sources: tuple[str, ...], snapshot: Snapshot) ->
         return f"There is no source {quoted(missing[0])}.", "Correct the limit's sources."
     if on_mass == record.HasField("allowable_throughput") or on_mass != bool(record.pollutant_id):
         return "It is not clear what is limited.", "Give a pollutant with tons or lb/hr, or else a throughput alone."
+    if record.process_id and len(sources) != 1:
+        return "A limit on a process needs exactly one source.", "Name that source alone."
     if not on_mass and (record.point_id or not sources):
         return "A limit on throughput needs a source, and can have no point.", "Name its sources."
     try:

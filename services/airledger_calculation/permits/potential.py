@@ -108,6 +108,7 @@ class Potential:
         trace.steps.add(label="Potential to emit", expression=terms, value=known(potential), unit="tons")
         row = api.PotentialRow(
             key=key.id,
+            is_category=key.is_category,
             description=self._index.describe(key),
             actual_tons=known(math.fsum(evaluation.tons[part.row] * part.weight for part in parts)),
             capacity_tons=known(math.fsum(tons[part.row] * part.weight for part in parts)),

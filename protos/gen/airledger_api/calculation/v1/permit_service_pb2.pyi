@@ -575,6 +575,7 @@ class PotentialRow(_message.Message):
     THRESHOLD_CITATION_FIELD_NUMBER: _builtins.int
     STATUS_FIELD_NUMBER: _builtins.int
     TRACE_FIELD_NUMBER: _builtins.int
+    IS_CATEGORY_FIELD_NUMBER: _builtins.int
     key: _builtins.str
     """The pollutant or category."""
     description: _builtins.str
@@ -593,6 +594,8 @@ class PotentialRow(_message.Message):
     """Where that comes from."""
     status: Global___MajorSourceStatus.ValueType
     """How it stands."""
+    is_category: _builtins.bool
+    """It is a category's total, not one pollutant."""
     @_builtins.property
     def trace(self) -> _trace_pb2.Trace:
         """The parts, and the limits that were applied, if asked for."""
@@ -610,10 +613,11 @@ class PotentialRow(_message.Message):
         threshold_citation: _builtins.str = ...,
         status: Global___MajorSourceStatus.ValueType = ...,
         trace: _trace_pb2.Trace | None = ...,
+        is_category: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_actual_tons", b"_actual_tons", "_capacity_tons", b"_capacity_tons", "_potential_tons", b"_potential_tons", "_threshold_tons", b"_threshold_tons", "actual_tons", b"actual_tons", "capacity_tons", b"capacity_tons", "potential_tons", b"potential_tons", "threshold_tons", b"threshold_tons", "trace", b"trace"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_actual_tons", b"_actual_tons", "_capacity_tons", b"_capacity_tons", "_potential_tons", b"_potential_tons", "_threshold_tons", b"_threshold_tons", "actual_tons", b"actual_tons", "capacity_tons", b"capacity_tons", "description", b"description", "key", b"key", "known_tons", b"known_tons", "potential_tons", b"potential_tons", "status", b"status", "threshold_citation", b"threshold_citation", "threshold_tons", b"threshold_tons", "trace", b"trace"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_actual_tons", b"_actual_tons", "_capacity_tons", b"_capacity_tons", "_potential_tons", b"_potential_tons", "_threshold_tons", b"_threshold_tons", "actual_tons", b"actual_tons", "capacity_tons", b"capacity_tons", "description", b"description", "is_category", b"is_category", "key", b"key", "known_tons", b"known_tons", "potential_tons", b"potential_tons", "status", b"status", "threshold_citation", b"threshold_citation", "threshold_tons", b"threshold_tons", "trace", b"trace"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__actual_tons: _TypeAlias = _typing.Literal["actual_tons"]  # noqa: Y015
     _WhichOneofArgType__actual_tons: _TypeAlias = _typing.Literal["_actual_tons", b"_actual_tons"]  # noqa: Y015

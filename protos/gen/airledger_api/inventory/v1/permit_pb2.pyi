@@ -63,6 +63,7 @@ class PermitLimit(_message.Message):
     NOT_ENFORCEABLE_FIELD_NUMBER: _builtins.int
     COMMENT_FIELD_NUMBER: _builtins.int
     ATTRIBUTES_FIELD_NUMBER: _builtins.int
+    PROCESS_ID_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The resource name."""
     etag: _builtins.str
@@ -93,6 +94,8 @@ class PermitLimit(_message.Message):
     """It is the site's own target, and does not lower potential to emit."""
     comment: _builtins.str
     """Remarks for this year."""
+    process_id: _builtins.str
+    """It covers only this process of its one source."""
     @_builtins.property
     def group_source_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Further sources under the same cap."""
@@ -120,10 +123,11 @@ class PermitLimit(_message.Message):
         not_enforceable: _builtins.bool = ...,
         comment: _builtins.str = ...,
         attributes: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        process_id: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_allowable_lb_per_hr", b"_allowable_lb_per_hr", "_allowable_throughput", b"_allowable_throughput", "_allowable_tons", b"_allowable_tons", "allowable_lb_per_hr", b"allowable_lb_per_hr", "allowable_throughput", b"allowable_throughput", "allowable_tons", b"allowable_tons"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_allowable_lb_per_hr", b"_allowable_lb_per_hr", "_allowable_throughput", b"_allowable_throughput", "_allowable_tons", b"_allowable_tons", "allowable_lb_per_hr", b"allowable_lb_per_hr", "allowable_throughput", b"allowable_throughput", "allowable_tons", b"allowable_tons", "attributes", b"attributes", "comment", b"comment", "description", b"description", "etag", b"etag", "group_source_ids", b"group_source_ids", "limit_id", b"limit_id", "name", b"name", "not_enforceable", b"not_enforceable", "permit_number", b"permit_number", "point_id", b"point_id", "pollutant_id", b"pollutant_id", "source_id", b"source_id", "throughput_unit", b"throughput_unit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_allowable_lb_per_hr", b"_allowable_lb_per_hr", "_allowable_throughput", b"_allowable_throughput", "_allowable_tons", b"_allowable_tons", "allowable_lb_per_hr", b"allowable_lb_per_hr", "allowable_throughput", b"allowable_throughput", "allowable_tons", b"allowable_tons", "attributes", b"attributes", "comment", b"comment", "description", b"description", "etag", b"etag", "group_source_ids", b"group_source_ids", "limit_id", b"limit_id", "name", b"name", "not_enforceable", b"not_enforceable", "permit_number", b"permit_number", "point_id", b"point_id", "pollutant_id", b"pollutant_id", "process_id", b"process_id", "source_id", b"source_id", "throughput_unit", b"throughput_unit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__allowable_lb_per_hr: _TypeAlias = _typing.Literal["allowable_lb_per_hr"]  # noqa: Y015
     _WhichOneofArgType__allowable_lb_per_hr: _TypeAlias = _typing.Literal["_allowable_lb_per_hr", b"_allowable_lb_per_hr"]  # noqa: Y015

@@ -926,55 +926,6 @@ def upgrade() -> None:
         op.f("ix_hourly_edits_link_source_id_parent"), "hourly_edits", ["link_source_id", "parent"], unique=False
     )
     op.create_table(
-        "permit_limits",
-        sa.Column("parent", NAME, nullable=False),
-        sa.Column("id", NAME, nullable=False),
-        sa.Column("limit_id", sa.Text(), nullable=True),
-        sa.Column("permit_number", sa.Text(), nullable=True),
-        sa.Column("description", sa.Text(), nullable=True),
-        sa.Column("source_id", sa.Text(), nullable=True),
-        sa.Column("group_source_ids", sa.Text(), nullable=True),
-        sa.Column("point_id", sa.Text(), nullable=True),
-        sa.Column("pollutant_id", sa.Text(), nullable=True),
-        sa.Column("allowable_tons", sa.Double(), nullable=True),
-        sa.Column("allowable_lb_per_hr", sa.Double(), nullable=True),
-        sa.Column("allowable_throughput", sa.Double(), nullable=True),
-        sa.Column("throughput_unit", sa.Text(), nullable=True),
-        sa.Column("not_enforceable", sa.Boolean(), nullable=True),
-        sa.Column("comment", sa.Text(), nullable=True),
-        sa.Column("attributes", sa.Text(), nullable=True),
-        sa.Column("link_source_id", NAME, nullable=True),
-        sa.Column("link_point_id", NAME, nullable=True),
-        sa.ForeignKeyConstraint(
-            ["parent", "link_point_id"],
-            ["points.parent", "points.id"],
-            name=op.f("fk_permit_limits_parent_link_point_id"),
-            initially="DEFERRED",
-            deferrable=True,
-        ),
-        sa.ForeignKeyConstraint(
-            ["parent", "link_source_id"],
-            ["sources.parent", "sources.id"],
-            name=op.f("fk_permit_limits_parent_link_source_id"),
-            initially="DEFERRED",
-            deferrable=True,
-        ),
-        sa.ForeignKeyConstraint(
-            ["parent"],
-            ["inventories.name"],
-            name=op.f("fk_permit_limits_parent"),
-            initially="DEFERRED",
-            deferrable=True,
-        ),
-        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_permit_limits")),
-    )
-    op.create_index(
-        op.f("ix_permit_limits_link_point_id_parent"), "permit_limits", ["link_point_id", "parent"], unique=False
-    )
-    op.create_index(
-        op.f("ix_permit_limits_link_source_id_parent"), "permit_limits", ["link_source_id", "parent"], unique=False
-    )
-    op.create_table(
         "pigging_rows",
         sa.Column("parent", NAME, nullable=False),
         sa.Column("id", NAME, nullable=False),
@@ -1500,6 +1451,67 @@ def upgrade() -> None:
     op.create_index(op.f("ix_paths_link_point_id_parent"), "paths", ["link_point_id", "parent"], unique=False)
     op.create_index(op.f("ix_paths_link_process_id_parent"), "paths", ["link_process_id", "parent"], unique=False)
     op.create_index(op.f("ix_paths_link_source_id_parent"), "paths", ["link_source_id", "parent"], unique=False)
+    op.create_table(
+        "permit_limits",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("limit_id", sa.Text(), nullable=True),
+        sa.Column("permit_number", sa.Text(), nullable=True),
+        sa.Column("description", sa.Text(), nullable=True),
+        sa.Column("source_id", sa.Text(), nullable=True),
+        sa.Column("group_source_ids", sa.Text(), nullable=True),
+        sa.Column("point_id", sa.Text(), nullable=True),
+        sa.Column("pollutant_id", sa.Text(), nullable=True),
+        sa.Column("allowable_tons", sa.Double(), nullable=True),
+        sa.Column("allowable_lb_per_hr", sa.Double(), nullable=True),
+        sa.Column("allowable_throughput", sa.Double(), nullable=True),
+        sa.Column("throughput_unit", sa.Text(), nullable=True),
+        sa.Column("not_enforceable", sa.Boolean(), nullable=True),
+        sa.Column("comment", sa.Text(), nullable=True),
+        sa.Column("attributes", sa.Text(), nullable=True),
+        sa.Column("process_id", sa.Text(), nullable=True),
+        sa.Column("link_source_id", NAME, nullable=True),
+        sa.Column("link_process_id", NAME, nullable=True),
+        sa.Column("link_point_id", NAME, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_point_id"],
+            ["points.parent", "points.id"],
+            name=op.f("fk_permit_limits_parent_link_point_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_process_id"],
+            ["processes.parent", "processes.id"],
+            name=op.f("fk_permit_limits_parent_link_process_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_source_id"],
+            ["sources.parent", "sources.id"],
+            name=op.f("fk_permit_limits_parent_link_source_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent"],
+            ["inventories.name"],
+            name=op.f("fk_permit_limits_parent"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_permit_limits")),
+    )
+    op.create_index(
+        op.f("ix_permit_limits_link_point_id_parent"), "permit_limits", ["link_point_id", "parent"], unique=False
+    )
+    op.create_index(
+        op.f("ix_permit_limits_link_process_id_parent"), "permit_limits", ["link_process_id", "parent"], unique=False
+    )
+    op.create_index(
+        op.f("ix_permit_limits_link_source_id_parent"), "permit_limits", ["link_source_id", "parent"], unique=False
+    )
     op.create_table(
         "process_capacities",
         sa.Column("parent", NAME, nullable=False),
