@@ -3428,7 +3428,7 @@ class PotentialRow(Model):
     actual_tons: float | None = slot(default=None)
     'Routine tons in the year.'
     capacity_tons: float | None = slot(default=None)
-    'Tons a year at capacity, before limits on emissions.'
+    'Tons a year at capacity, after enforceable controls and limits on hours and throughput, and before limits on emissions.'
     potential_tons: float | None = slot(default=None)
     'Tons a year after enforceable limits. Unset if any part is unknown.'
     known_tons: float = slot(default=None)
@@ -3443,6 +3443,8 @@ class PotentialRow(Model):
     'The parts, and the limits that were applied, if asked for.'
     is_category: bool = slot(default=None)
     "It is a category's total, not one pollutant."
+    unrestricted_tons: float | None = slot(default=None)
+    'Tons a year at capacity with no limit and no control.'
 
 
 class PrepareQuestionnaireResponse(Model):

@@ -136,10 +136,10 @@ def test_monthly_table_across_stored_years(ledger, site):
 
 def test_bad_monthly_rows_are_all_named(local, site):
     local.inventory(site, 2025).write(boiler(2025, 100)[1:])
-    rows = ("2025-13,B,1", "2025-01,X,1", "2025-02,B,", "2025-03,B,1", "3/31/2025,B,2", "2023-01,B,1")
+    rows = ("2025-13,B,1", "2025-01,X,1", "2025-02,B,", "2025-03,B,1", "3/31/2025,B,2", "2023-01,B,1", "junk 2025,B,1")
     with pytest.raises(InvalidInputError) as refusal:
         local.import_file(csv_file("month,source,throughput", *rows), site=site)
-    assert [finding.location.row for finding in refusal.value.findings] == [2, 3, 4, 6, 7]
+    assert [finding.location.row for finding in refusal.value.findings] == [2, 3, 4, 6, 7, 8]
 
 
 def test_reported_totals_are_shared_out_and_measured_months_go_first(local):
@@ -167,7 +167,8 @@ def test_a_month_has_its_own_sulfur(local):
     ("capacity", "more", "expected"),
     [
         ({}, [], (438, "major")),
-        ({"controls_enforceable": True}, [], (87.6, "below")),
+        ({"controls_enforceable": True}, [], (87.6, "below_by_limits")),
+        ({"hours_per_year": 1000}, [], (50, "below_by_limits")),
         ({"hours_per_year": 2000}, [], (100, "major")),
         ({"annual_throughput": 1000}, [], (50, "below")),
         ({}, [types.PermitLimit(limit_id="1", pollutant_id="NOX", allowable_tons=99)], (99, "below_by_limits")),
@@ -180,7 +181,7 @@ def test_a_month_has_its_own_sulfur(local):
         (
             {},
             [types.PermitLimit(limit_id="1", source_id="B", allowable_throughput=800, throughput_unit="MMscf")],
-            (40, "below"),
+            (40, "below_by_limits"),
         ),
         ({"controls_enforceable": True}, [types.MajorSourceThreshold(pollutant_id="NOx", tons=25)], (87.6, "major")),
         ({"controls_enforceable": True}, [emission("NOX", 1)], (None, "unknown")),
@@ -193,7 +194,7 @@ def test_potential_to_emit(local, capacity, more, expected):
     records = [*boiler(2025, 100, throughput=500, control_pcts=[80]), design, *more]
     (row,) = local.unstored(records).potential_to_emit(include_trace=True).rows
     assert (row.potential_tons, row.status) == (pytest.approx(expected[0]), expected[1])
-    assert row.trace.steps[-1].value == row.potential_tons
+    assert row.trace.steps[-2].value == row.potential_tons
 
 
 def test_design_capacity_and_a_given_threshold(ledger):
@@ -209,6 +210,68 @@ def test_design_capacity_and_a_given_threshold(ledger):
     assert [(r.key, round(r.potential_tons, 9), r.status) for r in rows] == [
         *(("VOC", 24, "major"), ("HAP", 12, "below"), ("HEXANE", 12, "major"))
     ]
+
+
+def dual_fuel(*more):
+    """A 10 MMBtu/hr boiler: 87,600 MMBtu a year, at 0.1 lb of NOx on gas and 0.2 on oil."""
+    records = [types.Source(source_id="B", combustion={"design_capacity_mmbtu_per_hr": 10}), *more]
+    for fuel, factor in (("gas", 0.1), ("oil", 0.2)):
+        key = {"source_id": "B", "process_id": fuel}
+        records.append(types.Process(**key, activity={"throughput": 10, "throughput_unit": "MMBtu"}))
+        records.append(types.Emission(**key, pollutant_id="NOX", factor={"value": factor, "unit": "lb/MMBtu"}))
+    return records
+
+
+@pytest.mark.parametrize(
+    ("limit", "expected"),
+    [
+        (None, 87_600 * 0.2 / 2000),
+        ({"process_id": "oil", "allowable_throughput": 20_000}, (20_000 * 0.2 + 67_600 * 0.1) / 2000),
+        ({"allowable_throughput": 20_000}, 20_000 * 0.2 / 2000),
+        ({"process_id": "oil", "pollutant_id": "NOX", "allowable_tons": 1}, 1 + 87_600 * 0.1 / 2000),
+    ],
+)
+def test_fuels_share_one_capacity(local, limit, expected):
+    limits = [types.PermitLimit(limit_id="1", source_id="B", throughput_unit="MMBtu", **limit)] if limit else []
+    (row,) = local.unstored(dual_fuel(*limits)).potential_to_emit().rows
+    assert (row.potential_tons, row.unrestricted_tons) == pytest.approx((expected, 8.76))
+
+
+def test_a_limit_on_a_total_holds_its_species(local):
+    key = {"source_id": "B", "process_id": "1"}
+    records = [
+        types.Process(**key, activity={"throughput": 876, "throughput_unit": "ton"}),
+        types.ProcessCapacity(**key, hourly_throughput=1),
+        types.Emission(**key, pollutant_id="VOC", reported_tons=12, allowable_tons=40),
+        types.Emission(**key, pollutant_id="hexane", speciation={"total_pollutant_id": "VOC", "weight_pct": 20}),
+        types.Emission(**key, pollutant_id="toluene", speciation={"total_pollutant_id": "VOC", "weight_pct": 5}),
+    ]
+    rows = local.unstored(records).potential_to_emit().rows
+    assert {r.key: r.potential_tons for r in rows} == pytest.approx({"VOC": 40, "HAP": 10, "HEXANE": 8, "TOLUENE": 2})
+    assert [r.status for r in rows] == ["below_by_limits"] * 3 + ["below"]
+
+
+@pytest.mark.parametrize(("control", "enforceable", "expected"), [(90, False, 200), (90, True, 20), (100, False, None)])
+def test_a_measured_total_does_not_bring_its_control_along(local, control, enforceable, expected):
+    key = {"source_id": "B", "process_id": "1"}
+    records = [
+        types.Process(**key, activity={"throughput": 4380, "throughput_unit": "ton"}),
+        types.ProcessCapacity(**key, hourly_throughput=1, controls_enforceable=enforceable),
+        types.Emission(**key, pollutant_id="NOX", reported_tons=10, control_pcts=[control]),
+    ]
+    assert local.unstored(records).potential_to_emit(include_trace=True).rows[0].potential_tons == pytest.approx(
+        expected
+    )
+
+
+def test_a_new_source_has_its_earlier_months_in_this_inventory(local):
+    previous = local.unstored(
+        [r.replace(source_id="Old") for r in boiler(2024, 100, [1] * 12)[1:]] + [types.Inventory(year=2024)]
+    )
+    idle = boiler(2024, 100, [0] * 12)[4:]
+    result = local.unstored([*boiler(2025, 100, [40], allowable_tons=5), *idle]).rolling_totals(previous=previous)
+    assert (result.limits[0].months[0].total.actual, codes(result.findings)) == (2, ["EARLIER_MONTHS_TWICE"])
+    assert result.categories[0].months[0].total.actual == pytest.approx(2 + 11 * 0.05)
 
 
 def test_command_line(cli, tmp_path):

@@ -1,6 +1,7 @@
 """permits."""
 
 from collections.abc import Sequence
+from operator import attrgetter
 from typing import Annotated, Any
 
 import typer
@@ -37,6 +38,12 @@ def _status(status: str | None) -> str:
     return "EXCEEDED" if status == "exceeded" else (status or "").replace("_", " ")
 
 
+def _repeats(row: "airledger.types.PermitComplianceRow", single: "airledger.types.PermitComplianceRow | None") -> bool:
+    """Says whether a category's row only repeats that of its one pollutant."""
+    terms = attrgetter("long_term", "short_term", "uncovered_tons")
+    return row.is_category and single is not None and terms(row) == terms(single)
+
+
 def _write(site: str, year: int, record: Any, reason: str, *, dry_run: bool) -> None:
     inventory = ledger().inventory(site, year)
     inventory.read("inventories")  # writing would create an inventory that was only mistyped
@@ -59,19 +66,26 @@ def status(
     inventory = ledger().inventory(site, year, kind)
     result = inventory.permit_compliance(permit, permitted_only=not everything, include_trace=trace)
     if not output.as_json(result):
+        singles = {(row.point_id, row.key): row for row in result.points if not row.is_category}
+        points = [row for row in result.points if not _repeats(row, singles.get((row.point_id, row.key)))]
         rows = [
-            *((row.point_id or "(no point)", row.key + " total" * row.is_category, row) for row in result.points),
+            *((row.point_id or "(no point)", row.key + " total" * row.is_category, row) for row in points),
             *(("All points", f"{row.key} total", row) for row in result.categories),
             *((row.limit_id, row.description, row) for row in result.limits),
         ]
         cells = [
-            (where, what, term.unit, *map(number, (term.actual, term.allowable, term.headroom)), _status(term.status))
+            (
+                *(where, what, term.unit, *map(number, (term.actual, term.allowable, term.headroom))),
+                _status(term.status),
+                number(row.uncovered_tons) if term.unit == "tons" and row.uncovered_tons else "",
+            )
             for where, what, row in rows
             for term in (row.long_term, row.short_term)
             if term.status or (everything and term.unit == "tons")
         ]
         if cells:
-            output.table(["Point or limit", "What", "Unit", ">Actual", ">Allowable", ">Headroom", "Status"], cells)
+            amounts = [">Actual", ">Allowable", ">Headroom"]
+            output.table(["Point or limit", "What", "Unit", *amounts, "Status", ">Not covered"], cells)
         _traces([(f"{where}: {what}", row.trace) for where, what, row in rows])
         output.say(f"Limits exceeded: {result.exceeded_count:,}.")
     raise _finish(result.findings)
@@ -125,13 +139,13 @@ def potential(
         cells = [
             (
                 r.key if r.is_category else r.description,
-                *map(number, (r.actual_tons, r.capacity_tons, r.potential_tons)),
+                *map(number, (r.actual_tons, r.unrestricted_tons, r.potential_tons)),
                 number(r.threshold_tons, 2),
                 _status(r.status),
             )
             for r in result.rows
         ]
-        output.table(["Pollutant", ">Actual (tons)", ">At capacity", ">Potential", ">Threshold", "Status"], cells)
+        output.table(["Pollutant", ">Actual (tons)", ">Unrestricted", ">Potential", ">Threshold", "Status"], cells)
         _traces([(airledger.display.describe_name(e.name), e.trace) for e in result.emissions])
         _traces([(row.description, row.trace) for row in result.rows])
     raise _finish(result.findings)

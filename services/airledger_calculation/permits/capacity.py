@@ -1,7 +1,11 @@
 """Each emission's tons a year at its process's capacity."""
 
 import math
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from copy import deepcopy
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +14,7 @@ from airledger_api.inventory.v1.permit_pb2 import ProcessCapacity
 from airledger_api.inventory.v1.process_pb2 import ActivityData, Process
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_api.type.v1.trace_pb2 import Trace, TraceStep
+from airledger_calculation.batches import known
 from airledger_calculation.evaluation import Evaluation
 from airledger_calculation.permits import scenarios
 from airledger_calculation.permits.limits import Limit
@@ -26,38 +31,91 @@ _GONE = (
 )
 
 
-class Capacity:
-    """`tons` has a row for each emission. NaN is unknown."""
+@dataclass(frozen=True)
+class Pool:
+    """A throughput that several processes share, such as the firing rate of a boiler with two fuels."""
 
-    def __init__(self, evaluation: Evaluation, throughput_limits: list[Limit]) -> None:
+    description: str
+    allowed: float
+    amounts: Mapping[ProcessKey, float]
+    """The most that each process could take of it."""
+
+    def worst_case(self, tons: Mapping[ProcessKey, float]) -> list[tuple[float, float]]:
+        """Given each process's tons at its own most, fills the pool dirtiest first. Returns tons and fractions used."""
+        left, used = self.allowed, []
+        for key in sorted(tons, key=lambda key: tons[key] / self.amounts[key], reverse=True):
+            taken = min(left, self.amounts[key])
+            used.append((tons[key], taken / self.amounts[key]))
+            left -= taken
+        return used
+
+
+class Capacity:
+    """`tons` has a row for each emission. NaN is unknown.
+
+    With `throughput_limits` of None nothing that a permit sets counts: no limit on hours, and no control.
+    """
+
+    def __init__(self, evaluation: Evaluation, throughput_limits: list[Limit] | None) -> None:
         self._evaluation, snapshot = evaluation, evaluation.snapshot
-        self._given = {(c.source_id, c.process_id): c for c in snapshot.records.process_capacities}
+        self._given = {(c.source_id, c.process_id): deepcopy(c) for c in snapshot.records.process_capacities}
+        for given in self._given.values() if throughput_limits is None else ():
+            given.ClearField("hours_per_year")
+            given.ClearField("controls_enforceable")
+        self._limits = throughput_limits or []
         self._steps: dict[ProcessKey, TraceStep] = {}
-        changes = {}
-        for key, process in snapshot.processes.items():
-            if activity := self._activity(process, [limit for limit in throughput_limits if limit.covers(process)]):
-                changes[key] = activity
-        self._scenario = scenario = scenarios.Scenario(evaluation, changes)
+        self._changes = {key: a for key, process in snapshot.processes.items() if (a := self._activity(process))}
+        self._scenario = scenario = scenarios.Scenario(evaluation, self._changes)
         self._positions = {row: position for position, row in enumerate(scenario.rows)}
         estimates, after = scenario.evaluation.estimates, scenario.spread(scenario.evaluation.tons)
         before = scenario.spread(estimates.uncontrolled_tons)
-        enforceable = [
-            self._given.get((i.source, i.process), ProcessCapacity()).controls_enforceable for i in evaluation.items
-        ]
-        self._uncontrolled = ~np.array(enforceable, bool) & (before > after)
-        self._uncontrolled &= scenario.spread(estimates.overall_control_pct) != 0
-        self._net = (
-            ~np.array(enforceable, bool) & evaluation.lines.is_net_of_control & np.isnan(before) & ~np.isnan(after)
+        optional = ~np.array(
+            [self._given.get((i.source, i.process), ProcessCapacity()).controls_enforceable for i in evaluation.items],
+            bool,
         )
+        only_after = optional & np.isnan(before) & ~np.isnan(after)
+        self._net = only_after & evaluation.lines.is_net_of_control
+        self._abated_pct = {
+            row: pct for row in np.flatnonzero(only_after).tolist() if (pct := evaluation.route(row).abated_pct)
+        }
+        """The efficiency behind each total that is known only after control."""
+        self._uncontrolled = optional & (before > after) & (scenario.spread(estimates.overall_control_pct) != 0)
+        for row, pct in self._abated_pct.items():
+            before[row], self._uncontrolled[row] = after[row] / (1 - pct / 100) if pct < 100 else math.nan, True
         self._gone = np.array([self._is_gone(item.source, item.process) for item in evaluation.items], bool)
         self.tons = np.where(self._gone, 0, np.where(self._uncontrolled, before, after))
+
+    def _pool(self, description: str, allowed: float, unit: str, keys: Iterable[ProcessKey]) -> Pool:
+        processes = self._evaluation.snapshot.processes
+        amounts = {
+            key: scenarios.amount_in(scenarios.laid_over(processes[key].activity, self._changes[key]), unit)
+            for key in keys
+        }
+        return Pool(description, allowed, {key: amount for key, amount in amounts.items() if amount > 0})
+
+    @cached_property
+    def pools(self) -> list[Pool]:
+        """The design capacities and the throughput limits that more than one process draws on."""
+        snapshot, by_design = self._evaluation.snapshot, defaultdict(list)
+        for key in self._changes:
+            if not self._given.get(key, ProcessCapacity()).HasField("hourly_throughput"):
+                by_design[key[0]].append(key)
+        pools = [
+            self._pool(f"the design capacity of {source_id}", rate * HOURS_PER_YEAR, "MMBtu", by_design[source_id])
+            for source_id, source in snapshot.sources.items()
+            if (rate := source.combustion.design_capacity_mmbtu_per_hr)
+        ]
+        for limit in self._limits:
+            keys = [(process.source_id, process.process_id) for process in limit.processes(snapshot)]
+            pools.append(self._pool(f"the limit {limit.limit_id}", limit.long_term, limit.unit, keys))
+        return [pool for pool in pools if len(pool.amounts) > 1]
 
     def _is_gone(self, source_id: str, process_id: str) -> bool:
         snapshot = self._evaluation.snapshot
         owners = (snapshot.sources.get(source_id), snapshot.processes.get((source_id, process_id)))
         return any(owner is not None and owner.status in _GONE for owner in owners)
 
-    def _activity(self, process: Process, limits: list[Limit]) -> ActivityData | None:
+    def _activity(self, process: Process) -> ActivityData | None:
         """Returns the least of the throughputs that design and enforceable limits allow."""
         key, source = (process.source_id, process.process_id), self._evaluation.snapshot.sources.get(process.source_id)
         given = self._given.get(key, ProcessCapacity())
@@ -75,7 +133,9 @@ class Capacity:
         if given.HasField("annual_throughput"):
             steps.append(TraceStep(value=given.annual_throughput, unit=unit, note="The process's annual capacity."))
         steps += [
-            TraceStep(value=limit.long_term, unit=limit.unit, note=f"The limit {limit.limit_id}.") for limit in limits
+            TraceStep(value=limit.long_term, unit=limit.unit, note=f"The limit {limit.limit_id}.")
+            for limit in self._limits
+            if limit.covers(process)
         ]
         if not steps:
             return None
@@ -104,12 +164,18 @@ class Capacity:
         trace.steps.extend(self._scenario.evaluation.trace(self._positions[row]).steps)
         if self._uncontrolled[row]:
             note = "Before control, as its controls are not marked as enforceable."
-            trace.steps.add(label="At capacity", value=self.tons[row], unit="tons", note=note)
+            pct, after = self._abated_pct.get(row), self._scenario.evaluation.tons[self._positions[row]]
+            arithmetic = f"{show(after)} ÷ (1 - {show(pct)} ÷ 100)" if pct and pct < 100 else ""
+            trace.steps.add(
+                label="At capacity", expression=arithmetic, value=known(self.tons[row]), unit="tons", note=note
+            )
         return trace
 
     def why_unknown(self, row: int) -> str:
         if row not in self._positions:
             return "Give its process a capacity, or the emission an allowable."
+        if row in self._abated_pct:
+            return "Its control removes 100%, and is not marked as enforceable. Give its uncontrolled tons."
         causes = [finding.message for finding in self._scenario.evaluation.findings.get(self._positions[row], ())]
         if scenarios.is_fixed(self._evaluation.emissions[row]):
             causes = [

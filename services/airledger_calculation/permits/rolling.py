@@ -40,14 +40,19 @@ class Rolling:
         if not year or (previous and previous.snapshot.inventory.year != year - 1):
             message = "Rolling totals need an inventory with a year; any previous one must be of the year before it."
             raise InvalidInputError("BAD_YEAR", message, field="previous" if year else "subject")
-        self._now, self._before = Months(evaluation, year), Months(previous or evaluation, year - 1)
-        if not self._before.last:
-            self._before = Months(evaluation, year - 1)
+        self._now, self._stand_in = Months(evaluation, year), Months(evaluation, year - 1)
+        own = Months(previous, year - 1) if previous else self._stand_in
+        self._before = own if own.last else self._stand_in
         self._labels = [f"{y}-{month:02}" for y in (year - 1, year) for month in MONTHS]
         self._include_trace = include_trace
 
+    def _earlier(self, limit: Limit) -> Months:
+        """Returns the year before. For what its inventory lacks, such as a new source, this one's records stand in."""
+        covered = limit.parts(self._before.index) if limit.key else limit.processes(self._before.evaluation.snapshot)
+        return self._before if covered else self._stand_in
+
     def series(self, limit: Limit) -> api.RollingSeries:
-        figures = self._before.under(limit) + self._now.under(limit)
+        figures = self._earlier(limit).under(limit) + self._now.under(limit)
         amounts = [math.fsum(month) for month in figures]
         series = api.RollingSeries(
             limit_id=limit.limit_id,
@@ -74,7 +79,7 @@ class Rolling:
 
     def _lacking(self, limit: Limit) -> str:
         """Names the first month and emission that leave a limit's totals unknown."""
-        for months, span in ((self._before, MONTHS[1:]), (self._now, range(1, self._now.last + 1))):
+        for months, span in ((self._earlier(limit), MONTHS[1:]), (self._now, range(1, self._now.last + 1))):
             figures, parts = months.under(limit), limit.parts(months.index)
             for month in span:
                 for position, figure in enumerate(figures[month - 1]):
@@ -114,6 +119,12 @@ class Rolling:
             findings.append(
                 info("EARLIER_MONTHS_ASSUMED", message, "To use that year's own, put them in its inventory.")
             )
+        elif self._stand_in.last:
+            message = (
+                f"Both inventories have months of {before.year}. Those in its own inventory were used, "
+                "except for limits on what it lacks."
+            )
+            findings.append(warning("EARLIER_MONTHS_TWICE", message, "Check that they agree."))
         found = [
             *limits.on_record(index, findings, permit_number),
             *limits.distinct(index, limits.on_emissions(index, permit_number)),

@@ -38,7 +38,7 @@ LAYOUT = Layout(
 )
 _SIGNS = Layout("monthly", [Column("month"), Column("source")])
 _LINES = Layout("lines", [Column("factor"), Column("factor_unit")], least_headings=1)
-_NAMES = {name.lower(): number for number, name in enumerate(calendar.month_abbr) if name}
+_NAMES = {name[:end].lower(): number for number, name in enumerate(calendar.month_name) for end in range(3, 10)}
 _SPELLINGS = [
     re.compile(pattern, re.ASCII)
     for pattern in (
@@ -63,7 +63,7 @@ def _month(cell: str, order: str) -> tuple[int | None, int]:
     if match is None:
         day = dates.parse(cell, order)
         return day.year, day.month
-    month = int(match["month"]) if match["month"].isdigit() else _NAMES.get(match["month"][:3], 0)
+    month = int(match["month"]) if match["month"].isdigit() else _NAMES.get(match["month"], 0)
     if not 1 <= month <= 12:
         raise dates.DateError("BAD_DATE", f"{quoted(cell)} is not a month.", "Write it as 2025-03, or from 1 to 12.")
     return int(match["year"].rjust(4, "_").replace("__", "20")) if match["year"] else None, month

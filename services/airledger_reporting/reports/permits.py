@@ -169,7 +169,7 @@ def _potential(context: Context) -> Iterator[Block]:
         Row(
             [
                 row.description,
-                *(optional(row, field) for field in ("actual_tons", "capacity_tons", "potential_tons")),
+                *(optional(row, field) for field in ("actual_tons", "unrestricted_tons", "potential_tons")),
                 entered(row, "threshold_tons"),
                 _MAJOR.get(row.status, ""),
                 row.threshold_citation,
@@ -179,11 +179,13 @@ def _potential(context: Context) -> Iterator[Block]:
         for row in result.rows
         if row.HasField("threshold_tons") or row.description not in tested
     ]
-    amounts = [Column(f"{name} (tons/yr)", TONS_PLACES) for name in ("Actual", "At capacity", "Potential")]
+    amounts = [Column(f"{name} (tons/yr)", TONS_PLACES) for name in ("Actual", "Unrestricted", "Potential")]
     columns = [Column("Pollutant"), *amounts, Column("Threshold (tons/yr)", numeric=True), Column("Status")]
     yield Table([*columns, Column("Threshold from")], rows, if_empty="The inventory has no emissions.")
     if rows:
-        yield Paragraph("The potential is the amount at capacity, after enforceable limits.", is_note=True)
+        yield Paragraph(
+            "Unrestricted is at capacity, with no limit or control. Potential is after enforceable ones.", is_note=True
+        )
         yield sections.OVERLAP_NOTE
     yield from sections.remarks(redaction.public_findings(result.findings, safe.findings))
 

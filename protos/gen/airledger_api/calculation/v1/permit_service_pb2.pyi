@@ -66,7 +66,9 @@ class _MajorSourceStatusEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Maj
     MAJOR_SOURCE_STATUS_BELOW: _MajorSourceStatus.ValueType  # 1
     """It is below the threshold."""
     MAJOR_SOURCE_STATUS_BELOW_BY_LIMITS: _MajorSourceStatus.ValueType  # 2
-    """Permit limits hold it below the threshold: without them it is not, or is unknown."""
+    """Permit limits or required controls hold it below the threshold: without them it is not, or is
+    unknown.
+    """
     MAJOR_SOURCE_STATUS_MAJOR: _MajorSourceStatus.ValueType  # 3
     """It is at or above the threshold, or its known part already is."""
     MAJOR_SOURCE_STATUS_UNKNOWN: _MajorSourceStatus.ValueType  # 4
@@ -80,7 +82,9 @@ MAJOR_SOURCE_STATUS_UNSPECIFIED: MajorSourceStatus.ValueType  # 0
 MAJOR_SOURCE_STATUS_BELOW: MajorSourceStatus.ValueType  # 1
 """It is below the threshold."""
 MAJOR_SOURCE_STATUS_BELOW_BY_LIMITS: MajorSourceStatus.ValueType  # 2
-"""Permit limits hold it below the threshold: without them it is not, or is unknown."""
+"""Permit limits or required controls hold it below the threshold: without them it is not, or is
+unknown.
+"""
 MAJOR_SOURCE_STATUS_MAJOR: MajorSourceStatus.ValueType  # 3
 """It is at or above the threshold, or its known part already is."""
 MAJOR_SOURCE_STATUS_UNKNOWN: MajorSourceStatus.ValueType  # 4
@@ -576,6 +580,7 @@ class PotentialRow(_message.Message):
     STATUS_FIELD_NUMBER: _builtins.int
     TRACE_FIELD_NUMBER: _builtins.int
     IS_CATEGORY_FIELD_NUMBER: _builtins.int
+    UNRESTRICTED_TONS_FIELD_NUMBER: _builtins.int
     key: _builtins.str
     """The pollutant or category."""
     description: _builtins.str
@@ -583,7 +588,9 @@ class PotentialRow(_message.Message):
     actual_tons: _builtins.float
     """Routine tons in the year."""
     capacity_tons: _builtins.float
-    """Tons a year at capacity, before limits on emissions."""
+    """Tons a year at capacity, after enforceable controls and limits on hours and throughput, and
+    before limits on emissions.
+    """
     potential_tons: _builtins.float
     """Tons a year after enforceable limits. Unset if any part is unknown."""
     known_tons: _builtins.float
@@ -596,6 +603,8 @@ class PotentialRow(_message.Message):
     """How it stands."""
     is_category: _builtins.bool
     """It is a category's total, not one pollutant."""
+    unrestricted_tons: _builtins.float
+    """Tons a year at capacity with no limit and no control."""
     @_builtins.property
     def trace(self) -> _trace_pb2.Trace:
         """The parts, and the limits that were applied, if asked for."""
@@ -614,10 +623,11 @@ class PotentialRow(_message.Message):
         status: Global___MajorSourceStatus.ValueType = ...,
         trace: _trace_pb2.Trace | None = ...,
         is_category: _builtins.bool = ...,
+        unrestricted_tons: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_actual_tons", b"_actual_tons", "_capacity_tons", b"_capacity_tons", "_potential_tons", b"_potential_tons", "_threshold_tons", b"_threshold_tons", "actual_tons", b"actual_tons", "capacity_tons", b"capacity_tons", "potential_tons", b"potential_tons", "threshold_tons", b"threshold_tons", "trace", b"trace"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_actual_tons", b"_actual_tons", "_capacity_tons", b"_capacity_tons", "_potential_tons", b"_potential_tons", "_threshold_tons", b"_threshold_tons", "_unrestricted_tons", b"_unrestricted_tons", "actual_tons", b"actual_tons", "capacity_tons", b"capacity_tons", "potential_tons", b"potential_tons", "threshold_tons", b"threshold_tons", "trace", b"trace", "unrestricted_tons", b"unrestricted_tons"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_actual_tons", b"_actual_tons", "_capacity_tons", b"_capacity_tons", "_potential_tons", b"_potential_tons", "_threshold_tons", b"_threshold_tons", "actual_tons", b"actual_tons", "capacity_tons", b"capacity_tons", "description", b"description", "is_category", b"is_category", "key", b"key", "known_tons", b"known_tons", "potential_tons", b"potential_tons", "status", b"status", "threshold_citation", b"threshold_citation", "threshold_tons", b"threshold_tons", "trace", b"trace"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_actual_tons", b"_actual_tons", "_capacity_tons", b"_capacity_tons", "_potential_tons", b"_potential_tons", "_threshold_tons", b"_threshold_tons", "_unrestricted_tons", b"_unrestricted_tons", "actual_tons", b"actual_tons", "capacity_tons", b"capacity_tons", "description", b"description", "is_category", b"is_category", "key", b"key", "known_tons", b"known_tons", "potential_tons", b"potential_tons", "status", b"status", "threshold_citation", b"threshold_citation", "threshold_tons", b"threshold_tons", "trace", b"trace", "unrestricted_tons", b"unrestricted_tons"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__actual_tons: _TypeAlias = _typing.Literal["actual_tons"]  # noqa: Y015
     _WhichOneofArgType__actual_tons: _TypeAlias = _typing.Literal["_actual_tons", b"_actual_tons"]  # noqa: Y015
@@ -627,6 +637,8 @@ class PotentialRow(_message.Message):
     _WhichOneofArgType__potential_tons: _TypeAlias = _typing.Literal["_potential_tons", b"_potential_tons"]  # noqa: Y015
     _WhichOneofReturnType__threshold_tons: _TypeAlias = _typing.Literal["threshold_tons"]  # noqa: Y015
     _WhichOneofArgType__threshold_tons: _TypeAlias = _typing.Literal["_threshold_tons", b"_threshold_tons"]  # noqa: Y015
+    _WhichOneofReturnType__unrestricted_tons: _TypeAlias = _typing.Literal["unrestricted_tons"]  # noqa: Y015
+    _WhichOneofArgType__unrestricted_tons: _TypeAlias = _typing.Literal["_unrestricted_tons", b"_unrestricted_tons"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__actual_tons) -> _WhichOneofReturnType__actual_tons | None: ...
     @_typing.overload
@@ -635,6 +647,8 @@ class PotentialRow(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__potential_tons) -> _WhichOneofReturnType__potential_tons | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__threshold_tons) -> _WhichOneofReturnType__threshold_tons | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__unrestricted_tons) -> _WhichOneofReturnType__unrestricted_tons | None: ...
 
 Global___PotentialRow: _TypeAlias = PotentialRow  # noqa: Y015
 
