@@ -1,6 +1,7 @@
 """Gives a stored VOC or PM total its species."""
 
 import math
+from collections.abc import Collection, Iterator
 
 from airledger_api.calculation.v1 import factor_service_pb2 as api
 from airledger_api.inventory.v1 import emission_pb2
@@ -75,6 +76,18 @@ def _make_inclusive(snapshot: Snapshot, total: Emission, findings: list[Finding]
     total.convention = emission_pb2.CONVENTION_INCLUSIVE
 
 
+def _elsewhere(snapshot: Snapshot, total: Emission, pollutant_ids: Collection[str]) -> Iterator[Finding]:
+    """Yields each species that the source already has for all its processes or points, or for a part of the total's."""
+    place = species.place_of(total)
+    for emission in snapshot.records.emissions:
+        other = species.place_of(emission)
+        overlaps = other[0] == place[0] and all(a == b or "" in (a, b) for a, b in zip(other, place, strict=True))
+        if overlaps and other != place and emission.pollutant_id in pollutant_ids:
+            message = "The source has this species under another process or point, so it could count twice."
+            fix = "Delete that emission, or give it the process and point of the total."
+            yield error("SPECIES_EXISTS", message, fix, resource=snapshot.name_of(emission))
+
+
 def plan(
     snapshot: Snapshot, request: api.SpeciateEmissionRequest
 ) -> tuple[api.SpeciateEmissionResponse, list[writing.Write]]:
@@ -84,6 +97,7 @@ def plan(
     place, size = species.place_of(total), species.size_in(total.pollutant_id)
     if total.convention == emission_pb2.CONVENTION_ITEMISED:
         _make_inclusive(snapshot, total, findings)
+    findings += _elsewhere(snapshot, total, weights)
     beside = {e.pollutant_id: e for e in snapshot.records.emissions if species.place_of(e) == place and e.size == size}
     dropped = [
         emission

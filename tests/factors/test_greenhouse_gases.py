@@ -68,6 +68,12 @@ def test_co2e_of_an_inventory(ledger):
     assert gases(ledger, 2024).co2e().co2e_tons == pytest.approx(700 + 50 + 228)
 
 
+@pytest.mark.parametrize(("year", "potential"), [(2024, 1430), (2025, 1300)])
+def test_a_refrigerant(local, year, potential):
+    records = [types.Inventory(year=year), types.Emission(pollutant_id="811-97-2", reported_tons=2)]
+    assert local.unstored(records).co2e().co2e_tons == 2 * potential
+
+
 def test_no_rule_is_never_zero(local):
     early = gases(local, 2013).co2e()
     assert (early.co2e_tons, codes(early.findings)) == (None, ["NO_RULE_FOR_YEAR"])

@@ -20,6 +20,7 @@ WEBFIRE = (
     '4,10500113,"PM10, filterable",FORMULA,Lb,1000 Gallons,Waste Oil,57*FA,UNCONTROLLED,D,,',
     '5,30502011,"PM10, filterable",FORMULA,Lb,Tons,Stone,0.5*s,UNCONTROLLED,D,,',
     "6,10300217,Nitrogen oxides,See NOTES,Lb,Tons,Coal,,SNCR,D,,",
+    "7,10200603,Sulfur oxides (SOx),0.6,Lb,Million Standard Cubic Feet,Gas,9.5E2 * (% Sulfur Content),,D,,",
 )
 
 
@@ -35,7 +36,7 @@ def plant(ledger, site, scc, throughput, unit, **fuel):
 @pytest.fixture(scope="module")
 def loaded(tmp_path_factory):
     with airledger.local(tmp_path_factory.mktemp("factors")) as ledger:
-        assert codes(ledger.import_file(csv_file(*WEBFIRE)).findings) == ["FACTOR_UNUSABLE"]
+        assert codes(ledger.import_file(csv_file(*WEBFIRE)).findings) == ["FACTOR_UNUSABLE", "FACTOR_AND_FORMULA"]
         yield ledger
 
 
@@ -85,13 +86,14 @@ def test_built_in_values_are_in_epas_table(shared_data):
         for row in rows
         if row["scc_code"] in wanted
     }
-    absent = [
-        f
+    absent = {
+        f.factor_id: f
         for f in built_in.factors().values()
-        if not any(identity(scc, f.pollutant_id, f.value, f.formula, f.unit) in published for scc in f.sccs)
-    ]
-    assert len(absent) < 20
-    assert [f.factor_id for f in absent if not f.notes and f.unconfirmed.startswith("The table number")] == []
+        for scc in set(f.sccs) - {"10200603", "10200604"}  # EPA lists only some factors for these
+        if identity(scc, f.pollutant_id, f.value, f.formula, f.unit) not in published
+    }
+    doubted = {key for key, f in built_in.factors().items() if not f.unconfirmed.startswith("The table number")}
+    assert (len(absent), absent.keys() - doubted) == (13, set())
 
 
 def test_epas_files_load_and_every_formula_evaluates(real):
@@ -108,11 +110,23 @@ def test_epas_files_load_and_every_formula_evaluates(real):
     assert "FACTOR_DOUBTFUL" in flare[137] and "FACTOR_DOUBTFUL" in flare[0.57]
 
 
+def test_each_native_formula_agrees_with_python(real, shared_data):
+    with (shared_data / "reference/webfire_native_sox_2022.csv").open(encoding="utf-8-sig") as file:
+        rows = {f"webfire-{row['FACTORID']}": row for row in csv.DictReader(file) if row["FORMULA"] != "FACTOR"}
+    loaded = {m.factor.factor_id: m.factor for m in real.search_factors("webfire-", include_revoked=True, limit=1000)}
+    line = {"throughput": 2000, "throughput_unit": "ton", "factor_unit": "lb/ton", "sulfur_pct": 2}
+    lines = [line | {"factor": loaded[key].formula, "variables": {"MR": 3, "FC": 5}} for key in rows]
+    texts = [row["FORMULA"].replace("^", "**").replace("% Sulfur Content", "FS") for row in rows.values()]
+    expected = [eval(text, {}, {"CS": 2, "FS": 2, "MR": 3, "FC": 5}) for text in texts]
+    assert len(rows) == 231 and [r.tons for r in real.estimate_lines(lines).results] == pytest.approx(expected)
+
+
 def test_each_caers_formula_agrees_with_python(local, shared_data):
     with (shared_data / "reference/webfire_factors_caers2021.csv").open(encoding="utf-8-sig") as file:
         texts = sorted({row["emission_factor_formula"] for row in csv.DictReader(file)} - {""})
     values = {"SU": 2, "A": 8, "SG": 3, "CaSu": 2.5, "CL": 0.1, "YI": 4, "TI": 3, "SPK": 1, "TS": 0.5}
     line = {"throughput": 2000, "throughput_unit": "ton", "factor_unit": "lb/ton", "variables": values}
+    assert len(texts) == 169
     results = local.estimate_lines(line | {"factor": text} for text in texts).results
     expected = [eval(text.replace("^", "**"), {}, values) for text in texts]
     assert [result.tons for result in results] == pytest.approx(expected)
@@ -127,6 +141,7 @@ def test_unknown_and_retired_sccs(real, site):
         inventory = real.inventory(site, year)
         inventory.write([types.Source(source_id="B", scc=scc)])
         assert [code for code in codes(inventory.check().findings) if code.startswith("SCC_")] == found
+    assert "SCC_RETIRED" in codes(real.search_factors(scc="3-07-900-23").findings)
     assert "SCC_UNKNOWN" not in codes(real.unstored(inventory.read()).check().findings)
 
 
@@ -142,6 +157,8 @@ def test_several_fits_are_listed_and_one_is_cited(local, site):
     assert "table 1.4-1" in cited.emission.trace.steps[1].note and "recalled" in cited.emission.trace.steps[1].note
     with pytest.raises(NotFoundError):
         inventory.cite_factor("B", "ammonia")
+    with pytest.raises(InvalidInputError, match="3 factors fit"):  # a cogeneration boiler need not be tangential
+        plant(local, site + "2", "10200604", 100, "MMscf").cite_factor("B", "CO")
 
 
 def test_an_emission_keeps_the_value_that_it_cited(empty_ledger, site):
@@ -156,6 +173,22 @@ def test_an_emission_keeps_the_value_that_it_cited(empty_ledger, site):
     assert tons(inventory) == {"NOX": 2} and "FACTOR_DIFFERS" in codes(inventory.check().findings)
     library.delete("t/1")
     assert tons(inventory) == {"NOX": 2} and "FACTOR_NOT_IN_LIBRARY" in codes(inventory.check().findings)
+
+
+def test_a_table_of_own_factors_with_decimal_commas(loaded, site):
+    rows = (
+        "factor_id;pollutant;factor;unit",
+        "a1;SO2;39,5*S;lb/ton",
+        "a2;CO;0,5;lb/ton",
+        "ap42-1.4-small-co;CO;1;lb/ton",
+    )
+    loaded.import_file(csv_file(*rows))
+    inventory = plant(loaded, site, "10100202", 2000, "ton", sulfur_pct=2)
+    assert inventory.cite_factor("B", factor_id="a1").emission.tons == 79
+    assert inventory.cite_factor("B", factor_id="a2").emission.tons == 0.5
+    own, shadowed = loaded.search_factors(factor_id="ap42-1.4-small-co")
+    assert (codes(own.cautions, "error"), codes(shadowed.cautions, "error")) == ([], ["FACTOR_UNUSABLE"])
+    loaded.collection(types.LibraryFactor).delete("ap42-1.4-small-co")
 
 
 def test_revoked_unrated_and_out_of_range(loaded, site):
@@ -196,11 +229,11 @@ def test_waste_oil_takes_ash_and_silt_is_not_sulfur(loaded, site):
 
 def test_bad_tables_are_refused_whole(loaded):
     rows = (
-        "factor_id,pollutant,factor,formula,unit",
-        "a,CO,1,,lb/ton",
-        "a,CO,2,,lb/ton",
-        "b,CO,,,lb/ton",
-        "c,CO,1,,lb",
+        "factor_id,pollutant,factor,unit",
+        "a,CO,1,lb/ton",
+        "a,CO,2,lb/ton",
+        "b,CO,,lb/ton",
+        "c,CO,1,lb",
     )
     with pytest.raises(InvalidInputError) as refusal:
         loaded.import_file(csv_file(*rows))

@@ -47,6 +47,12 @@ def test_refusals_change_nothing(local, site, weights):
     assert tons(inventory, "pollutant") == pytest.approx({"VOC": 10, "HEXANE": 0.25})
 
 
+def test_a_species_given_for_the_whole_source_is_not_doubled(local, site):
+    inventory = tank(local, site, "TK,,,benzene,,,,,,0.5")
+    with pytest.raises(InvalidInputError, match="twice"):
+        inventory.speciate("TK", "VOC", {"benzene": 5})
+
+
 def test_an_unclassified_rest(local, site):
     inventory = tank(local, site, "A,1,S,50001,,,,,,8", "B,1,S,50001,,,,,,8", "B,1,S,52420,,,,,,1")
     inventory.speciate("A", "VOC", {"toluene": 25})

@@ -116,6 +116,8 @@ def add(
 ) -> None:
     """Add a factor of your own. `import` loads a table of them."""
     opened = ledger()
+    if factor_id.strip() and opened.search_factors(factor_id=factor_id, built_in_only=True).matches:
+        raise airledger.errors.InvalidInputError("FACTOR_UNUSABLE", "A built-in factor has that id. Choose another.")
     try:
         given: dict[str, Any] = {"value": float(factor)}
     except ValueError:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from airledger_api.inventory.v1 import reference_service_pb2 as api
-from airledger_api.type.v1.finding_pb2 import Finding
+from airledger_api.type.v1.finding_pb2 import SEVERITY_ERROR, Finding
 from airledger_calculation import species
 from airledger_calculation.checking import check
 from airledger_calculation.evaluation import Evaluation
@@ -76,9 +76,9 @@ def sccs_in_force(evaluation: Evaluation) -> Iterator[Finding]:
             message, fix = f"The SCC {quoted(code)} is not in the loaded table.", "Correct it, or load a newer table."
             yield warning("SCC_UNKNOWN", message, fix, resource=resource, field="scc")
         elif entry.retired and snapshot.inventory.year > entry.last_inventory_year:
-            after = f" after {entry.last_inventory_year}" if entry.last_inventory_year else ""
-            fix = f"EPA maps it to {entry.replacement_scc}." if entry.replacement_scc else "Choose a code in force."
-            yield error("SCC_RETIRED", f"The SCC {code} was retired{after}.", fix, resource=resource, field="scc")
+            finding = library.retired(entry)
+            finding.severity, finding.resource = SEVERITY_ERROR, resource
+            yield finding
 
 
 @check(species.BAD, species.NOT_WITHIN)

@@ -9,13 +9,15 @@ import numpy as np
 from airledger_api.inventory.v1.library_pb2 import LibraryFactor
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.equations import formula
+from airledger_calculation.factors import built_in
 from airledger_core import units
 from airledger_core.findings import error, info, quoted, warning
 from airledger_core.references import scc_of
 
 ASH_VARIABLES = ("A", "a", "FA")
 OIL_GRADES = {6: "(1.12*S+0.37)", 5: "1.2", 4: "0.84"}
-"""What A stands for in the particulate formulas for residual oil, by grade. AP-42 section 1.3."""
+"""What A stands for in the particulate formulas for residual oil, by grade. AP-42 section 1.3, as quoted in
+the notes of WebFIRE factor 9648."""
 _RESIDUAL_OIL_BOILER = re.compile(r"10[123]004\d\d")
 _FLARE_SOOT = ("30190099", "PM-FIL", 137)
 _OLD_FLARE_VOC = ("30190099", "VOC", 0.57)
@@ -66,6 +68,7 @@ def faults(factor: LibraryFactor) -> Iterator[Finding]:
         "" if factor.pollutant_id else "it names no pollutant",
         _formula_fault(factor.formula) if factor.formula else "" if factor.HasField("value") else "it has no value",
         _unit_fault(factor.unit),
+        "" if built_in.factors().get(factor.factor_id, factor) is factor else "a built-in factor has the same id",
     )
     for reason in filter(None, reasons):
         message = f"The factor {factor.factor_id} cannot be used: {reason}."

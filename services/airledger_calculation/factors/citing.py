@@ -6,13 +6,13 @@ from airledger_api.inventory.v1.inventory_service_pb2 import Write
 from airledger_api.inventory.v1.library_pb2 import LibraryFactor
 from airledger_api.inventory.v1.process_pb2 import Process
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_calculation import picking
+from airledger_calculation import picking, species
 from airledger_calculation.equations import formula
 from airledger_calculation.evaluation import Evaluation
 from airledger_calculation.factors import built_in, cautions, fit, library
 from airledger_core.calls import Connection
 from airledger_core.errors import InvalidInputError, NotFoundError, refuse_errors
-from airledger_core.findings import info, quoted
+from airledger_core.findings import info, quoted, warning
 from airledger_core.references import scc_of
 from airledger_core.rounding import significant
 from airledger_core.snapshot import Snapshot
@@ -74,9 +74,7 @@ def _copied(factor: LibraryFactor, scc: str, request: api.CiteFactorRequest) -> 
     if variable and request.oil_grade in cautions.OIL_GRADES and variable not in request.variables:
         meaning = cautions.OIL_GRADES[request.oil_grade]
         copy.formula = formula.substituted(factor.formula, {variable: meaning})
-        copy.citation += (
-            f" For No. {request.oil_grade} oil, {variable} is {meaning} (recalled from AP-42, not checked)."
-        )
+        copy.citation += f" For No. {request.oil_grade} oil, {variable} is {meaning}."
     elif request.oil_grade:
         message = "An oil grade is 4, 5 or 6, and is only for a residual oil formula whose A has no value."
         raise InvalidInputError("BAD_OIL_GRADE", message, field="oil_grade")
@@ -113,10 +111,16 @@ def plan(
     emission.ClearField("speciation")
     if factor.origin and not emission.HasField("reported_tons"):
         emission.method = emission_pb2.DETERMINATION_METHOD_AP42
+    elif not factor.origin and emission.method == emission_pb2.DETERMINATION_METHOD_AP42:
+        emission.ClearField("method")
     after = Evaluation(snapshot)
     row = picking.row_of(after, emission)
     findings = [*fit.problems(after, row, factor), *after.findings.get(row, ())]
     findings += [f for f in cautions.about(factor) if f.code not in _SAID_BY_FIT]
+    findings += library.retirement(connection, scc, snapshot.inventory.year)
+    if after.items[row].is_itemised and key[3] in species.TOTALS:
+        message = f"This {key[3]} is an unclassified rest, to which species are added, but a factor gives the whole."
+        findings.append(warning("FACTOR_FOR_WHOLE", message, "If it has species, make its convention inclusive."))
     if request.status:
         findings = [finding for finding in findings if finding.code != "FACTOR_CONTROL_UNKNOWN"]
     if emission.HasField("reported_tons"):

@@ -1,5 +1,6 @@
 """Searches the built-in and the stored factors as one library."""
 
+import math
 from collections.abc import Collection
 from typing import TypeVar
 
@@ -8,12 +9,13 @@ from google.protobuf.message import Message
 from airledger_api.calculation.v1 import factor_service_pb2 as api
 from airledger_api.inventory.v1 import reference_service_pb2 as stored_api
 from airledger_api.inventory.v1.inventory_service_pb2 import ReadRecordsRequest, ReadRecordsResponse
-from airledger_api.inventory.v1.library_pb2 import LibraryFactor
+from airledger_api.inventory.v1.library_pb2 import LibraryFactor, SourceClassification
+from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.factors import built_in, cautions
 from airledger_core import pollutants
 from airledger_core.calls import Connection
 from airledger_core.errors import RefusedError, refuse_errors
-from airledger_core.findings import error, info, is_error
+from airledger_core.findings import info, warning
 from airledger_core.references import FACTOR_TEXTS, scc_of
 
 M = TypeVar("M", bound=Message)
@@ -46,6 +48,20 @@ def fitting(connection: Connection, scc: str, pollutant_id: str) -> list[Library
     return [factor for factor in (*built_in.find(scc, pollutant_id), *stored) if scc in map(scc_of, factor.sccs)]
 
 
+def retired(entry: SourceClassification) -> Finding:
+    """Words a retired SCC, as a warning."""
+    after = f" after {entry.last_inventory_year}" if entry.last_inventory_year else ""
+    fix = f"EPA maps it to {entry.replacement_scc}." if entry.replacement_scc else "Choose a code in force."
+    return warning("SCC_RETIRED", f"The SCC {entry.scc} was retired{after}.", fix, field="scc")
+
+
+def retirement(connection: Connection | None, scc: str, year: float = math.inf) -> list[Finding]:
+    """Returns a warning if the loaded table says that an SCC was retired before a year."""
+    request = stored_api.FindSourceClassificationsRequest(sccs=[scc])
+    found = _ask(connection if scc else None, request, stored_api.FindSourceClassificationsResponse)
+    return [retired(e) for e in found.source_classifications if e.retired and year > e.last_inventory_year]
+
+
 def _has_words(factor: LibraryFactor, words: list[str]) -> bool:
     text = "\n".join(getattr(factor, field) for field in FACTOR_TEXTS).casefold()
     return all(word.casefold() in text for word in words)
@@ -58,8 +74,9 @@ def search(peers: Connection, request: api.SearchFactorsRequest) -> api.SearchFa
         added = _ask(connection, ReadRecordsRequest(collections=["pollutants"]), ReadRecordsResponse).records.pollutants
         catalog = pollutants.catalog_of(added)
         pollutant_id = catalog.find(request.pollutant).pollutant.pollutant_id
-        if catalog.find(request.pollutant).rivals and (problem := catalog.problem(request.pollutant)):
+        if problem := catalog.problem(request.pollutant):
             refuse_errors([problem], problem.code, "Nothing was searched.")
+            response.findings.append(problem)
     scc, words, factor_id = scc_of(request.scc), request.query.split(), request.factor_id.strip()
     own = [f for f in built_in.find(scc, pollutant_id) if factor_id in ("", f.factor_id) and _has_words(f, words)]
     query = stored_api.FindLibraryFactorsRequest(
@@ -74,6 +91,7 @@ def search(peers: Connection, request: api.SearchFactorsRequest) -> api.SearchFa
     for factor in [*own, *stored.factors][:limit]:
         response.matches.add(factor=factor, variables=cautions.variables_of(factor), cautions=cautions.about(factor))
     response.match_count = len(own) + stored.match_count
+    response.findings.extend(retirement(connection, scc))
     if response.match_count > limit:
         message = f"Only the first {limit:,} of {response.match_count:,} factors are listed."
         response.findings.append(info("MORE_FACTORS", message, "Narrow the search, or raise its limit."))
@@ -89,10 +107,7 @@ def audit(connection: Connection) -> api.AuditFactorsResponse:
     stored = _ask(connection, stored_api.FindLibraryFactorsRequest(), stored_api.FindLibraryFactorsResponse).factors
     response = api.AuditFactorsResponse()
     for factor in (*built_in.factors().values(), *stored):
-        problems = [*filter(is_error, cautions.faults(factor))]
-        if built_in.factors().get(factor.factor_id, factor) is not factor:
-            message = f"The stored factor {factor.factor_id} has the id of a built-in one, which goes ahead of it."
-            problems.append(error("FACTOR_UNUSABLE", message, "Give it another id."))
+        problems = list(cautions.faults(factor))
         response.factor_count += 1
         response.formula_count += bool(factor.formula)
         response.unusable_count += bool(problems)

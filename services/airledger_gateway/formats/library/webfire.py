@@ -31,6 +31,7 @@ LAYOUT = Layout(
 )
 _SIGNS = Layout("WebFIRE", [Column("FACTORID"), Column("MEASURE"), Column("POLLUTANT")], least_headings=3)
 _SULFUR_IN_WORDS = re.compile(r"\(\s*% Sulfur Content\s*\)", re.IGNORECASE)
+_S_IS_SULFUR = re.compile(r"\bS\s*(=|is)(?:(?!silt)[^;=]){0,40}sulfur", re.IGNORECASE)
 _RATINGS = ("A", "B", "C", "D", "E", "U")
 
 
@@ -61,7 +62,7 @@ def _formula(row: dict[str, Any]) -> str:
     if row["FORMULA"].upper() in ("", "FACTOR"):
         return ""
     text = _SULFUR_IN_WORDS.sub("FS", row["FORMULA"])
-    s_is_sulfur = re.search(r"\bS\s*=[^;]*sulfur", row["VARIABLE_DEFINITION"], re.IGNORECASE)
+    s_is_sulfur = _S_IS_SULFUR.search(row["VARIABLE_DEFINITION"] or row["NOTES"])
     return text if s_is_sulfur else common.with_silt_named(text)
 
 
@@ -102,4 +103,7 @@ def read(upload: Upload, job: Import) -> None:
         elif not factor.formula and not factor.HasField("value"):
             message = f"The factor {quoted(cells[index])} is no number, and has no formula. It is kept, but unusable."
             table.report(index, "FACTOR", warning("FACTOR_UNUSABLE", message))
+        elif factor.formula and row["FACTOR"] is not None:
+            factor.unconfirmed = f"WebFIRE gives both a formula and the value {cells[index]}. The formula is used."
+            table.report(index, "FACTOR", warning("FACTOR_AND_FORMULA", factor.unconfirmed))
     common.store(job, table, factors)

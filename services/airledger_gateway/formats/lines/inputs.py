@@ -34,7 +34,7 @@ def open_table(upload: Upload) -> Table:
     return table
 
 
-def _factor(table: Table, cell: str) -> float | str | None:
+def factor_of(table: Table, cell: str) -> float | str | None:
     """Returns a number, or the text of a formula."""
     try:
         text = table.number_text("factor", cell)
@@ -71,7 +71,7 @@ def read(table: Table) -> Inputs:
     inputs: Inputs = {name: table.numbers(name) for name in _NUMBERS if name in table}
     inputs.update({name: [text or None for text in table.texts(name)] for name in _UNITS if name in table})
     inputs["factor_status"] = table.choices("factor_status", _STATUSES, "Write C (net of control), U, or nothing.")
-    factors = table.convert("factor", lambda cell: _factor(table, cell))
+    factors = table.convert("factor", lambda cell: factor_of(table, cell))
     inputs["factor"] = [factor if type(factor) is float else None for factor in factors]
     inputs["factor_formula"] = [factor if type(factor) is str else None for factor in factors]
     reported = table.convert("tons", lambda cell: table.number_text("tons", cell))
