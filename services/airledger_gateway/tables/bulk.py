@@ -4,8 +4,8 @@ pyarrow parses each block. A block that holds anything unusual goes to the toler
 the whole of a file that is small or is not plain UTF-8, so results and findings are that reader's own.
 """
 
-import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain
 from typing import IO, Any, Generic, TypeVar
@@ -114,7 +114,7 @@ class BulkReader(Generic[T]):
         return [] if any(map(is_error, found)) else read, len(table.sheet.rows) - heading_rows
 
     def _whole(self, chunks: Iterable[bytes]) -> list[T]:
-        advice = "Save it as UTF-8 CSV with commas, decimal points and YYYY-MM-DD dates, or as Parquet."
+        advice = "Save it as UTF-8 CSV with commas and decimal points, or as Parquet."
         upload = Upload(whole(self._name, chunks, advice), self._options, self._findings)
         kind = self._kind(upload)
 
@@ -133,27 +133,41 @@ class BulkReader(Generic[T]):
             upload = Upload(File(self._name, head), self._options, found)
             kind = self._kind(upload)
             table = upload.table(kind.layout)
-            if not (self._options.date_order or all(re.match(r"\d{4}|$", cell) for cell in table.cells("date"))):
-                longer = Upload(File(self._name, first), self._options, []).table(kind.layout)
-                self._options.date_order = dates.order_of(set(longer.cells("date")))
-                if not self._options.date_order:
-                    return None
         except InvalidInputError:
             return None
         count = 1 + [[cell.strip() for cell in row] for row in table.sheet.rows].index(table.headings)
         lines = head.splitlines(keepends=True)[:count]
         noted = [finding for finding in found if finding.location.row <= count]
         unread = len(table.headings) - len(table.positions) if kind.layout.note_unknown_columns else 0
+        cells = [cell for name in _numeric(table) for cell in table.cells(name)]
+        mark = self._options.decimal_mark or numbers.decimal_mark(cells, table.sheet.delimiter)
         if (
             [finding.code for finding in noted] != ["IGNORED_COLUMN"] * unread
             or any(line.count(b'"') % 2 for line in lines)
-            or table.sheet.delimiter not in ",\t|"
-            or table.decimal_mark != "."
+            or table.sheet.delimiter not in ",;\t|"
+            or mark in ("", table.sheet.delimiter)
         ):
             return None
         self._keep(noted, count, 0)
-        self._options.decimal_mark = "."
+        self._options.decimal_mark = mark
         return kind, table, b"".join(lines)
+
+    def _settle_dates(self, head: Table, prefix: bytes, blocks: Iterator[bytes]) -> list[bytes]:
+        """Reads ahead until a date such as 1/13/2025 shows the order of day and month. Returns the blocks it took."""
+        taken = list[bytes]()
+        if self._options.date_order or not any(map(dates.needs_order, head.cells("date"))):
+            return taken
+        parse, size = _csv_parser(head), 0
+        while not self._options.date_order and size < MAX_WHOLE_BYTES and (block := next(blocks, None)) is not None:
+            taken.append(block)
+            size += len(block)
+            with suppress(InvalidInputError):  # it is reported, with its row, when the block is read
+                try:
+                    cells = parse(block)[0]["date"].dictionary.to_pylist()
+                except UnusualError:
+                    cells = Upload(File(self._name, prefix + block), self._options, []).table(head.layout).cells("date")
+                self._options.date_order = dates.order_of(set(cells))
+        return taken
 
     def text(self, chunks: Iterable[bytes]) -> Iterator[T]:
         """Reads a CSV file or a workbook."""
@@ -164,6 +178,8 @@ class BulkReader(Generic[T]):
             yield from self._whole(chain([first], blocks))
             return
         kind, head, prefix = opening
+        blocks = chain([first[len(prefix) :]], blocks)
+        blocks = chain(self._settle_dates(head, prefix, blocks), blocks)
         parse, vocabulary, done = _csv_parser(head), Vocabulary(self._options), 0
 
         def quickly(block: bytes) -> tuple[bytes, list[T], int]:
@@ -173,7 +189,7 @@ class BulkReader(Generic[T]):
             except UnusualError:
                 return block, [], 0
 
-        for unusual, read, rows in in_parallel(quickly, chain([first[len(prefix) :]], blocks), _THREADS):
+        for unusual, read, rows in in_parallel(quickly, blocks, _THREADS):
             if unusual:
                 file = File(self._name, prefix + unusual)
                 read, rows = self._tolerantly(
@@ -235,6 +251,7 @@ def _csv_parser(head: Table) -> Callable[[bytes], tuple[dict[str, Any], int]]:
     splitting = csv.ParseOptions(delimiter=head.sheet.delimiter, ignore_empty_lines=False, newlines_in_values=True)
     converting = csv.ConvertOptions(
         check_utf8=False,
+        decimal_point=head.decimal_mark,
         column_types={name: pyarrow.float64() if name in numeric else coded for name in head.positions},
         include_columns=list(head.positions),
         null_values=sorted(numbers.BLANKS | {"NA", "N/A", "NULL"}),

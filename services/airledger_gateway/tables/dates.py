@@ -32,6 +32,11 @@ def order_of(cells: Iterable[str]) -> str:
     return "mdy" if "mdy" in orders else "dmy" if orders or dotted else ""
 
 
+def needs_order(cell: str) -> bool:
+    """Says whether a date gives its day and month as numbers, ahead of the year."""
+    return bool(_YEAR_LAST.match(cell.strip()))
+
+
 def _year(text: str) -> int:
     return int(text) if len(text) == 4 else int(text) + (2000 if int(text) < 70 else 1900)
 
