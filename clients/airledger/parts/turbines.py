@@ -155,7 +155,7 @@ class Turbines(LedgerPart):
         return self._run(lambda include_hours: self._session.retried(lambda: ask(include_hours)), hourly, findings)
 
     def turbine_analyses(self, site: str) -> Collection[types.TurbineAnalysis]:
-        """Returns a site's saved analyses, to list, rename or delete. Deleting one takes `cascade=True`."""
+        """Returns a site's saved analyses, to list or delete. Deleting one takes `cascade=True`."""
         return Collection(self._session, types.TurbineAnalysis, names.site(site))
 
     def load_turbine_analysis(

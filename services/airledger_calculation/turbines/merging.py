@@ -19,8 +19,8 @@ _EARLIEST, _LATEST = (hours.number_of(datetime(year, 1, 1)) for year in (1900, 2
 _LARGEST = 1e12
 
 
-def _has_values(frame: Frame, name: str) -> bool:
-    return name in frame and not np.isnan(np.fmax.reduce(frame[name]))
+def has_values(frame: Frame, name: str) -> bool:
+    return name in frame and not np.isnan(np.fmax.reduce(frame[name], initial=np.nan))
 
 
 def _read(piece: UnitHours) -> Frame:
@@ -42,8 +42,8 @@ def _flagged(frame: Frame) -> Frame:
     """Where one source has rates and no concentrations, or the reverse, the one is derived from the other."""
     if "flags" in frame:
         return frame
-    has_rate = _has_values(frame, "nox_lb_per_mmbtu") or _has_values(frame, "adjusted_lb_per_mmbtu")
-    has_ppm = _has_values(frame, "nox_ppm") and _has_values(frame, "o2_pct")
+    has_rate = has_values(frame, "nox_lb_per_mmbtu") or has_values(frame, "adjusted_lb_per_mmbtu")
+    has_ppm = has_values(frame, "nox_ppm") and has_values(frame, "o2_pct")
     flag = 0 if has_rate == has_ppm else hours.PPM_FROM_RATE if has_rate else hours.RATE_FROM_PPM
     return frame | {"flags": np.full(columnar.length(frame), flag, np.uint8)}
 

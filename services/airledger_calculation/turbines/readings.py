@@ -9,7 +9,7 @@ from airledger_api.calculation.v1 import turbine_settings_pb2 as api
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.equations import nox
 from airledger_calculation.equations.averaging import Floats
-from airledger_calculation.turbines.merging import listed
+from airledger_calculation.turbines.merging import has_values, listed
 from airledger_core import columnar
 from airledger_core.columns import Texts
 from airledger_core.findings import info, warning
@@ -149,7 +149,7 @@ class Readings:
 
     def mass_lb(self) -> Floats:
         """Multiplies rate, heat input and operating time, with adjusted and substitute rates as Part 75 does."""
-        if "heat_input" not in self.frame:
+        if not has_values(self.frame, "heat_input"):
             return self["reported_nox_lb"]
         rate, faults = self._rate(adjusted=True)
         unusable = np.logical_or.reduce([fails for _, fails in faults]) | ~(self["heat_input"] >= 0)

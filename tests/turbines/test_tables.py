@@ -1,0 +1,158 @@
+"""The plain hourly table, however it is saved, and the fast path against the tolerant reader."""
+
+import io
+import re
+from datetime import datetime
+
+import openpyxl
+import pandas
+import pytest
+
+import airledger
+from airledger.errors import InvalidInputError
+from airledger_core.turbines import fleet as batching
+from airledger_gateway.hourly import fleet
+from airledger_gateway.tables import blocks, bulk
+from support.turbines import HEADING, row, table
+
+LIMITS = {"nsps_limit": 12, "permit_limit": 40, "permit_units": "lb/hr", "period_hours": 3, "method": "block"}
+ROWS = [
+    row(
+        n, 5.5 + n % 17, time=(0, 0.25, 1, 1)[n % 4], rate=0.081, heat=400.5 + n % 200, fuel="PNG", modc="01", unit=unit
+    )
+    for n in range(700)
+    for unit in ("01", "Süd")
+]
+CLEAN = table(ROWS)
+
+
+def outcome(ledger, data, **read_options):
+    try:
+        run = ledger.analyze_turbines(airledger.File("hours.csv", data), limits=LIMITS, read_options=read_options)
+    except InvalidInputError as failure:
+        return None, failure.findings
+    return run.units, run.findings
+
+
+def frame():
+    return pandas.read_csv(io.BytesIO(CLEAN.data), dtype={"unit": str})
+
+
+def dated(spelling):
+    return frame().assign(date=lambda f: pandas.to_datetime(f.date).dt.strftime(spelling)).to_csv(index=False).encode()
+
+
+def workbook():
+    book = openpyxl.Workbook()
+    book.active.append(HEADING.split(","))
+    for unit, day, *rest in frame().itertuples(index=False):
+        book.active.append([unit, datetime.fromisoformat(day), *rest])
+    book.save(data := io.BytesIO())
+    return data.getvalue()
+
+
+SAVED = {
+    "windows": lambda: b"\xef\xbb\xbf" + CLEAN.data.replace(b"\n", b"\r\n") + b"\r\n\r\n",
+    "utf-16": lambda: CLEAN.data.decode().replace(",", "\t").encode("utf-16"),
+    "semicolons": lambda: CLEAN.data.replace(b",", b";").replace(b".", b","),
+    "title": lambda: b"Hourly data\n\n" + CLEAN.data,
+    "quoted": lambda: frame().to_csv(index=False, quoting=1).encode(),
+    "month first": lambda: dated("%m/%d/%Y"),
+    "day first": lambda: dated("%d/%m/%Y"),
+    "month names": lambda: dated("%d-%b-%y"),
+    "workbook": workbook,
+    "parquet": lambda: frame().to_parquet(),
+    "typed parquet": lambda: (
+        frame().astype({"date": "datetime64[s]", "nox_lb_per_mmbtu": "float32", "unit": "category"}).to_parquet()
+    ),
+}
+
+
+@pytest.fixture
+def in_blocks(monkeypatch):
+    """Makes a small file take the path of a huge one. Returns the blocks that pyarrow parsed."""
+    parsed, begin = [], blocks.ArrowBlock.__init__
+
+    def start():
+        monkeypatch.setattr(blocks.ArrowBlock, "__init__", lambda *arguments: parsed.append(begin(*arguments)))
+        monkeypatch.setattr("airledger_core.chunks.PIECE_BYTES", 20_000)
+        for module, name, value in (
+            (bulk, "SMALL_BYTES", 1),
+            (bulk, "BLOCK_BYTES", 20_000),
+            (fleet, "MEMORY_BYTES", 30_000),
+            (batching, "BATCH_ROWS", 1),
+        ):
+            monkeypatch.setattr(module, name, value)
+        return parsed
+
+    return start
+
+
+@pytest.mark.parametrize("saved", SAVED)
+def test_the_result_does_not_depend_on_how_the_table_was_saved(local, in_blocks, saved):
+    expected, data = outcome(local, CLEAN.data), SAVED[saved]()
+    assert [unit.operating_hours for unit in expected[0]] == [525, 525]
+    assert outcome(local, data) == expected
+    parsed = in_blocks()
+    assert outcome(local, data) == expected
+    assert bool(parsed) == (saved not in ("utf-16", "workbook"))
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "",
+        ",,,,,,,,,",
+        HEADING,
+        "# a comment",
+        '01,2025-03-01,3,1,n/a,15%,0.1,"1,200.5",,',
+        " 01 , 2025-03-01 ,03:00, 1 ,9,15,0.1,5,,1.0",
+        '01,2025-03-01,3,1,9,15,0.1,5,"PNG,\nDSL",',
+        "01,2025-03-01,3,1,9",
+        *(
+            f"01,2025-03-01,3,1,{cell},15,,,,"
+            for cell in ("nan", "inf", "1e999", "0x10", "1_0", "+9", "9e0", "9d0", '"1,5"')
+        ),
+        "01,2025-02-30,24,-1,9,15,,,,x",
+        ",,,1,9,15,,,,",
+        "01,2025-03-01,3,1,9,15,,,,,7",
+        '01,"2025-03-01,3,1,9,15,,,,',
+    ],
+)
+def test_the_fast_path_gives_the_tolerant_readers_results_and_findings(local, in_blocks, line):
+    data = table([*ROWS[:900], "", line, *ROWS[900:1300], line, *ROWS[1300:]]).data
+    expected = outcome(local, data)
+    parsed = in_blocks()
+    assert outcome(local, data) == expected
+    assert parsed or '"2025' in line
+
+
+def test_bad_cells_are_all_located(local):
+    _, findings = outcome(local, table([row(0, "ten"), "GT1,2025-01-01,24,1", "GT1,,1,-1"]).data)
+    assert [(f.code, f.location.row, f.location.column) for f in findings] == [
+        ("NOT_A_NUMBER", 2, "nox_ppm"),
+        ("BAD_HOUR", 3, "hour"),
+        ("MISSING_VALUE", 4, "date"),
+        ("OUT_OF_RANGE", 4, "operating_time"),
+    ]
+
+
+def test_an_ambiguous_date_needs_its_order(local):
+    data = table(["GT1,01/02/2025,0,1,9,15"]).data
+    assert outcome(local, data)[1][0].code == "AMBIGUOUS_DATE"
+    assert outcome(local, data, date_order="dmy")[0][0].first_hour == "2025-02-01 00:00"
+
+
+def test_a_late_date_or_decimal_settles_a_large_file(local, in_blocks):
+    """The first blocks have only days up to the 12th, and only idle hours with no decimal mark."""
+    rows = [row(n, 9.5, time=int(n >= 240), unit=unit) for n in range(336) for unit in "ABCDEFGH"]
+    clean = table(line.replace("9.5", "") if n < 1920 else line for n, line in enumerate(rows)).data
+    expected, dated = outcome(local, clean), re.sub(rb"2025-01-(..)", rb"\1/01/2025", clean)
+    in_blocks()
+    assert outcome(local, dated) == outcome(local, dated.replace(b",", b"\t").replace(b".", b",")) == expected
+    assert outcome(local, dated[: dated.index(b"A,13/01")])[1][0].code == "AMBIGUOUS_DATE"
+
+
+def test_a_data_frame_gives_the_files_result(local):
+    units = local.analyze_turbine_hours(frame(), limits=LIMITS).units
+    assert units == [unit.replace(sources=None) for unit in outcome(local, CLEAN.data)[0]]
