@@ -6,6 +6,7 @@ import time
 
 from airledger_core.calls import SERVICES
 from airledger_core.errors import InvalidInputError
+from airledger_host import allocator
 from airledger_runtime.settings import Settings
 from airledger_runtime.standing import StandingServer
 from airledger_runtime.tokens import Verifier
@@ -16,6 +17,7 @@ def serve(service: str, settings: Settings) -> None:
     if service not in ("all", *SERVICES):
         raise InvalidInputError("UNKNOWN_SERVICE", f"There is no service {service!r}. Use all, {', '.join(SERVICES)}.")
     services = SERVICES if service == "all" else (service,)
+    allocator.keep_freed_memory()
     stopping = threading.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: stopping.set())

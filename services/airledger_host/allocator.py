@@ -1,0 +1,19 @@
+"""Tunes glibc's allocator for a server that works through one batch of arrays after another."""
+
+import ctypes
+import os
+import platform
+
+# mallopt's M_TRIM_THRESHOLD, M_MMAP_THRESHOLD and M_ARENA_MAX. With two arenas, at most 64 MB is held idle.
+_SETTINGS = {-1: 32 << 20, -3: 8 << 20, -8: 2}
+
+
+def keep_freed_memory() -> None:
+    """By default each batch's memory goes back to the system, and faulting it in again takes a third of the time.
+
+    It does nothing on other systems, or where the operator has tuned the allocator.
+    """
+    is_tuned = any(name.startswith("MALLOC_") or name == "GLIBC_TUNABLES" for name in os.environ)
+    if platform.libc_ver()[0] == "glibc" and not is_tuned:
+        for parameter, value in _SETTINGS.items():
+            ctypes.CDLL(None).mallopt(parameter, value)
