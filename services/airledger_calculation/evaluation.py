@@ -254,10 +254,16 @@ class Evaluation:
             release_trace=self._release_trace(row) if include_trace else None,
         )
 
+    def category_named(self, pollutant: str) -> str:
+        """Returns the category that a spelling names, or blank if it names only a pollutant."""
+        match = self.snapshot.catalog.find(pollutant)
+        key = match.pollutant.pollutant_id if match.known else match.pollutant.pollutant_id.upper()
+        return key if key in pollutants.CATEGORIES and not match.size else ""
+
     def rows_matching(self, source_id: str, pollutant: str) -> list[int]:
         """Returns the rows of a source, and of a pollutant or the category of that name. Blank matches all."""
         match = self.snapshot.catalog.find(pollutant)
-        wanted = match.pollutant.pollutant_id
+        wanted, category = match.pollutant.pollutant_id, self.category_named(pollutant)
         return [
             row
             for row, item in enumerate(self.items)
@@ -265,6 +271,6 @@ class Evaluation:
             and (
                 not pollutant
                 or (item.pollutant.pollutant_id == wanted and match.size in (0, item.size))
-                or (wanted if match.known else wanted.upper()) in self.counted_in[row]
+                or category in self.counted_in[row]
             )
         ]

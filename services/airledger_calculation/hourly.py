@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from airledger_api.calculation.v1 import hourly_service_pb2 as api
+from airledger_api.inventory.v1.common_pb2 import Seasons
 from airledger_api.inventory.v1.hourly_pb2 import HourlyEdit
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_calculation.equations import hourly
+from airledger_calculation.equations import hourly, ozone
 from airledger_calculation.equations.lines import Floats
 from airledger_calculation.evaluation import Evaluation
 from airledger_core import pollutants
@@ -106,6 +107,14 @@ def select(evaluation: Evaluation, selectors: Iterable[api.HourlySelector]) -> d
     return {key: list(series[key].items()) for key in sorted(series)}
 
 
+def _idle_months(seasons: Seasons) -> tuple[int, ...]:
+    """A blank season is idle too, where the others make up the year."""
+    given = {field.name: pct for field, pct in seasons.ListFields()}
+    if ozone.is_whole_year(sum(given.values())):
+        given = dict.fromkeys(hourly.MONTHS, 0.0) | given
+    return tuple(month for field, pct in given.items() if not pct for month in hourly.MONTHS[field])
+
+
 class _Generator:
     def __init__(self, evaluation: Evaluation, request: api.GenerateHourlyRequest) -> None:
         self._evaluation, self._snapshot = evaluation, evaluation.snapshot
@@ -129,8 +138,7 @@ class _Generator:
         if not tons:
             return np.zeros(self._year.length)
         given = {field.name: value for field, value in self._snapshot.schedule_of(emission).ListFields()}
-        seasons = self._snapshot.seasons_of(emission).ListFields()
-        idle = tuple(month for field, pct in seasons if not pct for month in hourly.MONTHS[field.name])
+        idle = _idle_months(self._snapshot.seasons_of(emission))
         pattern = hourly.Pattern(given.get("hours_per_day", 24), given.get("days_per_week", 7), self._start_hour, idle)
         time = _operating_time(self._year.number, pattern)
         covered = float(time.sum())
@@ -199,14 +207,24 @@ def _unused_edits(evaluation: Evaluation, keys: Sequence[Key]) -> Iterator[Findi
             yield warning("HOURLY_UNUSED_EDIT", message, fix, resource=evaluation.snapshot.name)
 
 
+def _unplaced(evaluation: Evaluation, selectors: Iterable[api.HourlySelector]) -> Iterator[Finding]:
+    """Yields why chosen emissions have no point. Some of their tons may belong in a point's series."""
+    rows = {row for selector in selectors for row in evaluation.rows_matching(selector.source_id, selector.pollutant)}
+    for row in sorted(rows & evaluation.findings.keys()):
+        if codes := {problem.code for problem in evaluation.route(row).problems}:
+            yield from (finding for finding in evaluation.findings[row] if finding.code in codes)
+
+
 def generate(evaluation: Evaluation, request: api.GenerateHourlyRequest) -> api.GenerateHourlyResponse:
     generator = _Generator(evaluation, request)
-    chosen = select(evaluation, request.selectors or [api.HourlySelector()])
+    selectors = request.selectors or [api.HourlySelector()]
+    chosen = select(evaluation, selectors)
     if (count := len(chosen) * len(generator.period)) > MAX_VALUES:
         message = f"That is {count:,} hourly values, and the most is {MAX_VALUES:,}. Choose fewer series or days."
         raise LimitExceededError("TOO_MANY_HOURS", message)
     series = [item for key, parts in chosen.items() if (item := generator.series(key, parts)) is not None]
     findings = [*generator.findings, *_unused_edits(evaluation, [key for key in generator.edits if key not in chosen])]
+    findings += [finding for finding in _unplaced(evaluation, selectors) if finding not in generator.findings]
     if generator.unscheduled:
         message = f"Sources with no schedule ({len(generator.unscheduled):,}) were taken to operate in every hour."
         findings.append(info("HOURLY_NO_SCHEDULE", message, "Give their schedules.", resource=evaluation.snapshot.name))

@@ -42,7 +42,7 @@ def _weight(season: ozone.Season, given: dict[str, float]) -> float:
     if not given:
         return 1.0
     is_enough = total < 100 and len(given) < _ALL_SEASONS and given.keys() >= season.days.keys()
-    if abs(total - 100) <= 0.5 + 1e-9 or is_enough:
+    if ozone.is_whole_year(total) or is_enough:
         return ozone.weight(season, dict.fromkeys(season.days, 0.0) | given)
     return math.nan
 

@@ -39,8 +39,9 @@ def test_a_day_shift_on_weekdays(local):
     assert inventory.hourly().series[0].period_tons == pytest.approx(10.44)
 
 
-def test_part_hours_and_idle_seasons_keep_the_annual_tons(local):
-    seasons = {"winter_pct": 0, "spring_pct": 50, "summer_pct": 50, "fall_pct": 0}
+@pytest.mark.parametrize("idle", [0, None])
+def test_part_hours_and_idle_seasons_keep_the_annual_tons(local, idle):
+    seasons = {"winter_pct": idle, "spring_pct": 50, "summer_pct": 50, "fall_pct": idle}
     records = boiler(seasons=seasons, schedule={"hours_per_day": 7.5, "days_per_week": 5.5})
     result = local.unstored(records).hourly(start="2025-03-01", end="2025-08-31")
     assert (result.series[0].period_tons, result.findings) == (pytest.approx(43.8), [])
@@ -86,6 +87,24 @@ def test_bad_requests_and_bad_edits(local, site):
     assert ([s.pollutant_id for s in result.series], codes(result.findings, "error")) == (["NOX"], ["HOURLY_BAD_EDIT"])
     with pytest.raises(InvalidInputError, match="Nothing was exported"):
         inventory.export("hourly")
+
+
+def test_a_points_series_says_when_tons_may_be_missing_from_it(local):
+    paths = [t.Path(source_id="B", point_id=point, flow_pct=40) for point in "ST"]
+    unplaced = t.Emission(source_id="B", pollutant_id="NOX", reported_tons=5)
+    result = local.unstored([*boiler(), *paths, unplaced]).hourly(point="S", end="2025-01-01")
+    assert codes(result.findings, "error") == ["FLOW_SUM"]
+
+
+def test_each_size_of_a_species_is_edited_apart_and_edits_stay_in_their_year(local, site):
+    inventory = local.inventory(site, 2025)
+    lead = [t.Emission(source_id="B", point_id="S", pollutant_id=f"TCEQ:{n}4310", reported_tons=4.38) for n in (1, 2)]
+    inventory.write([*boiler(), *lead])
+    inventory.edit_hourly("B", "TCEQ:24310", lb_per_hr=0.5, start="2025-01-01T00")
+    rates = {series.size: series.lb_per_hr[0] for series in inventory.hourly("B", "lead", end="2025-01-01").series}
+    assert rates == pytest.approx({"pm": 1, "pm10": 0.5})
+    inventory.copy_to(2026)
+    assert not local.inventory(site, 2026).read().hourly_edits
 
 
 def test_the_export_keeps_text_as_text(local, site):

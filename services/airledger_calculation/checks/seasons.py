@@ -8,7 +8,7 @@ import numpy as np
 from airledger_api.inventory.v1.site_pb2 import OZONE_SEASON_JUN_AUG, OZONE_SEASON_MAY_SEP
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.checking import check
-from airledger_calculation.equations.ozone import SEASONS
+from airledger_calculation.equations.ozone import SEASONS, is_whole_year
 from airledger_calculation.evaluation import Evaluation
 from airledger_core.findings import error, warning
 from airledger_core.rounding import significant
@@ -31,7 +31,7 @@ def seasons_total_100(evaluation: Evaluation) -> Iterator[Finding]:
         *((r, r.seasons) for r in holders),
     ]:
         total = seasons.winter_pct + seasons.spring_pct + seasons.summer_pct + seasons.fall_pct
-        if total and abs(total - 100) > 0.5 + 1e-9:
+        if total and not is_whole_year(total):
             message, fix = f"The four seasons total {significant(total)}%.", "Make them total 100."
             yield error("SEASONS_SUM", message, fix, resource=snapshot.name_of(owner), field="seasons")
 

@@ -25,6 +25,11 @@ SEASONS = {
 }
 
 
+def is_whole_year(total_pct: float) -> bool:
+    """Says whether seasonal percents total 100, within the half percent that EPA's CAERS allows."""
+    return abs(total_pct - 100) <= 0.5 + 1e-9
+
+
 def weight(season: Season, percents: Mapping[str, float]) -> float:
     """Returns the mean, over the season's days, of that day's seasonal percent / 25. Even operation gives 1."""
     return sum(days * percents[field] for field, days in season.days.items()) / (season.length * 25)
