@@ -54,7 +54,7 @@ def earlier_year(connection: Connection, snapshot: Snapshot) -> Evaluation | Non
 
 
 def run(evaluation: Evaluation, state: str = "") -> list[Finding]:
-    """Returns all findings, errors first."""
+    """Returns all findings: errors first, and acknowledged warnings after the other warnings."""
     state, findings = state.strip().upper(), list[Finding]()
     for item in all_checks():
         if item.state in ("", state):
@@ -64,4 +64,4 @@ def run(evaluation: Evaluation, state: str = "") -> list[Finding]:
         message = f"There are no checks particular to the state {state[:20]!r}. Only the general ones ran."
         findings.append(info("NO_STATE_CHECKS", message, resource=evaluation.snapshot.name))
     acknowledgements.attach(evaluation.snapshot, findings)
-    return sorted(findings, key=lambda finding: (finding.severity, finding.code, finding.resource))
+    return sorted(findings, key=lambda f: (f.severity, bool(f.acknowledgement), f.code, f.resource))

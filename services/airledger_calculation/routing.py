@@ -77,7 +77,7 @@ class Route:
         """By point: each stream that leaves there."""
         streams = defaultdict(list)
         for leg in self.legs:
-            streams[leg.point_id].append(leg.passage.released)
+            streams[leg.point_id] += leg.passage.outlets
             if leg.passage.escaped:
                 streams[leg.escape_point_id].append(leg.passage.escaped)
         return dict(streams)
@@ -100,7 +100,7 @@ def describe(path: Path) -> str:
     return f"the path from {path.source_id}{process} to {path.point_id}"
 
 
-def _is_controlled(path: Path) -> bool:
+def is_controlled(path: Path) -> bool:
     return path.use_control or not path.HasField("use_control")
 
 
@@ -137,9 +137,11 @@ class Network:
         paths = self._snapshot.paths_of(source_id, process_id)
         return [path for path in paths if (path.point_id == point_id if point_id else not path.alternative)]
 
+    def uses_devices(self, path: Path) -> bool:
+        return bool(self.links_of(path)) and is_controlled(path)
+
     def has_devices(self, source_id: str, process_id: str, point_id: str) -> bool:
-        paths = self.paths_for(source_id, process_id, point_id)
-        return any(self.links_of(path) and _is_controlled(path) for path in paths)
+        return any(map(self.uses_devices, self.paths_for(source_id, process_id, point_id)))
 
     def _ordered(self, path: Path) -> list[Link]:
         for link in self.links_of(path):
@@ -189,7 +191,7 @@ class Network:
         flows = [100.0] if len(paths) == 1 else [path.flow_pct for path in paths]
         taken = [(path, flow * (100 / math.fsum(flows))) for path, flow in zip(paths, flows, strict=True) if flow]
         if stream.own_controls_pct is None:
-            found = (self.path_problem(path) for path, _ in taken if _is_controlled(path))
+            found = (self.path_problem(path) for path, _ in taken if is_controlled(path))
             if problems := [problem for problem in found if problem]:
                 return Route(problems=problems)
         pollutant = self._snapshot.catalog.find(stream.pollutant_id).pollutant
@@ -201,7 +203,7 @@ class Network:
             for number, pct in enumerate(stream.own_controls_pct, 1):
                 links.append(Link(f"device {number}", links[-1].device if links else SOURCE, 100))
                 efficiencies[links[-1].device] = Efficiency(pct, "Given with the emission.")
-        elif _is_controlled(path):
+        elif is_controlled(path):
             links = self._ordered(path)
             efficiencies = {link.device: self.efficiencies.of(link.device, pollutant, stream.size) for link in links}
             capture = path.capture_pct if capture is None and path.HasField("capture_pct") else capture

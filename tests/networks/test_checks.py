@@ -1,11 +1,11 @@
 """The general checks, each on a sound plant with one fault put in; and acknowledgements."""
 
-import csv
 import re
 from pathlib import Path
 
 import pytest
 
+import airledger
 from airledger import types as t
 from airledger.errors import InvalidInputError, NotFoundError, RefusedError
 from support.helpers import codes, csv_file
@@ -59,6 +59,24 @@ FAULTS = [
     (plant(emission={"control_pcts": [80]}), {"CONTROL_PATH_MISMATCH": "warning"}),
     (plant(emission={"ignore_path_controls": True}), {"CONTROL_PATH_MISMATCH": "warning"}),
     (plant(emission={"pollutant_id": "CO", "control_pcts": [80]}), {"CONTROL_WITHOUT_DEVICE": "warning"}),
+    (plant(emission={"control_pcts": [90], "capture_pct": 80}, path={"capture_pct": 80}), {}),
+    (
+        plant(emission={"control_pcts": [90]}, path={"capture_pct": 80}),
+        {"PATH_CAPTURE_NOT_USED": "warning", "CONTROL_PATH_MISMATCH": "warning"},
+    ),
+    (plant(path={"process_id": "P"}, link={"process_id": "P"}), {}),
+    (
+        plant(
+            t.Emission(**ON_PATH, pollutant_id="CO", uncontrolled_tons=1),
+            path={"process_id": "P"},
+            link={"process_id": "P"},
+        ),
+        {"CONTROL_NOT_REACHED": "warning"},
+    ),
+    (
+        plant(t.Point(point_id="T"), t.Path(source_id="B", process_id="P", point_id="T")),
+        {"CONTROL_NOT_REACHED": "warning"},
+    ),
     (plant(emission={"method": "measured"}), {"CONTROL_TWICE": "warning"}),
     (plant(device={"efficiency": {"voc_pct": 0.9}}), {"CONTROL_RANGE": "warning"}),
     (
@@ -147,6 +165,53 @@ def test_against_the_previous_year(local, records, expected):
     assert set(found(local.unstored(records), previous=previous)) == expected
 
 
+@pytest.mark.parametrize(
+    ("changes", "fields"),
+    [
+        ({"quantity": 119}, []),
+        ({"quantity": 120}, ["quantity"]),
+        ({"quantity": 1, "unit": "Mgal"}, ["unit"]),
+        ({"fuel": "lpg"}, ["fuel"]),
+    ],
+)
+def test_fuel_against_the_previous_year(local, changes, fields):
+    use = t.FuelUse(source_id="B", fuel="kerosene", quantity=100, unit="gal")
+    previous = local.unstored(plant(use, inventory={"year": 2024}))
+    findings = local.unstored(plant(use.replace(**changes))).check(previous=previous).findings
+    assert [finding.field for finding in findings if finding.code == "YEAR_FUEL"] == fields
+
+
+def test_a_fuel_against_its_scc(tmp_path):
+    sccs = {"10200602": "Natural Gas", "10100222": "Subbituminous Coal", "10200701": "Process Gas"}
+    uses = {
+        "A": ("10200602", "natural-gas"),
+        "B": ("10200602", "diesel"),
+        "C": ("10100222", "bituminous"),
+        "D": ("10200701", "propane"),
+    }
+    with airledger.local(tmp_path) as ledger:
+        for scc, text in sccs.items():
+            ledger.collection(t.SourceClassification).create(scc=scc, description=f"Boilers; {text}")
+        inventory = ledger.inventory("X", 2025)
+        inventory.write(
+            [t.Source(source_id=key, scc=scc) for key, (scc, _) in uses.items()]
+            + [t.FuelUse(source_id=key, fuel=fuel) for key, (_, fuel) in uses.items()]
+        )
+        flagged = [f.resource.rpartition("/")[2][0] for f in inventory.check().findings if f.code == "FUEL_NOT_FOR_SCC"]
+    assert flagged == ["B", "C"]
+
+
+def test_notes_on_what_a_draft_lacks(local):
+    notes = {"FACTOR_NOT_CITED", "SITE_DETAILS"}
+    assert notes <= set(codes(local.unstored(plant()).check().findings, "info"))
+    whole = plant(
+        t.Contact(contact_id="1"),
+        inventory={"account": {"primary_naics": "325211"}},
+        emission={"factor": {"value": 1, "unit": "ton/ton", "citation": "Invented"}},
+    )
+    assert not notes & set(codes(local.unstored(whole).check().findings))
+
+
 def test_a_plain_spreadsheet_has_no_errors_or_warnings(local, site):
     table = ("source,pollutant,throughput,throughput_unit,factor,factor_unit,control_pct", "B,PM10,5,ton,2,lb/ton,90")
     local.import_file(csv_file(*table), site=site, year=2025)
@@ -183,13 +248,13 @@ def test_only_a_warning_can_be_acknowledged_and_only_with_a_reason(local, site):
         inventory.acknowledge("NO_SUCH", "Why not")
 
 
-def test_a_real_ozone_rate_above_the_annual_total(local, site, shared_data):
-    with (shared_data / "texas/stars_site_totals.csv").open(encoding="utf-8-sig") as file:
-        (row,) = (r for r in csv.reader(file) if (r[0], r[2], r[9]) == ("2022", "JE0040F", "70510"))
-    inventory = local.inventory(site, 2022)
-    inventory.write([t.Emission(pollutant_id="70510", reported_tons=float(row[12]), ozone_lb_per_day=float(row[13]))])
-    (finding,) = (finding for finding in inventory.check().findings if finding.code == "OZONE_ABOVE_ANNUAL")
-    assert "1,557,771 lb/day" in finding.message
+def test_a_real_ozone_rate_above_the_annual_total(cli, tmp_path, shared_data):
+    heading, *lines = (shared_data / "texas/stars_site_totals.csv").read_bytes().splitlines()
+    (tmp_path / "site.csv").write_bytes(b"\n".join([heading, *(line for line in lines if b"JE0040F" in line)]))
+    cli("import", "site.csv")
+    printed = cli("check", "JE0040F", 2022, "--all").stdout
+    assert re.search(r"warning: SO2.* 1,557,771 lb/day for 153 days is 119,169 tons.*OZONE_ABOVE_ANNUAL", printed)
+    assert "more of" not in printed
 
 
 def test_caers_paths_that_are_cited_and_absent(local, site, shared_data):

@@ -9,7 +9,7 @@ from airledger_calculation.checking import check
 from airledger_calculation.efficiencies import OUT_OF_SERVICE
 from airledger_calculation.equations.networks import SOURCE
 from airledger_calculation.evaluation import Evaluation
-from airledger_calculation.routing import FLOW_MISSING, describe
+from airledger_calculation.routing import FLOW_MISSING, describe, is_controlled
 from airledger_core.findings import error, is_error, quoted, warning
 from airledger_core.rounding import significant as show
 from airledger_core.schema import AnyRecord
@@ -81,6 +81,41 @@ def own_control_against_path(evaluation: Evaluation) -> Iterator[Finding]:
             message = f"It claims {show(own, 7)}% control, and no device on its path has an efficiency for it."
             fix = "Put the device on the path, with its efficiency."
             yield warning("CONTROL_WITHOUT_DEVICE", message, fix, resource=evaluation.name(row), field="control_pcts")
+
+
+@check("PATH_CAPTURE_NOT_USED")
+def own_control_has_own_capture(evaluation: Evaluation) -> Iterator[Finding]:
+    """An emission has its own control percent and no capture, and its path has a capture below 100. That is not
+    applied to it, so its tons may be too low."""
+    for row in (evaluation.estimates.overall_control_pct > 0).nonzero()[0].tolist():
+        emission = evaluation.emissions[row]
+        if not emission.control_pcts or emission.HasField("capture_pct"):
+            continue
+        for path in evaluation.network.paths_for(emission.source_id, emission.process_id, emission.point_id):
+            if is_controlled(path) and path.HasField("capture_pct") and path.capture_pct < 100:
+                message = f"Its control was applied to all of it; {describe(path)} captures {show(path.capture_pct)}%."
+                fix = "Give the emission its capture_pct: 100 if its control already allows for capture."
+                yield warning("PATH_CAPTURE_NOT_USED", message, fix, resource=evaluation.name(row), field="capture_pct")
+
+
+@check("CONTROL_NOT_REACHED")
+def devices_reach_their_emissions(evaluation: Evaluation) -> Iterator[Finding]:
+    """A calculated emission gets no control, as the devices at its point are on a process's path and it names no
+    process, or are on the source's path and its process has other paths of its own."""
+    network, with_devices = evaluation.network, defaultdict(list)
+    for path in filter(network.uses_devices, evaluation.snapshot.records.paths):
+        with_devices[path.source_id].append(path)
+    for row in (evaluation.estimates.overall_control_pct == 0).nonzero()[0].tolist() if with_devices else ():
+        source_id, process_id, point_id, *_, own = evaluation.stream(row)
+        is_aside = own is not None or row in evaluation.controlled or row in evaluation.species.rows
+        if is_aside or (process_id and network.paths_for(source_id, process_id, point_id)):
+            continue
+        for path in with_devices.get(source_id, ()):
+            if point_id in ("", path.point_id) and bool(path.process_id) != bool(process_id):
+                message = f"It is calculated with no control, as it does not take {describe(path)}, which has devices."
+                fix = "Give the emission and the path the same process, or give the emission a control of 0."
+                yield warning("CONTROL_NOT_REACHED", message, fix, resource=evaluation.name(row), field="process_id")
+                break
 
 
 @check("CONTROL_TWICE", "CONTROL_COMPLETE")

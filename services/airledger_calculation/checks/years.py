@@ -93,6 +93,28 @@ def processes_against_previous(evaluation: Evaluation) -> Iterator[Finding]:
             yield warning("YEAR_BASIS", message, _EXPLAIN, resource=snapshot.name_of(record))
 
 
+@check("YEAR_FUEL")
+def fuels_against_previous(evaluation: Evaluation) -> Iterator[Finding]:
+    """A fuel use's own quantity has moved 20% or more since the previous inventory, or its fuel or unit has changed."""
+    if evaluation.previous is None:
+        return
+    snapshot, earlier = evaluation.snapshot, evaluation.previous.snapshot
+    year, before = earlier.inventory.year, {(use.source_id, use.process_id): use for use in earlier.records.fuel_uses}
+    for use in snapshot.records.fuel_uses:
+        old, name = before.get((use.source_id, use.process_id), use), snapshot.name_of(use)
+        changes = [
+            (what, was, given)
+            for what, was, given in (("fuel", old.fuel, use.fuel), ("unit", old.unit, use.unit))
+            if was and given and was != given
+        ]
+        for what, was, given in changes:
+            message = f"Its {what} was {quoted(was)} in {year}, and is {quoted(given)}."
+            yield warning("YEAR_FUEL", message, _EXPLAIN, resource=name, field=what)
+        if not changes and old.HasField("quantity") and use.HasField("quantity") and _moved(old.quantity, use.quantity):
+            message = f"Its quantity {'rose' if use.quantity > old.quantity else 'fell'} by 20% or more since {year}."
+            yield warning("YEAR_FUEL", message, _EXPLAIN, resource=name, field="quantity")
+
+
 @check("NEW_NOT_OPERATING")
 def new_equipment_operates(evaluation: Evaluation) -> Iterator[Finding]:
     """A source, point or device that the previous inventory did not have is already idle or shut down."""

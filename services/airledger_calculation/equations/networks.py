@@ -54,6 +54,11 @@ class Passage(NamedTuple):
     released: float
     stages: list[Stage]
 
+    @property
+    def outlets(self) -> list[float]:
+        """The streams that make up what is released."""
+        return [stage.outflow for stage in self.stages if stage.is_last] or [self.released]
+
 
 def totals_100(flows_pct: Sequence[float]) -> bool:
     return abs(math.fsum(flows_pct) - 100) <= FLOW_TOLERANCE_PCT
