@@ -1559,6 +1559,8 @@ class EvaluateEmissionsResponse(Model):
     'The results, in the order of the emissions.'
     findings: Rows[Finding] = slot(default=None)
     'What the calculation found in them.'
+    total_trace: Trace = slot(default=None)
+    'With `include_trace` and a `pollutant`: how these emissions add up to the total of that category or pollutant.'
 
 
 class EvaluateOzoneResponse(Model):

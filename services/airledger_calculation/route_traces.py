@@ -1,6 +1,6 @@
 """Writes out a route through a control network, so that it can be redone on a calculator."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from airledger_api.type.v1.trace_pb2 import Trace, TraceStep
 from airledger_calculation.equations.networks import Inlet
@@ -13,6 +13,10 @@ _SHARE = "% of uncontrolled"
 def _inlet(inlet: Inlet) -> str:
     percents = (pct for pct in (inlet.flow_pct, inlet.capture_pct) if pct != 100)
     return show(inlet.offered) + "".join(f" × {show(pct)} ÷ 100" for pct in percents)
+
+
+def _added(terms: Sequence[str]) -> str:
+    return f"({' + '.join(terms)})" if len(terms) > 1 else terms[0]
 
 
 def _leg_steps(leg: Leg) -> Iterator[TraceStep]:
@@ -37,11 +41,10 @@ def _leg_steps(leg: Leg) -> Iterator[TraceStep]:
             unit="%",
             note=basis + " Lowered by its time off line." * bool(off_line),
         )
-        entering = " + ".join(map(_inlet, stage.inlets))
+        entering = _added([_inlet(inlet) for inlet in stage.inlets])
         yield TraceStep(
             label=f"Leaving {stage.device}",
-            expression=f"{f'({entering})' if len(stage.inlets) > 1 else entering} "
-            f"× (1 - {show(stage.efficiency_pct)} ÷ 100)",
+            expression=f"{entering} × (1 - {show(stage.efficiency_pct)} ÷ 100)",
             value=stage.outflow,
             unit=_SHARE,
             note="What it takes in × (1 - its efficiency)." + f" It leaves by {point}." * stage.is_last,
@@ -53,7 +56,7 @@ def control_steps(route: Route) -> list[TraceStep]:
     emitted = []
     for leg in route.legs:
         emitted += [leg.passage.escaped] if leg.passage.escaped else []
-        emitted += [stage.outflow for stage in leg.passage.stages if stage.is_last] or [leg.passage.released]
+        emitted += leg.passage.outlets
     overall = TraceStep(
         label="Overall control",
         expression=" - ".join(("100", *map(show, emitted))),
@@ -70,7 +73,7 @@ def release_steps(route: Route, amount: float, unit: str) -> list[TraceStep]:
     return [
         TraceStep(
             label=f"Leaving by {point_id or 'no known point'}",
-            expression=f"{show(amount)} × ({' + '.join(map(show, route.emitted_pct[point_id]))}) ÷ {show(total)}"
+            expression=f"{show(amount)} × {_added([show(pct) for pct in route.emitted_pct[point_id]])} ÷ {show(total)}"
             if total
             else f"{show(amount)} × {show(fraction)}",
             value=amount * fraction,

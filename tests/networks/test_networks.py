@@ -238,4 +238,4 @@ def test_mass_balances_in_random_networks(local, network, mass):
     assert (line.abated_tons, line.abated_tons + line.tons) == pytest.approx((abated, mass), **close)
     by_point = {row.key: row.tons for row in inventory.totals("point").rows}
     assert {"F": 0} | by_point == pytest.approx(expected, **close)
-    assert redo(t.Trace(steps=[step for step in line.trace.steps if step.unit not in ("tons",)]))
+    assert redo(t.Trace(steps=[step for step in line.trace.steps if step.unit != "tons"]))

@@ -95,7 +95,7 @@ class Calculating(InventoryPart):
         return self._session.ask(api.EvaluateEmissionsRequest, types.EvaluateEmissionsResponse, **fields)
 
     def explain(self, source: str, pollutant: str) -> types.EvaluateEmissionsResponse:
-        """Returns a source's emissions of a pollutant or a category, each with its trace."""
+        """Returns a source's emissions of a pollutant or a category, each with its trace, and their sum."""
         return self.evaluate(source, pollutant, include_trace=True)
 
     def totals(self, by: str = "category", *, source: str = "", point: str = "") -> types.ComputeTotalsResponse:

@@ -106,7 +106,7 @@ def explain(
     kind: app.Kind = "active",
     _json: app.Json = False,
 ) -> None:
-    """Show how an emission was worked out."""
+    """Show how an emission or a total was worked out."""
     inventory = ledger().inventory(site, year, kind)
     result = inventory.explain(source, pollutant)
     if not result.emissions:
@@ -124,6 +124,9 @@ def explain(
             views.trace(steps)
         output.say(f"  Counts in: {', '.join(emission.counted_in) or 'no category total of its own'}")
         output.say()
+    if len(result.emissions) > 1 or result.emissions[0].event_tons or result.emissions[0].smss_tons:
+        output.say(f"Total for {f'source {source}' if source else 'the site'}:")
+        views.trace(result.total_trace)
     output.findings(result.findings)
 
 
@@ -152,6 +155,7 @@ def check(
     site: app.Site,
     year: app.Year,
     state: Annotated[str, typer.Option(metavar="XX", help="Also run this state's checks.")] = "",
+    in_full: Annotated[bool, typer.Option("--all", help="List long runs of one warning in full.")] = False,
     acknowledge: Annotated[str, typer.Option(metavar="CODE", help="Accept these warnings. Needs --reason.")] = "",
     withdraw: Annotated[str, typer.Option(metavar="CODE", help="Take back their acknowledgement.")] = "",
     source: Annotated[str, typer.Option(metavar="ID", help="With either: only this source's.")] = "",
@@ -169,12 +173,12 @@ def check(
             code, reason, source=source, resource=resource, state=state, withdraw=bool(withdraw)
         )
         if not output.as_json(done):
-            output.findings(done.findings, sys.stdout)
+            output.findings(done.findings, sys.stdout, in_full=True)
             output.change(done.change)
         return
     with output.working("Checking"):
         result = inventory.check(state)
     if not output.as_json(result):
-        output.findings(result.findings, sys.stdout)
+        output.findings(result.findings, sys.stdout, in_full=in_full)
         output.say(views.tally(result.findings))
     raise typer.Exit(1 if any(finding.severity == "error" for finding in result.findings) else 0)

@@ -6,7 +6,7 @@ import numpy as np
 
 from airledger_api.calculation.v1 import calculation_service_pb2 as api
 from airledger_api.inventory.v1.inventory_service_pb2 import ReadRecordsRequest, ReadRecordsResponse
-from airledger_calculation import checking, stateless, storing, totals
+from airledger_calculation import checking, stateless, storing, total_traces, totals
 from airledger_calculation.evaluation import Evaluation
 from airledger_calculation.kept_totals import KeptTotals
 from airledger_core import pollutants, subjects
@@ -44,7 +44,9 @@ class Servicer(BaseServicer):
     def evaluate_emissions(self, request: api.EvaluateEmissionsRequest) -> api.EvaluateEmissionsResponse:
         evaluation = Evaluation.of(self.peers, request.subject)
         rows = evaluation.rows_matching(request.source_id, request.pollutant)
+        is_summed = request.include_trace and request.pollutant
         return api.EvaluateEmissionsResponse(
+            total_trace=total_traces.trace(evaluation, rows, request.pollutant) if is_summed else None,
             emissions=[evaluation.result(row, include_trace=request.include_trace) for row in rows],
             findings=[finding for row in rows for finding in evaluation.findings.get(row, ())],
         )

@@ -29,9 +29,10 @@ from airledger_api.inventory.v1 import pollutant_pb2 as airledger__api_dot_inven
 from airledger_api.inventory.v1 import records_pb2 as airledger__api_dot_inventory_dot_v1_dot_records__pb2
 from airledger_api.type.v1 import annotations_pb2 as airledger__api_dot_type_dot_v1_dot_annotations__pb2
 from airledger_api.type.v1 import finding_pb2 as airledger__api_dot_type_dot_v1_dot_finding__pb2
+from airledger_api.type.v1 import trace_pb2 as airledger__api_dot_type_dot_v1_dot_trace__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n6airledger_api/calculation/v1/calculation_service.proto\x12\x1c\x61irledger_api.calculation.v1\x1a+airledger_api/calculation/v1/estimate.proto\x1a)airledger_api/calculation/v1/totals.proto\x1a\'airledger_api/inventory/v1/change.proto\x1a*airledger_api/inventory/v1/pollutant.proto\x1a(airledger_api/inventory/v1/records.proto\x1a\'airledger_api/type/v1/annotations.proto\x1a#airledger_api/type/v1/finding.proto\"R\n\x07Subject\x12\x11\n\tinventory\x18\x01 \x01(\t\x12\x34\n\x07records\x18\x02 \x01(\x0b\x32#.airledger_api.inventory.v1.Records\"b\n\x0f\x45stimateRequest\x12\x38\n\x04line\x18\x01 \x01(\x0b\x32*.airledger_api.calculation.v1.EstimateLine\x12\x15\n\rinclude_trace\x18\x02 \x01(\x08\"\x82\x01\n\x10\x45stimateResponse\x12<\n\x06result\x18\x01 \x01(\x0b\x32,.airledger_api.calculation.v1.EstimateResult\x12\x30\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\xaa\x01\n\x16\x45stimateBatchesRequest\x12\x39\n\x05lines\x18\x01 \x03(\x0b\x32*.airledger_api.calculation.v1.EstimateLine\x12>\n\x07\x63olumns\x18\x02 \x01(\x0b\x32-.airledger_api.calculation.v1.EstimateColumns\x12\x15\n\rinclude_trace\x18\x03 \x01(\x08\"\xd0\x01\n\x17\x45stimateBatchesResponse\x12=\n\x07results\x18\x01 \x03(\x0b\x32,.airledger_api.calculation.v1.EstimateResult\x12\x44\n\x07\x63olumns\x18\x02 \x01(\x0b\x32\x33.airledger_api.calculation.v1.EstimateResultColumns\x12\x30\n\x08\x66indings\x18\x03 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\xa3\x01\n\x19\x43\x61lculateInventoryRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\x12\x11\n\tinventory\x18\x04 \x01(\t\x12 \n\x13\x61pply_off_line_time\x18\x05 \x01(\x08H\x00\x88\x01\x01\x42\x16\n\x14_apply_off_line_time\"\xcb\x01\n\x1a\x43\x61lculateInventoryResponse\x12\x18\n\x10\x63\x61lculated_count\x18\x01 \x01(\x03\x12\x16\n\x0ereported_count\x18\x02 \x01(\x03\x12\x15\n\runknown_count\x18\x03 \x01(\x03\x12\x32\n\x06\x63hange\x18\x04 \x01(\x0b\x32\".airledger_api.inventory.v1.Change\x12\x30\n\x08\x66indings\x18\x05 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\x8f\x01\n\x18\x45valuateEmissionsRequest\x12\x36\n\x07subject\x18\x01 \x01(\x0b\x32%.airledger_api.calculation.v1.Subject\x12\x11\n\tsource_id\x18\x02 \x01(\t\x12\x11\n\tpollutant\x18\x03 \x01(\t\x12\x15\n\rinclude_trace\x18\x04 \x01(\x08\"\x8e\x01\n\x19\x45valuateEmissionsResponse\x12?\n\temissions\x18\x01 \x03(\x0b\x32,.airledger_api.calculation.v1.EmissionResult\x12\x30\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\xa7\x01\n\x14\x43omputeTotalsRequest\x12\x36\n\x07subject\x18\x01 \x01(\x0b\x32%.airledger_api.calculation.v1.Subject\x12\x32\n\x02\x62y\x18\x02 \x01(\x0e\x32&.airledger_api.calculation.v1.Grouping\x12\x11\n\tsource_id\x18\x03 \x01(\t\x12\x10\n\x08point_id\x18\x04 \x01(\t\"\x7f\n\x15\x43omputeTotalsResponse\x12\x34\n\x04rows\x18\x01 \x03(\x0b\x32&.airledger_api.calculation.v1.TotalRow\x12\x30\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\x97\x01\n\x15\x43heckInventoryRequest\x12\x36\n\x07subject\x18\x01 \x01(\x0b\x32%.airledger_api.calculation.v1.Subject\x12\r\n\x05state\x18\x02 \x01(\t\x12\x37\n\x08previous\x18\x03 \x01(\x0b\x32%.airledger_api.calculation.v1.Subject\"J\n\x16\x43heckInventoryResponse\x12\x30\n\x08\x66indings\x18\x01 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\x13\n\x11ListChecksRequest\">\n\tCheckInfo\x12\r\n\x05\x63odes\x18\x01 \x03(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12\r\n\x05state\x18\x03 \x01(\t\"M\n\x12ListChecksResponse\x12\x37\n\x06\x63hecks\x18\x01 \x03(\x0b\x32\'.airledger_api.calculation.v1.CheckInfo\"6\n\x17SearchPollutantsRequest\x12\r\n\x05query\x18\x01 \x01(\t\x12\x0c\n\x04site\x18\x02 \x01(\t\"U\n\x18SearchPollutantsResponse\x12\x39\n\npollutants\x18\x01 \x03(\x0b\x32%.airledger_api.inventory.v1.Pollutant2\xc3\x08\n\x12\x43\x61lculationService\x12o\n\x08\x45stimate\x12-.airledger_api.calculation.v1.EstimateRequest\x1a..airledger_api.calculation.v1.EstimateResponse\"\x04\xc0\xf3\x18\x01\x12\x88\x01\n\x0f\x45stimateBatches\x12\x34.airledger_api.calculation.v1.EstimateBatchesRequest\x1a\x35.airledger_api.calculation.v1.EstimateBatchesResponse\"\x04\xc0\xf3\x18\x01(\x01\x30\x01\x12\x8f\x01\n\x12\x43\x61lculateInventory\x12\x37.airledger_api.calculation.v1.CalculateInventoryRequest\x1a\x38.airledger_api.calculation.v1.CalculateInventoryResponse\"\x04\xc0\xf3\x18\x02\x30\x01\x12\x8e\x01\n\x11\x45valuateEmissions\x12\x36.airledger_api.calculation.v1.EvaluateEmissionsRequest\x1a\x37.airledger_api.calculation.v1.EvaluateEmissionsResponse\"\x04\xc0\xf3\x18\x01(\x01\x30\x01\x12\x82\x01\n\rComputeTotals\x12\x32.airledger_api.calculation.v1.ComputeTotalsRequest\x1a\x33.airledger_api.calculation.v1.ComputeTotalsResponse\"\x04\xc0\xf3\x18\x01(\x01\x30\x01\x12\x85\x01\n\x0e\x43heckInventory\x12\x33.airledger_api.calculation.v1.CheckInventoryRequest\x1a\x34.airledger_api.calculation.v1.CheckInventoryResponse\"\x04\xc0\xf3\x18\x01(\x01\x30\x01\x12u\n\nListChecks\x12/.airledger_api.calculation.v1.ListChecksRequest\x1a\x30.airledger_api.calculation.v1.ListChecksResponse\"\x04\xc0\xf3\x18\x01\x12\x89\x01\n\x10SearchPollutants\x12\x35.airledger_api.calculation.v1.SearchPollutantsRequest\x1a\x36.airledger_api.calculation.v1.SearchPollutantsResponse\"\x04\xc0\xf3\x18\x01\x30\x01\x42\x02P\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n6airledger_api/calculation/v1/calculation_service.proto\x12\x1c\x61irledger_api.calculation.v1\x1a+airledger_api/calculation/v1/estimate.proto\x1a)airledger_api/calculation/v1/totals.proto\x1a\'airledger_api/inventory/v1/change.proto\x1a*airledger_api/inventory/v1/pollutant.proto\x1a(airledger_api/inventory/v1/records.proto\x1a\'airledger_api/type/v1/annotations.proto\x1a#airledger_api/type/v1/finding.proto\x1a!airledger_api/type/v1/trace.proto\"R\n\x07Subject\x12\x11\n\tinventory\x18\x01 \x01(\t\x12\x34\n\x07records\x18\x02 \x01(\x0b\x32#.airledger_api.inventory.v1.Records\"b\n\x0f\x45stimateRequest\x12\x38\n\x04line\x18\x01 \x01(\x0b\x32*.airledger_api.calculation.v1.EstimateLine\x12\x15\n\rinclude_trace\x18\x02 \x01(\x08\"\x82\x01\n\x10\x45stimateResponse\x12<\n\x06result\x18\x01 \x01(\x0b\x32,.airledger_api.calculation.v1.EstimateResult\x12\x30\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\xaa\x01\n\x16\x45stimateBatchesRequest\x12\x39\n\x05lines\x18\x01 \x03(\x0b\x32*.airledger_api.calculation.v1.EstimateLine\x12>\n\x07\x63olumns\x18\x02 \x01(\x0b\x32-.airledger_api.calculation.v1.EstimateColumns\x12\x15\n\rinclude_trace\x18\x03 \x01(\x08\"\xd0\x01\n\x17\x45stimateBatchesResponse\x12=\n\x07results\x18\x01 \x03(\x0b\x32,.airledger_api.calculation.v1.EstimateResult\x12\x44\n\x07\x63olumns\x18\x02 \x01(\x0b\x32\x33.airledger_api.calculation.v1.EstimateResultColumns\x12\x30\n\x08\x66indings\x18\x03 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\xa3\x01\n\x19\x43\x61lculateInventoryRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\x12\x11\n\tinventory\x18\x04 \x01(\t\x12 \n\x13\x61pply_off_line_time\x18\x05 \x01(\x08H\x00\x88\x01\x01\x42\x16\n\x14_apply_off_line_time\"\xcb\x01\n\x1a\x43\x61lculateInventoryResponse\x12\x18\n\x10\x63\x61lculated_count\x18\x01 \x01(\x03\x12\x16\n\x0ereported_count\x18\x02 \x01(\x03\x12\x15\n\runknown_count\x18\x03 \x01(\x03\x12\x32\n\x06\x63hange\x18\x04 \x01(\x0b\x32\".airledger_api.inventory.v1.Change\x12\x30\n\x08\x66indings\x18\x05 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\x8f\x01\n\x18\x45valuateEmissionsRequest\x12\x36\n\x07subject\x18\x01 \x01(\x0b\x32%.airledger_api.calculation.v1.Subject\x12\x11\n\tsource_id\x18\x02 \x01(\t\x12\x11\n\tpollutant\x18\x03 \x01(\t\x12\x15\n\rinclude_trace\x18\x04 \x01(\x08\"\xc1\x01\n\x19\x45valuateEmissionsResponse\x12?\n\temissions\x18\x01 \x03(\x0b\x32,.airledger_api.calculation.v1.EmissionResult\x12\x30\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\x12\x31\n\x0btotal_trace\x18\x03 \x01(\x0b\x32\x1c.airledger_api.type.v1.Trace\"\xa7\x01\n\x14\x43omputeTotalsRequest\x12\x36\n\x07subject\x18\x01 \x01(\x0b\x32%.airledger_api.calculation.v1.Subject\x12\x32\n\x02\x62y\x18\x02 \x01(\x0e\x32&.airledger_api.calculation.v1.Grouping\x12\x11\n\tsource_id\x18\x03 \x01(\t\x12\x10\n\x08point_id\x18\x04 \x01(\t\"\x7f\n\x15\x43omputeTotalsResponse\x12\x34\n\x04rows\x18\x01 \x03(\x0b\x32&.airledger_api.calculation.v1.TotalRow\x12\x30\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\x97\x01\n\x15\x43heckInventoryRequest\x12\x36\n\x07subject\x18\x01 \x01(\x0b\x32%.airledger_api.calculation.v1.Subject\x12\r\n\x05state\x18\x02 \x01(\t\x12\x37\n\x08previous\x18\x03 \x01(\x0b\x32%.airledger_api.calculation.v1.Subject\"J\n\x16\x43heckInventoryResponse\x12\x30\n\x08\x66indings\x18\x01 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\x13\n\x11ListChecksRequest\">\n\tCheckInfo\x12\r\n\x05\x63odes\x18\x01 \x03(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12\r\n\x05state\x18\x03 \x01(\t\"M\n\x12ListChecksResponse\x12\x37\n\x06\x63hecks\x18\x01 \x03(\x0b\x32\'.airledger_api.calculation.v1.CheckInfo\"6\n\x17SearchPollutantsRequest\x12\r\n\x05query\x18\x01 \x01(\t\x12\x0c\n\x04site\x18\x02 \x01(\t\"U\n\x18SearchPollutantsResponse\x12\x39\n\npollutants\x18\x01 \x03(\x0b\x32%.airledger_api.inventory.v1.Pollutant2\xc3\x08\n\x12\x43\x61lculationService\x12o\n\x08\x45stimate\x12-.airledger_api.calculation.v1.EstimateRequest\x1a..airledger_api.calculation.v1.EstimateResponse\"\x04\xc0\xf3\x18\x01\x12\x88\x01\n\x0f\x45stimateBatches\x12\x34.airledger_api.calculation.v1.EstimateBatchesRequest\x1a\x35.airledger_api.calculation.v1.EstimateBatchesResponse\"\x04\xc0\xf3\x18\x01(\x01\x30\x01\x12\x8f\x01\n\x12\x43\x61lculateInventory\x12\x37.airledger_api.calculation.v1.CalculateInventoryRequest\x1a\x38.airledger_api.calculation.v1.CalculateInventoryResponse\"\x04\xc0\xf3\x18\x02\x30\x01\x12\x8e\x01\n\x11\x45valuateEmissions\x12\x36.airledger_api.calculation.v1.EvaluateEmissionsRequest\x1a\x37.airledger_api.calculation.v1.EvaluateEmissionsResponse\"\x04\xc0\xf3\x18\x01(\x01\x30\x01\x12\x82\x01\n\rComputeTotals\x12\x32.airledger_api.calculation.v1.ComputeTotalsRequest\x1a\x33.airledger_api.calculation.v1.ComputeTotalsResponse\"\x04\xc0\xf3\x18\x01(\x01\x30\x01\x12\x85\x01\n\x0e\x43heckInventory\x12\x33.airledger_api.calculation.v1.CheckInventoryRequest\x1a\x34.airledger_api.calculation.v1.CheckInventoryResponse\"\x04\xc0\xf3\x18\x01(\x01\x30\x01\x12u\n\nListChecks\x12/.airledger_api.calculation.v1.ListChecksRequest\x1a\x30.airledger_api.calculation.v1.ListChecksResponse\"\x04\xc0\xf3\x18\x01\x12\x89\x01\n\x10SearchPollutants\x12\x35.airledger_api.calculation.v1.SearchPollutantsRequest\x1a\x36.airledger_api.calculation.v1.SearchPollutantsResponse\"\x04\xc0\xf3\x18\x01\x30\x01\x42\x02P\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -55,42 +56,42 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_CALCULATIONSERVICE'].methods_by_name['ListChecks']._serialized_options = b'\300\363\030\001'
   _globals['_CALCULATIONSERVICE'].methods_by_name['SearchPollutants']._loaded_options = None
   _globals['_CALCULATIONSERVICE'].methods_by_name['SearchPollutants']._serialized_options = b'\300\363\030\001'
-  _globals['_SUBJECT']._serialized_start=381
-  _globals['_SUBJECT']._serialized_end=463
-  _globals['_ESTIMATEREQUEST']._serialized_start=465
-  _globals['_ESTIMATEREQUEST']._serialized_end=563
-  _globals['_ESTIMATERESPONSE']._serialized_start=566
-  _globals['_ESTIMATERESPONSE']._serialized_end=696
-  _globals['_ESTIMATEBATCHESREQUEST']._serialized_start=699
-  _globals['_ESTIMATEBATCHESREQUEST']._serialized_end=869
-  _globals['_ESTIMATEBATCHESRESPONSE']._serialized_start=872
-  _globals['_ESTIMATEBATCHESRESPONSE']._serialized_end=1080
-  _globals['_CALCULATEINVENTORYREQUEST']._serialized_start=1083
-  _globals['_CALCULATEINVENTORYREQUEST']._serialized_end=1246
-  _globals['_CALCULATEINVENTORYRESPONSE']._serialized_start=1249
-  _globals['_CALCULATEINVENTORYRESPONSE']._serialized_end=1452
-  _globals['_EVALUATEEMISSIONSREQUEST']._serialized_start=1455
-  _globals['_EVALUATEEMISSIONSREQUEST']._serialized_end=1598
-  _globals['_EVALUATEEMISSIONSRESPONSE']._serialized_start=1601
-  _globals['_EVALUATEEMISSIONSRESPONSE']._serialized_end=1743
-  _globals['_COMPUTETOTALSREQUEST']._serialized_start=1746
-  _globals['_COMPUTETOTALSREQUEST']._serialized_end=1913
-  _globals['_COMPUTETOTALSRESPONSE']._serialized_start=1915
-  _globals['_COMPUTETOTALSRESPONSE']._serialized_end=2042
-  _globals['_CHECKINVENTORYREQUEST']._serialized_start=2045
-  _globals['_CHECKINVENTORYREQUEST']._serialized_end=2196
-  _globals['_CHECKINVENTORYRESPONSE']._serialized_start=2198
-  _globals['_CHECKINVENTORYRESPONSE']._serialized_end=2272
-  _globals['_LISTCHECKSREQUEST']._serialized_start=2274
-  _globals['_LISTCHECKSREQUEST']._serialized_end=2293
-  _globals['_CHECKINFO']._serialized_start=2295
-  _globals['_CHECKINFO']._serialized_end=2357
-  _globals['_LISTCHECKSRESPONSE']._serialized_start=2359
-  _globals['_LISTCHECKSRESPONSE']._serialized_end=2436
-  _globals['_SEARCHPOLLUTANTSREQUEST']._serialized_start=2438
-  _globals['_SEARCHPOLLUTANTSREQUEST']._serialized_end=2492
-  _globals['_SEARCHPOLLUTANTSRESPONSE']._serialized_start=2494
-  _globals['_SEARCHPOLLUTANTSRESPONSE']._serialized_end=2579
-  _globals['_CALCULATIONSERVICE']._serialized_start=2582
-  _globals['_CALCULATIONSERVICE']._serialized_end=3673
+  _globals['_SUBJECT']._serialized_start=416
+  _globals['_SUBJECT']._serialized_end=498
+  _globals['_ESTIMATEREQUEST']._serialized_start=500
+  _globals['_ESTIMATEREQUEST']._serialized_end=598
+  _globals['_ESTIMATERESPONSE']._serialized_start=601
+  _globals['_ESTIMATERESPONSE']._serialized_end=731
+  _globals['_ESTIMATEBATCHESREQUEST']._serialized_start=734
+  _globals['_ESTIMATEBATCHESREQUEST']._serialized_end=904
+  _globals['_ESTIMATEBATCHESRESPONSE']._serialized_start=907
+  _globals['_ESTIMATEBATCHESRESPONSE']._serialized_end=1115
+  _globals['_CALCULATEINVENTORYREQUEST']._serialized_start=1118
+  _globals['_CALCULATEINVENTORYREQUEST']._serialized_end=1281
+  _globals['_CALCULATEINVENTORYRESPONSE']._serialized_start=1284
+  _globals['_CALCULATEINVENTORYRESPONSE']._serialized_end=1487
+  _globals['_EVALUATEEMISSIONSREQUEST']._serialized_start=1490
+  _globals['_EVALUATEEMISSIONSREQUEST']._serialized_end=1633
+  _globals['_EVALUATEEMISSIONSRESPONSE']._serialized_start=1636
+  _globals['_EVALUATEEMISSIONSRESPONSE']._serialized_end=1829
+  _globals['_COMPUTETOTALSREQUEST']._serialized_start=1832
+  _globals['_COMPUTETOTALSREQUEST']._serialized_end=1999
+  _globals['_COMPUTETOTALSRESPONSE']._serialized_start=2001
+  _globals['_COMPUTETOTALSRESPONSE']._serialized_end=2128
+  _globals['_CHECKINVENTORYREQUEST']._serialized_start=2131
+  _globals['_CHECKINVENTORYREQUEST']._serialized_end=2282
+  _globals['_CHECKINVENTORYRESPONSE']._serialized_start=2284
+  _globals['_CHECKINVENTORYRESPONSE']._serialized_end=2358
+  _globals['_LISTCHECKSREQUEST']._serialized_start=2360
+  _globals['_LISTCHECKSREQUEST']._serialized_end=2379
+  _globals['_CHECKINFO']._serialized_start=2381
+  _globals['_CHECKINFO']._serialized_end=2443
+  _globals['_LISTCHECKSRESPONSE']._serialized_start=2445
+  _globals['_LISTCHECKSRESPONSE']._serialized_end=2522
+  _globals['_SEARCHPOLLUTANTSREQUEST']._serialized_start=2524
+  _globals['_SEARCHPOLLUTANTSREQUEST']._serialized_end=2578
+  _globals['_SEARCHPOLLUTANTSRESPONSE']._serialized_start=2580
+  _globals['_SEARCHPOLLUTANTSRESPONSE']._serialized_end=2665
+  _globals['_CALCULATIONSERVICE']._serialized_start=2668
+  _globals['_CALCULATIONSERVICE']._serialized_end=3759
 # @@protoc_insertion_point(module_scope)

@@ -9,6 +9,7 @@ from airledger_api.inventory.v1 import change_pb2 as _change_pb2
 from airledger_api.inventory.v1 import pollutant_pb2 as _pollutant_pb2
 from airledger_api.inventory.v1 import records_pb2 as _records_pb2
 from airledger_api.type.v1 import finding_pb2 as _finding_pb2
+from airledger_api.type.v1 import trace_pb2 as _trace_pb2
 from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -308,6 +309,7 @@ class EvaluateEmissionsResponse(_message.Message):
 
     EMISSIONS_FIELD_NUMBER: _builtins.int
     FINDINGS_FIELD_NUMBER: _builtins.int
+    TOTAL_TRACE_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def emissions(self) -> _containers.RepeatedCompositeFieldContainer[_totals_pb2.EmissionResult]:
         """The results, in the order of the emissions."""
@@ -316,15 +318,22 @@ class EvaluateEmissionsResponse(_message.Message):
     def findings(self) -> _containers.RepeatedCompositeFieldContainer[_finding_pb2.Finding]:
         """What the calculation found in them."""
 
+    @_builtins.property
+    def total_trace(self) -> _trace_pb2.Trace:
+        """With `include_trace` and a `pollutant`: how these emissions add up to the total of that
+        category or pollutant.
+        """
+
     def __init__(
         self,
         *,
         emissions: _abc.Iterable[_totals_pb2.EmissionResult] | None = ...,
         findings: _abc.Iterable[_finding_pb2.Finding] | None = ...,
+        total_trace: _trace_pb2.Trace | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["total_trace", b"total_trace"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["emissions", b"emissions", "findings", b"findings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["emissions", b"emissions", "findings", b"findings", "total_trace", b"total_trace"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
