@@ -1,12 +1,10 @@
-"""Puts back the validations that openpyxl drops.
-
-Since Excel 2010, a dropdown whose list is on another sheet is kept in the worksheet's extension list. The source
-dropdowns of DEP's workbook are of that kind.
-"""
+"""Writes what openpyxl cannot: extended validations, and formulas that have their results."""
 
 import io
 import posixpath
 import zipfile
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 _MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
@@ -31,24 +29,47 @@ def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
     }
 
 
-def restored(original: bytes, saved: bytes) -> bytes:
-    """Returns `saved`, with the extended validations of each of the original's sheets."""
+def _edited(saved: bytes, edits: Mapping[str, Callable[[Any], None]]) -> bytes:
+    """Returns a workbook in which the XML of the named sheets has been changed in place."""
     from lxml import etree
 
     result = io.BytesIO()
-    with (
-        zipfile.ZipFile(io.BytesIO(original)) as old,
-        zipfile.ZipFile(io.BytesIO(saved)) as new,
-        zipfile.ZipFile(result, "w", zipfile.ZIP_DEFLATED) as target,
-    ):
-        before = _sheet_parts(old)
-        origins = {part: before[name] for name, part in _sheet_parts(new).items() if name in before}
-        for part in new.namelist():
-            data = new.read(part)
-            found = _parse(old.read(origins[part])).findall(f"{_MAIN}extLst/{_MAIN}ext") if part in origins else []
-            if kept := [item for item in found if item.get("uri", "").casefold() == _VALIDATIONS]:
-                sheet = _parse(data)
-                etree.SubElement(sheet, f"{_MAIN}extLst").extend(kept)
+    with zipfile.ZipFile(io.BytesIO(saved)) as source, zipfile.ZipFile(result, "w", zipfile.ZIP_DEFLATED) as target:
+        by_part = {part: edits[name] for name, part in _sheet_parts(source).items() if name in edits}
+        for part in source.namelist():
+            data = source.read(part)
+            if part in by_part:
+                by_part[part](sheet := _parse(data))
                 data = etree.tostring(sheet, xml_declaration=True, encoding="UTF-8", standalone=True)
             target.writestr(part, data)
     return result.getvalue()
+
+
+def restored(original: bytes, saved: bytes) -> bytes:
+    """Returns `saved`, with the extended validations of each of the original's sheets.
+
+    Since Excel 2010, that is where a dropdown is kept if its list is on another sheet, as the sources are.
+    """
+
+    def extend(kept: list[Any], sheet: Any) -> None:
+        sheet.append(sheet.makeelement(f"{_MAIN}extLst"))
+        sheet[-1].extend(kept)
+
+    edits = {}
+    with zipfile.ZipFile(io.BytesIO(original)) as old:
+        for name, part in _sheet_parts(old).items():
+            found = _parse(old.read(part)).findall(f"{_MAIN}extLst/{_MAIN}ext")
+            if kept := [item for item in found if item.get("uri", "").casefold() == _VALIDATIONS]:
+                edits[name] = partial(extend, kept)
+    return _edited(saved, edits)
+
+
+def with_formulas(saved: bytes, title: str, formulas: Mapping[str, str]) -> bytes:
+    """Gives a sheet's cells their formulas. Their numbers stay, as the saved results."""
+
+    def add(sheet: Any) -> None:
+        for cell in [cell for cell in sheet.iter(f"{_MAIN}c") if cell.get("r") in formulas]:
+            cell.insert(0, cell.makeelement(f"{_MAIN}f"))
+            cell[0].text = formulas[cell.get("r")]
+
+    return _edited(saved, {title: add})

@@ -4,7 +4,7 @@ import io
 import math
 import warnings
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from airledger_api.type.v1.finding_pb2 import Finding
@@ -21,6 +21,18 @@ from airledger_gateway.tables.text import unreadable
 from airledger_gateway.tables.upload import Upload
 
 _PREPARED_ROWS = 500
+_PREPARED_FORMULA_ROWS = 100
+_AIR, _RT = equations.ATMOSPHERE_PSIA, f"{equations.GAS_CONSTANT}*(H#+{equations.RANKINE_AT_ZERO_F})"
+_PIGGING_FORMULAS = {
+    "E": "PI()/4*D#^2*C#",
+    "G": f"E#*(F#+{_AIR})/{_AIR}",
+    "K": f"(F#+{_AIR})*I#/(J#*{_RT})",
+    "L": f"{_AIR}*I#/({_RT})",
+    "M": "K#-L#",
+    "N": "E#*M#",
+    "Q": "N#*O#*MAX(P#,1)",
+}
+"""`equations.pigging` by column, with # for the row."""
 Rows = list[list[sheets.Value]]
 
 
@@ -115,6 +127,14 @@ def _add(book: Any, title: str, fields: Sequence[Field], rows: Rows, *, validate
                 sheets.set_cell(sheet.cell(number, column_number), value)
 
 
+def _pigging_formulas(numbers: Iterable[int]) -> dict[str, str]:
+    return {
+        f"{column}{number}": f'IF(COUNT(C#:D#,F#,H#:J#,O#:P#)=8,{formula},"")'.replace("#", str(number))
+        for number in numbers
+        for column, formula in _PIGGING_FORMULAS.items()
+    }
+
+
 def new_workbook(snapshot: Snapshot | None, workbook: str) -> bytes:
     """With no snapshot it is the blank template."""
     from openpyxl import Workbook
@@ -136,7 +156,13 @@ def new_workbook(snapshot: Snapshot | None, workbook: str) -> bytes:
     }
     for name, text in defined.items():
         book.defined_names[name] = DefinedName(name, attr_text=text)
-    return sheets.workbook_bytes(book)
+    if snapshot is None:
+        for cell, formula in _pigging_formulas(range(2, 2 + _PREPARED_FORMULA_ROWS)).items():
+            book[layout.PIGGING.title][cell] = f"={formula}"
+        return sheets.workbook_bytes(book)
+    # As plain numbers, these would outlast an edit of their inputs, and come back as the workbook's own.
+    ours = (n for n, row in enumerate(layout.PIGGING.rows(snapshot.records), 2) if not row.HasField("workbook"))
+    return extensions.with_formulas(sheets.workbook_bytes(book), layout.PIGGING.title, _pigging_formulas(ours))
 
 
 def _put(cell: Any, value: sheets.Value) -> None:
