@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections import Counter
 from collections.abc import Iterable
 from functools import partial
 from typing import Any
@@ -22,7 +21,7 @@ from airledger_core.findings import error, is_error, quoted, warning
 from airledger_core.midstream import equations, guide, layout
 from airledger_core.midstream.layout import Field
 from airledger_core.snapshot import Snapshot
-from airledger_gateway.formats.pennsylvania import finding
+from airledger_gateway.formats.pennsylvania import finding, matching
 from airledger_gateway.importing import Import
 from airledger_gateway.tables import dates
 from airledger_gateway.tables.cells import Broken, Sheet
@@ -144,18 +143,16 @@ class _Reader:
         if not table:
             return
         columns = [(field, _values(table, field)) for field in sheet.fields if field.kind != "link"]
-        taken = Counter[tuple[str, str]]()
+        rows = getattr(self._records, sheet.collection)
         for index in range(len(table)):
-            row = getattr(self._records, sheet.collection).add(position=index + 1)
+            row = rows.add(position=index + 1)
             for field, values in columns:
                 if values[index] is not None:
                     field.set(row, values[index])
             if sheet is layout.PIGGING:
                 _drop_agreeing_figures(row)
-            words = " ".join(" ".join(getattr(row, name) for name in sheet.named_by).split())[:40].strip()
-            taken[row.source_id, words] += 1
-            number = taken[row.source_id, words]
-            row.row_id = words if words and number == 1 else f"{words} #{number}" if words else str(number)
+        matching.name_rows(sheet, rows, sheet.rows(self._job.stored(inventory)))
+        for index, row in enumerate(rows):
             self._places[sheet.kind.name_of(inventory, row)] = (table, index, sheet)
             self._job.claim(inventory, row, partial(self._locate, table, index, sheet))
 
