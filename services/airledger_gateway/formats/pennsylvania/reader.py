@@ -234,6 +234,9 @@ class _Reader:
             if found and (is_station or sheet is layout.PIGGING):
                 self._read_rows(sheet, found, name)
                 present.append(sheet)
+        if not (is_station or finding.sources_sheet(self._upload)):  # a lone pigging sheet names its own
+            named = dict.fromkeys(row.source_id for row in self._records.pigging_rows if row.source_id)
+            self._records.sources.extend(Source(source_id=source_id) for source_id in named)
         self._note_unread(present)
         self._records.midstream_summaries.append(self._summary)
         snapshot = Snapshot(Records(sites=[site], inventories=[inventory]))

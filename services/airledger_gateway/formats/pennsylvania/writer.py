@@ -225,13 +225,15 @@ def filled_workbook(upload: Upload, snapshot: Snapshot, workbook: str) -> File:
         (layout.SOURCES_TITLE, sources, (layout.SOURCE,), [[_label(snapshot, key)] for key in snapshot.sources]),
         *((s.title, finding.equipment_sheet(upload, s), s.fields, _rows(snapshot, s)) for s in _sheets(workbook)),
     ]
+    is_station = workbook == layout.STATION
     for title, found, _, rows in tables:
-        if found is None and rows:
+        if found is None and rows and (is_station or title != layout.SOURCES_TITLE):
             raise unreadable(upload.file, f"The workbook has no sheet {title}.", "Use DEP's workbook, saved as XLSX.")
     with warnings.catch_warnings(), zipfile.ZipFile(io.BytesIO(upload.file.data)) as archive:
         warnings.filterwarnings("ignore", module="openpyxl")
         book = openpyxl.load_workbook(io.BytesIO(upload.file.data), keep_vba="xl/vbaProject.bin" in archive.namelist())
-    _fill_summary(upload, book, guide.Setting.of(snapshot))
+    if is_station or finding.named(upload, layout.SUMMARY_TITLE):
+        _fill_summary(upload, book, guide.Setting.of(snapshot))
     for _, found, fields, rows in tables:
         if found is not None:
             _fill_table(upload, book[found.name], fields, rows)
