@@ -36,6 +36,9 @@ def midstream_guide(evaluation: Evaluation) -> Iterator[Finding]:
     "PA_ENGINE_STROKES",
     "PA_LIBRARY_FACTORS",
     "PA_HEATER_HOURS",
+    "PA_FUEL_SULFUR",
+    "PA_IMPLAUSIBLE",
+    "PA_OWN_FIGURE",
 )
 def midstream_estimates(evaluation: Evaluation) -> Iterator[Finding]:
     """A row of a midstream sheet lacks what its estimate needs, rests on an assumption, or has a computed pigging

@@ -194,18 +194,22 @@ def _emissions(
         yield from (emission for emission in _defaults(outcome, simple, library) if emission.pollutant_id not in given)
 
 
+def _elsewhere(snapshot: Snapshot, results: list[Outcome]) -> dict[str, set[str]]:
+    """Returns each source's pollutants that are outside any row's process."""
+    keys, found = {(outcome.row.source_id, outcome.process_id) for outcome in results}, dict[str, set[str]]()
+    for emission in (e for e in snapshot.records.emissions if (e.source_id, e.process_id) not in keys):
+        process = snapshot.process_of(emission)
+        if process is None or MARK not in process.attributes:
+            found.setdefault(emission.source_id, set()).add(emission.pollutant_id)
+    return found
+
+
 def records_of(snapshot: Snapshot, results: list[Outcome], library: Library | None = None) -> Records:
     """Returns the rows' processes and all emissions in them, keeping whatever the user added to the stored ones."""
-    keys = {(outcome.row.source_id, outcome.process_id) for outcome in results}
     inside: dict[tuple[str, str], list[Emission]] = {}
-    elsewhere: dict[str, set[str]] = {}
     for emission in snapshot.records.emissions:
-        process, key = snapshot.process_of(emission), (emission.source_id, emission.process_id)
-        if key in keys:
-            inside.setdefault(key, []).append(emission)
-        elif process is None or MARK not in process.attributes:
-            elsewhere.setdefault(emission.source_id, set()).add(emission.pollutant_id)
-    records = Records()
+        inside.setdefault((emission.source_id, emission.process_id), []).append(emission)
+    records, elsewhere = Records(), _elsewhere(snapshot, results)
     for outcome in results:
         key = (outcome.row.source_id, outcome.process_id)
         records.processes.append(_process(outcome, snapshot.processes.get(key)))
@@ -221,6 +225,10 @@ def _of_defaults(outcome: Outcome, defaults: list[Emission]) -> Iterator[Finding
         if outcome.scc and not cited:
             fix = "Cite the library's with `airledger midstream factors`, or enter your own for this source."
         yield error("PA_NO_ESTIMATE", message, fix, field="source_id")
+    is_fixed = any(emission.pollutant_id == "SO2" and not emission.factor.formula for emission in cited)
+    if is_fixed and outcome.sheet is layout.ENGINES and row.sulfur_pct:
+        message = f"The library's SO2 factor is fixed, and leaves the fuel's {plain(row.sulfur_pct)}% sulfur out."
+        yield warning("PA_FUEL_SULFUR", message, "Give SO2 a factor for this fuel.", field="sulfur_pct")
     if cited:
         load = f" at {outcome.load_band.replace('-', ' ')}" if outcome.load_band else ""
         message = f"Uses the library's uncontrolled AP-42 factors for SCC {outcome.scc}{load}."
@@ -240,8 +248,16 @@ def findings_of(snapshot: Snapshot, library: Library | None = None) -> Iterator[
     defaults: dict[tuple[str, str], list[Emission]] = {}
     for emission in filter(is_default, records_of(snapshot, results, library).emissions if results else ()):
         defaults.setdefault((emission.source_id, emission.process_id), []).append(emission)
+    elsewhere = _elsewhere(snapshot, results) if results else {}
+    needing = Counter((outcome.row.source_id, key) for outcome in results for key in outcome.needs)
     for outcome in results:
         yield from outcome.findings
-        for finding in _of_defaults(outcome, defaults.get((outcome.row.source_id, outcome.process_id), [])):
+        source_id = outcome.row.source_id
+        found = list(_of_defaults(outcome, defaults.get((source_id, outcome.process_id), [])))
+        if shared := [k for k in outcome.needs if k in elsewhere.get(source_id, ()) and needing[source_id, k] > 1]:
+            message = f"The source's own figure for {', '.join(shared)} was taken to cover all of its rows."
+            fix = "If it is for one row, give it in that row's process."
+            found.append(warning("PA_OWN_FIGURE", message, fix, field="source_id"))
+        for finding in found:
             yield locate(finding, snapshot, outcome, index[outcome.sheet.title])
         index[outcome.sheet.title] += 1

@@ -12,6 +12,11 @@ from airledger_core.rounding import significant
 
 _ADD_ANALYSIS = "Add the site's own as a stream analysis."
 
+_PLAUSIBLE = {
+    "diameter_ft": (5, "ft is wider than a pipeline.", "If it is in inches, divide it by 12."),
+    "temperature_f": (250, "°F is hotter than a pipeline.", "If it is in °R or K, give it in °F."),
+}
+
 
 class Composition(NamedTuple):
     fractions: dict[str, float | None]
@@ -115,6 +120,9 @@ def _compare(outcome: Outcome) -> None:
 def pigging(outcome: Outcome, analyses: Analyses) -> None:
     row, step, outcome.material = outcome.row, outcome.step, "Gas vented"
     _speciate(outcome, figures.GAS, analyses)
+    for name, (most, message, fix) in _PLAUSIBLE.items():
+        if (value := getattr(row, name)) > most:
+            outcome.findings.append(warning("PA_IMPLAUSIBLE", f"{significant(value)} {message}", fix, field=name))
     ours = outcome.pigging = equations.pigging(row)
     if ours is not None:
         air, constant = equations.ATMOSPHERE_PSIA, equations.GAS_CONSTANT
