@@ -195,6 +195,9 @@ def _notes(evaluation: Evaluation, forms: Sequence[api.EiqForm]) -> Iterator[Fin
     name = evaluation.snapshot.name
     if any(not emission.source_id for emission in evaluation.emissions):
         yield warning("NOT_EXPORTED", "Site-level totals belong to no unit, so are on no Form 2.0.", resource=name)
+    if any(emission.event_tons or emission.smss_tons for emission in evaluation.emissions):
+        message = "The forms hold routine tons only, without those of events and scheduled maintenance."
+        yield warning("NOT_EXPORTED", message, "If Missouri wants them, add them to the annual tons.", resource=name)
     others = {
         pollutants.display_name(item.pollutant)
         for item in evaluation.items

@@ -54,8 +54,9 @@ def _unit(evaluation: Evaluation, source_id: str, rows: list[int], first: set[st
         is_first = evaluation.items[row].pollutant.pollutant_id in first
         pounds["HAP1" if is_first else "HAP2"].append(float(evaluation.tons[row]) * LB_PER_TON)
     named, total = (math.fsum(v for key in keys for v in pounds.get(key, ())) for keys in (("HAP1", "HAP2"), ("HAP",)))
-    if math.isnan(total) or (total > named and not math.isclose(total, named)):
-        pounds["HAP2"].append(total - named)  # what a HAP total holds beyond its named species
+    unnamed = 0.0 if total <= named or math.isclose(total, named) else total - named
+    if unnamed:  # what a HAP total holds beyond its named species
+        pounds["HAP2"].append(unnamed)
     source, is_open = evaluation.snapshot.sources.get(source_id), False
     unit = EiqUnit(source_id=source_id, description=source.description if source else "")
     for key in (key for key in levels if key in pounds):
@@ -69,6 +70,10 @@ def _unit(evaluation: Evaluation, source_id: str, rows: list[int], first: set[st
         unit.reportable, unit.reason = True, "; ".join(reasons) + "."
     elif is_open:
         unit.reason = "Some of its emissions are unknown."
+    elif not rows:
+        unit.reason = "It has no emissions on record."
+    elif to_decimal(unnamed + math.fsum(pounds["HAP1"])) >= levels["HAP1"]:
+        unit.reason = "Its HAP total is not itemised, and could hold enough of Category 1."
     elif "PM" in pounds and "PM10" not in pounds and not math.fsum(pounds["PM"]) < levels["PM10"]:
         unit.reason = "It gives total particulate, and no PM10."
     else:
