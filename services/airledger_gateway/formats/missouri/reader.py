@@ -80,6 +80,10 @@ def _emission(row: Row, process: Process, pollutant_id: str, amount: Column) -> 
     return emission
 
 
+def _amounts(line: Row, species: list[Row]) -> list[tuple[Row, Column]]:
+    return [(line, layout.TONS), *((row, layout.POUNDS) for row in species)]
+
+
 class _Reader:
     def __init__(self, upload: Upload, job: Import) -> None:
         self._job, self._rows = job, rows_of(upload.table(layout.FORM))
@@ -147,7 +151,7 @@ class _Reader:
     def _emissions(self, process: Process, rows: list[Row], haps: list[Row]) -> Iterator[tuple[Row, Emission]]:
         """Form 2.T goes ahead of Form 2.0's Lead and HAPs, which are its sums to fewer places."""
         itemised = {"PB": 0.0, "HAP": 0.0}
-        listed = set()
+        listed = defaultdict[str, list[Row]](list)
         for row in haps:
             if pollutant_id := self._identify(row):
                 emission, category = (
@@ -157,7 +161,7 @@ class _Reader:
                 is_within = category == "VOC" or fold(row[layout.COUNTED_AS] or "") == "pm10"
                 if line := "PB" if category == "PB" else "" if is_within else "HAP":
                     itemised[line] += emission.reported_tons
-                    listed.add(line)
+                    listed[line].append(row)
                 yield row, emission
         for row in rows:
             has_entry = any(row[column] is not None for column in (layout.POLLUTANT, layout.FACTOR, layout.TONS))
@@ -168,11 +172,14 @@ class _Reader:
                 emission.convention = emission_pb2.CONVENTION_ITEMISED
             if pollutant_id not in listed:
                 yield row, emission
+            elif blank := [(r, c) for r, c in _amounts(row, listed[pollutant_id]) if r[c] is None]:
+                message = "Forms 2.0 and 2.T both hold these emissions, and cannot be compared without the amount."
+                blank[0][0].refuse(blank[0][1], "MISSING_INPUT", message, "Give it, or delete Form 2.0's line.")
             elif (rest := emission.reported_tons - itemised[pollutant_id]) > 0.00501 and pollutant_id == "HAP":
                 emission.ClearField("factor")
                 emission.reported_tons = rest
                 yield row, emission
-            elif abs(rest) > 0.00501 and row[layout.TONS] is not None:
+            elif abs(rest) > 0.00501:
                 message = (
                     f"Form 2.T adds up to {significant(itemised[pollutant_id], 4)} tons for this line, and was used."
                 )
