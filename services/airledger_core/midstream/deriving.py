@@ -223,7 +223,7 @@ def _of_defaults(outcome: Outcome, defaults: list[Emission]) -> Iterator[Finding
         message = f"There is no factor or reported value for {', '.join(missing)}, so the total is unknown."
         fix = "Enter one for this source, as an emission or as a row of a lines table."
         if outcome.scc and not cited:
-            fix = "Cite the library's with `airledger midstream factors`, or enter your own for this source."
+            fix = "Run `airledger midstream factors`. Where the library has none, enter your own for this source."
         yield error("PA_NO_ESTIMATE", message, fix, field="source_id")
     is_fixed = any(emission.pollutant_id == "SO2" and not emission.factor.formula for emission in cited)
     if is_fixed and outcome.sheet is layout.ENGINES and row.sulfur_pct:

@@ -108,6 +108,8 @@ class _Reader:
             Site(site_id=site_id, display_name=own["name"], state="MO"), Inventory(year=year, account=account)
         )
         self._catalog, self._stored = job.catalog(site_id), job.stored(self._name)
+        self._sums = set[tuple[str, str, str]]()
+        """Form 2.0's Lead and HAPs, by unit and process, whether or not Form 2.T leaves anything of them."""
 
     def _process_ids(self, sccs: dict[Key, str]) -> dict[Key, str]:
         """Finds each form's stored process by its segment, else by its SCC. A new one is named by its SCC."""
@@ -170,6 +172,8 @@ class _Reader:
             emission = _emission(row, process, pollutant_id, layout.TONS)
             if pollutant_id == "HAP":
                 emission.convention = emission_pb2.CONVENTION_ITEMISED
+            if pollutant_id in itemised:
+                self._sums.add((process.source_id, process.process_id, pollutant_id))
             if pollutant_id not in listed:
                 yield row, emission
             elif blank := [(r, c) for r, c in _amounts(row, listed[pollutant_id]) if r[c] is None]:
@@ -194,8 +198,8 @@ class _Reader:
         for stored in self._stored.emissions:
             pollutant = self._catalog.find(stored.pollutant_id).pollutant
             key = "NOX" if pollutant.category == "NOX" else pollutant.pollutant_id
-            if (stored.source_id, stored.process_id, key) in emissions:
-                rivals[stored.source_id, stored.process_id, key].append(stored)
+            if (place := (stored.source_id, stored.process_id, key)) in emissions or place in self._sums:
+                rivals[place].append(stored)
             elif not stored.process_id and stored.source_id in fresh and (stored.source_id, key) in units:
                 rivals[stored.source_id, "", key].append(stored)
         gone: list[Any] = []

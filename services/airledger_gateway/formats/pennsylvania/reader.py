@@ -67,7 +67,10 @@ def _without_formulas(found: Sheet, sheet: layout.Sheet) -> Sheet:
 
 def _drop_agreeing_figures(row: Any) -> None:
     ours = equations.pigging(row)
-    if ours and all(math.isclose(v, getattr(ours, f.name), rel_tol=1e-12) for f, v in row.workbook.ListFields()):
+    for field, value in row.workbook.ListFields() if ours else ():
+        if math.isclose(value, getattr(ours, field.name), rel_tol=1e-12):
+            row.workbook.ClearField(field.name)
+    if not row.workbook.ListFields():
         row.ClearField("workbook")
 
 
