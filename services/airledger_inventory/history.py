@@ -234,6 +234,43 @@ def records_of(
                 yield name, None, frame.kind.message.FromString(data)
 
 
+def _since(connection: sa.Connection, change_id: int, parents: Sequence[str]) -> list[sa.Row[Any]]:
+    """Returns the later changes under any of `parents`, oldest first."""
+    changes, links = tables.changes, tables.change_parents
+    touched = sa.select(links.c.change_id).where(links.c.parent.in_(parents), links.c.change_id > change_id)
+    return [*connection.execute(changes.select().where(changes.c.change_id.in_(touched)).order_by(changes.c.change_id))]
+
+
+def standing_since(connection: sa.Connection, change: Change) -> list[tuple[int, str]]:
+    """Returns the id and operation of each later change in the same places, leaving out those that cancel."""
+    standing: dict[int, str] = {}
+    for row in _since(connection, change.change_id, [*change.parents, _REFERENCE]):
+        if standing.pop(row.undoes_change_id, None) is None:
+            standing[row.change_id] = row.operation
+    return list(standing.items())
+
+
+def undoing(connection: sa.Connection, change: Change) -> int | None:
+    """Returns the id of the change that undid another, unless it has been undone in its turn."""
+    later = _since(connection, change.change_id, [*change.parents, _REFERENCE])
+    undone = {row.undoes_change_id for row in later}
+    undos = (row.change_id for row in later if row.undoes_change_id == change.change_id)
+    return next((change_id for change_id in undos if change_id not in undone), None)
+
+
+def as_made(connection: sa.Connection, kind: schema.Kind, inventory: str) -> list[AnyRecord]:
+    """Returns a site's or the ledger's records of one kind as they stood at an inventory's last change."""
+    links, table, parent = tables.change_parents, tables.change_records, kind.parent_in(inventory)
+    last = connection.execute(sa.select(sa.func.max(links.c.change_id)).filter_by(parent=inventory)).scalar() or 0
+    later = sa.select(links.c.change_id).where(links.c.parent == parent, links.c.change_id > last)
+    shelf = kind.name(parent, "").rstrip("/")
+    query = table.select().where(table.c.change_id.in_(later), _at_or_under(table.c.resource, shelf))
+    records: dict[str, AnyRecord | None] = {**rows.select(connection, kind, parent)}
+    for row in connection.execute(query.order_by(table.c.change_id.desc())):
+        records[schema.parse_name(row.resource)[2]] = row.before and kind.message.FromString(row.before)
+    return [record for _, record in sorted(records.items()) if record is not None]
+
+
 def original(connection: sa.Connection, change_id: int, sha256: str) -> File:
     """Returns a file that a change imported."""
     for listed in get(connection, change_id).originals:

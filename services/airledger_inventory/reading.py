@@ -8,10 +8,13 @@ from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_core import chunks, names, schema
 from airledger_core.errors import InvalidInputError
 from airledger_core.schema import AnyRecord, Kind
-from airledger_inventory import edits, paging
+from airledger_inventory import edits, history, paging
 from airledger_inventory.storage import filters, rows, tables
 from airledger_inventory.workspace import Workspace, copy_of
 from airledger_runtime import context
+
+_CATALOG = ("contaminants", "pollutants")
+"""What decides an emission's categories. A submittal's totals must not follow later changes to it."""
 
 
 def presented(name: str, record: AnyRecord) -> AnyRecord:
@@ -39,10 +42,11 @@ def page(
     connection: sa.Connection, kind: Kind, parent: str, filter_text: str, size: int, token: str
 ) -> tuple[list[AnyRecord], str]:
     """Returns a page of records, and the next page's token."""
-    require_parent(Workspace(connection, for_writing=False), kind, parent)
+    work = Workspace(connection, for_writing=False)
+    require_parent(work, kind, parent)
     query, size = f"{parent}/{kind.segment}?{filter_text}", paging.size_of(size)
     after = tables.RECORDS[kind.collection].c.id > paging.resume(query, token)
-    conditions = [after, *filters.conditions(kind, filter_text), *_visible(kind)]
+    conditions = [after, *filters.conditions(kind, filter_text, lambda: work.catalog(parent)), *_visible(kind)]
     records: list[AnyRecord] = []
     last, room = "", 2 * chunks.PIECE_BYTES
     for record_id, record in rows.select(connection, kind, parent, *conditions, limit=size + 1).items():
@@ -58,6 +62,7 @@ def read(connection: sa.Connection, parent: str, collections: Sequence[str]) -> 
     depth, work, records = schema.depth_of(parent), Workspace(connection, for_writing=False), Records()
     if parent:
         work.require(parent)
+    is_submittal = depth == schema.INVENTORY and names.parse_inventory(parent)[2] == "submittal"
     context_kinds = ("sites", "inventories", "contaminants", "pollutants", "fee_settings", "hap_categories")
     default = [
         k for k in schema.KINDS.values() if k.depth == depth or (k.depth < depth and k.collection in context_kinds)
@@ -65,6 +70,8 @@ def read(connection: sa.Connection, parent: str, collections: Sequence[str]) -> 
     for kind in map(schema.kind_named, dict.fromkeys(collections)) if collections else default:
         if kind.collection in tables.CONTAINERS and kind.depth < depth:
             getattr(records, kind.collection).append(work.require(names.ancestor(parent, kind.depth + 1)))
+        elif is_submittal and kind.collection in _CATALOG:
+            getattr(records, kind.collection).extend(history.as_made(connection, kind, parent))
         else:
             records.MergeFromString(
                 rows.select_frame(connection, kind, kind.parent_in(parent), *_visible(kind))[1].as_records()

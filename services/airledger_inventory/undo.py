@@ -1,5 +1,10 @@
 """Reverses a change, unless later changes conflict with it."""
 
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+
+from airledger_api.inventory.v1.change_pb2 import Change
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core import schema
 from airledger_core.errors import RefusedError
@@ -31,19 +36,46 @@ def _entered(record: AnyRecord | None) -> AnyRecord | None:
     return record
 
 
-def _conflict(name: str, message: str) -> Finding:
-    return error("UNDO_CONFLICT", message, "Undo that change first.", resource=name)
+class _Later:
+    """What has been done since a change."""
+
+    def __init__(self, work: Workspace, change: Change) -> None:
+        self._work, self._change = work, change
+
+    @cached_property
+    def _last(self) -> tuple[dict[str, tuple[int, str]], ...]:
+        """By record, the last change that edited it, and the last that only calculated it."""
+        edited, calculated = dict[str, tuple[int, str]](), dict[str, tuple[int, str]]()
+        for change in history.standing_since(self._work.connection, self._change):
+            for name, before, after in history.records_of(self._work.connection, change[0]):
+                (calculated if _entered(before) == _entered(after) else edited)[name] = change
+        return edited, calculated
+
+    def has_edited(self, name: str) -> bool:
+        return name in self._last[0]
+
+    def findings(self, conflicts: list[str]) -> Iterator[Finding]:
+        """Yields one finding for each change that is in the way, in the order to undo them."""
+        blocked, (edited, calculated) = defaultdict(list), self._last
+        for name in dict.fromkeys(conflicts):
+            blocked[edited.get(name) or calculated.get(name, (0, ""))].append(name)
+        for (change_id, operation), records in sorted(blocked.items(), reverse=True):
+            subject = f"Change {change_id} ({operation})" if change_id else "A later change"
+            others = f" and {len(records) - 1:,} more" if records[1:] else ""
+            message = f"{subject} added or altered this record{others}."
+            yield error("UNDO_CONFLICT", message, "Undo that change first.", resource=records[0])
 
 
 def undo(work: Workspace, change_id: int) -> None:
     """Puts back every record that a change touched."""
-    for parent in history.get(work.connection, change_id).parents:
+    change = history.get(work.connection, change_id)
+    for parent in change.parents:
         work.enter(parent)
     shelves: dict[tuple[schema.Kind, str], dict[str, tuple[AnyRecord, AnyRecord]]] = {}
     for name, before, after in history.records_of(work.connection, change_id):
         kind, parent, record_id = schema.parse_name(name)
         shelves.setdefault((kind, parent), {})[record_id] = (before, after)
-    conflicts = []
+    conflicts, later = [], _Later(work, change)
     for (kind, parent), records in shelves.items():
         work.claim(kind)
         work.fetch(kind, parent, records)
@@ -51,21 +83,22 @@ def undo(work: Workspace, change_id: int) -> None:
             present = work.get(kind, parent, record_id)
             only_calculated = kind.collection == "emissions" and _entered(before) == _entered(after)
             if present != after if only_calculated else _entered(present) != _entered(after):
-                conflicts.append(_conflict(kind.name(parent, record_id), "A later change altered it."))
+                conflicts.append(kind.name(parent, record_id))
             if before is None:
                 work.delete(kind, parent, record_id)
             else:
                 work.put(parent, before, record_id)
     for (kind, parent), records in shelves.items():
-        conflicts += _later_uses(
-            work, change_id, kind, parent, {key for key, (old, _) in records.items() if old is None}
-        )
+        conflicts += _later_uses(work, later, kind, parent, {key for key, (old, _) in records.items() if old is None})
     if conflicts:
-        raise RefusedError("UNDO_CONFLICT", f"Later changes conflict with undoing change {change_id}.", conflicts)
+        if undone := history.undoing(work.connection, change):
+            raise RefusedError("UNDO_CONFLICT", f"Change {change_id} has been undone already, by change {undone}.")
+        message = f"Later changes conflict with undoing change {change_id}."
+        raise RefusedError("UNDO_CONFLICT", message, list(later.findings(conflicts)))
 
 
-def _later_uses(work: Workspace, change_id: int, kind: schema.Kind, parent: str, removed: set[str]) -> list[Finding]:
-    """Finds what was built on the records that the undo removes. A site that others still use stays."""
+def _later_uses(work: Workspace, later: _Later, kind: schema.Kind, parent: str, removed: set[str]) -> list[str]:
+    """Names what was built on the records that the undo removes. A site that others still use stays."""
     conflicts = []
     for record_id in removed if kind.collection in CONTAINERS else ():
         name = kind.name(parent, record_id)
@@ -73,10 +106,9 @@ def _later_uses(work: Workspace, change_id: int, kind: schema.Kind, parent: str,
         if children and kind.collection == "sites":
             work.put(parent, work.stored(kind, parent, record_id), record_id)
         else:
-            conflicts += [_conflict(child, "A later change added it to this inventory.") for child in children]
+            conflicts += children
     for user, user_id, _, _ in links.users(work, kind, parent, removed) if removed else ():
-        name = user.name(parent, user_id)
         # An orphan that this change gave a home becomes an orphan again.
-        if history.page(work.connection, name, None, 1)[0].change_id > change_id:
-            conflicts.append(_conflict(name, f"A later change made it refer to a {kind.label} that this one created."))
+        if later.has_edited(name := user.name(parent, user_id)):
+            conflicts.append(name)
     return conflicts

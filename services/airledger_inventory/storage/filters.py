@@ -2,12 +2,13 @@
 
 import operator
 import re
+from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import Any
 
 import sqlalchemy as sa
 
-from airledger_core import enums, schema
+from airledger_core import enums, pollutants, schema
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import quoted, suggest
 from airledger_inventory.storage import tables
@@ -26,7 +27,7 @@ def _value(leaf: schema.Leaf, text: str) -> Any:
     field = leaf.descriptor
     try:
         if field.is_repeated or field.type == field.TYPE_STRING:
-            return text
+            return next((code for code in leaf.rule.codes if code.casefold() == text.casefold()), text)
         if field.enum_type is not None:
             return enums.labels(field.enum_type)[enums.parse(field.enum_type, text, leaf.path)]
         if field.message_type is not None:
@@ -50,7 +51,7 @@ def _condition(column: Any, leaf: schema.Leaf, comparison: str, text: str) -> An
     return _ORDER[comparison](column, value)
 
 
-def conditions(kind: schema.Kind, text: str) -> list[Any]:
+def conditions(kind: schema.Kind, text: str, catalog: Callable[[], pollutants.Catalog]) -> list[Any]:
     """Parses comparisons joined by AND. `:` means contains, `: *` means is set, and `= ""` means is unset."""
     if len(text) > _MAX_LENGTH or "\0" in text:
         raise _refuse(f"A filter may have at most {_MAX_LENGTH} characters, and no NUL.")
@@ -64,6 +65,8 @@ def conditions(kind: schema.Kind, text: str) -> list[Any]:
         if path not in leaves:
             raise _refuse(f"A {kind.label} has no field {quoted(path)}. {suggest(path, leaves)}".strip())
         value = bare if in_quotes is None else re.sub(r"\\(.)", r"\1", in_quotes)
+        if path == "pollutant_id" and value and comparison in ("=", "!="):
+            value = catalog().find(value).pollutant.pollutant_id
         found.append(_condition(table.c[leaves[path].column], leaves[path], comparison, value))
         position = term.end()
     return found
