@@ -3,9 +3,10 @@
 from airledger import types
 from airledger_core import findings
 from airledger_core.names import describe as describe_name
+from airledger_core.names import title as describe_record
 from airledger_core.rounding import fixed, round_half_up, significant
 
-__all__ = ["describe_finding", "describe_name", "fixed", "round_half_up", "significant"]
+__all__ = ["describe_finding", "describe_name", "describe_record", "fixed", "round_half_up", "significant"]
 
 
 def describe_finding(finding: types.Finding) -> str:

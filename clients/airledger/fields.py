@@ -5,7 +5,7 @@ from typing import Any
 
 from airledger import types
 from airledger.model import Model
-from airledger_core import enums, schema
+from airledger_core import angles, enums, schema
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import quoted, suggest
 from airledger_core.rounding import plain
@@ -30,6 +30,8 @@ class RecordType:
             takes = {field.TYPE_BOOL: "yes or no", field.TYPE_STRING: "text"}.get(field.type, "number")
             if rule.HasField("min"):
                 takes = f"{plain(rule.min)} " + (f"to {plain(rule.max)}" if rule.HasField("max") else "or more")
+            if field.name in angles.FIELDS:
+                takes += f", or like {angles.FIELDS[field.name]}"
             choices = filter(None, enums.labels(field.enum_type).values()) if field.enum_type else rule.codes
             takes = "YYYY-MM-DD" if rule.date else ", ".join(choices) or takes
             if field.is_repeated:
@@ -47,6 +49,8 @@ class RecordType:
 
     @staticmethod
     def _item(field: Any, text: str) -> Any:
+        if field.name in angles.FIELDS and (degrees := angles.parse(text, field.name)) is not None:
+            return degrees
         readers: dict[int, Any] = {field.TYPE_DOUBLE: float, field.TYPE_INT32: int, field.TYPE_INT64: int}
         return _TRUTH[text.lower()] if field.type == field.TYPE_BOOL else readers.get(field.type, str)(text)
 
@@ -90,6 +94,15 @@ def _spelled(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     return plain(value) if isinstance(value, float) else str(value)
+
+
+def entered(holder: types.Record | None) -> dict[str, str]:
+    """Returns, as text, the fields of one side of a change, apart from its key and what the server stamps on it."""
+    for field, record in holder.proto.ListFields() if holder is not None else ():
+        record_type = RecordType(schema.kind_of(record).collection)
+        shown = dict(record_type.describe()).keys() - record_type.key
+        return {path: text for path, text in record_type.texts(getattr(holder, field.name)).items() if path in shown}
+    return {}
 
 
 def record_types() -> list[RecordType]:

@@ -102,19 +102,15 @@ def counts_of(change: "airledger.types.Change") -> str:
     return "; ".join(parts)
 
 
-def _value(record: "airledger.types.Record", path: str) -> str:
-    (value,) = record.to_dict().values()
-    for part in path.split("."):
-        value = value and value[part]
-    return "(unset)" if value in (None, "") else str(value)
-
-
 def records_of(change: "airledger.types.Change", most: int | None = _LISTED_CHANGES) -> None:
     """Prints each record that a change touched, with the fields before and after."""
     for record in change.records[:most]:
-        say(f"  {record.action} {airledger.display.describe_name(record.resource)}")
+        say(f"  {record.action} {airledger.display.describe_record(record.resource)}")
+        before, after = map(airledger.fields.entered, (record.before, record.after))
         for path in record.changed_fields:
-            say(f"    {path}: {_value(record.before, path)} -> {_value(record.after, path)}")
+            say(f"    {path}: {before.get(path, '(unset)')} -> {after.get(path, '(unset)')}")
+        if record.action != "update" and (whole := before or after):
+            say("    " + ", ".join(f"{path}={text}" for path, text in whole.items()))
     if most is not None and len(change.records) > most:
         say(f"  ... and {len(change.records) - most:,} more. --json lists them all.")
 

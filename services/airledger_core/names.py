@@ -73,3 +73,8 @@ def describe(name: str) -> str:
     words = re.sub(r"[A-Z]", lambda match: " " + match[0].lower(), collection)
     singular = re.sub(r"ies$", "y", re.sub(r"sses$", "ss", words)) if words.endswith(("ies", "sses")) else words[:-1]
     return f"{singular} {' / '.join(value for value in values if value)}"
+
+
+def title(name: str) -> str:
+    """Words a name where the sentence does not say what kind of record it is: `emission (source B1, NOX)`."""
+    return f"emission ({describe(name)})" if name.split("/")[-2:-1] == ["emissions"] else describe(name)

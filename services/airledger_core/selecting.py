@@ -1,7 +1,9 @@
 """Picks the emissions that a job works on."""
 
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
 
+from airledger_api.inventory.v1.control_pb2 import Path
 from airledger_api.inventory.v1.emission_pb2 import CONVENTION_ITEMISED, Emission
 from airledger_api.inventory.v1.job_pb2 import EmissionSelection
 from airledger_core import pollutants
@@ -38,8 +40,27 @@ def _require_present(field: str, wanted: Sequence[str], present: set[str]) -> No
             raise InvalidInputError("NOTHING_SELECTED", message, field="selection")
 
 
+def _outlets(paths: Iterable[Path]) -> Callable[[Emission], set[str]]:
+    """Returns what gives an emission's own point, or with none the points of its primary paths."""
+    routes: dict[tuple[str, str], set[str]] = defaultdict(set)
+    for path in paths:
+        routes[path.source_id, path.process_id].update(() if path.alternative else [path.point_id])
+
+    def points_of(emission: Emission) -> set[str]:
+        if emission.point_id:
+            return {emission.point_id}
+        return routes.get((emission.source_id, emission.process_id), routes.get((emission.source_id, ""), set()))
+
+    return points_of
+
+
 def selector(
-    selection: EmissionSelection, emissions: Sequence[Emission], catalog: pollutants.Catalog, *, required: bool
+    selection: EmissionSelection,
+    emissions: Sequence[Emission],
+    paths: Iterable[Path],
+    catalog: pollutants.Catalog,
+    *,
+    required: bool,
 ) -> Callable[[Emission], bool]:
     """Returns the test for a selection among `emissions`. Unless one is `required`, an empty one takes all."""
     if required and not selection.ByteSize():
@@ -49,16 +70,24 @@ def selector(
     matches = [catalog.find(text) for text in selection.pollutants]
     _require_present("pollutant", [m.pollutant.pollutant_id for m in matches], {e.pollutant_id for e in emissions})
     _require_present("source", selection.source_ids, {emission.source_id for emission in emissions})
-    _require_present("point", selection.point_ids, {emission.point_id for emission in emissions})
+    points_of = _outlets(paths)
+    _require_present("point", selection.point_ids, {point for e in emissions for point in points_of(e)})
     sources, points = set(selection.source_ids), set(selection.point_ids)
     sized = {(match.pollutant.pollutant_id, match.size) for match in matches}
 
     def is_selected(emission: Emission) -> bool:
-        return bool(
+        is_wanted = bool(
             (not sources or emission.source_id in sources)
-            and (not points or emission.point_id in points)
+            and (not points or points & points_of(emission))
             and (not sized or any((emission.pollutant_id, size) in sized for size in (0, emission.size)))
             and (not categories or categories & categories_of(emission, catalog))
         )
+        if is_wanted and points and (others := points_of(emission) - points):
+            message = (
+                f"The {emission.pollutant_id} of source {emission.source_id} also leaves by "
+                f"{', '.join(sorted(others))}, and a job cannot change part of an emission. Name all of its points."
+            )
+            raise InvalidInputError("SPLIT_EMISSION", message, field="selection.point_ids")
+        return is_wanted
 
     return is_selected

@@ -6,15 +6,17 @@ from collections.abc import Callable, Iterator, Sequence
 from airledger_api.calculation.v1 import calculation_service_pb2 as calculation
 from airledger_api.gateway.v1 import gateway_service_pb2 as api
 from airledger_api.inventory.v1 import inventory_service_pb2 as inventory_api
+from airledger_api.inventory.v1.emission_pb2 import CONVENTION_ITEMISED
 from airledger_api.inventory.v1.inventory_service_pb2 import Write
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_core import names, schema
+from airledger_core import names, pollutants, schema
 from airledger_core.calls import Connection
 from airledger_core.counterparts import Counterparts
 from airledger_core.errors import InvalidInputError, NotFoundError
 from airledger_core.findings import error, info, warning
 from airledger_core.schema import AnyRecord
+from airledger_core.selecting import categories_of
 
 Stored = Callable[..., Records]
 """`Import.stored`."""
@@ -28,6 +30,11 @@ EXISTING_ONLY = {
 """The fields that each of these modes replaces."""
 _EMISSIONS, _PROCESSES = schema.KINDS["emissions"], schema.KINDS["processes"]
 _ANNUAL = ("reported_tons", "reported_precision_tons", "factor", "activity", "capture_pct", "control_pcts")
+_TOTALS = ("VOC", "HAP", "PM", "PM10", "PM25")
+_MEANINGS = ("a total that includes its species", "the unclassified rest beside its species")
+_SETTING = ("sources", "points", "control_devices", "chemical_efficiencies", "paths", "path_devices")
+_CONTEXT = ("sites", "inventories", "contaminants", "pollutants", "processes", *_SETTING)
+"""What an emission's tons can depend on, apart from its own inputs."""
 _EMITTED = ("ozone_lb_per_day", "max_lb_per_hr", "event_tons", "smss_tons")
 _FIGURES = (*_EMITTED, "uncontrolled_tons", "uncontrolled_lb_per_hr", "allowable_tons", "allowable_lb_per_hr")
 
@@ -47,25 +54,32 @@ class _Narrower:
 
     def __init__(self, name: str, writes: list[Write], peers: Connection, stored: Stored) -> None:
         self._name, self._writes, self._peers = name, writes, peers
-        self._ledger = stored(name, "inventories", "processes", "emissions")
+        self._ledger = stored(name, "emissions", *_CONTEXT)
         self._emissions = [emission for write in writes for emission in write.records.emissions]
         self._revision = self._ledger.inventories[0].revision if self._ledger.inventories else 0
         self.findings: list[Finding] = []
 
-    def _annual_tons(self) -> dict[str, float]:
-        """Returns each incoming emission's known tons by its id: reported, else from the file's own inputs."""
-        tons = {_EMISSIONS.id_of(e): e.reported_tons for e in self._emissions if e.HasField("reported_tons")}
-        others = {key: e for e in self._emissions if (key := _EMISSIONS.id_of(e)) not in tons}
-        if others:
-            processes = [*self._ledger.processes, *(p for write in self._writes for p in write.records.processes)]
-            records = Records(processes={_PROCESSES.id_of(p): p for p in processes}.values(), emissions=others.values())
-            request = calculation.EvaluateEmissionsRequest(subject=calculation.Subject(records=records))
-            results = self._peers.call(request, calculation.EvaluateEmissionsResponse).emissions
-            tons |= {key: result.tons for key, result in zip(others, results, strict=True) if result.HasField("tons")}
-        return tons
+    def _annual_tons(self, pairs: Sequence[tuple[AnyRecord, AnyRecord]]) -> list[float | None]:
+        """Returns each incoming emission's tons: reported, else from its inputs at the place of its stored twin,
+        so that the devices on that one's paths apply."""
+        given = (process for write in self._writes for process in write.records.processes)
+        activities = {(p.source_id, p.process_id): p.activity for p in (*self._ledger.processes, *given)}
+        records = Records(**{collection: getattr(self._ledger, collection) for collection in _CONTEXT})
+        for emission, twin in (pair for pair in pairs if not pair[0].HasField("reported_tons")):
+            trial = records.emissions.add(activity=activities.get((emission.source_id, emission.process_id)))
+            trial.MergeFrom(emission)
+            _take(trial, twin, _EMISSIONS.key)
+            trial.ignore_path_controls |= twin.ignore_path_controls
+        request = calculation.EvaluateEmissionsRequest(subject=calculation.Subject(records=records))
+        results = (
+            self._peers.call(request, calculation.EvaluateEmissionsResponse).emissions if records.emissions else []
+        )
+        worked = (result.tons if result.HasField("tons") else None for result in results)
+        return [emission.reported_tons if emission.HasField("reported_tons") else next(worked) for emission, _ in pairs]
 
     def above_zero(self) -> list[Write]:
-        tons, skipped = self._annual_tons(), 0
+        skipped, amounts = 0, self._annual_tons([(emission, emission) for emission in self._emissions])
+        tons = dict(zip(map(_EMISSIONS.id_of, self._emissions), amounts, strict=True))
         stored = {_EMISSIONS.id_of(emission): emission for emission in self._ledger.emissions}
         processes = {_PROCESSES.id_of(process): process for process in self._ledger.processes}
         for write in self._writes:
@@ -110,18 +124,41 @@ class _Narrower:
             message = f"This mode changes only stored emissions, and site {site_id} has no {kind} inventory for {year}."
             raise NotFoundError("NOT_FOUND", message, field="mode")
         is_annual = "reported_tons" in fields
-        tons = self._annual_tons() if is_annual else {}
-        for emission in self._emissions:
-            if (key := _EMISSIONS.id_of(emission)) in tons:
-                emission.reported_tons = tons[key]
-        if not any(_given(emission, fields) for emission in self._emissions):
+        wanted = (*fields, "factor") if is_annual else fields
+        if not any(_given(emission, wanted) for emission in self._emissions):
             message = f"No row gives what this mode imports ({', '.join(fields)})."
             self.findings.append(warning("NOTHING_TO_IMPORT", message, "Check the mode.", resource=self._name))
-        write = Write(parent=self._name, expected_revision=self._revision)
-        for emission, stored in self._pairs(fields):
+        pairs, write = list(self._pairs(wanted)), Write(parent=self._name, expected_revision=self._revision)
+        if "permit_number" not in fields:
+            self._require_same_convention(pairs)
+        for (emission, _), tons in zip(pairs, self._annual_tons(pairs), strict=True) if is_annual else ():
+            if tons is None:
+                message, name = "Its annual tons cannot be worked out.", _EMISSIONS.name_of(self._name, emission)
+                fix = "Give its tons, or complete its inputs and its source's paths."
+                self.findings.append(error("NOT_CALCULATED", message, fix, resource=name))
+            else:
+                emission.reported_tons = tons
+        for emission, stored in pairs:
             write.records.emissions.append(stored)
             _take(write.records.emissions[-1], emission, fields if is_annual else list(_given(emission, fields)))
         return [write]
+
+    def _require_same_convention(self, pairs: Sequence[tuple[AnyRecord, AnyRecord]]) -> None:
+        """An unclassified rest cannot take the place of a total that includes its species, or the reverse."""
+        catalog = pollutants.catalog_of(self._ledger.pollutants, self._ledger.contaminants)
+        species = (e for e in self._ledger.emissions if e.pollutant_id not in (*_TOTALS, *pollutants.PM_TOTALS))
+        speciated = {(e.source_id, category) for e in species for category in categories_of(e, catalog)}
+        for emission, stored in pairs:
+            ours, theirs = (_MEANINGS[e.convention == CONVENTION_ITEMISED] for e in (stored, emission))
+            if (
+                ours != theirs
+                and stored.pollutant_id in _TOTALS
+                and (stored.source_id, stored.pollutant_id) in speciated
+            ):
+                message = f"The file gives {stored.pollutant_id} as {theirs}, and the inventory keeps {ours}."
+                fix = "Give it as it is kept, and say so in the convention column; or import in merge mode."
+                name = _EMISSIONS.name_of(self._name, emission)
+                self.findings.append(error("CONVENTION_DIFFERS", message, fix, resource=name))
 
 
 def narrow(

@@ -21,7 +21,7 @@ def etag_of(record: AnyRecord) -> str:
 
 def require_etag(name: str, record: AnyRecord, etag: str) -> None:
     if etag and etag != etag_of(record):
-        message = f"The {names.describe(name)} has changed since you read it. Read it again, then redo your change."
+        message = f"The {names.title(name)} has changed since you read it. Read it again, then redo your change."
         raise ConflictError("STALE_ETAG", message, field="etag")
 
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 
-from airledger_core import names, schema
+from airledger_core import names, rules, schema
 from airledger_core.errors import AlreadyExistsError, InvalidInputError, RefusedError
 from airledger_core.schema import AnyRecord, Kind
 from airledger_inventory.storage.tables import CONTAINERS
@@ -97,5 +97,7 @@ def rename(work: Workspace, name: str, new_id: str) -> str:
         agency_id = record.agency_id or getattr(record, field)
         record.agency_id = "" if agency_id == new_id else agency_id
     setattr(record, field, new_id)
+    if problem := next((problem for problem in rules.vet(record) if problem.field == field), None):
+        raise InvalidInputError(problem.code, f"{problem.message} {problem.fix}", field="new_id")
     _relist(work, kind, parent, {record_id: new_id})
     return kind.name(parent, _move(work, kind, parent, record_id, record))

@@ -25,7 +25,7 @@ def copy_of(record: AnyRecord) -> AnyRecord:
 def not_found(name: str) -> NotFoundError:
     site_id = names.site_id_of(name)
     within = f" at site {site_id}" if site_id and name.count("/") > 1 else ""
-    return NotFoundError("NOT_FOUND", f"There is no {names.describe(name)}{within}.", field="name")
+    return NotFoundError("NOT_FOUND", f"There is no {names.title(name)}{within}.", field="name")
 
 
 @dataclass

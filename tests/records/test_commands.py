@@ -26,13 +26,13 @@ def test_the_example_plant_uses_every_entity_and_is_complete(local, site):
 
 
 def test_a_year_from_the_command_line(cli, tmp_path):
-    (tmp_path / "in.csv").write_text("site,year,source,pollutant,tons\nS,2024,B1,NOx,4\n")
+    (tmp_path / "in.csv").write_text("site,year,source,point,pollutant,tons\nS,2024,B1,S1,NOx,4\n")
     cli("import", "in.csv")
     cli("copy-year", "S", 2024, 2025)
     edited = cli("records", "set", "emissions", "S", 2025, "B1", "pollutant_id=nox", "reported_tons=6", "--json").json
-    assert (edited["pollutant_id"], edited["reported_tons"]) == ("NOX", 6)
+    assert (edited["point_id"], edited["pollutant_id"], edited["reported_tons"]) == ("S1", "NOX", 6)
     zeroed = cli("job", "zero", "S", 2025, "--category", "NOX", "--reason", "Idle", "--json").json["change"]
-    assert "reported_tons: 6.0 -> 0.0" in cli("history", "--change", zeroed["change_id"]).stdout
+    assert "reported_tons: 6 -> 0" in cli("history", "--change", zeroed["change_id"]).stdout
     cli("undo", zeroed["change_id"])
     cli("backup", "all.gz")
     elsewhere = {"AIRLEDGER_DATA": str(tmp_path / "other")}

@@ -2,7 +2,7 @@
 
 import pytest
 
-from airledger import errors
+from airledger import errors, types
 from support.helpers import codes, csv_file, tons
 from support.records import contents
 
@@ -68,3 +68,21 @@ def test_existing_annual_works_out_factors_and_matches_less_detailed_rows(local,
 def test_existing_modes_create_no_inventory(load):
     with pytest.raises(errors.NotFoundError, match="only stored emissions"):
         load(HEADING, "B1,S1,NOx,1,2,3,P,4", mode="existing_annual")
+
+
+def test_existing_annual_applies_the_devices_on_the_stored_emissions_path(local, site, load):
+    load("source,point,scc,pollutant,tons", "B1,S1,1,VOC,7")
+    plant, place = local.inventory(site, 2025), {"source_id": "B1", "point_id": "S1"}
+    plant.write(
+        [types.ControlDevice(device_id="C", efficiency={"voc_pct": 99}), types.PathDevice(**place, device_id="C")]
+    )
+    load(FACTORS, "B1,,VOC,1000,ton,200,lb/ton,", mode="existing_annual")
+    assert tons(plant) == {"VOC": pytest.approx(1)}  # 100 tons before control
+
+
+def test_an_unclassified_rest_does_not_replace_a_total(local, site, load):
+    load("source,pollutant,tons", "B1,VOC,5", "B1,Benzene,2", "B2,VOC,1")
+    with pytest.raises(errors.InvalidInputError, match=r"row 2.*unclassified rest"):
+        load("source,pollutant,tons", "B1,50001,3", mode="existing_annual")
+    load("source,pollutant,tons", "B2,50001,3", mode="existing_annual")  # with no species, the two are the same
+    assert tons(local.inventory(site, 2025))["VOC"] == 8

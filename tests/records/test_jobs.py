@@ -264,3 +264,68 @@ def test_months_stay_in_their_year(local, plant, site):
     plant.write([types.MonthlyActivity(source_id="B1", process_id="gas", year=2024, month=1, throughput=9)])
     assert "NOT_CARRIED" in codes(plant.copy_to(2025).findings)
     assert not local.inventory(site, 2025).read().monthly_activities
+
+
+def test_a_point_takes_in_the_emissions_that_its_paths_bring(plant):
+    carbon = types.Emission(source_id="B1", pollutant_id="CO", reported_tons=3)
+    plant.write([carbon, types.Path(source_id="B1", point_id="S1"), types.Path(source_id="B1", point_id="V1")])
+    with pytest.raises(errors.InvalidInputError, match="CO of source B1 also leaves by V1"):
+        plant.jobs.zero(point="S1")
+    plant.paths.update(("B1", "", "V1"), alternative=True)
+    plant.jobs.zero(point="S1")
+    assert [tons(plant)[key] for key in ("CO", "NOX", "VOC")] == [0, 0, 2]
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        (["B1,NOX,5", "B1,PM10-FIL,5", "B1,PM-CON,1"], ["B1,70402,4", "B1,20000,4"]),
+        (["B1,VOC,5", "B1,NOX,5"], [",Benzene,4", ",NOX,4"]),
+        ([",VOC,5", ",NOX,5"], ["B1,VOC,4", "B1,NOX,4"]),
+    ],
+)
+def test_what_is_held_in_another_form_is_not_missing(local, site, ours, theirs):
+    for kind, rows in (("active", ours), ("download", [*theirs, "B1,CO,9"])):
+        local.import_file(csv_file("source,pollutant,tons", *rows), site=site, year=2024, kind=kind)
+    plant = local.inventory(site, 2024)
+    before = tons(plant)
+    result = plant.jobs.copy_missing(local.inventory(site, 2024, "download"))
+    assert codes(result.findings) == ["COUNTED_ALREADY"] * 2
+    assert tons(plant) == before | {"CO": 9}
+
+
+def test_a_weight_percent_is_adjusted_through_its_total(plant):
+    plant.emissions.update(VOC, uncontrolled_tons=20)
+    plant.emissions.create(**TANK, pollutant_id="Toluene", speciation={"total_pollutant_id": "VOC", "weight_pct": 10})
+    alone = plant.jobs.adjust_annual(50, pollutant="Toluene")
+    assert (codes(alone.findings), alone.change.counts) == (["NOT_ADJUSTED"], [])
+    assert not plant.jobs.adjust_annual(50, pollutant=["VOC", "Toluene"]).findings
+    assert tons(plant, "pollutant")["TOLUENE"] == 1
+
+
+def test_a_submittals_totals_do_not_follow_later_contaminant_settings(ledger, site):
+    plant, settings = build(ledger, site)[0], ledger.contaminants(site)
+    settings.create(pollutant_id="NOX", category="OTHER")
+    plant.copy_to(2024, "submittal")
+    sent = tons(plant)
+    settings.create(pollutant_id="BENZENE", hap=False)
+    settings.update("NOX", category="CO")
+    settings.delete("NOX")
+    assert (sent["HAP"], sent["OTHER"], "HAP" in tons(plant)) == (0.5, 5, False)
+    assert tons(ledger.inventory(site, 2024, "submittal")) == sent
+
+
+def test_a_refused_undo_names_the_changes_in_its_way(local, plant):
+    (first,) = plant.history()
+    second = plant.jobs.zero(all=True).change
+    plant.calculate()
+    third = plant.sources.rename("T1", "T2").change
+    with pytest.raises(errors.RefusedError) as refused:
+        local.undo(first.change_id)
+    assert [int(finding.message.split()[1]) for finding in refused.value.findings] == [
+        third.change_id,
+        second.change_id,
+    ]
+    undone = [local.undo(change.change_id) for change in (third, second, first)]
+    with pytest.raises(errors.RefusedError, match=f"undone already, by change {undone[0].change_id}"):
+        local.undo(third.change_id)

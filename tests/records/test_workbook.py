@@ -183,3 +183,34 @@ def test_text_never_becomes_a_formula(plant):
     plant.write([types.Source(source_id="001", description="=1+1")])
     cell = Book(plant.export("workbook")).cell("Sources", 2, "Description")
     assert (cell.value, cell.data_type) == ("=1+1", "s")
+
+
+def test_a_file_can_be_edited_and_imported_again_but_another_copy_cannot_overwrite_it(local, plant):
+    book = Book(plant.export("workbook"))
+    for figure in (2, 3, 4):
+        local.import_file(book.set("Emissions", 4, {"Reported (tons)": figure}).file)
+        plant.calculate()
+        assert tons(plant)["VOC"] == figure
+    book.set("Emissions", 4, {"Reported (tons)": 5})
+    with pytest.raises(errors.InvalidInputError, match="also changed in the ledger"):
+        local.import_file(airledger.File("a copy.xlsx", book.file.data))
+    book.sheets["Emissions"].delete_rows(4)
+    local.import_file(book.file)
+    assert "VOC" not in tons(plant)
+
+
+def test_a_figure_typed_over_a_result_is_not_lost_quietly(local, plant):
+    plant.calculate()
+    book = Book(plant.export("workbook")).set("Emissions", 2, {"Calculated (tons)": 9})
+    (finding,) = local.import_file(book.file).findings
+    assert (finding.code, finding.location.row) == ("RESULT_NOT_READ", 2)
+
+
+def test_coordinates_in_degrees_minutes_and_seconds(local, plant):
+    latitude, longitude = "Coordinates: latitude (degrees)", "Coordinates: longitude (degrees)"
+    book = Book(plant.export("workbook")).set("Points", 2, {latitude: "29°45'36\" N", longitude: "95 06 00"})
+    with pytest.raises(errors.InvalidInputError, match="95 06 00"):  # east or west?
+        local.import_file(book.file)
+    local.import_file(book.set("Points", 2, {longitude: "95 06 00 W"}).file)
+    place = plant.points.get("S1").coordinates
+    assert (place.latitude_deg, place.longitude_deg) == pytest.approx((29.76, -95.1))

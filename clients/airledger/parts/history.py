@@ -20,7 +20,7 @@ class LedgerHistory(LedgerPart):
         ).change
 
     def undo(self, change_id: int, *, reason: str = "", dry_run: bool = False) -> types.Change:
-        """Reverses a change. Where later changes conflict it raises RefusedError, with a finding for each."""
+        """Reverses a change. Where later changes conflict it raises RefusedError, with a finding for each of them."""
         fields = {"change_id": change_id, "reason": reason, "validate_only": dry_run}
         return self._session.ask(api.UndoChangeRequest, types.UndoChangeResponse, **fields).change
 

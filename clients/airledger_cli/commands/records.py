@@ -1,5 +1,6 @@
 """records: list, get, set, delete and rename, for every collection."""
 
+import json
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -36,8 +37,25 @@ class _Address:
         key = {field: self.values.get(field) for field in self.type.key}
         if not any(key.values()):
             raise typer.BadParameter(f"say which record, by its {', '.join(key)}")
-        record = self.collection.get(self.type.model(**key))
+        try:
+            record = self.collection.get(self.type.model(**key))
+        except airledger.errors.NotFoundError:
+            if (record := self._by_part_of_key()) is None:
+                raise
         return record.replace(etag=etag) if etag else record
+
+    def _by_part_of_key(self) -> Any:
+        """Without this, `set` would add a second emission beside the one that was meant."""
+        given = [field for field in self.type.key if field in self.values]
+        if len(given) == len(self.type.key):
+            return None
+        terms = (f"{field} = {json.dumps(str(self.values[field] or ''), ensure_ascii=False)}" for field in given)
+        found = list(self.collection.list(" AND ".join(terms)))
+        if len(found) > 1:
+            listed = "; ".join(airledger.display.describe_record(record.name) for record in found[:3])
+            rest = " ".join(f"{field}=..." for field in self.type.key if field not in given)
+            raise typer.BadParameter(f"{len(found)} records fit, such as {listed}. Give more of the key: {rest}")
+        return found[0] if found else None
 
     def changes(self) -> dict[str, Any]:
         return {field: value for field, value in self.values.items() if field not in self.type.key}
@@ -140,7 +158,7 @@ def set_record(
         verb, record = "update", address.collection.update(stored, reason=reason, dry_run=dry_run, **address.changes())
     _show(address, record)
     if not app.run.wants_json:
-        subject = airledger.display.describe_name(record.name)
+        subject = airledger.display.describe_record(record.name)
         output.say(f"Dry run; it would {verb} {subject}." if dry_run else f"{verb.capitalize()}d {subject}.")
 
 

@@ -13,9 +13,14 @@ from airledger_core.selecting import selector
 def _rows(draft: Draft, request: AdjustAnnualRequest | AdjustUncontrolledRequest) -> list[int]:
     if not (request.HasField("efficiency_pct") and 0 <= request.efficiency_pct <= 100):
         raise InvalidInputError("OUT_OF_RANGE", "Give an efficiency from 0 to 100 percent.", field="efficiency_pct")
-    emissions = draft.evaluation.emissions
-    is_selected = selector(request.selection, emissions, draft.evaluation.snapshot.catalog, required=True)
-    return [row for row, emission in enumerate(emissions) if is_selected(emission)]
+    emissions, snapshot, species = draft.evaluation.emissions, draft.evaluation.snapshot, draft.evaluation.species
+    is_selected = selector(request.selection, emissions, snapshot.records.paths, snapshot.catalog, required=True)
+    rows = {row for row, emission in enumerate(emissions) if is_selected(emission)}
+    followers = {row for row in rows & species.rows if not emissions[row].HasField("reported_tons")}
+    for row in sorted(row for row in followers if species.totals.get(row) not in rows):
+        total = emissions[row].speciation.total_pollutant_id
+        draft.skip(row, f"It is a weight percent of its {total}, and follows that.", f"Adjust the {total}.")
+    return sorted(rows - followers)
 
 
 def _has_factor(emission: Emission) -> bool:

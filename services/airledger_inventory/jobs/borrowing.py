@@ -1,21 +1,25 @@
 """Fills an inventory's gaps from another: missing emissions, methods, and permits with their allowables."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 
 from airledger_api.inventory.v1 import job_service_pb2 as api
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_core import schema
+from airledger_core import names, pollutants, schema
 from airledger_core.counterparts import Counterparts
 from airledger_core.findings import warning
 from airledger_core.schema import AnyRecord
-from airledger_core.selecting import selector
+from airledger_core.selecting import categories_of, selector
 from airledger_inventory.jobs.carrying import carried, years_between
 from airledger_inventory.workspace import Workspace, copy_of
 
 _EMISSIONS, _PATHS = schema.KINDS["emissions"], schema.KINDS["paths"]
 _LABELLED = {"source_id": "sources", "point_id": "points", "device_id": "control_devices"}
 _AMOUNTS = ("allowable_tons", "allowable_lb_per_hr")
+_FORMS = (("NOX", "NO"), ("NOX", "NO2"), *((size, f"{size}-FIL") for size in ("PM", "PM10", "PM25")))
+"""Pollutants of which one holds the other, and which a total would add together."""
+_OTHER_FORMS = {key: [b for pair in _FORMS for a, b in (pair, pair[::-1]) if a == key] for key in chain(*_FORMS)}
 
 
 class _Lender:
@@ -53,12 +57,41 @@ class _Lender:
                 self.lend(linked, schema.link_id(record, fields))
 
 
+class _Holdings:
+    """Finds an emission that already holds the mass of another, under another name or at another level."""
+
+    def __init__(self, emissions: Iterable[AnyRecord], catalog: pollutants.Catalog) -> None:
+        self._catalog, listed = catalog, list(emissions)
+        self._counterparts = Counterparts(listed)
+        self._by_level = {(bool(e.source_id), key): e for e in listed for key in self._totals(e)}
+
+    def _totals(self, emission: AnyRecord) -> list[str]:
+        return [emission.pollutant_id, *sorted(categories_of(emission, self._catalog) - {"HAP", "OTHER", "FGAS"})]
+
+    def overlapping(self, emission: AnyRecord) -> AnyRecord | None:
+        found = [self._by_level.get((not emission.source_id, key)) for key in self._totals(emission)]
+        for form in _OTHER_FORMS.get(emission.pollutant_id, ()):
+            other = copy_of(emission)
+            other.pollutant_id = form
+            found += self._counterparts.of(other)
+        return next((held for held in found if held is not None), None)
+
+
 def copy_missing_emissions(work: Workspace, request: api.CopyMissingEmissionsRequest) -> Iterator[Finding]:
     target = request.inventory
     lender = _Lender(work, request.from_inventory, target)
-    theirs, ours = lender.records("emissions"), Counterparts(work.all(_EMISSIONS, target).values())
-    is_selected = selector(request.selection, list(theirs.values()), work.catalog(target), required=False)
+    theirs, own, catalog = lender.records("emissions"), work.all(_EMISSIONS, target).values(), work.catalog(target)
+    ours, lent = Counterparts(own), Counterparts(theirs.values())
+    paths = lender.records("paths").values()
+    is_selected = selector(request.selection, list(theirs.values()), paths, catalog, required=False)
     wanted = {key: emission for key, emission in theirs.items() if is_selected(emission) and not ours.of(emission)}
+    holdings = _Holdings((emission for emission in own if not lent.of(emission)), catalog)
+    for record_id, emission in list(wanted.items()):
+        if (held := holdings.overlapping(emission)) is not None:
+            del wanted[record_id]
+            message = f"Not copied, as it would be added to {names.title(_EMISSIONS.name_of(target, held))}."
+            fix = "If the two are separate emissions, enter it by hand."
+            yield warning("COUNTED_ALREADY", message, fix, resource=_EMISSIONS.name(target, record_id))
     routed = {path.source_id for path in work.all(_PATHS, target).values()}
     for record_id in wanted:
         lender.lend("emissions", record_id, with_events=request.with_events)
@@ -84,7 +117,8 @@ def _copy_fields(
     target = request.inventory
     theirs = Counterparts(_Lender(work, request.from_inventory, target).records("emissions").values())
     ours = work.all(_EMISSIONS, target)
-    is_selected = selector(request.selection, list(ours.values()), work.catalog(target), required=False)
+    paths = work.all(_PATHS, target).values()
+    is_selected = selector(request.selection, list(ours.values()), paths, work.catalog(target), required=False)
     matches = {record_id: theirs.of(emission) for record_id, emission in ours.items()}
     takers = Counter(id(match) for found in matches.values() for match in found)
     leaves = [leaf for leaf in _EMISSIONS.leaves if leaf.path in fields]

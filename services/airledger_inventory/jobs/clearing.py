@@ -25,7 +25,8 @@ _FIELDS = {
 
 def _selected(work: Workspace, inventory: str, selection: EmissionSelection) -> dict[str, AnyRecord]:
     emissions = work.all(_EMISSIONS, inventory)
-    is_selected = selector(selection, list(emissions.values()), work.catalog(inventory), required=True)
+    paths = work.all(schema.KINDS["paths"], inventory).values()
+    is_selected = selector(selection, list(emissions.values()), paths, work.catalog(inventory), required=True)
     return {record_id: emission for record_id, emission in emissions.items() if is_selected(emission)}
 
 

@@ -4,7 +4,7 @@ Each record has three versions: as exported (a fingerprint on the hidden sheet),
 in the ledger. Where only one side has changed it, that side wins. Where both have, it is a conflict.
 """
 
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from airledger_api.gateway.v1.gateway_service_pb2 import IMPORT_MODE_REPLACE
@@ -17,7 +17,7 @@ from airledger_core import enums, names, pollutants, rules, schema
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import error, is_error, warning
 from airledger_core.schema import Kind
-from airledger_gateway.formats.workbook import layout, reader, values
+from airledger_gateway.formats.workbook import earlier, layout, reader, values
 from airledger_gateway.formats.workbook.values import Row
 from airledger_gateway.importing import Import
 from airledger_gateway.tables import text
@@ -26,6 +26,11 @@ from airledger_gateway.tables.upload import Upload
 
 _SITES, _INVENTORIES, _POLLUTANTS = (schema.KINDS[name] for name in ("sites", "inventories", "pollutants"))
 _ESTIMATE = ("factor.value", "factor.formula", "reported_", "factor.", "activity.", "capture_pct", "control_pcts")
+_TYPED_UNDER = {
+    "calculated_tons": "Reported (tons)",
+    "calculated_uncontrolled_tons": "Uncontrolled (tons)",
+    "calculated_ozone_lb_per_day": "Ozone (lb/day)",
+}
 _AGAIN = "Export again and repeat the edit, or import with -O overwrite=yes to discard the ledger's changes."
 
 
@@ -49,6 +54,7 @@ class _Merge:
         self._as_exported: set[Kind] = set()
         self._name = self._open()
         self._stored = self._read_ledger()
+        self._revision = self._stored.inventories[0].revision if self._stored.inventories else 0
         own = [values.record_of(_POLLUTANTS, row) for row in self._sheets.get(_POLLUTANTS, (None, []))[1]]
         self._catalog = pollutants.catalog_of([*self._stored.pollutants, *own], self._stored.contaminants)
         self._noted: set[str] = set()
@@ -150,8 +156,20 @@ class _Merge:
             table.report(index, problem.field, problem)
         getattr(self._puts, kind.collection).append(record)
 
+    @cached_property
+    def _own_edits(self) -> dict[str, str]:
+        return earlier.fingerprints(self._upload, self._state, self._job)
+
+    def _note_typed_result(self, table: Table, index: int, row: Row, stored: Row | None) -> None:
+        """A figure typed where there was no result, or over one, would else be lost without a word."""
+        for path in filter(row.__contains__, _TYPED_UNDER):
+            if values.comparable(row[path]) != values.comparable((stored or {}).get(path)):
+                message = "This column shows the last calculation, and is not read."
+                fix = f"Type a figure of your own under {_TYPED_UNDER[path]}."
+                table.report(index, path, warning("RESULT_NOT_READ", message, fix))
+
     def _conflict(self, name: str, how: str, at: Location) -> None:
-        message = f"The workbook {how} {names.describe(name)}, which has also changed in the ledger since the export."
+        message = f"The workbook {how} {names.title(name)}, which has also changed in the ledger since the export."
         self._job.findings.append(error("STALE_WORKBOOK", message, _AGAIN, resource=name, location=at))
 
     def _merge_sheet(self, kind: Kind, table: Table, rows: list[Row]) -> None:
@@ -169,6 +187,8 @@ class _Merge:
             row = self._completed(kind, table, given, before, base)
             now, wanted = values.fingerprint(before), values.fingerprint(row)
             is_unedited = base in (wanted, values.fingerprint(given))
+            if is_tracked and before is not None and self._state.revision == self._revision:
+                self._note_typed_result(table, index, given, before)
             if wanted == now:
                 continue
             if kind is _POLLUTANTS and is_unedited:  # they serve every site, so only a missing one is brought
@@ -178,6 +198,8 @@ class _Merge:
                 self._put(kind, table, index, row, before)
             elif is_unedited:
                 self._kept.append(kind.name(parent, record_id))
+            elif self._own_edits.get(kind.name(parent, record_id)) == now:
+                self._put(kind, table, index, row, before)
             else:
                 self._conflict(kind.name(parent, record_id), "changes", table.locate(index))
         if kind.collection not in layout.SINGLE and kind is not _POLLUTANTS:
@@ -190,6 +212,8 @@ class _Merge:
         replaces = self._job.request.mode == IMPORT_MODE_REPLACE and kind.depth == schema.INVENTORY
         for record_id, row in absent.items():
             is_as_exported = exported.get(record_id) == values.fingerprint(row)
+            if record_id in exported and not (is_as_exported or self._overwrite):
+                is_as_exported = self._own_edits.get(kind.name(parent, record_id)) == values.fingerprint(row)
             if is_as_exported or (self._overwrite if is_tracked else replaces):
                 getattr(self._deletes, kind.collection).append(values.record_of(kind, row))
             elif record_id in exported:
@@ -211,15 +235,14 @@ class _Merge:
         if self._kept:
             message = (
                 f"Records that have changed in the ledger since the export: {len(self._kept):,} "
-                f"(such as {names.describe(self._kept[0])})."
+                f"(such as {names.title(self._kept[0])})."
             )
             if job.request.mode == IMPORT_MODE_REPLACE:
                 job.findings.append(error("STALE_WORKBOOK", message, _AGAIN, resource=self._name))
             else:
                 fix = "They were kept. Export again to see them."
                 job.findings.append(warning("NEWER_CHANGES_KEPT", message, fix, resource=self._name))
-        revision = self._stored.inventories[0].revision if self._stored.inventories else 0
-        job.writes.append(api.Write(parent=self._name, expected_revision=revision))
+        job.writes.append(api.Write(parent=self._name, expected_revision=self._revision))
         job.add(self._name, self._deletes, api.WRITE_MODE_DELETE)
         job.add(self._name, self._puts, api.WRITE_MODE_PUT)
         job.settle(self._name, len(self._sheets.get(schema.KINDS["emissions"], (None, []))[1]))

@@ -13,7 +13,7 @@ from google.protobuf.message_factory import GetMessageClass
 from google.protobuf.timestamp_pb2 import Timestamp
 
 from airledger_api.type.v1.finding_pb2 import Location
-from airledger_core import enums, schema
+from airledger_core import angles, enums, schema
 from airledger_core.findings import error, quoted, suggest, warning
 from airledger_core.schema import Kind, Leaf
 from airledger_gateway.formats.workbook import layout
@@ -35,10 +35,14 @@ class State:
     """What an export left on its hidden sheet."""
 
     inventory: str = ""
+    revision: int | None = None
     fingerprints: dict[str, dict[str, str]] = field(default_factory=lambda: defaultdict(dict))
     """By collection and id."""
     texts: dict[str, str] = field(default_factory=dict)
     """What did not fit a cell, by the label that stands for it."""
+
+    def entries(self) -> set[tuple[str, str, str]]:
+        return {(collection, *entry) for collection, listed in self.fingerprints.items() for entry in listed.items()}
 
 
 class _RecordTable(Table):
@@ -64,6 +68,8 @@ def read_state(upload: Upload) -> State:
                 raise text.unreadable(upload.file, "The workbook is from a newer airledger.", "Upgrade airledger.")
             if what == "inventory":
                 state.inventory = value
+            elif what == "revision" and value.isdecimal():
+                state.revision = int(value)
             elif what == "text":
                 state.texts[key] = state.texts.get(key, "") + value[1:-1]
             elif what in schema.KINDS:
@@ -138,6 +144,8 @@ def _column(table: Table, leaf: Leaf, state: State, date_order: str) -> list[Any
             raise NumberError("DATE_FOR_TEXT", f"The spreadsheet has turned this text into a date ({cell}).", fix)
         if descriptor.type in (descriptor.TYPE_BYTES, descriptor.TYPE_MESSAGE):
             return _encoded(leaf, cell)
+        if descriptor.name in angles.FIELDS and (degrees := angles.parse(cell, descriptor.name)) is not None:
+            return degrees
         return _item(table, leaf, descriptor, cell)
 
     if descriptor.type == descriptor.TYPE_BOOL:

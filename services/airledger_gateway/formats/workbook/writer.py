@@ -28,7 +28,7 @@ _GUIDE = (
     "To see what your edits would change:  airledger import FILE --dry-run",
     "To store them:  airledger import FILE",
     "Changes that others made since the export are kept. If you changed the same record, the import stops and says so.",
-    "Export again after each import.",
+    "You may go on editing this file and import it again. To take an imported edit back, export again first.",
 )
 
 
@@ -47,6 +47,7 @@ class _Book:
         self._book = openpyxl.Workbook(write_only=True)
         self._dropdowns = Dropdowns(pollutants.catalog_of(records.pollutants, records.contaminants))
         self._state: list[Sequence[sheets.Value]] = [("version", "", layout.VERSION), ("inventory", "", inventory)]
+        self._state += [("revision", "", str(exported.revision)) for exported in records.inventories]
 
     def _cell(self, sheet: Any, value: sheets.Value) -> Any:
         from openpyxl.cell import WriteOnlyCell
