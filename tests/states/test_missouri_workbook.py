@@ -47,7 +47,7 @@ GRAIN = {
 UNCONTROLLED = GRAIN | {"Overall Control Efficiency (percent)": None}
 ACID = KEY | {
     "Source of Emission Factor": "4F",
-    "Air Pollutant": "Hydrochloric acid",
+    "Air Pollutant": "Hydrogen chloride",
     "Emission Factor": 0.1,
     "Actual Emissions (lb/year)": 3000,
 }
