@@ -7,5 +7,8 @@ FACTOR_TEXTS = ("factor_id", "pollutant_id", "description", "material", "control
 
 
 def scc_of(text: str) -> str:
-    """Returns a source classification code without the hyphens that AP-42 prints: 10200602 for 1-02-006-02."""
-    return re.sub(r"[\s\-\u2010-\u2015]", "", text).upper()
+    """Returns a source classification code without the hyphens that AP-42 prints: 10200602 for 1-02-006-02.
+
+    The ".0" that a program leaves after taking the code for a number is dropped too.
+    """
+    return re.sub(r"[\s\-\u2010-\u2015]", "", text).upper().removesuffix(".0")

@@ -243,6 +243,12 @@ def test_bad_tables_are_refused_whole(loaded):
         (5, "BAD_UNITS"),
     ]
     assert not loaded.search_factors(factor_id="a").matches
+    with pytest.raises(InvalidInputError) as refusal:
+        loaded.import_file(csv_file(WEBFIRE[0], WEBFIRE[2].replace("2,10300217", "2,1.03E+07")))
+    assert codes(refusal.value.findings) == ["BAD_SCC"]
+    assert not loaded.import_file(
+        csv_file(WEBFIRE[0], WEBFIRE[2].replace("2,10300217", "2.0,10300217.0"))
+    ).change.counts
     with pytest.raises(InvalidInputError, match="together"):
         loaded.import_file(csv_file("reference_id,citation", "1,A book"))
 

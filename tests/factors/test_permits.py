@@ -123,7 +123,7 @@ def test_monthly_table_across_stored_years(ledger, site):
     ledger.inventory(site, 2024).write(boiler(2024, 200, throughput=120)[1:])
     inventory = ledger.inventory(site, 2025)
     inventory.write([*boiler(2025, 100, throughput=70, allowable_tons=12)[1:], limit])
-    rows = [f"2024-{month:02},B,10," for month in range(1, 13)] + ["Jan-25,B,50000,Mcf", "February 2025,B,20,"]
+    rows = [f"2024-{month:02},B,10," for month in range(1, 13)] + ["Jan-25,B,50000,Mcf", "45716,B,20,"]
     ledger.import_file(csv_file("month,source,throughput,unit", *rows), site=site)
     result = inventory.rolling_totals(include_trace=True)
     fuel, nox = result.limits

@@ -118,7 +118,10 @@ def rolling(
             for what, when, m in rows
         ]
         headings = ["What", "To", "Unit", ">Month", ">12 months", ">Allowable", ">Headroom", "Status"]
-        output.table(headings, [(*row, _status(m.total.status)) for row, (_, _, m) in zip(cells, rows, strict=True)])
+        if rows:
+            output.table(
+                headings, [(*row, _status(m.total.status)) for row, (_, _, m) in zip(cells, rows, strict=True)]
+            )
         _traces([(f"{what}, to {when}", m.trace) for what, when, m in rows])
     raise _finish(result.findings)
 
@@ -187,6 +190,9 @@ def limit(
         allowable_throughput=throughput,
         throughput_unit=unit,
     )
+    tried = ledger().unstored([*ledger().inventory(site, year).sources, record]).permit_compliance()
+    if faults := [finding for finding in tried.findings if finding.code == "BAD_PERMIT_LIMIT"]:
+        raise airledger.errors.InvalidInputError("BAD_PERMIT_LIMIT", "Nothing was changed.", faults)
     _write(site, year, record, reason, dry_run=dry_run)
 
 

@@ -15,7 +15,7 @@ from airledger_calculation.factors import built_in, cautions
 from airledger_core import pollutants
 from airledger_core.calls import Connection
 from airledger_core.errors import RefusedError, refuse_errors
-from airledger_core.findings import info, warning
+from airledger_core.findings import info, quoted, warning
 from airledger_core.references import FACTOR_TEXTS, scc_of
 
 M = TypeVar("M", bound=Message)
@@ -76,7 +76,8 @@ def search(peers: Connection, request: api.SearchFactorsRequest) -> api.SearchFa
         pollutant_id = catalog.find(request.pollutant).pollutant.pollutant_id
         if problem := catalog.problem(request.pollutant):
             refuse_errors([problem], problem.code, "Nothing was searched.")
-            response.findings.append(problem)
+            message = f"The pollutant {quoted(request.pollutant)} is not in the catalog."
+            response.findings.append(warning(problem.code, message, "Check its spelling, or give its CAS number."))
     scc, words, factor_id = scc_of(request.scc), request.query.split(), request.factor_id.strip()
     own = [f for f in built_in.find(scc, pollutant_id) if factor_id in ("", f.factor_id) and _has_words(f, words)]
     query = stored_api.FindLibraryFactorsRequest(

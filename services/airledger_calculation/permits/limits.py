@@ -161,7 +161,7 @@ def on_record(index: Parts, findings: list[Finding], permit_number: str = "") ->
         resource, permits = snapshot.name_of(record), (record.permit_number,) if record.permit_number else ()
         if fault := _fault(record, sources, snapshot):
             findings.append(
-                error("BAD_PERMIT_LIMIT", f"The limit was not tested. {fault[0]}", fault[1], resource=resource)
+                error("BAD_PERMIT_LIMIT", f"The limit cannot be tested. {fault[0]}", fault[1], resource=resource)
             )
         elif not record.pollutant_id:
             unit = record.throughput_unit

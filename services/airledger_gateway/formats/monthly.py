@@ -43,7 +43,7 @@ _SPELLINGS = [
     re.compile(pattern, re.ASCII)
     for pattern in (
         r"(?P<month>\d\d?|[a-z]{3,9})(?:\.0*)?(?:[-/. ,]+(?P<year>\d{4}))?",
-        r"(?P<year>\d{4})[-/. ]?(?P<month>\d\d?|[a-z]{3,9})",
+        r"(?P<year>(?:19|2[01])\d\d)[-/. ]?(?P<month>\d\d?|[a-z]{3,9})",
         r"(?P<month>[a-z]{3,9})[- ](?P<year>\d\d)",
     )
 ]
@@ -111,7 +111,10 @@ def _record(job: Import, snapshot: Snapshot, year: int, row: dict[str, Any]) -> 
         raise _RowError("throughput", "A row needs a throughput, or else a pollutant and tons.", "Write 0 if idle.")
     own = [process for process in snapshot.records.processes if process.source_id == row["source"]]
     named = [p for p in own if row["process"] in ("", p.process_id)] or [p for p in own if p.scc == row["process"]]
-    process = _one(named, "process" if own else "source", "process", "Check the source, and give its process.")
+    if not own:
+        fix = "Check its id. To give it a process, import its emissions with an scc or process column."
+        raise _RowError("source", f"The inventory has no source {quoted(row['source'])} with a process.", fix)
+    process = _one(named, "process", "process", f"Give one of: {', '.join(p.process_id for p in own[:20])}.")
     unit = row["throughput_unit"] or process.activity.throughput_unit
     try:
         units.parse_annual(unit)

@@ -6,7 +6,6 @@ from airledger_api.inventory.v1.library_pb2 import FACTOR_ORIGIN_CAERS, LibraryF
 from airledger_core import chunks
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import error, info
-from airledger_core.references import scc_of
 from airledger_gateway.formats.library import common
 from airledger_gateway.importing import Import
 from airledger_gateway.tables.layout import Column, Layout
@@ -57,8 +56,11 @@ def read(upload: Upload, job: Import) -> None:
         for row in common.rows_of(other.table(REFERENCES))
     }
     factors, seen, uncited = {}, set(), 0
-    for index, row in enumerate(common.rows_of(table, emission_factor=table.numbers("emission_factor"))):
-        scc, code, reference = scc_of(row["scc_code"]), row["pollutant_code"], row["reference_id"]
+    rows = common.rows_of(
+        table, emission_factor=table.numbers("emission_factor"), scc_code=common.sccs_in(table, "scc_code")
+    )
+    for index, row in enumerate(rows):
+        scc, code, reference = row["scc_code"], row["pollutant_code"], row["reference_id"]
         # The table has no ids. One made from the row's content stays the same from load to load.
         digest = hashlib.sha256(repr(sorted(row.items())).encode()).hexdigest()[:8]
         if digest + scc + code in seen:

@@ -8,7 +8,8 @@ from typing import Any
 from airledger_api.inventory.v1.inventory_service_pb2 import WRITE_MODE_PUT
 from airledger_core import pollutants, schema, writes
 from airledger_core.errors import InvalidInputError
-from airledger_core.findings import error
+from airledger_core.findings import error, quoted
+from airledger_core.references import scc_of
 from airledger_gateway.importing import Import
 from airledger_gateway.tables.table import Table
 
@@ -22,6 +23,16 @@ def rows_of(table: Table, **columns: list[Any]) -> Iterator[dict[str, Any]]:
 
 def catalog_of(job: Import) -> pollutants.Catalog:
     return pollutants.catalog_of(job.stored("", "pollutants").pollutants)
+
+
+def sccs_in(table: Table, column: str) -> list[str]:
+    """Reads a column of source classification codes, refusing any that a spreadsheet has turned into something else."""
+    codes = [scc_of(text) for text in table.texts(column)]
+    for index, code in enumerate(codes):
+        if code and not (code.isascii() and code.isalnum()):
+            message = f"{quoted(code)} is not a source classification code."
+            table.refuse(index, column, "BAD_SCC", message, "Load the file as EPA publishes it.")
+    return codes
 
 
 def with_silt_named(formula: str) -> str:

@@ -28,12 +28,13 @@ def detect(upload: Upload) -> bool:
 def read(upload: Upload, job: Import) -> None:
     table = upload.table(LAYOUT)
     typed = {
+        "code": common.sccs_in(table, "code"),
         "status": table.choices("status", {"Active": False, "Retired": True}, "Write Active or Retired."),
         "last inventory year": table.integers("last inventory year"),
     }
     codes = {
         index: SourceClassification(
-            scc=scc_of(row["code"]),
+            scc=row["code"],
             description="; ".join(row[level] for level in _LEVELS if row[level]),
             data_category=row["data category"],
             sector=row["sector"],

@@ -7,7 +7,6 @@ from airledger_api.inventory.v1 import emission_pb2
 from airledger_api.inventory.v1.library_pb2 import FACTOR_ORIGIN_WEBFIRE, LibraryFactor
 from airledger_core import pollutants
 from airledger_core.findings import quoted, warning
-from airledger_core.references import scc_of
 from airledger_gateway.formats.library import common
 from airledger_gateway.importing import Import
 from airledger_gateway.tables import dates, numbers
@@ -17,13 +16,13 @@ from airledger_gateway.tables.upload import Upload
 
 _LEVELS = [f"LEVEL{number}" for number in range(1, 5)]
 _CONTROLS = [f"CONTROL_{number}" for number in range(2, 6)]
-_REQUIRED = ("FACTORID", "SCC", "POLLUTANT", "UNIT", "MEASURE", "FORMULA", "REVOKED")
+_REQUIRED = ("SCC", "POLLUTANT", "UNIT", "MEASURE", "FORMULA", "REVOKED")
 _OPTIONAL = ("NEI_POLLUTANT_CODE", "CAS", "MATERIAL", "ACTION", "REF_DESC", "NOTES", "QUALITY", "CONDITION")
 LAYOUT = Layout(
     "WebFIRE",
     [
         *(Column(name, required=True) for name in _REQUIRED),
-        Column("FACTOR", numeric=True, required=True),
+        *(Column(name, numeric=True, required=True) for name in ("FACTORID", "FACTOR")),
         Column("CONTROL_1", ("CONTROL",)),
         *map(Column, (*_OPTIONAL, *_LEVELS, *_CONTROLS, "VARIABLE_DEFINITION", "APPLICABILITY")),
     ],
@@ -72,7 +71,7 @@ def _factor(row: dict[str, Any], catalog: pollutants.Catalog) -> LibraryFactor:
     status = emission_pb2.FACTOR_STATUS_CONTROLLED if is_controlled else emission_pb2.FACTOR_STATUS_UNCONTROLLED
     return LibraryFactor(
         factor_id=f"webfire-{row['FACTORID']}",
-        sccs=[scc_of(row["SCC"])] if row["SCC"] else [],
+        sccs=[row["SCC"]] if row["SCC"] else [],
         pollutant_id=_pollutant(row, catalog),
         description="; ".join(row[name] for name in _LEVELS if row[name]),
         material=f"{row['MATERIAL']} {row['ACTION']}".strip(),
@@ -96,9 +95,14 @@ def read(upload: Upload, job: Import) -> None:
     order = upload.options.date_order or dates.order_of(set(table.cells("REVOKED"))) or "mdy"  # as EPA writes them
     revoked = table.convert("REVOKED", lambda cell: dates.parse(cell, order))
     factors, cells = {}, table.cells("FACTOR")
-    for index, row in enumerate(common.rows_of(table, FACTOR=_values(table), REVOKED=revoked)):
+    typed: dict[str, list[Any]] = {"FACTORID": table.integers("FACTORID"), "SCC": common.sccs_in(table, "SCC")}
+    rows = list(common.rows_of(table, FACTOR=_values(table), REVOKED=revoked, **typed))
+    unread = {index for index, _ in table.bad_cells}
+    for index, row in enumerate(rows):
+        if index in unread:
+            continue
         factors[index] = factor = _factor(row, catalog)
-        if not row["FACTORID"] and "FACTORID" in table:
+        if row["FACTORID"] is None and "FACTORID" in table:
             table.refuse(index, "FACTORID", "MISSING_KEY", "The factor has no id.", "Give one, or delete the row.")
         elif not factor.formula and not factor.HasField("value"):
             message = f"The factor {quoted(cells[index])} is no number, and has no formula. It is kept, but unusable."
