@@ -7,7 +7,6 @@ that category's unclassified code.
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from decimal import Decimal
 
 from airledger_api.calculation.v1 import texas_service_pb2 as api
@@ -25,14 +24,8 @@ _NOISE = Decimal("1E-9")
 
 Amount = Decimal | None
 Place = tuple[str, str]
-
-
-@dataclass
-class _Sum:
-    """Parts of emissions, each a row and its fraction, with an amount for each measure."""
-
-    parts: list[tuple[int, float]] = field(default_factory=list)
-    amounts: list[Amount] = field(default_factory=list)
+Parts = list[tuple[int, float]]
+"""Parts of emissions, each a row and its fraction."""
 
 
 def code_of(item: counting.Item) -> str:
@@ -54,21 +47,18 @@ class _Itemiser:
         self._evaluation, self.findings = evaluation, list[Finding]()
         columns = (evaluation.tons, evaluation.ozone_lb_per_day, *map(evaluation.column, _MEASURES[2:]))
         self._values = [column.tolist() for column in columns]
-        self._species: dict[Place, dict[str, _Sum]] = defaultdict(lambda: defaultdict(_Sum))
-        self._totals: dict[tuple[str, str], dict[str, _Sum]] = defaultdict(lambda: defaultdict(_Sum))
+        self._species: dict[Place, dict[str, Parts]] = defaultdict(lambda: defaultdict(list))
+        self._totals: dict[tuple[str, str], dict[str, Parts]] = defaultdict(lambda: defaultdict(list))
         """By source and category, then by point: all that counts in the category."""
         self._codes = [code_of(item) for item in evaluation.items]
         for row, item in enumerate(evaluation.items):
             for point, fraction in evaluation.releases(row):
                 if self._codes[row]:
-                    self._species[item.source, point][self._codes[row]].parts.append((row, fraction))
+                    self._species[item.source, point][self._codes[row]].append((row, fraction))
                 for category in UNCLASSIFIED.keys() & evaluation.counted_in[row]:
-                    self._totals[item.source, category][point].parts.append((row, fraction))
-        for sums in (*self._species.values(), *self._totals.values()):
-            for total in sums.values():
-                total.amounts = [self._add(total.parts, measure) for measure in range(len(_MEASURES))]
+                    self._totals[item.source, category][point].append((row, fraction))
 
-    def _add(self, parts: list[tuple[int, float]], measure: int) -> Amount:
+    def _add(self, parts: Parts, measure: int) -> Amount:
         """Annual tons need every part. So does a daily rate, but for parts of no tons. Events need only one."""
         values, tons = self._values[measure], self._values[0]
         given = [(row, fraction) for row, fraction in parts if not math.isnan(values[row])]
@@ -83,28 +73,38 @@ class _Itemiser:
         is_given = self._evaluation.emissions[row].HasField(name)  # type: ignore[arg-type]
         return Decimal(repr(value)) if is_given and fraction == 1 else to_decimal(value * fraction)
 
-    def _listed(self, place: Place, category: str, measure: int) -> Decimal:
-        """Returns what the species at a place come to in a category, as Texas counts them."""
-        by_pollutant: dict[str, Decimal] = defaultdict(Decimal)
-        for code, total in self._species.get(place, {}).items():
-            pollutant = self._evaluation.items[total.parts[0][0]].pollutant
+    def _known(self, parts: Parts, measure: int) -> Decimal:
+        values = self._values[measure]
+        return sum(
+            (self._decimal(row, measure, part) for row, part in parts if not math.isnan(values[row])), Decimal(0)
+        )
+
+    def _listed(self, place: Place, category: str) -> Parts:
+        """Returns the species at a place that Texas counts in a category. Of one in two sizes, that is the larger."""
+        by_pollutant: dict[str, list[Parts]] = defaultdict(list)
+        for code, parts in sorted(self._species.get(place, {}).items()):
+            pollutant = self._evaluation.items[parts[0][0]].pollutant
             own = {"1": "PM", "2": "PM10"}.get(code[0], pollutant.category)
             if category == own or (category == "HAP" and pollutant.hap):
-                key = pollutant.pollutant_id
-                by_pollutant[key] = max(by_pollutant[key], total.amounts[measure] or Decimal(0))
-        return sum(by_pollutant.values(), Decimal(0))
+                by_pollutant[pollutant.pollutant_id].append(parts)
+        return [part for sizes in by_pollutant.values() for part in max(sizes, key=lambda size: self._known(size, 0))]
+
+    def _rest(self, place: Place, category: str) -> list[Amount]:
+        """Returns a category's total less its species. One that is on both sides drops out, known or not."""
+        whole, listed = self._totals.get((place[0], category), {}).get(place[1], []), self._listed(place, category)
+        both = set(whole) & set(listed)
+        whole, listed = ([part for part in parts if part not in both] for parts in (whole, listed))
+        amounts = (self._add(whole, measure) if whole else Decimal(0) for measure in range(len(_MEASURES)))
+        return [None if amount is None else amount - self._known(listed, n) for n, amount in enumerate(amounts)]
 
     def _rests(self, source: str, category: str, points: list[str]) -> dict[str, list[Amount]]:
         """Returns the unclassified amounts by point. Species above the total at one point draw on the others."""
-        totals = self._totals.get((source, category), {})
-        rests: dict[str, list[Amount]] = {point: [] for point in points}
+        rests = {point: self._rest((source, point), category) for point in points}
         for measure in range(len(_MEASURES)):
             owed = Decimal(0)
-            for point in points:
-                whole = totals[point].amounts[measure] if point in totals else Decimal(0)
-                rest = None if whole is None else whole - self._listed((source, point), category, measure)
-                owed -= min(rest or 0, 0)
-                rests[point].append(None if rest is None else max(rest, Decimal(0)))
+            for amounts in rests.values():
+                if (rest := amounts[measure]) is not None and rest < 0:
+                    amounts[measure], owed = Decimal(0), owed - rest
             for amounts in rests.values():
                 if taken := min(owed, amounts[measure] or Decimal(0)):
                     amounts[measure], owed = (amounts[measure] or 0) - taken, owed - taken
@@ -115,16 +115,14 @@ class _Itemiser:
     def _raised(self, source: str, category: str, tons: Decimal) -> Finding:
         snapshot, items = self._evaluation.snapshot, self._evaluation.items
         name = snapshot.name_of(snapshot.sources[source]) if source in snapshot.sources else snapshot.name
-        rows = (row for total in self._totals.get((source, category), {}).values() for row, _ in total.parts)
+        rows = (row for parts in self._totals.get((source, category), {}).values() for row, _ in parts)
         if any(not self._codes[row] and not items[row].is_itemised for row in rows):
             message = f"Its species are {significant(tons, 6)} tons more than the {category} total that includes them."
             return error("TX_SPECIES_ABOVE_TOTAL", message, "Raise the total, or lower the species.", resource=name)
         message = f"Texas counts its species as {category}, which adds {significant(tons, 6)} tons to that total."
         return warning("TX_TOTAL_RAISED", message, f"Give the source's {category} total too.", resource=name)
 
-    def _row(
-        self, place: Place, code: str, parts: list[tuple[int, float]], amounts: list[Amount]
-    ) -> api.ItemisedEmission:
+    def _row(self, place: Place, code: str, parts: Parts, amounts: list[Amount]) -> api.ItemisedEmission:
         evaluation = self._evaluation
         ranked = sorted(parts, key=lambda part: self._values[0][part[0]] * part[1])
         emissions = [evaluation.emissions[row] for row, _ in ranked]
@@ -145,14 +143,15 @@ class _Itemiser:
         points: dict[str, set[str]] = defaultdict(set)
         for place, sums in self._species.items():
             points[place[0]].add(place[1])
-            yield from (self._row(place, code, total.parts, total.amounts) for code, total in sums.items())
+            for code, parts in sums.items():
+                yield self._row(place, code, parts, [self._add(parts, measure) for measure in range(len(_MEASURES))])
         for (source, _), totals in self._totals.items():
             points[source].update(totals)
         for source, own_points in points.items():
             for category, code in UNCLASSIFIED.items():
                 totals = self._totals.get((source, category), {})
                 for point, amounts in self._rests(source, category, sorted(own_points)).items():
-                    parts = totals[point].parts if point in totals else []
+                    parts = totals.get(point, [])
                     unlisted = [part for part in parts if not self._codes[part[0]]]
                     if unlisted or (amounts[0] or 0) > _NOISE:
                         kept = [a if a or self._add(unlisted, m) is not None else None for m, a in enumerate(amounts)]
