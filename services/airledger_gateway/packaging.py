@@ -24,7 +24,11 @@ from airledger_gateway.exporting import Export
 from airledger_gateway.formats.texas import upload
 
 _REPORTS = {"qa": {"state": "TX"}, "tx-account": {}, "tx-emissions": {}}
-_RESULTS = {"calculated_tons": "calculated_tons", "calculated_uncontrolled_tons": "uncontrolled_tons"}
+_RESULTS = {
+    "calculated_tons": "calculated_tons",
+    "calculated_uncontrolled_tons": "uncontrolled_tons",
+    "calculated_ozone_lb_per_day": "ozone_lb_per_day",
+}
 
 
 def _reports(job: Export) -> Iterator[File]:
@@ -63,7 +67,7 @@ def _zipped(name: str, files: Sequence[File]) -> File:
 
 
 def _frozen(job: Export) -> Records:
-    """Returns the inventory's own records as a submittal, with the tons that were sent."""
+    """Returns the inventory's own records as a submittal, with the tons and daily rates that were sent."""
     records = Records()
     records.CopyFrom(job.snapshot.records)
     for kind in schema.KINDS.values():
@@ -75,6 +79,8 @@ def _frozen(job: Export) -> Records:
             emission.ClearField(field)  # type: ignore[arg-type]
             if result.HasField(source):  # type: ignore[arg-type]
                 setattr(emission, field, getattr(result, source))
+        if emission.HasField("ozone_lb_per_day"):  # the result is then the reported rate
+            emission.ClearField("calculated_ozone_lb_per_day")
     return records
 
 

@@ -45,6 +45,16 @@ def test_a_package_holds_the_delta_and_its_reports_and_freezes_what_was_sent(led
     assert inventory.package().submittal == submittal.name
 
 
+def test_the_submittal_has_the_daily_rate_that_was_sent_not_an_older_one(local, site, downloaded):
+    downloaded.ozone()
+    downloaded.write(
+        [types.Emission(source_id="B1", point_id="S1", pollutant_id="CO", reported_tons=36.5)], mode="merge"
+    )
+    sent = unpacked(downloaded.package().file.data)[f"{site}-2025-delta.txt"]
+    assert b"90300|OZONE|200|" in sent
+    assert local.inventory(site, 2025, "submittal").export("tceq").data == sent
+
+
 def test_errors_stop_a_package_and_forcing_is_recorded(local, site, downloaded):
     downloaded.points.update("S1", description=None)
     with pytest.raises(errors.InvalidInputError, match="description"):
