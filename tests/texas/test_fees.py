@@ -94,6 +94,13 @@ def test_a_hap_total_is_charged_only_for_what_is_not_named(local):
     assert codes(fee.findings) == ["FEE_HAP_UNSPECIATED"]
 
 
+def test_species_that_their_total_cannot_hold_are_not_left_out_quietly(local):
+    for benzene, expected in ((2, []), (6, ["FEE_SPECIES_ABOVE_TOTAL"])):
+        assert codes(plant(local, VOC=5, BENZENE=benzene).fee("TX", rate=1).findings) == expected
+    (finding,) = plant(local, VOC=5, BENZENE={"reported_tons": 2, "event_tons": 0.5}).fee("TX", rate=1).findings
+    assert "0.5 more event and maintenance tons" in finding.message
+
+
 def test_missouri_caps_the_sum_too(local):
     fee = plant(local, NOX=5000, SO2=9000, VOC=3000, PM10=2000).fee("MO")
     assert charged(fee) == {"NOX": 4000, "SO2": 4000, "VOC": 3000, "PM10": 2000}

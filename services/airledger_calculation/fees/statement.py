@@ -18,6 +18,7 @@ from airledger_core.rounding import significant
 from airledger_core.snapshot import Snapshot
 
 _NOISE_TONS = 1e-12
+_ROUNDING_TONS = 0.0001
 
 
 def _setting(snapshot: Snapshot, state: str, request: api.ComputeFeeRequest) -> FeeSetting:
@@ -94,6 +95,7 @@ def _exclusions(evaluation: Evaluation, basis: Basis, rule: rules.Rule) -> Itera
 def _items(evaluation: Evaluation, basis: Basis) -> Iterator[api.FeeItem]:
     events, smss = evaluation.column("event_tons"), evaluation.column("smss_tons")
     for row, (item, share) in enumerate(zip(evaluation.items, basis.shares, strict=True)):
+        is_rest = item.is_itemised and item.pollutant.pollutant_id in ("VOC", "PM", "PM10")
         for point, fraction in evaluation.releases(row):
             yield api.FeeItem(
                 emission=evaluation.name(row),
@@ -101,7 +103,8 @@ def _items(evaluation: Evaluation, basis: Basis) -> Iterator[api.FeeItem]:
                 process_id=item.process,
                 point_id=point,
                 pollutant_id=item.pollutant.pollutant_id,
-                pollutant_name=pollutants.display_name(item.pollutant, item.size),
+                pollutant_name=pollutants.display_name(item.pollutant, item.size)
+                + (", unclassified" if is_rest else ""),
                 routine_tons=known(item.tons * fraction),
                 event_tons=known(events[row] * fraction),
                 smss_tons=known(smss[row] * fraction),
@@ -110,6 +113,24 @@ def _items(evaluation: Evaluation, basis: Basis) -> Iterator[api.FeeItem]:
                 counted_tons=share.tons * fraction,
                 note=share.note,
             )
+
+
+def _above_their_total(evaluation: Evaluation, basis: Basis, rule: rules.Rule) -> Iterator[Finding]:
+    """A VOC species is left out because its total includes it, which cannot be so if the total is the smaller."""
+    measures = {"annual": evaluation.tons} | ({"event and maintenance": basis.beside} if rule.includes_events else {})
+    for words, amounts in measures.items():
+        over: dict[str, float] = defaultdict(float)
+        for item, share, tons in zip(evaluation.items, basis.shares, amounts.tolist(), strict=True):
+            if item.pollutant.pollutant_id == "VOC" and not item.is_itemised:
+                over[item.source] -= tons
+            elif item.pollutant.category == "VOC" and not share.line and not math.isnan(tons):
+                over[item.source] += tons
+        for source, tons in over.items():
+            if tons > _ROUNDING_TONS:
+                message = f"At {quoted(source or '(site level)')}, the VOC species have {significant(tons, 6)} more"
+                message += f" {words} tons than the VOC total, and only the total is charged."
+                fix = "Raise the total to include them, or the fee is too low."
+                yield warning("FEE_SPECIES_ABOVE_TOTAL", message, fix, resource=evaluation.snapshot.name)
 
 
 def _doubts(evaluation: Evaluation, basis: Basis, rule: rules.Rule, setting: FeeSetting) -> Iterator[Finding]:
@@ -137,6 +158,7 @@ def _doubts(evaluation: Evaluation, basis: Basis, rule: rules.Rule, setting: Fee
         message = f"Particulate is charged as {charged}, which is not given for {len(lacking):,} of the sources"
         message += f" that have another size, such as {quoted(lacking[0])}."
         yield warning("FEE_SIZE_MISSING", message, f"Give {charged} for them, or the fee is too low.", resource=name)
+    yield from _above_their_total(evaluation, basis, rule)
     if not rule.includes_events and any(
         share.line and tons for share, tons in zip(basis.shares, basis.beside, strict=True)
     ):
