@@ -3,7 +3,7 @@
 import itertools
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import airledger
@@ -174,6 +174,37 @@ def test_species_draw_on_the_total_at_their_sources_other_points(local):
     assert codes(itemised(7).findings, "error") == ["TX_SPECIES_ABOVE_TOTAL"]
 
 
+def test_a_species_figures_leave_the_unclassified_rows_alone(local):
+    given = {
+        "20000": {"reported_tons": 5, "ozone_lb_per_day": 30},
+        "14310": {"reported_tons": 2},
+        "24310": {"reported_tons": 1, "event_tons": 0.5},
+        "75001": {"reported_tons": 3, "event_tons": 4, "ozone_lb_per_day": 16},
+    }
+    emissions = (types.Emission(source_id="T1", point_id="S1", pollutant_id=f"TCEQ:{k}", **v) for k, v in given.items())
+    rows = local.unstored(emissions).itemise().emissions
+    assert {row.code: (row.tons, row.ozone_lb_per_day, row.event_tons) for row in rows} == {
+        "20000": (5, 30, None),
+        "14310": (2, None, None),
+        "24310": (1, None, 0.5),
+        "75001": (3, 16, 4),
+    }
+
+
+def test_figures_left_from_the_download_are_not_sent_quietly(local, site, downloaded):
+    (same,) = (f for f in downloaded.export("tceq").findings if f.code == "SAME_AS_DOWNLOAD")
+    assert "download: 12," in same.message  # ten annual figures, a daily rate and an event
+    year = csv_file("source,point,scc,pollutant,tons,method", "B1,S1,10200602,NOx,21,cems")
+    local.import_file(year, site=site, year=2025)
+    with pytest.raises(InvalidInputError) as failure:
+        downloaded.export("tceq")
+    assert codes(failure.value.findings, "error") == ["TX_COUNTED_TWICE"]
+    local.import_file(year, site=site, year=2025, mode="replace")
+    file = downloaded.export("tceq")
+    assert annual(file) == {("B1", "S1", "70400"): 21}
+    assert "SAME_AS_DOWNLOAD" not in codes(file.findings)
+
+
 @pytest.mark.parametrize(
     ("record", "code"),
     [
@@ -290,7 +321,7 @@ def inventories(draw):
     ]
 
 
-@settings(max_examples=20)
+@settings(max_examples=20, phases=[Phase.generate])  # shrinking through a ledger takes minutes
 @given(inventories())
 def test_export_then_import_keeps_all_that_the_file_can_hold(local, records):
     site = next(SITES)

@@ -139,6 +139,26 @@ def contaminants(evaluation: Evaluation) -> Iterator[Finding]:
             )
 
 
+@check("TX_COUNTED_TWICE", state="TX")
+def rows_beside_processes(evaluation: Evaluation) -> Iterator[Finding]:
+    """A reported row as TCEQ lists it, with no process, stands beside the same emission by process. The file would add
+    the two."""
+    rows = [(row, item) for row, item in enumerate(evaluation.items) if item.tons > 0]
+
+    def keys(row: int) -> set[tuple[str, str, str, str]]:
+        item = evaluation.items[row]
+        what = (item.pollutant.pollutant_id, itemising.code_of(item))
+        return {(item.source, point, *what) for point, _ in evaluation.releases(row)}
+
+    by_process = {key for row, item in rows if item.process for key in keys(row)}
+    for row, item in rows:
+        is_as_listed = item.is_itemised and not item.process and evaluation.emissions[row].HasField("reported_tons")
+        if is_as_listed and keys(row) & by_process:
+            message = "The source also gives this pollutant by process, and the file would hold their sum."
+            fix = "Delete this row if it is left from the download. If it is a further emission, give it a process."
+            yield error("TX_COUNTED_TWICE", message, fix, resource=evaluation.name(row))
+
+
 def _name(snapshot: Snapshot, source_id: str | None) -> str:
     source = snapshot.sources.get(source_id or "")
     return snapshot.name_of(source) if source else snapshot.name

@@ -16,7 +16,7 @@ from airledger_gateway.formats.texas.layout import Attribute, Layout, TableLayou
 from airledger_gateway.tables.upload import Upload
 
 _LAYOUT_FIX = "If the file is as TCEQ wrote it, correct the layout."
-_AMOUNTS = ("reported_tons", "ozone_lb_per_day", "event_tons", "smss_tons")
+AMOUNTS = ("reported_tons", "ozone_lb_per_day", "event_tons", "smss_tons")
 
 
 class Extract:
@@ -108,7 +108,7 @@ class Extract:
             if value.text:
                 fields.read(record, attribute, value, self._layout)
         except fields.UnreadableError as failure:
-            if table.kind.collection == "emissions" and attribute.leaf.path in _AMOUNTS:
+            if table.kind.collection == "emissions" and attribute.leaf.path in AMOUNTS:
                 fix = f"Correct it. {_LAYOUT_FIX}"
                 self._report(error, "BAD_AMOUNT", f"{attribute.name} cannot be read: {failure}.", fix, row)
             else:

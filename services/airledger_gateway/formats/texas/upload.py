@@ -1,6 +1,8 @@
 """Makes the upload file: checks the inventory, writes the delta, and records any forcing."""
 
 import hashlib
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from airledger_api.calculation.v1 import calculation_service_pb2 as calculation
@@ -8,8 +10,9 @@ from airledger_api.calculation.v1.texas_service_pb2 import ItemiseEmissionsReque
 from airledger_api.inventory.v1 import inventory_service_pb2 as inventory_api
 from airledger_api.inventory.v1.filing_pb2 import Filing
 from airledger_api.inventory.v1.records_pb2 import Records
+from airledger_api.inventory.v1.site_pb2 import INVENTORY_KIND_ACTIVE
 from airledger_api.type.v1.finding_pb2 import SEVERITY_WARNING, Finding
-from airledger_core import names, pollutants
+from airledger_core import names, pollutants, texas
 from airledger_core.chunks import File
 from airledger_core.errors import InvalidInputError, NotFoundError, PermissionDeniedError, refuse_errors
 from airledger_core.findings import error, info, is_error, quoted, warning
@@ -19,6 +22,7 @@ from airledger_gateway.exporting import Export
 from airledger_gateway.formats.texas import entries
 from airledger_gateway.formats.texas import layout as layouts
 from airledger_gateway.formats.texas.delta import delta
+from airledger_gateway.formats.texas.extract import AMOUNTS
 
 OPTIONS = {"greenhouse_gases": "no leaves them out of an export."}
 UNTRIED = "airledger has not been tried against a real TCEQ extract, and TCEQ has not accepted a file from it."
@@ -65,8 +69,9 @@ def _errors(job: Export) -> list[Finding]:
     errors += [error(f.code, f.message, f.fix, resource=f.resource) for f in found if f.code == "TX_SITE_LEVEL"]
     if not job.request.force:
         refuse_errors(errors, "CHECK_FAILED", "Nothing was written. Correct the errors, or force it (--force).")
-    if warnings := sum(finding.severity == SEVERITY_WARNING and not finding.acknowledgement for finding in found):
-        message, fix = f"The checks also gave warnings ({warnings:,}).", "See them with `check --state TX`."
+    if warnings := Counter(f.code for f in found if f.severity == SEVERITY_WARNING and not f.acknowledgement):
+        counts = ", ".join(f"{code} ({count:,})" for code, count in warnings.items())
+        message, fix = f"The checks also gave warnings: {counts}.", "See them with `check --state TX`."
         job.findings.append(warning("CHECK_WARNINGS", message, fix, resource=job.snapshot.name))
     return errors
 
@@ -79,6 +84,23 @@ def _download(job: Export) -> Snapshot | None:
         message = f"There is no download for {year}, so every record is marked as new."
         job.findings.append(warning("NO_DOWNLOAD", message, "If TCEQ knows the site, import its extract first."))
         return None
+
+
+def _left_from(download: Snapshot, snapshot: Snapshot) -> Iterator[Finding]:
+    """The active inventory starts with the download's figures, which may be an earlier year's."""
+
+    def figures(inventory: Snapshot) -> Iterator[tuple[tuple[object, ...], AnyRecord]]:
+        for emission in inventory.records.emissions:
+            source = inventory.sources.get(emission.source_id)
+            key = (texas.label_of(source) if source else emission.source_id, emission.pollutant_id, emission.size)
+            yield from (((*key, name, value), emission) for name in AMOUNTS if (value := getattr(emission, name)))
+
+    held = dict(figures(download))
+    if same := [(key[-2], emission) for key, emission in figures(snapshot) if key in held]:
+        example = f"{same[0][0]} of {names.describe(snapshot.name_of(same[0][1]))}"
+        message = f"Reported figures that are still those of the download: {len(same):,}, such as {example}."
+        fix = f"Make sure that they are right for {snapshot.inventory.year}."
+        yield warning("SAME_AS_DOWNLOAD", message, fix, resource=snapshot.name)
 
 
 def prepare(job: Export) -> Prepared:
@@ -96,7 +118,10 @@ def prepare(job: Export) -> Prepared:
         _drop_greenhouse_gases(job)
     errors = [] if snapshot.is_submittal else _errors(job)
     itemised = job.peers.call(ItemiseEmissionsRequest(subject=job.subject), ItemiseEmissionsResponse)
-    records, findings = delta(snapshot, itemised.emissions, _download(job), layout)
+    download = _download(job)
+    records, findings = delta(snapshot, itemised.emissions, download, layout)
+    if download and snapshot.inventory.kind == INVENTORY_KIND_ACTIVE:
+        findings += _left_from(download, snapshot)
     job.findings += [*(warning(f.code, f.message, f.fix, resource=f.resource) for f in itemised.findings), *findings]
     held: tuple[AnyRecord, ...] = (
         *snapshot.records.sources,
