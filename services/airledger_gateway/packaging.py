@@ -31,9 +31,10 @@ _RESULTS = {
 }
 
 
-def _reports(job: Export) -> Iterator[File]:
+def _reports(job: Export, prepared: upload.Prepared) -> Iterator[File]:
     for name, options in _REPORTS.items():
-        request = RenderReportRequest(report=name, subject=job.subject, options=options)
+        subject = prepared.checked if name == "qa" else job.subject
+        request = RenderReportRequest(report=name, subject=subject, options=options)
         (file,) = chunks.files_from(job.peers.call(request, RenderReportResponse).parts)
         yield File(f"{name}.pdf", file.data)
 
@@ -142,7 +143,7 @@ def create(request: api.CreatePackageRequest, peers: Connection) -> api.CreatePa
     export.options["greenhouse_gases"] = "no" if request.without_greenhouse_gases else "yes"
     job = Export(export, peers, "txt")
     prepared = upload.prepare(job)
-    files = [prepared.file, *_reports(job)]
+    files = [prepared.file, *_reports(job, prepared)]
     files.append(_manifest(job, prepared, files, without_gases=request.without_greenhouse_gases))
     package, submittal = _zipped(f"{stem}.zip", files), names.inventory(site_id, year, "submittal")
     change = _store(job, request, prepared, package, submittal)

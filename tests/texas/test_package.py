@@ -11,7 +11,7 @@ import pytest
 import airledger
 from airledger import errors, files, types
 from airledger_api.gateway.v1.package_service_pb2 import CreatePackageRequest
-from support.helpers import pdf_pages, tons
+from support.helpers import codes, pdf_pages, tons
 
 
 def unpacked(data):
@@ -53,6 +53,16 @@ def test_the_submittal_has_the_daily_rate_that_was_sent_not_an_older_one(local, 
     sent = unpacked(downloaded.package().file.data)[f"{site}-2025-delta.txt"]
     assert b"90300|OZONE|200|" in sent
     assert local.inventory(site, 2025, "submittal").export("tceq").data == sent
+
+
+def test_the_qa_report_compares_with_the_year_before_as_check_does(local, site, downloaded):
+    local.inventory(site, 2024).write(
+        [types.Source(source_id="B1"), types.Emission(source_id="B1", pollutant_id="NOX", reported_tons=2)]
+    )
+    expected = set(codes(downloaded.check("TX").findings, "warning"))
+    assert expected > {"NOT_RECOMPUTED"}
+    text = " ".join(pdf_pages(unpacked(downloaded.package().file.data)["qa.pdf"]))
+    assert all(code in text for code in expected)
 
 
 def test_errors_stop_a_package_and_forcing_is_recorded(local, site, downloaded):

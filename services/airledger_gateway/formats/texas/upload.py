@@ -14,7 +14,7 @@ from airledger_api.inventory.v1.site_pb2 import INVENTORY_KIND_ACTIVE
 from airledger_api.type.v1.finding_pb2 import SEVERITY_WARNING, Finding
 from airledger_core import names, pollutants, texas
 from airledger_core.chunks import File
-from airledger_core.errors import InvalidInputError, NotFoundError, PermissionDeniedError, refuse_errors
+from airledger_core.errors import ConflictError, InvalidInputError, NotFoundError, PermissionDeniedError, refuse_errors
 from airledger_core.findings import error, info, is_error, quoted, warning
 from airledger_core.schema import AnyRecord
 from airledger_core.snapshot import Snapshot
@@ -35,6 +35,8 @@ class Prepared:
 
     file: File
     filing: Filing
+    checked: calculation.Subject
+    """What the checks ran on."""
 
     @property
     def forcing(self) -> str:
@@ -43,7 +45,7 @@ class Prepared:
         return f"Forced past errors ({filing.error_count:,}): {', '.join(filing.error_codes)}." if filing.forced else ""
 
 
-def _drop_greenhouse_gases(job: Export) -> None:
+def _drop_greenhouse_gases(job: Export) -> int:
     snapshot, dropped = job.snapshot, 0
     spellings = {
         "emissions": "pollutant_id",
@@ -59,12 +61,24 @@ def _drop_greenhouse_gases(job: Export) -> None:
                 del records[position]
                 dropped += 1
     job.findings.append(info("GHG_LEFT_OUT", f"Greenhouse gas records left out: {dropped:,}.", resource=snapshot.name))
+    return dropped
 
 
-def _errors(job: Export) -> list[Finding]:
+def _refuse_if_changed(job: Export) -> None:
+    site_id, year, _ = names.parse_inventory(job.request.inventory)
+    request = inventory_api.ReadRecordsRequest(parent=names.site(site_id), collections=["inventories"])
+    stored = job.peers.call(request, inventory_api.ReadRecordsResponse).records.inventories
+    read = job.snapshot.inventory
+    if not any((item.year, item.kind, item.revision) == (year, read.kind, read.revision) for item in stored):
+        raise ConflictError("INVENTORY_CHANGED", "The inventory changed while it was being checked. Try again.")
+
+
+def _errors(job: Export, subject: calculation.Subject) -> list[Finding]:
     """Runs Texas's checks. Their errors stop the export, unless it is forced."""
-    request = calculation.CheckInventoryRequest(subject=job.subject, state="TX")
+    request = calculation.CheckInventoryRequest(subject=subject, state="TX")
     found = job.peers.call(request, calculation.CheckInventoryResponse).findings
+    if subject.inventory:
+        _refuse_if_changed(job)
     errors = [finding for finding in found if is_error(finding)]
     errors += [error(f.code, f.message, f.fix, resource=f.resource) for f in found if f.code == "TX_SITE_LEVEL"]
     if not job.request.force:
@@ -114,9 +128,10 @@ def prepare(job: Export) -> Prepared:
         "Its keys and attribute names are recalled or stand-ins." if layout.is_built_in else "Your layout was used."
     )
     job.findings.append(warning("LAYOUT_UNTRIED", f"{UNTRIED} {origin}", "Compare the file with your own extract."))
-    if not _FLAGS[wanted.strip().lower()]:
-        _drop_greenhouse_gases(job)
-    errors = [] if snapshot.is_submittal else _errors(job)
+    is_cut = not _FLAGS[wanted.strip().lower()] and _drop_greenhouse_gases(job) > 0
+    # Only a stored inventory is also compared with earlier years and the ledger's reference tables.
+    checked = job.subject if is_cut else calculation.Subject(inventory=snapshot.name)
+    errors = [] if snapshot.is_submittal else _errors(job, checked)
     itemised = job.peers.call(ItemiseEmissionsRequest(subject=job.subject), ItemiseEmissionsResponse)
     download = _download(job)
     records, findings = delta(snapshot, itemised.emissions, download, layout)
@@ -143,7 +158,7 @@ def prepare(job: Export) -> Prepared:
         error_count=len(errors),
         error_codes=sorted({finding.code for finding in errors}),
     )
-    prepared = Prepared(file, filing)
+    prepared = Prepared(file, filing, checked)
     if errors:
         job.findings.append(warning("FORCED", prepared.forcing, "That is in the history.", resource=snapshot.name))
     return prepared
