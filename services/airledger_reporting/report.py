@@ -114,6 +114,10 @@ class Context:
         return whole, self.peers.call(request(self.subject), response) if self._secrets.exist else whole
 
     def findings(self, state: str = "") -> Sequence[Finding]:
+        if self.stored_name and not self._secrets.exist:  # by name, to compare with earlier years and reference tables
+            stored = calculation.Subject(inventory=self.stored_name)
+            request = calculation.CheckInventoryRequest(subject=stored, state=state)
+            return self.peers.call(request, calculation.CheckInventoryResponse).findings
         found, safe = self.ask_twice(
             lambda subject: calculation.CheckInventoryRequest(subject=subject, state=state),
             calculation.CheckInventoryResponse,
