@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache, cached_property
-from operator import attrgetter
+from operator import attrgetter, call
 from typing import Any, cast
 
 from google.protobuf import message_factory
@@ -108,9 +108,9 @@ class Kind:
 
     def id_of(self, record: AnyRecord) -> str:
         """Returns the last segment of the record's name."""
-        values = [spell(value) for spell, value in zip(self._spell, self._key_values(record), strict=False)]
+        values = map(call, self._spell, self._key_values(record))
         if self.collection == "inventories":
-            return names.inventory_id(record.year, values[1])
+            return names.inventory_id(record.year, list(values)[1])
         return names.join_key(values)
 
     def name(self, parent: str, record_id: str) -> str:

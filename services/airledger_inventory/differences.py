@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import NamedTuple
 
 from google.protobuf.timestamp_pb2 import Timestamp
@@ -40,8 +41,12 @@ class Group:
 
 def _take(target: AnyRecord, source: AnyRecord, fields: tuple[str, ...]) -> None:
     for name in fields:
-        target.ClearField(name)
-    target.MergeFrom(type(target)(**{name: getattr(source, name) for name in fields if source.HasField(name)}))
+        if not source.HasField(name):
+            target.ClearField(name)
+        elif isinstance(value := getattr(source, name), Timestamp):
+            getattr(target, name).CopyFrom(value)
+        else:
+            setattr(target, name, value)
 
 
 def _stamp(before: AnyRecord | None, after: AnyRecord, now: Timestamp) -> None:
@@ -72,7 +77,7 @@ def collect(work: Workspace, now: Timestamp | None, findings: list[Finding]) -> 
         items = []
         for record_id, after in shelf.edits.items():
             before = shelf.stored.get(record_id)
-            if after is not None:
+            if after is not None and after != before:
                 for finding in rules.vet(after):
                     finding.resource = kind.name(parent, record_id)
                     findings.append(finding)
@@ -109,14 +114,14 @@ def guard(work: Workspace, groups: list[Group], *, may_withdraw: bool) -> None:
 def _dangling(work: Workspace, group: Group) -> Iterator[tuple[str, str, str]]:
     """Yields the record, the field and the missing target of each reference that the group breaks."""
     for collection, fields in group.kind.links:
-        target = schema.KINDS[collection]
+        target, reference = schema.KINDS[collection], attrgetter(*fields)
         # An orphan that was stored before may still be edited.
         wanted = [
             (item, target_id)
             for item in group.items
             if item.after is not None
+            and (item.before is None or reference(item.after) != reference(item.before))
             and (target_id := schema.link_id(item.after, fields))
-            and (item.before is None or target_id != schema.link_id(item.before, fields))
         ]
         work.fetch(target, group.parent, {target_id for _, target_id in wanted})
         for item, target_id in wanted:

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
+from functools import lru_cache
 
 from google.protobuf.field_mask_pb2 import FieldMask
 
@@ -13,6 +14,8 @@ from airledger_core.errors import ConflictError, InvalidInputError
 from airledger_core.findings import quoted
 from airledger_core.schema import AnyRecord, Kind
 from airledger_inventory.workspace import Workspace, copy_of
+
+_Tree = dict[str, "_Tree"]
 
 
 def etag_of(record: AnyRecord) -> str:
@@ -53,26 +56,38 @@ def merged(stored: AnyRecord, incoming: AnyRecord, paths: Sequence[str]) -> AnyR
                 leaf.holder(result).ClearField(leaf.parts[-1])
         result.MergeFrom(incoming)
         return result
-    for path in paths:
-        *groups, name = path.split(".")
-        holder = result
-        for group in groups:
-            holder = getattr(holder, group)
-        if holder.ByteSize():
-            holder.ClearField(name)
-    given = type(stored)()
-    _copy_fields(incoming, given, paths)
-    result.MergeFrom(given)
+    given, listed = copy_of(incoming), _tree(tuple(paths))
+    _clear(result, listed)
+    _keep(given, listed)
+    result.MergeFrom(given)  # FieldMask.MergeMessage would turn an unset optional field into a zero
     return result
 
 
-def _copy_fields(source: AnyRecord, target: AnyRecord, paths: Sequence[str]) -> None:
-    # FieldMask.MergeMessage would turn an unset optional field into a zero.
-    for field, value in source.ListFields():
-        if field.name in paths:
-            target.MergeFrom(type(target)(**{field.name: value}))
-        elif inner := [path.partition(".")[2] for path in paths if path.startswith(field.name + ".")]:
-            _copy_fields(value, getattr(target, field.name), inner)
+@lru_cache(maxsize=256)
+def _tree(paths: tuple[str, ...]) -> _Tree:
+    """Nests paths by their parts. A field that is listed whole has no branches."""
+    parts = [path.partition(".") for path in paths]
+    return {
+        name: {} if name in paths else _tree(tuple(inner for first, _, inner in parts if first == name))
+        for name, _, _ in parts
+    }
+
+
+def _clear(message: AnyRecord, listed: _Tree) -> None:
+    for name, inner in listed.items():
+        if not inner:
+            message.ClearField(name)
+        elif message.HasField(name):
+            _clear(getattr(message, name), inner)
+
+
+def _keep(message: AnyRecord, listed: _Tree) -> None:
+    for field, value in message.ListFields():
+        inner = listed.get(field.name)
+        if inner:
+            _keep(value, inner)
+        if inner is None or (inner and not value.ByteSize()):
+            message.ClearField(field.name)
 
 
 def check_paths(kind: Kind, paths: Sequence[str], field: str) -> None:
