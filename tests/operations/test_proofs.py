@@ -1,7 +1,7 @@
 """Short runs of the proofs that `make proofs` runs in full."""
 
 import pytest
-from benchmarks.proofs import kills, replicas
+from benchmarks.proofs import fuzz, kills, replicas
 from benchmarks.proofs.load import Load
 
 from support import postgres as postgres_support
@@ -26,3 +26,9 @@ def test_64_clients_lose_no_update(tmp_path):
         with load.running(64):
             load.wait_for(64)
     assert load.done["increment"] > 0
+
+
+def test_damaged_input_gets_a_result_or_a_located_error(tmp_path, shared_data):
+    outcomes, failures = fuzz.run(tmp_path, shared_data, cases=6)
+    assert failures == []
+    assert sum(counts["refused"] for counts in outcomes.values()) > len(outcomes)
