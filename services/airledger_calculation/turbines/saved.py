@@ -119,7 +119,7 @@ def save(connection: Connection, request: Any, target: api.AnalysisTarget, given
         raise InvalidInputError("SITE_NEEDED", message, field="target.site_id")
     pieces, saved, changes = hours.by_unit(given.hours), [], []
     for site_id, units in by_site.items():
-        own = given if len(by_site) == 1 else _share_of(given, site_id, units, pieces)
+        own = _share_of(given, units, pieces, is_alone=len(by_site) == 1)
         name, site_changes = _site_writes(connection, site_id, target, own, units)
         saved.append(name)
         changes += site_changes
@@ -128,19 +128,20 @@ def save(connection: Connection, request: Any, target: api.AnalysisTarget, given
     return answer | {"names": saved, "change": change}
 
 
-def _share_of(given: api.TurbineInput, oris: str, units: list[TurbineResult], pieces: Any) -> api.TurbineInput:
-    """Returns what concerns one plant, so that its readers learn nothing of the others."""
-    ids, files = {"", *(unit.unit for unit in units)}, {source for unit in units for source in unit.sources}
+def _share_of(given: api.TurbineInput, units: list[TurbineResult], pieces: Any, *, is_alone: bool) -> api.TurbineInput:
+    """Returns what concerns one site's units, so that its readers learn nothing of the others."""
+    keys = {(oris, name) for unit in units for oris in ("", unit.oris) for name in ("", unit.unit)}
+    files = {source for unit in units for source in unit.sources}
     settings = TurbineSettings()
     settings.CopyFrom(given.settings)
     for field in ("unit_limits", "events"):
-        kept = [i for i in getattr(given.settings, field) if hours.oris_of(i.oris) in ("", oris) and i.unit in ids]
+        kept = [i for i in getattr(given.settings, field) if (hours.oris_of(i.oris), i.unit) in keys]
         del getattr(settings, field)[:]
         getattr(settings, field).extend(kept)
     return api.TurbineInput(
         settings=settings,
-        hours=[piece for unit in units for piece in pieces[oris, unit.unit]],
-        findings=[finding for finding in given.findings if finding.location.file in files],
+        hours=[piece for unit in units for piece in pieces[unit.oris, unit.unit]],
+        findings=[finding for finding in given.findings if is_alone or finding.location.file in files],
     )
 
 
