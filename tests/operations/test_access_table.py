@@ -1,32 +1,65 @@
 """Every RPC against no token, an expired one, a wrong key, a lower role and another site."""
 
 from datetime import timedelta
+from functools import reduce
 
 import pytest
-from google.protobuf.json_format import ParseDict
 
 import airledger
+from airledger.files import parts_of
+from airledger.hourly import units_of
+from airledger_api.calculation.v1.turbine_service_pb2 import TurbineInput
 from airledger_api.type.v1 import annotations_pb2
-from airledger_core import schema
+from airledger_core import columnar, schema
 from airledger_core.transport import plain_channel
 from support import rpcs
 from support.helpers import csv_file, plant
 
 METHODS = list(rpcs.all_methods())
 ROLES = [None, "reader", "editor", "admin"]
-SITE, SECRET = "THEIRS", "Zq7Secret"
+SITE, OWN_SITE, SECRET = "THEIRS", "OURS", "Zq7Secret"
 INVENTORY = f"sites/{SITE}/inventories/2025"
-OWN = "sites/OURS/inventories/2025"
-SOURCE = f"{INVENTORY}/sources/B0"
-# What a request needs, beyond the generic names, to get past validation and as far as the data.
-EXTRAS = {
-    "RenameRecord": {"name": SOURCE, "new_id": "B9"},
-    "WriteRecords": {"writes": [{"parent": INVENTORY, "records": {"sources": [{"source_id": "B9"}]}}]},
-    "ExportInventory": {"format": "lines"},
-    "RenderReport": {"report": "summary"},
-    "SearchPollutants": {"site": f"sites/{SITE}"},
-    "ComputeFee": {"state": "TX"},
+_THIS_YEAR, _LAST_YEAR = "sites/{}/inventories/2025", "sites/{}/inventories/2024"
+# The fields that can name a site, by their path in a request.
+PLACES = {
+    **dict.fromkeys(("inventory", "subject.inventory", "parent", "resource"), _THIS_YEAR),
+    **dict.fromkeys(("from_inventory", "previous.inventory"), _LAST_YEAR),
+    **dict.fromkeys(("analysis", "analysis.name"), "sites/{}/turbineAnalyses/A"),
+    **dict.fromkeys(("site_id", "target.site_id"), "{}"),
+    "site": "sites/{}",
 }
+FILTERS = {"airledger_api.calculation.v1.AcknowledgeFindingsRequest.resource"}  # chooses among our own findings
+HOURS = csv_file("unit,date,hour,operating_time,nox_ppm,o2_pct", "GT1,2025-01-01,0,1,9,15")
+# Methods that read no site's data: they calculate on the request alone, or serve what all sites share.
+NO_SITE = {
+    *("Estimate", "EstimateBatches", "EstimateFile", "PriceFee", "AnalyzeTurbines", "AnalyzeHourlyFiles"),
+    *("ComputeEquivalentDiameter", "ComputeOffLineTime", "ConvertCoordinates", "ReadTurbineSettings"),
+    *("ListChecks", "ListFormats", "ListReports", "GetReport", "ListGreenhouseGasTables", "ExportTemplate"),
+    *("SearchFactors", "AuditFactors", "FindLibraryFactors", "FindSourceClassifications", "RenderTurbineReport"),
+}
+
+
+def extras(change, workbook):
+    """What a request needs, beyond PLACES, to get past validation and as far as the other site's data."""
+    target, saved = {"analysis_id": "B"}, TurbineInput()
+    for about, frame in next(units_of({"unit": "GT1", "date": ["2025-01-01"], "hour": [0], "operating_time": [1]})):
+        columnar.add_pieces(saved.hours, about, frame)
+    return {
+        "RenameRecord": {"name": f"{INVENTORY}/sources/B0", "new_id": "B9"},
+        "WriteRecords": {"writes": [{"parent": INVENTORY, "records": {"sources": [{"source_id": "B9"}]}}]},
+        "GetChange": {"change_id": change.change_id},
+        "UndoChange": {"change_id": change.change_id},
+        "GetOriginal": {"change_id": change.change_id, "sha256": change.originals[0].sha256},
+        "AcknowledgeFindings": {"code": "ANY", "reason": "Known"},
+        "ImportFiles": {"parts": parts_of([plant(SITE)])},
+        "ExportInventory": {"format": "lines"},
+        "FillMidstreamWorkbook": {"parts": parts_of([workbook])},
+        "RenderReport": {"report": "summary"},
+        "ComputeFee": {"state": "TX"},
+        "SaveHourlyFiles": {"parts": parts_of([HOURS]), "target": target},
+        "SaveTurbineAnalysis": {"input": saved, "target": target},
+        "ReviseTurbineAnalysis": {"target": target},
+    }
 
 
 def role_of(method):
@@ -61,30 +94,23 @@ def aim_at_record(method, request):
     raise AssertionError(f"{method.name} is not a standard method")
 
 
-def aim(message, change):
-    """Names the other site in each field that can. Says whether any did."""
-    values = {
-        "inventory": INVENTORY,
-        "from_inventory": f"sites/{SITE}/inventories/2024",
-        "parent": INVENTORY,
-        "resource": INVENTORY,
-        "site": SITE,
-        "site_id": SITE,
-        "change_id": change.change_id,
-    }
-    aimed = False
-    for field in message.DESCRIPTOR.fields:
-        value = values.get(field.name, INVENTORY if field.name.endswith(("_inventory", "inventories")) else None)
-        if field.name in ("subject", "job"):
-            aimed |= aim(getattr(message, field.name), change)
-        elif value and not field.message_type:
-            message.MergeFrom(type(message)(**{field.name: [value] if field.is_repeated else value}))
-            aimed = True
-        elif field.name == "parts":
-            message.parts.add(name="plant.csv", data=plant(SITE).data)
-        elif field.name == "sha256":
-            message.sha256 = change.originals[0].sha256
-    return aimed
+def places(descriptor, prefix=""):
+    for field in descriptor.fields:
+        if field.message_type and not prefix and not field.is_repeated:
+            yield from places(field.message_type, f"{field.name}.")
+        elif not field.message_type and prefix + field.name in PLACES and field.full_name not in FILTERS:
+            yield prefix + field.name
+
+
+def aimed_requests(method, fields):
+    """Yields a request for each field that can name a site: it names the other site, and the rest our own."""
+    paths = list(places(method.input_type))
+    for theirs in paths or [""] * bool(fields):
+        request = type(rpcs.new_request(method))(**fields)
+        for path in paths:
+            *holders, name = path.split(".")
+            setattr(reduce(getattr, holders, request), name, PLACES[path].format(SITE if path == theirs else OWN_SITE))
+        yield theirs, request
 
 
 @pytest.fixture(scope="module", params=["all-in-one", "split"])
@@ -143,30 +169,28 @@ def test_no_method_reaches_another_site(target):
     server, call, ledger = target
     theirs = csv_file(
         "site,site_name,year,source,source_description,point,pollutant,tons",
-        f"{SITE},{SECRET},2025,B0,{SECRET},S0,NOx,1",
+        *(f"{SITE},{SECRET},{year},B0,{SECRET},S0,NOx,1" for year in (2024, 2025)),
     )
     change = ledger.import_file(theirs, reason=SECRET).change
-    ledger.import_file(plant("OURS"))
-    token, newest, wrong = server.token(sites=["OURS"]), next(ledger.history()).change_id, {}
+    ledger.import_file(plant(OWN_SITE), plant(OWN_SITE, year=2024))
+    for site in (SITE, OWN_SITE):
+        ledger.analyze_turbines(HOURS, save_as="A", saving={"site": site})
+    token, newest, wrong = server.token(sites=[OWN_SITE]), next(ledger.history()).change_id, {}
+    needs = extras(change, ledger.template())
     for method in METHODS:
         request = rpcs.new_request(method)
-        is_standard = method.containing_service.name == "RecordService"
-        aimed = aim_at_record(method, request) if is_standard else aim(request, change)
-        ParseDict(EXTRAS.get(method.name, {}), request)
-        status, answer = call(method, token, request)
-        must_refuse = aimed or method.name in EXTRAS or role_of(method) == annotations_pb2.ROLE_ADMIN
-        if SECRET.encode() in answer or (must_refuse and status != "PERMISSION_DENIED"):
-            wrong[method.name] = (status, answer[:150])
+        if method.containing_service.name == "RecordService":
+            cases = [("", request, aim_at_record(method, request))]
+        elif method.name in NO_SITE or role_of(method) == annotations_pb2.ROLE_ADMIN:
+            assert not list(places(method.input_type)), f"{method.name} can name a site"
+            cases = [("", request, method.name not in NO_SITE)]
+        else:
+            cases = [(*aimed, True) for aimed in aimed_requests(method, needs.get(method.name, {}))]
+            assert cases, f"Add how {method.name} names a site to PLACES or extras, or add it to NO_SITE."
+        for path, request, must_refuse in cases:
+            status, answer = call(method, token, request)
+            is_refused = status == "PERMISSION_DENIED" and b"SITE_NOT_ALLOWED" in answer
+            if SECRET.encode() in answer or (must_refuse and not is_refused):
+                wrong[method.name, path] = (status, answer[:150])
     assert not wrong, "\n".join(map(str, wrong.items()))
     assert next(ledger.history()).change_id == newest
-
-
-def test_no_job_copies_from_another_site(target):
-    server, call, ledger = target
-    ledger.import_file(plant("OURS", SITE))
-    copying = [method for method in METHODS if "from_inventory" in method.input_type.fields_by_name]
-    assert copying
-    for method in copying:
-        request = rpcs.new_request(method)
-        request.inventory, request.from_inventory = OWN, INVENTORY
-        assert call(method, server.token(sites=["OURS"]), request)[0] == "PERMISSION_DENIED", method.name

@@ -3,6 +3,7 @@
 import pytest
 
 from airledger import errors, types
+from airledger_api.calculation.v1 import turbine_service_pb2 as turbines
 from airledger_api.inventory.v1 import record_service_pb2 as api
 from airledger_api.inventory.v1.record_service_pb2_grpc import RecordServiceStub
 from support.helpers import csv_file, plant, tons
@@ -72,3 +73,49 @@ def test_a_request_id_is_its_callers_own(server, channel, site):
         return RecordServiceStub(channel).CreateSite(request, metadata=bearer(server.token(caller))).site_id
 
     assert [create("one", site), create("two", site + "X"), create("one", site)] == [site, site + "X", site]
+
+
+def test_a_roll_up_and_a_comparison_keep_to_the_callers_sites(admin, limited, site):
+    admin.import_file(plant(site), plant(site + "X", throughput=4000))
+
+    def rollup(ledger, **options):
+        return ledger.inventory(site, 2025).report("corporate-rollup", **options).render("csv").data.decode()
+
+    assert "110" in rollup(admin, site=[site, site + "X"]).replace(site, "")
+    shown = rollup(limited)
+    assert site in shown and site + "X" not in shown and "110" not in shown.replace(site, "")
+    with pytest.raises(errors.InvalidInputError):  # as for a site that does not exist
+        rollup(limited, site=site + "X")
+    with pytest.raises(errors.PermissionDeniedError):
+        limited.inventory(site, 2025).report("compare-sites", compare_site=site + "X").render("csv")
+
+
+def test_totals_kept_for_one_caller_are_refused_to_another(admin, limited, site):
+    admin.import_file(plant(site + "X"))
+    assert tons(admin.inventory(site + "X", 2025)) == {"NOX": 10}
+    with pytest.raises(errors.PermissionDeniedError):
+        limited.inventory(site + "X", 2025).totals()
+
+
+@pytest.mark.parametrize("units", [(), ("7001/GT1",)], ids=["both plants", "one plant"])
+def test_an_analysis_saved_from_a_fleets_files_holds_nothing_of_other_plants(server, admin, site, units):
+    hours = csv_file(
+        "oris,unit,date,hour,operating_time,nox_ppm,o2_pct",
+        "7001,GT1,2025-01-01,0,1,9,15",
+        "7002,GT1,2025-01-01,0,1,8,15",
+    )
+    events = csv_file(
+        "oris,unit,start,end,kind,note",
+        *(f"{oris},GT1,2025-01-01 00:00,2025-01-01 00:30,startup,Note {oris}" for oris in (7001, 7002)),
+    )
+    limits = {"7001/GT1": {"permit_limit": 5}, "7002/GT1": {"permit_limit": 6}}
+    admin.analyze_turbines(hours, units=units, events=events, unit_limits=limits, save_as=site)
+    request = turbines.LoadTurbineAnalysisRequest(analysis={"name": f"sites/7001/turbineAnalyses/{site}"})
+    with server.connect(server.token(sites=["7001"])) as ledger:
+        loaded = str(ledger._session.call(request, turbines.LoadTurbineAnalysisResponse))
+        assert "Note 7001" in loaded and "7002" not in loaded
+        with pytest.raises(errors.PermissionDeniedError):
+            ledger.load_turbine_analysis("7002", site)
+        with pytest.raises(errors.PermissionDeniedError):
+            ledger.analyze_turbines(hours, save_as=site + "2")
+        assert site + "2" not in [saved.analysis_id for saved in ledger.turbine_analyses("7001")]
