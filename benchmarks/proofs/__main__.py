@@ -1,4 +1,4 @@
-"""Runs the proofs in full: python -m benchmarks.proofs [kills] [replicas] [crowd] [fuzz]"""
+"""Runs the proofs in full: python -m benchmarks.proofs [PROOF ...]"""
 
 import argparse
 import importlib
@@ -6,12 +6,14 @@ import os
 import tempfile
 from pathlib import Path
 
-PROOFS = ("kills", "replicas", "crowd", "fuzz")
+PROOFS = ("access", "kills", "replicas", "crowd", "fuzz", "fields")
 
 parser = argparse.ArgumentParser()
 parser.add_argument("proofs", nargs="*", metavar="PROOF", help=", ".join(PROOFS))
 parser.add_argument("--seed", type=int, default=1)
 arguments = parser.parse_args()
+if unknown := set(arguments.proofs) - set(PROOFS):
+    parser.error(f"there is no proof {min(unknown)!r}: choose from {', '.join(PROOFS)}")
 
 for name in arguments.proofs or PROOFS:
     with tempfile.TemporaryDirectory() as folder:

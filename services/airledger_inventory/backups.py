@@ -42,6 +42,7 @@ def _load(connection: sa.Connection, metadata: sa.MetaData, file: IO[bytes], sum
     try:
         for name, columns, batch in backup_file.batches(file):
             table = metadata.tables[name]
+            columns = [table.c[str(column)].name for column in columns]
             for position in (n for n, column in enumerate(columns) if isinstance(table.c[column].type, sa.LargeBinary)):
                 for row in (row for row in batch if row[position] is not None):
                     row[position] = base64.b64decode(row[position], validate=True)

@@ -49,3 +49,39 @@ def edr(*hours, code="F-5", heading="10000999912025V2.2 ", name="q1.edr"):
     lines = [heading, *(line for hour in hours for line in hour.values())]
     lines += [record(504, (10, "CT")), record(520, (10, "U"), (11, "N01"), (14, "NOX"), (18, code))]
     return airledger.File(name, "\r\n".join([*lines, ""]).encode())
+
+
+def emissions(unit="SCT9", basis=None):
+    monitors = [("NOXC", 21.4, None), ("O2C", 15.6, basis)]
+    hour = {
+        "unitId": unit,
+        "date": "2025-01-01",
+        "operatingTime": 0.5,
+        "monitorHourlyValueData": [
+            {"parameterCode": code, "unadjustedHourlyValue": value, "modcCode": "01", "moistureBasis": wet}
+            for code, value, wet in monitors
+        ],
+        "derivedHourlyValueData": [
+            {"parameterCode": "HI", "adjustedHourlyValue": 800},
+            {
+                "parameterCode": "NOXR",
+                "unadjustedHourlyValue": 0.088,
+                "adjustedHourlyValue": 0.09,
+                "modcCode": "01",
+                "formulaId": "M9H",
+            },
+        ],
+        "hourlyFuelFlowData": [{"fuelCode": "PNG", "fuelUsageTime": 0.5}],
+    }
+    idle = {"unitId": unit, "date": "2025-01-01", "hour": 1, "operatingTime": 0}
+    return {"orisCode": 54, "year": 2025, "quarter": 1, "hourlyOperatingData": [hour | {"hour": 0}, idle]}
+
+
+def as_xml(content):
+    spelled = {"orisCode": "ORISCode", "unitId": "UnitID", "modcCode": "MODCCode", "formulaId": "FormulaIdentifier"}
+    parts = []
+    for key, value in content.items():
+        tag = spelled.get(key, key[0].upper() + key[1:])
+        texts = map(as_xml, value) if isinstance(value, list) else ["" if value is None else value]
+        parts += [f"<{tag}>{text}</{tag}>" for text in texts]
+    return "".join(parts)

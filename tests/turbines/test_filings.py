@@ -12,7 +12,7 @@ import airledger
 from airledger.errors import InvalidInputError, LimitExceededError
 from airledger_gateway.hourly import reading
 from support.helpers import codes, csv_file
-from support.turbines import edr, edr_hour, listed, record
+from support.turbines import as_xml, edr, edr_hour, emissions, listed, record
 
 RATE = {"permit_limit": 0.1, "permit_units": "lb/mmbtu"}
 
@@ -154,42 +154,6 @@ def test_campds_new_header(local):
     run = local.analyze_turbines(file, units=["9999/01"], limits={"permit_limit": 40, "permit_units": "lb/hr"})
     assert (run.units[0].unit, run.units[0].nox_tons, run.hours()["permit_value"][0]) == ("01", 0.0625, 50)
     assert (run.hours()["status"].tolist(), run.hours()["fuel"][0]) == (["valid", "downtime", "invalid"], "DSL")
-
-
-def emissions(unit="SCT9", basis=None):
-    monitors = [("NOXC", 21.4, None), ("O2C", 15.6, basis)]
-    hour = {
-        "unitId": unit,
-        "date": "2025-01-01",
-        "operatingTime": 0.5,
-        "monitorHourlyValueData": [
-            {"parameterCode": code, "unadjustedHourlyValue": value, "modcCode": "01", "moistureBasis": wet}
-            for code, value, wet in monitors
-        ],
-        "derivedHourlyValueData": [
-            {"parameterCode": "HI", "adjustedHourlyValue": 800},
-            {
-                "parameterCode": "NOXR",
-                "unadjustedHourlyValue": 0.088,
-                "adjustedHourlyValue": 0.09,
-                "modcCode": "01",
-                "formulaId": "M9H",
-            },
-        ],
-        "hourlyFuelFlowData": [{"fuelCode": "PNG", "fuelUsageTime": 0.5}],
-    }
-    idle = {"unitId": unit, "date": "2025-01-01", "hour": 1, "operatingTime": 0}
-    return {"orisCode": 54, "year": 2025, "quarter": 1, "hourlyOperatingData": [hour | {"hour": 0}, idle]}
-
-
-def as_xml(content):
-    spelled = {"orisCode": "ORISCode", "unitId": "UnitID", "modcCode": "MODCCode", "formulaId": "FormulaIdentifier"}
-    parts = []
-    for key, value in content.items():
-        tag = spelled.get(key, key[0].upper() + key[1:])
-        texts = map(as_xml, value) if isinstance(value, list) else ["" if value is None else value]
-        parts += [f"<{tag}>{text}</{tag}>" for text in texts]
-    return "".join(parts)
 
 
 def as_json(content):
