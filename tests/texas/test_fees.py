@@ -1,9 +1,12 @@
 """Fees, against hand arithmetic."""
 
+from pathlib import Path
+
 import pytest
 
 from airledger import types
 from airledger.errors import InvalidInputError
+from airledger_calculation.fees import rules
 from support.helpers import codes, pdf_pages
 
 
@@ -138,6 +141,21 @@ def test_the_reports_show_caps_exclusions_and_assumptions(local):
         text = " ".join(pdf_pages(inventory.report(name, state="TX", rate=28.63).render().data))
         for expected in ("$114,520.00", "1,000.0000", "Greenhouse gases are never charged", "Unconfirmed"):
             assert expected in text
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ('"MO"', '"TX"', "file's name"),
+        ('["SO2"]', '["SOX"]', "may name"),
+        ('PB = ["PB"]', 'PM25 = ["PM25"]', "one line"),
+        ("last_year = 2020", "last_year = 2021", "two rates"),
+    ],
+)
+def test_a_faulty_fee_file_is_refused(tmp_path, old, new, words):
+    (tmp_path / "mo.toml").write_text((Path(rules.__file__).parent / "data/mo.toml").read_text().replace(old, new))
+    with pytest.raises(ValueError, match=words):
+        rules.read(tmp_path / "mo.toml")
 
 
 def test_the_command(cli, extract, tmp_path):

@@ -1,7 +1,7 @@
 """Each state's fee rule, read from data/. A new state is a new file there."""
 
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
@@ -10,6 +10,8 @@ from pathlib import Path
 from airledger_api.calculation.v1.fee_service_pb2 import FeeAssumption
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import quoted
+
+_CHARGEABLE = frozenset(("NOX", "CO", "VOC", "SO2", "NH3", "PB", "PM", "PM10", "PM25"))
 
 
 @dataclass(frozen=True)
@@ -63,16 +65,34 @@ class Rule:
         return next((rate for rate in self.rates if year and rate.first_year <= year <= rate.last_year), None)
 
 
+def _faults(rule: Rule, file_stem: str) -> Iterator[str]:
+    """Yields what is wrong with a file and would otherwise give a wrong fee quietly."""
+    if rule.state != file_stem.upper():
+        yield "the state must be the file's name, in capitals"
+    categories = [category for listed in rule.lines.values() for category in listed]
+    if len(set(categories)) < len(categories) or not set(categories) <= _CHARGEABLE:
+        yield f"the lines may name each of {', '.join(sorted(_CHARGEABLE))} once"
+    if sum(any(category.startswith("PM") for category in listed) for listed in rule.lines.values()) != 1:
+        yield "exactly one line must hold particulate"
+    years = [year for rate in rule.rates for year in range(rate.first_year, rate.last_year + 1)]
+    if len(set(years)) < len(years):
+        yield "two rates cover one year"
+
+
+def read(path: Path) -> Rule:
+    data = tomllib.loads(path.read_text(encoding="utf-8"), parse_float=Decimal)
+    data["assumptions"] = [FeeAssumption(**entry) for entry in data["assumptions"]]
+    data["rates"] = [Rate(**entry) for entry in data.get("rates", ())]
+    data["formula"] = Formula(**data["formula"]) if "formula" in data else None
+    rule = Rule(**data)
+    if faults := list(_faults(rule, path.stem)):
+        raise ValueError(f"In {path.name}, {'; '.join(faults)}.")
+    return rule
+
+
 @cache
 def _all() -> dict[str, Rule]:
-    rules = {}
-    for path in sorted((Path(__file__).parent / "data").glob("*.toml")):
-        data = tomllib.loads(path.read_text(encoding="utf-8"), parse_float=Decimal)
-        data["assumptions"] = [FeeAssumption(**entry) for entry in data["assumptions"]]
-        data["rates"] = [Rate(**entry) for entry in data.get("rates", ())]
-        data["formula"] = Formula(**data["formula"]) if "formula" in data else None
-        rules[data["state"]] = Rule(**data)
-    return rules
+    return {rule.state: rule for rule in map(read, sorted((Path(__file__).parent / "data").glob("*.toml")))}
 
 
 def rule_for(state: str, year: int | None) -> Rule:
