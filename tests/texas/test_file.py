@@ -233,9 +233,7 @@ def test_pm10_needs_total_particulate_and_orphans_are_errors(local, site, extrac
 
 def test_a_users_layout_replaces_the_built_in_one(tmp_path, extract):
     with airledger.local(tmp_path) as ledger:
-        inventory = ledger.inventory("ZZ0001A", 2025)
-        inventory.write([types.Source(source_id="X")])
-        layout = inventory.export("tceq-layout").data.decode()
+        layout = ledger.template("tceq-layout").data.decode()
         for old, new, words in (
             ('"scc"', '"sic"', "no field 'sic'"),
             ("[codes]", "[codes", "line"),
@@ -243,10 +241,14 @@ def test_a_users_layout_replaces_the_built_in_one(tmp_path, extract):
         ):
             with pytest.raises(InvalidInputError, match=words):
                 ledger.import_file(text_file(layout.replace(old, new), "layout.toml"))
-        ledger.import_file(text_file(layout.replace('"SCC CODE"', '"SCC"'), "layout.toml"))
-        ledger.import_file(text_file(extract.replace("SCC CODE", "SCC")), year=2026)
-        assert ledger.inventory("ZZ0001A", 2026).sources.get("B1").scc == "10200602"
-        assert b"|B1|SCC|10200602|" in ledger.inventory("ZZ0001A", 2026).export("tceq").data
+        layout = layout.replace('"SCC CODE"', '"SCC"').replace('"crud", "table"', '"table", "crud"')
+        ledger.import_file(text_file(layout, "layout.toml"))
+        swapped = "\n".join("|".join((table, crud, *rest)) for crud, table, *rest in lines(extract))
+        ledger.import_file(text_file(swapped.replace("SCC CODE", "SCC")), year=2026)
+        inventory = ledger.inventory("ZZ0001A", 2026)
+        assert inventory.sources.get("B1").scc == "10200602"
+        assert b"FIN|N|B1|SCC|10200602|" in inventory.export("tceq").data
+        assert inventory.export("tceq-layout").data.decode() == layout
 
 
 words = st.text(st.characters(categories=("L", "N", "P", "S"), exclude_characters="|"), min_size=1, max_size=10)

@@ -89,7 +89,7 @@ def test_a_code_table_classifies_codes_that_are_already_stored(empty_ledger):
     empty_ledger.import_file(
         csv_file("site,year,source,pollutant,tons", "A,2025,B1,TCEQ:59991,2", "A,2025,B1,TCEQ:29991,1")
     )
-    table = ("code,name,is_hap,is_voc", "59991,INVENTED,Y,Y", "19991,DUST,N,N", "29991,PM10 DUST,Y,N")
+    table = ("code,name,is_hap,is_voc", "59991.0,INVENTED,Y,Y", "19991,DUST,N,N", "29991,PM10 DUST,Y,N")
     assert codes(empty_ledger.import_file(csv_file(*table)).findings) == ["TWIN_FLAGS_DIFFER"]
     assert tons(empty_ledger.inventory("A", 2025)) == {"VOC": 2, "PM10": 1, "HAP": 3}
 

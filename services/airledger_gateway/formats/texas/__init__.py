@@ -14,10 +14,11 @@ INVENTORY = Format(
 )
 LAYOUT = Format(
     name="tceq-layout",
-    description="The layout of the tceq format. Export it, correct it, and import it.",
+    description="The layout of the tceq format. Export it (--blank), correct it, and import it.",
     detect=layout.detect,
     read=layout.read,
     write=layout.write,
+    template=layout.template,
     extensions=("toml",),
 )
 SITE_TOTALS = Format(

@@ -35,10 +35,15 @@ class Entry(NamedTuple):
     row: int
 
 
+def codes_in(table: Table) -> list[str]:
+    """A program that took the codes for numbers may have saved 70400 as 70400.0."""
+    return [code.removesuffix(".0") for code in table.texts("code")]
+
+
 def entries_in(table: Table) -> dict[str, Entry]:
     """Returns each code's entry. A blank flag is no, as TCEQ writes it."""
     entries: dict[str, Entry] = {}
-    columns = (*map(table.texts, ("code", "name", "cas")), *map(table.flags, ("is_hap", "is_voc")))
+    columns = (codes_in(table), *map(table.texts, ("name", "cas")), *map(table.flags, ("is_hap", "is_voc")))
     for row, (code, name, cas, hap, voc) in enumerate(zip(*columns, strict=True)):
         if not CODE.fullmatch(code):
             if "code" in table:

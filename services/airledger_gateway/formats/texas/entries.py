@@ -41,12 +41,16 @@ def plain(text: str) -> str:
 
 
 def detect(upload: Upload) -> bool:
-    """Looks for a line with a one-letter field, a table's name and at least four pipes."""
+    """Looks for a line of five fields or more that names the site's table, or begins with a letter and any table."""
     if upload.is_workbook:
         return False
     tables = layouts.built_in().by_name.keys()
     lines = ([fold(cell) for cell in line.split("|")] for line in _BREAK.split(upload.text[:20_000]))
-    return any(len(cells) >= 5 and len(cells[0]) == 1 and cells[0].isalpha() and cells[1] in tables for cells in lines)
+    return any(
+        "ACCOUNT-SITE" in cells or (len(cells[0]) == 1 and cells[0].isalpha() and cells[1] in tables)
+        for cells in lines
+        if len(cells) >= 5
+    )
 
 
 def _cells(upload: Upload, layout: Layout) -> Iterator[tuple[int, dict[str, str]]]:

@@ -203,5 +203,9 @@ def read(upload: Upload, job: Import) -> None:
     job.findings.append(info("LAYOUT_REPLACED", message, location=Location(file=upload.file.name)))
 
 
+def template() -> File:
+    return File("tceq-layout.toml", built_in().text.encode(), "application/toml")
+
+
 def write(job: Export) -> File:
     return File(job.file_name, _stored_text(job.peers).encode(), "application/toml")

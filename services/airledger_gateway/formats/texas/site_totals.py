@@ -83,7 +83,7 @@ def read(upload: Upload, job: Import) -> None:
     table = upload.table(LAYOUT)
     entries = contaminants.entries_in(table)
     settings = contaminants.add_to_catalog(table, entries, job, "The sites that report it here follow the file.")
-    codes, catalog = table.texts("code"), job.catalog("-")
+    codes, catalog = contaminants.codes_in(table), job.catalog("-")
     values: dict[str, list[Any]] = {column.name: table.texts(column.name) for column in _ACCOUNT}
     values |= {column.name: table.numbers(column.name) for column in (*_PLACE, *_AMOUNTS)}
     for (site_id, year), rows in sorted(_rows_by_inventory(table, job).items()):
