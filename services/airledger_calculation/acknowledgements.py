@@ -63,11 +63,12 @@ def plan(
     if not (request.withdraw or request.reason.strip()):
         raise InvalidInputError("MISSING_INPUT", "Give the reason for accepting the warning.", field="reason")
     warnings = _matching(findings, request)
+    if request.withdraw:
+        warnings = [finding for finding in warnings if finding.acknowledgement]
     write = api.Write(mode=api.WRITE_MODE_DELETE if request.withdraw else api.WRITE_MODE_PUT)
     for key, finding in {_id_of(snapshot, finding): finding for finding in warnings}.items():
-        if finding.acknowledgement or not request.withdraw:
-            about = {"code": finding.code, "resource": _within(snapshot, finding), "message": finding.message}
-            write.records.acknowledgements.add(acknowledgement_id=key, reason=request.reason.strip(), **about)
+        about = {"code": finding.code, "resource": _within(snapshot, finding), "message": finding.message}
+        write.records.acknowledgements.add(acknowledgement_id=key, reason=request.reason.strip(), **about)
     for finding in warnings:
         finding.acknowledgement = "" if request.withdraw else request.reason.strip()
     return warnings, [write]

@@ -156,7 +156,8 @@ class _Generator:
         series.trace.steps.add(label="Hours of operation", value=hours, unit="hr", note=basis)
         arithmetic = f"{show(tons)} × 2,000 ÷ {show(hours)}"
         series.trace.steps.add(label="Rate while operating", expression=arithmetic, value=rate, unit="lb/hr")
-        return rate * time
+        rates: Floats = rate * time
+        return rates
 
     def _lay_edits(self, key: Key, rates: Floats) -> list[int] | None:
         """Changes `rates`, and returns the hours that were edited; or None, with a finding."""

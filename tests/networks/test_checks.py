@@ -230,7 +230,8 @@ def test_acknowledgements_are_kept_until_the_figures_change(ledger, site):
     (warning,) = inventory.acknowledge("YEAR_CHANGE", "A second shift", source="B").findings
     assert "from 10 tons in 2023 to 15" in warning.message
     assert reasons() == ["", "A second shift"]
-    inventory.acknowledge(warning, withdraw=True)
+    assert len(inventory.acknowledge("YEAR_CHANGE", withdraw=True).findings) == 1
+    assert not inventory.acknowledge(warning, withdraw=True).change.counts
     assert reasons() == ["", ""]
     inventory.acknowledge("YEAR_CHANGE", "Sales rose")
     inventory.emissions.update(next(iter(inventory.emissions)), reported_tons=150)

@@ -11,7 +11,7 @@ from airledger import types
 from airledger.model import Model
 
 _REASON = "Demonstration: a control network"
-_FACTORS = {"VOC": 24, "Toluene": 9, "Methanol": 6}
+_FACTORS = {"VOC": 24, "Toluene": 9, "Methanol": 2}
 _DEVICES: list[tuple[str, str, str, str, float, dict[str, Any]]] = [
     ("COND", "Condenser", "S1", "", 100, {"voc_pct": 60, "c4_plus_pct": 75}),
     ("BED-A", "Large carbon bed", "S1", "COND", 60, {"voc_pct": 95, "c1_c3_pct": 70}),

@@ -13,7 +13,7 @@ from airledger_core.errors import InvalidInputError
 from airledger_core.findings import warning
 from airledger_core.rounding import significant as show
 
-_RANGES = {
+_RANGES: dict[str, dict[str, tuple[float, float]]] = {
     "stack": {
         "height_ft": (1, 1300),
         "diameter_ft": (0.001, 300),

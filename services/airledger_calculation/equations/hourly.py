@@ -1,6 +1,5 @@
 """Hourly rates from annual tons and a schedule. COMPASS-EI manual, section 6.3."""
 
-from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +16,7 @@ class Pattern(NamedTuple):
     hours_per_day: float = 24
     days_per_week: float = 7
     day_start_hour: int = 8
-    idle_months: Collection[int] = ()
+    idle_months: tuple[int, ...] = ()
 
 
 def operating_time(year: int, pattern: Pattern) -> Floats:
