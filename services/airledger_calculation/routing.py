@@ -75,7 +75,7 @@ class Route:
     @cached_property
     def emitted_pct(self) -> dict[str, list[float]]:
         """By point: each stream that leaves there."""
-        streams = defaultdict(list)
+        streams: dict[str, list[float]] = defaultdict(list)
         for leg in self.legs:
             streams[leg.point_id] += leg.passage.outlets
             if leg.passage.escaped:

@@ -17,7 +17,7 @@ _MAX_WORKBOOK_ROWS = 250_000
 
 def _request(job: Export) -> api.GenerateHourlyRequest:
     options = dict(job.request.options)
-    request = api.GenerateHourlyRequest(subject=job.subject, start=options.get("start"), end=options.get("end"))
+    request = api.GenerateHourlyRequest(subject=job.subject, start=options.get("start", ""), end=options.get("end", ""))
     request.selectors.add(
         source_id=options.get("source"), point_id=options.get("point"), pollutant=options.get("pollutant")
     )
