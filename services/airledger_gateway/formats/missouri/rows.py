@@ -1,5 +1,6 @@
 """A form's sheet as rows, each of which knows its process and its cells."""
 
+import unicodedata
 from typing import Any
 
 from airledger_api.type.v1.finding_pb2 import Finding, Location
@@ -49,7 +50,7 @@ def _column(table: Table, column: Column) -> list[Any]:
         return table.integers(column.name)
     if column.numeric:
         return table.numbers(column.name)
-    return [text.replace("\xa0", " ") or None for text in table.texts(column.name)]
+    return [unicodedata.normalize("NFC", text).replace("\xa0", " ") or None for text in table.texts(column.name)]
 
 
 def rows_of(table: Table | None) -> list[Row]:
