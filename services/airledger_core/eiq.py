@@ -42,7 +42,7 @@ METHODS = {
 FACTOR_SOURCE = "mo_factor_source"
 """The attribute of an emission that holds the source of its factor, as an imported form gave it."""
 SUMMARY_HEADINGS = ("Unit", "Description", "Segments and SCCs", "Reportable", "Why")
-FEE_FIX = "Give the amounts as the options rate and base_fee."
+FEE_FIX = "The forms take the fee's amounts as options: -O rate=USD -O base_fee=USD."
 OPTIONS = {
     "units": "all (the default), or reportable to leave out the forms of units below every level.",
     "rate": "The fee rate in dollars a ton, for a year with no published one.",
@@ -78,9 +78,12 @@ def fee(peers: Connection, subject: Subject, options: Mapping[str, str]) -> tupl
     for attempt in (terms, fees.FeeTerms(rate_usd_per_ton=1, base_fee_usd=0)):
         try:
             request = fees.ComputeFeeRequest(subject=subject, state="MO", terms=attempt)
-            return peers.call(request, fees.ComputeFeeResponse), reason
+            result = peers.call(request, fees.ComputeFeeResponse)
+            for finding in (finding for finding in result.findings if finding.code == "BASE_FEE_MISSING"):
+                finding.fix = FEE_FIX
+            return result, reason
         except InvalidInputError as failure:
-            reason = reason or f"No fee is shown. {failure.message}"
+            reason = reason or "No fee is shown. " + re.sub(r" \(--[\w-]+\)", "", failure.message)
     return None, reason
 
 

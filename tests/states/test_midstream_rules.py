@@ -28,6 +28,7 @@ LIMITS = [
     (ENGINES, "Average Load", "K", [0.01, 100], [0, 100.01], "PA_RANGE"),
     (ENGINES, "Total Hours", "L", [17520], [17521], "PA_PERIOD"),
     (ENGINES, "Total Hours", "L", [0], [10.5], "PA_WHOLE_NUMBER"),
+    (ENGINES, "Total Hours", "L", ["14000"], ["14.000"], "AMBIGUOUS_NUMBER"),
     (ENGINES, "Emissions Factor", "M", ["x" * 50], ["x" * 51], "PA_LENGTH"),
     (ENGINES, "Type of Control", "N", ["x" * 50, None], ["x" * 51], "PA_LENGTH"),
     (HEATERS, "Heater/", "B", [8760], [8761], "PA_PERIOD"),

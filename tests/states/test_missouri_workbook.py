@@ -169,6 +169,9 @@ def test_the_fee_is_never_guessed(local, site):
     assert total(file := later.export("mo-eiq")) == []
     assert "MO_NO_FEE" in codes(file.findings)
     assert total(later.export("mo-eiq", options={"rate": "60", "base_fee": "100"})) == [181.9]
+    partial = later.export("mo-eiq", "eiq.pdf", options={"rate": "60"})
+    assert "BASE_FEE_MISSING" in codes(partial.findings)
+    assert "base_fee=USD" in "".join(pdf_pages(partial.data))
     with pytest.raises(InvalidInputError, match="rate"):
         later.export("mo-eiq", options={"rate": "sixty"})
 

@@ -172,6 +172,7 @@ def _fee(context: Context, forms: Sequence[api.EiqForm]) -> Iterator[Block]:
         return
     rows = [Row([label, usd], "total" if label == "Total fee" else "") for label, usd in eiq.amounts(fee)]
     yield Table([Column("Fee"), Column("Dollars", 2)], rows, name="3.0 fee")
+    yield from (Paragraph(f"{finding.message} {finding.fix}") for finding in fee.findings)
     yield Paragraph("The fee is on the unrounded tons of all units, reportable or not.", is_note=True)
     yield from (Paragraph(f"Unconfirmed: {item.text}", is_note=True) for item in fee.assumptions if not item.confirmed)
 

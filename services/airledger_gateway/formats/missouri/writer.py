@@ -120,6 +120,8 @@ def _fee_rows(job: Export) -> Iterator[list[sheets.Value]]:
         yield [None, None, None, None, reason]
         return
     yield from ([label, None, None, round_half_up(usd, 2)] for label, usd in eiq.amounts(fee))
+    job.findings += fee.findings
+    yield from (["Note", None, None, None, finding.message] for finding in fee.findings)
     yield from (["Unconfirmed", None, None, None, item.text] for item in fee.assumptions if not item.confirmed)
 
 

@@ -24,7 +24,7 @@ from airledger_core.snapshot import Snapshot
 from airledger_gateway.formats.pennsylvania import finding, matching
 from airledger_gateway.importing import Import
 from airledger_gateway.tables import dates
-from airledger_gateway.tables.cells import Broken, Sheet
+from airledger_gateway.tables.cells import Broken, Sheet, StoredNumber
 from airledger_gateway.tables.table import Table
 from airledger_gateway.tables.text import unreadable
 from airledger_gateway.tables.upload import Upload
@@ -48,6 +48,15 @@ def _values(table: Table, field: Field) -> list[Any]:
     if field is layout.SOURCE:
         return [_split(text)[0] or None for text in texts]
     return [(layout.listed(text, field.choices) or text) if text else None for text in texts]
+
+
+def _refuse_pointed_thousands(table: Table, sheet: layout.Sheet) -> None:
+    """Where a whole number is due, the text 14.000 is hardly fourteen."""
+    for field in (field for field in sheet.fields if field.kind == "whole" and table.decimal_mark == "."):
+        for index, cell in enumerate(table.cells(field.heading)):
+            if not isinstance(cell, StoredNumber) and re.fullmatch(r"[1-9]\d{0,2}\.000", cell.strip()):
+                message, fix = f"{quoted(cell)} could be in thousands.", "Write it without the point."
+                table.refuse(index, field.heading, "AMBIGUOUS_NUMBER", message, fix)
 
 
 def _without_formulas(found: Sheet, sheet: layout.Sheet) -> Sheet:
@@ -145,6 +154,8 @@ class _Reader:
         table = self._table(_without_formulas(found, sheet), sheet.title, sheet.fields)
         if not table:
             return
+        if not self._upload.options.decimal_mark:
+            _refuse_pointed_thousands(table, sheet)
         columns = [(field, _values(table, field)) for field in sheet.fields if field.kind != "link"]
         rows = getattr(self._records, sheet.collection)
         for index in range(len(table)):
