@@ -14,7 +14,7 @@ class AirledgerError(Exception):
 
     status = "INTERNAL"
 
-    def __init__(self, reason: str, message: str, findings: Iterable[Finding] = (), *, field: str = "") -> None:
+    def __init__(self, reason: str, message: str, findings: Iterable[Any] = (), *, field: str = "") -> None:
         super().__init__(reason, message)
         self.reason = reason
         self.message = message
