@@ -7,6 +7,7 @@ from airledger_api.calculation.v1 import factor_service_pb2 as api
 from airledger_api.inventory.v1 import emission_pb2
 from airledger_api.inventory.v1 import inventory_service_pb2 as writing
 from airledger_api.inventory.v1.emission_pb2 import Emission
+from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation import picking, species
 from airledger_calculation.batches import known
@@ -126,8 +127,8 @@ def plan(
     refuse_errors(findings, "INVALID_SPECIES", "Nothing was changed.")
     kept = [total, *(beside[key] for key in weights)]
     writes = [
-        writing.Write(records={"emissions": kept}),
-        writing.Write(records={"emissions": dropped}, mode=writing.WRITE_MODE_DELETE),
+        writing.Write(records=Records(emissions=kept)),
+        writing.Write(records=Records(emissions=dropped), mode=writing.WRITE_MODE_DELETE),
     ]
     for emission in dropped:
         emission.ClearField("speciation")

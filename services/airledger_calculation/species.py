@@ -56,8 +56,8 @@ class Species:
 
     def _faults(self, estimates: Estimates) -> Iterator[tuple[int, str, str]]:
         sums: dict[int, float] = defaultdict(float)
-        for row, total in self.totals.items():
-            sums[total] += self._emissions[row].speciation.weight_pct
+        for row, owner in self.totals.items():
+            sums[owner] += self._emissions[row].speciation.weight_pct
         for row in sorted(self.rows):
             emission, total = self._emissions[row], self.totals.get(row)
             name = emission.speciation.total_pollutant_id or "total"

@@ -126,7 +126,13 @@ def add(
     tried = opened.estimate_lines([trial | {"throughput_unit": unit.replace(" per ", "/").rpartition("/")[2] or "ton"}])
     if faults := [f for f in tried.findings if f.severity == "error" and f.code != "MISSING_VARIABLE"]:
         raise airledger.errors.InvalidInputError("FACTOR_UNUSABLE", f"{faults[0].message} {faults[0].fix}")
-    fields = {"sccs": scc or [], "unit": unit, "status": status, "citation": citation, "description": description}
+    fields: dict[str, Any] = {
+        "sccs": scc or [],
+        "unit": unit,
+        "status": status,
+        "citation": citation,
+        "description": description,
+    }
     added = opened.collection(airledger.types.LibraryFactor).create(
         None, reason=reason, factor_id=factor_id, pollutant_id=pollutant, **given, **fields
     )

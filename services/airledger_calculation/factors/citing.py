@@ -5,6 +5,7 @@ from airledger_api.inventory.v1 import emission_pb2
 from airledger_api.inventory.v1.inventory_service_pb2 import Write
 from airledger_api.inventory.v1.library_pb2 import LibraryFactor
 from airledger_api.inventory.v1.process_pb2 import Process
+from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation import picking, species
 from airledger_calculation.equations import formula
@@ -126,4 +127,4 @@ def plan(
     if emission.HasField("reported_tons"):
         findings.append(info("REPORTED_KEPT", "The emission's reported total still goes ahead of this factor."))
     response = api.CiteFactorResponse(factor=factor, emission=after.result(row, include_trace=True), findings=findings)
-    return response, [Write(records={"emissions": [emission]})]
+    return response, [Write(records=Records(emissions=[emission]))]

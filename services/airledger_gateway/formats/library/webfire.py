@@ -78,7 +78,7 @@ def _factor(row: dict[str, Any], catalog: pollutants.Catalog) -> LibraryFactor:
         value=None if _formula(row) else row["FACTOR"],
         formula=_formula(row),
         unit=f"{row['UNIT']}/{row['MEASURE']}",
-        status=status if controls else None,
+        status=status if controls else emission_pb2.FACTOR_STATUS_UNSPECIFIED,
         control="; ".join(controls).capitalize(),
         condition=row["CONDITION"],
         variable_definitions=row["VARIABLE_DEFINITION"],
