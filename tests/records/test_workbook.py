@@ -214,3 +214,10 @@ def test_coordinates_in_degrees_minutes_and_seconds(local, plant):
     local.import_file(book.set("Points", 2, {longitude: "95 06 00 W"}).file)
     place = plant.points.get("S1").coordinates
     assert (place.latitude_deg, place.longitude_deg) == pytest.approx((29.76, -95.1))
+
+
+def test_another_rounding_of_the_last_digit_is_no_edit(local, plant):
+    plant.emissions.update(("T1", "", "S2", "VOC"), reported_tons=0.1234567890123445)
+    book = Book(plant.export("workbook"))
+    for saved in (0.123456789012344, 0.123456789012345):
+        assert not local.import_file(book.set("Emissions", 4, {"Reported (tons)": saved}).file).change.counts

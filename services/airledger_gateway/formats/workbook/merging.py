@@ -139,7 +139,7 @@ class _Merge:
         completed, before, spoken = {}, stored or {}, self._spoken_for(kind, table, row)
         for leaf in layout.leaves(kind):
             value, old = row.get(leaf.path), before.get(leaf.path)
-            is_edited = leaf.path in spoken and values.comparable(value) != values.comparable(old)
+            is_edited = leaf.path in spoken and not values.is_same(value, old)
             value = (value if is_as_exported else _trimmed(value)) if is_edited and not layout.is_result(leaf) else old
             if value is not None and value != "":
                 completed[leaf.path] = value
@@ -160,10 +160,10 @@ class _Merge:
     def _own_edits(self) -> dict[str, str]:
         return earlier.fingerprints(self._upload, self._state, self._job)
 
-    def _note_typed_result(self, table: Table, index: int, row: Row, stored: Row | None) -> None:
+    def _note_typed_result(self, table: Table, index: int, row: Row, stored: Row) -> None:
         """A figure typed where there was no result, or over one, would else be lost without a word."""
         for path in filter(row.__contains__, _TYPED_UNDER):
-            if values.comparable(row[path]) != values.comparable((stored or {}).get(path)):
+            if not values.is_same(row[path], stored.get(path)):
                 message = "This column shows the last calculation, and is not read."
                 fix = f"Type a figure of your own under {_TYPED_UNDER[path]}."
                 table.report(index, path, warning("RESULT_NOT_READ", message, fix))

@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import json
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -52,6 +53,13 @@ def comparable(value: Any) -> Any:
     if isinstance(value, list):
         return list(map(comparable, value))
     return value.replace("\r\n", "\n") if isinstance(value, str) else value
+
+
+def is_same(first: Any, second: Any) -> bool:
+    """Spreadsheets do not all round the 15th digit alike."""
+    if isinstance(first, float) and isinstance(second, float):
+        return math.isclose(first, second, rel_tol=1e-14)
+    return bool(comparable(first) == comparable(second))
 
 
 def fingerprint(row: Row | None) -> str:
