@@ -3837,6 +3837,8 @@ class RenderReportResponse(Model):
     _module = 'airledger_api.reporting.v1.reporting_service_pb2'
     parts: Rows[FilePart] = slot(default=None)
     'The file.'
+    findings: Rows[Finding] = slot(default=None)
+    'Why the report is incomplete or does not apply, if that is so. The file says the same.'
 
 
 class RenderTurbineReportResponse(Model):

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
+from airledger_core import counterparts
 from airledger_core.rounding import significant, to_decimal
 from airledger_reporting import filters, lines, measures, options, sections, tabulation
 from airledger_reporting.dimensions import CATEGORY, Dimension
@@ -21,6 +23,17 @@ CHANGE_OPTION = {
 }
 
 
+def _renames(other: Context, this: Context) -> dict[str, dict[str, str]]:
+    """Returns this inventory's ids for the other's equipment, unless two of those would become one."""
+    theirs, ours = other.snapshot.records, this.snapshot.records
+    found = {}
+    for field, new_ids in counterparts.renames(partial(getattr, theirs), partial(getattr, ours)).items():
+        ids = {getattr(record, field) for record in getattr(theirs, counterparts.EQUIPMENT[field])}
+        if ids & new_ids.keys() and len({new_ids.get(key, key) for key in ids}) == len(ids):
+            found[field] = {key: new_ids[key] for key in ids & new_ids.keys()}
+    return found
+
+
 @dataclass(frozen=True)
 class Pair:
     """The report's inventory, and the one that changes are measured from."""
@@ -30,6 +43,7 @@ class Pair:
     this_label: str
     other_label: str
     other_name: str
+    renamed: Sequence[str] = ()
 
     @classmethod
     def of(cls, context: Context, default_kind: str = "") -> "Pair":
@@ -42,15 +56,21 @@ class Pair:
         differing = [position for position in range(3) if here[position] != there[position]]
         this_label, other_label = (" ".join(str(side[n]) for n in differing) for side in (here, there))
         name = f"{year} {kind} inventory of {site or 'this site'}"
-        return cls(context, context.other(*there), this_label or "This", other_label or "Other", name)
+        other, renamed = context.other(*there), []
+        if other is not None and site == here[0] and (new_ids := _renames(other, context)):
+            other = other.with_ids(new_ids)
+            renamed = [f"{old} is now {new}" for pairs in new_ids.values() for old, new in sorted(pairs.items())]
+        return cls(context, other, this_label or "This", other_label or "Other", name, renamed)
 
     def introduction(self) -> Block:
         if self.other is None:
             return Paragraph(
                 f"There is nothing to compare with: the ledger has no {self.other_name}. Import it, or choose another "
-                "with the options compare_year, compare_site and compare_kind."
+                "with the options compare_year, compare_site and compare_kind.",
+                warning="NOTHING_TO_COMPARE",
             )
-        return Paragraph(f"Changes are measured from: {self.other.page_header}.")
+        renamed = f" Renamed equipment is matched by its agency id: {'; '.join(self.renamed)}." * bool(self.renamed)
+        return Paragraph(f"Changes are measured from: {self.other.page_header}.{renamed}")
 
     def columns(self, unit: str) -> list[Column]:
         places = measures.UNITS[unit][1]
@@ -124,6 +144,8 @@ class Comparison:
             yield Paragraph(self.scope.why_empty(context))
             return
         yield Paragraph(f"{self.note} New and vanished rows are in only one of the two inventories.", is_note=True)
+        if any(measures.tons(side) is None for side in sides):
+            yield tabulation.UNKNOWN_NOTE
         for heading, by in self.tables.items():
             yield Heading(heading)
             yield pair.table(sides, by, unit, self.measure)

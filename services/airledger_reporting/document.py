@@ -29,6 +29,8 @@ class Heading:
 class Paragraph:
     text: str
     is_note: bool = False
+    warning: str = ""
+    """A finding's code, where the text says that the report is incomplete. Every format and the caller get it."""
 
 
 @dataclass(frozen=True)
@@ -176,6 +178,10 @@ class Document:
     landscape: bool = False
     identity: Sequence[tuple[str, Cell]] = ()
     """The subject as labelled values, which a CSV file gives on every row."""
+
+    @property
+    def warnings(self) -> list[Paragraph]:
+        return [block for block in self.blocks if isinstance(block, Paragraph) and block.warning]
 
     @property
     def printed(self) -> list[Block]:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from airledger_api.inventory.v1.control_pb2 import Path, PathDevice
+from airledger_api.inventory.v1.point_pb2 import POINT_KIND_FUGITIVE, Point
 from airledger_core.rounding import significant
 from airledger_core.snapshot import Snapshot
 from airledger_reporting import flow_drawing
@@ -74,6 +75,8 @@ def _route(snapshot: Snapshot, link: _Link) -> Route:
         notes.append("alternative")
     elif not flow:
         notes.append("flow not given")
+    elif link.flow_pct == 0 and snapshot.points.get(link.point_id, Point()).kind == POINT_KIND_FUGITIVE:
+        flow, notes = "", ["uncaptured flow only"]
     if path is not None and path.HasField("capture_pct"):
         notes.append(f"{significant(path.capture_pct, 5)}% captured")
     skipped = "Control not applied" if path is not None and optional(path, "use_control") is False else ""

@@ -11,7 +11,7 @@ from airledger_api.calculation.v1 import calculation_service_pb2 as calculation
 from airledger_api.calculation.v1.totals_pb2 import EmissionResult, Grouping, TotalRow
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_core import enums, names, plugins, subjects
+from airledger_core import counterparts, enums, names, plugins, schema, subjects
 from airledger_core.calls import Connection
 from airledger_core.errors import InvalidInputError, NotFoundError
 from airledger_core.findings import quoted, suggest
@@ -57,6 +57,13 @@ class Context:
             )
         except NotFoundError:
             return None
+
+    def with_ids(self, new_ids: Mapping[str, Mapping[str, str]]) -> "Context":
+        """Returns the same inventory with some equipment under other ids, given by field."""
+        subject = calculation.Subject(records=self.whole_subject.records)
+        for kind in schema.KINDS.values():
+            counterparts.relabel(getattr(subject.records, kind.collection), new_ids)
+        return Context(self.peers, subject, self.options)
 
     @property
     def site_name(self) -> str:
@@ -139,6 +146,8 @@ class Report:
     landscape: bool = False
     header: Callable[[Context], str] | None = None
     """The page header of a report that is about more than the one inventory."""
+    inapplicable: tuple[str, ...] = ()
+    """The reasons of errors that mean there is nothing to report. The report then gives the error's words."""
 
     @property
     def all_options(self) -> dict[str, str]:
@@ -153,9 +162,19 @@ class Report:
             message = f"The report {self.name} needs the option {missing[0]}. {self.options[missing[0]]}"
             raise InvalidInputError("MISSING_OPTION", message, field="options")
 
+    def _blocks(self, context: Context) -> list[Block]:
+        try:
+            return list(self.build(context))
+        except InvalidInputError as failure:
+            if failure.reason not in self.inapplicable:
+                raise
+            return [Paragraph(failure.message, warning=failure.reason)]
+
     def document(self, context: Context) -> Document:
         blocks = [Paragraph(redaction.NOTE, is_note=True)] if context.is_public else []
-        document = Document(self.title, context.page_header, [*blocks, *self.build(context)], landscape=self.landscape)
+        document = Document(
+            self.title, context.page_header, [*blocks, *self._blocks(context)], landscape=self.landscape
+        )
         if self.header:
             document.subject = self.header(context)
         else:

@@ -28,6 +28,9 @@ CONTROL_NOTE = (
     "that is net of control, and for a reported total with no inputs. A negative amount means that a reported total is "
     "above the calculated uncontrolled one."
 )
+COUNTS_NOTE = (
+    "“Counts in” names the totals that a row adds to. A species is not added to a total that already includes it."
+)
 OVERLAP_NOTE = Paragraph(
     "Categories overlap and must not be added: PM2.5 lies within PM10, which lies within total particulate, and a "
     "hazardous air pollutant may lie within VOC or particulate. Tons are short tons (2,000 lb). A dash is unknown.",
@@ -61,6 +64,10 @@ def label_of(record: Any, field: str) -> str:
 
 def status_of(record: Any) -> str:
     return label_of(record, "status")
+
+
+def severity_label(severity: int) -> str:
+    return enums.labels(Severity.DESCRIPTOR)[severity].replace("info", "note").capitalize()
 
 
 def category_label(category: str) -> str:
@@ -110,13 +117,13 @@ def findings_table(found: Sequence[Finding], most_places: int | None = None) -> 
         where = findings.place(Finding(resource=finding.resource, location=finding.location))
         places[finding.severity, finding.code, f"{finding.message} {finding.fix}{accepted}".strip()].append(where)
         texts = (finding.code, where, finding.message, finding.fix, finding.acknowledgement)
-        full.append(Row([labels[finding.severity].capitalize(), *texts]))
+        full.append(Row([severity_label(finding.severity), *texts]))
     if found:
         counts = {label: sum(f.severity == number for f in found) for number, label in labels.items() if label}
         yield Paragraph(f"Errors: {counts['error']}. Warnings: {counts['warning']}. Notes: {counts['info']}.")
     rows = [
         Row(
-            [labels[severity].capitalize(), _listed(where, most_places), f"{text} [{code}]"],
+            [severity_label(severity), _listed(where, most_places), f"{text} [{code}]"],
             "alert" if labels[severity] == "error" else "",
         )
         for (severity, code, text), where in places.items()

@@ -13,9 +13,10 @@ from airledger_reporting.report import Context, Report
 from airledger_reporting.sections import category_label
 
 UNIT_OPTION = {"unit": "tons or lb."}
-_UNKNOWN_NOTE = Paragraph(
+UNKNOWN_NOTE = Paragraph(
     "Some emissions cannot be calculated, so they and every total that includes them are shown as a dash. "
-    "The report problem-records gives the reasons."
+    "The report problem-records gives the reasons.",
+    warning="UNKNOWN_TOTAL",
 )
 _MEASURES = {
     "annual": measures.ANNUAL,
@@ -78,9 +79,18 @@ def _closing_row(context: Context, by: Sequence[Dimension]) -> Row:
     return Row([title, title, *[""] * (len(headings_of(by)) - 1)], "group")
 
 
+def _uncounted(context: Context, passed: Lines) -> Iterator[Paragraph]:
+    """A report by category cannot show a pollutant that was asked for and adds to no category."""
+    if options.text(context.options, "pollutant") and (
+        hidden := sorted({line.result.pollutant_name for line in passed if not line.counted_in})
+    ):
+        text = f"Some or all {', '.join(hidden)} adds to no category here, and is not shown. Use a contaminant summary."
+        yield Paragraph(text, warning="NOT_IN_A_CATEGORY")
+
+
 def _closing_notes(found: Lines) -> Iterator[Paragraph]:
     if measures.tons(found) is None:
-        yield _UNKNOWN_NOTE
+        yield UNKNOWN_NOTE
     if any(line.amount("smss_tons") is not None or line.amount("event_tons") is not None for line in found):
         text = (
             "Annual is routine operation. Events are upsets, and SMSS is scheduled maintenance, startup and shutdown."
@@ -149,6 +159,8 @@ class Listing:
         found = self.scope.pick(passed)
         yield from filters.notes(context)
         yield from self.scope.remarks(passed)
+        if CATEGORY in (*self.groups, *self.rows):
+            yield from _uncounted(context, found)
         if found and self.note:
             yield Paragraph(self.note, is_note=True)
         yield self.table(context, found)
@@ -165,7 +177,8 @@ class Crosstab:
     def __call__(self, context: Context) -> Iterator[Block]:
         measure = _MEASURES[options.choice(context.options, "measure", _MEASURES, "annual")]
         unit = options.choice(context.options, "unit", measures.UNITS, "tons")
-        found = list(lines.by_category(filters.select(context)[0]))
+        (passed,) = filters.select(context)
+        found = list(lines.by_category(passed))
         categories = sorted({line.category for line in found}, key=CATEGORY_ORDER.__getitem__)
         headings, blanks = headings_of(self.rows), [""] * (len(headings_of(self.rows)) - 1)
 
@@ -189,6 +202,7 @@ class Crosstab:
             *(Column(f"{category_label(c)} ({label})", model.places) for c in categories),
         ]
         yield from filters.notes(context)
+        yield from _uncounted(context, passed)
         if found:
             yield Paragraph(f"{model.heading}. A blank means that there is no such emission.")
         yield Table(columns, rows, "", EVERYTHING.why_empty(context), headings_of(self.groups), len(headings))

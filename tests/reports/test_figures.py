@@ -153,3 +153,21 @@ def test_each_path_has_its_own_uncontrolled_share(local, printed):
     assert "Point A Sulfur dioxide 50.0000 5.0000 45.0000 90.00" in text
     assert "Point B Sulfur dioxide 50.0000 50.0000 0.0000 0.00" in text
     assert "SO2 total 100.0000 55.0000 45.0000 45.00" in text
+
+
+def test_comparisons_follow_renamed_equipment(local, build_plant, rows, printed):
+    plant = build_plant(local)
+    plant.copy_to(2025, "download")
+    plant.sources.rename("B1", "BOILER")
+    plant.points.rename("S1", "TALL")
+    (nox,) = rows(plant, "compare-paths", source="BOILER", category="NOX")
+    assert [nox[key] for key in ("Point", "2024 (tons)", "2025 (tons)", "Status")] == ["TALL", "40", "50", "Up"]
+    text = printed(plant, "compare-download")
+    assert "B1 is now BOILER; S1 is now TALL" in text and "Vanished" not in text
+
+
+def test_a_report_by_category_says_what_it_cannot_show(local, build_plant):
+    plant = build_plant(local)
+    plant.emissions.create(source_id="MIX", process_id="P", pollutant_id="ethanol", reported_tons=1)
+    report = plant.report("category-by-source", pollutant="ethanol")
+    assert b"Ethanol adds to no category" in report.render("csv").data

@@ -33,12 +33,13 @@ def test_every_report_renders_in_every_format_for_the_example_plant(cli, tmp_pat
     demo = cli("demo", "-o", "demo", "--json").json
     starts = {"pdf": b"%PDF", "html": b"<!DOCTYPE", "xlsx": b"PK", "csv": b"\xef\xbb\xbf"}
     with airledger.local(tmp_path / "cli-ledger") as ledger:
-        names = _plain(ledger)
-        assert len(names) > 45
-        for name in names:
-            report = ledger.inventory(demo["site"], demo["year"]).report(name)
+        listed = ledger.reports()
+        assert len(listed) > 45
+        for name, needs in ((info.name, info.needs) for info in listed):
+            report = ledger.inventory(demo["site"], demo["year"]).report(name, **dict.fromkeys(needs, "DEMO-NET"))
             for file_format, start in starts.items():
                 assert report.render(file_format).data.startswith(start), name
+            assert not report.findings or name.startswith(("fee-", "compare-download")), name
 
 
 def test_an_empty_inventory_renders_and_says_why(local, site, printed):
@@ -131,3 +132,27 @@ def test_the_rollup_lists_only_the_callers_sites(split_servers, build_plant, pri
         assert mine in text and theirs not in text and "NOx total 40.0000 50.0000" in text
         with pytest.raises(PermissionDeniedError):
             printed(inventory, "compare-sites", compare_site=theirs)
+
+
+def test_what_makes_a_report_incomplete_reaches_every_format_and_the_caller(local, build_plant):
+    plant = build_plant(local)
+    plant.points.update("F1", kind=None)
+    report = plant.report("sara-stack")
+    assert "This report is incomplete" in report.render("csv").data.decode().splitlines()[1]
+    assert "Warning" in [cell.value for cell in _book(report).active["A"]]
+    assert [finding.code for finding in report.findings] == ["POINT_KIND_MISSING"]
+    fee = plant.report("fee-summary", state="PA")
+    assert "rate" in pdf_pages(fee.render().data)[0] and fee.findings[0].code == "NO_FEE_RATE"
+
+
+def test_a_page_has_a_tables_heading_once(local, site):
+    rows = [(f"S{n:02}", name) for n in range(60) for name in ("NOX", "CO", "SO2", "VOC", "NH3")[: 1 + n * 7 % 5]]
+    inventory = local.inventory(site, 2025)
+    inventory.write(
+        [
+            *(t.Source(source_id=key) for key in dict(rows)),
+            *(t.Emission(source_id=key, pollutant_id=name, reported_tons=1) for key, name in rows),
+        ]
+    )
+    pages = pdf_pages(inventory.report("gross-by-source-point").render().data)
+    assert len(pages) > 4 and {page.count("Annual (tons)") for page in pages[:-1]} == {1}

@@ -6,8 +6,10 @@ from decimal import ROUND_HALF_UP, Decimal
 import pytest
 
 import airledger
+from airledger_reporting.report import all_reports
 
 SITE = "JE0024D"
+NAMES = {report.name: dict.fromkeys(report.needs, SITE) for report in all_reports()}
 RULES = {
     "NOx": lambda row: row["TCEQ Contaminant Code"] in ("70400", "70401", "70402"),
     "CO": lambda row: row["TCEQ Contaminant Code"] == "90300",
@@ -29,6 +31,13 @@ def real(shared_data, tmp_path_factory):
 def _sum(rows, year, category):
     total = sum(Decimal(r["Annual Emissions (tpy)"]) for r in rows if r["Year"] == str(year) and RULES[category](r))
     return f"{total.quantize(Decimal('0.0001'), ROUND_HALF_UP):,}"
+
+
+def test_every_report_renders(real):
+    inventory, _ = real
+    for number, name in enumerate(NAMES):
+        file_format = ("pdf", "html", "xlsx", "csv")[number % 4]
+        assert inventory.report(name, **NAMES[name]).render(file_format).data, name
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """Reports."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from airledger import files, types
@@ -32,14 +32,18 @@ class Report:
 
     def __init__(self, render: Callable[[str], files.File]) -> None:
         self._render = render
+        self.findings: Sequence[types.Finding] = ()
+        """Why the report, as last rendered, is incomplete or does not apply."""
 
     def render(self, format: str = "pdf") -> files.File:
         """Returns the report as pdf, html, xlsx or csv."""
-        return self._render(format)
+        file = self._render(format)
+        self.findings = file.findings
+        return file
 
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Writes the report in the format of the path's extension."""
-        return self._render(format_of(path)).save(path)
+        return self.render(format_of(path)).save(path)
 
 
 class ReportList(LedgerPart):

@@ -79,6 +79,8 @@ def report(
             raise typer.BadParameter(f"{key} is given twice; separate several values with ;", param_hint="--option")
         options[key] = value
     with output.working("Rendering"):
-        ledger().inventory(site, year, kind).report(name, **options).save(path)
-    if not output.as_json({"file": str(path)}):
+        chosen = ledger().inventory(site, year, kind).report(name, **options)
+        chosen.save(path)
+    if not output.as_json({"file": str(path), "findings": chosen.findings}):
+        output.findings(chosen.findings)
         output.say(f"Wrote {path}.")

@@ -7,7 +7,8 @@ from itertools import chain
 from airledger_api.inventory.v1 import job_service_pb2 as api
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core import names, pollutants, schema
-from airledger_core.counterparts import Counterparts
+from airledger_core.counterparts import Counterparts, relabel, renames
+from airledger_core.errors import InvalidInputError
 from airledger_core.findings import warning
 from airledger_core.schema import AnyRecord
 from airledger_core.selecting import categories_of, selector
@@ -15,7 +16,6 @@ from airledger_inventory.jobs.carrying import carried, years_between
 from airledger_inventory.workspace import Workspace, copy_of
 
 _EMISSIONS, _PATHS = schema.KINDS["emissions"], schema.KINDS["paths"]
-_LABELLED = {"source_id": "sources", "point_id": "points", "device_id": "control_devices"}
 _AMOUNTS = ("allowable_tons", "allowable_lb_per_hr")
 _FORMS = (("NOX", "NO"), ("NOX", "NO2"), *((size, f"{size}-FIL") for size in ("PM", "PM10", "PM25")))
 """Pollutants of which one holds the other, and which a total would add together."""
@@ -29,23 +29,21 @@ class _Lender:
         self.years = years_between(work, origin, target)
         work.require(target)
         self._work, self._origin, self._target = work, origin, target
-        self._ids: dict[str, dict[str, str]] = {}
-        for field, collection in _LABELLED.items():
-            theirs, ours = (work.all(schema.KINDS[collection], name).values() for name in (origin, target))
-            by_agency = {record.agency_id or getattr(record, field): getattr(record, field) for record in ours}
-            own_ids = {getattr(record, field): record.agency_id or getattr(record, field) for record in theirs}
-            self._ids[field] = by_agency | {own: by_agency.get(agency, own) for own, agency in own_ids.items()}
-        self._ids["feeding_device_id"] = self._ids["device_id"]
+        self._ids = renames(
+            lambda collection: work.all(schema.KINDS[collection], origin).values(),
+            lambda collection: work.all(schema.KINDS[collection], target).values(),
+        )
         self._read: dict[str, dict[str, AnyRecord]] = {}
 
     def records(self, collection: str) -> dict[str, AnyRecord]:
         if collection not in self._read:
             kind = schema.KINDS[collection]
             copies = list(map(copy_of, self._work.all(kind, self._origin).values()))
-            for field in self._ids.keys() & set(kind.key):
-                for copy in copies:
-                    setattr(copy, field, self._ids[field].get(getattr(copy, field), getattr(copy, field)))
+            relabel(copies, self._ids)
             self._read[collection] = {kind.id_of(copy): copy for copy in copies}
+            if len(self._read[collection]) < len(copies):
+                message = f"A rename here has taken an id that the other inventory's {collection} use for another."
+                raise InvalidInputError("DUPLICATE_KEY", f"{message} Rename one of the two first.")
         return self._read[collection]
 
     def lend(self, collection: str, record_id: str, *, with_events: bool = False) -> None:

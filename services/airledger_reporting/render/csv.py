@@ -16,11 +16,13 @@ def render(document: Document) -> bytes:
     tables = [table for table in flat.tables(document) if table.rows]
     if not tables:
         return sheets.write_csv([["Item", "Value"], *flat.about(document).rows])
+    warning = " ".join(paragraph.text for paragraph in document.warnings)
+    closing = [*document.identity, *([("Warning", warning)] if warning else [])]
     rows: list[Sequence[sheets.Value]] = []
     for table in tables:
         if len(tables) > 1:
             rows += [[], [table.name]] if rows else [[table.name]]
         headings = [column.heading for column in table.columns]
-        identity = {label: value for label, value in document.identity if label not in headings}
+        identity = {label: value for label, value in closing if label not in headings}
         rows += [[*headings, *identity], *([*row, *identity.values()] for row in table.rows)]
     return sheets.write_csv(rows)

@@ -57,8 +57,10 @@ def about(document: model.Document) -> FlatTable:
         elif isinstance(block, model.Heading):
             section = block.text
         elif isinstance(block, model.Paragraph):
-            rows.append([section, block.text])
+            rows.append(["Warning" if block.warning else section, block.text])
         elif isinstance(block, model.Table) and not block.rows:
             rows.append([section, block.if_empty])
     rows.append(["Prepared", document.footer])
-    return FlatTable("About", [model.Column("Item"), model.Column("Value")], rows, [""] * len(rows))
+    return FlatTable(
+        "About", [model.Column("Item"), model.Column("Value")], rows, ["alert" * (row[0] == "Warning") for row in rows]
+    )

@@ -13,7 +13,7 @@ from reportlab.pdfgen.canvas import Canvas
 
 from airledger_reporting import document as model
 from airledger_reporting import fonts
-from airledger_reporting.document import ACCENT, INK, MUTED, RULE
+from airledger_reporting.document import ACCENT, ALERT, INK, MUTED, RULE
 from airledger_reporting.render import pdf_table
 from airledger_runtime.context import stop_if_abandoned
 
@@ -85,16 +85,15 @@ def _signature(signature: model.Signature, width: float) -> Any:
     return platypus.KeepTogether([_text(signature.statement, spaceAfter=4), lines])
 
 
-def _flowables(block: model.Block, following: model.Block | None, room: tuple[float, float]) -> Iterator[Any]:
+def _flowables(block: model.Block, room: tuple[float, float]) -> Iterator[Any]:
     match block:
         case model.Heading():
-            needed = _Drawing(following, room).height + 35 if isinstance(following, model.Figure) else 95
-            yield platypus.PageBreak() if block.on_new_page else platypus.CondPageBreak(needed)
             heading = _text(block.text, 12.5 if block.level == 1 else 10.5, ACCENT, True, spaceBefore=10, spaceAfter=5)
             heading.heading = block
             yield heading
         case model.Paragraph():
-            yield _text(block.text, 8 if block.is_note else 9.5, MUTED if block.is_note else INK, spaceAfter=6)
+            color = ALERT if block.warning else MUTED if block.is_note else INK
+            yield _text(block.text, 8 if block.is_note else 9.5, color, spaceAfter=6)
         case model.Facts():
             yield from _facts(block, room[0])
         case model.Table():
@@ -103,6 +102,19 @@ def _flowables(block: model.Block, following: model.Block | None, room: tuple[fl
             yield _Drawing(block, room)
         case model.Signature():
             yield _signature(block, room[0])
+
+
+def _room_needed(opening: list[list[Any]], room: tuple[float, float]) -> float:
+    """Returns the height that keeps a heading with its first words, and the start of its first table or drawing."""
+    needed = 0.0
+    for flowable in (flowable for flowables in opening for flowable in flowables):
+        if isinstance(flowable, platypus.Paragraph):
+            needed += flowable.wrap(*room)[1] + flowable.getSpaceBefore() + flowable.getSpaceAfter()
+        elif isinstance(flowable, pdf_table.TableFlowable):
+            return min(room[1], needed + (flowable.height if flowable.height <= pdf_table.SHORT_TABLE else 75) + 1)
+        else:
+            return min(room[1], needed + (flowable.height + 1 if isinstance(flowable, _Drawing) else 65))
+    return min(needed, 95)
 
 
 class _NumberedCanvas(Canvas):
@@ -172,7 +184,12 @@ def render(document: model.Document) -> bytes:
         template = _Template(target, document)
         story = [_text(document.title, 19, ACCENT, True, spaceAfter=8)]
         blocks = document.printed
-        for block, following in zip(blocks, [*blocks[1:], None], strict=False):
-            story += _flowables(block, following, template.room)
+        laid_out = [list(_flowables(block, template.room)) for block in blocks]
+        for number, block in enumerate(blocks):
+            if isinstance(block, model.Heading) and block.on_new_page:
+                story.append(platypus.PageBreak())
+            elif isinstance(block, model.Heading) and number:
+                story.append(platypus.CondPageBreak(_room_needed(laid_out[number : number + 4], template.room)))
+            story += laid_out[number]
         template.build(story, canvasmaker=_NumberedCanvas)
         return target.getvalue()

@@ -5,12 +5,14 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from reportlab.platypus import Flowable
+from reportlab.platypus import Flowable, FrameBreak
 
 from airledger_reporting import fonts
 from airledger_reporting.document import ACCENT, ALERT, BAND, INK, RULE, TINT, Row, Table
 
 _PAD, _MAX_LINES, _SHORT_GROUP = 4.0, 25, 125.0
+SHORT_TABLE = 215.0
+"""A table up to this tall is not divided between pages."""
 _CONTINUED = " (continued)"
 
 
@@ -156,7 +158,7 @@ class TableFlowable(Flowable):
         while count < len(self._bands) and (room := room - self._bands[count].height) >= 0:
             count += 1
         count = self._tidy_break(count)
-        if not count:
+        if not count or self.height <= SHORT_TABLE:
             return []
         rest = self._bands[count:]
         group = next((band for band in reversed(self._bands[:count]) if band.style == "group"), None)
@@ -166,7 +168,9 @@ class TableFlowable(Flowable):
                 group if group.cells[0][-1].endswith(_CONTINUED.strip()) else continued._replace(bookmark=""),
                 *rest,
             ]
-        return [TableFlowable(self._grid, bands) for bands in (self._bands[:count], rest) if bands]
+        # Without the break, some of the rest could follow on the same page, under a second heading.
+        first = TableFlowable(self._grid, self._bands[:count])
+        return [first, FrameBreak(), TableFlowable(self._grid, rest)] if rest else [first]
 
     def draw(self) -> None:
         canvas: Any = self.canv

@@ -83,6 +83,8 @@ def render(document: Document) -> bytes:
     book: Any = Workbook(write_only=True)
     book.properties.creator = "airledger"
     tables = [*(table for table in flat.tables(document) if table.rows), flat.about(document)]
+    if document.warnings:  # the sheet that says so must be the one that opens
+        tables.insert(0, tables.pop())
     for title, table in zip(_titles([table.name for table in tables]), tables, strict=True):
         _add_sheet(book, title, table, document.subject)
     return sheets.workbook_bytes(book)

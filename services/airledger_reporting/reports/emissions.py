@@ -4,12 +4,8 @@ from airledger_reporting import dimensions as by
 from airledger_reporting import measures as show
 from airledger_reporting.filters import is_inactive
 from airledger_reporting.measures import Lines
-from airledger_reporting.sections import CONTROL_NOTE
+from airledger_reporting.sections import CONTROL_NOTE, COUNTS_NOTE
 from airledger_reporting.tabulation import Crosstab, Listing, declare
-
-_COUNTS_NOTE = (
-    "“Counts in” names the totals that a row adds to. A species is not added to a total that already includes it."
-)
 
 
 def _emits_while_inactive(lines: Lines) -> bool:
@@ -26,7 +22,7 @@ DETAILED = [
             [by.SOURCE, by.POINT],
             [by.POLLUTANT.bare, by.PROCESS],
             [show.COUNTS_IN, show.BASIS, show.METHOD, *show.RATES, show.PERMIT, show.ALLOWABLE],
-            note=_COUNTS_NOTE,
+            note=COUNTS_NOTE,
         ),
         landscape=True,
     ),
@@ -52,13 +48,13 @@ DETAILED = [
         "detail-by-point",
         "Detailed emissions by point",
         "Each point's pollutants, and the sources that they come from.",
-        Listing([by.POINT], [by.POLLUTANT.bare, by.SOURCE.bare], [show.COUNTS_IN, *show.RATES], note=_COUNTS_NOTE),
+        Listing([by.POINT], [by.POLLUTANT.bare, by.SOURCE.bare], [show.COUNTS_IN, *show.RATES], note=COUNTS_NOTE),
     ),
     declare(
         "detail-by-source-point",
         "Detailed emissions by source and point",
         "Each path's pollutants, with CAS numbers.",
-        Listing([by.SOURCE, by.POINT], [by.POLLUTANT], [show.COUNTS_IN, *show.RATES], note=_COUNTS_NOTE),
+        Listing([by.SOURCE, by.POINT], [by.POLLUTANT], [show.COUNTS_IN, *show.RATES], note=COUNTS_NOTE),
     ),
     declare(
         "equipment-status",
@@ -99,7 +95,7 @@ BY_CONTAMINANT = [
         f"contaminant-by-{words.replace(' ', '-')}",
         f"Contaminant summary by {words}",
         f"Pollutant totals for {'each' if groups else 'the'} {words}.",
-        Listing(groups, [by.POLLUTANT], [show.COUNTS_IN, *show.RATES], note=_COUNTS_NOTE),
+        Listing(groups, [by.POLLUTANT], [show.COUNTS_IN, *show.RATES], note=COUNTS_NOTE),
     )
     for words, groups in {"site": [], "point": [by.POINT], "process unit": [by.PROCESS_UNIT]}.items()
 ]

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from airledger_api.calculation.v1 import fee_service_pb2 as api
 from airledger_core import pollutants
+from airledger_core.errors import InvalidInputError
 from airledger_core.rounding import fixed, significant
 from airledger_reporting import options, sections
 from airledger_reporting.document import Block, Column, Facts, Heading, Paragraph, Row, Table
@@ -26,6 +27,7 @@ _OPTIONS = {
     "regulated": "Further pollutants to charge, separated by semicolons.",
     "allowable": "yes charges allowable tons where they are higher.",
 }
+_NO_FEE = ("NO_FEE_RATE", "NO_FEE_RULE")
 _EXTRAS = {"event_tons": "Events (tons)", "smss_tons": "SMSS (tons)", "allowable_extra_tons": "To allowable (tons)"}
 
 
@@ -34,7 +36,7 @@ def _request(context: Context) -> api.ComputeFeeRequest:
     request = api.ComputeFeeRequest(subject=context.whole_subject, include_items=True)
     request.state = options.text(given, "state") or context.snapshot.site.state
     if not request.state:
-        raise options.refusal("state", "", "The site names no state. Give TX, MO or PA.")
+        raise InvalidInputError("NO_FEE_RULE", "The site names no state. Give the option state: TX, MO or PA.")
     for name, (field, _) in _TERMS.items():
         if text := options.text(given, name):
             try:
@@ -166,6 +168,7 @@ REPORTS = [
         title="Emissions fee summary",
         description="The fee, with what was capped, what was left out and the assumptions.",
         build=_summary,
+        inapplicable=_NO_FEE,
         options=_OPTIONS,
     ),
     Report(
@@ -173,6 +176,7 @@ REPORTS = [
         title="Emissions fee backup",
         description="The fee, and each emission's part in it by source, point and contaminant.",
         build=_backup,
+        inapplicable=_NO_FEE,
         options=_OPTIONS,
         landscape=True,
     ),

@@ -90,13 +90,16 @@ def _build(context: Context) -> Iterator[Block]:
             continue
         yield _BY_CAS.table(context, found, "Facility totals")
         if found:
+            yield Paragraph(sections.COUNTS_NOTE, is_note=True)
             yield Heading("Totals by category", 2)
             yield _BY_CATEGORY.table(context, found)
             yield sections.OVERLAP_NOTE
     if count := len({line.result.name for line in found if line.emission.source_id not in context.snapshot.sources}):
         yield Paragraph(f"Emissions with no source on record ({count}) are in the facility totals only.")
     if measures.tons(found) is None:
-        yield Paragraph("This statement is incomplete: emissions shown as a dash cannot be calculated.")
+        yield Paragraph(
+            "This statement is incomplete: emissions shown as a dash cannot be calculated.", warning="UNKNOWN_TOTAL"
+        )
     yield Heading("Certification")
     yield Signature(_CERTIFICATION)
 

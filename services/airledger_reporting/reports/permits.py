@@ -16,6 +16,7 @@ _STATUS = {
     api.LIMIT_STATUS_UNKNOWN: "Unknown",
     api.LIMIT_STATUS_SUPPRESSED: "Not flagged",
 }
+_GRAVITY = {api.LIMIT_STATUS_EXCEEDED: 2, api.LIMIT_STATUS_UNKNOWN: 1}
 _MAJOR = {
     api.MAJOR_SOURCE_STATUS_BELOW: "Below",
     api.MAJOR_SOURCE_STATUS_BELOW_BY_LIMITS: "Below, by permit limits",
@@ -127,6 +128,20 @@ def _months(series: api.RollingSeries, is_withheld: bool) -> Iterator[Row]:
         )
 
 
+def _highest(found: Sequence[api.RollingSeries], safe: Sequence[api.RollingSeries]) -> Table:
+    """Gives each limit one row, so that an exceedance is not pages down."""
+    rows = []
+    for series in (series for series in found if series.months):
+        worst = max(series.months, key=lambda month: (_GRAVITY.get(month.total.status, 0), month.total.actual))
+        is_withheld = not series.key and series not in safe
+        cells = [series.limit_id, series.description, "" if is_withheld else f"{worst.year}-{worst.month:02}"]
+        is_over = worst.total.status == api.LIMIT_STATUS_EXCEEDED
+        rows.append(Row([*cells, worst.total.unit, *_against(worst.total, is_withheld)], "alert" if is_over else ""))
+    columns = [Column("Limit", if_used=True), *map(Column, ("Covers", "Month", "Unit"))]
+    columns += [Column("12-month total", TONS_PLACES), Column("Allowable", TONS_PLACES), Column("Used (%)", 1)]
+    return Table([*columns, Column("Status")], rows, if_empty="No limits are on record.")
+
+
 def _rolling(context: Context) -> Iterator[Block]:
     permit, snapshot = _permit(context), context.snapshot
     before = context.other(snapshot.site.site_id, snapshot.inventory.year - 1) if context.stored_name else None
@@ -153,6 +168,8 @@ def _rolling(context: Context) -> Iterator[Block]:
     yield Paragraph(
         f"Each total covers the 12 months that end with its month. A dash is unknown.{earlier}", is_note=True
     )
+    yield Heading("Each limit's worst month")
+    yield _highest(result.limits, safe.limits)
     for heading, found in (("Against limits", result.limits), ("Site totals", result.categories)):
         rows = [row for s in found if s.months for row in _months(s, not s.key and s not in safe.limits)]
         yield Heading(heading)

@@ -31,12 +31,12 @@ def _qa(context: Context) -> Iterator[Block]:
     )
     yield Paragraph(f"The general checks were run{f', and those for {state}' if has_own else ''}. {verdict}")
     if found:
-        labels = enums.labels(Severity.DESCRIPTOR)
         counts = Counter((finding.severity, finding.code) for finding in found)
         accepted = Counter((finding.severity, finding.code) for finding in found if finding.acknowledgement)
         rows = [
             Row(
-                [labels[key[0]].capitalize(), key[1], count, accepted[key]], "alert" if key[0] == SEVERITY_ERROR else ""
+                [sections.severity_label(key[0]), key[1], count, accepted[key]],
+                "alert" if key[0] == SEVERITY_ERROR else "",
             )
             for key, count in counts.items()
         ]

@@ -33,7 +33,8 @@ def _untyped(lines: list[Line]) -> Iterator[Paragraph]:
         listed = ", ".join(points[:20]) + (f" and {len(points) - 20} more" if len(points) > 20 else "")
         yield Paragraph(
             "This report is incomplete. It leaves out SARA chemicals whose point is not marked as a stack, a flare or "
-            f"fugitive: {listed}. Give each point its kind."
+            f"fugitive: {listed}. Give each point its kind.",
+            warning="POINT_KIND_MISSING",
         )
 
 

@@ -1,17 +1,18 @@
 """The summary of a year's inventory."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from airledger_api.calculation.v1 import totals_pb2
 from airledger_api.calculation.v1.totals_pb2 import TotalRow
-from airledger_core import pollutants
-from airledger_reporting import charts, sections
+from airledger_reporting import charts, lines, measures, sections
+from airledger_reporting import dimensions as by
 from airledger_reporting.document import Block, Cell, Column, Heading, Paragraph, Row, Table
 from airledger_reporting.report import Context, Report
 from airledger_reporting.sections import TONS_PLACES, category_label, optional
+from airledger_reporting.tabulation import Listing
 
 _EXTRAS = {"ozone_lb_per_day": "Ozone season (lb/day)", "event_tons": "Events (tons)", "smss_tons": "SMSS (tons)"}
-_BASES = {totals_pb2.BASIS_REPORTED: "Reported", totals_pb2.BASIS_CALCULATED: "Calculated"}
 
 
 def _extra(total: TotalRow, field: str) -> Cell:
@@ -38,7 +39,8 @@ def _by_category(totals: Sequence[TotalRow]) -> Iterator[Block]:
     yield Table(columns, rows, if_empty="The inventory has no emissions.")
     if unknown := [category_label(total.key) for total in totals if total.unknown_count]:
         yield Paragraph(
-            f"No total can be given for {', '.join(unknown)}: some emissions cannot be calculated. See the findings."
+            f"No total can be given for {', '.join(unknown)}: some emissions cannot be calculated. See the findings.",
+            warning="UNKNOWN_TOTAL",
         )
     charted = [total for total in totals if total.key not in sections.GREENHOUSE]
     if totals:
@@ -49,24 +51,18 @@ def _by_category(totals: Sequence[TotalRow]) -> Iterator[Block]:
         yield charts.bars("Annual tons by category", labels, {"Annual": tons}, unit)
 
 
-def _by_source(context: Context) -> Table:
-    order = {category: position for position, category in enumerate(pollutants.CATEGORIES)}
-    rows, source_id = [], None
-    for result in sorted(
-        context.results, key=lambda r: (r.source_id, r.process_id, order[r.category], r.pollutant_name)
-    ):
-        if result.source_id != source_id:
-            source_id, source = result.source_id, context.snapshot.sources.get(result.source_id)
-            name = f"{source_id}: {source.description}" if source and source.description else source_id
-            rows.append(Row([name or "Site-level totals"], "group"))
-        points = ", ".join(release.point_id for release in result.releases)
-        control = optional(result, "overall_control_pct")
-        basis, tons = _BASES.get(result.basis, "Unknown"), optional(result, "tons")
-        cells = [result.pollutant_name, result.process_id, points, basis, control or "", tons]
-        rows.append(Row(cells, "alert" if tons is None else ""))
-    columns = [Column(heading) for heading in ("Pollutant", "Process", "Point", "Basis")]
-    columns += [Column("Control (%)", 2), Column("Annual (tons)", TONS_PLACES)]
-    return Table(columns, rows, if_empty="The inventory has no emissions.")
+def _control(found: measures.Lines) -> Cell:
+    """An emission that leaves by several points has no one efficiency at each. The control reports give those."""
+    is_whole = len(found) == 1 and len(found[0].result.releases) == 1
+    return (is_whole and found[0].result.overall_control_pct) or ""
+
+
+_BY_SOURCE = Listing(
+    [by.SOURCE],
+    [by.POLLUTANT.bare, by.PROCESS, replace(by.POINT.bare, blank="")],
+    [measures.COUNTS_IN, measures.BASIS, measures.Measure("Control (%)", _control, places=2), measures.ANNUAL],
+    has_totals=False,
+)
 
 
 def _build(context: Context) -> Iterator[Block]:
@@ -74,7 +70,9 @@ def _build(context: Context) -> Iterator[Block]:
     yield Heading("Totals by category")
     yield from _by_category(context.totals(totals_pb2.GROUPING_CATEGORY))
     yield Heading("Emissions by source")
-    yield _by_source(context)
+    if found := lines.of(context):
+        yield Paragraph(sections.COUNTS_NOTE, is_note=True)
+    yield _BY_SOURCE.table(context, found)
     yield Heading("Findings")
     yield from sections.findings_table(context.findings(), most_places=6)
 

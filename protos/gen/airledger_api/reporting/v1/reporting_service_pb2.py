@@ -25,9 +25,10 @@ _sym_db = _symbol_database.Default()
 from airledger_api.calculation.v1 import calculation_service_pb2 as airledger__api_dot_calculation_dot_v1_dot_calculation__service__pb2
 from airledger_api.type.v1 import annotations_pb2 as airledger__api_dot_type_dot_v1_dot_annotations__pb2
 from airledger_api.type.v1 import file_pb2 as airledger__api_dot_type_dot_v1_dot_file__pb2
+from airledger_api.type.v1 import finding_pb2 as airledger__api_dot_type_dot_v1_dot_finding__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n2airledger_api/reporting/v1/reporting_service.proto\x12\x1a\x61irledger_api.reporting.v1\x1a\x36\x61irledger_api/calculation/v1/calculation_service.proto\x1a\'airledger_api/type/v1/annotations.proto\x1a airledger_api/type/v1/file.proto\"1\n\x0cReportOption\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\"\x88\x01\n\nReportInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05title\x18\x02 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x03 \x01(\t\x12\r\n\x05needs\x18\x04 \x03(\t\x12\x39\n\x07options\x18\x05 \x03(\x0b\x32(.airledger_api.reporting.v1.ReportOption\"\x14\n\x12ListReportsRequest\"N\n\x13ListReportsResponse\x12\x37\n\x07reports\x18\x01 \x03(\x0b\x32&.airledger_api.reporting.v1.ReportInfo\" \n\x10GetReportRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\x96\x02\n\x13RenderReportRequest\x12\x0e\n\x06report\x18\x01 \x01(\t\x12\x36\n\x07subject\x18\x02 \x01(\x0b\x32%.airledger_api.calculation.v1.Subject\x12\x38\n\x06\x66ormat\x18\x03 \x01(\x0e\x32(.airledger_api.reporting.v1.ReportFormat\x12M\n\x07options\x18\x04 \x03(\x0b\x32<.airledger_api.reporting.v1.RenderReportRequest.OptionsEntry\x1a.\n\x0cOptionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"F\n\x14RenderReportResponse\x12.\n\x05parts\x18\x01 \x03(\x0b\x32\x1f.airledger_api.type.v1.FilePart*\x8b\x01\n\x0cReportFormat\x12\x1d\n\x19REPORT_FORMAT_UNSPECIFIED\x10\x00\x12\x15\n\x11REPORT_FORMAT_PDF\x10\x01\x12\x16\n\x12REPORT_FORMAT_HTML\x10\x02\x12\x16\n\x12REPORT_FORMAT_XLSX\x10\x03\x12\x15\n\x11REPORT_FORMAT_CSV\x10\x04\x32\xee\x02\n\x10ReportingService\x12t\n\x0bListReports\x12..airledger_api.reporting.v1.ListReportsRequest\x1a/.airledger_api.reporting.v1.ListReportsResponse\"\x04\xc0\xf3\x18\x01\x12g\n\tGetReport\x12,.airledger_api.reporting.v1.GetReportRequest\x1a&.airledger_api.reporting.v1.ReportInfo\"\x04\xc0\xf3\x18\x01\x12{\n\x0cRenderReport\x12/.airledger_api.reporting.v1.RenderReportRequest\x1a\x30.airledger_api.reporting.v1.RenderReportResponse\"\x04\xc0\xf3\x18\x01(\x01\x30\x01\x42\x02P\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n2airledger_api/reporting/v1/reporting_service.proto\x12\x1a\x61irledger_api.reporting.v1\x1a\x36\x61irledger_api/calculation/v1/calculation_service.proto\x1a\'airledger_api/type/v1/annotations.proto\x1a airledger_api/type/v1/file.proto\x1a#airledger_api/type/v1/finding.proto\"1\n\x0cReportOption\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\"\x88\x01\n\nReportInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05title\x18\x02 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x03 \x01(\t\x12\r\n\x05needs\x18\x04 \x03(\t\x12\x39\n\x07options\x18\x05 \x03(\x0b\x32(.airledger_api.reporting.v1.ReportOption\"\x14\n\x12ListReportsRequest\"N\n\x13ListReportsResponse\x12\x37\n\x07reports\x18\x01 \x03(\x0b\x32&.airledger_api.reporting.v1.ReportInfo\" \n\x10GetReportRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"\x96\x02\n\x13RenderReportRequest\x12\x0e\n\x06report\x18\x01 \x01(\t\x12\x36\n\x07subject\x18\x02 \x01(\x0b\x32%.airledger_api.calculation.v1.Subject\x12\x38\n\x06\x66ormat\x18\x03 \x01(\x0e\x32(.airledger_api.reporting.v1.ReportFormat\x12M\n\x07options\x18\x04 \x03(\x0b\x32<.airledger_api.reporting.v1.RenderReportRequest.OptionsEntry\x1a.\n\x0cOptionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"x\n\x14RenderReportResponse\x12.\n\x05parts\x18\x01 \x03(\x0b\x32\x1f.airledger_api.type.v1.FilePart\x12\x30\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding*\x8b\x01\n\x0cReportFormat\x12\x1d\n\x19REPORT_FORMAT_UNSPECIFIED\x10\x00\x12\x15\n\x11REPORT_FORMAT_PDF\x10\x01\x12\x16\n\x12REPORT_FORMAT_HTML\x10\x02\x12\x16\n\x12REPORT_FORMAT_XLSX\x10\x03\x12\x15\n\x11REPORT_FORMAT_CSV\x10\x04\x32\xee\x02\n\x10ReportingService\x12t\n\x0bListReports\x12..airledger_api.reporting.v1.ListReportsRequest\x1a/.airledger_api.reporting.v1.ListReportsResponse\"\x04\xc0\xf3\x18\x01\x12g\n\tGetReport\x12,.airledger_api.reporting.v1.GetReportRequest\x1a&.airledger_api.reporting.v1.ReportInfo\"\x04\xc0\xf3\x18\x01\x12{\n\x0cRenderReport\x12/.airledger_api.reporting.v1.RenderReportRequest\x1a\x30.airledger_api.reporting.v1.RenderReportResponse\"\x04\xc0\xf3\x18\x01(\x01\x30\x01\x42\x02P\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -43,24 +44,24 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_REPORTINGSERVICE'].methods_by_name['GetReport']._serialized_options = b'\300\363\030\001'
   _globals['_REPORTINGSERVICE'].methods_by_name['RenderReport']._loaded_options = None
   _globals['_REPORTINGSERVICE'].methods_by_name['RenderReport']._serialized_options = b'\300\363\030\001'
-  _globals['_REPORTFORMAT']._serialized_start=893
-  _globals['_REPORTFORMAT']._serialized_end=1032
-  _globals['_REPORTOPTION']._serialized_start=213
-  _globals['_REPORTOPTION']._serialized_end=262
-  _globals['_REPORTINFO']._serialized_start=265
-  _globals['_REPORTINFO']._serialized_end=401
-  _globals['_LISTREPORTSREQUEST']._serialized_start=403
-  _globals['_LISTREPORTSREQUEST']._serialized_end=423
-  _globals['_LISTREPORTSRESPONSE']._serialized_start=425
-  _globals['_LISTREPORTSRESPONSE']._serialized_end=503
-  _globals['_GETREPORTREQUEST']._serialized_start=505
-  _globals['_GETREPORTREQUEST']._serialized_end=537
-  _globals['_RENDERREPORTREQUEST']._serialized_start=540
-  _globals['_RENDERREPORTREQUEST']._serialized_end=818
-  _globals['_RENDERREPORTREQUEST_OPTIONSENTRY']._serialized_start=772
-  _globals['_RENDERREPORTREQUEST_OPTIONSENTRY']._serialized_end=818
-  _globals['_RENDERREPORTRESPONSE']._serialized_start=820
-  _globals['_RENDERREPORTRESPONSE']._serialized_end=890
-  _globals['_REPORTINGSERVICE']._serialized_start=1035
-  _globals['_REPORTINGSERVICE']._serialized_end=1401
+  _globals['_REPORTFORMAT']._serialized_start=980
+  _globals['_REPORTFORMAT']._serialized_end=1119
+  _globals['_REPORTOPTION']._serialized_start=250
+  _globals['_REPORTOPTION']._serialized_end=299
+  _globals['_REPORTINFO']._serialized_start=302
+  _globals['_REPORTINFO']._serialized_end=438
+  _globals['_LISTREPORTSREQUEST']._serialized_start=440
+  _globals['_LISTREPORTSREQUEST']._serialized_end=460
+  _globals['_LISTREPORTSRESPONSE']._serialized_start=462
+  _globals['_LISTREPORTSRESPONSE']._serialized_end=540
+  _globals['_GETREPORTREQUEST']._serialized_start=542
+  _globals['_GETREPORTREQUEST']._serialized_end=574
+  _globals['_RENDERREPORTREQUEST']._serialized_start=577
+  _globals['_RENDERREPORTREQUEST']._serialized_end=855
+  _globals['_RENDERREPORTREQUEST_OPTIONSENTRY']._serialized_start=809
+  _globals['_RENDERREPORTREQUEST_OPTIONSENTRY']._serialized_end=855
+  _globals['_RENDERREPORTRESPONSE']._serialized_start=857
+  _globals['_RENDERREPORTRESPONSE']._serialized_end=977
+  _globals['_REPORTINGSERVICE']._serialized_start=1122
+  _globals['_REPORTINGSERVICE']._serialized_end=1488
 # @@protoc_insertion_point(module_scope)
