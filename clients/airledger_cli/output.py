@@ -3,7 +3,7 @@
 import json
 import re
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TextIO
 
@@ -127,18 +127,29 @@ def change(made: "airledger.types.Change") -> None:
 
 
 @contextmanager
-def working(text: str) -> Iterator[None]:
-    """Shows that work is going on, on a terminal."""
+def working(text: str, total: int | None = None, then: str = "") -> Iterator[Callable[[int], None]]:
+    """Shows that work is going on, on a terminal.
+
+    Yields a function to tell of each amount done. Once they reach `total`, the text becomes `then`.
+    """
     if not sys.stderr.isatty():
-        yield
+        yield lambda _amount: None
         return
     from rich import console, progress
 
     columns = (
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),
+        progress.TaskProgressColumn(),
         progress.TimeElapsedColumn(),
     )
     with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as bar:
-        bar.add_task(safe(text), total=None)
-        yield
+        task = bar.add_task(safe(text), total=total)
+
+        def advance(amount: int) -> None:
+            bar.advance(task, amount)
+            if then and bar.finished:
+                bar.update(task, visible=False)
+                bar.add_task(safe(then), total=None)
+
+        yield advance

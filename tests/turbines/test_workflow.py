@@ -2,6 +2,11 @@
 
 import csv
 import io
+import json
+import os
+import re
+import subprocess
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -10,6 +15,7 @@ from airledger import types
 from airledger.errors import AlreadyExistsError, InvalidInputError, NotFoundError, RefusedError
 from airledger_api.gateway.v1 import hourly_service_pb2 as api
 from airledger_core import chunks
+from support import servers
 from support.helpers import codes, pdf_pages, tons
 from support.turbines import row, table
 
@@ -121,3 +127,17 @@ def test_the_commands(cli, tmp_path):
             "analyses", "rerun", "S", "H1", "--permit-fuel-limit", "DSL=42", "--permit-limit", 9, "--episodes"
         ).stdout
     )
+
+
+def test_a_terminal_shows_progress(tmp_path):
+    pty = pytest.importorskip("pty")
+    screen, terminal = pty.openpty()
+    command = [*servers.COMMAND, "turbine", HOURS.save(tmp_path / "hours.csv"), "--nsps-limit", "20", "--json"]
+    environment, shown = servers.clean_environment(TERM="xterm"), b""
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal, env=environment) as process:
+        os.close(terminal)
+        with suppress(OSError), os.fdopen(screen, "rb", 0) as reader:  # Linux ends a terminal with an error
+            while chunk := reader.read(4096):
+                shown += chunk
+        assert json.load(process.stdout)["units"][0]["nsps_excess_hours"] == 3
+    assert re.search(rb"Reading.*0%.*Analysing", shown, re.DOTALL)

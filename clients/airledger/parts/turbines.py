@@ -102,7 +102,9 @@ class Turbines(LedgerPart):
         message, findings = self._settings(settings)
         options = {"settings": message, "units": units, "read_options": settings.get("read_options")}
         if save_as is not None:
-            fields = {"options": options | {"include_hours": True}, "parts": files.parts_of(sources)}
+            whole = files.parts_of(sources)
+            progress(sum(len(part.data) for part in whole))
+            fields = {"options": options | {"include_hours": True}, "parts": whole}
             fields |= _saving(save_as, saving or {})
             saved = self._session.ask(api.SaveHourlyFilesRequest, types.SaveHourlyFilesResponse, **fields)
             return self._run(lambda _: saved.proto, True, findings)

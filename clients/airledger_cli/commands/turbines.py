@@ -1,6 +1,7 @@
 """turbine and analyses."""
 
 import inspect
+import os
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
@@ -97,7 +98,7 @@ def _keywords(given: dict[str, Any], site: str | None = None) -> dict[str, Any]:
     for name, (kind, flag, *_) in _LIMITS.items():
         try:
             if kind == list[str]:
-                limits[name] = {fuel: float(value) for fuel, value in app.pairs(limits[name], flag).items()}
+                limits[name] = {fuel: float(value) for fuel, value in (text.split("=") for text in limits[name] or ())}
         except ValueError:
             raise typer.BadParameter("write each as FUEL=NUMBER", param_hint=flag) from None
     if not given["path"] and any(given[name] for name in ("report", "excess", "status", "particulars")):
@@ -181,6 +182,13 @@ def _show(run: "TurbineRun", given: dict[str, Any]) -> None:
         output.say(f"{'Would save' if given['dry_run'] else 'Saved'} {', '.join(run.names)}.")
 
 
+def _show_saved(given: dict[str, Any], site: str, name: str) -> None:
+    keywords = _keywords(given)
+    with output.working("Analysing"):
+        run = ledger().load_turbine_analysis(site, name, **keywords)
+    _show(run, given)
+
+
 @command("Calculate")
 @_with_options(_LIMITS, _SETTINGS, _SHOWING, _SAVING)
 def turbine(
@@ -198,9 +206,10 @@ def turbine(
 ) -> None:
     """Test turbines' hourly NOx against their limits."""
     reading = {"sheet": sheet, "encoding": encoding, "decimal_mark": decimal, "date_order": date_order}
-    keywords = _keywords(given, site)
-    with output.working("Analysing"):
-        run = ledger().analyze_turbines(*expanded(files), units=unit or (), read_options=reading, **keywords)
+    keywords, paths = _keywords(given, site), expanded(files)
+    size = sum(path.stat().st_size for path in paths if os.path.isfile(path))  # noqa: PTH113 - never raises
+    with output.working("Reading", size or None, then="Analysing") as advance:
+        run = ledger().analyze_turbines(*paths, units=unit or (), read_options=reading, progress=advance, **keywords)
     _show(run, given)
 
 
@@ -234,14 +243,14 @@ def list_analyses(
 @_with_options(_SHOWING)
 def show(given: dict[str, Any], site: app.Site, name: Name, _json: app.Json = False) -> None:
     """Show a saved analysis, or write its reports."""
-    _show(ledger().load_turbine_analysis(site, name, **_keywords(given)), given)
+    _show_saved(given, site, name)
 
 
 @analyses.command()
 @_with_options(_LIMITS, _SETTINGS, _SHOWING, _SAVING)
 def rerun(given: dict[str, Any], site: app.Site, name: Name, _json: app.Json = False) -> None:
     """Analyse saved hours with other settings. Only --save stores the outcome."""
-    _show(ledger().load_turbine_analysis(site, name, **_keywords(given)), given)
+    _show_saved(given, site, name)
 
 
 @analyses.command()
