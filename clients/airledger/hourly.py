@@ -1,6 +1,8 @@
 """Turbine hours as arrays: those sent for analysis, and those that come back."""
 
+import re
 from collections.abc import Iterator, Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -17,44 +19,81 @@ from airledger_core.turbines import hours
 from airledger_core.turbines.fleet import Piece
 
 _NUMBERS = [name for name, dtype in columnar.dtypes(UnitHours.DESCRIPTOR).items() if dtype == "<f8"]
-_NAMES = ["unit", "oris", "time", "date", "hour", "fuel", "modc", *_NUMBERS]
-_FIRST_DAY, _LAST_DAY = (np.datetime64(day).astype(np.int64) for day in ("1900-01-01", "2200-12-31"))
+_TEXTS = ("unit", "oris", "fuel")
+_NAMES = [*_TEXTS, "time", "date", "hour", "modc", *_NUMBERS]
+_FIRST_DAY, _LAST_DAY = (int(np.datetime64(day).astype(np.int64)) for day in ("1900-01-01", "2200-12-31"))
 
 
 def _wrong(column: str, problem: str) -> InvalidInputError:
     return InvalidInputError("BAD_COLUMN", f"The column {column} {problem}", field=column)
 
 
-def _counted(values: Any, column: str, unit: str) -> Any:
+@cache
+def _ticks(dtype: Any, unit: str) -> int:
+    return int(np.timedelta64(1, unit).astype(dtype.str.replace("M", "m")).astype(np.int64))  # type: ignore[call-overload]
+
+
+def _counted(moments: Any, column: str, unit: str) -> Any:
     """Returns the days (D) or hours (h) since 1970."""
-    if getattr(getattr(values, "dtype", None), "tz", None) or np.asarray(values).dtype.kind not in "MOU":
-        raise _wrong(column, "must hold dates, in local standard time with no time zone.")
-    moments = np.asarray(values)
-    if moments.dtype.kind != "M":
-        moments = moments.astype("datetime64[s]")
-    step = np.timedelta64(1, unit).astype(moments.dtype.str.replace("M", "m")).astype(np.int64)  # type: ignore[call-overload]
+    step = _ticks(moments.dtype, unit)
     # Dividing the ticks is several times faster than numpy's own conversion.
     counted = moments.view(np.int64) // step if step else moments.astype(f"datetime64[{unit}]").view(np.int64)
     per_day = 24 if unit == "h" else 1
-    if not _FIRST_DAY <= counted.min() // per_day <= counted.max() // per_day <= _LAST_DAY:
+    if not _FIRST_DAY <= int(counted.min()) // per_day <= int(counted.max()) // per_day <= _LAST_DAY:
         raise _wrong(column, "has a date that is missing, or outside 1900 to 2200.")
     return counted.astype(np.int32)
 
 
-def _clock(given: Mapping[str, Any]) -> Any:
-    if "time" in given:
-        return _counted(given["time"], "time", "h")
-    hour = np.asarray(given["hour"])
+def _clock(part: columnar.Frame) -> Any:
+    if "time" in part:
+        return _counted(part["time"], "time", "h")
+    hour = part["hour"]
     if not (hour.min() >= 0 and hour.max() <= 23) or (hour.dtype.kind == "f" and (hour % 1).any()):
         raise _wrong("hour", "must hold whole numbers from 0 to 23.")
-    return _counted(given["date"], "date", "D") * 24 + hour.astype(np.int32)
+    return _counted(part["date"], "date", "D") * 24 + hour.astype(np.int32)
 
 
-def _modcs(values: Any) -> Any:
-    codes = np.asarray(values)
-    codes = codes if codes.dtype.kind in "iu" else codes.astype(np.float64)
-    is_code = (codes > 0) & (codes < 100) & (codes.dtype.kind != "f" or codes == np.floor(codes))
-    return np.where(is_code, codes, np.where(codes == codes, hours.OTHER_MODC, hours.MEASURED_UNCODED)).astype(np.uint8)
+def _modcs(codes: Any) -> Any:
+    with np.errstate(invalid="ignore"):
+        small = codes.astype(np.uint8)
+    is_code = (small == codes) & (small > 0) & (small < 100)
+    return small * is_code + np.uint8(hours.OTHER_MODC) * (~is_code & (codes == codes))
+
+
+def _array(name: str, values: Any, rows: int) -> Any:
+    """Returns dates or numbers, if it can without a copy."""
+    try:
+        array = np.asarray(values)
+        if name in ("time", "date"):
+            if getattr(getattr(values, "dtype", None), "tz", None) or array.dtype.kind not in "MOU" or _has_zone(array):
+                raise _wrong(name, "must hold dates, in local standard time with no time zone.")
+            array = array if array.dtype.kind == "M" else array.astype("datetime64[s]")
+        elif name in _NUMBERS or array.dtype.kind not in "iuf":
+            array = np.asarray(values, np.float64)
+        return np.broadcast_to(array, rows)
+    except (TypeError, ValueError):
+        raise _wrong(name, "holds a value that is not of its kind.") from None
+
+
+def _has_zone(moments: Any) -> bool:
+    """numpy would turn such times into UTC."""
+    first = moments.flat[0]
+    return bool(getattr(first, "tzinfo", None) or re.search(r":\d\d(\.\d+)? ?[Z+-]", str(first)))
+
+
+def _texts(values: Any, rows: int) -> Texts:
+    """A unit's rows mostly lie together, and comparing neighbours is much faster than hashing every text."""
+    if np.isscalar(values):
+        return texts_of(str(values), rows)
+    array = (
+        values.array if hasattr(values, "array") else np.asarray(values, None if hasattr(values, "dtype") else object)
+    )
+    try:
+        starts = np.flatnonzero(np.append(True, np.asarray(array[1:] != array[:-1], np.bool_)))
+    except (TypeError, ValueError):  # pandas.NA is neither equal nor unequal
+        return texts_of(values, rows)
+    firsts = texts_of(array.take(starts), len(starts))
+    return Texts(firsts.values, np.repeat(firsts.codes, np.diff(starts, append=rows)))
 
 
 def _rows_of(given: Mapping[str, Any]) -> int:
@@ -72,27 +111,21 @@ def _rows_of(given: Mapping[str, Any]) -> int:
 def units_of(columns: Any) -> Iterator[list[Piece]]:
     """Divides columns named as in the plain hourly table by unit, in the order of plant and unit."""
     given = {name: columns[name] for name in getattr(columns, "columns", columns)}
-    rows, name = _rows_of(given), "time" if "time" in given else "date or hour"
-    try:
-        frame: columnar.Frame = {"hour": np.broadcast_to(_clock(given), rows)}
-        for name in (name for name in ("modc", *_NUMBERS) if name in given):
-            frame[name] = np.broadcast_to(
-                _modcs(given[name]) if name == "modc" else np.asarray(given[name], float), rows
-            )
-    except (TypeError, ValueError):
-        raise _wrong(name, "holds a value that is not of its kind.") from None
-    if "fuel" in given:
-        frame["fuel"] = texts_of(given["fuel"], rows)
-    unit, oris = (
-        texts_of(str(values) if np.isscalar(values) else values, rows)
-        for values in (given["unit"], given.get("oris", ""))
-    )
-    keys = oris.codes.astype(np.int64) * len(unit.values) + unit.codes if "oris" in given else unit.codes
+    rows = _rows_of(given)
+    frame = {name: (_texts(given[name], rows) if name in _TEXTS else _array(name, given[name], rows)) for name in given}
+    unit, oris = frame.pop("unit"), frame.pop("oris", None)
+    keys = unit.codes if oris is None else oris.codes.astype(np.int64) * len(unit.values) + unit.codes
     found: dict[tuple[str, str], list[Piece]] = {}
     for row, part in columnar.groups(frame, keys):
-        about = {"oris": hours.oris_of(oris[row]), "unit": unit[row].strip()}
+        about = {"oris": "" if oris is None else hours.oris_of(oris[row]), "unit": unit[row].strip()}
         found.setdefault(hours.sort_key(**about), []).append((about, part))
-    return (found[key] for key in sorted(found))
+    # Each unit is converted as it is sent, while the server works on those before it.
+    return ([(about, _converted(part)) for about, part in found[key]] for key in sorted(found))
+
+
+def _converted(part: columnar.Frame) -> columnar.Frame:
+    frame = {name: column for name, column in part.items() if name not in ("time", "date")} | {"hour": _clock(part)}
+    return frame | {"modc": _modcs(part["modc"])} if "modc" in part else frame
 
 
 def _labels(enum: Any) -> list[str]:

@@ -30,8 +30,13 @@ def length(frame: Frame) -> int:
 
 def take(frame: Frame, rows: Any) -> Frame:
     """Returns some rows, chosen by a slice, a mask or positions."""
+    is_listed = isinstance(rows, np.ndarray) and rows.dtype.kind == "i"
+
+    def chosen(array: Any) -> Any:
+        return array.take(rows) if is_listed else array[rows]  # twice as fast as indexing
+
     return {
-        name: Texts(column.values, column.codes[rows]) if isinstance(column, Texts) else column[rows]
+        name: Texts(column.values, chosen(column.codes)) if isinstance(column, Texts) else chosen(column)
         for name, column in frame.items()
     }
 

@@ -165,7 +165,16 @@ def test_the_full_report_is_due_from_1_and_5_percent(local, excess, down, full):
 
 
 @pytest.mark.parametrize(
-    "wrong", [{"hour": [24]}, {"date": [None]}, {"nox_pmm": [1]}, {"nox_ppm": ["x"]}, {"unit": ""}, {"nox_ppm": np.inf}]
+    "wrong",
+    [
+        {"hour": [24]},
+        {"date": [None]},
+        {"time": ["2025-01-01T00:00-06:00"]},
+        {"nox_pmm": [1]},
+        {"nox_ppm": ["x"]},
+        {"unit": ""},
+        {"nox_ppm": np.inf},
+    ],
 )
 def test_bad_arrays_are_refused(local, wrong):
     with pytest.raises(InvalidInputError, match=r"column|outside"):

@@ -153,6 +153,25 @@ def test_a_late_date_or_decimal_settles_a_large_file(local, in_blocks):
     assert outcome(local, dated[: dated.index(b"A,13/01")])[1][0].code == "AMBIGUOUS_DATE"
 
 
-def test_a_data_frame_gives_the_files_result(local):
-    units = local.analyze_turbine_hours(frame(), limits=LIMITS).units
+@pytest.mark.parametrize(
+    "shaped",
+    [
+        lambda hours: hours,
+        lambda hours: hours.sort_values("unit").convert_dtypes(),
+        lambda hours: hours.astype({"unit": "category", "fuel": object, "date": "datetime64[ns]", "modc": float}),
+        lambda hours: hours.sort_values("unit").to_dict("list"),
+        lambda hours: {name: column.to_numpy() for name, column in hours.items()},
+    ],
+)
+def test_arrays_give_the_files_result(local, shaped):
+    units = local.analyze_turbine_hours(shaped(frame()), limits=LIMITS).units
     assert units == [unit.replace(sources=None) for unit in outcome(local, CLEAN.data)[0]]
+
+
+@pytest.mark.parametrize("dtype", ["str", "string", "category", object])
+def test_arrays_with_blanks_and_odd_codes(local, dtype):
+    columns = {"unit": "A", "oris": 54.0, "date": "2025-01-01", "hour": range(6), "operating_time": 1, "nox_ppm": 9}
+    columns |= {"o2_pct": 15, "fuel": pandas.Series(["PNG", None, None, "DSL", "DSL", None], dtype=dtype)}
+    hours = local.analyze_turbine_hours(columns | {"modc": [None, 1, 11, 257, 1.5, -255]}).hours("54/A")
+    assert hours["fuel"].tolist() == ["PNG", "", "", "DSL", "DSL", ""]
+    assert hours["status"].tolist() == ["valid", "valid", "downtime", "invalid", "invalid", "invalid"]

@@ -13,8 +13,8 @@ _NOISE = 1 + 1e-12
 def _window_sums(values: NDArray[Any], size: int) -> NDArray[Any]:
     """Sums each whole window. Differences of a running total would lose digits over a long series."""
     count = max(len(values) - size + 1, 0)
-    sums = values[:count].copy()
-    for shift in range(1, size):
+    sums: NDArray[Any] = values[:count] + (values[1 : 1 + count] if size > 1 else 0)
+    for shift in range(2, size):
         sums += values[shift : shift + count]
     return sums
 
@@ -28,9 +28,10 @@ def _means(totals: Floats, counts: NDArray[Any], enough: Any, length: int) -> Fl
 
 def rolling_operating(values: Floats, size: int, least_valid: int = 1) -> Floats:
     """From the `size`th hour on, the mean of the valid values among an hour and those before it. 60.334(j)(1)(iii)."""
-    valid = values == values
+    valid, known = values == values, values.copy()
+    known[~valid] = 0
     counts = _window_sums(valid.view(np.uint8), size)
-    return _means(_window_sums(np.where(valid, values, 0), size), counts, counts >= least_valid, len(values))
+    return _means(_window_sums(known, size), counts, counts >= least_valid, len(values))
 
 
 def rolling_valid(values: Floats, size: int) -> Floats:

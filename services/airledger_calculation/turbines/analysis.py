@@ -1,8 +1,11 @@
 """Analyses units, one at a time."""
 
+import math
 import re
+import threading
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -27,6 +30,8 @@ from airledger_runtime import context
 _TURBINE = re.compile(r"^(CT|CC|OT)$|turbine|combined cycle", re.IGNORECASE)
 _LEFT_TO_UNITS = ("LIMITS_INCOMPLETE", "HEAT_RATE_MISSING")
 _OUTCOME = "Nothing was analysed."
+_TURN = threading.Lock()
+"""Calls take turns by the unit. Otherwise they trade the interpreter's lock at each of a unit's short numpy steps."""
 
 
 def _about_unit(name: str, findings: Iterable[Finding]) -> list[Finding]:
@@ -51,8 +56,9 @@ class Setup:
         # Beside units' own limits, the general ones may be only what those share.
         self.findings += [f for f in self._general.findings if not (self._own and f.code in _LEFT_TO_UNITS)]
         self._spans = events.spans_of(settings.events, self.findings)
-        self.period = (self._day(settings, "first_date", date.min), self._day(settings, "last_date", date.max) + 24)
-        if self.period[0] >= self.period[1]:
+        first, last = self._day(settings, "first_date", date.min), self._day(settings, "last_date", date.max)
+        self.period = np.array([first, last + 24], np.int32)
+        if last < first:
             self.findings.append(error("BAD_PERIOD", "The last date is before the first.", field="last_date"))
         refuse_errors(self.findings, "INVALID_LIMITS", _OUTCOME)
 
@@ -80,7 +86,16 @@ class Setup:
 
 def _tons(pounds: Any) -> float | None:
     total = float(pounds.sum())
-    return None if np.isnan(total) else total / LB_PER_TON
+    return None if math.isnan(total) else total / LB_PER_TON
+
+
+@cache
+def _bounds_of(year: int) -> Any:
+    return np.array([hours.number_of(hours.EPOCH.replace(year=year + step)) for step in (0, 1)], np.int32)
+
+
+def _between(clock: Any, bounds: Any) -> slice:
+    return slice(*clock.searchsorted(bounds).tolist())
 
 
 def _add_mass(result: api.TurbineResult, clock: Any, operating: columnar.Frame, reported_lb: Any) -> None:
@@ -89,9 +104,9 @@ def _add_mass(result: api.TurbineResult, clock: Any, operating: columnar.Frame, 
     known = tons if tons is not None else float(mass[mass == mass].sum()) / LB_PER_TON
     result.MergeFrom(api.TurbineResult(nox_tons=tons, known_nox_tons=known, reported_nox_tons=reported))
     for year in range(int(result.first_hour[:4]), int(result.last_hour[:4]) + 1) if len(clock) else ():
-        bounds = np.array([hours.number_of(hours.EPOCH.replace(year=year + step)) for step in (0, 1)], np.int32)
-        if covered := len(range(*np.searchsorted(clock, bounds))):
-            tons = _tons(mass[slice(*np.searchsorted(operating["hour"], bounds))])
+        bounds = _bounds_of(year)
+        if covered := len(clock[_between(clock, bounds)]):
+            tons = _tons(mass[_between(operating["hour"], bounds)])
             result.years.add(year=year, nox_tons=tons, missing_hours=bounds[1] - bounds[0] - covered)
 
 
@@ -136,13 +151,12 @@ def _analyze_unit(
 ) -> list[Finding]:
     oris, unit, findings = pieces[0].oris, pieces[0].unit, list[Finding]()
     plan, frame = setup.plan_for(oris, unit, findings), merging.merged(pieces, findings)
-    period = np.array(setup.period, np.int32)
     result = results.units.add(oris=oris, unit=unit, trace=plan.trace)
-    clock = frame["hour"][slice(*np.searchsorted(frame["hour"], period))]
+    clock = frame["hour"][_between(frame["hour"], setup.period)]
     _describe(result, pieces, clock, findings)
 
     readings = Readings(frame, plan.limits, findings)
-    log, rows = events.Log(setup.spans_for(oris, unit), readings.hour), slice(*np.searchsorted(readings.hour, period))
+    log, rows = events.Log(setup.spans_for(oris, unit), readings.hour), _between(readings.hour, setup.period)
     outcomes = [
         Outcome(test, readings, log, rows, test.name == "permit" and plan.limits.exclude_events, findings)
         for test in plan.tests
@@ -151,7 +165,7 @@ def _analyze_unit(
     operating = {"hour": readings.hour[rows], "nox_lb": readings.mass_lb()[rows], "event": log.kind[rows]}
 
     total = readings.time[rows].sum()
-    result.operating_time = float(to_decimal(np.nansum(readings.time[rows]) if np.isnan(total) else total))
+    result.operating_time = float(to_decimal(np.nansum(readings.time[rows]) if math.isnan(total) else total))
     result.operating_hours = len(operating["hour"])
     result.downtime_hours = int(np.count_nonzero(readings.downtime[rows]))
     result.invalid_hours = int(np.count_nonzero(reasons[0] | reasons[-1]))
@@ -183,6 +197,7 @@ def analyze(settings: TurbineSettings, pieces: Iterable[api.UnitHours], include_
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):  # such hours are invalid, and set aside
         for unit in hours.by_unit(piece for piece in pieces if piece.row_count).values():
             context.stop_if_abandoned()
-            response.findings.extend(_analyze_unit(setup, unit, response.results, include_hours))
+            with _TURN:
+                response.findings.extend(_analyze_unit(setup, unit, response.results, include_hours))
     refuse_errors(response.findings, "INVALID_LIMITS", _OUTCOME)
     return response

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from airledger_api.calculation.v1 import turbine_settings_pb2 as api
@@ -55,6 +56,7 @@ class Test:
     def places(self) -> int:
         return 1 if self.units in (api.NOX_UNITS_PPM, api.NOX_UNITS_LB_HR) else 3
 
+    @cached_property
     def in_words(self) -> str:
         limits = [f"{show(limit, 6)} on {fuel}" for fuel, limit in sorted(self.fuel_limits.items())]
         limits += [f"{show(self.part_load[1])} below {show(self.part_load[0])} MW"] if self.part_load else []

@@ -19,8 +19,12 @@ Faults = list[tuple[int, Any]]
 """Reason codes, each with the hours that fail it."""
 _OILS = frozenset({"DSL", "OIL", "OOL", "DIESEL", "DIESEL OIL", "FUEL OIL", "DISTILLATE", "ULSD", "KEROSENE"})
 _GASES = frozenset({"PNG", "NNG", "PRP", "BUT", "GAS", "NG", "NATURAL GAS"})
-_IS_SUBSTITUTE = np.isin(np.arange(256), list(hours.SUBSTITUTE_MODCS))
-_IS_UNKNOWN = ~_IS_SUBSTITUTE & ~np.isin(np.arange(256), list(hours.MEASURED_MODCS))
+_IS_SUBSTITUTE = bytes(code in hours.SUBSTITUTE_MODCS for code in range(256))
+_IS_UNKNOWN = bytes(code not in hours.SUBSTITUTE_MODCS | hours.MEASURED_MODCS for code in range(256))
+
+
+def _looked_up(codes: Any, truths: bytes) -> Any:
+    return np.frombuffer(codes.tobytes().translate(truths), np.bool_)
 
 
 class Readings:
@@ -28,18 +32,17 @@ class Readings:
 
     def __init__(self, frame: columnar.Frame, limits: api.TurbineLimits, findings: list[Finding]) -> None:
         operated = (frame["operating_time"] != 0) | (frame["flags"] & hours.OPERATED != 0)
-        self.frame = frame if operated.all() else columnar.take(frame, np.flatnonzero(operated))
+        self.frame = frame if operated.all() else columnar.take(frame, operated.nonzero()[0])
         self.hour, self._flags = self.frame["hour"], self.frame["flags"]
         self._limits, self._findings = limits, findings
         self._any_flags = int(np.bitwise_or.reduce(self._flags))
-        self._unknown = np.broadcast_to(np.nan, len(self.hour))
         self._none = np.zeros(len(self.hour), np.bool_)
         modc = self.frame.get("modc")
-        self.downtime = self._none if modc is None else _IS_SUBSTITUTE[modc]
-        self._bad_modc = self._none if modc is None else _IS_UNKNOWN[modc]
+        self.downtime = self._none if modc is None else _looked_up(modc, _IS_SUBSTITUTE)
+        self._bad_modc = self._none if modc is None else _looked_up(modc, _IS_UNKNOWN)
         self.time = self["operating_time"]
         self._bad_time = ~((self.time > 0) & (self.time <= 1))
-        if self._bad_time.any():
+        if np.count_nonzero(self._bad_time):
             message = (
                 f"Operating hours whose operating time is blank, 0 or above 1: {listed(self.hour[self._bad_time])}."
             )
@@ -48,7 +51,7 @@ class Readings:
             self.time = np.where(self._bad_time, np.nan, self.time)
 
     def __getitem__(self, column: str) -> Floats:
-        values: Floats = self.frame.get(column, self._unknown)
+        values: Floats = self.frame[column] if column in self.frame else np.full(len(self.hour), np.nan)
         return values
 
     def _has(self, flag: int) -> Any:
@@ -142,10 +145,12 @@ class Readings:
         values, faults = self._in_units(units, reference_o2_pct)
         reasons = np.zeros(len(values), np.uint8)
         for code, fails in reversed([(1, self._has(hours.NOT_ONE_RATE)), (2, self._bad_modc), *faults]):
-            if fails.any():
+            if np.count_nonzero(fails):
                 reasons[fails] = code
         reasons[self.downtime] = 0
-        return np.where(self.downtime | (reasons > 0), np.nan, values), reasons
+        values = values.copy()
+        values[self.downtime | (reasons > 0)] = np.nan
+        return values, reasons
 
     def mass_lb(self) -> Floats:
         """Multiplies rate, heat input and operating time, with adjusted and substitute rates as Part 75 does."""

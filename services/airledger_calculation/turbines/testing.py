@@ -80,19 +80,18 @@ class Outcome:
         held_to = averaging.rounded(limits, test.places) if test.blends_limits else limits
         self.excess = averaging.exceeds(averages, held_to, test.places)[rows]
         self.values, self.averages, self.reasons = values[rows], averages[rows], reasons[rows]
-        self.limits = np.broadcast_to(limits, len(values))[rows]
+        self.limits = limits[rows] if np.ndim(limits) else np.full(len(self.values), limits)
         self._unmonitored, self._excluded = np.isnan(self.values), excluded[rows]
 
     def _starts(self, chosen: Any) -> tuple[Any, Any]:
         """Returns the rows of a mask, and where among them each run of clock hours starts."""
-        rows = np.flatnonzero(chosen)
-        clock = self._clock[rows]
-        is_start = np.ones(len(rows), np.bool_)
+        rows = chosen.nonzero()[0]
+        clock, is_start = self._clock.take(rows), chosen.take(rows)
         is_start[1:] = clock[1:] - clock[:-1] > 1
-        return rows, np.flatnonzero(is_start)
+        return rows, is_start.nonzero()[0]
 
     def summarise(self, summary: LimitSummary, operating_time: float) -> None:
-        summary.limit, summary.averaging, summary.units = self.test.in_words(), self.test.averaging, self.test.units
+        summary.limit, summary.averaging, summary.units = self.test.in_words, self.test.averaging, self.test.units
         summary.averaged_hours = int(np.count_nonzero(self.averages == self.averages))
         summary.excluded_hours = int(np.count_nonzero(self._excluded))
         summary.episode_count = len(self._starts(self.excess)[1])

@@ -73,8 +73,8 @@ def spelled(hour: int) -> str:
 
 
 def oris_of(text: str) -> str:
-    """Filings pad the ORIS code with zeros, and downloads do not."""
-    return text.strip().lstrip("0") or text.strip()
+    """Filings pad the ORIS code with zeros, downloads do not, and a column of floats adds `.0`."""
+    return text.strip().removesuffix(".0").lstrip("0") or text.strip()
 
 
 def label(oris: str, unit: str) -> str:

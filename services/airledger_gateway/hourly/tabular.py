@@ -35,9 +35,7 @@ PLAIN = Layout(
         Column("nox_lb_per_mmbtu", ("nox lb/mmbtu",), numeric=True),
         Column("heat_input", ("heat input mmbtu/hr", "heat_input_mmbtu_per_hr"), numeric=True),
         Column("fuel", ("fuel code",)),
-        Column(
-            "modc",
-        ),
+        Column("modc"),
         Column("oris", ("oris code",)),
         Column("load_mw", numeric=True),
         Column("nsps_limit", numeric=True),
