@@ -72,7 +72,8 @@ def _array(name: str, values: Any, rows: int) -> Any:
             array = np.asarray(values, np.float64)
         return np.broadcast_to(array, rows)
     except (TypeError, ValueError):
-        raise _wrong(name, "holds a value that is not of its kind.") from None
+        kind = "a date as YYYY-MM-DD" if name in ("time", "date") else "a number"
+        raise _wrong(name, f"holds a value that is not {kind}.") from None
 
 
 def _has_zone(moments: Any) -> bool:

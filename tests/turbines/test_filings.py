@@ -109,6 +109,21 @@ def test_bad_records_are_all_located(local):
     ]
 
 
+def test_an_edr_cut_between_records_is_doubted(local, shared_data):
+    data = (shared_data / "edr/000169U1_013.txt").read_bytes()
+    run = local.analyze_turbines(airledger.File("q3.txt", data[: data.rindex(b"\n320") + 1]), limits=RATE)
+    assert (codes(run.findings), run.units[0].invalid_hours) == (["NO_MONITORING_PLAN"], 1)
+
+
+def test_quarters_run_on_across_years_in_any_order(local):
+    """The quarter between them is missing, and the later one is given twice."""
+    late = edr(edr_hour(0, ppm=50), edr_hour(1, ppm=50))
+    early = edr(edr_hour(-2210), edr_hour(-2209), heading="10000999932024V2.1 ", name="q3.edr")
+    run = local.analyze_turbines(late, early, late, limits={"nsps_limit": 25})
+    assert listed(run.hours()["nsps_average"]) == [None, None, None, 30]
+    assert {"DATA_GAP", "DUPLICATE_HOURS", "QUARTER_INCOMPLETE", "LAYOUT_UNVERIFIED"} == set(codes(run.findings))
+
+
 @pytest.mark.parametrize(
     ("file", "code"),
     [
@@ -167,7 +182,7 @@ def test_ecmps_with_and_without_its_real_plan(local, shared_data, file):
     plan = shared_data / "hourly/monitoring_plan_54_SCT9.xml"
     for files in ([file], [file, plan]):
         run = local.analyze_turbines(*files, limits={"permit_limit": 9})
-        assert codes(run.findings) == ["NO_MONITORING_PLAN"] * (len(files) == 1)
+        assert codes(run.findings) == ["LAYOUT_UNVERIFIED"] + ["NO_MONITORING_PLAN"] * (len(files) == 1)
         assert listed(run.hours()["permit_value"]) == [pytest.approx(21.4 * 5.9 / 5.3)]
         assert run.units[0].nox_tons == pytest.approx(36 / 2000)
     wet = airledger.File("plan.xml", plan.read_bytes().replace(b">F-5<", b">19-2<"))

@@ -118,6 +118,27 @@ def test_a_limit_that_tests_nothing_says_so(local):
     assert (run.units[0].invalid_hours, run.units[0].permit_excess_hours, run.units[0].nox_tons) == (4, None, None)
 
 
+def test_o2_given_as_a_fraction_is_doubted(local):
+    assert codes(local.analyze_turbines(series(9, 9, o2=0.15), limits={"permit_limit": 9}).findings) == [
+        "O2_IMPLAUSIBLE"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "found", "tons"),
+    [
+        ("2025-01-01", "2025-01-01", [], 0.6),
+        ("2024-12-31", None, ["PERIOD_NOT_COVERED"], 0.6),
+        (None, "2025-06-30", ["PERIOD_NOT_COVERED"], 0.6),
+        ("2025-07-01", None, ["NO_HOURS_IN_PERIOD"], None),
+    ],
+)
+def test_dates_beyond_the_data_are_pointed_out(local, first, last, found, tons):
+    file = series(*[9] * 24, rate=0.1, heat=500)
+    run = local.analyze_turbines(file, limits={"permit_limit": 9}, first_date=first, last_date=last)
+    assert (codes(run.findings), run.units[0].nox_tons) == (found, tons)
+
+
 def test_a_limits_file_by_unit_with_options_ahead_of_it(local):
     text = 'permit_limit = 9\nnsps_limit = 75\n[units.B]\npermit_limit = 0.5\npermit_units = "lb/MMBtu"\n'
     text += "[units.X]\no2_cap = true"
@@ -154,6 +175,7 @@ def test_events_explain_excess_and_are_left_out_of_the_permit_test_on_request(lo
     limits = {"permit_limit": 9, "period_hours": 2, "exclude_events": True, "nsps_limit": 20}
     hours = local.analyze_turbines(file, limits=limits, events=EVENTS).hours()
     assert (listed(hours["permit_average"])[:3], hours["nsps_average"][3]) == ([None, 12, 8.5], 24.25)
+    assert codes(local.analyze_turbines(file, limits=limits).findings) == ["NO_EVENTS"]
 
 
 @pytest.mark.parametrize(("excess", "down", "full"), [(1, 9, False), (2, 0, True), (0, 10, True)])

@@ -137,6 +137,15 @@ def test_bad_cells_are_all_located(local):
     ]
 
 
+def test_a_file_that_stops_within_a_row_is_refused(local, in_blocks):
+    data = CLEAN.data[: CLEAN.data.rindex(b",15,") + 2]
+    expected = outcome(local, data)
+    assert [(f.code, f.location.row, f.location.column) for f in expected[1]] == [("TRUNCATED_RECORD", 1401, "o2_pct")]
+    in_blocks()
+    assert outcome(local, data) == expected
+    assert outcome(local, CLEAN.data.rstrip()) == outcome(local, CLEAN.data)
+
+
 def test_an_ambiguous_date_needs_its_order(local):
     data = table(["GT1,01/02/2025,0,1,9,15"]).data
     assert outcome(local, data)[1][0].code == "AMBIGUOUS_DATE"

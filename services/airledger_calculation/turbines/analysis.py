@@ -58,6 +58,7 @@ class Setup:
         self._spans = events.spans_of(settings.events, self.findings)
         first, last = self._day(settings, "first_date", date.min), self._day(settings, "last_date", date.max)
         self.period = np.array([first, last + 24], np.int32)
+        self._stated = (first if settings.first_date else None, last + 23 if settings.last_date else None)
         if last < first:
             self.findings.append(error("BAD_PERIOD", "The last date is before the first.", field="last_date"))
         refuse_errors(self.findings, "INVALID_LIMITS", _OUTCOME)
@@ -75,9 +76,17 @@ class Setup:
         plan = self._own.get((oris, unit)) or self._own.get(("", unit)) or self._general
         if plan is self._general:
             findings += [Finding.FromString(f.SerializeToString()) for f in plan.findings if f.code in _LEFT_TO_UNITS]
+        if plan.limits.exclude_events and not any(span.event.kind for span in self.spans_for(oris, unit)):
+            message = "Events are to be left out of the permit test, but it has no startup, shutdown or malfunction."
+            findings.append(warning("NO_EVENTS", message, "Give the table of events, if there were any."))
         if not plan.tests:
             findings.append(warning("NO_LIMIT", "No limit was given, so no hour was tested."))
         return plan
+
+    def is_covered_by(self, clock: Any) -> bool:
+        """Says whether hours reach back to the first date and on to the last, where those were given."""
+        first, last = self._stated
+        return bool((first is None or clock[0] <= first) and (last is None or clock[-1] >= last))
 
     def spans_for(self, oris: str, unit: str) -> list[events.Span]:
         keys = dict.fromkeys((plant, name) for plant in (oris, "") for name in (unit, ""))
@@ -99,11 +108,13 @@ def _between(clock: Any, bounds: Any) -> slice:
 
 
 def _add_mass(result: api.TurbineResult, clock: Any, operating: columnar.Frame, reported_lb: Any) -> None:
+    if not len(clock):
+        return
     mass = operating["nox_lb"]
     tons, reported = _tons(mass), None if reported_lb is None else _tons(reported_lb)
     known = tons if tons is not None else float(mass[mass == mass].sum()) / LB_PER_TON
     result.MergeFrom(api.TurbineResult(nox_tons=tons, known_nox_tons=known, reported_nox_tons=reported))
-    for year in range(int(result.first_hour[:4]), int(result.last_hour[:4]) + 1) if len(clock) else ():
+    for year in range(int(result.first_hour[:4]), int(result.last_hour[:4]) + 1):
         bounds = _bounds_of(year)
         if covered := len(clock[_between(clock, bounds)]):
             tons = _tons(mass[_between(operating["hour"], bounds)])
@@ -154,6 +165,9 @@ def _analyze_unit(
     result = results.units.add(oris=oris, unit=unit, trace=plan.trace)
     clock = frame["hour"][_between(frame["hour"], setup.period)]
     _describe(result, pieces, clock, findings)
+    if len(clock) and not setup.is_covered_by(frame["hour"]):
+        message = f"Its hours cover only {result.first_hour} to {result.last_hour} of the dates asked for."
+        findings.append(warning("PERIOD_NOT_COVERED", message, "Add any file that is missing."))
 
     readings = Readings(frame, plan.limits, findings)
     log, rows = events.Log(setup.spans_for(oris, unit), readings.hour), _between(readings.hour, setup.period)

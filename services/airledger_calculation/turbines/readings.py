@@ -90,6 +90,9 @@ class Readings:
     @cached_property
     def _concentration_faults(self) -> Faults:
         ppm, o2 = self["nox_ppm"], self["o2_pct"]
+        if 0 < np.fmax.reduce(o2, initial=0) < 1:
+            message = "Its O2 is under 1% in every hour, which would understate NOx if it is a fraction."
+            self._findings.append(warning("O2_IMPLAUSIBLE", message, "Give percent: 15, not 0.15."))
         return [
             (3, self._has(hours.NO_FORMULA)),
             (4, np.isnan(ppm) & ~self._has(hours.BLANK_NOX)),

@@ -180,6 +180,8 @@ class Filings:
 
     def finish(self) -> None:
         findings = self._fleet.findings
+        for source in dict.fromkeys(about["source"] for about, *_ in self._quarters):
+            findings.append(filed.unverified("ECMPS emissions files", Location(file=source)))
         for about, unit, components in self._quarters:
             plan, at = self._plans.get((about["oris"], about["unit"])), Location(file=about["source"])
             if plan is None and unit.has_rates:

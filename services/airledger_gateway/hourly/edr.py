@@ -17,6 +17,8 @@ from airledger_gateway.tables.bulk import MAX_ERRORS
 
 _START = re.compile(r"\s*(?:100[^,;\t|\r\n]{0,20}\s*[\r\n]|\d{3}[^,;\t|\r\n]{12})")
 _NUMBER = re.compile(r" *-?(?:\d+\.?\d*|\.\d+)", re.ASCII)
+_UNVERIFIED = ("211", "302")
+"""No real file with these records has been at hand, nor their full specification."""
 _AGAIN = "Download or export the file again."
 
 
@@ -71,6 +73,7 @@ class _Reader:
         """The quarter's hours, as records spell them."""
         self.stated_hours: dict[str, tuple[float, int]] = {}
         self.fuels: dict[str, dict[str, bool]] = defaultdict(dict)
+        self.unverified: set[str] = set()
         self.handlers: dict[str, Callable[[_Record], None]] = {
             "100": self.second_heading,
             "102": self.facility,
@@ -98,6 +101,7 @@ class _Reader:
         if (version := record.word(15, 5, "version")) not in ("V2.1", "V2.2"):
             which = f"is version {quoted(version)}" if version else "names no version, as those before version 2 do"
             raise _BadRecordError("EDR_VERSION", f"This EDR {which}. Only the layout of 2.1 and 2.2 is known.", 15, 5)
+        self.unverified |= {"version 2.2"} if version == "V2.2" else set()
         self.about["oris"], quarter, year = hours.oris_of(found[1]), int(found[2]), int(found[3])
         bounds = (datetime(year + month // 12, month % 12 + 1, 1) for month in (3 * quarter - 3, 3 * quarter))  # noqa: DTZ001
         for hour in range(*map(hours.number_of, bounds)):
@@ -177,12 +181,16 @@ class _Reader:
                     raise _BadRecordError("GARBLED_RECORD", f"{quoted(record.line[:3])} is not a record type.", 1, 3)
                 elif handle := self.handlers.get(record.line[:3]):
                     handle(record)
+                    if record.line.startswith(_UNVERIFIED):
+                        self.unverified.add(f"record {record.line[:3]}")
                 foreign += [] if record.line.isascii() else [record.row]
             except _BadRecordError as bad:
                 fix = "Put its hours in the plain hourly table." if bad.code == "EDR_VERSION" else _AGAIN
                 self.findings.append(error(bad.code, bad.message, fix, location=self.at(record.row, bad.columns)))
                 if not self.clock or len(self.findings) >= MAX_ERRORS:
                     return
+        if self.unverified:
+            self.findings.append(filed.unverified(f"EDR {', '.join(sorted(self.unverified))}", self.at()))
         if foreign:
             message = (
                 f"Lines with characters that are not ASCII, in text that the analysis does not use: {len(foreign)}."
@@ -195,6 +203,11 @@ class _Reader:
             message = f"Unit {name} has no record 300 for {absent:,} of the quarter's {len(self.clock):,} hours."
             self.findings.append(
                 warning("QUARTER_INCOMPLETE", message, "The file may be cut short.", location=self.at())
+            )
+        if unit.has_rates and not unit.formulas:
+            message = f"Unit {name} has no record 520, which follows the hours and names their formulas."
+            self.findings.append(
+                warning("NO_MONITORING_PLAN", message, "The file may be cut short.", location=self.at())
             )
         ran = [hour for hour in unit.hours.values() if any(operation.time > 0 for operation in hour.operations)]
         stated, row = self.stated_hours.get(name, (filed.NAN, 0))

@@ -10,7 +10,7 @@ import numpy as np
 from airledger_api.type.v1.finding_pb2 import Finding, Location
 from airledger_core.columnar import Frame
 from airledger_core.columns import Texts
-from airledger_core.findings import error, quoted, warning
+from airledger_core.findings import error, info, quoted, warning
 from airledger_core.turbines import hours
 from airledger_gateway.hourly.fleet import Fleet
 
@@ -80,6 +80,11 @@ def wet_basis(why: str, at: Location) -> Finding:
     return error("WET_BASIS", message, "Give dry values, or lb/MMBtu alone, in the plain hourly table.", location=at)
 
 
+def unverified(what: str, at: Location) -> Finding:
+    message = f"The layout of {what} has not been checked against a real file."
+    return info("LAYOUT_UNVERIFIED", message, "Compare a few listed hours with your own records.", location=at)
+
+
 def _flags(hour: FiledHour, code: str) -> int:
     return (
         hours.NOT_ONE_RATE * (len(hour.rates) != 1)
@@ -138,7 +143,9 @@ def monitored(units: Mapping[str, FiledUnit], oris: str, at: Location, fleet: Fl
         elif unit.has_operated:
             message = f"Unit {name} operated, but has no hourly NOx rates from a monitor of its own."
             report = warning if has_rates else error
-            fleet.findings.append(report("NO_NOX_DATA", message, "It cannot be analysed.", location=at))
+            fleet.findings.append(
+                report("NO_NOX_DATA", message, "It cannot be analysed, or the file is cut short.", location=at)
+            )
         else:
             fleet.findings.append(warning(IDLE_FILE, f"Unit {name} did not operate in this quarter.", location=at))
             yield name, unit

@@ -162,7 +162,7 @@ class _Reading:
         if not any(map(is_error, findings)):
             for name in self._fleet.not_found():
                 findings.append(error("UNIT_NOT_IN_DATA", f"The files have no unit {quoted(name)}.", field="units"))
-            if not self._fleet.has_readings:
+            if not (self._fleet.has_readings or self._fleet.not_found()):
                 message = "The files have no hours to analyse: no unit with a NOx monitor operated in them."
                 findings.append(error("NO_NOX_DATA", message, "Give hourly emissions files."))
         refuse_errors(findings, "INVALID_FILES", "Nothing was analysed.")

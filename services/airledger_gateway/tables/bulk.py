@@ -7,6 +7,7 @@ the whole of a file that is small or is not plain UTF-8, so results and findings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain
 from typing import IO, Any, Generic, TypeVar
 
@@ -118,11 +119,7 @@ class BulkReader(Generic[T]):
         upload = Upload(whole(self._name, chunks, advice), self._options, self._findings)
         kind = self._kind(upload)
 
-        def table_of(found: list[Finding]) -> Table:
-            upload.findings = found
-            return upload.table(kind.layout)
-
-        return self._tolerantly(kind, table_of)[0]
+        return self._tolerantly(kind, partial(_table_in, upload, kind.layout, False))[0]
 
     def _opening(self, first: bytes) -> tuple[Kind[T], Table, bytes] | None:
         """Returns the kind, the first rows, and the lines down to the heading; or None for an unusual file."""
@@ -191,13 +188,9 @@ class BulkReader(Generic[T]):
 
         for unusual, read, rows in in_parallel(quickly, blocks, _THREADS):
             if unusual:
-                file = File(self._name, prefix + unusual)
-                read, rows = self._tolerantly(
-                    kind,
-                    lambda found: Upload(file, self._options, found).table(kind.layout),  # noqa: B023 - called at once
-                    len(prefix.splitlines()),
-                    done,
-                )
+                upload = Upload(File(self._name, prefix + unusual), self._options, [])
+                table_of = partial(_table_in, upload, kind.layout, done > 0)
+                read, rows = self._tolerantly(kind, table_of, len(prefix.splitlines()), done)
             yield from read
             done += rows
             if self._errors >= MAX_ERRORS:
@@ -235,6 +228,20 @@ class BulkReader(Generic[T]):
         cells = [_as_text(column).to_pylist() for column in batch.columns]
         rows = [batch.schema.names, *([cell or "" for cell in row] for row in zip(*cells, strict=True))]
         return Table(self._name, Sheet("", rows, ","), 0, kind.layout, self._options, found)
+
+
+def _table_in(upload: Upload, layout: Layout, follows_rows: bool, found: list[Finding]) -> Table:
+    """Refuses a file that stops in the middle of a row, where 14.6 may have become 1."""
+    upload.findings = found
+    table = upload.table(layout)
+    if not upload.is_workbook and len(table) + follows_rows > 1 and not upload.text.endswith(("\n", "\r")):
+        width, cells = len(table.headings), len(table.rows[-1])
+        if cells < width and all(len(row) >= width for row in table.rows[:-1]):
+            at = table.locate(len(table) - 1)
+            at.column = table.headings[cells - 1]
+            message = f"The file ends after {cells} of this row's {width} cells."
+            found.append(error("TRUNCATED_RECORD", message, "Download it again, or complete the row.", location=at))
+    return table
 
 
 def _numeric(table: Table) -> set[str]:
