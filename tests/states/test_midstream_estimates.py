@@ -169,8 +169,8 @@ def test_a_sources_own_figure_replaces_the_librarys_and_says_what_it_covers(loca
     assert "PA_OWN_FIGURE" in noted(inventory)
 
 
-def test_derived_emissions_follow_their_row_and_no_other_edit(ledger, site):
-    inventory = imported(ledger, site, station({FUGITIVES: [{}]}))
+def test_derived_emissions_follow_their_row_and_no_other_edit(local, site):
+    inventory = imported(local, site, station({FUGITIVES: [{}]}))
     rows, key = inventory.collection(types.FugitiveRow), ("701", "Connector Gas")
     inventory.calculate()
     rows.update(key, component_count=730)
@@ -179,7 +179,7 @@ def test_derived_emissions_follow_their_row_and_no_other_edit(ledger, site):
         inventory.emissions.update(next(iter(inventory.emissions)), factor={"value": 0.5})
     change = rows.delete(key)
     assert tons(inventory) == {}
-    ledger.undo(change.change_id)
+    local.undo(change.change_id)
     inventory.write([types.Emission(source_id="701", pollutant_id="CH4", reported_tons=1)])
     assert tons(inventory)["CH4"] == approx(1.3265, abs=1e-5)
     assert noted(inventory) == {"PA_COUNTED_TWICE"}

@@ -95,8 +95,8 @@ def test_a_threshold_is_for_the_whole_unit_after_control(local):
     assert verdict(local, types.Emission(**PLACE, pollutant_id="NOX")).reportable is None
 
 
-def test_a_site_can_change_the_category_1_list(ledger, site):
-    inventory = ledger.inventory(site, 2024)
+def test_a_site_can_change_the_category_1_list(local, site):
+    inventory = local.inventory(site, 2024)
     others = [
         types.Source(source_id="EP02"),
         types.Emission(source_id="EP02", pollutant_id="TOLUENE", reported_tons=0.01),
@@ -105,7 +105,7 @@ def test_a_site_can_change_the_category_1_list(ledger, site):
     before = inventory.missouri_questionnaire(reportable_only=True)
     assert ([form.source_id for form in before.forms], codes(before.findings)) == (["EP01"], ["MO_CATEGORY_LIST"])
     for pollutant, category in (("BENZENE", 2), ("TOLUENE", 1)):
-        ledger.collection(types.HapCategory, site).create(pollutant_id=pollutant, category=category)
+        local.collection(types.HapCategory, site).create(pollutant_id=pollutant, category=category)
     assert [found.reportable for found in inventory.missouri_questionnaire().units] == [False, True]
 
 

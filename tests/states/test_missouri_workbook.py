@@ -72,15 +72,15 @@ def grain(ledger, site, year=2024):
     return imported(ledger, site, csv_file(heading, "EP01,30200552,PM10,30000,ton,0.91,lb/ton,90"), year=year)
 
 
-def test_the_grain_example_shows_1_37(ledger, site):
-    inventory = grain(ledger, site)
+def test_the_grain_example_shows_1_37(local, site):
+    inventory = grain(local, site)
     file = inventory.export("mo-eiq")
     (row,) = tables(file)["Form 2.0"]
     assert (row[TONS], row["Emission Factor"], row["Overall Control Efficiency (percent)"]) == (1.37, 0.91, 90)
     assert "MO_EFFICIENCY_NO_DEVICE" in codes(file.findings)
     page = next(page for page in pdf_pages(inventory.export("mo-eiq", "eiq.pdf").data) if "segment 01\n" in page)
     assert "1.37" in page
-    back = imported(ledger, f"{site}B", file)
+    back = imported(local, f"{site}B", file)
     (result,) = back.evaluate().emissions
     assert (result.tons, result.basis, result.calculated_tons) == (1.37, "reported", approx(1.365))
     assert "REPORTED_MISMATCH" not in codes(back.check().findings)
@@ -96,6 +96,19 @@ def test_every_field_survives_import_and_export(ledger, site):
             assert old == {heading: new.get(heading) for heading in old}
     assert opened(file, formulas=True)["Form 2.0"]["F2"].data_type == "s"
     assert tables(imported(ledger, site, file).export("mo-eiq")) == after
+
+
+def test_devices_in_series_survive_with_their_capture(local, site):
+    device = KEY | {"Stack Number": "S1", "Capture Efficiency (percent)": 75, "Air Pollutant": "PM10"}
+    series = [
+        device | {"Device Number": "CD1", "Control Efficiency (percent)": 50},
+        device | {"Device Number": "CD2", "Fed by Device": "CD1", "Control Efficiency (percent)": 80},
+    ]
+    row = changed(GRAIN, {"Overall": 67.5, "Actual": None, "Fugitive Emissions": "No", "Fugitive (": None})
+    file = imported(local, site, workbook({"Form 2.0": [row], "Form 2.0C": series})).export("mo-eiq")
+    after = tables(file)
+    assert after["Form 2.0"][0][TONS] == 4.44  # 13.65 tons less 67.5%, once
+    assert all(old.items() <= new.items() for old, new in zip(series, after["Form 2.0C"], strict=True))
 
 
 def test_libreoffice_keeps_the_workbook(local, site, tmp_path):

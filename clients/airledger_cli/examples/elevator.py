@@ -22,14 +22,18 @@ _POINTS = {"EP01": "S01", "EP02": "S02", "EP03": "F01"}
 
 
 def _records() -> list[Any]:
-    account = {"site_name": _NAME, "county_fips": "051", "agency_account_number": "9999"}
+    account = types.Account(site_name=_NAME, county_fips="051", agency_account_number="9999")
     records: list[Any] = [
         types.Site(site_id=SITE, display_name=_NAME, state="MO"),
         types.Inventory(year=YEAR, account=account),
-        types.Point(point_id="S01", kind="stack", stack={"height_ft": 40, "diameter_ft": 2, "temperature_f": 70}),
-        types.Point(point_id="S02", kind="stack", stack={"height_ft": 30, "diameter_ft": 1.5, "temperature_f": 350}),
+        types.Point(
+            point_id="S01", kind="stack", stack=types.StackProfile(height_ft=40, diameter_ft=2, temperature_f=70)
+        ),
+        types.Point(
+            point_id="S02", kind="stack", stack=types.StackProfile(height_ft=30, diameter_ft=1.5, temperature_f=350)
+        ),
         types.Point(point_id="F01", kind="fugitive", description="Workshop"),
-        types.ControlDevice(device_id="CD01", description="Cyclone", efficiency={"pm10_pct": 90}),
+        types.ControlDevice(device_id="CD01", description="Cyclone", efficiency=types.ClassEfficiencies(pm10_pct=90)),
         types.PathDevice(source_id="EP01", point_id="S01", device_id="CD01"),
         types.Emission(
             source_id="EP02", process_id="10200603", pollutant_id="NOX", reported_tons=1.9, method="measured"
@@ -42,9 +46,9 @@ def _records() -> list[Any]:
             scc=scc,
             segment="01",
             description=description,
-            activity={"throughput": throughput, "throughput_unit": per},
-            schedule={"hours_per_day": 10, "days_per_week": 5, "weeks_per_year": 50},
-            seasons={"winter_pct": 20, "spring_pct": 15, "summer_pct": 25, "fall_pct": 40},
+            activity=types.ActivityData(throughput=throughput, throughput_unit=per),
+            schedule=types.Schedule(hours_per_day=10, days_per_week=5, weeks_per_year=50),
+            seasons=types.Seasons(winter_pct=20, spring_pct=15, summer_pct=25, fall_pct=40),
         )
         records += [
             types.Source(source_id=unit, description=name),
@@ -56,8 +60,9 @@ def _records() -> list[Any]:
                 source_id=unit,
                 process_id=scc,
                 pollutant_id=pollutant,
-                factor={"value": value, "unit": f"lb/{per}"},
+                factor=types.EmissionFactor(value=value, unit=f"lb/{per}"),
                 method="ap42" if unit == "EP02" else "estimate",
+                comment="" if unit == "EP02" else "An example's factor.",
             )
             for pollutant, value in _FACTORS[unit].items()
         ]

@@ -3,6 +3,7 @@
 import calendar
 import re
 from collections.abc import Iterator
+from typing import Any
 
 from airledger_api.inventory.v1.emission_pb2 import FACTOR_STATUS_CONTROLLED
 from airledger_api.inventory.v1.point_pb2 import POINT_KIND_STACK
@@ -22,7 +23,7 @@ def units_match(evaluation: Evaluation) -> Iterator[Finding]:
         have, per = evaluation.snapshot.activity_of(emission).throughput_unit, emission.factor.unit
         if have and per and not lines.has_same_unit(have, per):
             message = f"The throughput is in {quoted(have)}, and the factor in {quoted(per)}. Missouri wants one unit."
-            at = {"resource": evaluation.name(row), "field": "factor.unit"}
+            at: dict[str, Any] = {"resource": evaluation.name(row), "field": "factor.unit"}
             if any(finding.code == "BAD_UNITS" for finding in evaluation.findings.get(row, ())):
                 yield error("MO_UNITS", message, "Change one of them.", **at)
             else:

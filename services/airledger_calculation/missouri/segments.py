@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from airledger_api.inventory.v1.inventory_service_pb2 import ReadRecordsRequest, ReadRecordsResponse
 from airledger_api.inventory.v1.process_pb2 import Process
@@ -89,7 +89,8 @@ class Segments:
     def problems(self, snapshot: Snapshot) -> Iterator[Finding]:
         counts = Counter((process.source_id, process.segment) for process in snapshot.records.processes)
         for process in (process for process in snapshot.records.processes if process.segment):
-            at, uses = {"resource": snapshot.name_of(process), "field": "segment"}, self._uses[process.source_id]
+            at: dict[str, Any] = {"resource": snapshot.name_of(process), "field": "segment"}
+            uses = self._uses[process.source_id]
             use, before = uses.get(process.segment), self._before(process)
             if not re.fullmatch(r"[0-9]{2}", process.segment):
                 yield error(

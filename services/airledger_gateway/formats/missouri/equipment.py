@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import Any
 
 from airledger_api.inventory.v1 import point_pb2
 from airledger_api.inventory.v1.control_pb2 import ChemicalEfficiency, ControlDevice, Path, PathDevice
@@ -42,7 +43,7 @@ def points(stacks: list[Row]) -> Iterator[Point]:
         point = Point(
             point_id=rows[0][layout.POINT],
             description=agreed(rows, layout.POINT_DESCRIPTION),
-            kind=_KINDS.get(kind),
+            kind=_KINDS.get(kind, point_pb2.POINT_KIND_UNSPECIFIED),
             stack=point_pb2.StackProfile(**{name: agreed(rows, column) for name, column in layout.STACK.items()}),
         )
         rows[0].vet(point, {"point_id": layout.POINT} | {f"stack.{name}": c for name, c in layout.STACK.items()})
@@ -123,7 +124,7 @@ def paths(
     process: Process, flows: dict[str, float], controls: list[Row], known: dict[str, Point]
 ) -> Iterator[schema.AnyRecord]:
     """A device with no stack number is on the path to each of the process's stacks."""
-    place = {"source_id": process.source_id, "process_id": process.process_id}
+    place: dict[str, Any] = {"source_id": process.source_id, "process_id": process.process_id}
     stacks = [key for key in flows if known[key].kind != point_pb2.POINT_KIND_FUGITIVE] or list(flows)
     for row in (row for row in controls if row[layout.POINT] and row[layout.POINT] not in flows):
         row.refuse(layout.POINT, "MO_SHARES", "The process has no such stack.", "List it on Form 2.0S.")

@@ -59,7 +59,7 @@ def _emission(row: Row, process: Process, pollutant_id: str, amount: Column) -> 
         source_id=process.source_id,
         process_id=process.process_id,
         pollutant_id=pollutant_id,
-        method=_METHODS.get(fold(source)),
+        method=_METHODS.get(fold(source), emission_pb2.DETERMINATION_METHOD_UNSPECIFIED),
         control_pcts=[row[layout.CONTROL]] if row[layout.CONTROL] else [],
         ignore_path_controls=True,
         attributes={eiq.FACTOR_SOURCE: source} if source and fold(source) not in _METHODS else {},
@@ -215,7 +215,8 @@ class _Reader:
                 )
         named = {(type(r), schema.kind_of(r).id_of(r)) for r in records}
         routed = {(r.source_id, r.process_id) for r in records if schema.kind_of(r).collection == "paths"}
-        routes = (r for r in (*self._stored.paths, *self._stored.path_devices) if (r.source_id, r.process_id) in routed)
+        links: list[Any] = [*self._stored.paths, *self._stored.path_devices]
+        routes = (r for r in links if (r.source_id, r.process_id) in routed)
         return gone + [r for r in routes if (type(r), schema.kind_of(r).id_of(r)) not in named]
 
     def read(self) -> None:

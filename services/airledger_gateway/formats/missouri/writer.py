@@ -109,7 +109,7 @@ def _stack_rows(form: api.EiqForm) -> Iterator[Row]:
         }
 
 
-def _fee_rows(job: Export) -> Iterator[list[sheets.Value]]:
+def _fee_rows(job: Export) -> Iterator[Sequence[sheets.Value]]:
     fee, reason = eiq.fee(job.peers, job.subject, job.request.options)
     if fee is not None:
         for line in fee.lines:
