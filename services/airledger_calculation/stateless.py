@@ -22,7 +22,7 @@ def _findings(estimates: Estimates, names: Texts) -> list[Finding]:
     """Adds one finding for each unknown pollutant, at the first row that has it."""
     found = list(estimates.findings)
     for code, name in enumerate(names.values):
-        if name.strip() and (problem := pollutants.standard().problem(name)):
+        if name.strip() and (problem := pollutants.standard().problem(name)) and code in names.codes:
             problem.index = int(np.argmax(names.codes == code))
             found.append(problem)
     return found
