@@ -95,7 +95,7 @@ def amounts(result: fees.ComputeFeeResponse) -> list[tuple[str, float]]:
 
 
 def factor_unit(throughput_unit: str) -> str:
-    return "lb/" + re.split(r"\s*/\s*|\s+per\s+", throughput_unit.strip())[0] if throughput_unit else ""
+    return "lb/" + re.split(r"/|\sper\s", throughput_unit)[0].strip() if throughput_unit else ""
 
 
 def header(snapshot: Snapshot) -> dict[str, str | int]:

@@ -133,7 +133,7 @@ _MULTIPLE = re.compile(
     r"|(?P<word>hundred|thousand|million))(?P<rest>[a-z].*)"
 )
 _WORDS = {"hundred": 1e2, "thousand": 1e3, "million": 1e6}
-_PER = re.compile(r"\s*/\s*|\s+per\s+", re.IGNORECASE)
+_PER = re.compile(r"(?:(?<!\s)\s+)?/\s*|(?<!\s)\s+per\s+", re.IGNORECASE)  # each run of spaces is tried once
 
 
 def _fold(text: str) -> str:

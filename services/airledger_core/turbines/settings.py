@@ -21,7 +21,7 @@ _STATED_IN = {
 
 def split_name(name: str) -> dict[str, str]:
     """Returns the `oris` and the `unit` in `UNIT` or `ORIS/UNIT`."""
-    found = re.fullmatch(r"0*(\d+)/(.+)", name)
+    found = re.fullmatch(r"0*(\d{1,20})/(.+)", name)
     return {"oris": found[1], "unit": found[2]} if found else {"oris": "", "unit": name}
 
 

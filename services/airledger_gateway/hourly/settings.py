@@ -1,7 +1,6 @@
 """The TOML file of limits, and the table of events."""
 
 import re
-import tomllib
 from typing import Any
 
 from google.protobuf.message import Message
@@ -12,6 +11,7 @@ from airledger_core import enums
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import error, quoted, suggest
 from airledger_core.turbines.settings import split_name
+from airledger_gateway.tables import toml
 from airledger_gateway.tables.layout import Column, Layout
 from airledger_gateway.tables.text import unreadable
 from airledger_gateway.tables.upload import Upload
@@ -68,8 +68,8 @@ def _fill(limits: Message, table: dict[str, Any], path: str, upload: Upload) -> 
 
 def read_limits(upload: Upload, settings: api.TurbineSettings) -> None:
     try:
-        content = tomllib.loads(upload.text)
-    except (ValueError, RecursionError) as failure:
+        content = toml.loads(upload.text)
+    except ValueError as failure:
         line = re.search(r"at line (\d+)", str(failure))
         raise unreadable(upload.file, f"The file is not TOML: {failure}.", "", int(line[1]) if line else None) from None
     units = content.pop("units", {})

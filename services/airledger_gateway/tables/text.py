@@ -107,7 +107,10 @@ def split(file: File, text: str, delimiter: str) -> Sheet:
     rows: list[list[str]] = []
     try:
         limits.gather(rows, reader, limits.MAX_TEXT_ROWS, file.name)
-    except csv.Error:
+    except csv.Error as failure:
+        if "field limit" in str(failure):
+            message = f"A cell is over the limit of {csv.field_size_limit():,} characters."
+            raise unreadable(file, message, "Shorten it, or close its quote marks.", len(rows) + 1) from None
         # A space after a closing quote is harmless. A quote that never closes would swallow rows.
         tidied = re.sub(rf'(?<=[^"]") +(?=[{re.escape(delimiter)}\r\n]|$)', "", text)
         if tidied != text:

@@ -13,7 +13,7 @@ from airledger_gateway.formats.texas.entries import Value
 from airledger_gateway.formats.texas.layout import Attribute, Layout, TableLayout, fold
 
 _VALUE, _UNIT = "tceq:", "tceq-unit:"
-_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([Ee][+-]?[0-9]{1,3})?")
+_NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([Ee][+-]?[0-9]{1,3})?")
 
 
 class UnreadableError(ValueError):

@@ -1,6 +1,5 @@
 """The layout of TCEQ's file: layout.toml, or a user's copy of it that the ledger keeps."""
 
-import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -19,6 +18,7 @@ from airledger_core.errors import InvalidInputError
 from airledger_core.findings import error, info, quoted, suggest
 from airledger_gateway.exporting import Export
 from airledger_gateway.importing import Import
+from airledger_gateway.tables import toml
 from airledger_gateway.tables.upload import Upload
 
 FORMAT = "tceq"
@@ -150,7 +150,7 @@ def _table(name: str, entry: Mapping[str, Any], codes: Mapping[str, Any]) -> Tab
 
 
 def _layout(text: str) -> Layout:
-    data = tomllib.loads(text)
+    data = toml.loads(text)
     _only(data, "columns", "date_format", "crud", "codes", "tables")
     _require(sorted(data["columns"]) == sorted(COLUMNS), f"columns must name each of {', '.join(COLUMNS)} once")
     _require(sorted(data["crud"]) == sorted(_ACTIONS), f"crud must give each of {', '.join(_ACTIONS)}")
