@@ -175,7 +175,7 @@ def test_events_explain_excess_and_are_left_out_of_the_permit_test_on_request(lo
     limits = {"permit_limit": 9, "period_hours": 2, "exclude_events": True, "nsps_limit": 20}
     hours = local.analyze_turbines(file, limits=limits, events=EVENTS).hours()
     assert (listed(hours["permit_average"])[:3], hours["nsps_average"][3]) == ([None, 12, 8.5], 24.25)
-    assert codes(local.analyze_turbines(file, limits=limits).findings) == ["NO_EVENTS"]
+    assert codes(local.analyze_turbines(file, limits=limits).findings, "warning") == ["NO_EVENTS"]
 
 
 @pytest.mark.parametrize(("excess", "down", "full"), [(1, 9, False), (2, 0, True), (0, 10, True)])
