@@ -135,6 +135,17 @@ def test_added_pollutants_are_kept_for_later_years_only(ledger, site):
     assert years[2025].fee("PA", rate=1).total_usd == 2
 
 
+def test_an_accounts_rate_holds_for_its_own_year_only(local, site, downloaded):
+    terms = {"fee_rate_usd_per_ton": 60, "inspection_fee_usd": 3000}
+    downloaded.write([types.Inventory(year=2025, kind="active", account=terms)], mode="merge")
+    fee = downloaded.fee("TX")
+    assert (fee.emissions_fee_usd, fee.total_usd) == (2709, 3000)
+    downloaded.copy_to(2026)
+    with pytest.raises(InvalidInputError, match="--rate"):
+        local.inventory(site, 2026).fee("TX")
+    assert local.inventory(site, 2026).fee("TX", rate=1).inspection_fee_usd is None
+
+
 def test_the_reports_show_caps_exclusions_and_assumptions(local):
     inventory = plant(local, SO2=5000, CO2=7)
     for name in ("fee-summary", "fee-backup"):

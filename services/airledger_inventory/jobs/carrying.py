@@ -54,6 +54,9 @@ def carried(record: AnyRecord, years: tuple[int, int], *, with_events: bool) -> 
         for field in dropped:
             copy.ClearField(field)
     if old_year != new_year:
+        if kind.collection == "inventories":  # agencies set these each year
+            copy.account.ClearField("fee_rate_usd_per_ton")
+            copy.account.ClearField("inspection_fee_usd")
         for leaf in _period_dates(kind):
             if text := leaf.get(copy):
                 setattr(copy, leaf.path, _shifted(text, new_year - old_year))
