@@ -1,7 +1,7 @@
 """Parts that several reports share."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
@@ -109,7 +109,10 @@ def _listed(places: Sequence[str], most: int | None) -> str:
 
 
 def findings_table(found: Sequence[Finding], most_places: int | None = None) -> Iterator[Block]:
-    """Lists findings, with those that say the same thing of several records in one row."""
+    """Lists findings, with those that say the same thing of several records in one row.
+
+    With `most_places`, a row names that many records at most, and a check has that many rows.
+    """
     places, full = defaultdict(list), []
     labels = enums.labels(Severity.DESCRIPTOR)
     for finding in found:
@@ -120,14 +123,17 @@ def findings_table(found: Sequence[Finding], most_places: int | None = None) -> 
         full.append(Row([severity_label(finding.severity), *texts]))
     if found:
         counts = {label: sum(f.severity == number for f in found) for number, label in labels.items() if label}
-        yield Paragraph(f"Errors: {counts['error']}. Warnings: {counts['warning']}. Notes: {counts['info']}.")
-    rows = [
-        Row(
-            [severity_label(severity), _listed(where, most_places), f"{text} [{code}]"],
-            "alert" if labels[severity] == "error" else "",
-        )
-        for (severity, code, text), where in places.items()
-    ]
+        yield Paragraph(f"Errors: {counts['error']:,}. Warnings: {counts['warning']:,}. Notes: {counts['info']:,}.")
+    rows, seen, left_out = [], Counter[str](), 0
+    for (severity, code, text), listed in places.items():
+        seen[code] += 1
+        if most_places and seen[code] > most_places:
+            left_out += len(listed)
+        else:
+            cells = [severity_label(severity), _listed(listed, most_places), f"{text} [{code}]"]
+            rows.append(Row(cells, "alert" if labels[severity] == "error" else ""))
+    if left_out:
+        yield Paragraph(f"The QA report has {left_out:,} more of the same kinds as those printed here.", is_note=True)
     yield Table(
         [Column("Severity"), Column("Where", if_used=True), Column("Finding")],
         rows,

@@ -156,3 +156,20 @@ def test_a_page_has_a_tables_heading_once(local, site):
     )
     pages = pdf_pages(inventory.report("gross-by-source-point").render().data)
     assert len(pages) > 4 and {page.count("Annual (tons)") for page in pages[:-1]} == {1}
+
+
+def test_the_summary_leaves_a_long_run_of_one_finding_to_the_qa_report(local, site, printed):
+    inventory, tons = local.inventory(site, 2025), {"PM": 1, "PM10": 2}
+    inventory.write(
+        [
+            *(t.Source(source_id=f"S{n}") for n in range(1, 10)),
+            *(
+                t.Emission(source_id=f"S{n}", pollutant_id=key, reported_tons=n * tons[key])
+                for n in range(1, 10)
+                for key in tons
+            ),
+        ]
+    )
+    summary, qa = (printed(inventory, name) for name in ("summary", "qa"))
+    assert (summary.count("[PM_ORDER]"), qa.count("[PM_ORDER]")) == (6, 9)
+    assert "The QA report has 3 more" in summary

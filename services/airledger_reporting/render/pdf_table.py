@@ -52,7 +52,10 @@ def _widths(
         )
         words = [fonts.width(word, size, True) for cell in cells for word in cell.split()]
         heading = max((fonts.width(word, size, True) for word in column.heading.split()), default=0)
-        least.append(max(heading, longest if column.is_numeric else min(max(words, default=0), 90)) + 2 * _PAD + 0.1)
+        # While smaller type or a division can still help, a long name is not squeezed into a word a line.
+        prose = min(longest / 3, 100) if size >= (7.5 if table.key_columns else 8.5) else 0
+        needed = longest if column.is_numeric else max(prose, min(max(words, default=0), 90))
+        least.append(max(heading, needed) + 2 * _PAD + 0.1)
         natural.append(
             max(least[-1], min(longest, room) + 2 * _PAD + 0.1, fonts.width(column.heading, size, True) * 0.6)
         )
@@ -147,8 +150,9 @@ class TableFlowable(Flowable):
         end = next((n for n in range(count, len(bands)) if bands[n].style == "group"), len(bands))
         if start and count < end and sum(band.height for band in bands[start:end]) <= _SHORT_GROUP:
             count = start
-        if 2 < count < len(bands) and bands[count].style == "total" != bands[count - 1].style:
-            count -= 1
+        if count < len(bands) and bands[count].style == "total":
+            last_row = next((n for n in reversed(range(count)) if bands[n].style != "total"), 0)
+            count = last_row if last_row > max(1, count - 6) else count
         while count and bands[count - 1].style == "group":
             count -= 1
         return count

@@ -164,7 +164,9 @@ def _rolling(context: Context) -> Iterator[Block]:
     if not (snapshot.records.monthly_activities or snapshot.records.monthly_emissions):
         yield Paragraph("The inventory has no monthly activity or monthly emissions, so there are no rolling totals.")
         return
-    earlier = f" Earlier months come from {before.page_header}." if before else ""
+    earlier = ""
+    if before and (before.snapshot.records.monthly_activities or before.snapshot.records.monthly_emissions):
+        earlier = f" Earlier months come from {before.page_header}."
     yield Paragraph(
         f"Each total covers the 12 months that end with its month. A dash is unknown.{earlier}", is_note=True
     )

@@ -77,9 +77,8 @@ class _Merge:
         if not site_id or year is None:
             fix = "Fill in the Site and Inventory sheets, or give the import a site and a year (--site, --year)."
             raise text.unreadable(self._upload.file, f"The workbook has no {'year' if site_id else 'site'}.", fix)
-        opened = Inventory(
-            year=year, kind=inventory.get("kind") or enums.parse(InventoryKind.DESCRIPTOR, exported_kind)
-        )
+        kind: Any = inventory.get("kind") or enums.parse(InventoryKind.DESCRIPTOR, exported_kind)
+        opened = Inventory(year=year, kind=kind)
         name = job.open(Site(site_id=site_id), opened)
         site.update(site_id=site_id)
         inventory.update(year=year, kind=opened.kind or INVENTORY_KIND_ACTIVE)
