@@ -67,7 +67,8 @@ def read(connection: sa.Connection, parent: str, collections: Sequence[str]) -> 
     default = [
         k for k in schema.KINDS.values() if k.depth == depth or (k.depth < depth and k.collection in context_kinds)
     ]
-    for kind in map(schema.kind_named, dict.fromkeys(collections)) if collections else default:
+    wanted = list(map(schema.kind_named, dict.fromkeys(collections))) or default
+    for kind in rows.occupied(connection, wanted, parent):
         if kind.collection in tables.CONTAINERS and kind.depth < depth:
             getattr(records, kind.collection).append(work.require(names.ancestor(parent, kind.depth + 1)))
         elif is_submittal and kind.collection in _CATALOG:

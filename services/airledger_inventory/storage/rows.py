@@ -1,7 +1,8 @@
 """Reads and writes the rows of records."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import repeat
+from functools import lru_cache
+from itertools import compress, repeat
 from typing import Any
 
 import sqlalchemy as sa
@@ -21,6 +22,19 @@ def _any_row(connection: sa.Connection, table: sa.Table, where: Sequence[Any], s
 def is_empty(connection: sa.Connection, kind: schema.Kind, parent: str) -> bool:
     table = tables.RECORDS[kind.collection]
     return not _any_row(connection, table, [table.c.parent == parent], 0)
+
+
+@lru_cache(maxsize=64)
+def _occupancy_query(kinds: tuple[schema.Kind, ...]) -> sa.Select[Any]:
+    return sa.select(
+        *(sa.exists().where(tables.RECORDS[k.collection].c.parent == sa.bindparam(k.collection)) for k in kinds)
+    )
+
+
+def occupied(connection: sa.Connection, kinds: Sequence[schema.Kind], name: str) -> list[schema.Kind]:
+    """Returns the kinds that have any records under a name or its ancestors, in one query. Most have none."""
+    parents = {kind.collection: kind.parent_in(name) for kind in kinds}
+    return list(compress(kinds, connection.execute(_occupancy_query(tuple(kinds)), parents).one())) if kinds else []
 
 
 def select_frame(
