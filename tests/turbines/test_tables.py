@@ -127,6 +127,15 @@ def test_the_fast_path_gives_the_tolerant_readers_results_and_findings(local, in
     assert parsed or '"2025' in line
 
 
+def test_parquet_nulls_are_blank_and_its_bad_cells_are_located(local):
+    hours = frame().astype({"modc": "Int64"})
+    hours.loc[::3, ["fuel", "modc", "nox_ppm"]] = None
+    assert outcome(local, hours.to_parquet()) == outcome(local, hours.to_csv(index=False).encode())
+    hours.loc[[500, 900], "unit"] = None
+    found = outcome(local, hours.to_parquet())[1]
+    assert [(f.code, f.location.row) for f in found] == [("MISSING_VALUE", 502), ("MISSING_VALUE", 902)]
+
+
 def test_bad_cells_are_all_located(local):
     _, findings = outcome(local, table([row(0, "ten"), "GT1,2025-01-01,24,1", "GT1,,1,-1"]).data)
     assert [(f.code, f.location.row, f.location.column) for f in findings] == [

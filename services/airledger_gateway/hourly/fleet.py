@@ -1,13 +1,15 @@
 """Gathers hours by unit. Past a budget they wait in a temporary file, since any row may belong to any unit."""
 
+import pickle
 import tempfile
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import IO
 
-from airledger_api.calculation.v1.turbine_pb2 import UnitHours
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core import columnar
 from airledger_core.columnar import Frame
+from airledger_core.errors import LimitExceededError
 from airledger_core.turbines import hours
 from airledger_core.turbines.fleet import Piece
 
@@ -21,12 +23,14 @@ class Fleet:
         self.has_readings = False
         """False while there are no hours, or only quarterly filings with no operation."""
         self._only = only
-        self._units: dict[tuple[str, str], dict[About, list[Frame | tuple[int, int]]]] = {}
+        self._units: dict[tuple[str, str], dict[About, list[Frame | int]]] = {}
+        """Each unit's frames, or where in the file they are."""
         self._held = 0
         self._file: IO[bytes] = tempfile.SpooledTemporaryFile(1 << 20)  # noqa: SIM115 - until `close`
 
     def close(self) -> None:
-        self._file.close()
+        with suppress(OSError):  # closing would write what a full disk has refused
+            self._file.close()
 
     def wants(self, oris: str, unit: str) -> bool:
         return not self._only or any(hours.is_named(name, oris, unit) for name in self._only)
@@ -46,20 +50,28 @@ class Fleet:
             )
             self._held += 8 * len(frame) * columnar.length(frame)
             if self._held > MEMORY_BYTES:
-                self._spill()
+                try:
+                    self._spill()
+                except OSError as failure:
+                    message = f"The hours do not fit in the gateway's temporary folder: {failure.strerror}."
+                    raise LimitExceededError(
+                        "NO_SCRATCH_SPACE", f"{message} Give it more room, or divide them."
+                    ) from None
 
     def _spill(self) -> None:
         for parts in (parts for unit in self._units.values() for parts in unit.values()):
             if held := [part for part in parts if isinstance(part, dict)]:
-                columnar.fill(message := UnitHours(), columnar.join(held))
-                parts[-len(held) :] = [(self._file.tell(), self._file.write(message.SerializeToString()))]
+                parts[-len(held) :] = [self._file.tell()]
+                pickle.dump(columnar.join(held), self._file, protocol=5)  # writes arrays without copying them
+        self._file.flush()
         self._held = 0
 
-    def _loaded(self, part: Frame | tuple[int, int]) -> Frame:
+    def _loaded(self, part: Frame | int) -> Frame:
         if isinstance(part, dict):
             return part
-        self._file.seek(part[0])
-        return columnar.read(UnitHours.FromString(self._file.read(part[1])))
+        self._file.seek(part)
+        frame: Frame = pickle.load(self._file)  # noqa: S301 - our own unnamed file
+        return frame
 
     def units(self) -> Iterator[list[Piece]]:
         """Hands over each unit's hours, by plant and unit."""

@@ -203,20 +203,25 @@ class BulkReader(Generic[T]):
 
         self._options.decimal_mark, done = ".", 0
         try:
-            file = parquet.ParquetFile(stream)
-            headings = file.schema_arrow.names
+            schema = parquet.read_schema(stream)
+            headings = schema.names
+            texts = [field.name for field in schema if field.type in (pyarrow.string(), pyarrow.large_string())]
+            file = parquet.ParquetFile(stream, read_dictionary=texts)
             kind = self._kind(Upload(File(self._name, sheets.write_csv([headings])), ReadOptions(), []))
             vocabulary = Vocabulary(self._options)
-            for batch in file.iter_batches(_PARQUET_ROWS):
-                count(batch.nbytes)
+
+            def quickly(batch: Any) -> tuple[Any, list[Finding], list[T]]:
                 head = self._table_of(kind, batch.slice(0, 100), found := list[Finding]())
-                self._keep([finding for finding in found if finding.location.row == 1], 1, 0)
-                try:
-                    if self._errors:
-                        raise UnusualError
-                    yield kind.read(ArrowBlock(_typed(batch, head), vocabulary))
-                except UnusualError:
-                    yield from self._tolerantly(kind, lambda found: self._table_of(kind, batch, found), 1, done)[0]  # noqa: B023
+                noted = [finding for finding in found if finding.location.row == 1]
+                with suppress(UnusualError):
+                    if not any(map(is_error, noted)):
+                        return batch, noted, [kind.read(ArrowBlock(_typed(batch, head), vocabulary))]
+                return batch, noted, []
+
+            for batch, noted, read in in_parallel(quickly, file.iter_batches(_PARQUET_ROWS), _THREADS):
+                count(max(batch.nbytes, 4 * batch.num_rows * batch.num_columns))
+                self._keep(noted, 1, 0)
+                yield from read or self._tolerantly(kind, partial(self._table_of, kind, batch), 1, done)[0]
                 done += batch.num_rows
                 if self._errors:
                     return
@@ -296,9 +301,11 @@ def _typed(batch: Any, head: Table) -> dict[str, Any]:
     for name, position in head.positions.items():
         array = batch.column(position)
         if name not in numeric:
-            plain = array.dictionary_decode() if types.is_dictionary(array.type) else array
-            coded = plain.dictionary_encode(null_encoding="encode")
-            arrays[name] = pyarrow.DictionaryArray.from_arrays(coded.indices, _as_text(coded.dictionary).fill_null(""))
+            coded = array if types.is_dictionary(array.type) else array.dictionary_encode()
+            cells, codes = _as_text(coded.dictionary).fill_null(""), coded.indices.cast("int32")
+            if codes.null_count:
+                cells, codes = pyarrow.concat_arrays([cells, pyarrow.array([""])]), codes.fill_null(len(cells))
+            arrays[name] = pyarrow.DictionaryArray.from_arrays(codes, cells)
         elif types.is_float64(array.type):
             is_nan = compute.is_nan(array)
             arrays[name] = compute.if_else(is_nan, None, array) if is_nan.true_count else array
