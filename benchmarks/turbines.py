@@ -20,7 +20,7 @@ from benchmarks.start_up import AIRLEDGER
 from benchmarks.turbine_script import COUNTS, LIMIT_PPM
 
 LIMITS = {"nsps_limit": LIMIT_PPM}
-YEAR_HOURS = 8760
+UNITS, YEAR_HOURS = 500, 8760
 
 
 def unit_year(number, hours=YEAR_HOURS):
@@ -42,7 +42,7 @@ def unit_year(number, hours=YEAR_HOURS):
 
 
 def write_fleet(folder, units):
-    paths, schema = (folder / "fleet.csv", folder / "fleet.parquet"), unit_year(0).schema
+    paths, schema = (folder / f"{units}.csv", folder / f"{units}.parquet"), unit_year(0).schema
     plain = csv.WriteOptions(include_header=False, quoting_style="none")
     with paths[0].open("wb") as text, parquet.ParquetWriter(paths[1], schema) as columns:
         text.write(",".join(schema.names).encode() + b"\n")
@@ -79,10 +79,10 @@ def check(ours, theirs):
     assert (ours[COUNTS] > 0).all(axis=None)
 
 
-def against(work, ours, baseline, theirs, target=None, **racing):
+def against(work, ours, baseline, theirs, target=None):
     """Races `ours`, which takes a ledger, on a server of its own so that the peak memory is this work's."""
     with harness.server() as (ledger, process, _):
-        (our_time, run), (their_time, summaries) = harness.race(partial(ours, ledger), theirs, **racing)
+        (our_time, run), (their_time, summaries) = harness.race(partial(ours, ledger), theirs)
         check([unit.to_dict() for unit in run], summaries)
         return Result(work, our_time, baseline, their_time, target, harness.peak_mb(process.pid))
 
@@ -138,27 +138,35 @@ def half_year_pdf(hours=4400):
     return Result(f"A half-year hourly PDF, {hours:,} rows", ours, "a bare ReportLab table", theirs, 1.5, peak)
 
 
+def from_file(path):
+    return lambda ledger: ledger.analyze_turbines(path, limits=LIMITS)
+
+
+def script(read, path):
+    return lambda: turbine_script.summaries(read(path))
+
+
+def growth(folder, large, scale):
+    small, _ = write_fleet(folder, UNITS)
+    with harness.server() as (ledger, _, _):
+        (ours, _), (before, _) = harness.race(*(partial(from_file(path), ledger) for path in (large, small)))
+    return Result("The same CSV", ours, f"ours on {UNITS} turbines", before, 1.2 * scale)
+
+
 def run(scale):
-    units = 500 * scale
-    with tempfile.TemporaryDirectory() as folder:
-        text, columns = write_fleet(Path(folder), units)
+    with tempfile.TemporaryDirectory() as name:
+        folder, units = Path(name), UNITS * scale
+        text, columns = write_fleet(folder, units)
         work = f"{units:,} turbines x {YEAR_HOURS:,} hours, CSV of {text.stat().st_size / 1e6:,.0f} MB"
-
-        def from_file(path):
-            return lambda ledger: ledger.analyze_turbines(path, limits=LIMITS)
-
-        def script(read, path):
-            return lambda: turbine_script.summaries(read(path))
-
         yield against(work, from_file(text), "pandas read_csv, groupby, rolling", script(pandas.read_csv, text), 1.0)
-        yield against(
-            "The same, Parquet", from_file(columns), "pandas read_parquet", script(pandas.read_parquet, columns)
-        )
-        if scale > 1:
-            return
-        yield against("The same CSV", from_file(text), "polars", partial(with_polars, text))
-        yield cold(text)
-        hours = pandas.read_csv(text, parse_dates=["date"])
+        if scale == 1:
+            yield against("The same CSV", from_file(text), "polars", partial(with_polars, text))
+            yield cold(text)
+        else:
+            yield growth(folder, text, scale)
+        baseline = script(partial(pandas.read_parquet, columns=turbine_script.USED), columns)
+        yield against("The same hours as Parquet", from_file(columns), "pandas read_parquet", baseline)
+        hours = parquet.read_table(columns).to_pandas(date_as_object=False)
         yield against(
             "The same hours, in arrays",
             lambda ledger: ledger.analyze_turbine_hours(hours, limits=LIMITS),
@@ -166,5 +174,6 @@ def run(scale):
             partial(turbine_script.summaries, hours),
             0.5,
         )
-        yield on_replicas(folder, hours)
-    yield half_year_pdf()
+        if scale == 1:
+            yield on_replicas(folder, hours)
+            yield half_year_pdf()
