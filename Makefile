@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: install demo test lint format protos
+.PHONY: install demo test lint format protos docs bench proofs
 
 install: $(VENV)/.dev
 
@@ -30,8 +30,7 @@ lint: install
 	$(BIN)/lint-imports
 	$(BIN)/buf lint
 	PYTHONPATH=scripts $(BIN)/python -m codegen --check
-	$(BIN)/python scripts/check_docs.py --check
-	$(BIN)/python scripts/report_docs.py --check
+	$(BIN)/python scripts/doc_tables.py --check
 
 format: install
 	$(BIN)/ruff check --fix --exit-zero --quiet .
@@ -40,15 +39,11 @@ format: install
 protos: install
 	PYTHONPATH=scripts $(BIN)/python -m codegen
 
-.PHONY: docs
 docs: install
-	$(BIN)/python scripts/check_docs.py
-	$(BIN)/python scripts/report_docs.py
+	$(BIN)/python scripts/doc_tables.py
 
-.PHONY: bench
 bench: install
 	$(BIN)/python -m benchmarks $(ARGS)
 
-.PHONY: proofs
 proofs: install
 	$(BIN)/python -m benchmarks.proofs $(ARGS)

@@ -3,9 +3,6 @@
 import html
 import io
 import re
-import subprocess
-import sys
-from pathlib import Path
 
 import openpyxl
 import pypdf
@@ -115,12 +112,6 @@ def test_the_command_lists_and_filters(cli, tmp_path):
     cli("report", "category-by-source", "S", 2025, "-o", "out.csv", "--source", "A", "--source", "C", "-O", "unit=lb")
     assert "Total,,10000,total,S,2025" in (tmp_path / "out.csv").read_text()
     assert cli("report", "compare-sites", "--list", "--json").json["reports"][0]["needs"] == ["compare_site"]
-
-
-def test_the_docs_list_every_report():
-    script = Path(__file__).resolve().parents[2] / "scripts/report_docs.py"
-    result = subprocess.run([sys.executable, script, "--check"], capture_output=True, text=True)
-    assert result.returncode == 0, result.stderr
 
 
 def test_the_rollup_lists_only_the_callers_sites(split_servers, build_plant, printed):

@@ -1,14 +1,15 @@
-"""Rewrites the tables in docs/reports.md from the reports themselves. With --check, only says if they are stale."""
+"""Rewrites the docs' tables of checks and reports from the code. With --check, only says if they are stale."""
 
 import re
 import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from airledger_calculation.checking import all_checks
 from airledger_reporting import comparison, filters
 from airledger_reporting.report import COMMON_OPTIONS, Report, all_reports
 
-PAGE = Path(__file__).resolve().parents[1] / "docs/reports.md"
+DOCS = Path(__file__).resolve().parents[1] / "docs"
 _SETS = {"*filters*": filters.OPTIONS, "*comparison*": comparison.OTHER_OPTIONS}
 
 
@@ -27,9 +28,17 @@ def _options_table(options: Mapping[str, str]) -> str:
     return _table(["Option", "Meaning"], ([f"`{name}`", about] for name, about in options.items()))
 
 
+def _checks_table(state: str) -> str:
+    checks = sorted((check for check in all_checks() if check.state == state), key=lambda check: check.codes)
+    rows = ([", ".join(f"`{code}`" for code in check.codes), check.description] for check in checks)
+    heading = f"With `--state {state}`" if state else "Always"
+    return f"### {heading}\n\n{_table(['Codes', 'Found when'], rows)}\n"
+
+
 def current(text: str) -> str:
     reports = ([f"`{report.name}`", report.description, _options_of(report)] for report in all_reports())
     tables = {
+        "checks": "".join(map(_checks_table, sorted({check.state for check in all_checks()}))),
         "reports": _table(["Report", "Shows", "Options"], reports),
         "filters": _options_table(COMMON_OPTIONS | filters.OPTIONS),
         "comparison": _options_table(comparison.OTHER_OPTIONS | comparison.CHANGE_OPTION),
@@ -38,11 +47,12 @@ def current(text: str) -> str:
 
 
 def main() -> None:
-    text = PAGE.read_text(encoding="utf-8")
-    if "--check" not in sys.argv:
-        PAGE.write_text(current(text), encoding="utf-8", newline="\n")
-    elif current(text) != text:
-        sys.exit("docs/reports.md is stale. Run: make docs")
+    for page in (DOCS / "checks.md", DOCS / "reports.md"):
+        text = page.read_text(encoding="utf-8")
+        if "--check" not in sys.argv:
+            page.write_text(current(text), encoding="utf-8", newline="\n")
+        elif current(text) != text:
+            sys.exit(f"docs/{page.name} is stale. Run: make docs")
 
 
 if __name__ == "__main__":
