@@ -133,6 +133,8 @@ FAULTS = [
     (plant(emission={"pollutant_id": "NMOC"}), {"NMOC_WITHOUT_VOC": "warning"}),
     (plant(*rows(RADIONUCLIDES=1)), {"RADIONUCLIDES_IN_TONS": "warning"}),
     (plant(SOUND["emission"].replace(point_id=None)), {"POLLUTANT_TWICE": "warning"}),
+    (plant(t.Emission(pollutant_id="VOC", reported_tons=10)), {"SITE_TOTAL_BESIDE_SOURCES": "warning"}),
+    (plant(t.Emission(pollutant_id="CO", reported_tons=10)), {}),
     (
         plant(SOUND["process"].replace(process_id="Q"), SOUND["emission"].replace(process_id="Q")),
         {"SCC_REPEATED": "warning"},

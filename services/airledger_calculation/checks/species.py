@@ -118,6 +118,18 @@ def totals_hold_their_species(evaluation: Evaluation) -> Iterator[Finding]:
             yield warning("SPECIES_ABOVE_TOTAL", message, fix, resource=_name(evaluation, place))
 
 
+@check("SITE_TOTAL_BESIDE_SOURCES")
+def site_totals_stand_alone(evaluation: Evaluation) -> Iterator[Finding]:
+    """A total for the whole site stands beside the sources' own figures in its category, so that the two are added."""
+    rows = list(zip(evaluation.items, evaluation.counted_in, strict=True))
+    of_sources = {category for item, categories in rows if item.source for category in categories}
+    for row, (item, categories) in enumerate(rows):
+        if not item.source and item.tons and (shared := [key for key in categories if key in of_sources]):
+            message = f"This total for the whole site is added to the sources' own {' and '.join(shared)}."
+            fix = "If the sources' figures are part of it, delete it."
+            yield warning("SITE_TOTAL_BESIDE_SOURCES", message, fix, resource=evaluation.name(row))
+
+
 @check("POLLUTANT_TWICE", "SCC_REPEATED")
 def nothing_listed_twice(evaluation: Evaluation) -> Iterator[Finding]:
     """A source gives a pollutant both as a whole and by process or point, so that the two are added; or two of its
