@@ -176,3 +176,9 @@ def test_the_command(cli, extract, tmp_path):
     lines = {line["pollutant"]: line["chargeable_tons"] for line in fee["lines"]}
     assert lines == pytest.approx({"NOX": 20, "CO": 16.8, "VOC": 6.35, "PM": 1.5, "METHYLENE-CHLORIDE": 0.5})
     assert fee["total_usd"] == 2709
+
+
+@pytest.mark.parametrize(("size", "lead"), [("pm10", {}), ("pm25", {}), ("pm", {"PB": 1})])
+def test_lead_that_is_listed_within_a_pm10_total_is_paid_once(local, size, lead):
+    fee = plant(local, PM10=10, PB={"reported_tons": 1, "size": size}).fee("MO")
+    assert charged(fee) == {"PM10": 10, **lead}

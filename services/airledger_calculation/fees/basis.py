@@ -96,7 +96,13 @@ class Basis:
         totals = [key for size in self._charged_sizes for key in (size, f"{size}-FIL")]
         if is_particulate and not has_own_line and any(self._totals.cover(key, item) for key in totals):
             return whole
-        return max(self.shares[row].tons for row in rows)
+        return max(self.amounts[row] if self._is_inside(row, totals) else self.shares[row].tons for row in rows)
+
+    def _is_inside(self, row: int, totals: list[str]) -> bool:
+        """Says whether a species is listed in a fine size that one of these totals includes."""
+        item = self._items[row]
+        is_fine = counting.size_category(item) in ("PM10", "PM25")
+        return is_fine and any(self._totals.cover(key, item) for key in totals)
 
     def _charge_the_rest(self) -> None:
         """Charges lead, HAPs and added pollutants, as far as no category's line holds them."""
