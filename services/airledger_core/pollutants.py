@@ -165,6 +165,8 @@ class Catalog:
     def _find(self, text: str) -> Match:
         if pollutant := self._by_id.get(text):
             return Match(pollutant, known=pollutant.category != "UNKNOWN")
+        if text == "Co":  # in a list of metals it is cobalt, and folding its case would make it carbon monoxide
+            return Match(pb.Pollutant(pollutant_id=text, category="UNKNOWN"), known=False, rivals=("CO", "COBALT"))
         issuer, code = "", text
         if issued := _ISSUED.fullmatch(text):
             issuer, code = issued[1].lower(), issued[2]
@@ -213,9 +215,8 @@ class Catalog:
         match = self.find(text)
         if match.rivals:
             message = f"The code {quoted(text)} could mean {' or '.join(match.rivals)}."
-            return error(
-                "AMBIGUOUS_POLLUTANT", message, f"Write TCEQ:{text}, EPA:{text} or the name.", field="pollutant"
-            )
+            fix = f"Write TCEQ:{text}, EPA:{text} or the name." if text.strip().isdigit() else "Write one of those."
+            return error("AMBIGUOUS_POLLUTANT", message, fix, field="pollutant")
         if match.known:
             return None
         hint = suggest(text[:60], (name for item in self for name in (item.pollutant_id, item.display_name)))

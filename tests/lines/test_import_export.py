@@ -174,3 +174,10 @@ def test_totals_follow_changes_to_the_site_and_the_catalog(empty_ledger):
     assert tons(inventory) == {"VOC": 4}
     empty_ledger.contaminants("S").create(pollutant_id="SMOG", hap=True)
     assert tons(inventory) == {"VOC": 4, "HAP": 4}
+
+
+def test_cobalts_symbol_is_not_taken_for_carbon_monoxide(local):
+    assert [line.pollutant for line in local.estimate_file(csv_file("pollutant,tons", "CO,1", "co,1"))] == ["CO", "CO"]
+    with pytest.raises(errors.InvalidInputError) as failure:
+        local.estimate_file(csv_file("pollutant,tons", "Ni,1", "Co,1"))
+    assert codes(failure.value.findings) == ["AMBIGUOUS_POLLUTANT"]
