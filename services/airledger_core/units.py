@@ -129,7 +129,7 @@ _AMBIGUOUS = {
     "mtons": "tonne for 1,000 kg, or E3TON for 1,000 short tons",
 }
 _MULTIPLE = re.compile(
-    r"(?:(?:1?e\+?0?|10\^|10\*\*)(?P<power>[1-9])|(?P<number>10+|1(?:,000)+|10{1,2}(?:,000)+)"
+    r"(?:(?:1?e\+?0?|10\^|10\*\*)(?P<power>12|[1-9])|(?P<number>10+|1(?:,000)+|10{1,2}(?:,000)+)"
     r"|(?P<word>hundred|thousand|million))(?P<rest>[a-z].*)"
 )
 _WORDS = {"hundred": 1e2, "thousand": 1e3, "million": 1e6}
@@ -137,7 +137,7 @@ _PER = re.compile(r"(?:(?<!\s)\s+)?/\s*|(?<!\s)\s+per\s+", re.IGNORECASE)  # eac
 
 
 def _fold(text: str) -> str:
-    powers = re.sub(r"(?<=10)([²³⁴-⁹])", r"^\1", text)
+    powers = re.sub(r"(?<=10)(¹²|[²³⁴-⁹])", r"^\1", text)
     folded = unicodedata.normalize("NFKC", powers).casefold()
     return re.sub(r"[\s.()]|(?<=[a-z])\^", "", re.sub(r"(?<=[a-z])[*·‐–]", "-", folded))
 

@@ -38,6 +38,10 @@ def test_missouris_examples(ledger):
         (2, "MMscf", 0.1, "lb/MMBtu", {"heat_content": 1020, "heat_content_unit": "Btu/scf"}, 204),
         (2040, "MMBtu", 100, "lb/MMscf", {"heat_content": 1020, "heat_content_unit": "Btu/scf"}, 200),
         (1, "ton", 1, "lb/MMBtu", {"heat_content": 12000, "heat_content_unit": "Btu/lb"}, 24),
+        (1000, "hp-hr", 2, "lb/MMBtu", {"heat_content": 7000, "heat_content_unit": "Btu/hp-hr"}, 14),
+        (100, "MMBtu", 3, "lb/MWh", {"heat_content": 10000, "heat_content_unit": "Btu/kWh"}, 30),
+        (5e5, "MMBtu", 4, "lb/10^12 Btu", {}, 2),
+        (5e5, "MMBtu", 4, "lb/10¹² Btu", {}, 2),
     ],
 )
 def test_units_and_heat_content(local, throughput, unit, factor, factor_unit, more, pounds):
@@ -53,6 +57,7 @@ def test_units_and_heat_content(local, throughput, unit, factor, factor_unit, mo
         ("39 S", 78),
         ("9.19(S)+3.22", 21.6),
         ("1.2E-03*A", 0.012),
+        ("1.2 E-03", 0.0012),
         ("5.04E2*SU", 1008),
         ("2^S^2", 16),
         ("-S^2+5", 1),

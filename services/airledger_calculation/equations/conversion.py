@@ -35,7 +35,8 @@ class Conversion:
     @property
     def mixes_output_and_input(self) -> bool:
         """Work delivered is set against fuel burned, as if the engine were 100% efficient."""
-        return self.have.is_output != self.per.is_output
+        is_bridged = self.heat_power and self.have.dimension == self.per.dimension
+        return self.have.is_output != self.per.is_output and not is_bridged
 
 
 def _parse_ratio(field: str, text: str, numerator: str, example: str) -> tuple[Unit, Unit]:
@@ -48,6 +49,15 @@ def _parse_ratio(field: str, text: str, numerator: str, example: str) -> tuple[U
             field, f"The unit {quoted(text)} is not {numerator} per something.", f"Write it like {example}."
         )
     return top, bottom
+
+
+def _is_heat_rate(text: str) -> bool:
+    """Says whether a unit is fuel energy for each unit of output, such as Btu/hp-hr."""
+    try:
+        top, bottom = units.parse_ratio(text)
+    except UnitError:
+        return False
+    return top.dimension == units.ENERGY and not top.is_output and bottom.is_output
 
 
 @lru_cache(maxsize=4096)
@@ -64,7 +74,8 @@ def plan(throughput_unit: str, factor_unit: str, heat_content_unit: str) -> Conv
     except UnitError as failure:
         raise ConversionError("throughput_unit", str(failure), failure.fix) from None
     mass, per = _parse_ratio("factor_unit", factor_unit, units.MASS, "lb/MMscf")
-    if have.dimension == per.dimension:
+    by_heat_rate = have.is_output != per.is_output and _is_heat_rate(heat_content_unit)
+    if have.dimension == per.dimension and not by_heat_rate:
         return Conversion(have, mass, per, units.ratio(have, per))
     clash = (
         f"Throughput in {quoted(throughput_unit)} ({have.dimension}) cannot be converted "
@@ -73,6 +84,8 @@ def plan(throughput_unit: str, factor_unit: str, heat_content_unit: str) -> Conv
     if units.ENERGY not in (have.dimension, per.dimension):
         raise ConversionError("throughput_unit", clash, f"Give the throughput in {per.symbol}, or use another factor.")
     fuel = per if have.dimension == units.ENERGY else have
+    if have.dimension == per.dimension and have.is_output:
+        fuel = have
     if not heat_content_unit.strip():
         fix = f"For a fuel, give heat_content and heat_content_unit, such as MMBtu/{fuel.symbol}. Else change a unit."
         raise ConversionError("throughput_unit", clash, fix)
