@@ -213,3 +213,18 @@ def test_the_demos_two_examples(local, tmp_path):
         inventory = local.inventory(example.SITE, example.YEAR)
         assert codes(inventory.check(state).findings, "error") == []
         assert inventory.fee(state, rate=50).total_usd > 0
+
+
+def test_a_device_that_rates_two_processes_haps_differently_is_read_back(local, site):
+    rows = ("K,S,30500606,HCl,100,ton,20,lb/ton", "K,S,30500613,nickel,100,ton,20,lb/ton")
+    head = "source,point,scc,pollutant,throughput,throughput_unit,factor,factor_unit"
+    local.import_file(csv_file(head, *rows, "K,S,30500613,PM-CON,100,ton,40,lb/ton"), site=site, year=2024)
+    kiln = local.inventory(site, 2024)
+    device = types.ControlDevice(device_id="D", efficiency={"inorganic_pct": 50, "pm_pct": 90})
+    kiln.collection(types.ControlDevice).create(device)
+    kiln.collection(types.PathDevice).create(types.PathDevice(source_id="K", point_id="S", device_id="D"))
+    file = kiln.export("mo-eiq")
+    # Condensable particulate does not hold the nickel, so that is on the HAPs line, as the fee has it.
+    assert [row[TONS] for row in tables(file)["Form 2.0"] if "HAP" in row["Air Pollutant"]] == [0.5, 0.1]
+    assert "MO_FORMS_DIFFER" in codes(local.import_file(file, site=f"{site}-2").findings, "warning")
+    assert tons(local.inventory(f"{site}-2", 2024))["HAP"] == approx(0.6)

@@ -71,7 +71,8 @@ class Sheet:
         if item.pollutant.category in ("PB", "VOC"):
             return item.pollutant.category
         is_outside = item.is_itemised and "PM10" not in self.evaluation.counted_in[row] and not self._is_fine(row)
-        is_within = pollutants.is_particulate_species(item.pollutant) and self._counted("PM10") and not is_outside
+        has_solids = any(self.evaluation.items[n].pollutant.pollutant_id != "PM-CON" for n in self._counted("PM10"))
+        is_within = pollutants.is_particulate_species(item.pollutant) and has_solids and not is_outside
         return "PM10" if is_within else "HAP"
 
     def _is_fine(self, row: int) -> bool:

@@ -9,7 +9,7 @@ from airledger_api.inventory.v1.control_pb2 import ChemicalEfficiency, ControlDe
 from airledger_api.inventory.v1.point_pb2 import Point
 from airledger_api.inventory.v1.process_pb2 import Process
 from airledger_core import pollutants, schema
-from airledger_core.findings import quoted
+from airledger_core.findings import quoted, warning
 from airledger_core.rounding import significant
 from airledger_gateway.formats.missouri import layout
 from airledger_gateway.formats.missouri.rows import Row, agreed
@@ -50,6 +50,19 @@ def points(stacks: list[Row]) -> Iterator[Point]:
         yield point
 
 
+def _efficiency(rows: list[Row]) -> float | None:
+    """A line such as HAPs holds other species in each process, so one device may rate it differently in each."""
+    by_process = defaultdict(list)
+    for row in rows:
+        by_process[row.key].append(row)
+    given: set[float] = {agreed(own, layout.EFFICIENCY) for own in by_process.values()} - {None}
+    if len(given) > 1:
+        message = f"The device's efficiency differs among processes. The lowest, {significant(min(given))}%, was kept."
+        fix = "Check the device. Each emission keeps the overall control on its own Form 2.0."
+        rows[0].report(layout.EFFICIENCY, warning("MO_FORMS_DIFFER", message, fix))
+    return min(given, key=lambda pct: (0 <= pct <= 100, pct), default=None)  # an impossible one goes on to be refused
+
+
 def devices(controls: list[Row], catalog: pollutants.Catalog) -> Iterator[schema.AnyRecord]:
     for rows in _grouped(controls, layout.DEVICE):
         yield ControlDevice(
@@ -63,7 +76,7 @@ def devices(controls: list[Row], catalog: pollutants.Catalog) -> Iterator[schema
         efficiency = ChemicalEfficiency(
             device_id=rows[0][layout.DEVICE],
             pollutant_id=catalog.find(rows[0][layout.POLLUTANT]).pollutant.pollutant_id,
-            operating_pct=agreed(rows, layout.EFFICIENCY),
+            operating_pct=_efficiency(rows),
         )
         rows[0].vet(efficiency, {"operating_pct": layout.EFFICIENCY})
         yield efficiency
