@@ -157,6 +157,20 @@ class _Itemiser:
                         kept = [a if a or self._add(unlisted, m) is not None else None for m, a in enumerate(amounts)]
                         yield self._row((source, point), code, unlisted or parts, kept)
 
+    def merged_sizes(self) -> Iterator[Finding]:
+        """Texas takes a species' larger size for the whole, which fails where the sizes are of different processes."""
+        items = self._evaluation.items
+        for sums in self._species.values():
+            for code in (code for code in sums if code[0] == "2" and f"1{code[1:]}" in sums):
+                listed = {items[row].process for row, _ in sums[f"1{code[1:]}"]}
+                for row in (row for row, _ in sums[code] if items[row].process not in listed and items[row].tons > 0):
+                    message = (
+                        f"{pollutants.display_name(items[row].pollutant)} is given only as PM10 here, and as total "
+                        "particulate by another process at the point. The file shows it as part of that, not added."
+                    )
+                    fix = "Give this process's figure in total particulate too."
+                    yield warning("TX_SIZES_MERGED", message, fix, resource=self._evaluation.name(row))
+
     def uncoded(self) -> Iterator[Finding]:
         """Yields a finding for each pollutant that has no code of its own."""
         evaluation, seen = self._evaluation, set()
@@ -176,4 +190,6 @@ class _Itemiser:
 def itemise(evaluation: Evaluation) -> api.ItemiseEmissionsResponse:
     itemiser = _Itemiser(evaluation)
     rows = sorted(itemiser.rows(), key=lambda row: (row.source_id, row.point_id, row.code))
-    return api.ItemiseEmissionsResponse(emissions=rows, findings=[*itemiser.findings, *itemiser.uncoded()])
+    return api.ItemiseEmissionsResponse(
+        emissions=rows, findings=[*itemiser.findings, *itemiser.merged_sizes(), *itemiser.uncoded()]
+    )

@@ -338,3 +338,10 @@ def test_export_then_import_keeps_all_that_the_file_can_hold(local, records):
         return {key: value for key, value in stored.items() if key not in ("inventories", "sites", "filings", "paths")}
 
     assert held(local.inventory(site, 2025, "submittal")) == held(sent)
+
+
+@pytest.mark.parametrize(("process", "count"), [("1", 0), ("2", 1)])
+def test_sizes_of_different_processes_are_not_merged_quietly(local, process, count):
+    lead = types.Emission(source_id="B", process_id="1", point_id="S", pollutant_id="PB", reported_tons=2)
+    found = local.unstored([lead, lead.replace(process_id=process, size="pm10", reported_tons=1)]).itemise().findings
+    assert codes(found).count("TX_SIZES_MERGED") == count

@@ -113,10 +113,11 @@ def lengths_and_labels(evaluation: Evaluation) -> Iterator[Finding]:
                 yield error("TX_BAD_LABEL", message, "Rename it, or correct the agency_id.", resource=name, field=key)
 
 
-@check("TX_NO_CODE", "TX_SPECIES_ABOVE_TOTAL", "TX_TOTAL_RAISED", "TX_PM_BALANCE", state="TX")
+@check("TX_NO_CODE", "TX_SPECIES_ABOVE_TOTAL", "TX_TOTAL_RAISED", "TX_SIZES_MERGED", "TX_PM_BALANCE", state="TX")
 def contaminants(evaluation: Evaluation) -> Iterator[Finding]:
-    """A pollutant has no TCEQ code; a source's species cannot be taken from its total; or a particulate size is given
-    without the larger one, which is an error for the site and a warning for a source or a species."""
+    """A pollutant has no TCEQ code; a source's species cannot be taken from its total, or are in different sizes in
+    different processes; or a particulate size is given without the larger one,
+    which is an error for the site and a warning for a source or a species."""
     itemised, snapshot = itemising.itemise(evaluation), evaluation.snapshot
     yield from itemised.findings
     sizes: dict[str | None, set[str]] = defaultdict(set)

@@ -157,7 +157,7 @@ def _no_heat_content(_row: int) -> Finding:
 
 def _output_against_input(_row: int) -> Finding:
     message = "One unit measures output (hp-hr, kWh) and the other fuel energy. They were converted as equal energy."
-    fix = "An engine burns about three times the energy that it delivers. Put throughput and factor on one basis."
+    fix = "An engine burns about three times what it delivers. Give its heat rate (Btu/hp-hr) as the heat content."
     return warning("OUTPUT_AGAINST_INPUT", message, fix, field="throughput_unit")
 
 
