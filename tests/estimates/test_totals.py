@@ -97,3 +97,10 @@ def test_seasons_total_100(local, fall, is_wrong):
         source_id="A", seasons={"winter_pct": 25, "spring_pct": 25, "summer_pct": 25, "fall_pct": fall}
     )
     assert found(local, source) == ({("SEASONS_SUM", "error")} if is_wrong else set())
+
+
+@pytest.mark.parametrize(("citation", "count"), [("", 1), ("Gas analysis", 0)])
+def test_a_cited_zero_factor_is_no_finding(local, citation, count):
+    activity, factor = {"throughput": 5, "throughput_unit": "lb"}, {"value": 0, "unit": "lb/lb", "citation": citation}
+    emission = types.Emission(source_id="A", pollutant_id="VOC", activity=activity, factor=factor)
+    assert codes(local.unstored([emission]).check().findings).count("ZERO_EMISSIONS") == count

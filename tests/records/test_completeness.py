@@ -43,3 +43,9 @@ def test_long_text_is_a_warning_unless_the_site_is_in_another_state(local):
 def test_a_consultants_title_is_consultant(local):
     contacts = [types.Contact(contact_id=role, role=role, title="ENVMGR") for role in ("EMISSINV", "CONSULTANT", "Own")]
     assert [finding.resource.split("/")[-1] for finding in found(local, "CONTACT_TITLE", *contacts)] == ["CONSULTANT"]
+
+
+def test_emissions_that_lack_the_same_field_share_one_note(local):
+    emissions = [types.Emission(pollutant_id=key, reported_tons=1) for key in ("CO", "NOX", "VOC")]
+    (finding,) = (f for f in found(local, "MISSING_FIELDS", *emissions) if "method" in f.message)
+    assert finding.message.startswith("Left blank on 3 emissions")

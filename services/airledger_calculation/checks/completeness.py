@@ -97,24 +97,13 @@ def blank_fields(record: AnyRecord) -> list[str]:
     return [*blank, *_conditional(kind, record)]
 
 
-def missing(
-    snapshot: Snapshot, report: Report, code: str = "MISSING_FIELDS", skip: Collection[str] = ()
-) -> Iterator[Finding]:
-    """Yields a finding for each record with blank mandatory fields.
-
-    `skip` holds the collections, and fields such as `sources.scc`, that an agency does not ask for.
-    """
-    for kind, record in _records(snapshot):
-        blank = () if kind.collection in skip else blank_fields(record)
-        if paths := [path for path in blank if f"{kind.collection}.{path}" not in skip]:
-            message, fix = f"Left blank: {', '.join(paths)}.", "Fill in those that your agency asks for."
-            yield report(code, message, fix, resource=snapshot.name_of(record), field=paths[0] * (len(paths) == 1))
-
-
 def too_long(
     snapshot: Snapshot, report: Report, code: str = "TOO_LONG", skip: Collection[str] = ()
 ) -> Iterator[Finding]:
-    """Yields a finding for each record with text over TCEQ's limits. `skip` is as for `missing`."""
+    """Yields a finding for each record with text over TCEQ's limits.
+
+    `skip` holds the collections, and fields such as `sources.scc`, that an agency does not ask for.
+    """
     for kind, record in _records(snapshot):
         over = {
             leaf.path: f"{leaf.path} has {length:,} characters (limit {leaf.rule.agency_length:,})"
@@ -130,8 +119,22 @@ def too_long(
 
 @check("MISSING_FIELDS")
 def mandatory_fields(evaluation: Evaluation) -> Iterator[Finding]:
-    """A record leaves blank what an agency may ask for. A note, so that a draft can be worked on."""
-    return missing(evaluation.snapshot, info)
+    """A record leaves blank what an agency may ask for. A note, so that a draft can be worked on. Emissions that lack
+    the same fields share one note."""
+    snapshot, fix = evaluation.snapshot, "Fill in those that your agency asks for."
+    groups: dict[tuple[int, tuple[str, ...]], list[AnyRecord]] = {}
+    for number, (kind, record) in enumerate(_records(snapshot)):
+        if blank := tuple(blank_fields(record)):
+            groups.setdefault((-1 if kind.collection == "emissions" else number, blank), []).append(record)
+    for (_, paths), records in groups.items():
+        name, listed = snapshot.name_of(records[0]), ", ".join(paths)
+        if len(records) == 1:
+            yield info(
+                "MISSING_FIELDS", f"Left blank: {listed}.", fix, resource=name, field=paths[0] * (len(paths) == 1)
+            )
+        else:
+            message = f"Left blank on {len(records):,} emissions (such as {names.describe(name)}): {listed}."
+            yield info("MISSING_FIELDS", message, fix, resource=snapshot.name)
 
 
 @check("TOO_LONG")

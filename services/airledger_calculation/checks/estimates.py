@@ -77,8 +77,10 @@ def plausible_fuels(evaluation: Evaluation) -> Iterator[Finding]:
 
 @check("ZERO_EMISSIONS")
 def throughput_emits(evaluation: Evaluation) -> Iterator[Finding]:
-    """An emission is zero though its throughput is not."""
+    """An emission is zero though its throughput is not, unless its factor is a zero with a citation."""
     for row in np.flatnonzero((evaluation.tons == 0) & (evaluation.lines.throughput > 0)).tolist():
+        if evaluation.estimates.factor[row] == 0 and evaluation.emissions[row].factor.citation:
+            continue
         message, fix = "It is zero, and its throughput is not.", "Check its factor, control and reported total."
         yield warning("ZERO_EMISSIONS", message, fix, resource=evaluation.name(row))
 
