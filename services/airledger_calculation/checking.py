@@ -11,7 +11,7 @@ from airledger_calculation import acknowledgements, checks
 from airledger_calculation.evaluation import Evaluation
 from airledger_core import names, plugins
 from airledger_core.calls import Connection
-from airledger_core.findings import info
+from airledger_core.findings import info, warning
 from airledger_core.snapshot import Snapshot
 from airledger_runtime import context
 
@@ -62,6 +62,7 @@ def run(evaluation: Evaluation, state: str = "") -> list[Finding]:
             findings += item.function(evaluation)
     if state and not any(item.state == state for item in all_checks()):
         message = f"There are no checks particular to the state {state[:20]!r}. Only the general ones ran."
-        findings.append(info("NO_STATE_CHECKS", message, resource=evaluation.snapshot.name))
+        report, fix = (info, "") if len(state) == 2 else (warning, "Give the state's two letters, such as TX.")
+        findings.append(report("NO_STATE_CHECKS", message, fix, resource=evaluation.snapshot.name))
     acknowledgements.attach(evaluation.snapshot, findings)
     return sorted(findings, key=lambda f: (f.severity, bool(f.acknowledgement), f.code, f.resource))

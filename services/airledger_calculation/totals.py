@@ -12,6 +12,7 @@ from airledger_calculation.equations.lines import Floats
 from airledger_calculation.evaluation import Evaluation
 from airledger_calculation.routing import Share
 from airledger_core import pollutants
+from airledger_core.findings import quoted, warning
 
 _ORDER = {category: position for position, category in enumerate(pollutants.CATEGORIES)}
 _WHOLE = [Share("", 1.0, 1.0)]
@@ -116,7 +117,13 @@ def answer(evaluation: Evaluation, request: ComputeTotalsRequest) -> ComputeTota
     if request.by == pb.GROUPING_POINT or request.point_id:
         unplaced = (row for row in evaluation.findings if evaluation.route(row).problems)
         doubtful = sorted({*doubtful, *unplaced})
-    return ComputeTotalsResponse(
-        rows=compute(evaluation, request.by, request.source_id, request.point_id),
-        findings=[finding for row in doubtful for finding in evaluation.findings.get(row, ())],
-    )
+    snapshot, rows = evaluation.snapshot, compute(evaluation, request.by, request.source_id, request.point_id)
+    findings = [finding for row in doubtful for finding in evaluation.findings.get(row, ())]
+    for noun, key, ids in (
+        ("source", request.source_id, snapshot.sources),
+        ("point", request.point_id, snapshot.points),
+    ):
+        if key and key not in ids and not rows:
+            message, fix = f"There is no {noun} {quoted(key)}.", f"See the {noun}s with `totals --by {noun}`."
+            findings.append(warning("NO_SUCH_ID", message, fix, resource=snapshot.name))
+    return ComputeTotalsResponse(rows=rows, findings=findings)

@@ -104,3 +104,10 @@ def test_a_cited_zero_factor_is_no_finding(local, citation, count):
     activity, factor = {"throughput": 5, "throughput_unit": "lb"}, {"value": 0, "unit": "lb/lb", "citation": citation}
     emission = types.Emission(source_id="A", pollutant_id="VOC", activity=activity, factor=factor)
     assert codes(local.unstored([emission]).check().findings).count("ZERO_EMISSIONS") == count
+
+
+def test_mistyped_options_are_warnings(local):
+    plant = local.unstored([types.Source(source_id="A"), reported("CO", 1)])
+    assert "NO_STATE_CHECKS" in codes(plant.check(state="Texas").findings, "warning")
+    assert "NO_STATE_CHECKS" in codes(plant.check(state="OH").findings, "info")
+    assert codes(plant.totals(source="a").findings) == ["NO_SUCH_ID"]
