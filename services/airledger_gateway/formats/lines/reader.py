@@ -3,19 +3,20 @@
 import json
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
+from airledger_api.gateway.v1.gateway_service_pb2 import IMPORT_MODE_MERGE, IMPORT_MODE_UNSPECIFIED
 from airledger_api.inventory.v1 import emission_pb2, pollutant_pb2
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.inventory.v1.site_pb2 import Inventory, Site
-from airledger_api.type.v1.finding_pb2 import Location
+from airledger_api.type.v1.finding_pb2 import Finding, Location
 from airledger_core import enums, pollutants, rules, schema
 from airledger_core.findings import error, is_error, warning
 from airledger_core.frames import Frame, mapped
 from airledger_gateway.formats.lines import estimates, inputs, processes
-from airledger_gateway.formats.lines.layout import EMISSION_FLAGS, EMISSION_NUMBERS, EMISSION_TEXTS, SEASONS
+from airledger_gateway.formats.lines.layout import CONTROLS, EMISSION_FLAGS, EMISSION_NUMBERS, EMISSION_TEXTS, SEASONS
 from airledger_gateway.importing import Import
 from airledger_gateway.tables.table import Table
 from airledger_gateway.tables.upload import Upload
@@ -65,6 +66,21 @@ def _replaced_fields(table: Table) -> list[str]:
     fields += ["reported_tons", "reported_precision_tons"] if "tons" in table else []
     fields += ["seasons"] if any(name in table for name in SEASONS) else []
     return [f"emissions.{name}" for name in (*fields, "convention")]
+
+
+def _surprises(table: Table, inventory: str, new: Records, stored: Records) -> Iterator[Finding]:
+    """Warns where a column that the file lacks keeps its rows from giving the tons that their user expects."""
+    kind = schema.KINDS["emissions"]
+    estimated = {kind.id_of(e) for e in new.emissions if e.factor.formula or e.factor.HasField("value")}
+    changed = [emission for emission in stored.emissions if kind.id_of(emission) in estimated]
+    if "tons" not in table and (kept := [e for e in changed if e.HasField("reported_tons")]):
+        message = f"Stored reported totals count ahead of the file's factors: {len(kept):,}, such as this one."
+        fix = "To clear them, add a blank tons column."
+        yield warning("REPORTED_KEPT", message, fix, resource=kind.name_of(inventory, kept[0]))
+    if not any(name in table for name in CONTROLS) and (lost := [e for e in changed if any(e.control_pcts)]):
+        message = f"The file has no control_pct, so stored efficiencies are cleared: {len(lost):,}, such as this one."
+        fix = "To keep them, give them beside the factors."
+        yield warning("CONTROL_CLEARED", message, fix, resource=kind.name_of(inventory, lost[0]))
 
 
 def _locate(table: Table, index: int, field: str) -> Location:
@@ -210,6 +226,8 @@ class _Reader:
             job.findings += processes.warn_of_others(
                 name, records, job.stored(name, "emissions"), job.stored(name, "processes")
             )
+            if job.request.mode in (IMPORT_MODE_UNSPECIFIED, IMPORT_MODE_MERGE):
+                job.findings += _surprises(table, name, records, job.stored(name, "emissions"))
             job.add(name, records, fields=_replaced_fields(table))
 
 
