@@ -40,7 +40,8 @@ def _hourly_limits(test: Test, readings: Readings, findings: list[Finding]) -> A
         if others := ", ".join(sorted(fuel or "an unnamed fuel" for fuel in burned - test.fuel_limits.keys())):
             if test.limit is None:
                 fix = f"Give a limit for each fuel, or {test.name}_limit for the rest."
-                findings.append(error("FUEL_WITHOUT_LIMIT", f"There is no {test.name} limit for {others}.", fix))
+                message = f"There is no {test.name} limit for {others}."
+                findings.append(error("FUEL_WITHOUT_LIMIT", message, fix, field=f"{test.name}_limit"))
             else:
                 findings.append(info("GENERAL_LIMIT_USED", f"The general {test.name} limit applies on {others}."))
     limits = np.nan if limits is None else limits

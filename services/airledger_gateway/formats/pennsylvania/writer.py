@@ -231,7 +231,11 @@ def filled_workbook(upload: Upload, snapshot: Snapshot, workbook: str) -> File:
             raise unreadable(upload.file, f"The workbook has no sheet {title}.", "Use DEP's workbook, saved as XLSX.")
     with warnings.catch_warnings(), zipfile.ZipFile(io.BytesIO(upload.file.data)) as archive:
         warnings.filterwarnings("ignore", module="openpyxl")
-        book = openpyxl.load_workbook(io.BytesIO(upload.file.data), keep_vba="xl/vbaProject.bin" in archive.namelist())
+        has_macros = "xl/vbaProject.bin" in archive.namelist()
+        try:
+            book = openpyxl.load_workbook(io.BytesIO(upload.file.data), keep_vba=has_macros)
+        except Exception:  # this reads parts that reading the cells passed over, and they fail in many ways
+            raise unreadable(upload.file, "The workbook's formatting is damaged.", "Save it again as XLSX.") from None
     if is_station or finding.named(upload, layout.SUMMARY_TITLE):
         _fill_summary(upload, book, guide.Setting.of(snapshot))
     for _, found, fields, rows in tables:
