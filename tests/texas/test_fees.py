@@ -1,7 +1,9 @@
 """Fees, against hand arithmetic."""
 
+import io
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from airledger import types
@@ -182,3 +184,9 @@ def test_the_command(cli, extract, tmp_path):
 def test_lead_that_is_listed_within_a_pm10_total_is_paid_once(local, size, lead):
     fee = plant(local, PM10=10, PB={"reported_tons": 1, "size": size}).fee("MO")
     assert charged(fee) == {"PM10": 10, **lead}
+
+
+def test_what_a_fee_leaves_out_reaches_a_spreadsheet_with_its_reason(local):
+    data = plant(local, SO2=5, CO2=7).report("fee-summary", state="TX", rate=1).render("xlsx").data
+    rows = list(openpyxl.load_workbook(io.BytesIO(data))["Left out"].values)
+    assert rows[1] == ("Greenhouse gases are never charged.", "Carbon dioxide", 7)

@@ -102,7 +102,8 @@ def _grounds(fee: api.ComputeFeeResponse) -> Iterator[Block]:
     rows, reason = [], ""
     for exclusion in fee.exclusions:
         if exclusion.reason != reason:
-            rows.append(Row([reason := exclusion.reason], "group"))
+            reason = exclusion.reason
+            rows.append(Row([reason, reason], "group"))
         rows.append(Row([exclusion.description, optional(exclusion, "tons")]))
     columns = [Column("Pollutant"), Column("Left out (tons)", TONS_PLACES)]
     yield Table(columns, rows, if_empty="Nothing was left out.", group_columns=["Reason"])
