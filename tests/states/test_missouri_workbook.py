@@ -213,6 +213,7 @@ def test_the_demos_two_examples(local, tmp_path):
         inventory = local.inventory(example.SITE, example.YEAR)
         assert codes(inventory.check(state).findings, "error") == []
         assert inventory.fee(state, rate=50).total_usd > 0
+    assert "NOT_EXPORTED" in codes(inventory.export("pa-midstream").findings, "info")  # the station has a gas analysis
 
 
 def test_a_device_that_rates_two_processes_haps_differently_is_read_back(local, site):

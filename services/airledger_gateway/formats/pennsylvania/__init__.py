@@ -4,6 +4,7 @@ from functools import partial
 
 from airledger_core import sheets
 from airledger_core.chunks import File
+from airledger_core.findings import info
 from airledger_core.midstream import layout
 from airledger_gateway.exporting import Export
 from airledger_gateway.format import Format
@@ -18,6 +19,11 @@ def _is(workbook: str, upload: Upload) -> bool:
 
 def _write(workbook: str, job: Export) -> File:
     job.findings += writer.vet(job.snapshot, workbook, force=job.request.force)
+    records = job.snapshot.records
+    if records.stream_analyses or any(emission.HasField("reported_tons") for emission in records.emissions):
+        message = "DEP's workbook has no place for gas analyses or reported tons, so they are not in this file."
+        fix = "To move the inventory to another ledger, export it as a workbook."
+        job.findings.append(info("NOT_EXPORTED", message, fix, resource=job.snapshot.name))
     return File(job.file_name, writer.new_workbook(job.snapshot, workbook), sheets.XLSX_TYPE)
 
 
