@@ -113,6 +113,10 @@ def test_the_result_does_not_depend_on_how_the_table_was_saved(local, in_blocks,
             f"01,2025-03-01,3,1,{cell},15,,,,"
             for cell in ("nan", "inf", "1e999", "0x10", "1_0", "+9", "9e0", "9d0", '"1,5"')
         ),
+        *(
+            f"01,2025-03-01,{cell},1,9,15,,,,{cell}"
+            for cell in ("0x10", "+3", "-0", "03", "0", "24", "255", "300", "NA")
+        ),
         "01,2025-02-30,24,-1,9,15,,,,x",
         ",,,1,9,15,,,,",
         "01,2025-03-01,3,1,9,15,,,,,7",
@@ -134,6 +138,15 @@ def test_parquet_nulls_are_blank_and_its_bad_cells_are_located(local):
     hours.loc[[500, 900], "unit"] = None
     found = outcome(local, hours.to_parquet())[1]
     assert [(f.code, f.location.row) for f in found] == [("MISSING_VALUE", 502), ("MISSING_VALUE", 902)]
+
+
+@pytest.mark.parametrize("last", [[], [row(800, unit="Z")], [ROWS[1]]])
+def test_a_head_start_changes_nothing_even_if_a_unit_comes_again(local, in_blocks, last):
+    data = table([*ROWS[1::2], *(line.replace("01,", "Z,", 1) for line in ROWS[:200:2]), *ROWS[::2], *last]).data
+    expected = outcome(local, data)
+    assert [unit.unit for unit in expected[0]] == ["01", "Süd", "Z"]
+    in_blocks()
+    assert outcome(local, data) == expected
 
 
 def test_bad_cells_are_all_located(local):

@@ -1,6 +1,8 @@
 """Analyses a fleet as batches of whole units. Each batch is a call of its own, so replicas share the work."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import chain
 from typing import Any
 
 from airledger_api.calculation.v1.turbine_service_pb2 import AnalyzeTurbinesRequest, AnalyzeTurbinesResponse
@@ -56,20 +58,30 @@ def unmatched(settings: TurbineSettings, units: Iterable[Any]) -> list[Finding]:
     ]
 
 
+def call(
+    stream: Stream, settings: TurbineSettings, include_hours: bool, batch: list[Piece]
+) -> list[AnalyzeTurbinesResponse]:
+    """Analyses one batch. With an empty one, it only has the settings checked."""
+    opening = AnalyzeTurbinesRequest(settings=settings, include_hours=include_hours)
+    return list(stream(AnalyzeTurbinesRequest, _requests(opening, batch)))
+
+
+def combined(
+    settings: TurbineSettings, responses: Iterable[AnalyzeTurbinesResponse]
+) -> Iterator[AnalyzeTurbinesResponse]:
+    """Makes the responses to several calls those of one analysis."""
+    said, seen = set[tuple[str, str]](), list[Any]()
+    for response in responses:
+        fresh = [finding for finding in response.findings if (finding.code, finding.message) not in said]
+        said.update((finding.code, finding.message) for finding in fresh)
+        seen += [type(unit)(oris=unit.oris, unit=unit.unit) for unit in response.results.units]
+        yield AnalyzeTurbinesResponse(results=response.results, findings=fresh)
+    yield AnalyzeTurbinesResponse(findings=unmatched(settings, seen))
+
+
 def analyze(
     stream: Stream, settings: TurbineSettings, units: Iterable[list[Piece]], include_hours: bool
 ) -> Iterator[AnalyzeTurbinesResponse]:
-    """Yields the responses in the order of the units. With no units, it only has the settings checked."""
-    opening = AnalyzeTurbinesRequest(settings=settings, include_hours=include_hours)
-    said, seen = set[tuple[str, str]](), list[Any]()
-
-    def call(batch: list[Piece]) -> list[AnalyzeTurbinesResponse]:
-        return list(stream(AnalyzeTurbinesRequest, _requests(opening, batch)))
-
-    for responses in in_parallel(call, _batches(units), CALLS_AT_ONCE):
-        for response in responses:
-            fresh = [finding for finding in response.findings if (finding.code, finding.message) not in said]
-            said.update((finding.code, finding.message) for finding in fresh)
-            seen += [type(unit)(oris=unit.oris, unit=unit.unit) for unit in response.results.units]
-            yield AnalyzeTurbinesResponse(results=response.results, findings=fresh)
-    yield AnalyzeTurbinesResponse(findings=unmatched(settings, seen))
+    """Yields the responses in the order of the units."""
+    answers = in_parallel(partial(call, stream, settings, include_hours), _batches(units), CALLS_AT_ONCE)
+    return combined(settings, chain.from_iterable(answers))

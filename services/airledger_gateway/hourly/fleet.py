@@ -2,7 +2,7 @@
 
 import pickle
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from typing import IO
 
@@ -18,11 +18,11 @@ About = tuple[tuple[str, str], ...]
 
 
 class Fleet:
-    def __init__(self, only: Sequence[str]) -> None:
+    def __init__(self, only: Sequence[str], watch: Callable[[Piece], None] | None = None) -> None:
         self.findings: list[Finding] = []
         self.has_readings = False
         """False while there are no hours, or only quarterly filings with no operation."""
-        self._only = only
+        self._only, self._watch = only, watch
         self._units: dict[tuple[str, str], dict[About, list[Frame | int]]] = {}
         """Each unit's frames, or where in the file they are."""
         self._held = 0
@@ -48,6 +48,8 @@ class Fleet:
             self._units.setdefault((about["oris"], about["unit"]), {}).setdefault(tuple(about.items()), []).append(
                 frame
             )
+            if self._watch:
+                self._watch((about, frame))
             self._held += 8 * len(frame) * columnar.length(frame)
             if self._held > MEMORY_BYTES:
                 try:

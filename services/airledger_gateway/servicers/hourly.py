@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import closing
+from functools import partial
 from itertools import chain
 
 from airledger_api.calculation.v1 import turbine_service_pb2 as calculation
@@ -14,6 +15,7 @@ from airledger_core.errors import InvalidInputError, refuse_errors
 from airledger_core.turbines import fleet as calls
 from airledger_gateway.hourly import reading, settings
 from airledger_gateway.hourly.fleet import Fleet
+from airledger_gateway.hourly.head_start import HeadStart
 from airledger_gateway.tables.upload import Upload
 from airledger_runtime.servicer import BaseServicer, streaming
 
@@ -29,7 +31,7 @@ def _parts(requests: Iterator[api.AnalyzeHourlyFilesRequest]) -> Iterator[FilePa
 
 class Servicer(BaseServicer):
     def _read(self, options: api.HourlyOptions, parts: Iterator[FilePart], fleet: Fleet) -> None:
-        list(calls.analyze(self.peers.stream, options.settings, [], False))  # bad limits fail before a long upload
+        calls.call(self.peers.stream, options.settings, False, [])  # bad limits fail before a long upload
         reading.read_parts(parts, options.read_options, fleet, self.environment.settings.max_upload_mb)
 
     @streaming
@@ -39,11 +41,16 @@ class Servicer(BaseServicer):
             opening.MergeFrom(request)
         options, wants_report = opening.options, opening.HasField("report")
         report = reporting.RenderTurbineReportRequest(options=opening.report)
-        with closing(Fleet(options.units)) as fleet:
+        wants_hours = options.include_hours or wants_report
+        with (
+            closing(HeadStart(partial(calls.call, self.peers.stream, options.settings, False))) as head_start,
+            closing(Fleet(options.units, None if wants_hours else head_start.add)) as fleet,
+        ):
             self._read(options, chain(opening.parts, _parts(requests)), fleet)
-            answers = calls.analyze(
-                self.peers.stream, options.settings, fleet.units(), options.include_hours or wants_report
-            )
+            if early := head_start.responses():
+                answers = calls.combined(options.settings, early)
+            else:
+                answers = calls.analyze(self.peers.stream, options.settings, fleet.units(), wants_hours)
             for answer in chain([calculation.AnalyzeTurbinesResponse(findings=fleet.findings)], answers):
                 piece = Response(results=answer.results, findings=answer.findings)
                 if wants_report:

@@ -89,7 +89,7 @@ class Vocabulary:
 
 
 class ArrowBlock(Block):
-    """Numeric columns are arrays of doubles, and the others are dictionary arrays of text with no nulls."""
+    """Numeric columns are arrays of doubles, and the others of bytes, or dictionary arrays of text with no nulls."""
 
     def __init__(self, arrays: Mapping[str, Any], vocabulary: Vocabulary) -> None:
         self._arrays, self._vocabulary = arrays, vocabulary
@@ -101,19 +101,30 @@ class ArrowBlock(Block):
         array = self._arrays[column]
         values = _view(array, np.float64)
         if array.null_count:
-            bits = np.unpackbits(np.frombuffer(array.buffers()[0], np.uint8), bitorder="little")
-            values = np.where(bits[array.offset : array.offset + len(array)].view(np.bool_), values, np.nan)
+            values = np.where(_is_given(array), values, np.nan)
         if np.count_nonzero(np.isfinite(values)) != len(array) - array.null_count:
             raise UnusualError
         return values
 
     def coded(self, column: str, read: Read[T]) -> tuple[list[T], NDArray[Any]]:
         array = self._arrays[column]
-        return self._vocabulary.meanings(column, array.dictionary.to_pylist(), read), _view(array.indices, np.int32)
+        if hasattr(array, "dictionary"):
+            cells, codes = array.dictionary.to_pylist(), _view(array.indices, np.int32)
+        else:  # code 0 is blank, and code n is the number n - 1
+            codes = np.add(_view(array, np.uint8), 1, dtype=np.int32)
+            if array.null_count:
+                codes *= _is_given(array)
+            cells = ["", *map(str, range(codes.max()))]
+        return self._vocabulary.meanings(column, cells, read), codes
 
     def refuse(self, rows: Any, column: str, code: str, message: str, fix: str) -> None:
         if rows.any():
             raise UnusualError
+
+
+def _is_given(array: Any) -> NDArray[np.bool_]:
+    bits = np.unpackbits(np.frombuffer(array.buffers()[0], np.uint8), bitorder="little")
+    return bits[array.offset : array.offset + len(array)].view(np.bool_)
 
 
 def _view(array: Any, dtype: Any) -> NDArray[Any]:

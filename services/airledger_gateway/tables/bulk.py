@@ -261,13 +261,19 @@ def _csv_parser(head: Table) -> Callable[[bytes], tuple[dict[str, Any], int]]:
     names = {position: name for name, position in head.positions.items()}
     columns = [names.get(position, f"#{position}") for position in range(len(head.headings))]
     splitting = csv.ParseOptions(delimiter=head.sheet.delimiter, ignore_empty_lines=False, newlines_in_values=True)
-    converting = csv.ConvertOptions(
-        check_utf8=False,
-        decimal_point=head.decimal_mark,
-        column_types={name: pyarrow.float64() if name in numeric else coded for name in head.positions},
-        include_columns=list(head.positions),
-        null_values=sorted(numbers.BLANKS | {"NA", "N/A", "NULL"}),
-    )
+    general = {name: pyarrow.float64() if name in numeric else coded for name in head.positions}
+    small = {column.name: pyarrow.uint8() for column in head.layout.columns if column.small and column.name in head}
+
+    def parsed(block: bytes, types: dict[str, Any]) -> Any:
+        reading = csv.ReadOptions(use_threads=False, column_names=columns, block_size=len(block) + 1)
+        converting = csv.ConvertOptions(
+            check_utf8=False,
+            decimal_point=head.decimal_mark,
+            column_types=types,
+            include_columns=list(head.positions),
+            null_values=sorted(numbers.BLANKS | {"NA", "N/A", "NULL"}),
+        )
+        return csv.read_csv(pyarrow.py_buffer(block), reading, splitting, converting).combine_chunks()
 
     def parse(block: bytes) -> tuple[dict[str, Any], int]:
         try:
@@ -275,8 +281,13 @@ def _csv_parser(head: Table) -> Callable[[bytes], tuple[dict[str, Any], int]]:
                 block.decode()
             if b"\0" in block or not block:
                 raise UnusualError
-            reading = csv.ReadOptions(use_threads=False, column_names=columns, block_size=len(block) + 1)
-            table = csv.read_csv(pyarrow.py_buffer(block), reading, splitting, converting).combine_chunks()
+            # pyarrow would take 0x10 for 16. One letter is much faster to look for than two.
+            may_be_hex = any(letter in block and b"0" + letter in block for letter in (b"x", b"X"))
+            try:
+                table = parsed(block, general if may_be_hex else general | small)
+            except pyarrow.ArrowInvalid:
+                table = parsed(block, general)
+                small.clear()  # this file spells them in another way
         except (UnicodeError, pyarrow.ArrowInvalid):
             raise UnusualError from None
         return {name: table[name].chunk(0) for name in head.positions}, table.num_rows

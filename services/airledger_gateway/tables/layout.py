@@ -25,6 +25,8 @@ class Column:
     percent: bool = False
     """Its cells may have a % sign. A percent-formatted 0.9 is 90."""
     required: bool = False
+    small: bool = False
+    """Its cells are mostly whole numbers under 256, which a large file has parsed as such."""
 
 
 @dataclass(frozen=True)
