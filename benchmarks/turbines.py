@@ -167,13 +167,12 @@ def run(scale):
         baseline = script(partial(pandas.read_parquet, columns=turbine_script.USED), columns)
         yield against("The same hours as Parquet", from_file(columns), "pandas read_parquet", baseline)
         hours = parquet.read_table(columns).to_pandas(date_as_object=False)
-        yield against(
-            "The same hours, in arrays",
-            lambda ledger: ledger.analyze_turbine_hours(hours, limits=LIMITS),
-            "pandas, without the read",
-            partial(turbine_script.summaries, hours),
-            0.5,
+        in_arrays = partial(
+            against, "The same hours, in arrays", lambda ledger: ledger.analyze_turbine_hours(hours, limits=LIMITS)
         )
+        yield in_arrays("pandas without the read, rolling unit by unit", partial(turbine_script.summaries, hours), 0.5)
         if scale == 1:
+            in_one_call = partial(turbine_script.summaries, hours, turbine_script.excess_in_one_call)
+            yield in_arrays("pandas without the read, groupby().rolling()", in_one_call, 0.5)
             yield on_replicas(folder, hours)
             yield half_year_pdf()
