@@ -25,7 +25,7 @@ def is_empty(connection: sa.Connection, kind: schema.Kind, parent: str) -> bool:
 
 
 @lru_cache(maxsize=64)
-def _occupancy_query(kinds: tuple[schema.Kind, ...]) -> sa.Select[Any]:
+def _occupancy_query(kinds: tuple[schema.Kind, ...]) -> sa.Executable:
     return sa.select(
         *(sa.exists().where(tables.RECORDS[k.collection].c.parent == sa.bindparam(k.collection)) for k in kinds)
     )

@@ -26,6 +26,8 @@ def _flatten(name: str, table: model.Table) -> FlatTable:
     for row in table.rows:
         if row.style == "group":
             group = row.cells[1:] if table.group_columns else row.cells[:1]
+            if len(group) != len(headings):  # every later cell would stand under the wrong heading
+                raise ValueError(f"A group row of {name} does not match its group_columns.")
             continue
         rows.append([*group, *row.cells])
         remarks["Row"].append("total" if row.style == "total" else "")
