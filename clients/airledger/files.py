@@ -69,14 +69,15 @@ def load(source: Source) -> File:
 
 def streamed(source: Source) -> Iterator[dict[str, Any]]:
     """Yields the fields of a file's `FilePart` messages, reading no more than one at a time."""
+    size = 2 * chunks.PIECE_BYTES  # fewer messages cost less
     with (
         nullcontext((source.name, io.BytesIO(source.data))) if isinstance(source, File) else _opened(source) as (
             name,
             file,
         )
     ):
-        yield {"name": name or "file", "data": file.read(chunks.PIECE_BYTES)}
-        while data := file.read(chunks.PIECE_BYTES):
+        yield {"name": name or "file", "data": file.read(size)}
+        while data := file.read(size):
             yield {"data": data}
 
 

@@ -75,7 +75,7 @@ def in_blocks(monkeypatch):
 
     def start():
         monkeypatch.setattr(blocks.ArrowBlock, "__init__", lambda *arguments: parsed.append(begin(*arguments)))
-        monkeypatch.setattr("airledger_core.chunks.PIECE_BYTES", 20_000)
+        monkeypatch.setattr("airledger_core.chunks.PIECE_BYTES", 10_000)
         for module, name, value in (
             (bulk, "SMALL_BYTES", 1),
             (bulk, "BLOCK_BYTES", 20_000),

@@ -19,6 +19,8 @@ Stream = Callable[[type[AnalyzeTurbinesRequest], Iterable[AnalyzeTurbinesRequest
 
 BATCH_ROWS = 250_000
 CALLS_AT_ONCE = 4
+_REQUEST_BYTES, _ABOUT_BYTES = 5 << 19, 300
+"""Few large messages cost less than many small ones. With one more piece, a request is still under 4 MB."""
 
 
 def _batches(units: Iterable[list[Piece]]) -> Iterator[list[Piece]]:
@@ -34,13 +36,13 @@ def _batches(units: Iterable[list[Piece]]) -> Iterator[list[Piece]]:
 
 def _requests(opening: AnalyzeTurbinesRequest, batch: list[Piece]) -> Iterator[AnalyzeTurbinesRequest]:
     yield from chunks.split(opening)
-    request, rows = AnalyzeTurbinesRequest(), 0
+    request, size = AnalyzeTurbinesRequest(), 0
     for about, frame in batch:
         for part in columnar.slices(frame):
             columnar.fill(request.hours.add(**about), part)
-            if (rows := rows + columnar.length(part)) >= 2 * columnar.PIECE_ROWS:
+            if (size := size + 8 * len(part) * columnar.length(part) + _ABOUT_BYTES) >= _REQUEST_BYTES:
                 yield request
-                request, rows = AnalyzeTurbinesRequest(), 0
+                request, size = AnalyzeTurbinesRequest(), 0
     yield request
 
 
