@@ -49,7 +49,8 @@ def _section(title: str, about: str, headings: list[str], rows: list[list[str]])
 
 
 def _role(method: pb.MethodDescriptorProto) -> str:
-    given = [option.data for option in UnknownFieldSet(method.options) if option.field_number == _ROLE_OPTION]
+    options = UnknownFieldSet(method.options)
+    given = [options[n].data for n in range(len(options)) if options[n].field_number == _ROLE_OPTION]
     if not given:
         raise SystemExit(f"{method.name} has no (role) option")
     return _ROLES[int(given[0])]

@@ -176,7 +176,7 @@ class Dispatcher(grpc.GenericRpcHandler):
         if path not in self._handlers:
             service, _, name = path.lstrip("/").partition("/")
             route = self.routes.get(service)
-            method = route and route.descriptor().methods_by_name.get(name)
+            method = route.descriptor().methods_by_name.get(name) if route else None
             if route is None or method is None:
                 return None
             self._handlers[path] = self._endpoint(route, method).handler()

@@ -69,7 +69,8 @@ class StandingServer:
                 route.servicer().prepare()
             self._public.add_generic_rpc_handlers([self._private.dispatcher])
             names = [*self._routes, health.SERVICE_NAME, reflection.SERVICE_NAME]
-            reflection_pb2_grpc.add_ServerReflectionServicer_to_server(_Reflection(names, authenticate), self._public)
+            add_reflection: Any = reflection_pb2_grpc.add_ServerReflectionServicer_to_server
+            add_reflection(_Reflection(names, authenticate), self._public)
             self._health, self._listeners = health.HealthServicer(), [self._public]
             if settings.health_listen:  # Kubernetes' gRPC probes cannot use TLS
                 probes, self.addresses["health_address"] = listener(settings.health_listen)
