@@ -54,6 +54,7 @@ def test_units_and_heat_content(local, throughput, unit, factor, factor_unit, mo
     ("formula", "value"),
     [
         ("39S", 78),
+        ("39 x S", 78),
         ("39 S", 78),
         ("9.19(S)+3.22", 21.6),
         ("1.2E-03*A", 0.012),

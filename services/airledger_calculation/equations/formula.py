@@ -24,6 +24,7 @@ _TOKEN = re.compile(
 )
 _TYPED = str.maketrans({"×": "*", "·": "*", "−": "-", "–": "-", "[": "(", "]": ")", "\xa0": " "})
 _SPACED_EXPONENT = re.compile(r"(?<=\d) (?=E[+-]\d\d(?![\d.]))")  # AP-42 prints 1.2 E-03
+_TIMES = re.compile(r"(?<=[\w)]) x (?=[\w(])")
 _FUNCTIONS = {"exp": np.exp, "ln": np.log, "log10": np.log10, "sqrt": np.sqrt}
 _OPERATORS = {
     ast.Add: np.add,
@@ -87,7 +88,8 @@ def parse(text: str) -> Formula:
     """Reads a formula. FormulaError's message completes the words "The formula ..."."""
     if len(text) > MAX_LENGTH:
         raise FormulaError(f"is longer than the limit of {MAX_LENGTH} characters")
-    tokens = _tokens(_SPACED_EXPONENT.sub("", text.translate(_TYPED)).strip().removeprefix("="))
+    typed = _TIMES.sub("*", _SPACED_EXPONENT.sub("", text.translate(_TYPED)))
+    tokens = _tokens(typed.strip().removeprefix("="))
     depths = np.cumsum([0, *((word == "(") - (word == ")") for _, word in tokens)])
     if depths.max() > MAX_NESTING or sum(kind == "sign" for kind, _ in tokens) > 150:
         raise FormulaError(f"is past the limits of {MAX_NESTING} nested parentheses and 150 signs")
