@@ -1,6 +1,6 @@
 """Sends arrays as column messages, in batches, and gathers the results."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -46,7 +46,7 @@ def texts_of(values: Any, rows: int) -> Texts:
         return Texts([values], np.zeros(rows, np.int32))
     if hasattr(values, "factorize"):
         codes, distinct = values.factorize()
-        return Texts(["", *map(str, distinct)], (codes + 1).astype(np.int32))
+        return Texts(["", *map(str, distinct)], np.add(codes, 1, dtype=np.int32))
     return Texts.of("" if value is None or value != value else str(value) for value in values)
 
 
@@ -81,29 +81,31 @@ def _prepared(given: Mapping[str, Any]) -> tuple[int, dict[str, Any]]:
     return rows, prepared
 
 
-def _requests(rows: int, prepared: Mapping[str, Any]) -> Iterator[EstimateBatchesRequest]:
-    for start in range(0, rows, _BATCH_ROWS):
-        part, request = slice(start, start + _BATCH_ROWS), EstimateBatchesRequest()
-        batch = request.columns
-        batch.row_count = min(_BATCH_ROWS, rows - start)
-        for name, values in prepared.items():
-            field, _, key = name.partition(".")
-            target: Any = (
-                batch.control_pcts.add()
-                if field == "control_pcts"
-                else batch.variables[key]
-                if key
-                else getattr(batch, field)
-            )
-            is_text = isinstance(values, _Uncoded)
-            target.CopyFrom(values.column(part, batch.row_count) if is_text else columns.number_column(values[part]))
-        yield request
+def _request(rows: int, prepared: Mapping[str, Any], start: int) -> EstimateBatchesRequest:
+    part, request = slice(start, start + _BATCH_ROWS), EstimateBatchesRequest()
+    batch = request.columns
+    batch.row_count = min(_BATCH_ROWS, rows - start)
+    for name, values in prepared.items():
+        field, _, key = name.partition(".")
+        target: Any = (
+            batch.control_pcts.add()
+            if field == "control_pcts"
+            else batch.variables[key]
+            if key
+            else getattr(batch, field)
+        )
+        if isinstance(values, _Uncoded):
+            target.CopyFrom(values.column(part, batch.row_count))
+        else:
+            target.data = np.asarray(values[part], "<f8").tobytes()
+    return request
 
 
 def estimate(session: Session, given: Mapping[str, Any]) -> EstimatedColumns:
     rows, prepared = _prepared(given)
     results, findings, done = {name: np.empty(rows) for name in _RESULTS}, model.Rows[types.Finding](), 0
-    for response in session.ask_stream(EstimateBatchesRequest, _requests(rows, prepared)):
+    requests = (_request(rows, prepared, start) for start in range(0, rows, _BATCH_ROWS))
+    for response in session.ask_stream(EstimateBatchesRequest, requests):
         count = response.columns.row_count
         for name, values in results.items():
             column = getattr(response.columns, name if response.columns.HasField(name) else "tons")

@@ -83,7 +83,7 @@ def from_columns(batch: pb.EstimateColumns) -> Lines:
     fields: dict[str, Any] = {name: columns.read_texts(getattr(batch, name), rows, name) for name in _TEXTS}
     fields.update({name: columns.read_numbers(getattr(batch, name), rows, name) for name in _NUMBERS})
     return Lines(
-        is_net_of_control=np.array([letter == "C" for letter in letters])[status.codes],
+        is_net_of_control=np.array([letter == "C" for letter in letters]).take(status.codes),
         control_pcts=[columns.read_numbers(column, rows, "control_pcts") for column in batch.control_pcts],
         variables={name: columns.read_numbers(column, rows, name) for name, column in batch.variables.items()},
         **fields,

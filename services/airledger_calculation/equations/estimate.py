@@ -76,12 +76,13 @@ def _refuse_impossible(lines: Lines, problems: Problems) -> None:
 
 def _groups(codes: NDArray[np.integer], rows: NDArray[np.intp]) -> Iterator[tuple[int, NDArray[np.intp]]]:
     """Yields each distinct code among `rows`, with the rows that have it."""
-    picked = codes[rows]
-    if len(rows) and picked.max() < 1 << 16:
-        picked = picked.astype(np.uint16)  # numpy sorts 16-bit keys in linear time
+    is_all = len(rows) == len(codes)
+    picked = codes if is_all else codes.take(rows)
+    if len(rows) and (most := picked.max()) < 1 << 16:
+        picked = picked.astype(np.min_scalar_type(most))  # numpy sorts short keys in linear time
     order = np.argsort(picked, kind="stable")
-    picked = picked[order]
-    for group in np.split(rows[order], np.flatnonzero(picked[1:] != picked[:-1]) + 1) if len(rows) else ():
+    picked, rows = picked.take(order), order if is_all else rows.take(order)
+    for group in np.split(rows, np.flatnonzero(picked[1:] != picked[:-1]) + 1) if len(rows) else ():
         yield int(codes[group[0]]), group
 
 
@@ -119,7 +120,7 @@ def _work_out(text: str, rows: NDArray[np.intp], lines: Lines, problems: Problem
 def _factors(lines: Lines, problems: Problems) -> tuple[Floats, Mask]:
     """Returns each row's factor, and which rows give one at all."""
     formulas = lines.factor_formula
-    has_formula = np.array([bool(text.strip()) for text in formulas.values] or [False])[formulas.codes]
+    has_formula = np.array([bool(text.strip()) for text in formulas.values] or [False]).take(formulas.codes)
     factor = np.array(lines.factor)
     for code, rows in _groups(formulas.codes, np.flatnonzero(has_formula)):
         factor[rows] = _work_out(formulas.values[code], rows, lines, problems)
