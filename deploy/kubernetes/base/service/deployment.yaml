@@ -70,4 +70,4 @@ spec:
         - name: token
           secret: {secretName: airledger-token-keys, defaultMode: 0440}
         - name: tmp
-          emptyDir: {sizeLimit: 2Gi}
+          emptyDir: {sizeLimit: 6Gi} # a fleet's hours wait here, up to 4,000 MB a call
