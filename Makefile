@@ -2,6 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+# As installing a wheel does. Where Python may not write bytecode itself, every command would start slowly.
+COMPILE := $(BIN)/python -m compileall -q services clients protos/gen
 
 .PHONY: install demo test lint format protos docs bench proofs
 
@@ -10,6 +12,7 @@ install: $(VENV)/.dev
 $(VENV)/.runtime: pyproject.toml constraints.txt
 	test -d $(BIN) || $(PYTHON) -m venv $(VENV)
 	$(PIP) -e .
+	$(COMPILE)
 	touch $@
 
 $(VENV)/.dev: $(VENV)/.runtime
@@ -21,6 +24,7 @@ demo: $(VENV)/.runtime
 	$(BIN)/airledger demo -o airledger-demo
 
 test: install
+	$(COMPILE)
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
 
 lint: install
@@ -43,6 +47,7 @@ docs: install
 	$(BIN)/python scripts/doc_tables.py
 
 bench: install
+	$(COMPILE)
 	$(BIN)/python -m benchmarks $(ARGS)
 
 proofs: install

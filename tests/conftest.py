@@ -1,5 +1,6 @@
 """Fixtures. Every ledger is real: gRPC, and SQLite or PostgreSQL."""
 
+import gc
 import json
 import subprocess
 import uuid
@@ -14,6 +15,7 @@ from support import postgres as postgres_support
 from support import servers
 from support.helpers import skip_or_fail
 
+gc.set_threshold(100_000, 10, 10)  # as the command does
 hypothesis.settings.register_profile(
     "seeded",
     derandomize=True,
