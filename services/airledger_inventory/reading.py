@@ -68,12 +68,13 @@ def read(connection: sa.Connection, parent: str, collections: Sequence[str]) -> 
         k for k in schema.KINDS.values() if k.depth == depth or (k.depth < depth and k.collection in context_kinds)
     ]
     wanted = list(map(schema.kind_named, dict.fromkeys(collections))) or default
-    for kind in rows.occupied(connection, wanted, parent):
+    occupied = rows.occupied(connection, wanted, parent)
+    for kind in wanted:
         if kind.collection in tables.CONTAINERS and kind.depth < depth:
             getattr(records, kind.collection).append(work.require(names.ancestor(parent, kind.depth + 1)))
         elif is_submittal and kind.collection in _CATALOG:
             getattr(records, kind.collection).extend(history.as_made(connection, kind, parent))
-        else:
+        elif kind in occupied:
             records.MergeFromString(
                 rows.select_frame(connection, kind, kind.parent_in(parent), *_visible(kind))[1].as_records()
             )

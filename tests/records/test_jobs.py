@@ -313,6 +313,8 @@ def test_a_submittals_totals_do_not_follow_later_contaminant_settings(ledger, si
     settings.delete("NOX")
     assert (sent["HAP"], sent["OTHER"], "HAP" in tons(plant)) == (0.5, 5, False)
     assert tons(ledger.inventory(site, 2024, "submittal")) == sent
+    settings.delete("BENZENE")  # the site now has no setting at all
+    assert tons(ledger.inventory(site, 2024, "submittal")) == sent
 
 
 def test_a_refused_undo_names_the_changes_in_its_way(local, plant):
