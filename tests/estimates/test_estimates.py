@@ -83,6 +83,7 @@ def test_formulas(local, formula, value):
         ({"throughput": None}, "MISSING_INPUT"),
         ({"factor": None}, "MISSING_INPUT"),
         ({"factor": "39*S"}, "MISSING_VARIABLE"),
+        ({"factor": "39 x (1+2)"}, "MISSING_VARIABLE"),
         ({"factor": "0.1*S-0.03", "sulfur_pct": 0.1}, "NEGATIVE_FACTOR"),
         ({"throughput_unit": "MT"}, "BAD_UNITS"),
         ({"throughput_unit": "ton/hr"}, "BAD_UNITS"),

@@ -24,7 +24,7 @@ _TOKEN = re.compile(
 )
 _TYPED = str.maketrans({"×": "*", "·": "*", "−": "-", "–": "-", "[": "(", "]": ")", "\xa0": " "})
 _SPACED_EXPONENT = re.compile(r"(?<=\d) (?=E[+-]\d\d(?![\d.]))")  # AP-42 prints 1.2 E-03
-_TIMES = re.compile(r"(?<=[\w)]) x (?=[\w(])")
+_TIMES = re.compile(r"(?<=[\w)]) x (?=\w)")  # before a parenthesis, x can be a variable
 _FUNCTIONS = {"exp": np.exp, "ln": np.log, "log10": np.log10, "sqrt": np.sqrt}
 _OPERATORS = {
     ast.Add: np.add,
