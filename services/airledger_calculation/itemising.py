@@ -114,7 +114,7 @@ class _Itemiser:
 
     def _raised(self, source: str, category: str, tons: Decimal) -> Finding:
         snapshot, items = self._evaluation.snapshot, self._evaluation.items
-        name = snapshot.name_of(snapshot.sources[source]) if source in snapshot.sources else snapshot.name
+        name = snapshot.name_of_place(source)
         rows = (row for parts in self._totals.get((source, category), {}).values() for row, _ in parts)
         if any(not self._codes[row] and not items[row].is_itemised for row in rows):
             message = f"Its species are {significant(tons, 6)} tons more than the {category} total that includes them."

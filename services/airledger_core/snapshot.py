@@ -45,6 +45,11 @@ class Snapshot:
         kind = schema.kind_of(record)
         return kind.name_of(names.ancestor(self.name, kind.depth), record)
 
+    def name_of_place(self, source_id: str, process_id: str = "") -> str:
+        """Returns the name of a process if it exists, else of its source, else of the inventory."""
+        owner = self.processes.get((source_id, process_id)) or self.sources.get(source_id)
+        return self.name if owner is None else self.name_of(owner)
+
     @property
     def is_submittal(self) -> bool:
         return self.inventory.kind == site_pb2.INVENTORY_KIND_SUBMITTAL

@@ -119,9 +119,7 @@ def forms_are_complete(evaluation: Evaluation) -> Iterator[Finding]:
         )
         yield warning("MO_INCOMPLETE", message, fix, resource=snapshot.name, field="account")
     for unit in thresholds.units(evaluation):
-        name = (
-            snapshot.name_of(snapshot.sources[unit.source_id]) if unit.source_id in snapshot.sources else snapshot.name
-        )
+        name = snapshot.name_of_place(unit.source_id)
         if not unit.HasField("reportable"):
             yield warning(
                 "MO_REPORTABLE", f"It may be reportable. {unit.reason}", "Complete its emissions.", resource=name

@@ -55,10 +55,9 @@ def process_order(evaluation: Evaluation) -> Iterator[Finding]:
     """For one source or process, a smaller particulate size exceeds a larger one by over 0.0001 ton."""
     snapshot = evaluation.snapshot
     sums = _sums(((item.source, item.process), size, item.tons) for item, size in _counted(evaluation) if item.source)
-    for (source_id, process_id), sizes in sums.items():
-        owner = snapshot.processes.get((source_id, process_id)) or snapshot.sources.get(source_id)
+    for place, sizes in sums.items():
         for words in _disorder(sizes, 0.0001):
-            yield error("PM_ORDER", f"Its {words}.", _FIX, resource=snapshot.name_of(owner) if owner else snapshot.name)
+            yield error("PM_ORDER", f"Its {words}.", _FIX, resource=snapshot.name_of_place(*place))
 
 
 @check("PM_ORDER_SPECIES")

@@ -29,12 +29,6 @@ def _exceeds(part: float, whole: float) -> bool:
     return part > whole * 1.001 + 0.0001
 
 
-def _name(evaluation: Evaluation, place: Place) -> str:
-    snapshot = evaluation.snapshot
-    owner = snapshot.processes.get(place) or snapshot.sources.get(place[0])
-    return snapshot.name if owner is None else snapshot.name_of(owner)
-
-
 def _by_place(evaluation: Evaluation) -> dict[Place, dict[str, float]]:
     sums: dict[Place, dict[str, float]] = defaultdict(dict)
     for item in evaluation.items:
@@ -55,17 +49,21 @@ def particulate_parts(evaluation: Evaluation) -> Iterator[Finding]:
             is_compared_already = whole.endswith("-FIL") and not tons.keys() & {"PM", "PM10", "PM25"}
             if part in tons and whole in tons and not is_compared_already and _exceeds(tons[part], tons[whole]):
                 message = f"Its {part} ({show(tons[part], 6)} tons) is more than its {whole} ({show(tons[whole], 6)})."
-                yield error("PM_PART_ABOVE", message, "Correct one of them.", resource=_name(evaluation, place))
+                yield error(
+                    "PM_PART_ABOVE", message, "Correct one of them.", resource=evaluation.snapshot.name_of_place(*place)
+                )
         for size in (size for size in ("PM", "PM10", "PM25") if tons.keys() >= {size, f"{size}-FIL", "PM-CON"}):
             if abs((parts := tons[f"{size}-FIL"] + tons["PM-CON"]) - tons[size]) > _PARTS_APART_TONS + 1e-9:
                 message = (
                     f"Its {size}-FIL and PM-CON make {show(parts, 6)} tons, and its {size} is {show(tons[size], 6)}."
                 )
                 fix = "Primary is filterable plus condensable. Correct one of them."
-                yield error("PM_PARTS_SUM", message, fix, resource=_name(evaluation, place))
+                yield error("PM_PARTS_SUM", message, fix, resource=evaluation.snapshot.name_of_place(*place))
         if tons.keys() & {"PM-FIL", "PM-CON"} and not tons.keys() & {"PM10", "PM25", "PM10-FIL", "PM25-FIL"}:
             message = "It gives total filterable or condensable particulate, and neither PM10 nor PM2.5."
-            yield warning("PM_SIZES_MISSING", message, "Give those sizes.", resource=_name(evaluation, place))
+            yield warning(
+                "PM_SIZES_MISSING", message, "Give those sizes.", resource=evaluation.snapshot.name_of_place(*place)
+            )
 
 
 @check("HF_ABOVE_FLUORIDES", "NMOC_WITHOUT_VOC", "RADIONUCLIDES_IN_TONS")
@@ -76,10 +74,15 @@ def particular_pollutants(evaluation: Evaluation) -> Iterator[Finding]:
     for place, tons in _by_place(evaluation).items():
         if tons.keys() >= {"HF", "FLUORIDES"} and _exceeds(tons["HF"], tons["FLUORIDES"]):
             message = f"Its HF ({show(tons['HF'], 6)} tons) is more than its fluorides ({show(tons['FLUORIDES'], 6)})."
-            yield warning("HF_ABOVE_FLUORIDES", message, "Include it in the total.", resource=_name(evaluation, place))
+            yield warning(
+                "HF_ABOVE_FLUORIDES",
+                message,
+                "Include it in the total.",
+                resource=evaluation.snapshot.name_of_place(*place),
+            )
         if "NMOC" in tons and place[0] not in with_voc:
             message, fix = "It gives NMOC and no VOC, so nothing counts in the VOC total.", "Give its VOC too."
-            yield warning("NMOC_WITHOUT_VOC", message, fix, resource=_name(evaluation, place))
+            yield warning("NMOC_WITHOUT_VOC", message, fix, resource=evaluation.snapshot.name_of_place(*place))
     for row, item in enumerate(evaluation.items):
         if item.pollutant.pollutant_id == "RADIONUCLIDES" and item.tons > 0:
             message, fix = "Radionuclides are given in tons.", "Report them to the agency in curies."
@@ -115,7 +118,7 @@ def totals_hold_their_species(evaluation: Evaluation) -> Iterator[Finding]:
         if (place, category) in inclusive and _exceeds(tons := sum(listed.values()), total := totals[place, category]):
             message = f"Its {category} species come to {show(tons, 6)} tons, and its {category} is {show(total, 6)}."
             fix = "Only the total is counted. Raise it to include them, or mark it as itemised if it leaves them out."
-            yield warning("SPECIES_ABOVE_TOTAL", message, fix, resource=_name(evaluation, place))
+            yield warning("SPECIES_ABOVE_TOTAL", message, fix, resource=evaluation.snapshot.name_of_place(*place))
 
 
 @check("SITE_TOTAL_BESIDE_SOURCES")
@@ -158,4 +161,4 @@ def nothing_listed_twice(evaluation: Evaluation) -> Iterator[Finding]:
     for (source_id, scc), process_ids in repeated.items():
         message = f"The processes {', '.join(sorted(process_ids))} have the SCC {scc} and a pollutant in common."
         fix = "Make sure that they are different activities."
-        yield warning("SCC_REPEATED", message, fix, resource=_name(evaluation, (source_id, "")))
+        yield warning("SCC_REPEATED", message, fix, resource=evaluation.snapshot.name_of_place(source_id))

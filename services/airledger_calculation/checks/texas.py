@@ -127,7 +127,7 @@ def contaminants(evaluation: Evaluation) -> Iterator[Finding]:
     for source, given in sizes.items():
         for small, large, words in (("PM25", "PM10", "PM2.5 but no PM10"), ("PM10", "PM", "PM10 but no total PM")):
             if f"{small} above zero" in given and large not in given:
-                name = _name(snapshot, source)
+                name = snapshot.name_of_place(source or "")
                 report, fix = error if source is None else warning, "Give the larger size too, at least as great."
                 yield report("TX_PM_BALANCE", f"It has {words}.", fix, resource=name)
     listed = {(row.source_id, row.point_id, row.code) for row in itemised.emissions}
@@ -136,7 +136,10 @@ def contaminants(evaluation: Evaluation) -> Iterator[Finding]:
         if row.code[0] == "2" and twin != "10000" and row.tons and (row.source_id, row.point_id, twin) not in listed:
             message = f"{row.description} is listed under {row.code} and not under {twin}."
             yield warning(
-                "TX_PM_BALANCE", message, "List it as total particulate too.", resource=_name(snapshot, row.source_id)
+                "TX_PM_BALANCE",
+                message,
+                "List it as total particulate too.",
+                resource=snapshot.name_of_place(row.source_id),
             )
 
 
@@ -158,8 +161,3 @@ def rows_beside_processes(evaluation: Evaluation) -> Iterator[Finding]:
             message = "The source also gives this pollutant by process, and the file would hold their sum."
             fix = "Delete this row if it is left from the download. If it is a further emission, give it a process."
             yield error("TX_COUNTED_TWICE", message, fix, resource=evaluation.name(row))
-
-
-def _name(snapshot: Snapshot, source_id: str | None) -> str:
-    source = snapshot.sources.get(source_id or "")
-    return snapshot.name_of(source) if source else snapshot.name

@@ -30,11 +30,6 @@ def _moved(before: float, after: float) -> bool:
     return before != after and abs(after - before) >= _LARGE_CHANGE * before * (1 - 1e-9)
 
 
-def _owner(evaluation: Evaluation, source_id: str) -> str:
-    source = evaluation.snapshot.sources.get(source_id)
-    return evaluation.snapshot.name if source is None else evaluation.snapshot.name_of(source)
-
-
 @check("YEAR_CHANGE", "YEAR_SAME", "YEAR_DROPPED")
 def emissions_against_previous(evaluation: Evaluation) -> Iterator[Finding]:
     """A source's emission has moved 20% or more since the previous inventory, or is exactly the same; or an active
@@ -52,11 +47,11 @@ def emissions_against_previous(evaluation: Evaluation) -> Iterator[Finding]:
             same[source_id].append(pollutant)
         elif _moved(before, after):
             message = f"{pollutant} went from {show(before, 6)} tons in {year} to {show(after, 6)}."
-            yield warning("YEAR_CHANGE", message, _EXPLAIN, resource=_owner(evaluation, source_id))
+            yield warning("YEAR_CHANGE", message, _EXPLAIN, resource=evaluation.snapshot.name_of_place(source_id))
     for code, words, found in (("YEAR_SAME", "Exactly as", same), ("YEAR_DROPPED", "No longer listed as", dropped)):
         for source_id, names in found.items():
             message = f"{words} in {year}: {'; '.join(names)}."
-            yield warning(code, message, _EXPLAIN, resource=_owner(evaluation, source_id))
+            yield warning(code, message, _EXPLAIN, resource=evaluation.snapshot.name_of_place(source_id))
 
 
 @check("YEAR_THROUGHPUT", "YEAR_BASIS")
