@@ -20,7 +20,7 @@ from airledger_calculation.equations.lines import Floats
 from airledger_calculation.equations.trace import trace_of
 from airledger_calculation.ozone import Rates
 from airledger_calculation.routing import FLOW_MISSING, Network, Route, Share, Stream
-from airledger_calculation.species import Species
+from airledger_calculation.species import Species, has_factor
 from airledger_core import pollutants, subjects
 from airledger_core.calls import Connection
 from airledger_core.frames import mapped
@@ -57,11 +57,10 @@ class Evaluation:
             self.tons = np.where(np.isnan(self.lines.reported_tons) & ~np.isnan(sent), sent, self.tons)
 
     def _takes_network_control(self, emission: Emission) -> bool:
-        has_factor = emission.factor.HasField("value") or bool(emission.factor.formula.strip())
         return (
             emission.source_id in self.network.sources_with_devices
             and _own_controls(emission) is None
-            and (has_factor or not (emission.HasField("reported_tons") or emission.HasField("speciation")))
+            and (has_factor(emission) or not (emission.HasField("reported_tons") or emission.HasField("speciation")))
             and self.network.has_devices(emission.source_id, emission.process_id, emission.point_id)
         )
 
