@@ -83,6 +83,13 @@ def findings(
             say(f"... and {count - _SAME_FINDINGS:,} more of {code}. --json lists them all.", stream or sys.stderr)
 
 
+def wrote(path: object, found: "Sequence[airledger.types.Finding]") -> None:
+    """Says that a file was written, with the findings from making it."""
+    if not as_json({"file": str(path), "findings": found}):
+        findings(found)
+        say(f"Wrote {path}.")
+
+
 def failure(error: "airledger.AirledgerError") -> None:
     about = {"status": error.status, "reason": error.reason, "message": error.message, "field": error.field}
     as_json({"error": about, "findings": error.findings})

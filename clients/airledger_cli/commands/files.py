@@ -90,9 +90,7 @@ def export(
         else:
             raise typer.BadParameter("give SITE YEAR, or --blank")
     file.save(path)
-    if not output.as_json({"file": str(path), "findings": file.findings}):
-        output.findings(file.findings)
-        output.say(f"Wrote {path}.")
+    output.wrote(path, file.findings)
 
 
 @command("Files")

@@ -117,6 +117,4 @@ def export(
             .export("hourly", file_name=file.name, force=force, options=options | {"day_start_hour": str(day_start)})
         )
     made.save(file)
-    if not output.as_json({"file": str(file), "findings": made.findings}):
-        output.findings(made.findings)
-        output.say(f"Wrote {file}.")
+    output.wrote(file, made.findings)

@@ -50,6 +50,4 @@ def fill(
     with output.working("Filling in"):
         file = ledger().inventory(site, year, kind).fill_midstream_workbook(workbook, force=force)
     file.save(path)
-    if not output.as_json({"file": str(path), "findings": file.findings}):
-        output.findings(file.findings)
-        output.say(f"Wrote {path}.")
+    output.wrote(path, file.findings)

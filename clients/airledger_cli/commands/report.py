@@ -81,6 +81,4 @@ def report(
     with output.working("Rendering"):
         chosen = ledger().inventory(site, year, kind).report(name, **options)
         chosen.save(path)
-    if not output.as_json({"file": str(path), "findings": chosen.findings}):
-        output.findings(chosen.findings)
-        output.say(f"Wrote {path}.")
+    output.wrote(path, chosen.findings)
