@@ -234,17 +234,17 @@ def records_of(
                 yield name, None, frame.kind.message.FromString(data)
 
 
-def _since(connection: sa.Connection, change_id: int, parents: Sequence[str]) -> list[sa.Row[Any]]:
-    """Returns the later changes under any of `parents`, oldest first."""
-    changes, links = tables.changes, tables.change_parents
-    touched = sa.select(links.c.change_id).where(links.c.parent.in_(parents), links.c.change_id > change_id)
+def _since(connection: sa.Connection, change: Change) -> list[sa.Row[Any]]:
+    """Returns the later changes in the same places or to reference records, oldest first."""
+    changes, links, parents = tables.changes, tables.change_parents, [*change.parents, _REFERENCE]
+    touched = sa.select(links.c.change_id).where(links.c.parent.in_(parents), links.c.change_id > change.change_id)
     return [*connection.execute(changes.select().where(changes.c.change_id.in_(touched)).order_by(changes.c.change_id))]
 
 
 def standing_since(connection: sa.Connection, change: Change) -> list[tuple[int, str]]:
     """Returns the id and operation of each later change in the same places, leaving out those that cancel."""
     standing: dict[int, str] = {}
-    for row in _since(connection, change.change_id, [*change.parents, _REFERENCE]):
+    for row in _since(connection, change):
         if standing.pop(row.undoes_change_id, None) is None:
             standing[row.change_id] = row.operation
     return list(standing.items())
@@ -252,7 +252,7 @@ def standing_since(connection: sa.Connection, change: Change) -> list[tuple[int,
 
 def undoing(connection: sa.Connection, change: Change) -> int | None:
     """Returns the id of the change that undid another, unless it has been undone in its turn."""
-    later = _since(connection, change.change_id, [*change.parents, _REFERENCE])
+    later = _since(connection, change)
     undone = {row.undoes_change_id for row in later}
     undos = (row.change_id for row in later if row.undoes_change_id == change.change_id)
     return next((change_id for change_id in undos if change_id not in undone), None)
