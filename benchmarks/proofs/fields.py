@@ -1,15 +1,14 @@
 """Sends every RPC requests with senseless values in their fields, as a caller without the SDK may."""
 
 import random
-import subprocess
 from collections import Counter
 
 import airledger
 from airledger import errors
 from airledger_core import calls
-from benchmarks.harness import rpcs, servers
+from benchmarks.harness import rpcs
 from benchmarks.proofs import mutations
-from benchmarks.proofs.fuzz import HANG_SECONDS
+from benchmarks.proofs.fuzz import HANG_SECONDS, write_demo
 
 _LINE = {"pollutant": "NOx", "throughput": 4, "throughput_unit": "MMscf", "factor": 50, "factor_unit": "lb/MMscf"}
 _SITES = {"DEMO-1": 2025, "DEMO-NET": 2025, "MO-EXAMPLE": 2024, "PA-EXAMPLE": 2025}
@@ -35,9 +34,7 @@ def _plausible(method, name, records, report):
 
 
 def run(folder, cases, seed=1):
-    subprocess.run(
-        [*servers.COMMAND, "demo", "-o", folder], env=servers.clean_environment(), check=True, capture_output=True
-    )
+    write_demo(folder)
     outcomes, failures = Counter(), []
     with airledger.local(folder / "ledger", timeout=HANG_SECONDS) as ledger:
         stored = [(i.name, i.read().proto) for i in map(ledger.inventory, _SITES, _SITES.values())]

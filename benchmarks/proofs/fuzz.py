@@ -20,6 +20,11 @@ HANG_SECONDS = 60
 _REFUSALS = (errors.InvalidInputError, errors.LimitExceededError, errors.RefusedError, errors.NotFoundError)
 
 
+def write_demo(folder):
+    command = [*servers.COMMAND, "demo", "-o", folder]
+    subprocess.run(command, env=servers.clean_environment(), check=True, capture_output=True)
+
+
 def _outcome(send, file):
     try:
         send(file)
@@ -34,9 +39,7 @@ def _outcome(send, file):
 
 def run(folder, shared_data, cases, seed=1, seconds=60, only=""):
     """Returns each target's outcomes, and the failures. A target stops early after `seconds` of CPU."""
-    subprocess.run(
-        [*servers.COMMAND, "demo", "-o", folder], env=servers.clean_environment(), check=True, capture_output=True
-    )
+    write_demo(folder)
     outcomes, failures = {}, []
     with (
         airledger.local(folder / "ledger", timeout=HANG_SECONDS) as ledger,
