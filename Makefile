@@ -33,6 +33,7 @@ lint: install
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/buf lint
+	for release in tests/releases/*/api.binpb.gz; do $(BIN)/buf breaking --against $$release || exit 1; done
 	PYTHONPATH=scripts $(BIN)/python -m codegen --check
 	$(BIN)/python scripts/doc_tables.py --check
 
