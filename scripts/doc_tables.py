@@ -5,8 +5,8 @@ import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from airledger_calculation.checking import all_checks
-from airledger_reporting import comparison, filters
+from airledger_calculation.checks.registry import all_checks
+from airledger_reporting.listings import comparison, filters
 from airledger_reporting.report import COMMON_OPTIONS, Report, all_reports
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"

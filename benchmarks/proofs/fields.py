@@ -5,7 +5,7 @@ from collections import Counter
 
 import airledger
 from airledger import errors
-from airledger_core import calls
+from airledger_core.rpc import calls
 from benchmarks.harness import rpcs
 from benchmarks.proofs import mutations
 from benchmarks.proofs.fuzz import HANG_SECONDS, write_demo

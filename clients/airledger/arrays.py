@@ -11,8 +11,8 @@ from airledger import model, types
 from airledger.session import Session
 from airledger_api.calculation.v1.calculation_service_pb2 import EstimateBatchesRequest
 from airledger_api.calculation.v1.estimate_pb2 import EstimateColumns
-from airledger_core import columns
-from airledger_core.columns import Texts
+from airledger_core.arrays import columns
+from airledger_core.arrays.columns import Texts
 from airledger_core.errors import InvalidInputError
 
 _BATCH_ROWS = 60_000

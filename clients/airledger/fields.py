@@ -5,9 +5,10 @@ from typing import Any
 
 from airledger import types
 from airledger.model import Model
-from airledger_core import angles, enums, schema
+from airledger_core import angles, enums
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import quoted, suggest
+from airledger_core.records import schema
 from airledger_core.rounding import plain
 
 _TRUTH = {"yes": True, "true": True, "no": False, "false": False}

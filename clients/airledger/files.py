@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from airledger import types
-from airledger_core import chunks
 from airledger_core.errors import InvalidInputError
+from airledger_core.rpc import chunks
 
 
 @dataclass(frozen=True)

@@ -11,14 +11,15 @@ from airledger.arrays import texts_of
 from airledger_api.calculation.v1.turbine_pb2 import HourStatus, UnitHours
 from airledger_api.calculation.v1.turbine_settings_pb2 import TurbineEventKind
 from airledger_api.reporting.v1.turbine_report_service_pb2 import ExcessFilter, StatusFilter
-from airledger_core import columnar, enums
-from airledger_core.columns import Texts
+from airledger_core import enums
+from airledger_core.arrays import column_sets
+from airledger_core.arrays.columns import Texts
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import suggest
 from airledger_core.turbines import hours
 from airledger_core.turbines.fleet import Piece
 
-_NUMBERS = [name for name, dtype in columnar.dtypes(UnitHours.DESCRIPTOR).items() if dtype == "<f8"]
+_NUMBERS = [name for name, dtype in column_sets.dtypes(UnitHours.DESCRIPTOR).items() if dtype == "<f8"]
 _TEXTS = ("unit", "oris", "fuel")
 _NAMES = [*_TEXTS, "time", "date", "hour", "modc", *_NUMBERS]
 _FIRST_DAY, _LAST_DAY = (int(np.datetime64(day).astype(np.int64)) for day in ("1900-01-01", "2200-12-31"))
@@ -44,7 +45,7 @@ def _counted(moments: Any, column: str, unit: str) -> Any:
     return counted.astype(np.int32)
 
 
-def _clock(part: columnar.Frame) -> Any:
+def _clock(part: column_sets.Frame) -> Any:
     if "time" in part:
         return _counted(part["time"], "time", "h")
     hour = part["hour"]
@@ -117,14 +118,14 @@ def units_of(columns: Any) -> Iterator[list[Piece]]:
     unit, oris = frame.pop("unit"), frame.pop("oris", None)
     keys = unit.codes if oris is None else oris.codes.astype(np.int64) * len(unit.values) + unit.codes
     found: dict[tuple[str, str], list[Piece]] = {}
-    for row, part in columnar.groups(frame, keys):
+    for row, part in column_sets.groups(frame, keys):
         about = {"oris": "" if oris is None else hours.oris_of(oris[row]), "unit": unit[row].strip()}
         found.setdefault(hours.sort_key(**about), []).append((about, part))
     # Each unit is converted as it is sent, while the server works on those before it.
     return ([(about, _converted(part)) for about, part in found[key]] for key in sorted(found))
 
 
-def _converted(part: columnar.Frame) -> columnar.Frame:
+def _converted(part: column_sets.Frame) -> column_sets.Frame:
     frame = {name: column for name, column in part.items() if name not in ("time", "date")} | {"hour": _clock(part)}
     return frame | {"modc": _modcs(part["modc"])} if "modc" in part else frame
 
@@ -138,12 +139,12 @@ def table_of(pieces: list[Any], excess: str, status: str) -> dict[str, Any]:
     parts = []
     for piece in pieces:
         names = {name: Texts([getattr(piece, name)], np.zeros(piece.row_count, np.int32)) for name in ("oris", "unit")}
-        parts.append(names | columnar.read(piece))
+        parts.append(names | column_sets.read(piece))
     excess = _labels(ExcessFilter)[enums.parse(ExcessFilter.DESCRIPTOR, excess, "excess")]
     status = _labels(StatusFilter)[enums.parse(StatusFilter.DESCRIPTOR, status, "status")]
     words = {"excess": list(hours.EXCESS_LABELS), "status": _labels(HourStatus), "event": _labels(TurbineEventKind)}
     table = {}
-    for name, column in hours.filtered(columnar.join(parts), excess, status).items():
+    for name, column in hours.filtered(column_sets.join(parts), excess, status).items():
         if name in words:
             table[name] = np.array(words[name])[column]
         elif name == "hour":

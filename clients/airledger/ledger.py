@@ -20,7 +20,8 @@ from airledger.parts import (
     turbines,
 )
 from airledger.session import Session
-from airledger_core import names, writes
+from airledger_core import names
+from airledger_core.records import writes
 
 
 class Ledger(

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from airledger.ledger import Ledger
 from airledger.session import Session
-from airledger_core.transport import Transport, plain_channel
+from airledger_core.rpc.transport import Transport, plain_channel
 
 DEFAULT_TIMEOUT = 600.0
 

@@ -10,8 +10,8 @@ import grpc
 from google.protobuf.message import Message
 
 from airledger import model
-from airledger_core import calls
 from airledger_core.errors import AirledgerError, RefusedError, UnauthenticatedError
+from airledger_core.rpc import calls
 
 M = TypeVar("M", bound=model.Model)
 

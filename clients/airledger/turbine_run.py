@@ -8,8 +8,8 @@ from typing import Any
 from airledger import files, model, types
 from airledger.parts.reporting import format_of
 from airledger.session import Session
-from airledger_core import chunks
 from airledger_core.errors import InvalidInputError, NotFoundError
+from airledger_core.rpc import chunks
 
 
 class TurbineRun:

@@ -10,13 +10,14 @@ from airledger_api.inventory.v1.emission_pb2 import CONVENTION_ITEMISED
 from airledger_api.inventory.v1.inventory_service_pb2 import Write
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_core import names, pollutants, schema
-from airledger_core.calls import Connection
-from airledger_core.counterparts import Counterparts
+from airledger_core import names, pollutants
 from airledger_core.errors import InvalidInputError, NotFoundError
 from airledger_core.findings import error, info, warning
-from airledger_core.schema import AnyRecord
-from airledger_core.selecting import categories_of
+from airledger_core.records import schema
+from airledger_core.records.counterparts import Counterparts
+from airledger_core.records.job_selection import categories_of
+from airledger_core.records.schema import AnyRecord
+from airledger_core.rpc.calls import Connection
 
 Stored = Callable[..., Records]
 """`Import.stored`."""

@@ -3,7 +3,7 @@
 import secrets
 from pathlib import Path
 
-from airledger_core.calls import SERVICES
+from airledger_core.rpc.calls import SERVICES
 from airledger_runtime import auth
 from airledger_runtime.server import Server
 from airledger_runtime.settings import Settings, default_data_dir

@@ -4,11 +4,11 @@ import signal
 import threading
 import time
 
-from airledger_core.calls import SERVICES
 from airledger_core.errors import InvalidInputError
+from airledger_core.rpc.calls import SERVICES
 from airledger_host import allocator
+from airledger_runtime.network_server import StandingServer
 from airledger_runtime.settings import Settings
-from airledger_runtime.standing import StandingServer
 from airledger_runtime.tokens import Verifier
 
 

@@ -6,8 +6,8 @@ from airledger_api.calculation.v1.totals_pb2 import EmissionResult
 from airledger_api.inventory.v1.emission_pb2 import Emission
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_core import schema
-from airledger_core.schema import AnyRecord
+from airledger_core.records import schema
+from airledger_core.records.schema import AnyRecord
 
 WITHHELD = "Withheld"
 NOTE = (

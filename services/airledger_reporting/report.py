@@ -11,11 +11,12 @@ from airledger_api.calculation.v1 import calculation_service_pb2 as calculation
 from airledger_api.calculation.v1.totals_pb2 import EmissionResult, Grouping, TotalRow
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_core import counterparts, enums, names, plugins, schema, subjects
-from airledger_core.calls import Connection
+from airledger_core import enums, names, plugins
 from airledger_core.errors import InvalidInputError, NotFoundError
 from airledger_core.findings import quoted, suggest
-from airledger_core.snapshot import Snapshot
+from airledger_core.records import counterparts, schema, subjects
+from airledger_core.records.snapshot import Snapshot
+from airledger_core.rpc.calls import Connection
 from airledger_reporting import redaction, reports
 from airledger_reporting.document import Block, Cell, Document, Paragraph
 from airledger_reporting.options import flag

@@ -15,8 +15,8 @@ from google.protobuf import message_factory
 from google.protobuf.descriptor import MethodDescriptor
 
 from airledger_api.type.v1 import annotations_pb2
-from airledger_core import calls, chunks, status
 from airledger_core.errors import AirledgerError, CancelledError, LimitExceededError
+from airledger_core.rpc import calls, chunks, status
 from airledger_runtime import context, logs
 from airledger_runtime.auth import Authenticator
 from airledger_runtime.servicer import BaseServicer, Environment

@@ -3,7 +3,7 @@
 import prometheus_client as prometheus
 
 from airledger_core.errors import RefusedError
-from airledger_core.transport import host_and_port
+from airledger_core.rpc.transport import host_and_port
 
 _BUCKETS = (0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60, 300)
 

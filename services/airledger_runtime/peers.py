@@ -6,8 +6,8 @@ from typing import Any
 
 import grpc
 
-from airledger_core import calls, transport
 from airledger_core.errors import RefusedError
+from airledger_core.rpc import calls, transport
 from airledger_runtime import context
 from airledger_runtime.settings import Settings
 

@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import grpc
 
-from airledger_core import calls
 from airledger_core.errors import RefusedError
+from airledger_core.rpc import calls
 from airledger_runtime.auth import Authenticator
 from airledger_runtime.dispatch import Dispatcher, Meter
 from airledger_runtime.logs import Log

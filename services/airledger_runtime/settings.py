@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 
-from airledger_core.calls import SERVICES
 from airledger_core.errors import InvalidInputError
-from airledger_core.transport import Transport
+from airledger_core.rpc.calls import SERVICES
+from airledger_core.rpc.transport import Transport
 
 
 def default_data_dir() -> Path:

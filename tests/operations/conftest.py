@@ -1,6 +1,6 @@
 import pytest
 
-from airledger_core.transport import plain_channel
+from airledger_core.rpc.transport import plain_channel
 from support import servers
 
 

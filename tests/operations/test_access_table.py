@@ -10,8 +10,9 @@ from airledger.files import parts_of
 from airledger.hourly import units_of
 from airledger_api.calculation.v1.turbine_service_pb2 import TurbineInput
 from airledger_api.type.v1 import annotations_pb2
-from airledger_core import columnar, schema
-from airledger_core.transport import plain_channel
+from airledger_core.arrays import column_sets
+from airledger_core.records import schema
+from airledger_core.rpc.transport import plain_channel
 from support import rpcs
 from support.helpers import csv_file, plant
 
@@ -43,7 +44,7 @@ def extras(change, workbook):
     """What a request needs, beyond PLACES, to get past validation and as far as the other site's data."""
     target, saved = {"analysis_id": "B"}, TurbineInput()
     for about, frame in next(units_of({"unit": "GT1", "date": ["2025-01-01"], "hour": [0], "operating_time": [1]})):
-        columnar.add_pieces(saved.hours, about, frame)
+        column_sets.add_pieces(saved.hours, about, frame)
     return {
         "RenameRecord": {"name": f"{INVENTORY}/sources/B0", "new_id": "B9"},
         "WriteRecords": {"writes": [{"parent": INVENTORY, "records": {"sources": [{"source_id": "B9"}]}}]},

@@ -23,7 +23,7 @@ from airledger_api.gateway.v1.gateway_service_pb2_grpc import GatewayServiceStub
 from airledger_api.reporting.v1.reporting_service_pb2 import RenderReportRequest
 from airledger_api.reporting.v1.reporting_service_pb2_grpc import ReportingServiceStub
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_core.transport import plain_channel
+from airledger_core.rpc.transport import plain_channel
 from airledger_runtime.settings import Settings
 from support import rpcs, servers
 from support.helpers import plant, tons

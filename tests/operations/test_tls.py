@@ -3,7 +3,7 @@
 import pytest
 
 from airledger import errors
-from airledger_core.transport import Transport
+from airledger_core.rpc.transport import Transport
 from support import certificates, rpcs, servers
 from support.helpers import plant, tons
 

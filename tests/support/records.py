@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from airledger import model
 from airledger_api.inventory.v1.site_pb2 import Inventory, Site
-from airledger_core import schema
+from airledger_core.records import schema
 
 _AWKWARD = [
     *("001", "1", "1.0", "1e3", "=1+1", "+A", "-2", "@x", "'q", '="7"', "# 1", "Total", "yes", "None", "n/a", "50%"),

@@ -10,7 +10,7 @@ import pytest
 
 import airledger
 from airledger.errors import InvalidInputError, LimitExceededError
-from airledger_gateway.hourly import reading
+from airledger_gateway.turbines import uploads
 from support.helpers import codes, csv_file
 from support.turbines import as_xml, edr, edr_hour, emissions, listed, record
 
@@ -152,7 +152,7 @@ def test_zipped_and_imploded_files(local):
 
 
 def test_unpacking_has_a_limit(local, monkeypatch):
-    monkeypatch.setattr(reading, "UNPACKED_GROWTH", 0)
+    monkeypatch.setattr(uploads, "UNPACKED_GROWTH", 0)
     with pytest.raises(LimitExceededError, match="unpack to more than"):
         local.analyze_turbines(zipped("a.csv", b"0" * 10_000))
 

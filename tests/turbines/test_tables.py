@@ -11,8 +11,8 @@ import pytest
 import airledger
 from airledger.errors import InvalidInputError
 from airledger_core.turbines import fleet as batching
-from airledger_gateway.hourly import fleet
 from airledger_gateway.tables import blocks, bulk
+from airledger_gateway.turbines import fleet
 from support.turbines import HEADING, row, table
 
 LIMITS = {"nsps_limit": 12, "permit_limit": 40, "permit_units": "lb/hr", "period_hours": 3, "method": "block"}
@@ -75,7 +75,7 @@ def in_blocks(monkeypatch):
 
     def start():
         monkeypatch.setattr(blocks.ArrowBlock, "__init__", lambda *arguments: parsed.append(begin(*arguments)))
-        monkeypatch.setattr("airledger_core.chunks.PIECE_BYTES", 10_000)
+        monkeypatch.setattr("airledger_core.rpc.chunks.PIECE_BYTES", 10_000)
         for module, name, value in (
             (bulk, "SMALL_BYTES", 1),
             (bulk, "BLOCK_BYTES", 20_000),

@@ -14,7 +14,7 @@ import pytest
 from airledger import types
 from airledger.errors import AlreadyExistsError, InvalidInputError, NotFoundError, RefusedError
 from airledger_api.gateway.v1 import hourly_service_pb2 as api
-from airledger_core import chunks
+from airledger_core.rpc import chunks
 from support import servers
 from support.helpers import codes, pdf_pages, tons
 from support.turbines import row, table

@@ -9,8 +9,8 @@ from typing import IO
 from airledger import model, types
 from airledger.session import LedgerPart
 from airledger_api.inventory.v1 import backup_service_pb2 as api
-from airledger_core import chunks
 from airledger_core.errors import InvalidInputError
+from airledger_core.rpc import chunks
 
 
 class Backups(LedgerPart):

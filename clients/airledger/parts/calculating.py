@@ -10,7 +10,8 @@ from airledger.session import InventoryPart, LedgerPart
 from airledger_api.calculation.v1 import calculation_service_pb2 as api
 from airledger_api.calculation.v1.acknowledgement_service_pb2 import AcknowledgeFindingsRequest
 from airledger_api.calculation.v1.estimate_pb2 import EstimateLine
-from airledger_core import chunks, names
+from airledger_core import names
+from airledger_core.rpc import chunks
 
 if TYPE_CHECKING:
     from airledger.arrays import EstimatedColumns

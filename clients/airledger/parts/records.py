@@ -7,7 +7,8 @@ from airledger import types
 from airledger.model import Model, build
 from airledger.session import InventoryPart, LedgerPart, Session
 from airledger_api.inventory.v1 import inventory_service_pb2 as api
-from airledger_core import names, pollutants, schema, writes
+from airledger_core import names, pollutants
+from airledger_core.records import schema, writes
 
 M = TypeVar("M", bound=Model)
 _PAGE = 1000

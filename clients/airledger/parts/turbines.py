@@ -9,7 +9,8 @@ from airledger import files, model, types
 from airledger.parts.records import Collection
 from airledger.session import InventoryPart, LedgerPart
 from airledger.turbine_run import TurbineRun
-from airledger_core import chunks, names
+from airledger_core import names
+from airledger_core.rpc import chunks
 
 Limits = types.TurbineLimits | Mapping[str, Any] | None
 
@@ -138,14 +139,14 @@ class Turbines(LedgerPart):
         """
         from airledger.hourly import units_of
         from airledger_api.calculation.v1 import turbine_service_pb2 as api
-        from airledger_core import columnar
+        from airledger_core.arrays import column_sets
         from airledger_core.turbines import fleet
 
         message, findings = self._settings(settings)
         if save_as is not None:
             given = api.TurbineInput(settings=message)
             for about, frame in chain.from_iterable(units_of(columns)):
-                columnar.add_pieces(given.hours, about, frame)
+                column_sets.add_pieces(given.hours, about, frame)
             fields = {"input": given, "include_hours": True, **_saving(save_as, saving or {})}
             saved = self._session.ask(api.SaveTurbineAnalysisRequest, types.SaveTurbineAnalysisResponse, **fields)
             return self._run(lambda _: saved.proto, True, findings)

@@ -8,13 +8,13 @@ from airledger_api.inventory.v1.emission_pb2 import Emission
 from airledger_api.inventory.v1.job_pb2 import JobResult
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_calculation.evaluation import Evaluation
-from airledger_core import schema, writes
-from airledger_core.calls import Connection
+from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_core.errors import ConflictError
 from airledger_core.findings import warning
+from airledger_core.records import schema, writes
+from airledger_core.records.snapshot import Snapshot
 from airledger_core.rounding import to_decimal
-from airledger_core.snapshot import Snapshot
+from airledger_core.rpc.calls import Connection
 
 _TRIES = 8
 

@@ -6,8 +6,8 @@ from airledger_api.calculation.v1.adjustment_service_pb2 import AdjustAnnualRequ
 from airledger_api.inventory.v1.emission_pb2 import FACTOR_STATUS_CONTROLLED, Emission
 from airledger_calculation.adjustments.draft import Draft
 from airledger_core.errors import InvalidInputError
+from airledger_core.records.job_selection import selector
 from airledger_core.rounding import to_decimal
-from airledger_core.selecting import selector
 
 
 def _rows(draft: Draft, request: AdjustAnnualRequest | AdjustUncontrolledRequest) -> list[int]:

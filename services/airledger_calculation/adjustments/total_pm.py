@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from airledger_api.inventory.v1.emission_pb2 import CONVENTION_ITEMISED, Emission
 from airledger_api.inventory.v1.pollutant_pb2 import SIZE_FRACTION_PM
 from airledger_calculation.adjustments.draft import Draft
-from airledger_calculation.evaluation import Evaluation
+from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_core import pollutants
 from airledger_core.rounding import to_decimal
 

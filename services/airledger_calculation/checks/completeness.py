@@ -5,12 +5,13 @@ from functools import cache
 
 from airledger_api.inventory.v1 import common_pb2, point_pb2
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_calculation.checking import check
-from airledger_calculation.evaluation import Evaluation
-from airledger_core import names, schema
+from airledger_calculation.checks.registry import check
+from airledger_calculation.emissions.evaluation import Evaluation
+from airledger_core import names
 from airledger_core.findings import error, info, quoted, warning
-from airledger_core.schema import AnyRecord, Kind, Leaf
-from airledger_core.snapshot import Snapshot
+from airledger_core.records import schema
+from airledger_core.records.schema import AnyRecord, Kind, Leaf
+from airledger_core.records.snapshot import Snapshot
 
 Report = Callable[..., Finding]
 """`error`, `warning` or `info`."""

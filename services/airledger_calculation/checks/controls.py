@@ -5,14 +5,14 @@ from collections.abc import Iterator
 
 from airledger_api.inventory.v1 import emission_pb2
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_calculation.checking import check
-from airledger_calculation.efficiencies import OUT_OF_SERVICE
+from airledger_calculation.checks.registry import check
+from airledger_calculation.controls.efficiencies import OUT_OF_SERVICE
+from airledger_calculation.controls.routes import FLOW_MISSING, describe, is_controlled
+from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.equations.networks import SOURCE
-from airledger_calculation.evaluation import Evaluation
-from airledger_calculation.routing import FLOW_MISSING, describe, is_controlled
 from airledger_core.findings import error, is_error, quoted, warning
+from airledger_core.records.schema import AnyRecord
 from airledger_core.rounding import significant as show
-from airledger_core.schema import AnyRecord
 
 MEASURED = (
     emission_pb2.DETERMINATION_METHOD_CEMS,

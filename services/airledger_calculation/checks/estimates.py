@@ -7,13 +7,13 @@ import numpy as np
 
 from airledger_api.inventory.v1 import emission_pb2
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_calculation.checking import check
 from airledger_calculation.checks.controls import MEASURED
+from airledger_calculation.checks.registry import check
+from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.equations.reported import MISMATCH
-from airledger_calculation.evaluation import Evaluation
 from airledger_core.findings import info, warning
+from airledger_core.records.schema import AnyRecord
 from airledger_core.rounding import significant
-from airledger_core.schema import AnyRecord
 
 _FUEL_RANGES = {"sulfur_pct": (0.00001, 10), "ash_pct": (0.01, 30)}
 

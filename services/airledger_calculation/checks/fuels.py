@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 from airledger_api.inventory.v1 import reference_service_pb2 as api
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_calculation.checking import check
-from airledger_calculation.evaluation import Evaluation
+from airledger_calculation.checks.registry import check
+from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.greenhouse import tables
 from airledger_core.findings import quoted, warning
-from airledger_core.references import scc_of
+from airledger_core.reference_tables import scc_of
 
 _FAMILIES = [
     re.compile(words, re.IGNORECASE)

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 from airledger_api.inventory.v1 import reference_service_pb2 as api
 from airledger_api.type.v1.finding_pb2 import SEVERITY_ERROR, Finding
-from airledger_calculation import species
-from airledger_calculation.checking import check
-from airledger_calculation.evaluation import Evaluation
+from airledger_calculation.checks.registry import check
+from airledger_calculation.emissions import species
+from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.factors import cautions, fit, library
 from airledger_calculation.greenhouse.fuel_emissions import is_tier1
 from airledger_core.findings import error, info, quoted, warning
-from airledger_core.references import scc_of
+from airledger_core.reference_tables import scc_of
 
 
 @check(

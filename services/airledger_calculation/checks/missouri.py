@@ -8,9 +8,9 @@ from typing import Any
 from airledger_api.inventory.v1.emission_pb2 import FACTOR_STATUS_CONTROLLED
 from airledger_api.inventory.v1.point_pb2 import POINT_KIND_STACK
 from airledger_api.type.v1.finding_pb2 import SEVERITY_ERROR, Finding
-from airledger_calculation.checking import check
-from airledger_calculation.evaluation import Evaluation
-from airledger_calculation.missouri import forms, lines, segments, thresholds
+from airledger_calculation.checks.registry import check
+from airledger_calculation.emissions.evaluation import Evaluation
+from airledger_calculation.states.missouri import forms, lines, segments, thresholds
 from airledger_core import pollutants
 from airledger_core.findings import error, info, quoted, warning
 from airledger_core.rounding import significant

@@ -6,9 +6,9 @@ from itertools import combinations
 from typing import TypeVar
 
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_calculation import counting
-from airledger_calculation.checking import check
-from airledger_calculation.evaluation import Evaluation
+from airledger_calculation.checks.registry import check
+from airledger_calculation.emissions import category_rules
+from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_core import pollutants
 from airledger_core.findings import error, warning
 from airledger_core.rounding import significant
@@ -36,7 +36,7 @@ def _disorder(sizes: Mapping[str, float], tolerance_tons: float) -> Iterator[str
             )
 
 
-def _counted(evaluation: Evaluation) -> Iterator[tuple[counting.Item, str]]:
+def _counted(evaluation: Evaluation) -> Iterator[tuple[category_rules.Item, str]]:
     for item, categories in zip(evaluation.items, evaluation.counted_in, strict=True):
         yield from ((item, category) for category in categories)
 

@@ -3,22 +3,22 @@
 from collections.abc import Iterator
 
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_calculation.checking import check
-from airledger_calculation.evaluation import Evaluation
-from airledger_core import schema
+from airledger_calculation.checks.registry import check
+from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_core.findings import error, info, warning
-from airledger_core.midstream import deriving, guide, layout
+from airledger_core.records import schema
+from airledger_states.pennsylvania import dep_rules, derived_records, layout
 
 _EMISSIONS = schema.KINDS["emissions"]
 
 
-@check(*guide.CODES, "PA_NO_SHEETS", state="PA")
+@check(*dep_rules.CODES, "PA_NO_SHEETS", state="PA")
 def midstream_guide(evaluation: Evaluation) -> Iterator[Finding]:
     """A cell of the midstream workbook breaks a rule of DEP's guide: a range, a length, a whole number, the period,
     a control's type and hours, a comment for Other, a source that exists, or all or none of a fugitive override."""
     snapshot = evaluation.snapshot
     if snapshot.records.midstream_summaries or layout.has_rows(snapshot.records):
-        yield from guide.of_inventory(snapshot)
+        yield from dep_rules.of_inventory(snapshot)
     else:
         message = "The inventory has no midstream sheets, which are all that Pennsylvania's checks cover."
         yield info("PA_NO_SHEETS", message, resource=snapshot.name)
@@ -43,7 +43,7 @@ def midstream_guide(evaluation: Evaluation) -> Iterator[Finding]:
 def midstream_estimates(evaluation: Evaluation) -> Iterator[Finding]:
     """A row of a midstream sheet lacks what its estimate needs, rests on an assumption, or has a computed pigging
     cell that is over 1% from the calculation."""
-    return deriving.findings_of(evaluation.snapshot)
+    return derived_records.findings_of(evaluation.snapshot)
 
 
 @check("PA_OUT_OF_STEP", "PA_COUNTED_TWICE")
@@ -51,9 +51,12 @@ def midstream_emissions(evaluation: Evaluation) -> Iterator[Finding]:
     """The emissions of a midstream row are not those that follow from it, or its source has a second figure for the
     same pollutant."""
     snapshot = evaluation.snapshot
-    if snapshot.is_submittal or not (outcomes := deriving.outcomes(snapshot)):
+    if snapshot.is_submittal or not (outcomes := derived_records.outcomes(snapshot)):
         return
-    wanted, stored = deriving.records_of(snapshot, outcomes), {_EMISSIONS.id_of(e): e for e in evaluation.emissions}
+    wanted, stored = (
+        derived_records.records_of(snapshot, outcomes),
+        {_EMISSIONS.id_of(e): e for e in evaluation.emissions},
+    )
     stale = {(e.source_id, e.process_id) for e in wanted.emissions if stored.get(_EMISSIONS.id_of(e)) != e}
     stale |= {key for p in wanted.processes if snapshot.processes.get(key := (p.source_id, p.process_id)) != p}
     for outcome in (outcome for outcome in outcomes if (outcome.row.source_id, outcome.process_id) in stale):
@@ -61,11 +64,13 @@ def midstream_emissions(evaluation: Evaluation) -> Iterator[Finding]:
         fix = "Save the row again. For records in memory, add those that CalculateMidstream returns."
         yield error("PA_OUT_OF_STEP", message, fix, resource=snapshot.name_of(outcome.row))
     inside = set(map(_EMISSIONS.id_of, wanted.emissions))
-    derived = {(e.source_id, e.pollutant_id) for e in wanted.emissions if deriving.is_derived(e)}
+    derived = {(e.source_id, e.pollutant_id) for e in wanted.emissions if derived_records.is_derived(e)}
     with_species = {
         emission.source_id
         for row, emission in enumerate(evaluation.emissions)
-        if deriving.is_default(emission) and emission.pollutant_id != "VOC" and "VOC" in evaluation.counted_in[row]
+        if derived_records.is_default(emission)
+        and emission.pollutant_id != "VOC"
+        and "VOC" in evaluation.counted_in[row]
     }
     derived |= {(source_id, "VOC") for source_id in with_species}
     for record_id, emission in stored.items():

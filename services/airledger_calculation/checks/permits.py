@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_calculation.checking import check
-from airledger_calculation.evaluation import Evaluation
+from airledger_calculation.checks.registry import check
+from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.greenhouse import fuel_emissions
 from airledger_calculation.permits import compliance, rolling
 

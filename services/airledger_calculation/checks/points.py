@@ -6,9 +6,9 @@ from contextlib import suppress
 
 from airledger_api.inventory.v1.common_pb2 import Coordinates
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_calculation import tools
-from airledger_calculation.checking import check
-from airledger_calculation.evaluation import Evaluation
+from airledger_calculation import equipment_tools
+from airledger_calculation.checks.registry import check
+from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import warning
 from airledger_core.rounding import significant as show
@@ -65,7 +65,7 @@ def flow_is_velocity_times_area(evaluation: Evaluation) -> Iterator[Finding]:
 def _degrees(place: Coordinates) -> tuple[float, float] | None:
     if place.HasField("utm_zone") and not place.HasField("latitude_deg"):
         with suppress(InvalidInputError):  # an incomplete place is among the missing fields
-            place = tools.both_forms(place)
+            place = equipment_tools.both_forms(place)
     is_known = place.HasField("latitude_deg") and place.HasField("longitude_deg")
     return (place.latitude_deg, place.longitude_deg) if is_known else None
 

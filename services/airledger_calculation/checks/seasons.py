@@ -7,12 +7,12 @@ import numpy as np
 
 from airledger_api.inventory.v1.site_pb2 import OZONE_SEASON_JUN_AUG, OZONE_SEASON_MAY_SEP
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_calculation.checking import check
+from airledger_calculation.checks.registry import check
+from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.equations.ozone import SEASONS, is_whole_year
-from airledger_calculation.evaluation import Evaluation
 from airledger_core.findings import error, warning
+from airledger_core.records.schema import AnyRecord
 from airledger_core.rounding import significant
-from airledger_core.schema import AnyRecord
 from airledger_core.units import LB_PER_TON
 
 _WEEKS_PER_SEASON = 13

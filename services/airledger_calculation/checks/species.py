@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_calculation import counting
-from airledger_calculation.checking import check
-from airledger_calculation.evaluation import Evaluation
+from airledger_calculation.checks.registry import check
+from airledger_calculation.emissions import category_rules
+from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_core import pollutants
 from airledger_core.findings import error, warning
 from airledger_core.rounding import significant as show
@@ -89,10 +89,10 @@ def particular_pollutants(evaluation: Evaluation) -> Iterator[Finding]:
             yield warning("RADIONUCLIDES_IN_TONS", message, fix, resource=evaluation.name(row))
 
 
-def _covering(item: counting.Item, counted_in: list[str]) -> Iterator[str]:
+def _covering(item: category_rules.Item, counted_in: list[str]) -> Iterator[str]:
     """Yields the totals that hold a species, and that it is therefore not added to."""
     pollutant = item.pollutant
-    totals = [counting.size_category(item) or ("PM" if pollutants.is_particulate_species(pollutant) else "")]
+    totals = [category_rules.size_category(item) or ("PM" if pollutants.is_particulate_species(pollutant) else "")]
     totals += ["VOC"] * (pollutant.category == "VOC") + ["HAP"] * pollutant.hap
     return (total for total in totals if total and total not in counted_in)
 

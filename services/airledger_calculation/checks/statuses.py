@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 from airledger_api.inventory.v1 import common_pb2
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_calculation.checking import check
-from airledger_calculation.efficiencies import OUT_OF_SERVICE
-from airledger_calculation.evaluation import Evaluation
+from airledger_calculation.checks.registry import check
+from airledger_calculation.controls.efficiencies import OUT_OF_SERVICE
+from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_core.findings import error, info, quoted, warning
+from airledger_core.records.schema import AnyRecord
 from airledger_core.rounding import significant as show
-from airledger_core.schema import AnyRecord
 
 RUNNING = (common_pb2.OPERATING_STATUS_UNSPECIFIED, common_pb2.OPERATING_STATUS_ACTIVE)
 _CLOSED = (common_pb2.OPERATING_STATUS_SHUT_DOWN, common_pb2.OPERATING_STATUS_DEMOLISHED)

@@ -6,16 +6,17 @@ from collections.abc import Iterator
 from operator import attrgetter
 
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_calculation import itemising
-from airledger_calculation.checking import check
 from airledger_calculation.checks import completeness
-from airledger_calculation.evaluation import Evaluation
-from airledger_core import schema, texas
+from airledger_calculation.checks.registry import check
+from airledger_calculation.emissions.evaluation import Evaluation
+from airledger_calculation.states import texas
 from airledger_core.findings import error, quoted, warning
-from airledger_core.schema import AnyRecord
-from airledger_core.snapshot import Snapshot
+from airledger_core.records import schema
+from airledger_core.records.schema import AnyRecord
+from airledger_core.records.snapshot import Snapshot
+from airledger_states.texas import tceq
 
-_FILED = ("inventories", "contacts", *texas.EQUIPMENT, "emissions", "activities", "materials", "material_factors")
+_FILED = ("inventories", "contacts", *tceq.EQUIPMENT, "emissions", "activities", "materials", "material_factors")
 # The COMPASS-EI manual, sections 3.2 and 3.3. Real account numbers also have three letters and three digits.
 _SHAPES = (
     ("inventories", "account.agency_account_number", r"[A-Z]{2}[A-Z0-9][0-9]{3}[A-Z]", "one like JE0040F or JEA007G"),
@@ -44,7 +45,7 @@ def _filed(snapshot: Snapshot) -> Iterator[AnyRecord]:
 def mandatory_fields(evaluation: Evaluation) -> Iterator[Finding]:
     """A mandatory field is blank, the inventory contact is missing, two contacts share a role, or an emission has no
     source or no point. An inventory of site totals alone gets one warning instead."""
-    snapshot = texas.as_filed(evaluation.snapshot)
+    snapshot = tceq.as_filed(evaluation.snapshot)
     if _is_site_level(snapshot):
         message = "The inventory holds only site totals, so its equipment and contacts were not checked."
         yield warning(
@@ -52,9 +53,7 @@ def mandatory_fields(evaluation: Evaluation) -> Iterator[Finding]:
         )
         return
     for record in _filed(snapshot):
-        if blank := [
-            path for path in completeness.blank_fields(record) if texas.UNREAD + path not in record.attributes
-        ]:
+        if blank := [path for path in completeness.blank_fields(record) if tceq.UNREAD + path not in record.attributes]:
             message, field = f"Texas needs: {', '.join(blank)}.", blank[0] if len(blank) == 1 else ""
             yield error("TX_MISSING_FIELDS", message, "Fill them in.", resource=snapshot.name_of(record), field=field)
     roles = [contact.role.upper() for contact in snapshot.records.contacts]
@@ -75,7 +74,7 @@ def mandatory_fields(evaluation: Evaluation) -> Iterator[Finding]:
 def code_lists(evaluation: Evaluation) -> Iterator[Finding]:
     """An account number, RN, SIC, SCC, UTM zone, phone number, role or title is not of TCEQ's form. A code that came
     from TCEQ's own file and is not known here is a warning."""
-    snapshot = texas.as_filed(evaluation.snapshot)
+    snapshot = tceq.as_filed(evaluation.snapshot)
     for collection, path, pattern, wanted in _SHAPES:
         for record in getattr(snapshot.records, collection):
             if (value := attrgetter(path)(record)) and not re.fullmatch(pattern, str(value)):
@@ -85,8 +84,8 @@ def code_lists(evaluation: Evaluation) -> Iterator[Finding]:
         yield error("TX_BAD_CODE", title.message, title.fix, resource=title.resource, field=title.field)
     for record in _filed(snapshot):
         for leaf in schema.kind_of(record).leaves if record.attributes else ():
-            if texas.UNREAD + leaf.path in record.attributes and leaf.get(record) is None:
-                message = f"TCEQ's file gave {quoted(record.attributes[texas.UNREAD + leaf.path])}, which is not known."
+            if tceq.UNREAD + leaf.path in record.attributes and leaf.get(record) is None:
+                message = f"TCEQ's file gave {quoted(record.attributes[tceq.UNREAD + leaf.path])}, which is not known."
                 fix = "It goes back unchanged, unless you set the field."
                 yield warning("TX_UNREAD_VALUE", message, fix, resource=snapshot.name_of(record), field=leaf.path)
 
@@ -98,15 +97,15 @@ def lengths_and_labels(evaluation: Evaluation) -> Iterator[Finding]:
     snapshot = evaluation.snapshot
     skip = {
         *(schema.KINDS.keys() - set(_FILED)),
-        *(f"{collection}.{key}" for collection, key in texas.EQUIPMENT.items()),
+        *(f"{collection}.{key}" for collection, key in tceq.EQUIPMENT.items()),
     }
     yield from completeness.too_long(snapshot, error, "TX_TOO_LONG", skip)
-    for collection, key in texas.EQUIPMENT.items():
+    for collection, key in tceq.EQUIPMENT.items():
         owners: dict[str, str] = {}
         for record in sorted(getattr(snapshot.records, collection), key=lambda record: not record.agency_id):
-            label, name = texas.label_of(record), snapshot.name_of(record)
-            if not texas.fits(label):
-                message = f"The label {quoted(label)} is over {texas.LABEL_LENGTH} characters, or holds a pipe."
+            label, name = tceq.label_of(record), snapshot.name_of(record)
+            if not tceq.fits(label):
+                message = f"The label {quoted(label)} is over {tceq.LABEL_LENGTH} characters, or holds a pipe."
                 yield error("TX_BAD_LABEL", message, "Rename it.", resource=name, field=key)
             elif (owner := owners.setdefault(label, getattr(record, key))) != getattr(record, key):
                 message = f"TCEQ knows {quoted(owner)} as {quoted(label)}, so this would take its label."
@@ -118,7 +117,7 @@ def contaminants(evaluation: Evaluation) -> Iterator[Finding]:
     """A pollutant has no TCEQ code; a source's species cannot be taken from its total, or are in different sizes in
     different processes; or a particulate size is given without the larger one,
     which is an error for the site and a warning for a source or a species."""
-    itemised, snapshot = itemising.itemise(evaluation), evaluation.snapshot
+    itemised, snapshot = texas.itemise(evaluation), evaluation.snapshot
     yield from itemised.findings
     sizes: dict[str | None, set[str]] = defaultdict(set)
     for item, categories in zip(evaluation.items, evaluation.counted_in, strict=True):
@@ -151,7 +150,7 @@ def rows_beside_processes(evaluation: Evaluation) -> Iterator[Finding]:
 
     def keys(row: int) -> set[tuple[str, str, str, str]]:
         item = evaluation.items[row]
-        what = (item.pollutant.pollutant_id, itemising.code_of(item))
+        what = (item.pollutant.pollutant_id, texas.code_of(item))
         return {(item.source, point, *what) for point, _ in evaluation.releases(row)}
 
     by_process = {key for row, item in rows if item.process for key in keys(row)}

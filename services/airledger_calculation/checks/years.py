@@ -5,14 +5,14 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_calculation.checking import check
+from airledger_calculation.checks.registry import check
 from airledger_calculation.checks.statuses import RUNNING
-from airledger_calculation.efficiencies import OUT_OF_SERVICE
-from airledger_calculation.evaluation import Evaluation
+from airledger_calculation.controls.efficiencies import OUT_OF_SERVICE
+from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_core import pollutants
 from airledger_core.findings import quoted, warning
+from airledger_core.records.schema import AnyRecord
 from airledger_core.rounding import significant as show
-from airledger_core.schema import AnyRecord
 
 _LARGE_CHANGE = 0.2
 _EXPLAIN = "If that is right, acknowledge it with the reason."

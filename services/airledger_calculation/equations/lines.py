@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from airledger_api.type.v1.finding_pb2 import SEVERITY_WARNING, Finding
-from airledger_core.columns import Texts
+from airledger_core.arrays.columns import Texts
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]

@@ -12,7 +12,7 @@ from airledger_calculation.equations import formula
 from airledger_calculation.factors import built_in
 from airledger_core import units
 from airledger_core.findings import error, info, quoted, warning
-from airledger_core.references import scc_of
+from airledger_core.reference_tables import scc_of
 
 ASH_VARIABLES = ("A", "a", "FA")
 OIL_GRADES = {6: "(1.12*S+0.37)", 5: "1.2", 4: "0.84"}

@@ -7,11 +7,11 @@ import numpy as np
 
 from airledger_api.inventory.v1.library_pb2 import LibraryFactor
 from airledger_api.type.v1.finding_pb2 import Finding
+from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.equations import formula
-from airledger_calculation.evaluation import Evaluation
 from airledger_calculation.factors import cautions
 from airledger_core.findings import error, quoted, warning
-from airledger_core.references import scc_of
+from airledger_core.reference_tables import scc_of
 from airledger_core.rounding import significant
 
 

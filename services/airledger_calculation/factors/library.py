@@ -13,10 +13,10 @@ from airledger_api.inventory.v1.library_pb2 import LibraryFactor, SourceClassifi
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.factors import built_in, cautions
 from airledger_core import pollutants
-from airledger_core.calls import Connection
 from airledger_core.errors import RefusedError, refuse_errors
 from airledger_core.findings import info, quoted, warning
-from airledger_core.references import FACTOR_TEXTS, scc_of
+from airledger_core.reference_tables import FACTOR_TEXTS, scc_of
+from airledger_core.rpc.calls import Connection
 
 M = TypeVar("M", bound=Message)
 _DEFAULT_LIMIT = 200

@@ -7,15 +7,15 @@ from collections.abc import Iterator
 from airledger_api.calculation.v1 import fee_service_pb2 as api
 from airledger_api.inventory.v1.filing_pb2 import FeeSetting
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_calculation.batches import known
-from airledger_calculation.evaluation import Evaluation
+from airledger_calculation.emissions.evaluation import Evaluation
+from airledger_calculation.estimates.batches import known
 from airledger_calculation.fees import pricing, rules
 from airledger_calculation.fees.basis import Basis
 from airledger_core import pollutants
 from airledger_core.errors import refuse_errors
 from airledger_core.findings import error, quoted, warning
+from airledger_core.records.snapshot import Snapshot
 from airledger_core.rounding import significant
-from airledger_core.snapshot import Snapshot
 
 _NOISE_TONS = 1e-12
 _ROUNDING_TONS = 0.0001

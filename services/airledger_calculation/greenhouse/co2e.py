@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from airledger_api.calculation.v1 import greenhouse_gas_service_pb2 as api
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_api.type.v1.trace_pb2 import Trace
-from airledger_calculation.batches import known
-from airledger_calculation.evaluation import Evaluation
+from airledger_calculation.emissions.evaluation import Evaluation
+from airledger_calculation.estimates.batches import known
 from airledger_calculation.greenhouse import fuel_emissions, tables
 from airledger_calculation.greenhouse.tables import METRIC_TONS_PER_TON
 from airledger_core import names, pollutants

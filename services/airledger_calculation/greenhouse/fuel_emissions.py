@@ -8,13 +8,13 @@ from airledger_api.inventory.v1 import emission_pb2, inventory_service_pb2
 from airledger_api.inventory.v1.emission_pb2 import Emission
 from airledger_api.inventory.v1.fuel_pb2 import FuelUse
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_calculation.evaluation import Evaluation
+from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.greenhouse import tables, tier1
 from airledger_core import units
 from airledger_core.errors import refuse_errors
 from airledger_core.findings import error, warning
+from airledger_core.records.snapshot import Snapshot
 from airledger_core.rounding import significant, to_decimal
-from airledger_core.snapshot import Snapshot
 
 _MARK = "tier1-"
 """Begins the `library_id` of a factor that came from a fuel use."""

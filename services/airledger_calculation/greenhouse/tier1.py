@@ -11,12 +11,12 @@ from airledger_api.calculation.v1 import greenhouse_gas_service_pb2 as api
 from airledger_api.inventory.v1.fuel_pb2 import FuelUse
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_api.type.v1.trace_pb2 import Trace
-from airledger_calculation.batches import known
+from airledger_calculation.estimates.batches import known
 from airledger_calculation.greenhouse import tables
 from airledger_core import units
 from airledger_core.findings import error, info, quoted, suggest, warning
+from airledger_core.records.snapshot import Snapshot
 from airledger_core.rounding import significant as show
-from airledger_core.snapshot import Snapshot
 
 _AMOUNTS = [field.name for field in api.Tier1Amounts.DESCRIPTOR.fields]
 _MOST_MMBTU = 1e13

@@ -14,8 +14,8 @@ from airledger_api.inventory.v1.permit_pb2 import ProcessCapacity
 from airledger_api.inventory.v1.process_pb2 import ActivityData, Process
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_api.type.v1.trace_pb2 import Trace, TraceStep
-from airledger_calculation.batches import known
-from airledger_calculation.evaluation import Evaluation
+from airledger_calculation.emissions.evaluation import Evaluation
+from airledger_calculation.estimates.batches import known
 from airledger_calculation.permits import scenarios
 from airledger_calculation.permits.limits import Limit
 from airledger_calculation.permits.scenarios import ProcessKey

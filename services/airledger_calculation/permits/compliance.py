@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 from airledger_api.calculation.v1 import permit_service_pb2 as api
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_api.type.v1.trace_pb2 import Trace
-from airledger_calculation.batches import known
-from airledger_calculation.evaluation import Evaluation
-from airledger_calculation.permits import limits, scenarios, sums
+from airledger_calculation.emissions.evaluation import Evaluation
+from airledger_calculation.estimates.batches import known
+from airledger_calculation.permits import limits, scenarios, sum_traces
+from airledger_calculation.permits.coverage import Key, Part, Parts
 from airledger_calculation.permits.limits import Limit
-from airledger_calculation.permits.parts import Key, Part, Parts
 from airledger_core.findings import info, warning
 
 EXCEEDED = "PERMIT_EXCEEDED"
@@ -56,7 +56,7 @@ class Compliance:
             long_term=long_term,
             short_term=self._term("short_term", parts, given)[0],
             uncovered_tons=known(rest) if long_term.status else None,
-            trace=sums.closed(sums.of_parts(evaluation, covered, evaluation.tons), long_term)
+            trace=sum_traces.closed(sum_traces.of_parts(evaluation, covered, evaluation.tons), long_term)
             if self._include_trace
             else None,
         )
@@ -72,7 +72,7 @@ class Compliance:
             source_ids=limit.sources,
             permit_numbers=limit.permit_numbers,
             long_term=comparison,
-            trace=sums.closed(trace, comparison) if self._include_trace else None,
+            trace=sum_traces.closed(trace, comparison) if self._include_trace else None,
         )
 
     def limit_row(self, limit: Limit) -> api.PermitComplianceRow:

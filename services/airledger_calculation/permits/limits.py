@@ -10,13 +10,13 @@ from airledger_api.inventory.v1.emission_pb2 import Emission
 from airledger_api.inventory.v1.permit_pb2 import PermitLimit
 from airledger_api.inventory.v1.process_pb2 import Process
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_calculation.batches import known
-from airledger_calculation.permits.parts import Key, Part, Parts
+from airledger_calculation.estimates.batches import known
+from airledger_calculation.permits.coverage import Key, Part, Parts
 from airledger_core import units
 from airledger_core.errors import NotFoundError
 from airledger_core.findings import error, quoted, warning
+from airledger_core.records.snapshot import Snapshot
 from airledger_core.rounding import significant, to_decimal
-from airledger_core.snapshot import Snapshot
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,11 @@ import numpy as np
 from airledger_api.inventory.v1.permit_pb2 import MonthlyActivity
 from airledger_api.inventory.v1.process_pb2 import ActivityData
 from airledger_api.type.v1.finding_pb2 import Finding
+from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.equations.lines import Floats
-from airledger_calculation.evaluation import Evaluation
 from airledger_calculation.permits import scenarios
+from airledger_calculation.permits.coverage import Parts
 from airledger_calculation.permits.limits import Limit
-from airledger_calculation.permits.parts import Parts
 from airledger_calculation.permits.scenarios import ProcessKey
 from airledger_core.findings import warning
 from airledger_core.rounding import significant

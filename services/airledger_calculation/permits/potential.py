@@ -6,14 +6,14 @@ from collections.abc import Iterable, Iterator
 from airledger_api.calculation.v1 import permit_service_pb2 as api
 from airledger_api.inventory.v1.permit_pb2 import MajorSourceThreshold
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_calculation.batches import known
-from airledger_calculation.evaluation import Evaluation
-from airledger_calculation.permits import capping, limits, sums
+from airledger_calculation.emissions.evaluation import Evaluation
+from airledger_calculation.estimates.batches import known
+from airledger_calculation.permits import limits, shared_caps, sum_traces
 from airledger_calculation.permits.capacity import Capacity
-from airledger_calculation.permits.parts import EACH_HAP, Key, Part, Parts
-from airledger_core import rules
+from airledger_calculation.permits.coverage import EACH_HAP, Key, Part, Parts
 from airledger_core.errors import refuse_errors
 from airledger_core.findings import info, quoted, warning
+from airledger_core.records import field_rules
 from airledger_core.rounding import significant as show
 from airledger_core.rounding import to_decimal
 
@@ -55,21 +55,21 @@ class Potential:
         enforceable += limits.distinct(self._index, limits.on_emissions(self._index))
         self._capacity = Capacity(evaluation, [limit for limit in enforceable if limit.key is None])
         self._unrestricted = Capacity(evaluation, None)
-        self._caps = [(limit.key, capping.of_limit(self._index, limit)) for limit in enforceable if limit.key]
+        self._caps = [(limit.key, shared_caps.of_limit(self._index, limit)) for limit in enforceable if limit.key]
         self._unknown: set[int] = set()
 
-    def _sum(self, capacity: Capacity, parts: list[Part], caps: Iterable[capping.Cap] = ()) -> capping.Capped:
+    def _sum(self, capacity: Capacity, parts: list[Part], caps: Iterable[shared_caps.Cap] = ()) -> shared_caps.Capped:
         tons = {(part.row, part.point): float(capacity.tons[part.row] * part.weight) for part in parts}
-        return capping.Capped(tons, [*capping.of_pools(self._index, capacity.pools, tons), *caps])
+        return shared_caps.Capped(tons, [*shared_caps.of_pools(self._index, capacity.pools, tons), *caps])
 
     def _row(self, key: Key, threshold: MajorSourceThreshold) -> api.PotentialRow:
         evaluation, parts = self._evaluation, list(self._index.select(key))
-        caps = capping.of_limits(self._index, key, self._caps, [(part.row, part.point) for part in parts])
+        caps = shared_caps.of_limits(self._index, key, self._caps, [(part.row, part.point) for part in parts])
         potential, unrestricted = self._sum(self._capacity, parts, caps), self._sum(self._unrestricted, parts)
         self._unknown |= potential.unknown_rows
         trace = None
         if self._include_trace:
-            trace = sums.of_parts(evaluation, parts, self._capacity.tons)
+            trace = sum_traces.of_parts(evaluation, parts, self._capacity.tons)
             trace.steps.extend([*potential.steps, potential.total_step("Potential to emit")])
             trace.steps.append(unrestricted.total_step("With no limit and no control"))
         row = api.PotentialRow(
@@ -112,7 +112,7 @@ class Potential:
     def response(self, given: Iterable[MajorSourceThreshold] = ()) -> api.ComputePotentialToEmitResponse:
         evaluation, index, given = self._evaluation, self._index, list(given)
         refuse_errors(
-            [problem for item in given for problem in rules.vet(item)], "BAD_THRESHOLD", "Nothing was calculated."
+            [problem for item in given for problem in field_rules.vet(item)], "BAD_THRESHOLD", "Nothing was calculated."
         )
         own = evaluation.snapshot.records.major_source_thresholds
         thresholds = _thresholds(index, (DEFAULTS, own, given))

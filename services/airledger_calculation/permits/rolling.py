@@ -6,15 +6,15 @@ from collections.abc import Iterator
 from airledger_api.calculation.v1 import permit_service_pb2 as api
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_api.type.v1.trace_pb2 import Trace
-from airledger_calculation.batches import known
-from airledger_calculation.evaluation import Evaluation
-from airledger_calculation.permits import limits, sums
+from airledger_calculation.emissions.evaluation import Evaluation
+from airledger_calculation.estimates.batches import known
+from airledger_calculation.permits import limits, sum_traces
 from airledger_calculation.permits.limits import Limit
 from airledger_calculation.permits.monthly import MONTHS, Months
 from airledger_core import names
 from airledger_core.errors import InvalidInputError, NotFoundError
 from airledger_core.findings import info, warning
-from airledger_core.snapshot import Snapshot
+from airledger_core.records.snapshot import Snapshot
 
 EXCEEDED = "ROLLING_TOTAL_EXCEEDED"
 
@@ -74,7 +74,7 @@ class Rolling:
                 trace = Trace()
                 for n in window:
                     trace.steps.add(label=self._labels[n], value=known(amounts[n]), unit=limit.unit)
-                row.trace.CopyFrom(sums.closed(trace, total))
+                row.trace.CopyFrom(sum_traces.closed(trace, total))
         return series
 
     def _lacking(self, limit: Limit) -> str:

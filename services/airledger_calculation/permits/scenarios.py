@@ -9,11 +9,11 @@ from airledger_api.inventory.v1.emission_pb2 import Emission
 from airledger_api.inventory.v1.process_pb2 import ActivityData
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.inventory.v1.site_pb2 import INVENTORY_KIND_ACTIVE
+from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.equations import conversion
 from airledger_calculation.equations.lines import Floats
-from airledger_calculation.evaluation import Evaluation
 from airledger_core import units
-from airledger_core.snapshot import Snapshot
+from airledger_core.records.snapshot import Snapshot
 
 ProcessKey = tuple[str, str]
 _FUEL = ("sulfur_pct", "ash_pct")

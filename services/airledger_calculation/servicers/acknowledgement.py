@@ -3,9 +3,10 @@
 from airledger_api.calculation.v1 import acknowledgement_service_pb2 as api
 from airledger_api.inventory.v1.inventory_service_pb2 import Write
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_calculation import acknowledgements, checking, storing
-from airledger_calculation.evaluation import Evaluation
-from airledger_core.snapshot import Snapshot
+from airledger_calculation import write_back
+from airledger_calculation.checks import acknowledgements, registry
+from airledger_calculation.emissions.evaluation import Evaluation
+from airledger_core.records.snapshot import Snapshot
 from airledger_runtime.servicer import BaseServicer
 
 
@@ -14,9 +15,9 @@ class Servicer(BaseServicer):
         def plan(snapshot: Snapshot) -> tuple[list[Finding], list[Write]]:
             evaluation = Evaluation(snapshot)
             evaluation.connection = self.peers
-            evaluation.previous = checking.earlier_year(self.peers, snapshot)
-            return acknowledgements.plan(snapshot, checking.run(evaluation, request.state), request)
+            evaluation.previous = registry.earlier_year(self.peers, snapshot)
+            return acknowledgements.plan(snapshot, registry.run(evaluation, request.state), request)
 
         operation = "withdraw acknowledgement" if request.withdraw else "acknowledge"
-        findings, change = storing.commit(self.peers, request, operation, plan)
+        findings, change = write_back.commit(self.peers, request, operation, plan)
         return api.AcknowledgeFindingsResponse(findings=findings, change=change)

@@ -6,11 +6,15 @@ import numpy as np
 
 from airledger_api.calculation.v1 import calculation_service_pb2 as api
 from airledger_api.inventory.v1.inventory_service_pb2 import ReadRecordsRequest, ReadRecordsResponse
-from airledger_calculation import checking, stateless, storing, total_traces, totals
-from airledger_calculation.evaluation import Evaluation
-from airledger_calculation.kept_totals import KeptTotals
-from airledger_core import pollutants, subjects
-from airledger_core.snapshot import Snapshot
+from airledger_calculation import write_back
+from airledger_calculation.checks import registry
+from airledger_calculation.emissions.evaluation import Evaluation
+from airledger_calculation.estimates import stateless
+from airledger_calculation.totals import grouped_totals, total_traces
+from airledger_calculation.totals.cache import KeptTotals
+from airledger_core import pollutants
+from airledger_core.records import subjects
+from airledger_core.records.snapshot import Snapshot
 from airledger_runtime.servicer import BaseServicer, Environment, streaming
 
 
@@ -31,7 +35,7 @@ class Servicer(BaseServicer):
             if request.HasField("apply_off_line_time"):
                 snapshot.inventory.settings.apply_off_line_time = request.apply_off_line_time
 
-        evaluation, change = storing.store(self.peers, request, "calculate", storing.all_results, settle)
+        evaluation, change = write_back.store(self.peers, request, "calculate", write_back.all_results, settle)
         unknown, reported = np.isnan(evaluation.tons), ~np.isnan(evaluation.lines.reported_tons)
         return api.CalculateInventoryResponse(
             calculated_count=int(np.sum(~unknown & ~reported)),
@@ -53,7 +57,7 @@ class Servicer(BaseServicer):
 
     def compute_totals(self, request: api.ComputeTotalsRequest) -> api.ComputeTotalsResponse:
         def compute(snapshot: Snapshot) -> api.ComputeTotalsResponse:
-            return totals.answer(Evaluation(snapshot), request)
+            return grouped_totals.answer(Evaluation(snapshot), request)
 
         if request.subject.inventory and not request.subject.HasField("records"):
             return self._kept_totals.get(self.peers, request, compute)
@@ -64,11 +68,11 @@ class Servicer(BaseServicer):
         if request.HasField("previous"):
             evaluation.previous = Evaluation.of(self.peers, request.previous)
         elif request.subject.inventory:
-            evaluation.previous = checking.earlier_year(self.peers, evaluation.snapshot)
-        return api.CheckInventoryResponse(findings=checking.run(evaluation, request.state))
+            evaluation.previous = registry.earlier_year(self.peers, evaluation.snapshot)
+        return api.CheckInventoryResponse(findings=registry.run(evaluation, request.state))
 
     def list_checks(self, _request: api.ListChecksRequest) -> api.ListChecksResponse:
-        checks = [api.CheckInfo(codes=c.codes, description=c.description, state=c.state) for c in checking.all_checks()]
+        checks = [api.CheckInfo(codes=c.codes, description=c.description, state=c.state) for c in registry.all_checks()]
         return api.ListChecksResponse(checks=checks)
 
     def search_pollutants(self, request: api.SearchPollutantsRequest) -> api.SearchPollutantsResponse:

@@ -1,8 +1,8 @@
 """FactorService."""
 
 from airledger_api.calculation.v1 import factor_service_pb2 as api
-from airledger_calculation import speciating, storing
-from airledger_calculation.factors import citing, library
+from airledger_calculation import write_back
+from airledger_calculation.factors import citations, library, species_edits
 from airledger_runtime.servicer import BaseServicer
 
 
@@ -14,15 +14,15 @@ class Servicer(BaseServicer):
         return library.audit(self.peers)
 
     def cite_factor(self, request: api.CiteFactorRequest) -> api.CiteFactorResponse:
-        response, change = storing.commit(
-            self.peers, request, "cite factor", lambda snapshot: citing.plan(self.peers, snapshot, request)
+        response, change = write_back.commit(
+            self.peers, request, "cite factor", lambda snapshot: citations.plan(self.peers, snapshot, request)
         )
         response.change.CopyFrom(change)
         return response
 
     def speciate_emission(self, request: api.SpeciateEmissionRequest) -> api.SpeciateEmissionResponse:
-        response, change = storing.commit(
-            self.peers, request, "speciate", lambda snapshot: speciating.plan(snapshot, request)
+        response, change = write_back.commit(
+            self.peers, request, "speciate", lambda snapshot: species_edits.plan(snapshot, request)
         )
         response.change.CopyFrom(change)
         return response

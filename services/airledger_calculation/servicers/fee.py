@@ -1,7 +1,7 @@
 """FeeService."""
 
 from airledger_api.calculation.v1 import fee_service_pb2 as api
-from airledger_calculation.evaluation import Evaluation
+from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.fees import pricing, rules, statement
 from airledger_runtime.servicer import BaseServicer
 

@@ -3,11 +3,11 @@
 from functools import partial
 
 from airledger_api.calculation.v1 import greenhouse_gas_service_pb2 as api
-from airledger_calculation import storing
-from airledger_calculation.evaluation import Evaluation
+from airledger_calculation import write_back
+from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.greenhouse import co2e, fuel_emissions, tables, tier1
-from airledger_core import subjects
 from airledger_core.errors import InvalidInputError, refuse_errors
+from airledger_core.records import subjects
 from airledger_runtime.servicer import BaseServicer
 
 
@@ -30,7 +30,7 @@ class Servicer(BaseServicer):
 
     def store_tier1(self, request: api.StoreTier1Request) -> api.StoreTier1Response:
         plan = partial(fuel_emissions.plan, replace=request.replace)
-        findings, change = storing.commit(self.peers, request, "store tier 1 emissions", plan)
+        findings, change = write_back.commit(self.peers, request, "store tier 1 emissions", plan)
         return api.StoreTier1Response(change=change, findings=findings)
 
     def list_greenhouse_gas_tables(

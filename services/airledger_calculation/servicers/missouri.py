@@ -1,8 +1,8 @@
 """MissouriService."""
 
 from airledger_api.calculation.v1 import missouri_service_pb2 as api
-from airledger_calculation.evaluation import Evaluation
-from airledger_calculation.missouri import forms, segments
+from airledger_calculation.emissions.evaluation import Evaluation
+from airledger_calculation.states.missouri import forms, segments
 from airledger_runtime.servicer import BaseServicer
 
 

@@ -3,25 +3,27 @@
 import numpy as np
 
 from airledger_api.calculation.v1 import ozone_service_pb2 as api
-from airledger_calculation import ozone, storing, totals
-from airledger_calculation.evaluation import Evaluation
-from airledger_core import subjects
+from airledger_calculation import write_back
+from airledger_calculation.emissions import ozone
+from airledger_calculation.emissions.evaluation import Evaluation
+from airledger_calculation.totals import grouped_totals
+from airledger_core.records import subjects
 from airledger_runtime.servicer import BaseServicer
 
 
 class Servicer(BaseServicer):
     def calculate_ozone(self, request: api.CalculateOzoneRequest) -> api.CalculateOzoneResponse:
-        evaluation, change = storing.store(
+        evaluation, change = write_back.store(
             self.peers,
             request,
             "calculate ozone",
-            storing.all_results,
+            write_back.all_results,
             settle=lambda snapshot: ozone.choose_season(snapshot, request.season),
         )
         unknown, reported = np.isnan(evaluation.ozone_lb_per_day), ~np.isnan(evaluation.ozone.reported)
         return api.CalculateOzoneResponse(
             season=evaluation.snapshot.inventory.settings.ozone_season,
-            rows=totals.compute(evaluation),
+            rows=grouped_totals.compute(evaluation),
             calculated_count=int(np.sum(~unknown & ~reported)),
             reported_count=int(np.sum(reported)),
             unknown_count=int(np.sum(unknown)),
@@ -39,6 +41,6 @@ class Servicer(BaseServicer):
         return api.EvaluateOzoneResponse(
             season=snapshot.inventory.settings.ozone_season,
             emissions=[evaluation.result(row, include_trace=request.include_trace) for row in rows],
-            rows=totals.compute(evaluation),
+            rows=grouped_totals.compute(evaluation),
             findings=evaluation.ozone.findings(),
         )

@@ -1,7 +1,7 @@
 """PermitService."""
 
 from airledger_api.calculation.v1 import permit_service_pb2 as api
-from airledger_calculation.evaluation import Evaluation
+from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.permits import rolling
 from airledger_calculation.permits.compliance import Compliance
 from airledger_calculation.permits.potential import Potential

@@ -1,11 +1,11 @@
 """TexasService."""
 
 from airledger_api.calculation.v1 import texas_service_pb2 as api
-from airledger_calculation import itemising
-from airledger_calculation.evaluation import Evaluation
+from airledger_calculation.emissions.evaluation import Evaluation
+from airledger_calculation.states import texas
 from airledger_runtime.servicer import BaseServicer
 
 
 class Servicer(BaseServicer):
     def itemise_emissions(self, request: api.ItemiseEmissionsRequest) -> api.ItemiseEmissionsResponse:
-        return itemising.itemise(Evaluation.of(self.peers, request.subject))
+        return texas.itemise(Evaluation.of(self.peers, request.subject))

@@ -6,7 +6,8 @@ from airledger_api.calculation.v1 import turbine_service_pb2 as api
 from airledger_api.calculation.v1.turbine_pb2 import UnitHours
 from airledger_api.calculation.v1.turbine_settings_pb2 import TurbineSettings
 from airledger_calculation.turbines import analysis
-from airledger_core import chunks, names
+from airledger_core import names
+from airledger_core.rpc import chunks
 from airledger_runtime.servicer import BaseServicer, streaming
 
 
@@ -38,6 +39,6 @@ class Servicer(BaseServicer):
         return api.ReviseTurbineAnalysisResponse(**saved.save(self.peers, request, request.target, given))
 
     def post_turbine_nox(self, request: api.PostTurbineNoxRequest) -> api.PostTurbineNoxResponse:
-        from airledger_calculation.turbines import posting
+        from airledger_calculation.turbines import annual_nox
 
-        return posting.post(self.peers, request)
+        return annual_nox.post(self.peers, request)

@@ -14,11 +14,11 @@ from airledger_api.calculation.v1 import turbine_pb2 as api
 from airledger_api.calculation.v1.turbine_service_pb2 import AnalyzeTurbinesResponse
 from airledger_api.calculation.v1.turbine_settings_pb2 import NOX_UNITS_PPM, TurbineSettings
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_calculation.turbines import events, merging
+from airledger_calculation.turbines import events, hour_order
+from airledger_calculation.turbines.exceedances import Outcome, percent
 from airledger_calculation.turbines.plan import Plan, plan_of
 from airledger_calculation.turbines.readings import Readings
-from airledger_calculation.turbines.testing import Outcome, percent
-from airledger_core import columnar
+from airledger_core.arrays import column_sets
 from airledger_core.errors import refuse_errors
 from airledger_core.findings import error, quoted, warning
 from airledger_core.rounding import to_decimal
@@ -107,7 +107,7 @@ def _between(clock: Any, bounds: Any) -> slice:
     return slice(*clock.searchsorted(bounds).tolist())
 
 
-def _add_mass(result: api.TurbineResult, clock: Any, operating: columnar.Frame, reported_lb: Any) -> None:
+def _add_mass(result: api.TurbineResult, clock: Any, operating: column_sets.Frame, reported_lb: Any) -> None:
     if not len(clock):
         return
     mass = operating["nox_lb"]
@@ -121,10 +121,10 @@ def _add_mass(result: api.TurbineResult, clock: Any, operating: columnar.Frame, 
             result.years.add(year=year, nox_tons=tons, missing_hours=bounds[1] - bounds[0] - covered)
 
 
-def _hourly(readings: Readings, rows: slice, outcomes: Sequence[Outcome], reasons: Sequence[Any]) -> columnar.Frame:
+def _hourly(readings: Readings, rows: slice, outcomes: Sequence[Outcome], reasons: Sequence[Any]) -> column_sets.Frame:
     """Returns the columns of `HourlyResults` that a summary does not need."""
     given = {name: readings.frame[name] for name in ("operating_time", "nox_ppm", "o2_pct") if name in readings.frame}
-    frame = columnar.take(given | ({"fuel": readings.fuel} if "fuel" in readings.frame else {}), rows)
+    frame = column_sets.take(given | ({"fuel": readings.fuel} if "fuel" in readings.frame else {}), rows)
     first, last = reasons[0] > 0, reasons[-1] > 0
     frame["status"] = np.select(
         [readings.downtime[rows], first & last, last, first],
@@ -161,7 +161,7 @@ def _analyze_unit(
     setup: Setup, pieces: Sequence[api.UnitHours], results: api.TurbineResults, include_hours: bool
 ) -> list[Finding]:
     oris, unit, findings = pieces[0].oris, pieces[0].unit, list[Finding]()
-    plan, frame = setup.plan_for(oris, unit, findings), merging.merged(pieces, findings)
+    plan, frame = setup.plan_for(oris, unit, findings), hour_order.merged(pieces, findings)
     result = results.units.add(oris=oris, unit=unit, trace=plan.trace)
     clock = frame["hour"][_between(frame["hour"], setup.period)]
     _describe(result, pieces, clock, findings)
@@ -200,7 +200,7 @@ def _analyze_unit(
             results.episodes.extend(outcome.episodes(oris, unit))
     if include_hours:
         hourly = operating | _hourly(readings, rows, outcomes, reasons)
-        columnar.add_pieces(results.hours, {"oris": oris, "unit": unit}, hourly)
+        column_sets.add_pieces(results.hours, {"oris": oris, "unit": unit}, hourly)
     return _about_unit(hours.label(oris, unit), findings)
 
 

@@ -10,7 +10,7 @@ from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_api.type.v1.trace_pb2 import Trace
 from airledger_calculation.equations import averaging, nox
 from airledger_calculation.equations.averaging import Floats
-from airledger_calculation.turbines import vetting
+from airledger_calculation.turbines import limit_validation
 from airledger_core.findings import error, is_error, warning
 from airledger_core.rounding import significant as show
 from airledger_core.turbines.hours import UNIT_NAMES
@@ -85,7 +85,7 @@ def _iso_factor(plan: Plan) -> float:
     if not limits.HasField("humidity_g_per_g"):
         return limits.iso_factor or 1.0
     ta, ho, pr, po = (getattr(limits, name) for name in AMBIENT)
-    factor, (least, most) = nox.iso_factor(ta, ho, pr, po), vetting.ISO_RANGE
+    factor, (least, most) = nox.iso_factor(ta, ho, pr, po), limit_validation.ISO_RANGE
     expression = f"({show(pr)} ÷ {show(po)})^0.5 × e^(19 × ({show(ho)} - 0.00633)) × (288 ÷ {show(ta)})^1.53"
     plan.trace.steps.add(label="ISO factor", expression=expression, value=factor, note="40 CFR 60.335(b)(1).")
     if not least <= factor <= most:
@@ -98,11 +98,11 @@ def _equation_limits(plan: Plan) -> tuple[float, dict[str, float]]:
     limits, steps = plan.limits, plan.trace.steps
     allowances = {"": 0.0} | _by_fuel(limits.nitrogen_allowance_pct)
     for fuel, nitrogen in _by_fuel(limits.nitrogen_pct).items():
-        allowances[fuel] = 0 if fuel in vetting.NATURAL_GAS else nox.nitrogen_allowance_pct(nitrogen)
+        allowances[fuel] = 0 if fuel in limit_validation.NATURAL_GAS else nox.nitrogen_allowance_pct(nitrogen)
         note = f"From {show(nitrogen)}% nitrogen, by 40 CFR 60.332(a)(4)."
         steps.add(label=f"Nitrogen allowance on {fuel}", value=allowances[fuel], unit="% by volume", note=note)
     base, heat_rate, found = _BASE_PCT[limits.nsps_equation], limits.heat_rate_kj_per_wh, {}
-    for fuel in sorted(allowances.keys() - vetting.NATURAL_GAS):
+    for fuel in sorted(allowances.keys() - limit_validation.NATURAL_GAS):
         found[fuel] = nox.gg_limit_ppm(base, heat_rate, allowances[fuel])
         steps.add(
             label=f"NSPS limit on {fuel}" if fuel else "NSPS limit",
@@ -128,7 +128,7 @@ def _nsps_test(plan: Plan, iso_factor: float) -> Test:
         words,
         average,
         iso_factor=iso_factor if is_corrected else 1.0,
-        blends_limits=vetting.is_kkkk(limits),
+        blends_limits=limit_validation.is_kkkk(limits),
         part_load=(limits.part_load_below_mw, limits.part_load_limit) if limits.part_load_limit else None,
     )
 
@@ -164,7 +164,7 @@ def _permit_test(limits: api.TurbineLimits, iso_factor: float) -> Test:
 
 
 def plan_of(limits: api.TurbineLimits) -> Plan:
-    plan = Plan(limits, list(vetting.problems(limits)))
+    plan = Plan(limits, list(limit_validation.problems(limits)))
     if any(map(is_error, plan.findings)):
         return plan
     iso_factor = _iso_factor(plan)

@@ -9,9 +9,9 @@ from airledger_api.calculation.v1 import turbine_settings_pb2 as api
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.equations import nox
 from airledger_calculation.equations.averaging import Floats
-from airledger_calculation.turbines.merging import has_values, listed
-from airledger_core import columnar
-from airledger_core.columns import Texts
+from airledger_calculation.turbines.hour_order import has_values, listed
+from airledger_core.arrays import column_sets
+from airledger_core.arrays.columns import Texts
 from airledger_core.findings import info, warning
 from airledger_core.turbines import hours
 
@@ -30,9 +30,9 @@ def _looked_up(codes: Any, truths: bytes) -> Any:
 class Readings:
     """Takes all of a unit's hours, and keeps those in which it ran."""
 
-    def __init__(self, frame: columnar.Frame, limits: api.TurbineLimits, findings: list[Finding]) -> None:
+    def __init__(self, frame: column_sets.Frame, limits: api.TurbineLimits, findings: list[Finding]) -> None:
         operated = (frame["operating_time"] != 0) | (frame["flags"] & hours.OPERATED != 0)
-        self.frame = frame if operated.all() else columnar.take(frame, operated.nonzero()[0])
+        self.frame = frame if operated.all() else column_sets.take(frame, operated.nonzero()[0])
         self.hour, self._flags = self.frame["hour"], self.frame["flags"]
         self._limits, self._findings = limits, findings
         self._any_flags = int(np.bitwise_or.reduce(self._flags))

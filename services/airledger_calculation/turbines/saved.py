@@ -15,10 +15,11 @@ from airledger_api.inventory.v1 import record_service_pb2 as records
 from airledger_api.inventory.v1.site_pb2 import Site
 from airledger_api.inventory.v1.turbine_analysis_pb2 import TurbineAnalysis, TurbineDataPiece
 from airledger_calculation.turbines import analysis
-from airledger_core import names, schema, writes
-from airledger_core.calls import Connection
+from airledger_core import names
 from airledger_core.errors import AlreadyExistsError, InvalidInputError, LimitExceededError, NotFoundError, RefusedError
 from airledger_core.findings import quoted, warning
+from airledger_core.records import schema, writes
+from airledger_core.rpc.calls import Connection
 from airledger_core.turbines import fleet, hours
 from airledger_core.turbines.settings import override
 

@@ -8,12 +8,13 @@ from typing import Any
 from airledger_api.calculation.v1.turbine_service_pb2 import AnalyzeTurbinesRequest, AnalyzeTurbinesResponse
 from airledger_api.calculation.v1.turbine_settings_pb2 import TurbineSettings
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_core import chunks, columnar
+from airledger_core.arrays import column_sets
 from airledger_core.findings import quoted, warning
 from airledger_core.parallel import in_parallel
+from airledger_core.rpc import chunks
 from airledger_core.turbines import hours
 
-Piece = tuple[dict[str, str], columnar.Frame]
+Piece = tuple[dict[str, str], column_sets.Frame]
 """The plain fields of a `UnitHours`, and any number of its rows."""
 Stream = Callable[[type[AnalyzeTurbinesRequest], Iterable[AnalyzeTurbinesRequest]], Iterator[Any]]
 
@@ -30,7 +31,7 @@ def _batches(units: Iterable[list[Piece]]) -> Iterator[list[Piece]]:
             yield batch
             batch, rows = [], 0
         batch += pieces
-        rows += sum(columnar.length(frame) for _, frame in pieces)
+        rows += sum(column_sets.length(frame) for _, frame in pieces)
     yield batch
 
 
@@ -38,9 +39,9 @@ def _requests(opening: AnalyzeTurbinesRequest, batch: list[Piece]) -> Iterator[A
     yield from chunks.split(opening)
     request, size = AnalyzeTurbinesRequest(), 0
     for about, frame in batch:
-        for part in columnar.slices(frame):
-            columnar.fill(request.hours.add(**about), part)
-            if (size := size + 8 * len(part) * columnar.length(part) + _ABOUT_BYTES) >= _REQUEST_BYTES:
+        for part in column_sets.slices(frame):
+            column_sets.fill(request.hours.add(**about), part)
+            if (size := size + 8 * len(part) * column_sets.length(part) + _ABOUT_BYTES) >= _REQUEST_BYTES:
                 yield request
                 request, size = AnalyzeTurbinesRequest(), 0
     yield request

@@ -9,7 +9,7 @@ import numpy as np
 
 from airledger_api.calculation.v1 import turbine_pb2 as api
 from airledger_api.calculation.v1 import turbine_settings_pb2 as settings
-from airledger_core import columnar
+from airledger_core.arrays import column_sets
 
 EPOCH = datetime(1970, 1, 1)  # noqa: DTZ001 - local standard time
 HOUR = timedelta(hours=1)
@@ -109,9 +109,9 @@ def by_unit(pieces: Iterable[Any]) -> dict[tuple[str, str], list[Any]]:
     return found
 
 
-def filtered(results: columnar.Frame, excess: str, status: str) -> columnar.Frame:
+def filtered(results: column_sets.Frame, excess: str, status: str) -> column_sets.Frame:
     """Returns the hourly results that pass an `ExcessFilter` and a `StatusFilter`, given as labels."""
     for column, codes in (("excess", _EXCESS_FILTERS.get(excess)), ("status", _STATUS_FILTERS.get(status))):
         if codes and results:
-            results = columnar.take(results, np.isin(results[column], codes))
+            results = column_sets.take(results, np.isin(results[column], codes))
     return results

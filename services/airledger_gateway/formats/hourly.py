@@ -5,11 +5,11 @@ from datetime import datetime, timedelta
 from itertools import chain
 
 from airledger_api.calculation.v1 import hourly_service_pb2 as api
-from airledger_core import pollutants, sheets
-from airledger_core.chunks import File
+from airledger_core import pollutants, spreadsheets
 from airledger_core.errors import InvalidInputError, LimitExceededError, refuse_errors
-from airledger_gateway.exporting import Export
-from airledger_gateway.format import Format
+from airledger_core.rpc.chunks import File
+from airledger_gateway.export_job import Export
+from airledger_gateway.formats.registry import Format
 
 _HEADER = ("site", "source", "point", "pollutant", "size", "date", "hour", "lb_per_hr", "edited")
 _MAX_WORKBOOK_ROWS = 250_000
@@ -28,7 +28,7 @@ def _request(job: Export) -> api.GenerateHourlyRequest:
     return request
 
 
-def _rows(site_id: str, result: api.GenerateHourlyResponse) -> Iterator[list[sheets.Value]]:
+def _rows(site_id: str, result: api.GenerateHourlyResponse) -> Iterator[list[spreadsheets.Value]]:
     for series in result.series:
         size = pollutants.SIZE_CATEGORY.get(series.size, "")
         labels = (site_id, series.source_id, series.point_id, series.pollutant_id, size)
@@ -45,15 +45,15 @@ def write(job: Export) -> File:
     job.findings += result.findings
     rows = _rows(job.snapshot.site.site_id, result)
     if job.extension != "xlsx":
-        return File(job.file_name, sheets.write_csv(chain([_HEADER], rows)), "text/csv")
+        return File(job.file_name, spreadsheets.write_csv(chain([_HEADER], rows)), "text/csv")
     if sum(len(series.lb_per_hr) for series in result.series) > _MAX_WORKBOOK_ROWS:
         message = f"That is over {_MAX_WORKBOOK_ROWS:,} rows. Export a CSV file, or choose fewer series or days."
         raise LimitExceededError("TOO_MANY_HOURS", message)
     from openpyxl import Workbook
 
     book = Workbook(write_only=True)
-    sheets.add_sheet(book, "hourly", _HEADER, rows)
-    return File(job.file_name, sheets.workbook_bytes(book), sheets.XLSX_TYPE)
+    spreadsheets.add_sheet(book, "hourly", _HEADER, rows)
+    return File(job.file_name, spreadsheets.workbook_bytes(book), spreadsheets.XLSX_TYPE)
 
 
 FORMAT = Format(

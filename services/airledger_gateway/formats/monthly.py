@@ -9,13 +9,14 @@ from typing import Any
 from airledger_api.inventory.v1 import site_pb2
 from airledger_api.inventory.v1.inventory_service_pb2 import WRITE_MODE_PUT
 from airledger_api.inventory.v1.permit_pb2 import MonthlyActivity, MonthlyEmission
-from airledger_core import enums, names, schema, units, writes
+from airledger_core import enums, names, units
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import error, quoted
-from airledger_core.snapshot import Snapshot
-from airledger_gateway.format import Format
+from airledger_core.records import schema, writes
+from airledger_core.records.snapshot import Snapshot
 from airledger_gateway.formats.library.common import rows_of
-from airledger_gateway.importing import Import
+from airledger_gateway.formats.registry import Format
+from airledger_gateway.import_job import Import
 from airledger_gateway.tables import dates
 from airledger_gateway.tables.layout import Column, Layout
 from airledger_gateway.tables.table import Table

@@ -1,13 +1,13 @@
 """GatewayService."""
 
 from airledger_api.gateway.v1 import gateway_service_pb2 as api
-from airledger_core import chunks
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import quoted
-from airledger_gateway import format as formats
-from airledger_gateway.exporting import Export
+from airledger_core.rpc import chunks
+from airledger_gateway.export_job import Export
+from airledger_gateway.formats import registry as formats
 from airledger_gateway.formats.lines import estimates
-from airledger_gateway.importing import Import
+from airledger_gateway.import_job import Import
 from airledger_gateway.tables.upload import Upload
 from airledger_runtime.servicer import BaseServicer
 

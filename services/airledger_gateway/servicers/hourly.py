@@ -10,13 +10,14 @@ from airledger_api.gateway.v1 import hourly_service_pb2 as api
 from airledger_api.reporting.v1 import turbine_report_service_pb2 as reporting
 from airledger_api.type.v1.file_pb2 import FilePart
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_core import chunks, columnar
+from airledger_core.arrays import column_sets
 from airledger_core.errors import InvalidInputError, refuse_errors
+from airledger_core.rpc import chunks
 from airledger_core.turbines import fleet as calls
-from airledger_gateway.hourly import reading, settings
-from airledger_gateway.hourly.fleet import Fleet
-from airledger_gateway.hourly.head_start import HeadStart
 from airledger_gateway.tables.upload import Upload
+from airledger_gateway.turbines import settings, uploads
+from airledger_gateway.turbines.early_analysis import HeadStart
+from airledger_gateway.turbines.fleet import Fleet
 from airledger_runtime.servicer import BaseServicer, streaming
 
 Response = api.AnalyzeHourlyFilesResponse
@@ -32,7 +33,7 @@ def _parts(requests: Iterator[api.AnalyzeHourlyFilesRequest]) -> Iterator[FilePa
 class Servicer(BaseServicer):
     def _read(self, options: api.HourlyOptions, parts: Iterator[FilePart], fleet: Fleet) -> None:
         calls.call(self.peers.stream, options.settings, False, [])  # bad limits fail before a long upload
-        reading.read_parts(parts, options.read_options, fleet, self.environment.settings.max_upload_mb)
+        uploads.read_parts(parts, options.read_options, fleet, self.environment.settings.max_upload_mb)
 
     @streaming
     def analyze_hourly_files(self, requests: Iterator[api.AnalyzeHourlyFilesRequest]) -> Iterator[Response]:
@@ -77,7 +78,7 @@ class Servicer(BaseServicer):
             self._read(options, iter(request.parts), fleet)
             save.input.findings.extend(fleet.findings)
             for about, frame in chain.from_iterable(fleet.units()):
-                columnar.add_pieces(save.input.hours, about, frame)
+                column_sets.add_pieces(save.input.hours, about, frame)
         done = self.peers.call(save, calculation.SaveTurbineAnalysisResponse)
         return api.SaveHourlyFilesResponse(
             results=done.results, findings=done.findings, names=done.names, change=done.change

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from airledger_api.gateway.v1.gateway_service_pb2 import ReadOptions
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_core.columns import Texts
+from airledger_core.arrays.columns import Texts
 from airledger_gateway.tables.cells import Sheet
 from airledger_gateway.tables.layout import Column, Layout
 from airledger_gateway.tables.table import Table

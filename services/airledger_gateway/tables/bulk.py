@@ -13,11 +13,11 @@ from typing import IO, Any, Generic, TypeVar
 
 from airledger_api.gateway.v1.gateway_service_pb2 import ReadOptions
 from airledger_api.type.v1.finding_pb2 import Finding, Location
-from airledger_core import sheets
-from airledger_core.chunks import File
+from airledger_core import spreadsheets
 from airledger_core.errors import InvalidInputError, LimitExceededError
 from airledger_core.findings import error, is_error
 from airledger_core.parallel import in_parallel
+from airledger_core.rpc.chunks import File
 from airledger_gateway.tables import dates, numbers, text
 from airledger_gateway.tables.blocks import ArrowBlock, Block, TolerantBlock, UnusualError, Vocabulary
 from airledger_gateway.tables.cells import Sheet
@@ -207,7 +207,7 @@ class BulkReader(Generic[T]):
             headings = schema.names
             texts = [field.name for field in schema if field.type in (pyarrow.string(), pyarrow.large_string())]
             file = parquet.ParquetFile(stream, read_dictionary=texts)
-            kind = self._kind(Upload(File(self._name, sheets.write_csv([headings])), ReadOptions(), []))
+            kind = self._kind(Upload(File(self._name, spreadsheets.write_csv([headings])), ReadOptions(), []))
             vocabulary = Vocabulary(self._options)
 
             def quickly(batch: Any) -> tuple[Any, list[Finding], list[T]]:

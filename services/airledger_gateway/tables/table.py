@@ -13,9 +13,9 @@ from typing import Any, TypeVar
 
 from airledger_api.gateway.v1.gateway_service_pb2 import ReadOptions
 from airledger_api.type.v1.finding_pb2 import Finding, Location
-from airledger_core import sheets
+from airledger_core import spreadsheets
 from airledger_core.findings import error, quoted, suggest, warning
-from airledger_core.frames import mapped
+from airledger_core.records.frames import mapped
 from airledger_gateway.tables import dates, numbers
 from airledger_gateway.tables.cells import Broken, Sheet, StoredDate, StoredNumber
 from airledger_gateway.tables.layout import Column, Layout, fold
@@ -212,7 +212,7 @@ class Table:
             if isinstance(cell, StoredNumber):
                 return re.sub(r"\.0+$", "", text)
             forced = _FORCED_TEXT.fullmatch(text)
-            return forced[1] if forced else sheets.unguard(text) if self.sheet.delimiter else text
+            return forced[1] if forced else spreadsheets.unguard(text) if self.sheet.delimiter else text
 
         return [text or "" for text in self.convert(column, read)]
 

@@ -8,9 +8,9 @@ from collections.abc import Callable
 from itertools import islice
 
 from airledger_api.type.v1.finding_pb2 import Finding, Location
-from airledger_core.chunks import File
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import error, info, quoted, warning
+from airledger_core.rpc.chunks import File
 from airledger_gateway.tables import limits
 from airledger_gateway.tables.cells import Sheet
 

@@ -4,9 +4,9 @@ from functools import cached_property
 
 from airledger_api.gateway.v1.gateway_service_pb2 import ReadOptions
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_core.chunks import File
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import quoted
+from airledger_core.rpc.chunks import File
 from airledger_gateway.tables import text, workbook
 from airledger_gateway.tables.cells import Sheet
 from airledger_gateway.tables.layout import Layout, fold

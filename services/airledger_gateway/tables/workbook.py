@@ -8,9 +8,9 @@ from datetime import date, time, timedelta
 from decimal import Decimal
 from typing import Any
 
-from airledger_core.chunks import File
 from airledger_core.errors import AirledgerError, LimitExceededError
 from airledger_core.rounding import plain
+from airledger_core.rpc.chunks import File
 from airledger_gateway.tables import limits
 from airledger_gateway.tables.cells import Broken, Sheet, StoredDate, StoredNumber
 from airledger_gateway.tables.text import unreadable

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from airledger_api.inventory.v1 import backup_service_pb2 as api
 from airledger_core.errors import LimitExceededError
-from airledger_inventory import backups
+from airledger_inventory.backup import backups
 from airledger_inventory.stored_servicer import StoredServicer
 from airledger_runtime.servicer import streaming
 

@@ -1,10 +1,13 @@
 """InventoryService: bulk reads and writes, renames, history and undo."""
 
 from airledger_api.inventory.v1 import inventory_service_pb2 as api
-from airledger_core import chunks, names, schema, writes
-from airledger_inventory import edits, history, links, loads, paging, reading, transaction, undo
+from airledger_core import names
+from airledger_core.records import schema, writes
+from airledger_core.rpc import chunks
+from airledger_inventory.changes import bulk_loads, edits, history, links, transaction, undo
+from airledger_inventory.changes.workspace import Workspace
+from airledger_inventory.queries import paging, record_queries
 from airledger_inventory.stored_servicer import StoredServicer
-from airledger_inventory.workspace import Workspace
 
 
 class Servicer(StoredServicer):
@@ -15,14 +18,14 @@ class Servicer(StoredServicer):
             version = history.version(connection, request.parent) if request.parent else ""
             if version and version == request.known_version:
                 return api.ReadRecordsResponse(version=version)
-            records = reading.read(connection, request.parent, request.collections)
+            records = record_queries.read(connection, request.parent, request.collections)
             return api.ReadRecordsResponse(records=records, version=version)
 
     def write_records(self, request: api.WriteRecordsRequest) -> api.WriteRecordsResponse:
         def edit(work: Workspace) -> None:
             for parent in sorted({write.parent for write in request.writes}):  # one order of locks, no deadlock
                 work.enter(parent)
-            loads.apply(work, writes.whole(request.writes), may_load=not request.validate_only)
+            bulk_loads.apply(work, writes.whole(request.writes), may_load=not request.validate_only)
 
         outcome = transaction.run(
             self.database,

@@ -7,26 +7,26 @@ from typing import Any
 from airledger_api.inventory.v1.job_pb2 import JobResult
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core import names
-from airledger_inventory import transaction
-from airledger_inventory.jobs import borrowing, carrying, clearing, filling
+from airledger_inventory.changes import transaction
+from airledger_inventory.changes.workspace import Workspace
+from airledger_inventory.jobs import copy_from_other, copy_year, fill_blanks, zero_and_delete
 from airledger_inventory.stored_servicer import StoredServicer
-from airledger_inventory.workspace import Workspace
 from airledger_runtime.servicer import Environment
 
 Job = Callable[[Workspace, Any], Iterable[Finding]]
 
 _JOBS: tuple[Job, ...] = (
-    carrying.copy_inventory,
-    borrowing.copy_missing_emissions,
-    borrowing.copy_methods,
-    borrowing.copy_permits,
-    clearing.zero_emissions,
-    clearing.delete_emissions,
-    clearing.delete_materials,
-    clearing.delete_orphans,
-    filling.apply_defaults,
-    filling.apply_path_defaults,
-    filling.assign_voc_permits,
+    copy_year.copy_inventory,
+    copy_from_other.copy_missing_emissions,
+    copy_from_other.copy_methods,
+    copy_from_other.copy_permits,
+    zero_and_delete.zero_emissions,
+    zero_and_delete.delete_emissions,
+    zero_and_delete.delete_materials,
+    zero_and_delete.delete_orphans,
+    fill_blanks.apply_defaults,
+    fill_blanks.apply_path_defaults,
+    fill_blanks.assign_voc_permits,
 )
 
 

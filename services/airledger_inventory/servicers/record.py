@@ -5,12 +5,14 @@ from typing import Any
 
 from airledger_api.inventory.v1 import record_service_pb2 as api
 from airledger_api.inventory.v1.change_pb2 import Change
-from airledger_core import names, schema
+from airledger_core import names
 from airledger_core.errors import AlreadyExistsError, InvalidInputError
-from airledger_core.schema import AnyRecord, Kind
-from airledger_inventory import edits, history, links, reading, transaction
+from airledger_core.records import schema
+from airledger_core.records.schema import AnyRecord, Kind
+from airledger_inventory.changes import edits, history, links, transaction
+from airledger_inventory.changes.workspace import Workspace, copy_of
+from airledger_inventory.queries import record_queries
 from airledger_inventory.stored_servicer import StoredServicer
-from airledger_inventory.workspace import Workspace, copy_of
 from airledger_runtime.servicer import Environment
 
 _LISTED = 1000
@@ -35,12 +37,14 @@ class Servicer(StoredServicer):
     def _get(self, kind: Kind, request: Any) -> AnyRecord:
         _locate(kind, request.name)
         with self.database.reading() as connection:
-            return reading.presented(request.name, Workspace(connection, for_writing=False).require(request.name))
+            return record_queries.presented(
+                request.name, Workspace(connection, for_writing=False).require(request.name)
+            )
 
     def _list(self, kind: Kind, request: Any) -> Any:
         parent = getattr(request, "parent", "")
         with self.database.reading() as connection:
-            records, token = reading.page(
+            records, token = record_queries.page(
                 connection, kind, parent, request.filter, request.page_size, request.page_token
             )
         response = getattr(api, request.DESCRIPTOR.name.replace("Request", "Response"))
@@ -61,13 +65,13 @@ class Servicer(StoredServicer):
                 made = [after for _, _, after in history.records_of(connection, change.change_id)]
         if kind.collection == "inventories" and change.HasField("change_id"):
             made[0].revision += 1
-        return reading.presented(kind.name_of(parent, made[0]), made[0])
+        return record_queries.presented(kind.name_of(parent, made[0]), made[0])
 
     def _create(self, kind: Kind, request: Any) -> AnyRecord:
         parent, record = getattr(request, "parent", ""), getattr(request, kind.singular)
 
         def make(work: Workspace) -> AnyRecord:
-            reading.require_parent(work, kind, parent)
+            record_queries.require_parent(work, kind, parent)
             edits.normalise(work, kind, parent, record)
             if work.get(kind, parent, kind.id_of(record)) is not None:
                 subject = names.describe(kind.name_of(parent, record))

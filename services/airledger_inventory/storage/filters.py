@@ -8,9 +8,10 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from airledger_core import enums, pollutants, schema
+from airledger_core import enums, pollutants
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import quoted, suggest
+from airledger_core.records import schema
 from airledger_inventory.storage import tables
 
 _MAX_LENGTH = 2000

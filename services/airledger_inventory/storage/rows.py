@@ -7,8 +7,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from airledger_core import frames, schema
-from airledger_core.frames import Frame
+from airledger_core.records import frames, schema
+from airledger_core.records.frames import Frame
 from airledger_inventory.storage import tables
 
 _BATCH = 500

@@ -10,7 +10,7 @@ from typing import Any
 import sqlalchemy as sa
 from google.protobuf.descriptor import FieldDescriptor
 
-from airledger_core import schema
+from airledger_core.records import schema
 
 metadata = sa.MetaData(
     naming_convention={

@@ -12,9 +12,8 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfgen.canvas import Canvas
 
 from airledger_reporting import document as model
-from airledger_reporting import fonts
 from airledger_reporting.document import ACCENT, ALERT, INK, MUTED, RULE
-from airledger_reporting.render import pdf_table
+from airledger_reporting.render import fonts, pdf_table
 from airledger_runtime.context import stop_if_abandoned
 
 MEDIA_TYPE = "application/pdf"

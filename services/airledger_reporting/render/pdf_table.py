@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from reportlab.platypus import Flowable, FrameBreak
 
-from airledger_reporting import fonts
 from airledger_reporting.document import ACCENT, ALERT, BAND, INK, RULE, TINT, Row, Table
+from airledger_reporting.render import fonts
 
 _PAD, _MAX_LINES, _SHORT_GROUP = 4.0, 25, 125.0
 SHORT_TABLE = 215.0

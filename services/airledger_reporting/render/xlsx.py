@@ -10,12 +10,12 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from airledger_core import sheets
+from airledger_core import spreadsheets
 from airledger_core.rounding import round_half_up
 from airledger_reporting.document import ACCENT, ALERT, TINT, Cell, Column, Document
 from airledger_reporting.render import flat
 
-MEDIA_TYPE = sheets.XLSX_TYPE
+MEDIA_TYPE = spreadsheets.XLSX_TYPE
 _WIDEST, _TALLEST = 70, 405
 _font = partial(Font, name="Calibri", size=11)
 _FONTS = {"heading": _font(bold=True, color="FFFFFF"), "total": _font(bold=True), "alert": _font(color=ALERT[1:])}
@@ -39,7 +39,7 @@ def _titles(names: list[str]) -> Iterator[str]:
 def _cell(sheet: Any, column: Column, value: Cell, style: str) -> Any:
     if value in (None, "") and style not in _FILLS:
         return None
-    cell = sheets.set_cell(WriteOnlyCell(sheet), value)
+    cell = spreadsheets.set_cell(WriteOnlyCell(sheet), value)
     if isinstance(value, str):
         if column.is_numeric:
             cell.alignment = _RIGHT
@@ -87,4 +87,4 @@ def render(document: Document) -> bytes:
         tables.insert(0, tables.pop())
     for title, table in zip(_titles([table.name for table in tables]), tables, strict=True):
         _add_sheet(book, title, table, document.subject)
-    return sheets.workbook_bytes(book)
+    return spreadsheets.workbook_bytes(book)

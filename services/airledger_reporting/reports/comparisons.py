@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 
-from airledger_reporting import charts, filters, lines, measures, sections, tabulation
-from airledger_reporting import dimensions as by
-from airledger_reporting.comparison import OTHER_OPTIONS, Comparison, Pair, declare
+from airledger_reporting import sections
 from airledger_reporting.document import Block, Paragraph
+from airledger_reporting.drawings import charts
+from airledger_reporting.listings import dimensions as by
+from airledger_reporting.listings import filters, lines, measures, tabulation
+from airledger_reporting.listings.comparison import OTHER_OPTIONS, Comparison, Pair, declare
+from airledger_reporting.listings.tabulation import EVERYTHING, Listing
 from airledger_reporting.report import Context, Report
 from airledger_reporting.sections import GREENHOUSE, category_label
-from airledger_reporting.tabulation import EVERYTHING, Listing
 
 _WHOLE = Comparison({"By category": [by.CATEGORY], "By pollutant": [by.POLLUTANT.bare]})
 _PATH = [by.SOURCE.bare, by.POINT.bare]

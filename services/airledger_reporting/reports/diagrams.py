@@ -3,8 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from airledger_reporting import flow, options
+from airledger_reporting import options
 from airledger_reporting.document import Block, Figure, Heading
+from airledger_reporting.drawings import flow
 from airledger_reporting.report import Context, Report
 from airledger_reporting.sections import natural
 

@@ -1,11 +1,11 @@
 """Detailed reports, summaries by category and by contaminant, and control efficiency."""
 
-from airledger_reporting import dimensions as by
-from airledger_reporting import measures as show
-from airledger_reporting.filters import is_inactive
-from airledger_reporting.measures import Lines
+from airledger_reporting.listings import dimensions as by
+from airledger_reporting.listings import measures as show
+from airledger_reporting.listings.filters import is_inactive
+from airledger_reporting.listings.measures import Lines
+from airledger_reporting.listings.tabulation import Crosstab, Listing, declare
 from airledger_reporting.sections import CONTROL_NOTE, COUNTS_NOTE
-from airledger_reporting.tabulation import Crosstab, Listing, declare
 
 
 def _emits_while_inactive(lines: Lines) -> bool:

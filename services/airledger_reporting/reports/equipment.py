@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
-from airledger_core import enums, schema
+from airledger_core import enums
+from airledger_core.records import schema
 from airledger_core.rounding import plain
-from airledger_reporting import dimensions as by
-from airledger_reporting import lines, measures
-from airledger_reporting.comparison import CHANGE_OPTION, OTHER_OPTIONS, Pair, change_notes
 from airledger_reporting.document import Block, Column, Heading, Paragraph, Row, Table
+from airledger_reporting.listings import dimensions as by
+from airledger_reporting.listings import lines, measures
+from airledger_reporting.listings.comparison import CHANGE_OPTION, OTHER_OPTIONS, Pair, change_notes
 from airledger_reporting.redaction import WITHHELD
 from airledger_reporting.report import Context, Report
 from airledger_reporting.sections import natural, status_of

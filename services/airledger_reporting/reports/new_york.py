@@ -4,12 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
-from airledger_reporting import dimensions as by
-from airledger_reporting import lines, measures, options, sections
+from airledger_reporting import options, sections
 from airledger_reporting.document import Block, Facts, Heading, Paragraph, Signature
-from airledger_reporting.lines import Line
+from airledger_reporting.listings import dimensions as by
+from airledger_reporting.listings import lines, measures
+from airledger_reporting.listings.lines import Line
+from airledger_reporting.listings.tabulation import Listing
 from airledger_reporting.report import Context, Report
-from airledger_reporting.tabulation import Listing
 
 _SECTIONS = {
     "facility": "Section 1. Facility emissions summary",

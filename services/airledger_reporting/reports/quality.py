@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from airledger_api.type.v1.finding_pb2 import SEVERITY_ERROR, Severity
-from airledger_core import enums, names, schema
+from airledger_core import enums, names
+from airledger_core.records import schema
 from airledger_reporting import options, sections
 from airledger_reporting.document import Block, Column, Heading, Paragraph, Row, Table
 from airledger_reporting.report import Context, Report

@@ -3,16 +3,16 @@
 from collections.abc import Iterator, Sequence
 
 from airledger_api.inventory.v1.point_pb2 import POINT_KIND_FLARE, POINT_KIND_FUGITIVE, POINT_KIND_STACK
-from airledger_reporting import comparison
-from airledger_reporting import dimensions as by
-from airledger_reporting import measures as show
-from airledger_reporting.dimensions import Dimension
 from airledger_reporting.document import Paragraph
-from airledger_reporting.lines import Line
-from airledger_reporting.measures import Measure
+from airledger_reporting.listings import comparison
+from airledger_reporting.listings import dimensions as by
+from airledger_reporting.listings import measures as show
+from airledger_reporting.listings.dimensions import Dimension
+from airledger_reporting.listings.lines import Line
+from airledger_reporting.listings.measures import Measure
+from airledger_reporting.listings.tabulation import Listing, Scope, declare
 from airledger_reporting.report import Report
 from airledger_reporting.sections import CONTROL_NOTE
-from airledger_reporting.tabulation import Listing, Scope, declare
 
 _HOW = "To flag one, set `sara` on the site's contaminant record."
 _SIZES = "A chemical's PM10 or PM2.5 row is part of its total, not an addition to it."

@@ -5,12 +5,14 @@ from dataclasses import replace
 
 from airledger_api.calculation.v1 import totals_pb2
 from airledger_api.calculation.v1.totals_pb2 import TotalRow
-from airledger_reporting import charts, lines, measures, sections
-from airledger_reporting import dimensions as by
+from airledger_reporting import sections
 from airledger_reporting.document import Block, Cell, Column, Heading, Paragraph, Row, Table
+from airledger_reporting.drawings import charts
+from airledger_reporting.listings import dimensions as by
+from airledger_reporting.listings import lines, measures
+from airledger_reporting.listings.tabulation import Listing
 from airledger_reporting.report import Context, Report
 from airledger_reporting.sections import TONS_PLACES, category_label, optional
-from airledger_reporting.tabulation import Listing
 
 _EXTRAS = {"ozone_lb_per_day": "Ozone season (lb/day)", "event_tons": "Events (tons)", "smss_tons": "SMSS (tons)"}
 

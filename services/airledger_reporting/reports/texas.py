@@ -6,11 +6,11 @@ from typing import Any
 
 from airledger_api.calculation.v1 import texas_service_pb2 as api
 from airledger_api.calculation.v1.totals_pb2 import GROUPING_CATEGORY
-from airledger_core import texas
 from airledger_reporting import sections
 from airledger_reporting.document import Block, Column, Facts, Heading, Paragraph, Row, Signature, Table
 from airledger_reporting.report import Context, Report
 from airledger_reporting.sections import TONS_PLACES, optional
+from airledger_states.texas import tceq
 
 _NOT_A_FORM = Paragraph("These pages summarize the inventory. They are not a TCEQ form.", is_note=True)
 _MEASURES = {
@@ -64,10 +64,10 @@ def _account(context: Context) -> Iterator[Block]:
     counts = [Row([label, len(getattr(records, collection))]) for collection, label in _EQUIPMENT.items()]
     yield Table([Column("Kind"), Column("Count", 0)], counts)
     renamed = [
-        Row([label, texas.label_of(record), own, record.description])
+        Row([label, tceq.label_of(record), own, record.description])
         for collection, label in _EQUIPMENT.items()
         for record in getattr(records, collection)
-        if texas.label_of(record) != (own := getattr(record, texas.EQUIPMENT[collection]))
+        if tceq.label_of(record) != (own := getattr(record, tceq.EQUIPMENT[collection]))
     ]
     if renamed:
         yield Heading("Renames for TCEQ to take")

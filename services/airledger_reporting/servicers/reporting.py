@@ -2,7 +2,8 @@
 
 from airledger_api.reporting.v1 import reporting_service_pb2 as api
 from airledger_core.findings import warning
-from airledger_reporting import rendering, report
+from airledger_reporting import report
+from airledger_reporting.render import output
 from airledger_runtime.servicer import BaseServicer
 
 
@@ -25,6 +26,6 @@ class Servicer(BaseServicer):
         chosen.check_options(request.options)
         document = chosen.document(report.Context(self.peers, request.subject, request.options))
         return api.RenderReportResponse(
-            parts=rendering.to_file(document, request.format, chosen.name).parts(),
+            parts=output.to_file(document, request.format, chosen.name).parts(),
             findings=[warning(paragraph.warning, paragraph.text, "") for paragraph in document.warnings],
         )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from airledger_api.calculation.v1 import turbine_pb2 as api
-from airledger_core import columnar
+from airledger_core.arrays import column_sets
 from airledger_core.rounding import fixed, significant
 from airledger_core.turbines import hours
 from airledger_reporting.document import Block, Cell, Column, Facts, Heading, Paragraph, Row, Table
@@ -25,15 +25,15 @@ Filters = tuple[str, str]
 """The labels of an `ExcessFilter` and a `StatusFilter`."""
 
 
-def _cells(frame: columnar.Frame, name: str) -> list[Any]:
+def _cells(frame: column_sets.Frame, name: str) -> list[Any]:
     if name not in frame:
-        return [None] * columnar.length(frame)
+        return [None] * column_sets.length(frame)
     return [value if math.isfinite(value) else None for value in frame[name].tolist()]
 
 
-def _hourly_cells(frame: columnar.Frame) -> dict[str, list[Any]]:
+def _hourly_cells(frame: column_sets.Frame) -> dict[str, list[Any]]:
     """Returns every hourly column under its name in the CSV file."""
-    numbers = [name for name, dtype in columnar.dtypes(api.HourlyResults.DESCRIPTOR).items() if dtype == "<f8"]
+    numbers = [name for name, dtype in column_sets.dtypes(api.HourlyResults.DESCRIPTOR).items() if dtype == "<f8"]
     fuel = frame.get("fuel")
     return {
         "date": (frame["hour"] // 24).astype("datetime64[D]").astype(str).tolist(),
@@ -42,7 +42,7 @@ def _hourly_cells(frame: columnar.Frame) -> dict[str, list[Any]]:
         "status": [_STATUS.get(code, "") for code in frame["status"].tolist()],
         "reason": [code or "" for code in frame["reason"].tolist()],
         **{name: _cells(frame, name) for name in numbers},
-        "fuel": [fuel.values[code] for code in fuel.codes.tolist()] if fuel else [""] * columnar.length(frame),
+        "fuel": [fuel.values[code] for code in fuel.codes.tolist()] if fuel else [""] * column_sets.length(frame),
         "event": [EVENT_KINDS.get(code, "") for code in frame["event"].tolist()],
     }
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from airledger_core.rounding import significant
 from airledger_core.turbines import hours
-from airledger_reporting.charts import ticks
 from airledger_reporting.document import ALERT, INK, MUTED, RULE, SERIES, Box, Figure, Label, Line
+from airledger_reporting.drawings.charts import ticks
 from airledger_reporting.turbines.unit import TITLES, Unit, units_name
 
 _WIDTH, _LEFT, _TOP, _HEIGHT, _SPAN = 684.0, 40.0, 24.0, 130.0, 634.0

@@ -5,12 +5,13 @@ from collections.abc import Iterator, Sequence
 from airledger_api.reporting.v1 import turbine_report_service_pb2 as api
 from airledger_api.reporting.v1.reporting_service_pb2 import REPORT_FORMAT_CSV
 from airledger_api.type.v1.finding_pb2 import Finding, Severity
-from airledger_core import columnar, enums, findings, sheets
-from airledger_core.chunks import File
+from airledger_core import enums, findings, spreadsheets
+from airledger_core.arrays import column_sets
 from airledger_core.errors import InvalidInputError, LimitExceededError
+from airledger_core.rpc.chunks import File
 from airledger_core.turbines import hours
-from airledger_reporting import rendering
 from airledger_reporting.document import Block, Column, Document, Heading, Row, Table
+from airledger_reporting.render import output
 from airledger_reporting.turbines import analysis, excess
 from airledger_reporting.turbines.unit import Unit, units_of
 
@@ -48,7 +49,7 @@ def _excess_report(request: api.RenderTurbineReportRequest, units: Sequence[Unit
 def render(request: api.RenderTurbineReportRequest) -> list[File]:
     options, units = request.options, list(units_of(request.results))
     if options.kind == api.TURBINE_REPORT_KIND_EXCESS:
-        return [rendering.to_file(_excess_report(request, units), options.format, "excess-emissions")]
+        return [output.to_file(_excess_report(request, units), options.format, "excess-emissions")]
     lists_hours = options.kind != api.TURBINE_REPORT_KIND_SUMMARY
     filters = (
         enums.labels(api.ExcessFilter.DESCRIPTOR).get(options.excess, ""),
@@ -57,8 +58,11 @@ def render(request: api.RenderTurbineReportRequest) -> list[File]:
     if options.format == REPORT_FORMAT_CSV:
         tables = {"hours": analysis.hourly_rows(units, filters)} if lists_hours else {}
         tables["summary"] = analysis.summary_rows(units)
-        return [File(f"{name}.csv", sheets.write_csv(rows), "text/csv") for name, rows in tables.items()]
-    if lists_hours and sum(columnar.length(hours.filtered(unit.frame, *filters)) for unit in units) > MAX_LISTED_HOURS:
+        return [File(f"{name}.csv", spreadsheets.write_csv(rows), "text/csv") for name, rows in tables.items()]
+    if (
+        lists_hours
+        and sum(column_sets.length(hours.filtered(unit.frame, *filters)) for unit in units) > MAX_LISTED_HOURS
+    ):
         message = f"A report lists {MAX_LISTED_HOURS:,} hours at most. Filter them, ask for the summary, or use CSV."
         raise LimitExceededError("TOO_MANY_HOURS", message)
     notes = list(_notes(request.findings))
@@ -66,4 +70,4 @@ def render(request: api.RenderTurbineReportRequest) -> list[File]:
     for unit in units:
         blocks += analysis.unit_blocks(unit, filters if lists_hours else None, len(units) > 1)
     document = Document("Turbine NOx analysis", _subject(units), blocks, landscape=True)
-    return [rendering.to_file(document, options.format, "turbine-analysis")]
+    return [output.to_file(document, options.format, "turbine-analysis")]

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from airledger_api.calculation.v1 import turbine_pb2 as api
 from airledger_api.calculation.v1.turbine_settings_pb2 import NOX_UNITS_LB_HR, TurbineEventKind
-from airledger_core import columnar, enums
+from airledger_core import enums
+from airledger_core.arrays import column_sets
 from airledger_core.errors import InvalidInputError
 from airledger_core.turbines import hours
 from airledger_reporting.document import Cell, Column, Row, Table
@@ -17,7 +18,7 @@ EVENT_KINDS = enums.labels(TurbineEventKind.DESCRIPTOR)
 @dataclass(frozen=True)
 class Unit:
     result: api.TurbineResult
-    frame: columnar.Frame
+    frame: column_sets.Frame
     episodes: Sequence[api.Episode]
 
     @property
@@ -40,10 +41,10 @@ def units_of(results: api.TurbineResults) -> Iterator[Unit]:
     pieces, episodes = hours.by_unit(results.hours), hours.by_unit(results.episodes)
     for result in results.units:
         key = result.oris, result.unit
-        unit = Unit(result, columnar.join([*map(columnar.read, pieces.get(key, ()))]), episodes.get(key, ()))
+        unit = Unit(result, column_sets.join([*map(column_sets.read, pieces.get(key, ()))]), episodes.get(key, ()))
         needed = {"excess", "status", "reason", "event", "operating_time", "nox_lb"}
         needed |= {f"{name}_{part}" for name in unit.tests for part in ("value", "average", "limit")}
-        if columnar.length(unit.frame) != result.operating_hours or (unit.frame and needed - unit.frame.keys()):
+        if column_sets.length(unit.frame) != result.operating_hours or (unit.frame and needed - unit.frame.keys()):
             message = f"A report needs unit {result.unit}'s hourly results. Analyse with include_hours."
             raise InvalidInputError("HOURS_NEEDED", message, field="results.hours")
         yield unit

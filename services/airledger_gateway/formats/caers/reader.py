@@ -5,11 +5,12 @@ from airledger_api.inventory.v1.control_pb2 import ChemicalEfficiency, Path, Pat
 from airledger_api.inventory.v1.process_pb2 import Process
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.inventory.v1.site_pb2 import Inventory, Site
-from airledger_core import names, rules, schema
+from airledger_core import names
 from airledger_core.findings import is_error, quoted
+from airledger_core.records import field_rules, schema
 from airledger_gateway.formats.caers import controls, emissions, equipment
 from airledger_gateway.formats.caers.document import PREFIX, Document, Item
-from airledger_gateway.importing import Import
+from airledger_gateway.import_job import Import
 from airledger_gateway.tables.upload import Upload
 
 _REPLACED = (
@@ -30,7 +31,7 @@ class _Reader:
         self._rows: list[Item] = []
 
     def _keep(self, record: schema.AnyRecord, item: Item) -> schema.AnyRecord:
-        for problem in rules.vet(record):
+        for problem in field_rules.vet(record):
             item.refuse(problem.field, problem.code, problem.message, problem.fix)
         if self._job.claim(self._inventory, record, lambda field: item.locate(field)):
             getattr(self.records, schema.kind_of(record).collection).append(record)

@@ -1,7 +1,7 @@
 """Reference tables for the whole ledger: emission factors and source classification codes."""
 
-from airledger_gateway.format import Format
 from airledger_gateway.formats.library import caers_factors, own, sccs, webfire
+from airledger_gateway.formats.registry import Format
 
 WEBFIRE = Format("webfire", "EPA's WebFIRE download of emission factors.", webfire.detect, webfire.read)
 CAERS_FACTORS = Format(

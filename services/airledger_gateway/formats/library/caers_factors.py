@@ -3,11 +3,11 @@
 import hashlib
 
 from airledger_api.inventory.v1.library_pb2 import FACTOR_ORIGIN_CAERS, LibraryFactor
-from airledger_core import chunks
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import error, info
+from airledger_core.rpc import chunks
 from airledger_gateway.formats.library import common
-from airledger_gateway.importing import Import
+from airledger_gateway.import_job import Import
 from airledger_gateway.tables.layout import Column, Layout
 from airledger_gateway.tables.upload import Upload
 

@@ -6,11 +6,12 @@ from functools import partial
 from typing import Any
 
 from airledger_api.inventory.v1.inventory_service_pb2 import WRITE_MODE_PUT
-from airledger_core import pollutants, schema, writes
+from airledger_core import pollutants
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import error, quoted
-from airledger_core.references import scc_of
-from airledger_gateway.importing import Import
+from airledger_core.records import schema, writes
+from airledger_core.reference_tables import scc_of
+from airledger_gateway.import_job import Import
 from airledger_gateway.tables.table import Table
 
 

@@ -6,10 +6,10 @@ from functools import partial
 from airledger_api.inventory.v1.emission_pb2 import FACTOR_STATUS_CONTROLLED, FACTOR_STATUS_UNCONTROLLED
 from airledger_api.inventory.v1.library_pb2 import LibraryFactor
 from airledger_core import units
-from airledger_core.references import scc_of
+from airledger_core.reference_tables import scc_of
 from airledger_gateway.formats.library import common
 from airledger_gateway.formats.lines import inputs
-from airledger_gateway.importing import Import
+from airledger_gateway.import_job import Import
 from airledger_gateway.tables.layout import Column, Layout
 from airledger_gateway.tables.upload import Upload
 

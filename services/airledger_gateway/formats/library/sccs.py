@@ -1,9 +1,9 @@
 """EPA's download of source classification codes."""
 
 from airledger_api.inventory.v1.library_pb2 import SourceClassification
-from airledger_core.references import scc_of
+from airledger_core.reference_tables import scc_of
 from airledger_gateway.formats.library import common
-from airledger_gateway.importing import Import
+from airledger_gateway.import_job import Import
 from airledger_gateway.tables.layout import Column, Layout
 from airledger_gateway.tables.upload import Upload
 

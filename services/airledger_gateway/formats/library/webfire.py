@@ -8,7 +8,7 @@ from airledger_api.inventory.v1.library_pb2 import FACTOR_ORIGIN_WEBFIRE, Librar
 from airledger_core import pollutants
 from airledger_core.findings import quoted, warning
 from airledger_gateway.formats.library import common
-from airledger_gateway.importing import Import
+from airledger_gateway.import_job import Import
 from airledger_gateway.tables import dates, numbers
 from airledger_gateway.tables.layout import Column, Layout
 from airledger_gateway.tables.table import Table

@@ -1,7 +1,7 @@
 """The `lines` table: the engineer's everyday spreadsheet, with one row for each emission."""
 
-from airledger_gateway.format import Format
 from airledger_gateway.formats.lines import reader, writer
+from airledger_gateway.formats.registry import Format
 
 FORMAT = Format(
     name="lines",

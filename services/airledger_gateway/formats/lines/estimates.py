@@ -7,10 +7,11 @@ from airledger_api.calculation.v1 import calculation_service_pb2 as calculation
 from airledger_api.calculation.v1.estimate_pb2 import EstimateColumns, EstimateLine, EstimateResult
 from airledger_api.gateway.v1 import gateway_service_pb2 as api
 from airledger_api.type.v1.finding_pb2 import SEVERITY_WARNING
-from airledger_core import columns, pollutants
-from airledger_core.calls import Connection
+from airledger_core import pollutants
+from airledger_core.arrays import columns
 from airledger_core.errors import refuse_errors
-from airledger_core.frames import mapped
+from airledger_core.records.frames import mapped
+from airledger_core.rpc.calls import Connection
 from airledger_gateway.formats.lines import inputs
 from airledger_gateway.formats.lines.inputs import Inputs
 from airledger_gateway.tables.table import Table

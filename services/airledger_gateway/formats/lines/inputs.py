@@ -7,7 +7,7 @@ from typing import Any
 from airledger_api.type.v1.finding_pb2 import Location
 from airledger_core import pollutants
 from airledger_core.findings import error, quoted
-from airledger_core.frames import mapped
+from airledger_core.records.frames import mapped
 from airledger_core.rounding import last_place
 from airledger_gateway.formats.lines.layout import CONTROLS, LAYOUT, SEASONS
 from airledger_gateway.tables import numbers

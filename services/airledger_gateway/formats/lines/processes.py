@@ -6,9 +6,9 @@ from typing import Any
 
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_core import schema
 from airledger_core.findings import warning
-from airledger_core.frames import Frame
+from airledger_core.records import schema
+from airledger_core.records.frames import Frame
 
 _SHARED = (
     ("activity", ("throughput", "throughput_unit")),

@@ -12,12 +12,13 @@ from airledger_api.inventory.v1 import emission_pb2, pollutant_pb2
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.inventory.v1.site_pb2 import Inventory, Site
 from airledger_api.type.v1.finding_pb2 import Finding, Location
-from airledger_core import enums, pollutants, rules, schema
+from airledger_core import enums, pollutants
 from airledger_core.findings import error, is_error, warning
-from airledger_core.frames import Frame, mapped
+from airledger_core.records import field_rules, schema
+from airledger_core.records.frames import Frame, mapped
 from airledger_gateway.formats.lines import estimates, inputs, processes
 from airledger_gateway.formats.lines.layout import CONTROLS, EMISSION_FLAGS, EMISSION_NUMBERS, EMISSION_TEXTS, SEASONS
-from airledger_gateway.importing import Import
+from airledger_gateway.import_job import Import
 from airledger_gateway.tables.table import Table
 from airledger_gateway.tables.upload import Upload
 
@@ -177,7 +178,7 @@ class _Reader:
         """Reports repeated rows, and the impossible values that the estimate does not look at."""
         table = self._table
         for path in (*_COLUMN_OF, *(name for name in EMISSION_NUMBERS[1:] if name in self._own)):
-            problems = rules.column_problems(emissions, path)
+            problems = field_rules.column_problems(emissions, path)
             for index, value in zip(rows, emissions.columns[path], strict=True) if problems else ():
                 if value in problems:
                     table.report(index, _COLUMN_OF.get(path, path), error(*problems[value]))

@@ -5,13 +5,13 @@ from decimal import Decimal
 from airledger_api.calculation.v1.totals_pb2 import EmissionResult
 from airledger_api.inventory.v1 import emission_pb2
 from airledger_api.inventory.v1.emission_pb2 import Emission
-from airledger_core import enums, sheets
-from airledger_core.chunks import File
+from airledger_core import enums, spreadsheets
 from airledger_core.errors import RefusedError
 from airledger_core.findings import info, warning
+from airledger_core.records.snapshot import Snapshot
 from airledger_core.rounding import last_place, plain, round_half_up
-from airledger_core.snapshot import Snapshot
-from airledger_gateway.exporting import Export
+from airledger_core.rpc.chunks import File
+from airledger_gateway.export_job import Export
 from airledger_gateway.formats.lines.layout import CONTROLS, EMISSION_FLAGS, EMISSION_NUMBERS, EMISSION_TEXTS, LAYOUT
 
 _ALWAYS = (*(column.name for column in LAYOUT.columns[:13]), "tons", "calculated_tons")
@@ -30,14 +30,14 @@ def _reported(emission: Emission) -> float | Decimal | None:
     return tons
 
 
-def _row(snapshot: Snapshot, emission: Emission, result: EmissionResult) -> dict[str, sheets.Value]:
+def _row(snapshot: Snapshot, emission: Emission, result: EmissionResult) -> dict[str, spreadsheets.Value]:
     process, factor = snapshot.process_of(emission), emission.factor
     source, point = snapshot.sources.get(emission.source_id), snapshot.points.get(emission.point_id)
     seasons = emission.seasons if emission.HasField("seasons") or process is None else process.seasons
     scc = process.scc if process else ""
     if len(emission.control_pcts) > len(CONTROLS):
         raise RefusedError("TOO_MANY_DEVICES", f"A lines table holds {len(CONTROLS)} devices in series at most.")
-    row: dict[str, sheets.Value] = {
+    row: dict[str, spreadsheets.Value] = {
         "site": snapshot.site.site_id,
         "site_name": snapshot.site.display_name,
         "state": snapshot.site.state,
@@ -92,10 +92,10 @@ def write(job: Export) -> File:
         job.findings.append(warning("NETWORK_NOT_EXPORTED", message, fix, resource=snapshot.name))
     if job.extension != "xlsx":
         is_tsv = job.extension == "tsv"
-        data = sheets.write_csv([header, *cells], "\t" if is_tsv else ",")
+        data = spreadsheets.write_csv([header, *cells], "\t" if is_tsv else ",")
         return File(job.file_name, data, "text/tab-separated-values" if is_tsv else "text/csv")
     from openpyxl import Workbook
 
     book = Workbook(write_only=True)
-    sheets.add_sheet(book, "lines", header, cells)
-    return File(job.file_name, sheets.workbook_bytes(book), sheets.XLSX_TYPE)
+    spreadsheets.add_sheet(book, "lines", header, cells)
+    return File(job.file_name, spreadsheets.workbook_bytes(book), spreadsheets.XLSX_TYPE)

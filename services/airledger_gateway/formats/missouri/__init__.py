@@ -1,8 +1,8 @@
 """Missouri's Emissions Inventory Questionnaire: Form 2.0 and the forms that go with it."""
 
-from airledger_core import eiq
-from airledger_gateway.format import Format
 from airledger_gateway.formats.missouri import reader, writer
+from airledger_gateway.formats.registry import Format
+from airledger_states.missouri import eiq
 
 FORMAT = Format(
     name="mo-eiq",

@@ -8,8 +8,9 @@ from airledger_api.inventory.v1 import point_pb2
 from airledger_api.inventory.v1.control_pb2 import ChemicalEfficiency, ControlDevice, Path, PathDevice
 from airledger_api.inventory.v1.point_pb2 import Point
 from airledger_api.inventory.v1.process_pb2 import Process
-from airledger_core import pollutants, schema
+from airledger_core import pollutants
 from airledger_core.findings import quoted, warning
+from airledger_core.records import schema
 from airledger_core.rounding import significant
 from airledger_gateway.formats.missouri import layout
 from airledger_gateway.formats.missouri.rows import Row, agreed

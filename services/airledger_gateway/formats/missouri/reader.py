@@ -10,16 +10,17 @@ from airledger_api.inventory.v1.inventory_service_pb2 import WRITE_MODE_DELETE, 
 from airledger_api.inventory.v1.process_pb2 import Process
 from airledger_api.inventory.v1.site_pb2 import Account, Inventory, Site
 from airledger_api.inventory.v1.source_pb2 import Source
-from airledger_core import eiq, schema, writes
 from airledger_core.findings import is_error, quoted, warning
+from airledger_core.records import schema, writes
 from airledger_core.rounding import significant
 from airledger_core.units import LB_PER_TON
 from airledger_gateway.formats.missouri import equipment, layout
 from airledger_gateway.formats.missouri.rows import Row, agreed, rows_of
-from airledger_gateway.importing import Import
+from airledger_gateway.import_job import Import
 from airledger_gateway.tables.layout import Column, Layout, fold
 from airledger_gateway.tables.text import unreadable
 from airledger_gateway.tables.upload import Upload
+from airledger_states.missouri import eiq
 
 Key = tuple[str, str]
 _STATUS = {letter: status for status, letter in eiq.STATUS.items()}

@@ -4,8 +4,8 @@ import unicodedata
 from typing import Any
 
 from airledger_api.type.v1.finding_pb2 import Finding, Location
-from airledger_core import rules, schema
 from airledger_core.findings import error, quoted
+from airledger_core.records import field_rules, schema
 from airledger_gateway.formats.missouri import layout
 from airledger_gateway.tables.layout import Column
 from airledger_gateway.tables.table import Table
@@ -37,7 +37,7 @@ class Row:
 
     def vet(self, record: schema.AnyRecord, columns: dict[str, Column]) -> None:
         """Reports a record's impossible values at the columns that they came from."""
-        for finding in rules.vet(record):
+        for finding in field_rules.vet(record):
             self.report(columns.get(finding.field, layout.UNIT), finding)
 
 

@@ -8,18 +8,20 @@ from airledger_api.calculation.v1 import missouri_service_pb2 as api
 from airledger_api.inventory.v1.point_pb2 import PointKind
 from airledger_api.reporting.v1.reporting_service_pb2 import RenderReportRequest, RenderReportResponse
 from airledger_api.type.v1.finding_pb2 import SEVERITY_INFO
-from airledger_core import chunks, eiq, enums, sheets
-from airledger_core.chunks import File
+from airledger_core import enums, spreadsheets
 from airledger_core.errors import RefusedError
 from airledger_core.findings import is_error, warning
+from airledger_core.records.snapshot import Snapshot
 from airledger_core.rounding import round_half_up, to_decimal
-from airledger_core.snapshot import Snapshot
+from airledger_core.rpc import chunks
+from airledger_core.rpc.chunks import File
 from airledger_core.units import LB_PER_TON
-from airledger_gateway.exporting import Export
+from airledger_gateway.export_job import Export
 from airledger_gateway.formats.missouri import layout
 from airledger_gateway.tables.layout import Column, Layout
+from airledger_states.missouri import eiq
 
-Row = dict[Column, sheets.Value]
+Row = dict[Column, spreadsheets.Value]
 _KINDS = enums.labels(PointKind.DESCRIPTOR)
 
 
@@ -109,7 +111,7 @@ def _stack_rows(form: api.EiqForm) -> Iterator[Row]:
         }
 
 
-def _fee_rows(job: Export) -> Iterator[Sequence[sheets.Value]]:
+def _fee_rows(job: Export) -> Iterator[Sequence[spreadsheets.Value]]:
     fee, reason = eiq.fee(job.peers, job.subject, job.request.options)
     if fee is not None:
         for line in fee.lines:
@@ -127,7 +129,7 @@ def _fee_rows(job: Export) -> Iterator[Sequence[sheets.Value]]:
 
 def _add(book: Any, table: Layout, rows: Sequence[Row]) -> None:
     cells = [[row.get(column) for column in table.columns] for row in rows]
-    sheets.add_sheet(book, table.name, [column.name for column in table.columns], cells)
+    spreadsheets.add_sheet(book, table.name, [column.name for column in table.columns], cells)
 
 
 def _forms(snapshot: Snapshot | None, forms: Sequence[api.EiqForm]) -> Any:
@@ -141,7 +143,7 @@ def _forms(snapshot: Snapshot | None, forms: Sequence[api.EiqForm]) -> Any:
 
 
 def template() -> File:
-    return File("mo-eiq.xlsx", sheets.workbook_bytes(_forms(None, ())), sheets.XLSX_TYPE)
+    return File("mo-eiq.xlsx", spreadsheets.workbook_bytes(_forms(None, ())), spreadsheets.XLSX_TYPE)
 
 
 def write(job: Export) -> File:
@@ -161,6 +163,8 @@ def write(job: Export) -> File:
         (file,) = chunks.files_from(job.peers.call(render, RenderReportResponse).parts)
         return File(job.file_name, file.data, file.media_type)
     book = _forms(job.snapshot, prepared.forms)
-    sheets.add_sheet(book, "Form 1.2", eiq.SUMMARY_HEADINGS, eiq.summary_rows(prepared))
-    sheets.add_sheet(book, "Form 3.0", ["Item of the fee", "Tons", "Chargeable tons", "Dollars", "Note"], fee_rows)
-    return File(job.file_name, sheets.workbook_bytes(book), sheets.XLSX_TYPE)
+    spreadsheets.add_sheet(book, "Form 1.2", eiq.SUMMARY_HEADINGS, eiq.summary_rows(prepared))
+    spreadsheets.add_sheet(
+        book, "Form 3.0", ["Item of the fee", "Tons", "Chargeable tons", "Dollars", "Note"], fee_rows
+    )
+    return File(job.file_name, spreadsheets.workbook_bytes(book), spreadsheets.XLSX_TYPE)

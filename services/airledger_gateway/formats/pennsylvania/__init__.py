@@ -2,18 +2,18 @@
 
 from functools import partial
 
-from airledger_core import sheets
-from airledger_core.chunks import File
+from airledger_core import spreadsheets
 from airledger_core.findings import info
-from airledger_core.midstream import layout
-from airledger_gateway.exporting import Export
-from airledger_gateway.format import Format
-from airledger_gateway.formats.pennsylvania import finding, reader, writer
+from airledger_core.rpc.chunks import File
+from airledger_gateway.export_job import Export
+from airledger_gateway.formats.pennsylvania import reader, sheet_lookup, writer
+from airledger_gateway.formats.registry import Format
 from airledger_gateway.tables.upload import Upload
+from airledger_states.pennsylvania import layout
 
 
 def _is(workbook: str, upload: Upload) -> bool:
-    found = finding.sheets_in(upload)
+    found = sheet_lookup.sheets_in(upload)
     return bool(found) and (found == [layout.PIGGING]) == (workbook == layout.PIGGING_ONLY)
 
 
@@ -24,11 +24,11 @@ def _write(workbook: str, job: Export) -> File:
         message = "DEP's workbook has no place for gas analyses or reported tons, so they are not in this file."
         fix = "To move the inventory to another ledger, export it as a workbook."
         job.findings.append(info("NOT_EXPORTED", message, fix, resource=job.snapshot.name))
-    return File(job.file_name, writer.new_workbook(job.snapshot, workbook), sheets.XLSX_TYPE)
+    return File(job.file_name, writer.new_workbook(job.snapshot, workbook), spreadsheets.XLSX_TYPE)
 
 
 def _template(name: str, workbook: str) -> File:
-    return File(f"{name}.xlsx", writer.new_workbook(None, workbook), sheets.XLSX_TYPE)
+    return File(f"{name}.xlsx", writer.new_workbook(None, workbook), spreadsheets.XLSX_TYPE)
 
 
 FORMATS = [

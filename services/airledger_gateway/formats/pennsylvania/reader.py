@@ -18,16 +18,16 @@ from airledger_api.type.v1.finding_pb2 import SEVERITY_WARNING, Finding, Locatio
 from airledger_core import names
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import error, is_error, quoted, warning
-from airledger_core.midstream import equations, guide, layout
-from airledger_core.midstream.layout import Field
-from airledger_core.snapshot import Snapshot
-from airledger_gateway.formats.pennsylvania import finding, matching
-from airledger_gateway.importing import Import
+from airledger_core.records.snapshot import Snapshot
+from airledger_gateway.formats.pennsylvania import row_ids, sheet_lookup
+from airledger_gateway.import_job import Import
 from airledger_gateway.tables import dates
 from airledger_gateway.tables.cells import Broken, Sheet, StoredNumber
 from airledger_gateway.tables.table import Table
 from airledger_gateway.tables.text import unreadable
 from airledger_gateway.tables.upload import Upload
+from airledger_states.pennsylvania import dep_rules, equations, layout
+from airledger_states.pennsylvania.layout import Field
 
 _DASH = re.compile(r" [-–—] ?|(?<=\d) ?[-–—] ")
 _YES = ("yes", "y", "true", "1")
@@ -61,8 +61,8 @@ def _refuse_pointed_thousands(table: Table, sheet: layout.Sheet) -> None:
 
 def _without_formulas(found: Sheet, sheet: layout.Sheet) -> Sheet:
     """Blanks what DEP's formulas and links leave in rows that hold no entry, and their unsaved results."""
-    own = finding.layout_of("", tuple(field for field in sheet.fields if field.kind in ("computed", "link")))
-    everything, rows, positions = finding.layout_of("", sheet.fields), [], set[int]()
+    own = sheet_lookup.layout_of("", tuple(field for field in sheet.fields if field.kind in ("computed", "link")))
+    everything, rows, positions = sheet_lookup.layout_of("", sheet.fields), [], set[int]()
     for cells in found.rows:
         if everything.score(cells) >= 2:
             positions = {position for position, cell in enumerate(cells) if own.column_for(cell)}
@@ -90,9 +90,9 @@ class _Reader:
         self._records = Records()
         self._places: dict[str, tuple[Table, int, layout.Sheet]] = {}
         self._is_draft = job.request.options.get("draft", "").lower() in _YES
-        sheet = finding.named(upload, layout.SUMMARY_TITLE)
+        sheet = sheet_lookup.named(upload, layout.SUMMARY_TITLE)
         self._summary_sheet = sheet.name if sheet else layout.SUMMARY_TITLE
-        self._summary_cells = finding.summary_cells(sheet) if sheet else {}
+        self._summary_cells = sheet_lookup.summary_cells(sheet) if sheet else {}
         self._year = self._read_summary(sheet) if sheet else None
 
     def _at_summary(self, heading: str) -> Location:
@@ -105,7 +105,7 @@ class _Reader:
 
     def _read_summary(self, sheet: Sheet) -> int | None:
         before, year = len(self._job.findings), None
-        table = finding.summary_table(self._upload, sheet)
+        table = sheet_lookup.summary_table(self._upload, sheet)
         if not table:
             return None
         for field in layout.SUMMARY:
@@ -126,7 +126,7 @@ class _Reader:
         return dates.parse(cell, self._upload.options.date_order or dates.order_of([cell]) or "mdy")
 
     def _table(self, found: Sheet, title: str, fields: tuple[Field, ...]) -> Table | None:
-        table = self._upload.table_on(found, finding.layout_of(title, fields))
+        table = self._upload.table_on(found, sheet_lookup.layout_of(title, fields))
         if table is None and any(cell.strip() for cells in found.rows for cell in cells):
             message, fix = "The sheet has no heading row.", f"Head its columns as DEP does: {fields[0].heading}, ..."
             at = Location(file=self._upload.file.name, sheet=found.name)
@@ -134,12 +134,12 @@ class _Reader:
         return table
 
     def _read_sources(self) -> None:
-        found = finding.sources_sheet(self._upload)
-        table = found and self._table(found, layout.SOURCES_TITLE, (layout.SOURCE, finding.SOURCE_NAME))
+        found = sheet_lookup.sources_sheet(self._upload)
+        table = found and self._table(found, layout.SOURCES_TITLE, (layout.SOURCE, sheet_lookup.SOURCE_NAME))
         if not table:
             return
         seen: dict[str, int] = {}
-        cells = zip(table.texts(layout.SOURCE.heading), table.texts(finding.SOURCE_NAME.heading), strict=True)
+        cells = zip(table.texts(layout.SOURCE.heading), table.texts(sheet_lookup.SOURCE_NAME.heading), strict=True)
         for index, (label, name) in enumerate(cells):
             source_id, description = _split(label)
             if not source_id:
@@ -165,7 +165,7 @@ class _Reader:
                     field.set(row, values[index])
             if sheet is layout.PIGGING:
                 _drop_agreeing_figures(row)
-        matching.name_rows(sheet, rows, sheet.rows(self._job.stored(inventory)))
+        row_ids.name_rows(sheet, rows, sheet.rows(self._job.stored(inventory)))
         for index, row in enumerate(rows):
             self._places[sheet.kind.name_of(inventory, row)] = (table, index, sheet)
             self._job.claim(inventory, row, partial(self._locate, table, index, sheet))
@@ -244,18 +244,18 @@ class _Reader:
         self._read_sources()
         is_station, present = self._summary.workbook == layout.STATION, []
         for sheet in layout.SHEETS:
-            found = finding.equipment_sheet(self._upload, sheet)
+            found = sheet_lookup.equipment_sheet(self._upload, sheet)
             if found and (is_station or sheet is layout.PIGGING):
                 self._read_rows(sheet, found, name)
                 present.append(sheet)
-        if not (is_station or finding.sources_sheet(self._upload)):  # a lone pigging sheet names its own
+        if not (is_station or sheet_lookup.sources_sheet(self._upload)):  # a lone pigging sheet names its own
             named = dict.fromkeys(row.source_id for row in self._records.pigging_rows if row.source_id)
             self._records.sources.extend(Source(source_id=source_id) for source_id in named)
         self._note_unread(present)
         self._records.midstream_summaries.append(self._summary)
         snapshot = Snapshot(Records(sites=[site], inventories=[inventory]))
         snapshot.records.MergeFrom(self._records)
-        self._report(guide.of_inventory(snapshot), is_lenient=self._is_draft)
+        self._report(dep_rules.of_inventory(snapshot), is_lenient=self._is_draft)
         fields = [f"midstream_summaries.{field.path}" for field in layout.SUMMARY if field.path != "year"]
         for sheet in present:
             paths = {field.path.partition(".")[0] for field in sheet.own_fields if field.kind != "link"}
@@ -271,9 +271,12 @@ class _Reader:
 
     def _note_unread(self, present: list[layout.Sheet]) -> None:
         """A sheet that lists sources under another name holds emissions that would be missed."""
-        read = [finding.sources_sheet(self._upload), *(finding.equipment_sheet(self._upload, s) for s in present)]
+        read = [
+            sheet_lookup.sources_sheet(self._upload),
+            *(sheet_lookup.equipment_sheet(self._upload, s) for s in present),
+        ]
         for found in self._upload.worksheets:
-            has_sources = any(finding.SOURCES.score(cells[:3]) and len(cells) > 2 for cells in found.rows[:30])
+            has_sources = any(sheet_lookup.SOURCES.score(cells[:3]) and len(cells) > 2 for cells in found.rows[:30])
             if has_sources and not found.is_hidden and not any(found is other for other in read):
                 titles = ", ".join(sheet.title for sheet in layout.SHEETS)
                 report = warning if self._is_draft else error
@@ -283,7 +286,7 @@ class _Reader:
 
 
 def read(workbook: str, upload: Upload, job: Import) -> None:
-    if not any(finding.equipment_sheet(upload, sheet) for sheet in layout.SHEETS):
+    if not any(sheet_lookup.equipment_sheet(upload, sheet) for sheet in layout.SHEETS):
         fix = f"Give an XLSX workbook with DEP's sheets, such as {layout.PIGGING.title} or {layout.FUGITIVES.title}."
         raise unreadable(upload.file, "The file is not a midstream workbook.", fix)
     if job.request.mode not in (IMPORT_MODE_UNSPECIFIED, IMPORT_MODE_MERGE, IMPORT_MODE_REPLACE):

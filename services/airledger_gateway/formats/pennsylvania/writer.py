@@ -8,17 +8,17 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_core import sheets
-from airledger_core.chunks import File
+from airledger_core import spreadsheets
 from airledger_core.errors import RefusedError
 from airledger_core.findings import is_error, quoted, warning
-from airledger_core.midstream import equations, guide, layout
-from airledger_core.midstream.layout import Field
+from airledger_core.records.snapshot import Snapshot
 from airledger_core.rounding import plain
-from airledger_core.snapshot import Snapshot
-from airledger_gateway.formats.pennsylvania import extensions, finding
+from airledger_core.rpc.chunks import File
+from airledger_gateway.formats.pennsylvania import extensions, sheet_lookup
 from airledger_gateway.tables.text import unreadable
 from airledger_gateway.tables.upload import Upload
+from airledger_states.pennsylvania import dep_rules, equations, layout
+from airledger_states.pennsylvania.layout import Field
 
 _PREPARED_ROWS = 500
 _PREPARED_FORMULA_ROWS = 100
@@ -33,7 +33,7 @@ _PIGGING_FORMULAS = {
     "Q": "N#*O#*MAX(P#,1)",
 }
 """`equations.pigging` by column, with # for the row."""
-Rows = list[list[sheets.Value]]
+Rows = list[list[spreadsheets.Value]]
 
 
 def _sheets(workbook: str) -> Sequence[layout.Sheet]:
@@ -45,8 +45,8 @@ def _label(snapshot: Snapshot, source_id: str) -> str:
     return f"{source_id} - {source.description}" if source and source.description else source_id
 
 
-def _cell(snapshot: Snapshot, field: Field, row: Any) -> sheets.Value:
-    value: sheets.Value = field.get(row)
+def _cell(snapshot: Snapshot, field: Field, row: Any) -> spreadsheets.Value:
+    value: spreadsheets.Value = field.get(row)
     if field is layout.SOURCE:
         return _label(snapshot, row.source_id)
     if field.kind == "computed" and value is None and (ours := equations.pigging(row)):
@@ -64,7 +64,7 @@ def vet(snapshot: Snapshot, workbook: str, *, force: bool) -> list[Finding]:
     if not (records.midstream_summaries or layout.has_rows(records)):
         message = "The inventory has no midstream sheets. Fill in the blank template and import it, or add their rows."
         raise RefusedError("NO_MIDSTREAM_ROWS", message)
-    kind = guide.Setting.of(snapshot).summary.workbook
+    kind = dep_rules.Setting.of(snapshot).summary.workbook
     others = any(getattr(records, sheet.collection) for sheet in layout.SHEETS if sheet is not layout.PIGGING)
     if (records.midstream_summaries and kind != workbook) or (others and workbook != layout.STATION):
         about = (
@@ -73,7 +73,7 @@ def vet(snapshot: Snapshot, workbook: str, *, force: bool) -> list[Finding]:
             else ("pigging outside a station", "pa-pigging")
         )
         raise RefusedError("WRONG_WORKBOOK", f"The inventory is that of {about[0]}. Export it as {about[1]}.")
-    found = list(guide.of_inventory(snapshot))
+    found = list(dep_rules.of_inventory(snapshot))
     if not force and (count := sum(map(is_error, found))):
         message = f"Cells that break DEP's rules: {count}. Correct them, or force the export."
         raise RefusedError("CHECKS_FAILED", message, found)
@@ -93,7 +93,7 @@ def _validation(field: Field, fields: Sequence[Field]) -> Any:
         return DataValidation("list", choices, allow_blank=True, showErrorMessage=not field.is_open)
     if field.kind in ("computed", "link") or (field.kind == "text" and field.high == math.inf):
         return None
-    high, text = plain(min(field.high, 1e15)), f"Give {guide.span(field)}"
+    high, text = plain(min(field.high, 1e15)), f"Give {dep_rules.span(field)}"
     if field.limit:
         count = next((f"*MAX(1,{chr(65 + at)}2)" for at, f in enumerate(fields) if f.path == "unit_count"), "")
         high = "PeriodDays" + {"days": "", "hours": "*24", "unit-hours": f"*24{count}"}[field.limit]
@@ -111,7 +111,7 @@ def _add(book: Any, title: str, fields: Sequence[Field], rows: Rows, *, validate
     sheet = book.create_sheet(title)
     sheet.freeze_panes, sheet.row_dimensions[1].height = "B2", 48
     for number, field in enumerate(fields, 1):
-        cell = sheets.set_cell(sheet.cell(1, number), field.heading)
+        cell = spreadsheets.set_cell(sheet.cell(1, number), field.heading)
         cell.font, cell.alignment = Font(bold=True, color="FFFFFF"), Alignment(wrap_text=True, vertical="center")
         cell.fill = PatternFill("solid", fgColor="5B6675" if field.kind in ("computed", "link") else "1F3A5F")
         column = sheet.column_dimensions[cell.column_letter]
@@ -124,7 +124,7 @@ def _add(book: Any, title: str, fields: Sequence[Field], rows: Rows, *, validate
     for number, values in enumerate(rows, 2):
         for column_number, value in enumerate(values, 1):
             if value is not None:
-                sheets.set_cell(sheet.cell(number, column_number), value)
+                spreadsheets.set_cell(sheet.cell(number, column_number), value)
 
 
 def _pigging_formulas(numbers: Iterable[int]) -> dict[str, str]:
@@ -142,7 +142,7 @@ def new_workbook(snapshot: Snapshot | None, workbook: str) -> bytes:
 
     book = Workbook()
     book.remove(book.worksheets[0])
-    summary = [[guide.Setting.of(snapshot).shown(field) for field in layout.SUMMARY]] if snapshot else []
+    summary = [[dep_rules.Setting.of(snapshot).shown(field) for field in layout.SUMMARY]] if snapshot else []
     sources: Rows = [[_label(snapshot, source_id)] for source_id in snapshot.sources] if snapshot else []
     _add(book, layout.SUMMARY_TITLE, layout.SUMMARY, summary)
     _add(book, layout.SOURCES_TITLE, (layout.SOURCE,), sources, validate=False)
@@ -159,22 +159,22 @@ def new_workbook(snapshot: Snapshot | None, workbook: str) -> bytes:
     if snapshot is None:
         for cell, formula in _pigging_formulas(range(2, 2 + _PREPARED_FORMULA_ROWS)).items():
             book[layout.PIGGING.title][cell] = f"={formula}"
-        return sheets.workbook_bytes(book)
+        return spreadsheets.workbook_bytes(book)
     # As plain numbers, these would outlast an edit of their inputs, and come back as the workbook's own.
     ours = (n for n, row in enumerate(layout.PIGGING.rows(snapshot.records), 2) if not row.HasField("workbook"))
-    return extensions.with_formulas(sheets.workbook_bytes(book), layout.PIGGING.title, _pigging_formulas(ours))
+    return extensions.with_formulas(spreadsheets.workbook_bytes(book), layout.PIGGING.title, _pigging_formulas(ours))
 
 
-def _put(cell: Any, value: sheets.Value) -> None:
+def _put(cell: Any, value: spreadsheets.Value) -> None:
     """Writes a value, and leaves the cell's own number format."""
     shown = cell.number_format
-    sheets.set_cell(cell, value)
+    spreadsheets.set_cell(cell, value)
     if shown != "General":
         cell.number_format = shown
 
 
 def _fill_table(upload: Upload, target: Any, fields: Sequence[Field], rows: Rows) -> None:
-    columns = finding.layout_of(target.title, tuple(fields))
+    columns = sheet_lookup.layout_of(target.title, tuple(fields))
     top = [[str(cell.value or "") for cell in cells] for cells in target.iter_rows(max_row=min(30, target.max_row))]
     heading = max(range(len(top)), key=lambda number: columns.score(top[number]))
     places = {found.name: at for at, text in enumerate(top[heading], 1) if (found := columns.column_for(text))}
@@ -195,9 +195,9 @@ def _fill_table(upload: Upload, target: Any, fields: Sequence[Field], rows: Rows
                 _put(cell, value)
 
 
-def _fill_summary(upload: Upload, book: Any, setting: guide.Setting) -> None:
-    found = finding.named(upload, layout.SUMMARY_TITLE)
-    places = finding.summary_cells(found) if found else {}
+def _fill_summary(upload: Upload, book: Any, setting: dep_rules.Setting) -> None:
+    found = sheet_lookup.named(upload, layout.SUMMARY_TITLE)
+    places = sheet_lookup.summary_cells(found) if found else {}
     if found is None or not places:
         raise unreadable(upload.file, "The workbook has no Summary sheet.", "Use the workbook as it was downloaded.")
     for field in (field for field in layout.SUMMARY if field.heading in places):
@@ -220,10 +220,10 @@ def filled_workbook(upload: Upload, snapshot: Snapshot, workbook: str) -> File:
     """Changes cell values only. Old entries are cleared, and formulas stay."""
     import openpyxl
 
-    sources = finding.sources_sheet(upload)
+    sources = sheet_lookup.sources_sheet(upload)
     tables: list[tuple[str, Any, Sequence[Field], Rows]] = [
         (layout.SOURCES_TITLE, sources, (layout.SOURCE,), [[_label(snapshot, key)] for key in snapshot.sources]),
-        *((s.title, finding.equipment_sheet(upload, s), s.fields, _rows(snapshot, s)) for s in _sheets(workbook)),
+        *((s.title, sheet_lookup.equipment_sheet(upload, s), s.fields, _rows(snapshot, s)) for s in _sheets(workbook)),
     ]
     is_station = workbook == layout.STATION
     for title, found, _, rows in tables:
@@ -236,10 +236,14 @@ def filled_workbook(upload: Upload, snapshot: Snapshot, workbook: str) -> File:
             book = openpyxl.load_workbook(io.BytesIO(upload.file.data), keep_vba=has_macros)
         except Exception:  # this reads parts that reading the cells passed over, and they fail in many ways
             raise unreadable(upload.file, "The workbook's formatting is damaged.", "Save it again as XLSX.") from None
-    if is_station or finding.named(upload, layout.SUMMARY_TITLE):
-        _fill_summary(upload, book, guide.Setting.of(snapshot))
+    if is_station or sheet_lookup.named(upload, layout.SUMMARY_TITLE):
+        _fill_summary(upload, book, dep_rules.Setting.of(snapshot))
     for _, found, fields, rows in tables:
         if found is not None:
             _fill_table(upload, book[found.name], fields, rows)
     book.calculation.fullCalcOnLoad = True
-    return File(upload.file.name, extensions.restored(upload.file.data, sheets.workbook_bytes(book)), sheets.XLSX_TYPE)
+    return File(
+        upload.file.name,
+        extensions.restored(upload.file.data, spreadsheets.workbook_bytes(book)),
+        spreadsheets.XLSX_TYPE,
+    )

@@ -1,6 +1,6 @@
 """TCEQ's files: the inventory file and its layout, the published site totals, and the contaminant codes."""
 
-from airledger_gateway.format import Format
+from airledger_gateway.formats.registry import Format
 from airledger_gateway.formats.texas import contaminants, download, entries, layout, site_totals, upload
 
 INVENTORY = Format(

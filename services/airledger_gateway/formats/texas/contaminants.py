@@ -9,7 +9,7 @@ from airledger_api.inventory.v1.pollutant_pb2 import Contaminant, Pollutant
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_core import pollutants
 from airledger_core.findings import quoted, warning
-from airledger_gateway.importing import Import
+from airledger_gateway.import_job import Import
 from airledger_gateway.tables.layout import Column, Layout
 from airledger_gateway.tables.table import Table
 from airledger_gateway.tables.upload import Upload

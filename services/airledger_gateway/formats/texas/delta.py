@@ -7,13 +7,13 @@ from itertools import count
 from airledger_api.calculation.v1.texas_service_pb2 import ItemisedEmission
 from airledger_api.inventory.v1.emission_pb2 import Emission
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_core import texas
 from airledger_core.findings import info, quoted, warning
-from airledger_core.schema import AnyRecord, Leaf
-from airledger_core.snapshot import Snapshot
+from airledger_core.records.schema import AnyRecord, Leaf
+from airledger_core.records.snapshot import Snapshot
 from airledger_gateway.formats.texas import fields
 from airledger_gateway.formats.texas.entries import Entry, Value, plain
 from airledger_gateway.formats.texas.layout import Layout, TableLayout
+from airledger_states.texas import tceq
 
 _AMOUNTS = {"tons": "reported_tons"} | {name: name for name in ("ozone_lb_per_day", "event_tons", "smss_tons")}
 
@@ -29,15 +29,15 @@ class Writer:
     """Turns one inventory into the file's records, each under the label that the agency knows."""
 
     def __init__(self, snapshot: Snapshot, layout: Layout, download: Snapshot | None = None) -> None:
-        self._snapshot, self._layout, self.findings = texas.as_filed(snapshot), layout, list[Finding]()
+        self._snapshot, self._layout, self.findings = tceq.as_filed(snapshot), layout, list[Finding]()
         self._labels: dict[str, dict[str, str]] = defaultdict(dict)
         self._taken: dict[str, set[str]] = defaultdict(set)
         self._widths: dict[str, int] = {}
         for table in layout.tables:
             for leaf, width in table.key[:-1]:
                 self._widths[leaf.path] = min(width, self._widths.get(leaf.path, width))
-        self._widths.setdefault("device_id", texas.LABEL_LENGTH)
-        for collection, key in texas.EQUIPMENT.items():
+        self._widths.setdefault("device_id", tceq.LABEL_LENGTH)
+        for collection, key in tceq.EQUIPMENT.items():
             listed = {getattr(record, key) for record in getattr(download.records, collection)} if download else set()
             self._label_equipment(getattr(snapshot.records, collection), key, listed)
         self._paths: dict[str, dict[tuple[str, str], None]] = defaultdict(dict)
@@ -48,10 +48,8 @@ class Writer:
 
     def _label_equipment(self, records: Sequence[AnyRecord], key: str, listed: set[str]) -> None:
         former = {record.agency_id for record in records}
-        for record in sorted(
-            records, key=lambda record: (not texas.fits(texas.label_of(record)), not record.agency_id)
-        ):
-            own, label = getattr(record, key), texas.label_of(record)
+        for record in sorted(records, key=lambda record: (not tceq.fits(tceq.label_of(record)), not record.agency_id)):
+            own, label = getattr(record, key), tceq.label_of(record)
             if label not in listed and own in listed and own not in former:  # the agency has taken the rename
                 label = own
             if self._label(key, own, label) == label != own:

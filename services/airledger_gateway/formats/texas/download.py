@@ -11,15 +11,17 @@ from airledger_api.gateway.v1.gateway_service_pb2 import (
 from airledger_api.inventory.v1 import inventory_service_pb2 as inventory_api
 from airledger_api.inventory.v1 import site_pb2
 from airledger_api.inventory.v1.records_pb2 import Records
-from airledger_core import names, schema, texas, writes
+from airledger_core import names
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import error, info, quoted, warning
-from airledger_core.schema import AnyRecord
+from airledger_core.records import schema, writes
+from airledger_core.records.schema import AnyRecord
 from airledger_gateway.formats.texas import layout as layouts
 from airledger_gateway.formats.texas.extract import Extract
-from airledger_gateway.importing import Import
+from airledger_gateway.import_job import Import
 from airledger_gateway.tables import text
 from airledger_gateway.tables.upload import Upload
+from airledger_states.texas import tceq
 
 ACTIVE, DOWNLOAD = site_pb2.INVENTORY_KIND_ACTIVE, site_pb2.INVENTORY_KIND_DOWNLOAD
 _HELD = [kind.collection for kind in schema.KINDS.values() if kind.depth == schema.INVENTORY]
@@ -46,7 +48,7 @@ def _target(upload: Upload, extract: Extract, job: Import) -> tuple[str, site_pb
 
 def _taken_renames(stored: Records, download: Records) -> Iterator[AnyRecord]:
     """Yields the renamed equipment that the agency now lists under its new id, and no longer under the old."""
-    for collection, key in texas.EQUIPMENT.items():
+    for collection, key in tceq.EQUIPMENT.items():
         listed = {getattr(record, key) for record in getattr(download, collection)}
         former = {record.agency_id for record in getattr(stored, collection)}
         for record in getattr(stored, collection):
@@ -59,7 +61,7 @@ def _follow_renames(job: Import, site_id: str, year: int, download: Records) -> 
     for inventory in job.stored(names.site(site_id), "inventories").inventories:
         if inventory.kind == ACTIVE and inventory.year >= year - 1:
             name = names.inventory(site_id, inventory.year)
-            for record in _taken_renames(job.stored(name, *texas.EQUIPMENT), download):
+            for record in _taken_renames(job.stored(name, *tceq.EQUIPMENT), download):
                 kind = schema.kind_of(record)
                 own = {kind.key[0]: getattr(record, kind.key[0])}
                 cleared = writes.records_of([kind.message(**own)])

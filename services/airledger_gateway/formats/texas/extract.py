@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterator
 from airledger_api.inventory.v1.emission_pb2 import CONVENTION_ITEMISED
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding, Location
-from airledger_core import pollutants, schema
+from airledger_core import pollutants
 from airledger_core.findings import error, info, quoted, warning
-from airledger_core.schema import AnyRecord
+from airledger_core.records import schema
+from airledger_core.records.schema import AnyRecord
 from airledger_gateway.formats.texas import entries, fields
 from airledger_gateway.formats.texas.entries import Entry, Value
 from airledger_gateway.formats.texas.layout import Attribute, Layout, TableLayout, fold

@@ -6,11 +6,12 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
-from airledger_core import rules, schema, texas
 from airledger_core.findings import quoted
-from airledger_core.schema import AnyRecord, Leaf
+from airledger_core.records import field_rules, schema
+from airledger_core.records.schema import AnyRecord, Leaf
 from airledger_gateway.formats.texas.entries import Value
 from airledger_gateway.formats.texas.layout import Attribute, Layout, TableLayout, fold
+from airledger_states.texas import tceq
 
 _VALUE, _UNIT = "tceq:", "tceq-unit:"
 _NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([Ee][+-]?[0-9]{1,3})?")
@@ -80,7 +81,7 @@ def read(record: AnyRecord, attribute: Attribute, value: Value, layout: Layout) 
         result = -abs(result)  # TCEQ gives degrees west without a sign
     trial = schema.kind_of(record).message()
     setattr(leaf.holder(trial), leaf.parts[-1], result)
-    for problem in rules.vet(trial):
+    for problem in field_rules.vet(trial):
         if problem.field == leaf.path:
             raise UnreadableError(problem.message.rstrip("."))
     record.MergeFrom(trial)
@@ -95,7 +96,7 @@ def read_unit(record: AnyRecord, attribute: Attribute, value: Value) -> None:
 
 def carry_unread(record: AnyRecord, attribute: Attribute, value: Value) -> None:
     carry(record, value)
-    record.attributes[texas.UNREAD + attribute.leaf.path] = f"{value.text} {value.unit}".strip()
+    record.attributes[tceq.UNREAD + attribute.leaf.path] = f"{value.text} {value.unit}".strip()
 
 
 def _written(record: AnyRecord, attribute: Attribute, layout: Layout) -> Value | None:

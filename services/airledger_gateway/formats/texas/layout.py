@@ -11,13 +11,14 @@ from airledger_api.inventory.v1.agency_file_pb2 import FileLayout
 from airledger_api.inventory.v1.inventory_service_pb2 import ReadRecordsRequest, ReadRecordsResponse
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Location
-from airledger_core import enums, schema
-from airledger_core.calls import Connection
-from airledger_core.chunks import File
+from airledger_core import enums
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import error, info, quoted, suggest
-from airledger_gateway.exporting import Export
-from airledger_gateway.importing import Import
+from airledger_core.records import schema
+from airledger_core.rpc.calls import Connection
+from airledger_core.rpc.chunks import File
+from airledger_gateway.export_job import Export
+from airledger_gateway.import_job import Import
 from airledger_gateway.tables import toml
 from airledger_gateway.tables.upload import Upload
 

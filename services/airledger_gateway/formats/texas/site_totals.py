@@ -14,7 +14,7 @@ from airledger_core import names
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import error
 from airledger_gateway.formats.texas import contaminants
-from airledger_gateway.importing import Import
+from airledger_gateway.import_job import Import
 from airledger_gateway.tables.layout import Column, Layout
 from airledger_gateway.tables.table import Table
 from airledger_gateway.tables.upload import Upload

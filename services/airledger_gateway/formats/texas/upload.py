@@ -12,17 +12,18 @@ from airledger_api.inventory.v1.filing_pb2 import Filing
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.inventory.v1.site_pb2 import INVENTORY_KIND_ACTIVE
 from airledger_api.type.v1.finding_pb2 import SEVERITY_WARNING, Finding
-from airledger_core import names, pollutants, texas
-from airledger_core.chunks import File
+from airledger_core import names, pollutants
 from airledger_core.errors import ConflictError, InvalidInputError, NotFoundError, PermissionDeniedError, refuse_errors
 from airledger_core.findings import error, info, is_error, quoted, warning
-from airledger_core.schema import AnyRecord
-from airledger_core.snapshot import Snapshot
-from airledger_gateway.exporting import Export
+from airledger_core.records.schema import AnyRecord
+from airledger_core.records.snapshot import Snapshot
+from airledger_core.rpc.chunks import File
+from airledger_gateway.export_job import Export
 from airledger_gateway.formats.texas import entries
 from airledger_gateway.formats.texas import layout as layouts
 from airledger_gateway.formats.texas.delta import delta
 from airledger_gateway.formats.texas.extract import AMOUNTS
+from airledger_states.texas import tceq
 
 OPTIONS = {"greenhouse_gases": "no leaves them out of an export."}
 UNTRIED = "airledger has not been tried against a real TCEQ extract, and TCEQ has not accepted a file from it."
@@ -106,7 +107,7 @@ def _left_from(download: Snapshot, snapshot: Snapshot) -> Iterator[Finding]:
     def figures(inventory: Snapshot) -> Iterator[tuple[tuple[object, ...], AnyRecord]]:
         for emission in inventory.records.emissions:
             source = inventory.sources.get(emission.source_id)
-            key = (texas.label_of(source) if source else emission.source_id, emission.pollutant_id, emission.size)
+            key = (tceq.label_of(source) if source else emission.source_id, emission.pollutant_id, emission.size)
             yield from (((*key, name, value), emission) for name in AMOUNTS if (value := getattr(emission, name)))
 
     held = dict(figures(download))

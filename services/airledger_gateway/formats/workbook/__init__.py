@@ -1,6 +1,6 @@
 """The `workbook`: a whole inventory as one XLSX file, with a sheet for each kind of record."""
 
-from airledger_gateway.format import Format
+from airledger_gateway.formats.registry import Format
 from airledger_gateway.formats.workbook import merging, reader, writer
 
 FORMAT = Format(

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 from typing import Any
 
-from airledger_core import enums, pollutants, schema
+from airledger_core import enums, pollutants
+from airledger_core.records import schema
+from airledger_core.records.schema import Kind, Leaf
 from airledger_core.rounding import plain
-from airledger_core.schema import Kind, Leaf
 from airledger_gateway.formats.workbook import layout
 
 LAST_ROW = 1_048_576

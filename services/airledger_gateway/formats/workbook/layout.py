@@ -5,8 +5,8 @@ from functools import cache
 
 from google.protobuf.descriptor import FieldDescriptor
 
-from airledger_core import schema
-from airledger_core.schema import Kind, Leaf
+from airledger_core.records import schema
+from airledger_core.records.schema import Kind, Leaf
 from airledger_gateway.tables.layout import Column, Layout
 
 GUIDE, LISTS, STATE = "Read me", "Lists", "Export state"

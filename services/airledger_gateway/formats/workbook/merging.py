@@ -13,13 +13,14 @@ from airledger_api.inventory.v1.emission_pb2 import CONVENTION_ITEMISED
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.inventory.v1.site_pb2 import INVENTORY_KIND_ACTIVE, Inventory, InventoryKind, Site
 from airledger_api.type.v1.finding_pb2 import Location
-from airledger_core import enums, names, pollutants, rules, schema
+from airledger_core import enums, names, pollutants
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import error, is_error, warning
-from airledger_core.schema import Kind
-from airledger_gateway.formats.workbook import earlier, layout, reader, values
+from airledger_core.records import field_rules, schema
+from airledger_core.records.schema import Kind
+from airledger_gateway.formats.workbook import earlier_imports, layout, reader, values
 from airledger_gateway.formats.workbook.values import Row
-from airledger_gateway.importing import Import
+from airledger_gateway.import_job import Import
 from airledger_gateway.tables import text
 from airledger_gateway.tables.table import Table
 from airledger_gateway.tables.upload import Upload
@@ -151,13 +152,13 @@ class _Merge:
         if stored and changed == ["reported_tons"]:
             row.pop("reported_precision_tons", None)  # it described the old figure
         record = values.record_of(kind, row)
-        for problem in rules.vet(record):
+        for problem in field_rules.vet(record):
             table.report(index, problem.field, problem)
         getattr(self._puts, kind.collection).append(record)
 
     @cached_property
     def _own_edits(self) -> dict[str, str]:
-        return earlier.fingerprints(self._upload, self._state, self._job)
+        return earlier_imports.fingerprints(self._upload, self._state, self._job)
 
     def _note_typed_result(self, table: Table, index: int, row: Row, stored: Row) -> None:
         """A figure typed where there was no result, or over one, would else be lost without a word."""

@@ -13,9 +13,10 @@ from google.protobuf.message_factory import GetMessageClass
 from google.protobuf.timestamp_pb2 import Timestamp
 
 from airledger_api.type.v1.finding_pb2 import Location
-from airledger_core import angles, enums, schema
+from airledger_core import angles, enums
 from airledger_core.findings import error, quoted, suggest, warning
-from airledger_core.schema import Kind, Leaf
+from airledger_core.records import schema
+from airledger_core.records.schema import Kind, Leaf
 from airledger_gateway.formats.workbook import layout
 from airledger_gateway.formats.workbook.values import Row
 from airledger_gateway.tables import dates, text

@@ -7,9 +7,9 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from airledger_core import schema
+from airledger_core.records import schema
+from airledger_core.records.schema import AnyRecord, Kind, Leaf
 from airledger_core.rounding import plain
-from airledger_core.schema import AnyRecord, Kind, Leaf
 from airledger_gateway.formats.workbook import layout
 
 Row = dict[str, Any]

@@ -6,11 +6,11 @@ from typing import Any
 
 from airledger_api.inventory.v1.inventory_service_pb2 import ReadRecordsRequest, ReadRecordsResponse
 from airledger_api.inventory.v1.records_pb2 import Records
-from airledger_core import enums, names, pollutants, sheets
-from airledger_core.chunks import File
+from airledger_core import enums, names, pollutants, spreadsheets
 from airledger_core.errors import LimitExceededError
-from airledger_core.schema import Kind, Leaf
-from airledger_gateway.exporting import Export
+from airledger_core.records.schema import Kind, Leaf
+from airledger_core.rpc.chunks import File
+from airledger_gateway.export_job import Export
 from airledger_gateway.formats.workbook import layout, values
 from airledger_gateway.formats.workbook.dropdowns import LAST_ROW, Dropdowns
 
@@ -46,18 +46,21 @@ class _Book:
         self._records, self._inventory = records, inventory
         self._book = openpyxl.Workbook(write_only=True)
         self._dropdowns = Dropdowns(pollutants.catalog_of(records.pollutants, records.contaminants))
-        self._state: list[Sequence[sheets.Value]] = [("version", "", layout.VERSION), ("inventory", "", inventory)]
+        self._state: list[Sequence[spreadsheets.Value]] = [
+            ("version", "", layout.VERSION),
+            ("inventory", "", inventory),
+        ]
         self._state += [("revision", "", str(exported.revision)) for exported in records.inventories]
 
-    def _cell(self, sheet: Any, value: sheets.Value) -> Any:
+    def _cell(self, sheet: Any, value: spreadsheets.Value) -> Any:
         from openpyxl.cell import WriteOnlyCell
 
-        cell = sheets.set_cell(WriteOnlyCell(sheet), value)
+        cell = spreadsheets.set_cell(WriteOnlyCell(sheet), value)
         if isinstance(value, date):
             cell.number_format = "yyyy-mm-dd"
         return cell
 
-    def _shown(self, leaf: Leaf, value: Any) -> sheets.Value:
+    def _shown(self, leaf: Leaf, value: Any) -> spreadsheets.Value:
         if isinstance(value, list) and len(value) == 1 and isinstance(value[0], float):
             return value[0]
         if isinstance(value, list | dict):
@@ -142,9 +145,9 @@ class _Book:
         # The inventory's own sheets come before the site's settings and the ledger's pollutants.
         for kind in sorted(layout.KINDS, key=lambda kind: 0 if kind.collection in layout.SINGLE else 3 - kind.depth):
             self._add_sheet(kind)
-        sheets.add_sheet(self._book, layout.LISTS, *self._dropdowns.table()).sheet_state = "hidden"
-        sheets.add_sheet(self._book, layout.STATE, ("What", "Key", "Value"), self._state).sheet_state = "hidden"
-        return sheets.workbook_bytes(self._book)
+        spreadsheets.add_sheet(self._book, layout.LISTS, *self._dropdowns.table()).sheet_state = "hidden"
+        spreadsheets.add_sheet(self._book, layout.STATE, ("What", "Key", "Value"), self._state).sheet_state = "hidden"
+        return spreadsheets.workbook_bytes(self._book)
 
 
 def write(job: Export) -> File:
@@ -152,8 +155,8 @@ def write(job: Export) -> File:
     names.parse_inventory(name)
     request = ReadRecordsRequest(parent=name, collections=[kind.collection for kind in layout.KINDS])
     records = job.peers.call(request, ReadRecordsResponse).records
-    return File(job.file_name, _Book(records, name).to_bytes(), sheets.XLSX_TYPE)
+    return File(job.file_name, _Book(records, name).to_bytes(), spreadsheets.XLSX_TYPE)
 
 
 def template() -> File:
-    return File("workbook.xlsx", _Book(Records(), "").to_bytes(), sheets.XLSX_TYPE)
+    return File("workbook.xlsx", _Book(Records(), "").to_bytes(), spreadsheets.XLSX_TYPE)

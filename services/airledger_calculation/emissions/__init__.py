@@ -1,0 +1,1 @@
+"""An inventory's emissions, from their inputs. Start from `evaluation.Evaluation`."""

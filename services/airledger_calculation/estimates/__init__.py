@@ -1,0 +1,1 @@
+"""Takes the lines of a request to the estimate equations."""

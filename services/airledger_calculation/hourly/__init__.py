@@ -1,0 +1,1 @@
+"""Hourly emissions from annual tons and schedules."""

@@ -1,0 +1,1 @@
+"""Totals by category, pollutant, source and point."""

@@ -1,0 +1,1 @@
+"""Bulk numbers as numpy arrays and column messages."""

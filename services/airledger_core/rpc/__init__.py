@@ -1,0 +1,1 @@
+"""gRPC calls, streams, status and channels."""

@@ -1,0 +1,39 @@
+"""One export in progress."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from airledger_api.calculation.v1 import calculation_service_pb2 as calculation
+from airledger_api.gateway.v1.gateway_service_pb2 import ExportInventoryRequest
+from airledger_api.type.v1.finding_pb2 import Finding
+from airledger_core.records.snapshot import Snapshot
+from airledger_core.rpc.calls import Connection
+
+
+@dataclass
+class Export:
+    """What a format's `write` is given."""
+
+    request: ExportInventoryRequest
+    peers: Connection
+    extension: str
+    findings: list[Finding] = field(default_factory=list)
+
+    @cached_property
+    def snapshot(self) -> Snapshot:
+        return Snapshot.read(self.peers, self.request.inventory)
+
+    @cached_property
+    def subject(self) -> calculation.Subject:
+        """The very records of `snapshot`, for calls whose results must agree with them."""
+        return calculation.Subject(records=self.snapshot.records)
+
+    @cached_property
+    def evaluated(self) -> calculation.EvaluateEmissionsResponse:
+        """A result for each of the snapshot's emissions, in their order."""
+        request = calculation.EvaluateEmissionsRequest(subject=self.subject)
+        return self.peers.call(request, calculation.EvaluateEmissionsResponse)
+
+    @property
+    def file_name(self) -> str:
+        return self.request.file_name or f"{self.request.format}.{self.extension}"

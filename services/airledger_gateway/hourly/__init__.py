@@ -1,1 +1,0 @@
-"""Turbines' hourly files. Start from `reading.read_parts`."""

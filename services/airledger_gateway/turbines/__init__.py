@@ -1,0 +1,1 @@
+"""Turbines' hourly files. Start from `uploads.read_parts`."""

@@ -1,0 +1,147 @@
+"""Applies a caller's writes to a workspace."""
+
+import hashlib
+from collections.abc import Sequence
+from functools import lru_cache
+
+from google.protobuf.field_mask_pb2 import FieldMask
+
+from airledger_api.inventory.v1 import inventory_service_pb2 as api
+from airledger_api.inventory.v1.emission_pb2 import CONVENTION_ITEMISED
+from airledger_api.inventory.v1.site_pb2 import INVENTORY_KIND_ACTIVE
+from airledger_core import names, pollutants
+from airledger_core.errors import ConflictError, InvalidInputError
+from airledger_core.findings import quoted
+from airledger_core.records import schema
+from airledger_core.records.schema import AnyRecord, Kind
+from airledger_inventory.changes.workspace import Workspace, copy_of
+
+_Tree = dict[str, "_Tree"]
+
+
+def etag_of(record: AnyRecord) -> str:
+    return hashlib.sha256(record.SerializeToString(deterministic=True)).hexdigest()[:20]
+
+
+def require_etag(name: str, record: AnyRecord, etag: str) -> None:
+    if etag and etag != etag_of(record):
+        message = f"The {names.title(name)} has changed since you read it. Read it again, then redo your change."
+        raise ConflictError("STALE_ETAG", message, field="etag")
+
+
+def normalise(work: Workspace, kind: Kind, parent: str, record: AnyRecord) -> None:
+    """Puts an incoming record in its stored form: no derived fields, and the catalog's id for its pollutant."""
+    record.name = record.etag = ""
+    if kind.collection == "inventories":
+        record.kind = record.kind or INVENTORY_KIND_ACTIVE
+    if kind.collection == "pollutants" or not getattr(record, "pollutant_id", ""):
+        return
+    catalog = work.catalog(parent)
+    match = catalog.find(record.pollutant_id)
+    if match.rivals and (problem := catalog.problem(record.pollutant_id)):
+        raise InvalidInputError(problem.code, f"{problem.message} {problem.fix}", field="pollutant_id")
+    if kind.collection == "emissions" and match.by_tceq_code and record.pollutant_id != match.pollutant.pollutant_id:
+        record.size = record.size or match.size
+        record.convention = record.convention or CONVENTION_ITEMISED
+    record.pollutant_id = match.pollutant.pollutant_id
+    if kind.collection == "emissions" and record.pollutant_id in pollutants.PM_TOTALS:
+        record.ClearField("size")
+
+
+def merged(stored: AnyRecord, incoming: AnyRecord, paths: Sequence[str]) -> AnyRecord:
+    """Returns `stored` with the listed fields of `incoming`, set or not; with no list, those that are set."""
+    result = copy_of(stored)
+    if not paths:
+        for leaf in schema.kind_of(stored).leaves:
+            if leaf.descriptor.is_repeated and not schema.is_map(leaf.descriptor) and leaf.get(incoming):
+                leaf.holder(result).ClearField(leaf.parts[-1])
+        result.MergeFrom(incoming)
+        return result
+    given, listed = copy_of(incoming), _tree(tuple(paths))
+    _clear(result, listed)
+    _keep(given, listed)
+    result.MergeFrom(given)  # FieldMask.MergeMessage would turn an unset optional field into a zero
+    return result
+
+
+@lru_cache(maxsize=256)
+def _tree(paths: tuple[str, ...]) -> _Tree:
+    """Nests paths by their parts. A field that is listed whole has no branches."""
+    parts = [path.partition(".") for path in paths]
+    return {
+        name: {} if name in paths else _tree(tuple(inner for first, _, inner in parts if first == name))
+        for name, _, _ in parts
+    }
+
+
+def _clear(message: AnyRecord, listed: _Tree) -> None:
+    for name, inner in listed.items():
+        if not inner:
+            message.ClearField(name)
+        elif message.HasField(name):
+            _clear(getattr(message, name), inner)
+
+
+def _keep(message: AnyRecord, listed: _Tree) -> None:
+    for field, value in message.ListFields():
+        inner = listed.get(field.name)
+        if inner:
+            _keep(value, inner)
+        if inner is None or (inner and not value.ByteSize()):
+            message.ClearField(field.name)
+
+
+def check_paths(kind: Kind, paths: Sequence[str], field: str) -> None:
+    for path in paths:
+        if not FieldMask(paths=[path]).IsValidForDescriptor(kind.descriptor):
+            raise InvalidInputError("UNKNOWN_FIELD", f"A {kind.label} has no field {quoted(path)}.", field=field)
+
+
+def _keyed(work: Workspace, kind: Kind, parent: str, records: Sequence[AnyRecord]) -> dict[str, AnyRecord]:
+    keyed: dict[str, AnyRecord] = {}
+    for record in records:
+        normalise(work, kind, parent, record)
+        record_id = kind.id_of(record)
+        if keyed.setdefault(record_id, record) is not record:
+            subject = names.describe(kind.name(parent, record_id))
+            raise InvalidInputError("DUPLICATE_KEY", f"The {kind.label} is given twice: {subject}. Give it once.")
+    return keyed
+
+
+def _write_kind(work: Workspace, write: api.Write, kind: Kind) -> None:
+    parent = kind.parent_in(write.parent)
+    work.claim(kind)
+    paths = [path.partition(".")[2] for path in write.fields if path.startswith(kind.collection + ".")]
+    check_paths(kind, paths, "fields")
+    incoming = _keyed(work, kind, parent, getattr(write.records, kind.collection))
+    work.fetch(kind, parent, incoming)
+    if kind.collection in write.replace_collections:
+        for record_id in work.all(kind, parent).keys() - incoming.keys():
+            work.delete(kind, parent, record_id)
+    for record_id, record in incoming.items():
+        stored = work.get(kind, parent, record_id)
+        if write.mode == api.WRITE_MODE_DELETE:
+            work.delete(kind, parent, record_id)
+        elif stored is None:
+            if write.mode != api.WRITE_MODE_UPDATE_EXISTING:
+                work.put(parent, record, record_id)
+        elif write.mode in (api.WRITE_MODE_MERGE, api.WRITE_MODE_UPDATE_EXISTING):
+            work.put(parent, merged(stored, record, paths), record_id)
+        elif write.mode != api.WRITE_MODE_CREATE_MISSING:
+            work.put(parent, record, record_id)
+
+
+def apply(work: Workspace, write: api.Write) -> None:
+    """Applies one write."""
+    schema.depth_of(write.parent)
+    for collection in (*write.replace_collections, *(path.partition(".")[0] for path in write.fields)):
+        schema.kind_named(collection)
+    if write.HasField("expected_revision"):
+        names.parse_inventory(write.parent)
+        stored = work.stored(*schema.parse_name(write.parent))
+        if (stored.revision if stored else 0) != write.expected_revision:
+            message = f"The {names.describe(write.parent)} has changed since it was read. Read it again, and retry."
+            raise ConflictError("STALE_REVISION", message, field="expected_revision")
+    for kind in schema.KINDS.values():
+        if getattr(write.records, kind.collection) or kind.collection in write.replace_collections:
+            _write_kind(work, write, kind)

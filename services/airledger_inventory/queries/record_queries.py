@@ -1,0 +1,84 @@
+"""Reads records for callers: by the page, or a whole parent at once."""
+
+from collections.abc import Sequence
+
+import sqlalchemy as sa
+
+from airledger_api.inventory.v1.records_pb2 import Records
+from airledger_core import names
+from airledger_core.errors import InvalidInputError
+from airledger_core.records import schema
+from airledger_core.records.schema import AnyRecord, Kind
+from airledger_core.rpc import chunks
+from airledger_inventory.changes import edits, history
+from airledger_inventory.changes.workspace import Workspace, copy_of
+from airledger_inventory.queries import paging
+from airledger_inventory.storage import filters, rows, tables
+from airledger_runtime import context
+
+_CATALOG = ("contaminants", "pollutants")
+"""What decides an emission's categories. A submittal's totals must not follow later changes to it."""
+
+
+def presented(name: str, record: AnyRecord) -> AnyRecord:
+    """Returns a copy of a stored record with its name and etag."""
+    shown = copy_of(record)
+    shown.name, shown.etag = name, edits.etag_of(record)
+    return shown
+
+
+def require_parent(work: Workspace, kind: Kind, parent: str) -> None:
+    if kind.parent_in(parent) != parent:
+        raise InvalidInputError("BAD_NAME", f"{kind.collection} do not belong to {parent!r}.", field="parent")
+    if parent:
+        work.require(parent)
+
+
+def _visible(kind: Kind) -> list[sa.ColumnElement[bool]]:
+    sites = context.caller().sites
+    if kind.collection != "sites" or sites is None:
+        return []
+    return [tables.RECORDS["sites"].c.site_id.in_(sites)]
+
+
+def page(
+    connection: sa.Connection, kind: Kind, parent: str, filter_text: str, size: int, token: str
+) -> tuple[list[AnyRecord], str]:
+    """Returns a page of records, and the next page's token."""
+    work = Workspace(connection, for_writing=False)
+    require_parent(work, kind, parent)
+    query, size = f"{parent}/{kind.segment}?{filter_text}", paging.size_of(size)
+    after = tables.RECORDS[kind.collection].c.id > paging.resume(query, token)
+    conditions = [after, *filters.conditions(kind, filter_text, lambda: work.catalog(parent)), *_visible(kind)]
+    records: list[AnyRecord] = []
+    last, room = "", 2 * chunks.PIECE_BYTES
+    for record_id, record in rows.select(connection, kind, parent, *conditions, limit=size + 1).items():
+        if len(records) == size or room < 0:
+            return records, paging.token_for(query, last)
+        records.append(presented(kind.name(parent, record_id), record))
+        last, room = record_id, room - records[-1].ByteSize()
+    return records, ""
+
+
+def read(connection: sa.Connection, parent: str, collections: Sequence[str]) -> Records:
+    """Returns what `ReadRecords` does."""
+    depth, work, records = schema.depth_of(parent), Workspace(connection, for_writing=False), Records()
+    if parent:
+        work.require(parent)
+    is_submittal = depth == schema.INVENTORY and names.parse_inventory(parent)[2] == "submittal"
+    context_kinds = ("sites", "inventories", "contaminants", "pollutants", "fee_settings", "hap_categories")
+    default = [
+        k for k in schema.KINDS.values() if k.depth == depth or (k.depth < depth and k.collection in context_kinds)
+    ]
+    wanted = list(map(schema.kind_named, dict.fromkeys(collections))) or default
+    occupied = rows.occupied(connection, wanted, parent)
+    for kind in wanted:
+        if kind.collection in tables.CONTAINERS and kind.depth < depth:
+            getattr(records, kind.collection).append(work.require(names.ancestor(parent, kind.depth + 1)))
+        elif is_submittal and kind.collection in _CATALOG:
+            getattr(records, kind.collection).extend(history.as_made(connection, kind, parent))
+        elif kind in occupied:
+            records.MergeFromString(
+                rows.select_frame(connection, kind, kind.parent_in(parent), *_visible(kind))[1].as_records()
+            )
+    return records

@@ -1,0 +1,1 @@
+"""Filters, groups and totals emissions into tables."""

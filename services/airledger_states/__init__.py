@@ -1,0 +1,1 @@
+"""The rules of single states that several services need."""

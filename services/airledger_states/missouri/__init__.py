@@ -1,0 +1,1 @@
+"""Missouri's Emissions Inventory Questionnaire."""

@@ -1,0 +1,263 @@
+"""The processes and emissions that follow from the sheets' rows.
+
+Each row has one process. An emission in it is *derived* (its factor is a weight fraction, kept in step with the row),
+a *default* (a library factor, or a blank that keeps the total unknown), or the user's own. A default gives way to the
+user's own figure for the same source and pollutant.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, TypeVar
+
+from airledger_api.inventory.v1 import emission_pb2
+from airledger_api.inventory.v1.emission_pb2 import Emission, EmissionFactor
+from airledger_api.inventory.v1.process_pb2 import ActivityData, Process
+from airledger_api.inventory.v1.records_pb2 import Records
+from airledger_api.type.v1.finding_pb2 import Finding
+from airledger_core.findings import error, info, warning
+from airledger_core.records.snapshot import Snapshot
+from airledger_core.rounding import plain
+from airledger_states.pennsylvania import combustion, dep_rules, layout, venting
+from airledger_states.pennsylvania.outcome import Outcome
+
+MARK = "midstream"
+"""The attribute that holds a process's sheet, or an emission's role."""
+DERIVED, OVERRIDDEN, DEFAULT = "derived", "overridden", "default"
+_CITED = "midstream_factor"
+"""The attribute that says which factor a default was given, and for what kind of row."""
+Library = Callable[[Outcome], Mapping[str, EmissionFactor]]
+"""Returns the factors for a row, by pollutant."""
+R = TypeVar("R", Emission, Process)
+
+
+def _work_out(outcome: Outcome, analyses: venting.Analyses, period_hours: float) -> None:
+    sheet, row = outcome.sheet, outcome.row
+    if sheet is layout.FUGITIVES:
+        venting.fugitives(outcome, analyses)
+    elif sheet is layout.PIGGING:
+        venting.pigging(outcome, analyses)
+    elif sheet is layout.BLOWDOWNS:
+        venting.blowdowns(outcome, analyses)
+    elif sheet is layout.ENGINES:
+        combustion.engines(outcome)
+    elif sheet is layout.HEATERS:
+        combustion.heaters(outcome, period_hours)
+    else:
+        outcome.needs = ("VOC",)
+        label, name, unit = (
+            ("Gas processed", "gas_mcf", "Mcf") if sheet is layout.DEHYDRATORS else ("Hours", "hours", "hr")
+        )
+        if outcome.given(name):
+            outcome.settle(outcome.step(label, getattr(row, name), unit, note="As on the sheet."), unit)
+
+
+def outcomes(snapshot: Snapshot) -> list[Outcome]:
+    """Works out every row. Each finding has the row's name, and its cell in an exported workbook."""
+    if not layout.has_rows(snapshot.records):
+        return []
+    analyses = venting.analyses_of(snapshot.records.stream_analyses, snapshot.catalog)
+    period_hours, results = dep_rules.Setting.of(snapshot).days * 24, []
+    for sheet in layout.SHEETS:
+        for index, row in enumerate(sheet.rows(snapshot.records)):
+            results.append(outcome := Outcome(sheet, row))
+            _work_out(outcome, analyses, period_hours)
+            for finding in outcome.findings:
+                locate(finding, snapshot, outcome, index)
+    return results
+
+
+def locate(finding: Finding, snapshot: Snapshot, outcome: Outcome, index: int) -> Finding:
+    finding.resource = snapshot.name_of(outcome.row)
+    finding.location.CopyFrom(dep_rules.cell_of(outcome.sheet.title, outcome.sheet.fields, index, finding.field))
+    return finding
+
+
+def _copy(stored: R | None, new: R) -> R:
+    if stored is not None:
+        new.CopyFrom(stored)
+    return new
+
+
+def _process(outcome: Outcome, stored: Process | None) -> Process:
+    process = _copy(stored, Process(source_id=outcome.row.source_id, process_id=outcome.process_id))
+    process.attributes[MARK] = outcome.sheet.title
+    process.scc, process.material = outcome.scc or process.scc, outcome.material or process.material
+    activity = ActivityData()
+    activity.CopyFrom(process.activity)
+    activity.ClearField("throughput")
+    activity.throughput_unit = outcome.unit
+    if outcome.throughput is not None:
+        activity.throughput = outcome.throughput
+    if outcome.sheet is layout.ENGINES and outcome.given("sulfur_pct"):
+        activity.sulfur_pct = outcome.row.sulfur_pct
+    heat = combustion.HEAT_CONTENTS.get(outcome.material)
+    if heat and (not activity.HasField("heat_content") or (stored and stored.material != outcome.material)):
+        activity.heat_content, activity.heat_content_unit = heat
+    process.ClearField("activity")
+    if activity.ByteSize():
+        process.activity.CopyFrom(activity)
+    return process
+
+
+def _blank(outcome: Outcome, pollutant_id: str) -> Emission:
+    return Emission(source_id=outcome.row.source_id, process_id=outcome.process_id, pollutant_id=pollutant_id)
+
+
+def _control(emission: Emission, row: Any) -> None:
+    """The control treats the gas vented in its hours."""
+    emission.ClearField("capture_pct")
+    emission.ClearField("control_pcts")
+    if row.controlled and row.HasField("control_pct") and (hours := dep_rules.operating_hours(layout.BLOWDOWNS, row)):
+        emission.capture_pct = min(100, 100 * (row.controlled_hours / hours))
+        emission.control_pcts.append(row.control_pct)
+
+
+def _derived(outcome: Outcome, pollutant_id: str, stored: Emission | None) -> Emission:
+    emission, fraction = _copy(stored, _blank(outcome, pollutant_id)), outcome.fractions[pollutant_id]
+    own_tons = outcome.row.reported_tons.get(pollutant_id) if outcome.sheet is layout.FUGITIVES else None
+    if own_tons is not None or emission.attributes.get(MARK) == OVERRIDDEN:
+        for name in ("reported_tons", "reported_precision_tons", "manual_entry"):
+            emission.ClearField(name)
+    if own_tons is not None:
+        emission.reported_tons, emission.manual_entry = own_tons, True
+    emission.attributes[MARK] = DERIVED if own_tons is None else OVERRIDDEN
+    emission.method = emission.method or emission_pb2.DETERMINATION_METHOD_CALCULATION
+    emission.ClearField("factor")
+    if fraction is not None:
+        last = outcome.trace.steps[-1] if outcome.trace.steps and outcome.throughput is not None else None
+        origin = f" {last.label}: {last.expression or 'as given'}." if last else ""
+        emission.factor.CopyFrom(EmissionFactor(value=fraction, unit="lb/lb", citation=outcome.citation + origin))
+    if outcome.sheet is layout.BLOWDOWNS:
+        _control(emission, outcome.row)
+    return emission
+
+
+def _spelled(factor: EmissionFactor) -> str:
+    value = factor.formula or (plain(factor.value) if factor.HasField("value") else "")
+    return f"{value} {factor.unit}" if value else ""
+
+
+def _basis(outcome: Outcome) -> str:
+    return f"{outcome.scc} {outcome.load_band}".strip()
+
+
+def is_default(emission: Emission) -> bool:
+    """Says whether an emission is a default that the user has given no figure of their own."""
+    has_tons = emission.HasField("reported_tons") or emission.HasField("uncontrolled_tons")
+    is_as_cited = _spelled(emission.factor) in ("", emission.attributes.get(_CITED, "").partition(" for ")[0])
+    return emission.attributes.get(MARK) == DEFAULT and is_as_cited and not has_tons
+
+
+def _defaults(outcome: Outcome, stored: Mapping[str, Emission], library: Library | None) -> Iterator[Emission]:
+    """Yields a row's defaults. A factor cited for another kind of row is cleared, which leaves its tons unknown."""
+    before = {key: emission for key, emission in stored.items() if is_default(emission)}
+    factors = {
+        key: emission.factor
+        for key, emission in before.items()
+        if _spelled(emission.factor) and emission.attributes[_CITED].partition(" for ")[2] == _basis(outcome)
+    }
+    factors = {**(library(outcome) if library else {}), **factors}
+    for pollutant_id in sorted({*outcome.needs, *(factors or before)}):
+        emission = _copy(before.get(pollutant_id), _blank(outcome, pollutant_id))
+        emission.attributes[MARK] = DEFAULT
+        if factor := factors.get(pollutant_id):
+            emission.factor.CopyFrom(factor)
+            emission.attributes[_CITED] = f"{_spelled(factor)} for {_basis(outcome)}"
+            emission.method = emission.method or emission_pb2.DETERMINATION_METHOD_AP42
+        elif emission.attributes.pop(_CITED, None):
+            emission.ClearField("factor")
+        yield emission
+
+
+def is_derived(emission: Emission) -> bool:
+    return emission.attributes.get(MARK) in (DERIVED, OVERRIDDEN)
+
+
+def is_own(emission: Emission) -> bool:
+    return not (is_derived(emission) or is_default(emission))
+
+
+def _emissions(
+    outcome: Outcome, stored: list[Emission], elsewhere: set[str], library: Library | None
+) -> Iterator[Emission]:
+    """`stored` are those of the row's process. `elsewhere` are the source's pollutants outside any row's process."""
+    simple = {e.pollutant_id: e for e in stored if not (e.point_id or e.size)}
+    for pollutant_id in outcome.fractions:
+        yield _derived(outcome, pollutant_id, simple.get(pollutant_id))
+    own = [
+        e for e in stored if is_own(e) and not (e.pollutant_id in outcome.fractions and e is simple.get(e.pollutant_id))
+    ]
+    yield from own
+    given = elsewhere | {emission.pollutant_id for emission in own}
+    given |= {key.removesuffix("-FIL") for key in given}
+    if outcome.needs:
+        yield from (emission for emission in _defaults(outcome, simple, library) if emission.pollutant_id not in given)
+
+
+def _elsewhere(snapshot: Snapshot, results: list[Outcome]) -> dict[str, set[str]]:
+    """Returns each source's pollutants that are outside any row's process."""
+    keys, found = {(outcome.row.source_id, outcome.process_id) for outcome in results}, dict[str, set[str]]()
+    for emission in (e for e in snapshot.records.emissions if (e.source_id, e.process_id) not in keys):
+        process = snapshot.process_of(emission)
+        if process is None or MARK not in process.attributes:
+            found.setdefault(emission.source_id, set()).add(emission.pollutant_id)
+    return found
+
+
+def records_of(snapshot: Snapshot, results: list[Outcome], library: Library | None = None) -> Records:
+    """Returns the rows' processes and all emissions in them, keeping whatever the user added to the stored ones."""
+    inside: dict[tuple[str, str], list[Emission]] = {}
+    for emission in snapshot.records.emissions:
+        inside.setdefault((emission.source_id, emission.process_id), []).append(emission)
+    records, elsewhere = Records(), _elsewhere(snapshot, results)
+    for outcome in results:
+        key = (outcome.row.source_id, outcome.process_id)
+        records.processes.append(_process(outcome, snapshot.processes.get(key)))
+        records.emissions.extend(_emissions(outcome, inside.get(key, []), elsewhere.get(key[0], set()), library))
+    return records
+
+
+def _of_defaults(outcome: Outcome, defaults: list[Emission]) -> Iterator[Finding]:
+    row, cited = outcome.row, [emission for emission in defaults if _spelled(emission.factor)]
+    if missing := sorted(emission.pollutant_id for emission in defaults if not _spelled(emission.factor)):
+        message = f"There is no factor or reported value for {', '.join(missing)}, so the total is unknown."
+        fix = "Enter one for this source, as an emission or as a row of a lines table."
+        if outcome.scc and not cited:
+            fix = "Run `airledger midstream factors`. Where the library has none, enter your own for this source."
+        yield error("PA_NO_ESTIMATE", message, fix, field="source_id")
+    is_fixed = any(emission.pollutant_id == "SO2" and not emission.factor.formula for emission in cited)
+    if is_fixed and outcome.sheet is layout.ENGINES and row.sulfur_pct:
+        message = f"The library's SO2 factor is fixed, and leaves the fuel's {plain(row.sulfur_pct)}% sulfur out."
+        yield warning("PA_FUEL_SULFUR", message, "Give SO2 a factor for this fuel.", field="sulfur_pct")
+    if cited:
+        load = f" at {outcome.load_band.replace('-', ' ')}" if outcome.load_band else ""
+        message = f"Uses the library's uncontrolled AP-42 factors for SCC {outcome.scc}{load}."
+        has_better = outcome.sheet is layout.ENGINES and (
+            row.control_description.lower() not in ("", "none", "n/a", "na") or "42" not in row.factor_basis
+        )
+        if has_better and any(e.pollutant_id in ("NOX", "CO", "VOC") and not e.control_pcts for e in cited):
+            fix = "The row names a control or another basis. Give its emissions their own factors or efficiencies."
+            yield warning("PA_LIBRARY_FACTORS", message, fix, field="factor_basis")
+        else:
+            yield info("PA_LIBRARY_FACTORS", message)
+
+
+def findings_of(snapshot: Snapshot, library: Library | None = None) -> Iterator[Finding]:
+    """Yields what the rows' calculations assume, and each row that still lacks a figure."""
+    results, index = outcomes(snapshot), Counter[str]()
+    defaults: dict[tuple[str, str], list[Emission]] = {}
+    for emission in filter(is_default, records_of(snapshot, results, library).emissions if results else ()):
+        defaults.setdefault((emission.source_id, emission.process_id), []).append(emission)
+    elsewhere = _elsewhere(snapshot, results) if results else {}
+    needing = Counter((outcome.row.source_id, key) for outcome in results for key in outcome.needs)
+    for outcome in results:
+        yield from outcome.findings
+        source_id = outcome.row.source_id
+        found = list(_of_defaults(outcome, defaults.get((source_id, outcome.process_id), [])))
+        if shared := [k for k in outcome.needs if k in elsewhere.get(source_id, ()) and needing[source_id, k] > 1]:
+            message = f"The source's own figure for {', '.join(shared)} was taken to cover all of its rows."
+            fix = "If it is for one row, give it in that row's process."
+            found.append(warning("PA_OWN_FIGURE", message, fix, field="source_id"))
+        for finding in found:
+            yield locate(finding, snapshot, outcome, index[outcome.sheet.title])
+        index[outcome.sheet.title] += 1

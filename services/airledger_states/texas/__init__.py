@@ -1,0 +1,1 @@
+"""Texas's inventory file."""
