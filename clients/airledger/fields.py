@@ -11,6 +11,8 @@ from airledger_core.findings import quoted, suggest
 from airledger_core.records import schema
 from airledger_core.rounding import plain
 
+__all__ = ["RecordType", "entered", "record_types"]
+
 _TRUTH = {"yes": True, "true": True, "no": False, "false": False}
 
 

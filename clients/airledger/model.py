@@ -54,15 +54,17 @@ def _write_one(descriptor: Any, value: Any) -> Any:
     return value.isoformat() if type(value) is date else value
 
 
+def unknown_field(message: Any, name: str) -> InvalidInputError:
+    hint = suggest(name, message.fields_by_name)
+    return InvalidInputError("UNKNOWN_FIELD", f"{message.name} has no field {name!r}. {hint}".strip(), field=name)
+
+
 def _arguments(message: Any, values: Mapping[str, Any]) -> dict[str, Any]:
     arguments: dict[str, Any] = {}
     for name, value in values.items():
         descriptor = message.fields_by_name.get(name)
         if descriptor is None:
-            hint = suggest(name, message.fields_by_name)
-            raise InvalidInputError(
-                "UNKNOWN_FIELD", f"{message.name} has no field {name!r}. {hint}".strip(), field=name
-            )
+            raise unknown_field(message, name)
         if value is None:
             continue
         if _is_map(descriptor):

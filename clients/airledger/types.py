@@ -1283,6 +1283,8 @@ class EmissionResult(Model):
     'How `ozone_lb_per_day` came about, if asked for.'
     release_trace: Trace = slot(default=None)
     'How it divides among points, if asked for and there are several.'
+    lies_in: Sequence[str] = slot(default=None)
+    'Every category that it lies in, whether or not it adds to that total. Jobs and report filters choose emissions by this.'
 
 
 class EmissionSelection(Model):

@@ -18,9 +18,7 @@ from airledger_cli.app import app, run
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        print(f"airledger {version('airledger')}")
+        print(f"airledger {airledger.__version__}")
         raise typer.Exit
 
 

@@ -8,17 +8,22 @@ from airledger_core.records import schema
 from airledger_core.records.snapshot import Snapshot
 
 
-def one_emission(
-    snapshot: Snapshot, source_id: str, process_id: str, point_id: str, pollutant_id: str
-) -> Emission | None:
-    """Returns a source's emission of a pollutant, or None. A blank process or point matches any, if only one does."""
-    found = [
+def matching(snapshot: Snapshot, source_id: str, process_id: str, point_id: str, pollutant_id: str) -> list[Emission]:
+    """Returns a source's emissions of a pollutant. A blank process or point matches any."""
+    return [
         emission
         for emission in snapshot.records.emissions
         if (emission.source_id, emission.pollutant_id) == (source_id, pollutant_id)
         and process_id in ("", emission.process_id)
         and point_id in ("", emission.point_id)
     ]
+
+
+def one_emission(
+    snapshot: Snapshot, source_id: str, process_id: str, point_id: str, pollutant_id: str
+) -> Emission | None:
+    """Returns the one emission that matches, or None. If several do, the request is refused."""
+    found = matching(snapshot, source_id, process_id, point_id, pollutant_id)
     if len(found) > 1:
         listed = "; ".join(names.describe(snapshot.name_of(emission)) for emission in found[:10])
         message = f"Several emissions match: {listed}. Give the process and the point."

@@ -1,86 +1,72 @@
-"""Stores calculated values beside an inventory's reported ones."""
+"""How this service changes an inventory: read it, plan the writes, send them, and start again if it has moved."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeVar
+from collections.abc import Callable, Sequence
+from typing import Protocol, TypeVar
 
 from airledger_api.inventory.v1 import inventory_service_pb2 as api
-from airledger_api.inventory.v1.change_pb2 import Change
-from airledger_api.inventory.v1.emission_pb2 import Emission
-from airledger_calculation.emissions.evaluation import Evaluation
-from airledger_calculation.equations.lines import Floats
-from airledger_calculation.estimates.batches import known
 from airledger_core.errors import ConflictError
-from airledger_core.records import schema, writes
+from airledger_core.records import writes
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rpc.calls import Connection
 
 T = TypeVar("T")
+Plan = Callable[[Snapshot], tuple[T, Sequence[api.Write]]]
+"""Given the inventory as it stands, returns an outcome for the caller, and the writes. It may be run several times."""
+
 _TRIES = 8
 
 
-def all_results(evaluation: Evaluation) -> dict[str, Floats]:
-    """Returns every calculated field. They are stored together, so that they always agree."""
-    return {
-        "calculated_tons": evaluation.estimates.calculated_tons,
-        "calculated_uncontrolled_tons": evaluation.estimates.uncontrolled_tons,
-        "calculated_ozone_lb_per_day": evaluation.ozone.calculated,
-    }
+class ChangeRequest(Protocol):
+    """What every request for a change has."""
+
+    request_id: str
+    reason: str
+    validate_only: bool
 
 
-def _write(evaluation: Evaluation, values: Mapping[str, Floats]) -> api.Write:
-    snapshot = evaluation.snapshot
-    write = api.Write(
-        mode=api.WRITE_MODE_UPDATE_EXISTING,
-        fields=[f"emissions.{field}" for field in values],
+class InventoryChangeRequest(ChangeRequest, Protocol):
+    inventory: str
+
+
+def send(
+    connection: Connection,
+    request: ChangeRequest,
+    operation: str,
+    planned: Sequence[api.Write],
+    *,
+    allow_orphans: bool = False,
+) -> api.WriteRecordsResponse:
+    """Makes the writes as one change, which the history shows as `operation`."""
+    change = api.WriteRecordsRequest(
+        request_id=request.request_id,
+        reason=request.reason,
+        validate_only=request.validate_only,
+        operation=operation,
+        writes=writes.in_pieces(planned),
+        allow_orphans=allow_orphans,
     )
-    write.fields.append("inventories.settings")
-    inventory = snapshot.inventory
-    write.records.inventories.add(year=inventory.year, kind=inventory.kind, settings=inventory.settings)
-    for row, emission in enumerate(evaluation.emissions):
-        results: dict[str, Any] = {field: known(column[row]) for field, column in values.items()}
-        if any(value != (getattr(emission, f) if emission.HasField(f) else None) for f, value in results.items()):  # type: ignore[arg-type]
-            key = {name: getattr(emission, name) for name in schema.kind_of(Emission).key}
-            write.records.emissions.add(**key, **results)
-    return write
+    return connection.call(change, api.WriteRecordsResponse)
 
 
 def commit(
-    connection: Connection, request: Any, operation: str, plan: Callable[[Snapshot], tuple[T, Sequence[api.Write]]]
-) -> tuple[T, Change]:
-    """Reads `request.inventory`, and stores the writes that `plan` gives. A change meanwhile makes it start again."""
-    tries = 0
+    connection: Connection,
+    request: InventoryChangeRequest,
+    operation: str,
+    plan: Plan[T],
+    *,
+    allow_orphans: bool = False,
+) -> tuple[T, api.WriteRecordsResponse]:
+    """Stores what `plan` makes of `request.inventory`. If someone changes it meanwhile, the plan is made afresh."""
+    tries_left = _TRIES
     while True:
         snapshot = Snapshot.read(connection, request.inventory)
         outcome, planned = plan(snapshot)
         for write in planned:
-            write.parent, write.expected_revision = snapshot.name, snapshot.inventory.revision
-        change = api.WriteRecordsRequest(
-            request_id=request.request_id,
-            reason=request.reason,
-            validate_only=request.validate_only,
-            operation=operation,
-            writes=writes.in_pieces(planned),
-        )
+            write.parent = snapshot.name
+            write.expected_revision = snapshot.inventory.revision
         try:
-            return outcome, connection.call(change, api.WriteRecordsResponse).change
+            return outcome, send(connection, request, operation, planned, allow_orphans=allow_orphans)
         except ConflictError:
-            tries += 1
-            if tries == _TRIES:
+            tries_left -= 1
+            if not tries_left:
                 raise
-
-
-def store(
-    connection: Connection,
-    request: Any,
-    operation: str,
-    results: Callable[[Evaluation], Mapping[str, Floats]],
-    settle: Callable[[Snapshot], None] = lambda _: None,
-) -> tuple[Evaluation, Change]:
-    """Evaluates `request.inventory` and stores `results`, by field. `settle` may first change its settings."""
-
-    def plan(snapshot: Snapshot) -> tuple[Evaluation, list[api.Write]]:
-        settle(snapshot)
-        evaluation = Evaluation(snapshot)
-        return evaluation, [_write(evaluation, results(evaluation))]
-
-    return commit(connection, request, operation, plan)

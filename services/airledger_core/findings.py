@@ -6,6 +6,7 @@ from functools import partial
 
 from airledger_api.type.v1 import finding_pb2
 from airledger_api.type.v1.finding_pb2 import Finding, Location
+from airledger_core import names
 
 
 def _finding(
@@ -34,8 +35,6 @@ def is_error(finding: Finding) -> bool:
 
 def place(finding: Finding) -> str:
     """Says where a finding is: in a file if it has a location, else its record and field."""
-    from airledger_core import names
-
     at = finding.location
     parts = [
         at.file,

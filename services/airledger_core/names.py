@@ -1,6 +1,7 @@
 """Resource names, such as `sites/JE0040F/inventories/2022/sources/B1`.
 
-Each key field is percent-escaped, and a key of several fields is joined with commas.
+Each key field is percent-escaped, and a key of several fields is joined with commas. Nothing here
+refuses a name: `records.schema` does that.
 """
 
 import re
@@ -8,10 +9,6 @@ from collections.abc import Iterable
 from functools import lru_cache
 from urllib.parse import quote, unquote
 
-from airledger_core.errors import InvalidInputError
-from airledger_core.findings import quoted
-
-_INVENTORY = re.compile(r"sites/([^/]+)/inventories/(\d{4})(?:-(download|submittal))?")
 _LABELS = {"emissions": ("source", "process", "point", "", ""), "paths": ("path from", "process", "to")}
 
 
@@ -39,15 +36,6 @@ def site(site_id: str) -> str:
 
 def inventory(site_id: str, year: int, kind: str | None = None) -> str:
     return f"{site(site_id)}/inventories/{inventory_id(year, kind)}"
-
-
-def parse_inventory(name: str) -> tuple[str, int, str]:
-    """Returns an inventory name's site id, year and kind."""
-    match = _INVENTORY.fullmatch(name)
-    if not match:
-        message = f"{quoted(name)} is not an inventory's name. Write it like sites/JE0040F/inventories/2025."
-        raise InvalidInputError("BAD_NAME", message, field="inventory")
-    return unquote(match[1]), int(match[2]), match[3] or "active"
 
 
 def site_id_of(name: str) -> str:

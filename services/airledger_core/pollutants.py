@@ -7,10 +7,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from airledger_api.inventory.v1 import pollutant_pb2 as pb
+from airledger_api.inventory.v1.emission_pb2 import CONVENTION_ITEMISED, CONVENTION_UNSPECIFIED, Convention, Emission
 from airledger_api.type.v1.finding_pb2 import Finding
+from airledger_core import tceq_codes
 from airledger_core.findings import error, quoted, suggest, warning
 
 Size: TypeAlias = pb.SizeFraction.ValueType
@@ -41,7 +43,6 @@ PM_TOTALS = frozenset({"PM", "PM10", "PM25", "PM-FIL", "PM10-FIL", "PM25-FIL", "
 
 _ISSUED = re.compile(r"(tceq|epa|cas)\s*[:\-# ]\s*(.+)", re.IGNORECASE)
 _CAS = re.compile(r"0*(\d{2,7}-\d\d-\d)")
-_TCEQ_PARTICULATE = re.compile(r"([12])(\d{4})")
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,22 @@ class Match:
     known: bool = True
     rivals: tuple[str, ...] = ()
     """The pollutants that an ambiguous spelling could mean."""
+
+    def selects(self, pollutant_id: str, size: Size) -> bool:
+        """Says whether the spelling means an emission. A spelling that names no size means every size."""
+        return pollutant_id == self.pollutant.pollutant_id and self.size in (pb.SIZE_FRACTION_UNSPECIFIED, size)
+
+
+class Identity(NamedTuple):
+    """What an emission is of, in the form in which it is stored."""
+
+    pollutant: pb.Pollutant
+    size: Size
+    convention: Convention.ValueType
+
+    @property
+    def is_itemised(self) -> bool:
+        return self.convention == CONVENTION_ITEMISED
 
 
 @lru_cache(maxsize=1 << 14)
@@ -130,9 +147,10 @@ class Catalog:
             spellings = (pollutant.pollutant_id, pollutant.display_name, *pollutant.aliases)
             entries = {("name", _fold_known(spelling)): plain for spelling in spellings}
             entries["cas", pollutant.cas_number] = entries["epa", _fold_known(pollutant.epa_code)] = plain
-            sized = is_particulate_species(pollutant) or pollutant.tceq_pm10_code
-            total = pb.SIZE_FRACTION_PM if sized and pollutant.tceq_code[:1] == "1" else pb.SIZE_FRACTION_UNSPECIFIED
-            entries["tceq", pollutant.tceq_code] = Match(pollutant, total, by_tceq_code=True)
+            has_sizes = is_particulate_species(pollutant) or pollutant.tceq_pm10_code
+            is_total_pm = has_sizes and tceq_codes.size_of(pollutant.tceq_code) == pb.SIZE_FRACTION_PM
+            size = pb.SIZE_FRACTION_PM if is_total_pm else pb.SIZE_FRACTION_UNSPECIFIED
+            entries["tceq", pollutant.tceq_code] = Match(pollutant, size, by_tceq_code=True)
             entries["tceq", pollutant.tceq_pm10_code] = Match(pollutant, pb.SIZE_FRACTION_PM10, by_tceq_code=True)
             for key, match in entries.items():
                 if key[1]:
@@ -162,6 +180,36 @@ class Catalog:
             self._seen[text] = self._find(" ".join(text.split()))
         return self._seen[text]
 
+    def identify(
+        self,
+        spelling: str,
+        size: Size = pb.SIZE_FRACTION_UNSPECIFIED,
+        convention: Convention.ValueType = CONVENTION_UNSPECIFIED,
+    ) -> Identity:
+        """Returns what an emission is of, given the pollutant, size and convention that it came with.
+
+        A Texas code implies a size and the itemised convention, where the emission does not state its own. A stored id
+        such as `TCEQ-19998` implies neither, as it stands for both sizes. PM10 and its like name their own size.
+        """
+        match = self.find(spelling)
+        pollutant_id = match.pollutant.pollutant_id
+        if match.by_tceq_code and spelling != pollutant_id:
+            size = size or match.size
+            convention = convention or CONVENTION_ITEMISED
+        if pollutant_id in PM_TOTALS:
+            size = pb.SIZE_FRACTION_UNSPECIFIED
+        return Identity(match.pollutant, size, convention)
+
+    def identity_of(self, emission: Emission) -> Identity:
+        return self.identify(emission.pollutant_id, emission.size, emission.convention)
+
+    def respell(self, emission: Emission) -> None:
+        """Puts an emission's pollutant, size and convention in their stored form."""
+        identity = self.identity_of(emission)
+        emission.pollutant_id = identity.pollutant.pollutant_id
+        emission.size = identity.size
+        emission.convention = identity.convention
+
     def _find(self, text: str) -> Match:
         if pollutant := self._by_id.get(text):
             return Match(pollutant, known=pollutant.category != "UNKNOWN")
@@ -182,12 +230,12 @@ class Catalog:
         return Match(pb.Pollutant(pollutant_id=text, category="UNKNOWN"), known=False, rivals=rivals)
 
     def _unlisted_tceq(self, code: str) -> Match:
-        """Texas's 1xxxx and 2xxxx codes are particulates, and twins with the same last digits are one species."""
-        if particulate := _TCEQ_PARTICULATE.fullmatch(code):
-            total, fine = f"1{particulate[2]}", f"2{particulate[2]}"
+        """A particulate's two codes are one species, which the catalog may know by the other code."""
+        if tceq_codes.is_code(code) and (size := tceq_codes.size_of(code)):
+            total = tceq_codes.in_total_pm(code)
+            fine = tceq_codes.in_pm10(code)
             unlisted = pb.Pollutant(pollutant_id=f"TCEQ-{total}", category="PM", tceq_code=total, tceq_pm10_code=fine)
             twin = self._index.get(("tceq", total)) or self._index.get(("tceq", fine))
-            size = pb.SIZE_FRACTION_PM if code == total else pb.SIZE_FRACTION_PM10
             return Match(twin.pollutant if twin else unlisted, size, by_tceq_code=True, known=bool(twin))
         unlisted = pb.Pollutant(pollutant_id=f"TCEQ-{code}", category="UNKNOWN", tceq_code=code)
         return Match(unlisted, by_tceq_code=True, known=False)

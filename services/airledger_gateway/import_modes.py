@@ -11,11 +11,11 @@ from airledger_api.inventory.v1.inventory_service_pb2 import Write
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core import names, pollutants
+from airledger_core.categories import categories_of
 from airledger_core.errors import InvalidInputError, NotFoundError
 from airledger_core.findings import error, info, warning
 from airledger_core.records import schema
 from airledger_core.records.counterparts import Counterparts
-from airledger_core.records.job_selection import categories_of
 from airledger_core.records.schema import AnyRecord
 from airledger_core.rpc.calls import Connection
 
@@ -121,7 +121,7 @@ class _Narrower:
 
     def existing_only(self, fields: Sequence[str]) -> list[Write]:
         if not self._ledger.inventories:
-            site_id, year, kind = names.parse_inventory(self._name)
+            site_id, year, kind = schema.parse_inventory(self._name)
             message = f"This mode changes only stored emissions, and site {site_id} has no {kind} inventory for {year}."
             raise NotFoundError("NOT_FOUND", message, field="mode")
         is_annual = "reported_tons" in fields
@@ -148,7 +148,7 @@ class _Narrower:
         """An unclassified rest cannot take the place of a total that includes its species, or the reverse."""
         catalog = pollutants.catalog_of(self._ledger.pollutants, self._ledger.contaminants)
         species = (e for e in self._ledger.emissions if e.pollutant_id not in (*_TOTALS, *pollutants.PM_TOTALS))
-        speciated = {(e.source_id, category) for e in species for category in categories_of(e, catalog)}
+        speciated = {(e.source_id, category) for e in species for category in categories_of(catalog.identity_of(e))}
         for emission, stored in pairs:
             ours, theirs = (_MEANINGS[e.convention == CONVENTION_ITEMISED] for e in (stored, emission))
             if (

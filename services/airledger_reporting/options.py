@@ -61,17 +61,22 @@ def day(options: Options, name: str) -> date | None:
         raise refusal(name, given, "Write a date, such as 2025-03-31.") from None
 
 
-def several(options: Options, name: str, known: Collection[str], spell: Callable[[str], str] = str) -> list[str]:
-    """Returns the values of a list, each as `spell` gives it, and refuses any that is not known.
+def listed(options: Options, name: str, known: Collection[str], spell: Callable[[str], str]) -> list[str]:
+    """Returns the values of a list as they were typed, and refuses any that `spell` does not turn into a known one.
 
     Semicolons separate values. So do commas, unless the text with its commas is a value, as 1,3-butadiene is.
     """
 
     def split(given: str, marks: str) -> list[str]:
         if spell(given) in known:
-            return [spell(given)]
+            return [given]
         if not marks:
             raise refusal(name, given, f"{suggest(given[:60], known)}There is no such {name.replace('_', ' ')}.")
         return [value for part in given.split(marks[0]) if part.strip() for value in split(part.strip(), marks[1:])]
 
-    return list(dict.fromkeys(split(options[name], ";,"))) if text(options, name) else []
+    return split(options[name], ";,") if text(options, name) else []
+
+
+def several(options: Options, name: str, known: Collection[str], spell: Callable[[str], str] = str) -> list[str]:
+    """Returns the distinct values of a list, each as `spell` gives it."""
+    return list(dict.fromkeys(map(spell, listed(options, name, known, spell))))

@@ -1,8 +1,9 @@
 """Estimates, totals and checks."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import wraps
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 from airledger import model, types
 from airledger.model import Rows
@@ -16,7 +17,10 @@ from airledger_core.rpc import chunks
 if TYPE_CHECKING:
     from airledger.arrays import EstimatedColumns
 
+P = ParamSpec("P")
+R = TypeVar("R")
 _BATCH = 2000
+_INPUTS = {*EstimateLine.DESCRIPTOR.fields_by_name, "control_pct"}
 _STATUSES = {"C": "controlled", "U": "uncontrolled"}
 
 
@@ -33,14 +37,55 @@ def _line(line: types.EstimateLine | Mapping[str, Any]) -> EstimateLine:
     return model.build(EstimateLine, **fields | {"factor_status": _STATUSES.get(str(status).upper(), status)})
 
 
-class Estimating(LedgerPart):
-    def estimate(self, *, include_trace: bool = False, **line: Any) -> types.EstimateResponse:
-        """Estimates one line from the fields of `types.EstimateLine`. `factor` may be a formula.
+def _refusing_unknown_inputs(method: Callable[P, R]) -> Callable[P, R]:
+    """Makes a misspelled keyword an InvalidInputError that suggests the right one, as it is in `estimate_lines`."""
 
-        ledger.estimate(throughput=30000, throughput_unit="ton", factor=0.91, factor_unit="lb/ton", control_pct=90)
+    @wraps(method)
+    def checked(*arguments: P.args, **keywords: P.kwargs) -> R:
+        for name in keywords:
+            if name not in _INPUTS and name != "include_trace":
+                raise model.unknown_field(EstimateLine.DESCRIPTOR, name)
+        return method(*arguments, **keywords)
+
+    return checked
+
+
+class Estimating(LedgerPart):
+    @_refusing_unknown_inputs
+    def estimate(
+        self,
+        *,
+        pollutant: str | None = None,
+        throughput: float | None = None,
+        throughput_unit: str | None = None,
+        factor: float | str | None = None,
+        factor_formula: str | None = None,
+        factor_unit: str | None = None,
+        factor_status: str | None = None,
+        capture_pct: float | None = None,
+        control_pct: float | Sequence[float] | None = None,
+        control_pcts: float | Sequence[float] | None = None,
+        sulfur_pct: float | None = None,
+        ash_pct: float | None = None,
+        variables: Mapping[str, float] | None = None,
+        heat_content: float | None = None,
+        heat_content_unit: str | None = None,
+        uncontrolled_tons: float | None = None,
+        reported_tons: float | None = None,
+        reported_precision_tons: float | None = None,
+        include_trace: bool = False,
+    ) -> types.EstimateResponse:
+        """Estimates one line, and stores nothing. Each input is as in `types.EstimateLine`, and None leaves it out.
+
+            ledger.estimate(throughput=30000, throughput_unit="ton", factor=0.91, factor_unit="lb/ton", control_pct=90)
+
+        `factor` is a number or a formula, such as `"39*S"`. A `factor_status` of `"C"` says that it is net of control.
+        Give `control_pct` for one device, or `control_pcts` for several in series. If the line gets no tons, this
+        raises InvalidInputError.
         """
+        given = {name: value for name, value in locals().items() if name in _INPUTS and value is not None}
         return self._session.ask(
-            api.EstimateRequest, types.EstimateResponse, line=_line(line), include_trace=include_trace
+            api.EstimateRequest, types.EstimateResponse, line=_line(given), include_trace=include_trace
         )
 
     def estimate_lines(
@@ -89,15 +134,29 @@ class Calculating(InventoryPart):
         return self._session.ask(api.CalculateInventoryRequest, types.CalculateInventoryResponse, **fields)
 
     def evaluate(
-        self, source: str = "", pollutant: str = "", *, include_trace: bool = False
+        self, source: str = "", pollutant: str = "", *, include_trace: bool = False, include_uncounted: bool = False
     ) -> types.EvaluateEmissionsResponse:
-        """Returns each emission's result, optionally for one source, and one pollutant or category."""
-        fields = {"subject": self._subject, "source_id": source, "pollutant": pollutant, "include_trace": include_trace}
-        return self._session.ask(api.EvaluateEmissionsRequest, types.EvaluateEmissionsResponse, **fields)
+        """Returns each emission's result, optionally for one source, and one pollutant or category.
+
+        A category gives the emissions that add up to its total. `include_uncounted` also gives those that lie in it
+        without adding to it, such as the species that a VOC total already includes.
+        """
+        return self._session.ask(
+            api.EvaluateEmissionsRequest,
+            types.EvaluateEmissionsResponse,
+            subject=self._subject,
+            source_id=source,
+            pollutant=pollutant,
+            include_trace=include_trace,
+            include_uncounted=include_uncounted,
+        )
 
     def explain(self, source: str, pollutant: str) -> types.EvaluateEmissionsResponse:
-        """Returns a source's emissions of a pollutant or a category, each with its trace, and their sum."""
-        return self.evaluate(source, pollutant, include_trace=True)
+        """Returns a source's emissions of a pollutant or a category, each with its trace, and their sum.
+
+        A category gives all that a job on it would choose. `total_trace` adds only those that count in its total.
+        """
+        return self.evaluate(source, pollutant, include_trace=True, include_uncounted=True)
 
     def totals(self, by: str = "category", *, source: str = "", point: str = "") -> types.ComputeTotalsResponse:
         """Totals by category, pollutant, source or point, always from the present inputs."""

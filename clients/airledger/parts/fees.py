@@ -7,6 +7,7 @@ from airledger.session import InventoryPart, LedgerPart
 from airledger_api.calculation.v1 import fee_service_pb2 as api
 from airledger_api.inventory.v1 import inventory_service_pb2 as inventory_api
 from airledger_core import names
+from airledger_core.records import schema
 
 
 class FeePricing(LedgerPart):
@@ -47,7 +48,7 @@ class Fees(InventoryPart):
 
     def keep_fee_setting(self, setting: types.FeeSetting, *, reason: str = "") -> types.Change:
         """Stores a fee set-up, such as a result's `setting`, for this inventory's year and those after it."""
-        site_id, year, _ = names.parse_inventory(self.name)
+        site_id, year, _ = schema.parse_inventory(self.name)
         write = {"parent": names.site(site_id), "records": {"fee_settings": [setting.replace(first_year=year)]}}
         fields = {"operation": "set up fee", "reason": reason, "writes": [write]}
         return self._session.ask(inventory_api.WriteRecordsRequest, types.WriteRecordsResponse, **fields).change

@@ -152,7 +152,7 @@ class InventoryRecords(InventoryPart):
 
         `mode` is put, merge, create_missing, update_existing or delete.
         """
-        site_id, year, kind = names.parse_inventory(self.name)
+        site_id, year, kind = schema.parse_inventory(self.name)
         owners = {"sites": [{"site_id": site_id}], "inventories": [{"year": year, "kind": kind}]}
         opening = build(api.Write, parent=self.name, records=owners, mode="create_missing")
         write = build(

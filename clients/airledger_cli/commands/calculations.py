@@ -123,6 +123,8 @@ def explain(
         for steps in (emission.trace, emission.release_trace, emission.ozone_trace):
             views.trace(steps)
         output.say(f"  Counts in: {', '.join(emission.counted_in) or 'no category total of its own'}")
+        if uncounted := [category for category in emission.lies_in if category not in emission.counted_in]:
+            output.say(f"  Lies in, but is not added to: {', '.join(uncounted)}")
         output.say()
     if len(result.emissions) > 1 or result.emissions[0].event_tons or result.emissions[0].smss_tons:
         output.say(f"Total for {f'source {source}' if source else 'the site'}:")

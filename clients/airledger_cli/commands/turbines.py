@@ -14,7 +14,7 @@ from airledger_cli.app import command, ledger
 from airledger_cli.commands.files import expanded
 
 if TYPE_CHECKING:
-    from airledger.turbine_run import TurbineRun
+    from airledger import TurbineRun
 
 analyses = app.group("Maintain", "analyses", "List, show, rerun, post or delete turbine analyses.")
 Name = Annotated[str, typer.Argument(metavar="NAME", help="The analysis's name.")]

@@ -3,8 +3,7 @@
 from typing import Any
 
 import airledger
-from airledger import types
-from airledger.model import Model
+from airledger import Model, types
 
 _ALL_YEAR = {"hours_per_day": 24, "days_per_week": 7, "weeks_per_year": 52, "hours_per_year": 8736}
 _TWO_SHIFTS = {"hours_per_day": 16, "days_per_week": 5, "weeks_per_year": 50, "hours_per_year": 4000}

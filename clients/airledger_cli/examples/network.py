@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import airledger
-from airledger import types
-from airledger.model import Model
+from airledger import Model, types
 
 _REASON = "Demonstration: a control network"
 _FACTORS = {"VOC": 24, "Toluene": 9, "Methanol": 2}

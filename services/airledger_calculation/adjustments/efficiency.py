@@ -6,6 +6,7 @@ from airledger_api.calculation.v1.adjustment_service_pb2 import AdjustAnnualRequ
 from airledger_api.inventory.v1.emission_pb2 import FACTOR_STATUS_CONTROLLED, Emission
 from airledger_calculation.adjustments.draft import Draft
 from airledger_core.errors import InvalidInputError
+from airledger_core.records.factors import has_factor
 from airledger_core.records.job_selection import selector
 from airledger_core.rounding import to_decimal
 
@@ -21,10 +22,6 @@ def _rows(draft: Draft, request: AdjustAnnualRequest | AdjustUncontrolledRequest
         total = emissions[row].speciation.total_pollutant_id
         draft.skip(row, f"It is a weight percent of its {total}, and follows that.", f"Adjust the {total}.")
     return sorted(rows - followers)
-
-
-def _has_factor(emission: Emission) -> bool:
-    return emission.factor.HasField("value") or bool(emission.factor.formula)
 
 
 def _set_efficiency(emission: Emission, efficiency_pct: float) -> None:
@@ -43,12 +40,12 @@ def adjust_uncontrolled(draft: Draft, request: AdjustUncontrolledRequest) -> Non
         emission, tons = draft.evaluation.emissions[row], draft.evaluation.tons[row]
         if math.isnan(tons):
             draft.skip(row, "Its annual tons are unknown.", "Complete its inputs first.")
-        elif _has_factor(emission) and emission.factor.status != FACTOR_STATUS_CONTROLLED:
+        elif has_factor(emission) and emission.factor.status != FACTOR_STATUS_CONTROLLED:
             draft.skip(row, "Its uncontrolled tons come from its factor.", "Change the factor or the throughput.")
         else:
             copy = draft.edit(emission)
             copy.uncontrolled_tons = float(to_decimal(tons / passed))
-            if not _has_factor(emission):
+            if not has_factor(emission):
                 _set_efficiency(copy, request.efficiency_pct)
             if emission.HasField("max_lb_per_hr"):
                 copy.uncontrolled_lb_per_hr = float(to_decimal(emission.max_lb_per_hr / passed))
@@ -63,10 +60,8 @@ def adjust_annual(draft: Draft, request: AdjustAnnualRequest) -> None:
         if math.isnan(uncontrolled):
             draft.skip(row, "Its uncontrolled tons are unknown.", "Enter them, or run adjust-uncontrolled first.")
             continue
-        copy, is_net = (
-            draft.edit(emission),
-            _has_factor(emission) and emission.factor.status == FACTOR_STATUS_CONTROLLED,
-        )
+        copy = draft.edit(emission)
+        is_net = has_factor(emission) and emission.factor.status == FACTOR_STATUS_CONTROLLED
         if not is_net:
             _set_efficiency(copy, request.efficiency_pct)
         if is_net or emission.HasField("reported_tons"):

@@ -10,7 +10,7 @@ from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.checks.controls import MEASURED
 from airledger_calculation.checks.registry import check
 from airledger_calculation.emissions.evaluation import Evaluation
-from airledger_calculation.equations.reported import MISMATCH
+from airledger_calculation.estimates.reported_totals import MISMATCH
 from airledger_core.findings import info, warning
 from airledger_core.records.schema import AnyRecord
 from airledger_core.rounding import significant

@@ -10,6 +10,7 @@ from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.factors import cautions, fit, library
 from airledger_calculation.greenhouse.fuel_emissions import is_tier1
 from airledger_core.findings import error, info, quoted, warning
+from airledger_core.records.factors import formula_of
 from airledger_core.reference_tables import scc_of
 
 
@@ -48,7 +49,7 @@ def ash_in_oil_formulas(evaluation: Evaluation) -> Iterator[Finding]:
     """A residual oil boiler's formula takes the fuel's ash for A. In AP-42's formulas for that oil, A depends on
     the grade and the sulfur."""
     for row, emission in enumerate(evaluation.emissions):
-        if emission.factor.formula:
+        if formula_of(emission.factor):
             process = evaluation.snapshot.process_of(emission)
             material, scc = process.material if process else "", fit.scc_of_row(evaluation, row)
             variable = cautions.oil_variable(emission.factor.formula, material, [scc])

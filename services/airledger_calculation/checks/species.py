@@ -8,6 +8,7 @@ from airledger_calculation.checks.registry import check
 from airledger_calculation.emissions import category_rules
 from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_core import pollutants
+from airledger_core.categories import size_category
 from airledger_core.findings import error, warning
 from airledger_core.rounding import significant as show
 
@@ -92,7 +93,7 @@ def particular_pollutants(evaluation: Evaluation) -> Iterator[Finding]:
 def _covering(item: category_rules.Item, counted_in: list[str]) -> Iterator[str]:
     """Yields the totals that hold a species, and that it is therefore not added to."""
     pollutant = item.pollutant
-    totals = [category_rules.size_category(item) or ("PM" if pollutants.is_particulate_species(pollutant) else "")]
+    totals = [size_category(item) or ("PM" if pollutants.is_particulate_species(pollutant) else "")]
     totals += ["VOC"] * (pollutant.category == "VOC") + ["HAP"] * pollutant.hap
     return (total for total in totals if total and total not in counted_in)
 

@@ -9,7 +9,8 @@ from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.checks import completeness
 from airledger_calculation.checks.registry import check
 from airledger_calculation.emissions.evaluation import Evaluation
-from airledger_calculation.states import texas
+from airledger_calculation.states.texas.codes import code_of
+from airledger_calculation.states.texas.itemised_emissions import itemise
 from airledger_core.findings import error, quoted, warning
 from airledger_core.records import schema
 from airledger_core.records.schema import AnyRecord
@@ -117,7 +118,7 @@ def contaminants(evaluation: Evaluation) -> Iterator[Finding]:
     """A pollutant has no TCEQ code; a source's species cannot be taken from its total, or are in different sizes in
     different processes; or a particulate size is given without the larger one,
     which is an error for the site and a warning for a source or a species."""
-    itemised, snapshot = texas.itemise(evaluation), evaluation.snapshot
+    itemised, snapshot = itemise(evaluation), evaluation.snapshot
     yield from itemised.findings
     sizes: dict[str | None, set[str]] = defaultdict(set)
     for item, categories in zip(evaluation.items, evaluation.counted_in, strict=True):
@@ -150,7 +151,7 @@ def rows_beside_processes(evaluation: Evaluation) -> Iterator[Finding]:
 
     def keys(row: int) -> set[tuple[str, str, str, str]]:
         item = evaluation.items[row]
-        what = (item.pollutant.pollutant_id, texas.code_of(item))
+        what = (item.pollutant.pollutant_id, code_of(item))
         return {(item.source, point, *what) for point, _ in evaluation.releases(row)}
 
     by_process = {key for row, item in rows if item.process for key in keys(row)}

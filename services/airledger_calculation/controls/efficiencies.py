@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from airledger_api.inventory.v1 import common_pb2
 from airledger_api.inventory.v1.pollutant_pb2 import Pollutant
-from airledger_calculation.equations import networks
+from airledger_calculation.equations.controls import on_line_efficiency_pct
 from airledger_core import pollutants
 from airledger_core.records.snapshot import Snapshot
 
@@ -34,7 +34,7 @@ class Efficiency(NamedTuple):
 
     @property
     def pct(self) -> float:
-        return networks.on_line(self.rated_pct, self.off_line_pct)
+        return on_line_efficiency_pct(self.rated_pct, self.off_line_pct)
 
 
 def _classes(pollutant: Pollutant, size: pollutants.Size) -> Iterator[str]:

@@ -6,7 +6,7 @@ from airledger_api.calculation.v1 import control_service_pb2 as api
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.controls import route_traces
 from airledger_calculation.controls.routes import Network, Route, Stream
-from airledger_calculation.equations.estimate import MAX_TONS
+from airledger_calculation.equations.emissions import MAX_TONS
 from airledger_core.findings import error, is_error, quoted, suggest
 from airledger_core.records.snapshot import Snapshot
 

@@ -1,15 +1,18 @@
-"""The inputs of an inventory's estimates, gathered a field at a time."""
+"""The inputs of an inventory's estimates, gathered a field at a time, which is much quicker than by emission."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from operator import attrgetter, methodcaller
 from typing import Any
 
 import numpy as np
 
-from airledger_api.inventory.v1.emission_pb2 import FACTOR_STATUS_CONTROLLED, Emission
-from airledger_calculation.equations.lines import Floats, Lines
+from airledger_api.inventory.v1.emission_pb2 import FACTOR_STATUS_CONTROLLED, Emission, EmissionFactor
+from airledger_api.inventory.v1.process_pb2 import ActivityData
+from airledger_calculation.equations.arrays import Floats, Integers
 from airledger_calculation.estimates import batches
+from airledger_calculation.estimates.lines import Lines
+from airledger_core import estimate_inputs
 from airledger_core.arrays.columns import Texts
 from airledger_core.records.snapshot import Snapshot
 
@@ -19,46 +22,69 @@ def numbers_of(messages: Sequence[Any], field: str) -> Floats:
     is_set = np.fromiter(map(methodcaller("HasField", field), messages), bool, len(messages))
     if not is_set.any():
         return np.full(len(messages), math.nan)
-    return np.where(is_set, np.fromiter(map(attrgetter(field), messages), float, len(messages)), math.nan)
+    values = np.fromiter(map(attrgetter(field), messages), float, len(messages))
+    return np.where(is_set, values, math.nan)
 
 
-def _texts_of(messages: Sequence[Any], field: str) -> Texts:
-    return Texts.of(list(map(attrgetter(field), messages)))
+def _activities(snapshot: Snapshot, emissions: Sequence[Emission]) -> tuple[list[ActivityData], Integers]:
+    """Returns the distinct activity messages, and each emission's position among them.
+
+    The emissions of a process mostly share one message, which is then read only once.
+    """
+    each = list(map(snapshot.activity_of, emissions))
+    distinct = {id(activity): activity for activity in each}
+    positions = {key: position for position, key in enumerate(distinct)}
+    return list(distinct.values()), np.fromiter(map(positions.__getitem__, map(id, each)), np.intp, len(each))
+
+
+def _sparse_columns(by_row: Mapping[int, Mapping[Any, float]], keys: Sequence[Any], rows: int) -> dict[Any, Floats]:
+    """Returns a column for each key, from the values that a few rows have."""
+    columns = {key: np.full(rows, math.nan) for key in keys}
+    for row, values in by_row.items():
+        for key, value in values.items():
+            columns[key][row] = value
+    return columns
+
+
+def _devices(emissions: Sequence[Emission]) -> list[Floats]:
+    """Returns a column of efficiencies for each place in the series of devices."""
+    series = map(attrgetter("control_pcts"), emissions)
+    by_row = {row: dict(enumerate(percents)) for row, percents in enumerate(series) if percents}
+    most_devices = max(map(len, by_row.values()), default=0)
+    batches.within_limits(devices=most_devices)
+    return list(_sparse_columns(by_row, range(most_devices), len(emissions)).values())
+
+
+def _variables(factors: Sequence[EmissionFactor], formulas: Texts) -> dict[str, Floats]:
+    by_row = {row: dict(factor.variables) for row, factor in enumerate(factors) if formulas[row]}
+    names = sorted({name for values in by_row.values() for name in values})
+    batches.within_limits(variables=len(names))
+    return _sparse_columns(by_row, names, len(factors))
 
 
 def lines_of(snapshot: Snapshot, emissions: Sequence[Emission]) -> Lines:
-    # The emissions of a process mostly share one activity message, which is then read once.
-    each = list(map(snapshot.activity_of, emissions))
-    positions = {key: position for position, key in enumerate(dict.fromkeys(map(id, each)))}
-    activities = list({id(activity): activity for activity in each}.values())
-    owner = np.fromiter(map(positions.__getitem__, map(id, each)), np.intp, len(each))
-    fields: dict[str, Any] = {
-        name: numbers_of(activities, name)[owner] for name in ("throughput", "heat_content", "sulfur_pct", "ash_pct")
-    }
-    for name in ("throughput_unit", "heat_content_unit"):
-        texts = _texts_of(activities, name)
-        fields[name] = Texts(texts.values, texts.codes[owner])
-    for name in ("capture_pct", "uncontrolled_tons", "reported_tons", "reported_precision_tons"):
-        fields[name] = numbers_of(emissions, name)
     factors = list(map(attrgetter("factor"), emissions))
-    formulas = _texts_of(factors, "formula")
-    variables = {row: dict(factors[row].variables) for row in range(len(factors)) if formulas[row]}
-    devices = {row: list(pcts) for row, pcts in enumerate(map(attrgetter("control_pcts"), emissions)) if pcts}
-    names, most = {name for values in variables.values() for name in values}, max(map(len, devices.values()), default=0)
-    batches.within_limits(0, most, len(names))
-
-    def sparse(values: dict[int, float]) -> Floats:
-        column = np.full(len(emissions), math.nan)
-        column[list(values)] = list(values.values())
-        return column
-
+    activities, activity_positions = _activities(snapshot, emissions)
+    every_row = slice(None)
+    # By the first part of an input's path: the messages that hold it, and which of them is each emission's.
+    holders: dict[str, tuple[Sequence[Any], Integers | slice]] = {
+        "": (emissions, every_row),
+        "factor": (factors, every_row),
+        "activity": (activities, activity_positions),
+    }
+    columns: dict[str, Any] = {}
+    for name, item in (estimate_inputs.NUMBERS | estimate_inputs.TEXTS).items():
+        holder, _, field = item.path.rpartition(".")
+        messages, positions = holders[holder]
+        if item.kind == "number":
+            columns[name] = numbers_of(messages, field)[positions]
+        else:
+            texts = Texts.of(list(map(attrgetter(field), messages)))
+            columns[name] = Texts(texts.values, texts.codes[positions])
+    statuses = np.fromiter(map(attrgetter("status"), factors), int, len(factors))
     return Lines(
-        factor=numbers_of(factors, "value"),
-        factor_formula=formulas,
-        factor_unit=_texts_of(factors, "unit"),
-        is_net_of_control=np.fromiter(map(attrgetter("status"), factors), int, len(factors))
-        == FACTOR_STATUS_CONTROLLED,
-        control_pcts=[sparse({row: pcts[at] for row, pcts in devices.items() if at < len(pcts)}) for at in range(most)],
-        variables={name: sparse({row: v[name] for row, v in variables.items() if name in v}) for name in names},
-        **fields,
+        is_net_of_control=statuses == FACTOR_STATUS_CONTROLLED,
+        control_pcts=_devices(emissions),
+        variables=_variables(factors, columns["factor_formula"]),
+        **columns,
     )

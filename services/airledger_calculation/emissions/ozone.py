@@ -12,7 +12,7 @@ from airledger_api.inventory.v1.common_pb2 import Seasons
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_api.type.v1.trace_pb2 import Trace
 from airledger_calculation.equations import ozone
-from airledger_calculation.equations.lines import Floats
+from airledger_calculation.equations.arrays import Floats
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import error, warning
 from airledger_core.records.snapshot import Snapshot

@@ -11,11 +11,13 @@ from airledger_api.inventory.v1.emission_pb2 import CONVENTION_ITEMISED, Emissio
 from airledger_api.inventory.v1.pollutant_pb2 import SIZE_FRACTION_UNSPECIFIED
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_api.type.v1.trace_pb2 import Trace
-from airledger_calculation.equations import reported
-from airledger_calculation.equations.estimate import Estimates
-from airledger_calculation.equations.lines import Lines, Problems
+from airledger_calculation.estimates import reported_totals
+from airledger_calculation.estimates.estimate import Estimates
+from airledger_calculation.estimates.lines import Lines, Problems
+from airledger_calculation.estimates.trace import reported_step, unknown_step
 from airledger_core import pollutants
 from airledger_core.findings import error, warning
+from airledger_core.records.factors import has_factor
 from airledger_core.rounding import significant as show
 from airledger_core.rounding import to_decimal
 
@@ -27,10 +29,6 @@ _SIZES = {category: size for size, category in pollutants.SIZE_CATEGORY.items()}
 def size_in(total_id: str) -> pollutants.Size:
     """Returns the size that the species of a total have."""
     return _SIZES.get(total_id.removesuffix("-FIL"), SIZE_FRACTION_UNSPECIFIED)
-
-
-def has_factor(emission: Emission) -> bool:
-    return emission.factor.HasField("value") or bool(emission.factor.formula.strip())
 
 
 def place_of(emission: Emission) -> tuple[str, str, str]:
@@ -102,7 +100,7 @@ class Species:
                 calculated[row] = estimates.tons[total] * fraction
                 estimates.uncontrolled_tons[row] = estimates.uncontrolled_tons[total] * fraction
                 estimates.overall_control_pct[row] = estimates.overall_control_pct[total]
-        reported.compare(lines, calculated, problems)
+        reported_totals.compare(lines, calculated, problems)
         estimates.calculated_tons[rows] = calculated[rows]
         estimates.tons[rows] = np.where(np.isnan(lines.reported_tons), calculated, lines.reported_tons)[rows]
         findings = [finding for finding in estimates.findings if finding.index not in self.rows] + problems.findings
@@ -120,8 +118,7 @@ class Species:
             note = f"{name} × the species's weight percent. It is part of that total, not added to it."
             trace.steps.add(label="Calculated", expression=arithmetic, value=tons, unit="tons", note=note)
         if emission.HasField("reported_tons"):
-            note = "A reported total goes ahead of a calculated one."
-            trace.steps.add(label="Reported", value=emission.reported_tons, unit="tons", note=note)
+            trace.steps.append(reported_step(emission.reported_tons, overrides=True))
         elif math.isnan(tons):
-            trace.steps.add(label="Unknown", unit="tons", note="It cannot be calculated: see the findings.")
+            trace.steps.append(unknown_step())
         return trace

@@ -1,1 +1,4 @@
-"""The equations. They know neither gRPC nor SQL."""
+"""The equations: pure functions of numbers and arrays, each with its units, its range and its source.
+
+They know nothing of gRPC, SQL or findings. Their callers check that each input is in range. Start from `emissions`.
+"""

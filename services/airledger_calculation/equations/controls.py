@@ -1,17 +1,50 @@
 """Control efficiency."""
 
 from collections.abc import Iterable
-from typing import Any
+
+from airledger_calculation.equations.arrays import Number
 
 
-def emitted_fraction(capture_pct: Any, control_pcts: Iterable[Any]) -> Any:
-    """Returns the fraction that reaches the air, for numbers or arrays of percents from 0 to 100.
+def emitted_fraction(capture_pct: Number, control_pcts: Iterable[Number]) -> Number:
+    """Returns the fraction of uncontrolled emissions that reaches the air, from 0 to 1.
 
-    This is 1 - overall efficiency, where overall efficiency = capture x (1 - product of (1 - each
-    device's efficiency)). Missouri DNR, instructions for EIQ Form 2.0 (780-2087), "Multiple Control
-    Devices". It is summed as escaped plus passed through, which loses no digits near 100%.
+        overall efficiency = capture x (1 - product of (1 - each device's efficiency))
+        emitted fraction   = 1 - overall efficiency
+
+    It is summed as what escapes capture plus what passes through the devices, which loses no digits near 100%.
+
+    Args:
+        capture_pct: the share that reaches the first device. 0 to 100.
+        control_pcts: the efficiency of each device in series. 0 to 100.
+
+    Source: Missouri DNR, instructions for EIQ Form 2.0 (780-2087), "Multiple Control Devices".
     """
-    passed = capture_pct
+    escaped_pct = 100 - capture_pct
+    passed_pct = capture_pct
     for control_pct in control_pcts:
-        passed = passed * (100 - control_pct) / 100
-    return ((100 - capture_pct) + passed) / 100
+        passed_pct = passed_pct * (100 - control_pct) / 100
+    return (escaped_pct + passed_pct) / 100
+
+
+def overall_control_pct(fraction: Number) -> Number:
+    """Returns the overall efficiency in percent, for an emitted fraction from 0 to 1.
+
+        overall efficiency = 100 - 100 x emitted fraction
+
+    Source: as `emitted_fraction`.
+    """
+    return 100 - 100 * fraction
+
+
+def on_line_efficiency_pct(efficiency_pct: float, off_line_pct: float) -> float:
+    """Returns the year's mean efficiency, in percent, of a device that removes nothing while it is off line.
+
+        mean efficiency = efficiency x (100 - off line) / 100
+
+    Args:
+        efficiency_pct: the efficiency while it runs. 0 to 100.
+        off_line_pct: the share of the source's operating time without it. 0 to 100.
+
+    Source: a mass balance, which takes the source's emissions to be even over its operating time.
+    """
+    return efficiency_pct * (100 - off_line_pct) / 100

@@ -9,15 +9,19 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
 import simpleeval
 
+from airledger_calculation.equations.arrays import Floats
 from airledger_core.findings import quoted
 
 MAX_LENGTH = 500
 MAX_NESTING = 20
+MAX_SIGNS = 150
+_LARGEST_NUMBER = 1e308
 _TOKEN = re.compile(
     r"\s*(?:(?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)|(?P<name>[A-Za-z][A-Za-z0-9]*)|(?P<sign>\*\*|[-+*/^()]))",
     re.ASCII,
@@ -39,7 +43,26 @@ _COMPARISONS = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.gre
 
 
 class FormulaError(ValueError):
-    """A formula that cannot be read."""
+    """A formula that cannot be read. The message completes the words "The formula ..."."""
+
+
+class _Token(NamedTuple):
+    kind: str
+    """number, name, function or sign."""
+    word: str
+
+    @property
+    def ends_a_value(self) -> bool:
+        return self.kind in ("number", "name") or self.word == ")"
+
+    @property
+    def starts_a_value(self) -> bool:
+        return self.kind != "sign" or self.word == "("
+
+
+def _python_name(variable: str) -> str:
+    """Keeps a variable such as `in` from being taken for one of Python's own words."""
+    return f"v_{variable}"
 
 
 @dataclass(frozen=True)
@@ -50,12 +73,16 @@ class Formula:
     tokens: tuple[str, ...]
     tree: ast.expr
 
-    def evaluate(self, values: Mapping[str, Any]) -> Any:
-        """Works the formula out for numbers or arrays. Overflow and division by zero give inf or NaN."""
-        names = {f"v_{name}": values[name] for name in self.variables}
+    def evaluate(self, values: Mapping[str, float | Floats]) -> float | Floats:
+        """Works the formula out, given a number or an array for each variable.
+
+        The result is in the factor's unit. Overflow and division by zero give inf or NaN.
+        """
+        names = {_python_name(name): values[name] for name in self.variables}
         evaluator = simpleeval.SimpleEval(operators=_OPERATORS, functions=_FUNCTIONS, names=names)
         with np.errstate(all="ignore"):
-            return evaluator.eval("", previously_parsed=self.tree)
+            result: float | Floats = evaluator.eval("", previously_parsed=self.tree)
+        return result
 
     def spelled(self, values: Mapping[str, str]) -> str:
         """Writes the formula with its variables' values put in."""
@@ -63,51 +90,90 @@ class Formula:
         return text.replace("**", "^").replace("*", " × ")
 
 
-def _tokens(text: str) -> list[tuple[str, str]]:
-    tokens: list[tuple[str, str]] = []
+def _retyped(text: str) -> str:
+    """Puts plain signs in place of those that come from printed tables and spreadsheets."""
+    text = text.translate(_TYPED)
+    text = _SPACED_EXPONENT.sub("", text)
+    text = _TIMES.sub("*", text)
+    return text.strip().removeprefix("=")
+
+
+def _can_multiply(before: list[_Token], token: _Token) -> bool:
+    """Says whether two values side by side have one meaning. 39S and 9.19(S) do. 2 3, S A and 1/2S do not."""
+    *earlier, last = before
+    signs_before = [other.word for other in earlier if other.word != "-"]
+    is_after_divisor_or_power = signs_before[-1:] in (["/"], ["**"])
+    is_after_name = last.kind == "name" and token.word != "("
+    return not (token.kind == "number" or is_after_name or is_after_divisor_or_power)
+
+
+def _tokens(text: str) -> list[_Token]:
+    """Divides a formula into its words, and writes in each multiplication that is only implied."""
+    tokens: list[_Token] = []
     position = 0
     while position < len(text):
         match = _TOKEN.match(text, position)
         if not match or not match.lastgroup:
-            raise FormulaError(f"has {quoted(text[position:].lstrip()[:1])}, which is not allowed")
-        kind, word = match.lastgroup, match[match.lastgroup]
-        kind = "function" if word in _FUNCTIONS else kind
-        if tokens and (tokens[-1][0] in ("number", "name") or tokens[-1][1] == ")") and (kind != "sign" or word == "("):
-            # 39S and 9.19(S) multiply. 2 3, S A and 1/2S have no one meaning.
-            after_divisor = [t for _, t in tokens[:-1] if t != "-"][-1:] in (["/"], ["**"])
-            if kind == "number" or (tokens[-1][0] == "name" and word != "(") or after_divisor:
+            stray = text[position:].lstrip()[:1]
+            raise FormulaError(f"has {quoted(stray)}, which is not allowed")
+        word = match[match.lastgroup]
+        kind = "function" if word in _FUNCTIONS else match.lastgroup
+        token = _Token(kind, word.replace("^", "**"))
+        if tokens and tokens[-1].ends_a_value and token.starts_a_value:
+            if not _can_multiply(tokens, token):
                 raise FormulaError(f"needs an operator before {quoted(word)}")
-            tokens.append(("sign", "*"))
-        tokens.append((kind, "**" if word == "^" else word))
+            tokens.append(_Token("sign", "*"))
+        tokens.append(token)
         position = match.end()
     return tokens
 
 
-@lru_cache(maxsize=4096)
-def parse(text: str) -> Formula:
-    """Reads a formula. FormulaError's message completes the words "The formula ..."."""
-    if len(text) > MAX_LENGTH:
-        raise FormulaError(f"is longer than the limit of {MAX_LENGTH} characters")
-    typed = _TIMES.sub("*", _SPACED_EXPONENT.sub("", text.translate(_TYPED)))
-    tokens = _tokens(typed.strip().removeprefix("="))
-    depths = np.cumsum([0, *((word == "(") - (word == ")") for _, word in tokens)])
-    if depths.max() > MAX_NESTING or sum(kind == "sign" for kind, _ in tokens) > 150:
-        raise FormulaError(f"is past the limits of {MAX_NESTING} nested parentheses and 150 signs")
-    spell = {"number": lambda word: repr(min(float(word), 1e308)), "name": lambda word: f"v_{word}"}
+def _words(tokens: list[_Token], kind: str) -> list[str]:
+    return [token.word for token in tokens if token.kind == kind]
+
+
+def _require_within_limits(tokens: list[_Token]) -> None:
+    signs = _words(tokens, "sign")
+    depths = accumulate({"(": 1, ")": -1}.get(sign, 0) for sign in signs)
+    if max(depths, default=0) > MAX_NESTING or len(signs) > MAX_SIGNS:
+        raise FormulaError(f"is past the limits of {MAX_NESTING} nested parentheses and {MAX_SIGNS} signs")
+
+
+def _as_python(token: _Token) -> str:
+    """Every number is written as a float, as a power of whole numbers could run for ever."""
+    if token.kind == "number":
+        return repr(min(float(token.word), _LARGEST_NUMBER))
+    return _python_name(token.word) if token.kind == "name" else token.word
+
+
+def _tree(tokens: list[_Token]) -> ast.expr:
+    """Has Python's parser work out the order of operations, and refuses whatever else that parser accepts."""
     try:
-        tree = ast.parse(" ".join(spell.get(kind, str)(word) for kind, word in tokens), mode="eval").body
+        tree = ast.parse(" ".join(map(_as_python, tokens)), mode="eval").body
     except SyntaxError:
         raise FormulaError("is not complete arithmetic") from None
-    calls = [node for node in ast.walk(tree) if isinstance(node, ast.Call)]
-    if (
-        len(calls) != sum(kind == "function" for kind, _ in tokens)
-        or any(len(call.args) != 1 or call.keywords for call in calls)
-        or any(isinstance(node, ast.Tuple | ast.Starred) for node in ast.walk(tree))
-        or any(kind == "number" and float(word) > 1e308 for kind, word in tokens)
-    ):
+    nodes = list(ast.walk(tree))
+    calls = [node for node in nodes if isinstance(node, ast.Call)]
+    is_arithmetic = (
+        len(calls) == len(_words(tokens, "function"))
+        and all(len(call.args) == 1 and not call.keywords for call in calls)
+        and not any(isinstance(node, ast.Tuple | ast.Starred) for node in nodes)
+        and all(float(number) <= _LARGEST_NUMBER for number in _words(tokens, "number"))
+    )
+    if not is_arithmetic:
         raise FormulaError("is not complete arithmetic on finite numbers")
-    variables = tuple(dict.fromkeys(word for kind, word in tokens if kind == "name"))
-    return Formula(variables, tuple(word for _, word in tokens), tree)
+    return tree
+
+
+@lru_cache(maxsize=4096)
+def parse(text: str) -> Formula:
+    """Reads a formula of up to 500 characters, or raises FormulaError."""
+    if len(text) > MAX_LENGTH:
+        raise FormulaError(f"is longer than the limit of {MAX_LENGTH} characters")
+    tokens = _tokens(_retyped(text))
+    _require_within_limits(tokens)
+    variables = tuple(dict.fromkeys(_words(tokens, "name")))
+    return Formula(variables, tuple(token.word for token in tokens), _tree(tokens))
 
 
 def substituted(text: str, replacements: Mapping[str, str]) -> str:
@@ -129,7 +195,8 @@ class Condition:
 
     def holds(self, values: Mapping[str, float]) -> bool:
         sides = [term.evaluate(values) for term in self.terms]
-        return all(_COMPARISONS[sign](a, b) for sign, a, b in zip(self.signs, sides, sides[1:], strict=False))
+        comparisons = zip(self.signs, pairwise(sides), strict=True)
+        return all(_COMPARISONS[sign](left, right) for sign, (left, right) in comparisons)
 
 
 def parse_condition(text: str) -> Condition:

@@ -1,12 +1,14 @@
-"""Ozone season daily rates from annual tons. The equation is airledger's own: see docs/methods/ozone.md."""
+"""Ozone season daily rates from annual tons."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from airledger_api.inventory.v1 import site_pb2
+from airledger_calculation.equations.arrays import Number
 from airledger_core.units import LB_PER_TON
 
 DAYS_PER_YEAR = 365
+EVEN_SEASON_PCT = 25
 
 
 class Season(NamedTuple):
@@ -31,10 +33,30 @@ def is_whole_year(total_pct: float) -> bool:
 
 
 def weight(season: Season, percents: Mapping[str, float]) -> float:
-    """Returns the mean, over the season's days, of that day's seasonal percent / 25. Even operation gives 1."""
-    return sum(days * percents[field] for field, days in season.days.items()) / (season.length * 25)
+    """Returns W, how busy an ozone season day is beside an average one. Even operation gives 1, and the most is 4.
+
+        W = sum of (days x seasonal percent) / (the ozone season's days x 25)
+
+    Args:
+        season: the ozone season.
+        percents: the share of the year's operation in each season that it touches. 0 to 100.
+
+    Source: airledger's own, as TCEQ's formula was not available. See docs/methods/ozone.md.
+    """
+    percent_days = sum(days * percents[field] for field, days in season.days.items())
+    return percent_days / (season.length * EVEN_SEASON_PCT)
 
 
-def lb_per_day(tons: Any, seasonal_weight: Any, ozone_factor: Any) -> Any:
-    """Returns the daily rate, for numbers or arrays."""
+def lb_per_day(tons: Number, seasonal_weight: Number, ozone_factor: Number) -> Number:
+    """Returns the ozone season rate, in pounds a day.
+
+        rate = tons x 2,000 / 365 x W x ozone factor
+
+    Args:
+        tons: routine annual tons. Zero or more. A leap year also divides by 365.
+        seasonal_weight: W, from `weight`.
+        ozone_factor: how much more the pollutant is emitted in warm weather. Zero or more, and usually 1.
+
+    Source: airledger's own, as TCEQ's formula was not available. See docs/methods/ozone.md.
+    """
     return tons * LB_PER_TON / DAYS_PER_YEAR * seasonal_weight * ozone_factor

@@ -1,33 +1,37 @@
-"""Reported totals against recomputed ones. The thresholds are the defaults of EPA's CAERS."""
+"""How far a reported total may be from its recomputed one."""
 
 import numpy as np
 
-from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_calculation.equations.lines import Floats, Lines, Problems
-from airledger_core.findings import error, warning
-from airledger_core.rounding import last_place, plain, significant
+from airledger_calculation.equations.arrays import Floats, Mask
 
-MISMATCH = "REPORTED_MISMATCH"
-WARN_ABOVE, ERROR_ABOVE = 0.01, 0.05
+WARN_ABOVE = 0.01
+ERROR_ABOVE = 0.05
 _NOISE = 1 + 1e-9  # exactly 1% is not over 1%, whatever binary arithmetic makes of it
 
 
-def compare(lines: Lines, calculated: Floats, problems: Problems) -> None:
-    """Notes each reported total that is over 1% from its recomputed one, and further than its own rounding."""
-    reported = lines.reported_tons
-    gap = np.abs(reported - calculated)
-    rows = np.flatnonzero(gap > WARN_ABOVE * calculated * _NOISE)
-    places = lines.reported_precision_tons[rows]
-    for position in np.flatnonzero(np.isnan(places)):
-        places[position] = last_place(plain(reported[rows[position]]))
+def differs_by_more_than(reported_tons: Floats, calculated_tons: Floats, tolerance: float) -> Mask:
+    """Says where two figures are further apart than a share of the calculated one.
 
-    def make(row: int) -> Finding:
-        report = error if gap[row] > ERROR_ABOVE * calculated[row] * _NOISE else warning
-        apart = f" ({significant(100 * gap[row] / calculated[row], 3)}% apart)" if calculated[row] > 1e-200 else ""
-        message = (
-            f"The reported {significant(reported[row], 7)} tons differ from "
-            f"the recomputed {significant(calculated[row], 7)} tons{apart}."
-        )
-        return report(MISMATCH, message, "Correct the reported total or its inputs.", field="reported_tons")
+        |reported - calculated| > tolerance x calculated
 
-    problems.note(rows[gap[rows] > places / 2 * _NOISE], make)
+    Args:
+        reported_tons, calculated_tons: zero or more. Where either is unknown the answer is no.
+        tolerance: a fraction, such as `WARN_ABOVE` or `ERROR_ABOVE`.
+
+    Source: those two tolerances are the defaults of EPA's CAERS.
+    """
+    return np.abs(reported_tons - calculated_tons) > tolerance * calculated_tons * _NOISE
+
+
+def differs_beyond_rounding(reported_tons: Floats, calculated_tons: Floats, last_place_tons: Floats) -> Mask:
+    """Says where rounding the reported figure cannot account for the difference.
+
+        |reported - calculated| > last place / 2
+
+    Args:
+        reported_tons, calculated_tons: zero or more. Where either is unknown the answer is no.
+        last_place_tons: the last decimal place that the reported figure was written to: 0.01 for 1.40.
+
+    Source: airledger's own rule.
+    """
+    return np.abs(reported_tons - calculated_tons) > last_place_tons / 2 * _NOISE

@@ -1,1 +1,1 @@
-"""Takes the lines of a request to the estimate equations."""
+"""Takes lines of inputs through the equations, and words what is wrong with any. Start from `estimate.estimate`."""

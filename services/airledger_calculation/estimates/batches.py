@@ -8,28 +8,18 @@ import numpy as np
 
 from airledger_api.calculation.v1 import estimate_pb2 as pb
 from airledger_api.inventory.v1.emission_pb2 import FACTOR_STATUS_CONTROLLED
-from airledger_calculation.equations.estimate import Estimates
-from airledger_calculation.equations.lines import Floats, Lines
+from airledger_calculation.equations.arrays import Floats
+from airledger_calculation.estimates.estimate import Estimates
+from airledger_calculation.estimates.lines import Lines
 from airledger_core.arrays import columns
 from airledger_core.arrays.columns import Texts
 from airledger_core.errors import InvalidInputError, LimitExceededError
+from airledger_core.estimate_inputs import NUMBERS, TEXTS
 from airledger_core.findings import quoted
 
 MAX_BATCH_ROWS = 2_000_000
 MAX_DEVICES = 20
 MAX_VARIABLES = 200
-_NUMBERS = (
-    "throughput",
-    "factor",
-    "capture_pct",
-    "sulfur_pct",
-    "ash_pct",
-    "heat_content",
-    "uncontrolled_tons",
-    "reported_tons",
-    "reported_precision_tons",
-)
-_TEXTS = ("throughput_unit", "factor_formula", "factor_unit", "heat_content_unit")
 
 
 def known(value: float) -> float | None:
@@ -37,12 +27,18 @@ def known(value: float) -> float | None:
     return None if math.isnan(value) else float(value)
 
 
+def _number(value: float | None) -> float:
+    """In a row message unknown is unset, so a NaN is bad input. As infinity it is refused as not finite."""
+    if value is None:
+        return math.nan
+    return math.inf if math.isnan(value) else value
+
+
 def _array(values: list[float | None]) -> Floats:
-    # In a row message unknown is unset, so a NaN is bad input. As infinity it is refused as not finite.
-    return np.array([math.nan if v is None else math.inf if math.isnan(v) else v for v in values], float)
+    return np.array([_number(value) for value in values], float)
 
 
-def within_limits(rows: int, devices: int, variables: int) -> None:
+def within_limits(rows: int = 0, devices: int = 0, variables: int = 0) -> None:
     for count, limit, what in (
         (rows, MAX_BATCH_ROWS, "rows"),
         (devices, MAX_DEVICES, "devices in series"),
@@ -56,8 +52,8 @@ def from_rows(rows: Sequence[pb.EstimateLine]) -> Lines:
     devices = max((len(row.control_pcts) for row in rows), default=0)
     variables = {name for row in rows for name in row.variables}
     within_limits(len(rows), devices, len(variables))
-    fields: dict[str, Any] = {name: Texts.of(getattr(row, name) for row in rows) for name in _TEXTS}
-    for name in _NUMBERS:
+    fields: dict[str, Any] = {name: Texts.of(getattr(row, name) for row in rows) for name in TEXTS}
+    for name in NUMBERS:
         fields[name] = _array([getattr(row, name) if row.HasField(name) else None for row in rows])  # type: ignore[arg-type]
     return Lines(
         is_net_of_control=np.array([row.factor_status == FACTOR_STATUS_CONTROLLED for row in rows], bool),
@@ -80,8 +76,8 @@ def from_columns(batch: pb.EstimateColumns) -> Lines:
     if wrong := [text for text in letters if text not in ("", "U", "C")]:
         message = f"factor_status holds {quoted(wrong[0])}. Use C, U or blank."
         raise InvalidInputError("BAD_COLUMN", message, field="factor_status")
-    fields: dict[str, Any] = {name: columns.read_texts(getattr(batch, name), rows, name) for name in _TEXTS}
-    fields.update({name: columns.read_numbers(getattr(batch, name), rows, name) for name in _NUMBERS})
+    fields: dict[str, Any] = {name: columns.read_texts(getattr(batch, name), rows, name) for name in TEXTS}
+    fields.update({name: columns.read_numbers(getattr(batch, name), rows, name) for name in NUMBERS})
     return Lines(
         is_net_of_control=np.array([letter == "C" for letter in letters]).take(status.codes),
         control_pcts=[columns.read_numbers(column, rows, "control_pcts") for column in batch.control_pcts],

@@ -7,20 +7,12 @@ from typing import Any
 
 from airledger_api.calculation.v1.estimate_pb2 import EstimateLine, EstimateResult
 from airledger_api.inventory.v1.emission_pb2 import FACTOR_STATUS_CONTROLLED
-from airledger_calculation.equations import conversion, formula
-from airledger_calculation.equations.controls import emitted_fraction
-from airledger_calculation.equations.estimate import MAX_FACTOR, MAX_TONS
-from airledger_calculation.equations.lines import field_for_variable
-from airledger_core.units import LB_PER_TON
+from airledger_calculation.equations import controls, conversion, emissions, formula
+from airledger_calculation.estimates.batches import MAX_DEVICES
+from airledger_calculation.estimates.input_ranges import WHOLE_AS_FRACTION
+from airledger_calculation.estimates.lines import field_for_variable
+from airledger_core.estimate_inputs import NUMBERS
 
-_RANGES = {
-    "throughput": (0, 1e30),
-    "factor": (0, MAX_FACTOR),
-    "heat_content": (1e-30, 1e30),
-    "sulfur_pct": (0, 100),
-    "ash_pct": (0, 100),
-    "capture_pct": (1.001, 100),
-}
 _NOT_ORDINARY = frozenset({"variables", "uncontrolled_tons", "reported_tons", "reported_precision_tons"})
 
 
@@ -28,11 +20,20 @@ def _is_ordinary(given: dict[str, Any]) -> bool:
     devices = given.get("control_pcts", ())
     return (
         _NOT_ORDINARY.isdisjoint(given)
-        and all(low <= given.get(name, high) <= high for name, (low, high) in _RANGES.items())
-        and len(devices) < 5
-        and all(1 <= device <= 100 for device in devices)
+        and all(0 <= value <= NUMBERS[name].most for name, value in given.items() if name in NUMBERS)
+        and given.get("capture_pct", 100) > WHOLE_AS_FRACTION
+        and len(devices) <= MAX_DEVICES
+        and all(WHOLE_AS_FRACTION <= device <= 100 for device in devices)
         and not (devices and given.get("factor_status") == FACTOR_STATUS_CONTROLLED)
     )
+
+
+def _factor(given: dict[str, Any]) -> float:
+    if "factor_formula" not in given:
+        return float(given["factor"])
+    parsed = formula.parse(given["factor_formula"])
+    variables = {name: given[field_for_variable(name)] for name in parsed.variables}
+    return float(parsed.evaluate(variables))
 
 
 def estimate_ordinary(line: EstimateLine) -> EstimateResult | None:
@@ -42,22 +43,21 @@ def estimate_ordinary(line: EstimateLine) -> EstimateResult | None:
         return None
     try:
         plan = conversion.plan(line.throughput_unit, line.factor_unit, line.heat_content_unit)
-        if "factor_formula" in given:
-            parsed = formula.parse(given["factor_formula"])
-            given["factor"] = float(
-                parsed.evaluate({name: given[field_for_variable(name)] for name in parsed.variables})
-            )
-        heat = 1 if not plan.heat_power else given["heat_content"] if plan.heat_power > 0 else 1 / given["heat_content"]
-        factor = given["factor"]
-        before = given["throughput"] * factor * (plan.to_lb * heat) / LB_PER_TON
-    except (KeyError, ValueError):
+        factor = _factor(given)
+        uncontrolled = emissions.uncontrolled_tons(given["throughput"], factor, plan.lb_per_unit(line.heat_content))
+    except (KeyError, ValueError, ZeroDivisionError):  # an input is missing or cannot be used
         return None
-    if plan.mixes_output_and_input or not (0 <= factor < MAX_FACTOR and before <= MAX_TONS):
+    lacks_heat_content = plan.heat_power and not line.heat_content
+    is_in_range = 0 <= factor < emissions.MAX_FACTOR and uncontrolled <= emissions.MAX_TONS
+    if plan.mixes_output_and_input or lacks_heat_content or not is_in_range:
         return None
-    fraction = (
-        emitted_fraction(given.get("capture_pct", 100), given["control_pcts"]) if "control_pcts" in given else 1.0
-    )
-    result = EstimateResult(tons=before * fraction + 0.0, calculated_tons=before * fraction + 0.0, factor=factor)
-    if given.get("factor_status") != FACTOR_STATUS_CONTROLLED:
-        result.uncontrolled_tons, result.overall_control_pct = before, 100 - 100 * fraction
+
+    fraction = 1.0
+    if "control_pcts" in given:
+        fraction = controls.emitted_fraction(given.get("capture_pct", 100), given["control_pcts"])
+    tons = emissions.emitted_tons(uncontrolled, fraction)
+    result = EstimateResult(tons=tons, calculated_tons=tons, factor=factor)
+    if line.factor_status != FACTOR_STATUS_CONTROLLED:
+        result.uncontrolled_tons = uncontrolled
+        result.overall_control_pct = controls.overall_control_pct(fraction)
     return result

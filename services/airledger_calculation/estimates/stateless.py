@@ -7,9 +7,9 @@ import numpy as np
 from airledger_api.calculation.v1 import calculation_service_pb2 as api
 from airledger_api.calculation.v1.estimate_pb2 import EstimateColumns, EstimateLine
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_calculation.equations.estimate import Estimates, estimate
-from airledger_calculation.equations.trace import trace_of
 from airledger_calculation.estimates import batches, scalar_fast_path
+from airledger_calculation.estimates.estimate import Estimates, estimate
+from airledger_calculation.estimates.trace import trace_of
 from airledger_core import pollutants
 from airledger_core.arrays import columns
 from airledger_core.arrays.columns import Texts

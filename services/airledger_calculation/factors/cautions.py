@@ -12,6 +12,7 @@ from airledger_calculation.equations import formula
 from airledger_calculation.factors import built_in
 from airledger_core import units
 from airledger_core.findings import error, info, quoted, warning
+from airledger_core.records import factors
 from airledger_core.reference_tables import scc_of
 
 ASH_VARIABLES = ("A", "a", "FA")
@@ -32,7 +33,7 @@ def variables_in(text: str) -> tuple[str, ...]:
 
 
 def variables_of(factor: LibraryFactor) -> tuple[str, ...]:
-    return variables_in(factor.formula) if factor.formula else ()
+    return variables_in(factor.formula) if factors.formula_of(factor) else ()
 
 
 def oil_variable(text: str, material: str, sccs: Iterable[str]) -> str:
@@ -66,7 +67,8 @@ def faults(factor: LibraryFactor) -> Iterator[Finding]:
     """Yields an error for each reason why a factor cannot be calculated with."""
     reasons = (
         "" if factor.pollutant_id else "it names no pollutant",
-        _formula_fault(factor.formula) if factor.formula else "" if factor.HasField("value") else "it has no value",
+        "it has no value" if factors.given(factor) is None else "",
+        _formula_fault(factor.formula) if factors.formula_of(factor) else "",
         _unit_fault(factor.unit),
         "" if built_in.factors().get(factor.factor_id, factor) is factor else "a built-in factor has the same id",
     )

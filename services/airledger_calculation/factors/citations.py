@@ -10,10 +10,12 @@ from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation import emission_lookup
 from airledger_calculation.emissions import species
 from airledger_calculation.emissions.evaluation import Evaluation
+from airledger_calculation.emissions.results import result_of
 from airledger_calculation.equations import formula
 from airledger_calculation.factors import built_in, cautions, fit, library
 from airledger_core.errors import InvalidInputError, NotFoundError, refuse_errors
 from airledger_core.findings import info, quoted, warning
+from airledger_core.records.factors import formula_of
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.reference_tables import scc_of
 from airledger_core.rounding import significant
@@ -37,7 +39,7 @@ def _process(snapshot: Snapshot, request: api.CiteFactorRequest) -> Process:
 
 def _listed(factor: LibraryFactor) -> Finding:
     about = ", ".join(filter(None, (factor.description, factor.material, factor.control)))
-    value = factor.formula or significant(factor.value)
+    value = formula_of(factor) or significant(factor.value)
     return info("FACTOR_FITS", f"{factor.factor_id}: {value} {factor.unit}. {about}".strip())
 
 
@@ -60,8 +62,8 @@ def _factor(connection: Connection, factor_id: str, scc: str, pollutant_id: str)
 
 def _copied(factor: LibraryFactor, scc: str, request: api.CiteFactorRequest) -> emission_pb2.EmissionFactor:
     copy = emission_pb2.EmissionFactor(
-        value=None if factor.formula else factor.value,
-        formula=factor.formula,
+        value=None if formula_of(factor) else factor.value,
+        formula=formula_of(factor),
         unit=factor.unit,
         status=request.status or factor.status,
         variables=request.variables,
@@ -127,5 +129,7 @@ def plan(
         findings = [finding for finding in findings if finding.code != "FACTOR_CONTROL_UNKNOWN"]
     if emission.HasField("reported_tons"):
         findings.append(info("REPORTED_KEPT", "The emission's reported total still goes ahead of this factor."))
-    response = api.CiteFactorResponse(factor=factor, emission=after.result(row, include_trace=True), findings=findings)
+    response = api.CiteFactorResponse(
+        factor=factor, emission=result_of(after, row, include_trace=True), findings=findings
+    )
     return response, [Write(records=Records(emissions=[emission]))]

@@ -11,6 +11,7 @@ from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.equations import formula
 from airledger_calculation.factors import cautions
 from airledger_core.findings import error, quoted, warning
+from airledger_core.records.factors import formula_of
 from airledger_core.reference_tables import scc_of
 from airledger_core.rounding import significant
 
@@ -48,8 +49,8 @@ def _range(evaluation: Evaluation, row: int, factor: LibraryFactor) -> Iterator[
 
 def _is_same(evaluation: Evaluation, row: int, factor: LibraryFactor) -> bool:
     cited = evaluation.emissions[row].factor
-    if cited.unit != factor.unit or not factor.formula:
-        return cited.unit == factor.unit and not cited.formula and cited.value == factor.value
+    if cited.unit != factor.unit or not formula_of(factor):
+        return cited.unit == factor.unit and not formula_of(cited) and cited.value == factor.value
     variable = cautions.oil_variable(factor.formula, factor.material, [*factor.sccs, scc_of_row(evaluation, row)])
     graded = [
         formula.substituted(factor.formula, {variable: text}) for text in cautions.OIL_GRADES.values() if variable
@@ -71,7 +72,7 @@ def _problems(evaluation: Evaluation, row: int, factor: LibraryFactor) -> Iterat
     if factor.condition:
         yield from _range(evaluation, row, factor)
     if not _is_same(evaluation, row, factor):
-        message = f"{name} is {factor.formula or significant(factor.value)} {factor.unit} in the library now."
+        message = f"{name} is {formula_of(factor) or significant(factor.value)} {factor.unit} in the library now."
         yield warning("FACTOR_DIFFERS", f"{message} The emission keeps its own.", "Cite it again to take that value.")
     if (
         not evaluation.emissions[row].factor.status

@@ -15,6 +15,7 @@ from airledger_calculation.factors import built_in, cautions
 from airledger_core import pollutants
 from airledger_core.errors import RefusedError, refuse_errors
 from airledger_core.findings import info, quoted, warning
+from airledger_core.records.factors import formula_of
 from airledger_core.reference_tables import FACTOR_TEXTS, scc_of
 from airledger_core.rpc.calls import Connection
 
@@ -110,7 +111,7 @@ def audit(connection: Connection) -> api.AuditFactorsResponse:
     for factor in (*built_in.factors().values(), *stored):
         problems = list(cautions.faults(factor))
         response.factor_count += 1
-        response.formula_count += bool(factor.formula)
+        response.formula_count += bool(formula_of(factor))
         response.unusable_count += bool(problems)
         response.findings.extend(problems)
     return response

@@ -12,9 +12,11 @@ from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation import emission_lookup
 from airledger_calculation.emissions import species
 from airledger_calculation.emissions.evaluation import Evaluation
+from airledger_calculation.emissions.results import result_of
 from airledger_calculation.estimates.batches import known
 from airledger_core.errors import InvalidInputError, refuse_errors
 from airledger_core.findings import error, is_error, quoted, warning
+from airledger_core.records.factors import has_factor
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rounding import significant, to_decimal
 
@@ -105,7 +107,7 @@ def plan(
         emission
         for key, emission in beside.items()
         if key not in weights and emission.speciation.total_pollutant_id == total.pollutant_id
-        if not species.has_factor(emission) and not emission.HasField("reported_tons")
+        if not has_factor(emission) and not emission.HasField("reported_tons")
     ]
     for pollutant_id, weight in weights.items():
         emission = beside.get(pollutant_id) or snapshot.records.emissions.add(
@@ -115,9 +117,7 @@ def plan(
             method=total.method,
             confidential=total.confidential,
         )
-        has_own = (
-            species.has_factor(emission) or emission.HasField("reported_tons") or emission.HasField("uncontrolled_tons")
-        )
+        has_own = has_factor(emission) or emission.HasField("reported_tons") or emission.HasField("uncontrolled_tons")
         if has_own and not request.replace:
             message, fix = "The species has a factor or a figure of its own.", "Leave it out, or ask to replace it."
             findings.append(error("SPECIES_EXISTS", message, fix, resource=snapshot.name_of(emission)))
@@ -142,8 +142,8 @@ def plan(
         message = "The weights total 1, and were read as percents."
         findings.append(warning("PERCENT_LOOKS_LIKE_FRACTION", message, "If they are fractions, multiply by 100."))
     response = api.SpeciateEmissionResponse(
-        total=after.result(rows[0]),
-        species=[after.result(row, include_trace=True) for row in rows[1:]],
+        total=result_of(after, rows[0]),
+        species=[result_of(after, row, include_trace=True) for row in rows[1:]],
         unspeciated_tons=known(after.tons[rows[0]] * float(100 - to_decimal(math.fsum(weights.values()))) / 100),
         findings=findings,
     )

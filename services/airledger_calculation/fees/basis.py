@@ -11,6 +11,7 @@ from airledger_calculation.emissions import category_rules
 from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.fees.rules import Rule
 from airledger_core import pollutants
+from airledger_core.categories import size_category
 
 _SIZES = ("PM", "PM10", "PM25")
 
@@ -88,7 +89,7 @@ class Basis:
         item = self._items[rows[0]]
         if item.pollutant.category in self._line_of and not pollutants.is_particulate_species(item.pollutant):
             return whole
-        is_sized = any(category_rules.size_category(self._items[row]) for row in rows)
+        is_sized = any(size_category(self._items[row]) for row in rows)
         if "PM" in self._charged_sizes and is_sized:
             return whole
         has_own_line = item.pollutant.category == "PB" and "PB" in self.chosen
@@ -101,7 +102,7 @@ class Basis:
     def _is_inside(self, row: int, totals: list[str]) -> bool:
         """Says whether a species is listed in a fine size that one of these totals includes."""
         item = self._items[row]
-        is_fine = category_rules.size_category(item) in ("PM10", "PM25")
+        is_fine = size_category(item) in ("PM10", "PM25")
         return is_fine and any(self._totals.cover(key, item) for key in totals)
 
     def _charge_the_rest(self) -> None:

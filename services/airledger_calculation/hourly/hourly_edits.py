@@ -7,7 +7,7 @@ from airledger_api.calculation.v1.hourly_service_pb2 import EditHourlyRequest
 from airledger_api.inventory.v1 import inventory_service_pb2 as api
 from airledger_api.inventory.v1.hourly_pb2 import HourlyEdit
 from airledger_calculation.emissions.evaluation import Evaluation
-from airledger_calculation.equations.estimate import MAX_TONS
+from airledger_calculation.equations.emissions import MAX_TONS
 from airledger_calculation.hourly import hourly_series
 from airledger_core.errors import InvalidInputError
 from airledger_core.records.snapshot import Snapshot

@@ -16,7 +16,7 @@ from airledger_api.inventory.v1.hourly_pb2 import HourlyEdit
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.equations import hourly, ozone
-from airledger_calculation.equations.lines import Floats
+from airledger_calculation.equations.arrays import Floats
 from airledger_core import pollutants
 from airledger_core.errors import InvalidInputError, LimitExceededError, NotFoundError
 from airledger_core.findings import error, info, quoted, warning

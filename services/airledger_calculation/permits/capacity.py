@@ -15,6 +15,7 @@ from airledger_api.inventory.v1.process_pb2 import ActivityData, Process
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_api.type.v1.trace_pb2 import Trace, TraceStep
 from airledger_calculation.emissions.evaluation import Evaluation
+from airledger_calculation.emissions.results import trace_of
 from airledger_calculation.estimates.batches import known
 from airledger_calculation.permits import scenarios
 from airledger_calculation.permits.limits import Limit
@@ -161,7 +162,7 @@ class Capacity:
         if scenarios.is_fixed(self._evaluation.emissions[row]) and math.isfinite(ratio := self._scenario.ratios[key]):
             note = "Throughput at capacity ÷ the year's. The emission's own figures are multiplied by it."
             trace.steps.add(label="Scale", value=ratio, note=note)
-        trace.steps.extend(self._scenario.evaluation.trace(self._positions[row]).steps)
+        trace.steps.extend(trace_of(self._scenario.evaluation, self._positions[row]).steps)
         if self._uncontrolled[row]:
             note = "Before control, as its controls are not marked as enforceable."
             pct, after = self._abated_pct.get(row), self._scenario.evaluation.tons[self._positions[row]]

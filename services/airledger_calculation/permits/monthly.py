@@ -11,7 +11,7 @@ from airledger_api.inventory.v1.permit_pb2 import MonthlyActivity
 from airledger_api.inventory.v1.process_pb2 import ActivityData
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.emissions.evaluation import Evaluation
-from airledger_calculation.equations.lines import Floats
+from airledger_calculation.equations.arrays import Floats
 from airledger_calculation.permits import scenarios
 from airledger_calculation.permits.coverage import Parts
 from airledger_calculation.permits.limits import Limit

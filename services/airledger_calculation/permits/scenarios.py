@@ -11,8 +11,9 @@ from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.inventory.v1.site_pb2 import INVENTORY_KIND_ACTIVE
 from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.equations import conversion
-from airledger_calculation.equations.lines import Floats
+from airledger_calculation.equations.arrays import Floats
 from airledger_core import units
+from airledger_core.records.factors import has_factor
 from airledger_core.records.snapshot import Snapshot
 
 ProcessKey = tuple[str, str]
@@ -44,8 +45,7 @@ def laid_over(base: ActivityData, changes: ActivityData) -> ActivityData:
 
 def is_fixed(emission: Emission) -> bool:
     """Says whether an emission's tons do not follow its process's throughput by themselves."""
-    has_factor = emission.factor.HasField("value") or bool(emission.factor.formula)
-    from_tons = emission.HasField("uncontrolled_tons") and not has_factor
+    from_tons = emission.HasField("uncontrolled_tons") and not has_factor(emission)
     return emission.HasField("reported_tons") or emission.activity.HasField("throughput") or from_tons
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from airledger_api.calculation.v1.permit_service_pb2 import LimitComparison
 from airledger_api.type.v1.trace_pb2 import Trace
 from airledger_calculation.emissions.evaluation import Evaluation
-from airledger_calculation.equations.lines import Floats
+from airledger_calculation.equations.arrays import Floats
 from airledger_calculation.estimates.batches import known
 from airledger_calculation.permits.coverage import Part
 from airledger_core import names

@@ -19,5 +19,5 @@ class Servicer(BaseServicer):
             return acknowledgements.plan(snapshot, registry.run(evaluation, request.state), request)
 
         operation = "withdraw acknowledgement" if request.withdraw else "acknowledge"
-        findings, change = write_back.commit(self.peers, request, operation, plan)
-        return api.AcknowledgeFindingsResponse(findings=findings, change=change)
+        findings, written = write_back.commit(self.peers, request, operation, plan)
+        return api.AcknowledgeFindingsResponse(findings=findings, change=written.change)

@@ -6,9 +6,10 @@ import numpy as np
 
 from airledger_api.calculation.v1 import calculation_service_pb2 as api
 from airledger_api.inventory.v1.inventory_service_pb2 import ReadRecordsRequest, ReadRecordsResponse
-from airledger_calculation import write_back
 from airledger_calculation.checks import registry
+from airledger_calculation.emissions import stored_results
 from airledger_calculation.emissions.evaluation import Evaluation
+from airledger_calculation.emissions.results import result_of
 from airledger_calculation.estimates import stateless
 from airledger_calculation.totals import grouped_totals, total_traces
 from airledger_calculation.totals.cache import KeptTotals
@@ -31,11 +32,11 @@ class Servicer(BaseServicer):
         return stateless.estimate_stream(requests)
 
     def calculate_inventory(self, request: api.CalculateInventoryRequest) -> api.CalculateInventoryResponse:
-        def settle(snapshot: Snapshot) -> None:
+        def change_settings(snapshot: Snapshot) -> None:
             if request.HasField("apply_off_line_time"):
                 snapshot.inventory.settings.apply_off_line_time = request.apply_off_line_time
 
-        evaluation, change = write_back.store(self.peers, request, "calculate", write_back.all_results, settle)
+        evaluation, change = stored_results.store(self.peers, request, "calculate", change_settings)
         unknown, reported = np.isnan(evaluation.tons), ~np.isnan(evaluation.lines.reported_tons)
         return api.CalculateInventoryResponse(
             calculated_count=int(np.sum(~unknown & ~reported)),
@@ -47,11 +48,13 @@ class Servicer(BaseServicer):
 
     def evaluate_emissions(self, request: api.EvaluateEmissionsRequest) -> api.EvaluateEmissionsResponse:
         evaluation = Evaluation.of(self.peers, request.subject)
-        rows = evaluation.rows_matching(request.source_id, request.pollutant)
+        rows = evaluation.rows_matching(
+            request.source_id, request.pollutant, include_uncounted=request.include_uncounted
+        )
         is_summed = request.include_trace and request.pollutant
         return api.EvaluateEmissionsResponse(
             total_trace=total_traces.trace(evaluation, rows, request.pollutant) if is_summed else None,
-            emissions=[evaluation.result(row, include_trace=request.include_trace) for row in rows],
+            emissions=[result_of(evaluation, row, include_trace=request.include_trace) for row in rows],
             findings=[finding for row in rows for finding in evaluation.findings.get(row, ())],
         )
 

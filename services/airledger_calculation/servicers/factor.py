@@ -14,15 +14,15 @@ class Servicer(BaseServicer):
         return library.audit(self.peers)
 
     def cite_factor(self, request: api.CiteFactorRequest) -> api.CiteFactorResponse:
-        response, change = write_back.commit(
+        response, written = write_back.commit(
             self.peers, request, "cite factor", lambda snapshot: citations.plan(self.peers, snapshot, request)
         )
-        response.change.CopyFrom(change)
+        response.change.CopyFrom(written.change)
         return response
 
     def speciate_emission(self, request: api.SpeciateEmissionRequest) -> api.SpeciateEmissionResponse:
-        response, change = write_back.commit(
+        response, written = write_back.commit(
             self.peers, request, "speciate", lambda snapshot: species_edits.plan(snapshot, request)
         )
-        response.change.CopyFrom(change)
+        response.change.CopyFrom(written.change)
         return response

@@ -30,8 +30,8 @@ class Servicer(BaseServicer):
 
     def store_tier1(self, request: api.StoreTier1Request) -> api.StoreTier1Response:
         plan = partial(fuel_emissions.plan, replace=request.replace)
-        findings, change = write_back.commit(self.peers, request, "store tier 1 emissions", plan)
-        return api.StoreTier1Response(change=change, findings=findings)
+        findings, written = write_back.commit(self.peers, request, "store tier 1 emissions", plan)
+        return api.StoreTier1Response(change=written.change, findings=findings)
 
     def list_greenhouse_gas_tables(
         self, request: api.ListGreenhouseGasTablesRequest

@@ -12,7 +12,7 @@ class Servicer(BaseServicer):
         return hourly_series.generate(Evaluation.of(self.peers, request.subject), request)
 
     def edit_hourly(self, request: api.EditHourlyRequest) -> api.EditHourlyResponse:
-        _, change = write_back.commit(
+        _, written = write_back.commit(
             self.peers, request, "edit hourly", lambda snapshot: (None, hourly_edits.plan(snapshot, request))
         )
-        return api.EditHourlyResponse(change=change)
+        return api.EditHourlyResponse(change=written.change)

@@ -1,11 +1,13 @@
 """OzoneService."""
 
+from functools import partial
+
 import numpy as np
 
 from airledger_api.calculation.v1 import ozone_service_pb2 as api
-from airledger_calculation import write_back
-from airledger_calculation.emissions import ozone
+from airledger_calculation.emissions import ozone, stored_results
 from airledger_calculation.emissions.evaluation import Evaluation
+from airledger_calculation.emissions.results import result_of
 from airledger_calculation.totals import grouped_totals
 from airledger_core.records import subjects
 from airledger_runtime.servicer import BaseServicer
@@ -13,13 +15,8 @@ from airledger_runtime.servicer import BaseServicer
 
 class Servicer(BaseServicer):
     def calculate_ozone(self, request: api.CalculateOzoneRequest) -> api.CalculateOzoneResponse:
-        evaluation, change = write_back.store(
-            self.peers,
-            request,
-            "calculate ozone",
-            write_back.all_results,
-            settle=lambda snapshot: ozone.choose_season(snapshot, request.season),
-        )
+        choose_season = partial(ozone.choose_season, season=request.season)
+        evaluation, change = stored_results.store(self.peers, request, "calculate ozone", choose_season)
         unknown, reported = np.isnan(evaluation.ozone_lb_per_day), ~np.isnan(evaluation.ozone.reported)
         return api.CalculateOzoneResponse(
             season=evaluation.snapshot.inventory.settings.ozone_season,
@@ -40,7 +37,7 @@ class Servicer(BaseServicer):
         rows = range(len(evaluation.emissions))
         return api.EvaluateOzoneResponse(
             season=snapshot.inventory.settings.ozone_season,
-            emissions=[evaluation.result(row, include_trace=request.include_trace) for row in rows],
+            emissions=[result_of(evaluation, row, include_trace=request.include_trace) for row in rows],
             rows=grouped_totals.compute(evaluation),
             findings=evaluation.ozone.findings(),
         )

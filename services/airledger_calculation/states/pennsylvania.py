@@ -7,8 +7,8 @@ from airledger_api.inventory.v1 import inventory_service_pb2 as inventory_api
 from airledger_api.inventory.v1.emission_pb2 import FACTOR_STATUS_UNCONTROLLED, EmissionFactor
 from airledger_api.inventory.v1.library_pb2 import LibraryFactor
 from airledger_api.inventory.v1.records_pb2 import Records
+from airledger_calculation import write_back
 from airledger_calculation.factors import built_in
-from airledger_core.records import writes
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rpc.calls import Connection
 from airledger_states.pennsylvania import combustion, derived_records
@@ -80,20 +80,10 @@ def calculate(snapshot: Snapshot) -> api.CalculateMidstreamResponse:
 
 
 def cite(connection: Connection, request: api.CiteMidstreamFactorsRequest) -> api.CiteMidstreamFactorsResponse:
-    snapshot = Snapshot.read(connection, request.inventory)
-    result = calculate(snapshot)
-    write = inventory_api.Write(
-        parent=snapshot.name,
-        records=Records(emissions=filter(derived_records.is_default, result.records.emissions)),
-        mode=inventory_api.WRITE_MODE_PUT,
-        expected_revision=snapshot.inventory.revision,
-    )
-    change = inventory_api.WriteRecordsRequest(
-        request_id=request.request_id,
-        reason=request.reason,
-        validate_only=request.validate_only,
-        operation="cite midstream factors",
-        writes=writes.in_pieces([write]),
-    )
-    written = connection.call(change, inventory_api.WriteRecordsResponse)
+    def plan(snapshot: Snapshot) -> tuple[api.CalculateMidstreamResponse, list[inventory_api.Write]]:
+        result = calculate(snapshot)
+        cited = Records(emissions=filter(derived_records.is_default, result.records.emissions))
+        return result, [inventory_api.Write(records=cited, mode=inventory_api.WRITE_MODE_PUT)]
+
+    result, written = write_back.commit(connection, request, "cite midstream factors", plan)
     return api.CiteMidstreamFactorsResponse(change=written.change, findings=result.findings)

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 from airledger_api.calculation.v1.calculation_service_pb2 import ComputeTotalsRequest, ComputeTotalsResponse
 from airledger_api.inventory.v1.inventory_service_pb2 import ReadRecordsRequest, ReadRecordsResponse
-from airledger_core import names
+from airledger_core.records import schema
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rpc.calls import Connection
 
@@ -31,7 +31,7 @@ class KeptTotals:
         request: ComputeTotalsRequest,
         compute: Callable[[Snapshot], ComputeTotalsResponse],
     ) -> ComputeTotalsResponse:
-        names.parse_inventory(request.subject.inventory)
+        schema.parse_inventory(request.subject.inventory)
         key = request.SerializeToString()
         version, data = self._kept.get(key, ("", b""))
         read = connection.call(

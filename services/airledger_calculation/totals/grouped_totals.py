@@ -9,9 +9,9 @@ from airledger_api.calculation.v1.calculation_service_pb2 import ComputeTotalsRe
 from airledger_api.inventory.v1.pollutant_pb2 import SIZE_FRACTION_UNSPECIFIED
 from airledger_calculation.controls.routes import Share
 from airledger_calculation.emissions.evaluation import Evaluation
-from airledger_calculation.equations.lines import Floats
+from airledger_calculation.equations.arrays import Floats
 from airledger_calculation.estimates.batches import known
-from airledger_core import pollutants
+from airledger_core import categories, pollutants
 from airledger_core.findings import quoted, warning
 
 _ORDER = {category: position for position, category in enumerate(pollutants.CATEGORIES)}
@@ -28,7 +28,7 @@ def _keys(evaluation: Evaluation, by: int, row: int, point_id: str) -> Iterator[
         key = item.pollutant.pollutant_id + ("" if size == "PM" else f":{size}")
         yield (
             key,
-            evaluation.category(row),
+            categories.own_category(item),
             pollutants.display_name(item.pollutant, item.size if size != "PM" else SIZE_FRACTION_UNSPECIFIED),
         )
         return

@@ -9,7 +9,7 @@ import numpy as np
 from airledger_api.inventory.v1.pollutant_pb2 import SIZE_FRACTION_PM, SIZE_FRACTION_UNSPECIFIED
 from airledger_api.type.v1.trace_pb2 import Trace, TraceStep
 from airledger_calculation.emissions.evaluation import Evaluation
-from airledger_calculation.equations.lines import Floats
+from airledger_calculation.equations.arrays import Floats
 from airledger_core import pollutants
 from airledger_core.rounding import significant as show
 

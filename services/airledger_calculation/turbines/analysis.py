@@ -190,7 +190,7 @@ def _analyze_unit(
     _add_mass(result, clock, operating, None if reported_lb is None else reported_lb[rows])
     for outcome in outcomes:
         name, summary = outcome.test.name, getattr(result, outcome.test.name)
-        outcome.summarise(summary, result.operating_time)
+        summary.CopyFrom(outcome.summary(result.operating_time))
         setattr(result, f"{name}_excess_hours", summary.excess_hours)
         if result.operating_hours and not summary.averaged_hours:
             code = int(outcome.reasons.max())

@@ -1,14 +1,18 @@
 """Posts a unit's annual NOx to an inventory."""
 
+from collections.abc import Iterator
+
 from airledger_api.calculation.v1 import turbine_service_pb2 as api
 from airledger_api.calculation.v1.turbine_pb2 import TurbineResult
 from airledger_api.inventory.v1 import inventory_service_pb2 as inventory
 from airledger_api.inventory.v1.emission_pb2 import DETERMINATION_METHOD_CEMS, Emission
+from airledger_api.type.v1.finding_pb2 import Finding
+from airledger_calculation import emission_lookup, write_back
 from airledger_calculation.turbines import saved
 from airledger_core import names
 from airledger_core.errors import InvalidInputError, RefusedError
 from airledger_core.findings import quoted, warning
-from airledger_core.records import schema, writes
+from airledger_core.records import writes
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rounding import significant
 from airledger_core.rpc.calls import Connection
@@ -41,41 +45,42 @@ def _tons(unit: TurbineResult, year: int, allow_missing_hours: bool) -> float:
 
 def _emission(snapshot: Snapshot, request: api.PostTurbineNoxRequest, source_id: str) -> Emission:
     """Returns the source's NOx emission if it has one, so that its tons are not counted twice."""
-    key = {
-        "source_id": source_id,
-        "process_id": request.process_id,
-        "point_id": request.point_id,
-        "pollutant_id": "NOX",
-    }
-    found = [e for e in snapshot.records.emissions if all(getattr(e, f) == v for f, v in key.items() if v)]
+    found = emission_lookup.matching(snapshot, source_id, request.process_id, request.point_id, "NOX")
     if len(found) > 1:
         message = f"Source {quoted(source_id)} has {len(found)} NOx emissions. Say which, by its process and point."
         raise InvalidInputError("EMISSION_AMBIGUOUS", message, field="process_id")
-    return found[0] if found else Emission(**key)  # type: ignore[arg-type]
+    if found:
+        return found[0]
+    return Emission(source_id=source_id, process_id=request.process_id, point_id=request.point_id, pollutant_id="NOX")
+
+
+def _cautions(snapshot: Snapshot, emission: Emission, tons: float) -> Iterator[Finding]:
+    name = snapshot.name_of(emission)
+    if emission.HasField("reported_tons") and emission.reported_tons != tons:
+        message = f"The monitored tons replace the {significant(emission.reported_tons)} tons reported before."
+        yield warning("REPORTED_REPLACED", message, resource=name)
+    if any(other != emission for other in emission_lookup.matching(snapshot, emission.source_id, "", "", "NOX")):
+        message = "The source has other NOx emissions, and the monitored tons are those of the whole unit."
+        yield warning("OTHER_NOX_EMISSIONS", message, "Check that nothing counts twice.", resource=name)
 
 
 def post(connection: Connection, request: api.PostTurbineNoxRequest) -> api.PostTurbineNoxResponse:
-    unit, snapshot = _unit(connection, request), Snapshot.read(connection, request.inventory)
-    tons = _tons(unit, snapshot.inventory.year, request.allow_missing_hours)
-    emission, findings = _emission(snapshot, request, request.source_id or unit.unit), []
-    name = schema.kind_of(emission).name_of(snapshot.name, emission)
-    if emission.HasField("reported_tons") and emission.reported_tons != tons:
-        message = f"The monitored tons replace the {significant(emission.reported_tons)} tons reported before."
-        findings.append(warning("REPORTED_REPLACED", message, resource=name))
-    if sum(
-        e.source_id == emission.source_id and e.pollutant_id == "NOX" and e != emission
-        for e in snapshot.records.emissions
-    ):
-        message = "The source has other NOx emissions, and the monitored tons are those of the whole unit."
-        findings.append(warning("OTHER_NOX_EMISSIONS", message, "Check that nothing counts twice.", resource=name))
-    emission.reported_tons, emission.method, emission.manual_entry = tons, DETERMINATION_METHOD_CEMS, True
-    emission.ClearField("reported_precision_tons")
-    emission.ClearField("agency_method_code")
-    change = inventory.Write(
-        parent=snapshot.name, records=writes.records_of([emission]), expected_revision=snapshot.inventory.revision
-    )
+    unit = _unit(connection, request)
     request.reason = request.reason or f"Unit {unit.unit} in the {names.describe(request.analysis)}"
-    written = saved.write(connection, request, "post turbine NOx", [change])
-    return api.PostTurbineNoxResponse(
-        emission=name, nox_tons=tons, change=written.change, findings=[*findings, *written.findings]
-    )
+
+    def plan(snapshot: Snapshot) -> tuple[api.PostTurbineNoxResponse, list[inventory.Write]]:
+        tons = _tons(unit, snapshot.inventory.year, request.allow_missing_hours)
+        emission = _emission(snapshot, request, request.source_id or unit.unit)
+        findings = list(_cautions(snapshot, emission, tons))
+        emission.reported_tons = tons
+        emission.method = DETERMINATION_METHOD_CEMS
+        emission.manual_entry = True
+        emission.ClearField("reported_precision_tons")
+        emission.ClearField("agency_method_code")
+        response = api.PostTurbineNoxResponse(emission=snapshot.name_of(emission), nox_tons=tons, findings=findings)
+        return response, [inventory.Write(records=writes.records_of([emission]))]
+
+    response, written = write_back.commit(connection, request, "post turbine NOx", plan)
+    response.change.CopyFrom(written.change)
+    response.findings.extend(written.findings)
+    return response

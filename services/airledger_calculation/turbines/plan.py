@@ -3,20 +3,19 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 from airledger_api.calculation.v1 import turbine_settings_pb2 as api
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_api.type.v1.trace_pb2 import Trace
 from airledger_calculation.equations import averaging, nox
-from airledger_calculation.equations.averaging import Floats
+from airledger_calculation.equations.arrays import Floats, Integers
 from airledger_calculation.turbines import limit_validation
 from airledger_core.findings import error, is_error, warning
 from airledger_core.rounding import significant as show
 from airledger_core.turbines.hours import UNIT_NAMES
 from airledger_core.turbines.settings import AMBIENT
 
-Average = Callable[[Floats, Any], Floats]
+Average = Callable[[Floats, Integers], Floats]
 """Takes the values and their clock hours."""
 _BASE_PCT = {api.NSPS_EQUATION_A1: 0.0075, api.NSPS_EQUATION_A2: 0.015}
 _SUBPARTS: dict[int, tuple[str, Average]] = {

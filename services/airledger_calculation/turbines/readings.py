@@ -8,7 +8,7 @@ import numpy as np
 from airledger_api.calculation.v1 import turbine_settings_pb2 as api
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.equations import nox
-from airledger_calculation.equations.averaging import Floats
+from airledger_calculation.equations.arrays import Floats
 from airledger_calculation.turbines.hour_order import has_values, listed
 from airledger_core.arrays import column_sets
 from airledger_core.arrays.columns import Texts

@@ -14,6 +14,7 @@ from airledger_api.inventory.v1 import inventory_service_pb2 as inventory
 from airledger_api.inventory.v1 import record_service_pb2 as records
 from airledger_api.inventory.v1.site_pb2 import Site
 from airledger_api.inventory.v1.turbine_analysis_pb2 import TurbineAnalysis, TurbineDataPiece
+from airledger_calculation import write_back
 from airledger_calculation.turbines import analysis
 from airledger_core import names
 from airledger_core.errors import AlreadyExistsError, InvalidInputError, LimitExceededError, NotFoundError, RefusedError
@@ -93,13 +94,6 @@ def _site_writes(
     ]
 
 
-def write(connection: Connection, request: Any, operation: str, changes: list[inventory.Write]) -> Any:
-    """Makes a change with a request's id, reason and `validate_only`."""
-    intent = {field: getattr(request, field) for field in ("request_id", "reason", "validate_only")}
-    change = inventory.WriteRecordsRequest(operation=operation, writes=writes.in_pieces(changes), **intent)
-    return connection.call(change, inventory.WriteRecordsResponse)
-
-
 def run(given: api.TurbineInput, include_hours: bool) -> dict[str, Any]:
     """Returns the `results` and `findings` of a response."""
     response = analysis.analyze(given.settings, given.hours, include_hours)
@@ -124,7 +118,7 @@ def save(connection: Connection, request: Any, target: api.AnalysisTarget, given
         name, site_changes = _site_writes(connection, site_id, target, own, units)
         saved.append(name)
         changes += site_changes
-    change = write(connection, request, "save turbine analysis", changes).change
+    change = write_back.send(connection, request, "save turbine analysis", changes).change
     change.ClearField("records")
     return answer | {"names": saved, "change": change}
 

@@ -4,28 +4,15 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 
 from airledger_api.inventory.v1.control_pb2 import Path
-from airledger_api.inventory.v1.emission_pb2 import CONVENTION_ITEMISED, Emission
+from airledger_api.inventory.v1.emission_pb2 import Emission
 from airledger_api.inventory.v1.job_pb2 import EmissionSelection
-from airledger_core import pollutants
+from airledger_core import categories, pollutants
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import quoted, suggest
 
 
-def categories_of(emission: Emission, catalog: pollutants.Catalog) -> set[str]:
-    """Returns the categories that an emission lies in, whether or not a total already includes it."""
-    pollutant = catalog.find(emission.pollutant_id).pollutant
-    found = {pollutant.category or "OTHER"}
-    if emission.size:
-        found = (found & {"PB"}) | {pollutants.SIZE_CATEGORY[emission.size]}
-    elif pollutant.pollutant_id == "PM-CON":
-        found = {"PM", "PM10", "PM25"}
-    elif pollutant.category == "PB" and emission.convention == CONVENTION_ITEMISED:
-        found.add("PM")
-    return found | {"HAP"} if pollutant.hap else found
-
-
 def _category(text: str) -> str:
-    key = text.strip().upper().replace(".", "")
+    key = categories.key_of(text)
     if key not in pollutants.CATEGORIES:
         message = f"{quoted(text)} is not a category. Use one of: {', '.join(pollutants.CATEGORIES)}."
         raise InvalidInputError("UNKNOWN_CODE", message, field="selection.categories")
@@ -66,21 +53,23 @@ def selector(
     if required and not selection.ByteSize():
         message = "Say which emissions: give a category, a pollutant, a source or a point, or ask for all."
         raise InvalidInputError("NOTHING_SELECTED", message, field="selection")
-    categories = set(map(_category, selection.categories))
+    wanted_categories = set(map(_category, selection.categories))
     matches = [catalog.find(text) for text in selection.pollutants]
     _require_present("pollutant", [m.pollutant.pollutant_id for m in matches], {e.pollutant_id for e in emissions})
     _require_present("source", selection.source_ids, {emission.source_id for emission in emissions})
     points_of = _outlets(paths)
     _require_present("point", selection.point_ids, {point for e in emissions for point in points_of(e)})
     sources, points = set(selection.source_ids), set(selection.point_ids)
-    sized = {(match.pollutant.pollutant_id, match.size) for match in matches}
+
+    def lies_in_a_wanted_category(emission: Emission) -> bool:
+        return not wanted_categories.isdisjoint(categories.categories_of(catalog.identity_of(emission)))
 
     def is_selected(emission: Emission) -> bool:
         is_wanted = bool(
             (not sources or emission.source_id in sources)
             and (not points or points & points_of(emission))
-            and (not sized or any((emission.pollutant_id, size) in sized for size in (0, emission.size)))
-            and (not categories or categories & categories_of(emission, catalog))
+            and (not matches or any(match.selects(emission.pollutant_id, emission.size) for match in matches))
+            and (not wanted_categories or lies_in_a_wanted_category(emission))
         )
         if is_wanted and points and (others := points_of(emission) - points):
             message = (

@@ -1,5 +1,6 @@
 """The kinds of record, read from the protos. Tables, methods and workbooks all follow from these."""
 
+import re
 from dataclasses import dataclass
 from functools import cache, cached_property
 from operator import attrgetter, call
@@ -20,6 +21,7 @@ AnyRecord = Any
 
 LEDGER, SITE, INVENTORY = range(3)
 TIMESTAMP = "google.protobuf.Timestamp"
+_INVENTORY_NAME = re.compile(r"sites/[^/]+/inventories/(?P<year>\d{4})(?:-(?P<kind>download|submittal))?")
 
 
 def rule_of(field: FieldDescriptor) -> annotations_pb2.FieldRule:
@@ -165,6 +167,15 @@ def depth_of(parent: str) -> int:
         message = f"{quoted(parent)} is not a site's or an inventory's name. Write it like sites/S/inventories/2025."
         raise InvalidInputError("BAD_NAME", message, field="parent")
     return len(parts) // 2
+
+
+def parse_inventory(name: str) -> tuple[str, int, str]:
+    """Returns an inventory name's site id, year and kind."""
+    match = _INVENTORY_NAME.fullmatch(name)
+    if not match:
+        message = f"{quoted(name)} is not an inventory's name. Write it like sites/JE0040F/inventories/2025."
+        raise InvalidInputError("BAD_NAME", message, field="inventory")
+    return names.site_id_of(name), int(match["year"]), match["kind"] or "active"
 
 
 def parse_name(name: str) -> tuple[Kind, str, str]:

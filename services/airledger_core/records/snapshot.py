@@ -38,7 +38,7 @@ class Snapshot:
     @classmethod
     def read(cls, connection: Connection, inventory: str) -> "Snapshot":
         """Reads a stored inventory."""
-        names.parse_inventory(inventory)
+        schema.parse_inventory(inventory)
         return cls(connection.call(ReadRecordsRequest(parent=inventory), ReadRecordsResponse).records)
 
     def name_of(self, record: schema.AnyRecord) -> str:

@@ -101,9 +101,8 @@ def _record(job: Import, snapshot: Snapshot, year: int, row: dict[str, Any]) -> 
         emissions = [
             emission
             for emission in snapshot.records.emissions
-            if (emission.source_id, emission.pollutant_id) == (row["source"], match.pollutant.pollutant_id)
+            if emission.source_id == row["source"] and match.selects(emission.pollutant_id, emission.size)
             if row["process"] in ("", emission.process_id) and row["point"] in ("", emission.point_id)
-            if match.size in (0, emission.size)
         ]
         emission = _one(emissions, "pollutant", "emission", "Check the source and pollutant; give process and point.")
         key = {name: getattr(emission, name) for name in ("process_id", "point_id", "pollutant_id", "size")}

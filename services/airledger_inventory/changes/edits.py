@@ -7,9 +7,8 @@ from functools import lru_cache
 from google.protobuf.field_mask_pb2 import FieldMask
 
 from airledger_api.inventory.v1 import inventory_service_pb2 as api
-from airledger_api.inventory.v1.emission_pb2 import CONVENTION_ITEMISED
 from airledger_api.inventory.v1.site_pb2 import INVENTORY_KIND_ACTIVE
-from airledger_core import names, pollutants
+from airledger_core import names
 from airledger_core.errors import ConflictError, InvalidInputError
 from airledger_core.findings import quoted
 from airledger_core.records import schema
@@ -40,12 +39,10 @@ def normalise(work: Workspace, kind: Kind, parent: str, record: AnyRecord) -> No
     match = catalog.find(record.pollutant_id)
     if match.rivals and (problem := catalog.problem(record.pollutant_id)):
         raise InvalidInputError(problem.code, f"{problem.message} {problem.fix}", field="pollutant_id")
-    if kind.collection == "emissions" and match.by_tceq_code and record.pollutant_id != match.pollutant.pollutant_id:
-        record.size = record.size or match.size
-        record.convention = record.convention or CONVENTION_ITEMISED
-    record.pollutant_id = match.pollutant.pollutant_id
-    if kind.collection == "emissions" and record.pollutant_id in pollutants.PM_TOTALS:
-        record.ClearField("size")
+    if kind.collection == "emissions":
+        catalog.respell(record)
+    else:
+        record.pollutant_id = match.pollutant.pollutant_id
 
 
 def merged(stored: AnyRecord, incoming: AnyRecord, paths: Sequence[str]) -> AnyRecord:
@@ -137,7 +134,7 @@ def apply(work: Workspace, write: api.Write) -> None:
     for collection in (*write.replace_collections, *(path.partition(".")[0] for path in write.fields)):
         schema.kind_named(collection)
     if write.HasField("expected_revision"):
-        names.parse_inventory(write.parent)
+        schema.parse_inventory(write.parent)
         stored = work.stored(*schema.parse_name(write.parent))
         if (stored.revision if stored else 0) != write.expected_revision:
             message = f"The {names.describe(write.parent)} has changed since it was read. Read it again, and retry."

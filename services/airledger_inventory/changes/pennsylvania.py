@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_core import names
 from airledger_core.findings import error, warning
 from airledger_core.records import field_rules, schema
 from airledger_core.records.schema import AnyRecord
@@ -96,7 +95,7 @@ def follow(work: Workspace) -> list[Finding]:
     parents = {parent for (parent, kind), shelf in work.shelves.items() if kind in watched and shelf.edits}
     findings: list[Finding] = []
     for parent in sorted(parents - loaded):
-        is_open = names.parse_inventory(parent)[2] != "submittal" and work.get(*schema.parse_name(parent)) is not None
+        is_open = schema.parse_inventory(parent)[2] != "submittal" and work.get(*schema.parse_name(parent)) is not None
         edited = [record for kind in _INPUTS for record in _edits(work, parent, kind).values() if record is not None]
         if is_open and _is_due(work, parent) and not any(map(field_rules.vet, edited)):  # the transaction reports those
             findings += _follow(work, parent)

@@ -7,11 +7,12 @@ from itertools import chain
 from airledger_api.inventory.v1 import job_service_pb2 as api
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core import names, pollutants
+from airledger_core.categories import categories_of
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import warning
 from airledger_core.records import schema
 from airledger_core.records.counterparts import Counterparts, relabel, renames
-from airledger_core.records.job_selection import categories_of, selector
+from airledger_core.records.job_selection import selector
 from airledger_core.records.schema import AnyRecord
 from airledger_inventory.changes.workspace import Workspace, copy_of
 from airledger_inventory.jobs.copy_year import carried, years_between
@@ -65,7 +66,8 @@ class _Holdings:
         self._by_level = {(bool(e.source_id), key): e for e in listed for key in self._totals(e)}
 
     def _totals(self, emission: AnyRecord) -> list[str]:
-        return [emission.pollutant_id, *sorted(categories_of(emission, self._catalog) - {"HAP", "OTHER", "FGAS"})]
+        lies_in = set(categories_of(self._catalog.identity_of(emission)))
+        return [emission.pollutant_id, *sorted(lies_in - {"HAP", "OTHER", "FGAS"})]
 
     def overlapping(self, emission: AnyRecord) -> AnyRecord | None:
         found = [self._by_level.get((not emission.source_id, key)) for key in self._totals(emission)]

@@ -12,6 +12,7 @@ from airledger_core import enums, names
 from airledger_core.errors import AlreadyExistsError, InvalidInputError
 from airledger_core.findings import info, warning
 from airledger_core.records import schema
+from airledger_core.records.factors import has_factor
 from airledger_core.records.schema import AnyRecord, Kind, Leaf
 from airledger_inventory.changes.workspace import Workspace, copy_of
 
@@ -20,7 +21,7 @@ _LEAP_HOURS, _COMMON_HOURS = 8784, 8760
 
 def years_between(work: Workspace, origin: str, target: str) -> tuple[int, int]:
     """Returns the years of two different inventories, of which `origin` must exist."""
-    years = names.parse_inventory(origin)[1], names.parse_inventory(target)[1]
+    years = schema.parse_inventory(origin)[1], schema.parse_inventory(target)[1]
     if origin == target:
         raise InvalidInputError("SAME_INVENTORY", "An inventory cannot be copied onto itself.", field="from_inventory")
     for name in sorted((origin, target)):  # one order of locks, no deadlock
@@ -72,7 +73,7 @@ def _copy(record: AnyRecord, request: CopyInventoryRequest, years: tuple[int, in
     if request.without_comments and hasattr(copy, "comment"):
         copy.comment = ""
     is_emission = schema.kind_of(copy).collection == "emissions"
-    if is_emission and request.without_reported and (copy.factor.HasField("value") or copy.factor.formula):
+    if is_emission and request.without_reported and has_factor(copy):
         for field in ("reported_tons", "reported_precision_tons", "manual_entry", "ozone_lb_per_day"):
             copy.ClearField(field)
     return copy
@@ -81,7 +82,7 @@ def _copy(record: AnyRecord, request: CopyInventoryRequest, years: tuple[int, in
 def _open(work: Workspace, request: CopyInventoryRequest, years: tuple[int, int]) -> None:
     """Makes the new inventory, empty, and its site if that is new too."""
     target, inventories, sites = request.inventory, schema.KINDS["inventories"], schema.KINDS["sites"]
-    site_id, year, kind_label = names.parse_inventory(target)
+    site_id, year, kind_label = schema.parse_inventory(target)
     site, origin_site = names.site(site_id), names.ancestor(request.from_inventory, 1)
     if work.get(*schema.parse_name(target)) is not None and not request.overwrite:
         message = f"Site {site_id} already has {names.describe(target)}. To replace it whole, ask to overwrite."

@@ -9,6 +9,7 @@ from airledger_core import names
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import info, warning
 from airledger_core.records import schema
+from airledger_core.records.factors import has_factor
 from airledger_core.records.job_selection import selector
 from airledger_core.records.schema import AnyRecord
 from airledger_inventory.changes import links
@@ -42,7 +43,7 @@ def zero_emissions(work: Workspace, request: api.ZeroEmissionsRequest) -> Iterat
         if api.EMISSION_RATE_ANNUAL in rates:
             copy.reported_tons = 0
             copy.ClearField("reported_precision_tons")
-            if copy.factor.HasField("value") or copy.factor.formula:
+            if has_factor(copy):
                 copy.manual_entry, overridden = True, overridden + 1
         work.put(request.inventory, copy, record_id)
     if overridden:

@@ -65,7 +65,7 @@ def read(connection: sa.Connection, parent: str, collections: Sequence[str]) -> 
     depth, work, records = schema.depth_of(parent), Workspace(connection, for_writing=False), Records()
     if parent:
         work.require(parent)
-    is_submittal = depth == schema.INVENTORY and names.parse_inventory(parent)[2] == "submittal"
+    is_submittal = depth == schema.INVENTORY and schema.parse_inventory(parent)[2] == "submittal"
     context_kinds = ("sites", "inventories", "contaminants", "pollutants", "fee_settings", "hap_categories")
     default = [
         k for k in schema.KINDS.values() if k.depth == depth or (k.depth < depth and k.collection in context_kinds)

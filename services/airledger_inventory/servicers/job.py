@@ -6,7 +6,7 @@ from typing import Any
 
 from airledger_api.inventory.v1.job_pb2 import JobResult
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_core import names
+from airledger_core.records import schema
 from airledger_inventory.changes import transaction
 from airledger_inventory.changes.workspace import Workspace
 from airledger_inventory.jobs import copy_from_other, copy_year, fill_blanks, zero_and_delete
@@ -37,10 +37,10 @@ class Servicer(StoredServicer):
             setattr(self, job.__name__, partial(self._run, job))
 
     def _run(self, job: Job, request: Any) -> JobResult:
-        names.parse_inventory(request.inventory)
+        schema.parse_inventory(request.inventory)
         operation, origin = job.__name__.replace("_", " "), getattr(request, "from_inventory", None)
         if origin is not None:
-            operation += " from {} {} ({})".format(*names.parse_inventory(origin))
+            operation += " from {} {} ({})".format(*schema.parse_inventory(origin))
         findings: list[Finding] = []
 
         def edit(work: Workspace) -> None:

@@ -5,6 +5,7 @@ from datetime import date
 
 from airledger_api.inventory.v1.common_pb2 import OPERATING_STATUS_ACTIVE
 from airledger_core import pollutants
+from airledger_core.categories import key_of
 from airledger_reporting import options
 from airledger_reporting.document import Paragraph
 from airledger_reporting.listings import lines
@@ -44,10 +45,7 @@ def is_inactive(status: int) -> bool:
 
 
 def categories(given: options.Options) -> list[str]:
-    def spell(text: str) -> str:
-        return text.upper().replace(".", "").replace("LEAD", "PB")
-
-    return options.several(given, "category", pollutants.CATEGORIES, spell)
+    return options.several(given, "category", pollutants.CATEGORIES, key_of)
 
 
 def _on_record(context: Context, name: str) -> Iterable[str]:
@@ -104,12 +102,11 @@ def _switched(given: options.Options) -> Iterator[Test]:
         yield lambda line: is_inactive(line.point.status) == (point == "inactive")
 
 
-def _pollutants(context: Context, every: Sequence[Line]) -> set[str]:
+def _pollutants(context: Context, every: Sequence[Line]) -> list[pollutants.Match]:
     catalog = context.snapshot.catalog
     known = {pollutant.pollutant_id for pollutant in catalog} | {line.result.pollutant_id for line in every}
-    return set(
-        options.several(context.options, "pollutant", known, lambda text: catalog.find(text).pollutant.pollutant_id)
-    )
+    texts = options.listed(context.options, "pollutant", known, lambda text: catalog.find(text).pollutant.pollutant_id)
+    return [catalog.find(text) for text in texts]
 
 
 def select(*contexts: Context) -> list[list[Line]]:
@@ -120,12 +117,15 @@ def select(*contexts: Context) -> list[list[Line]]:
     tests += [*_dated(given), *_switched(given)]
     wanted, named = categories(given), _pollutants(contexts[0], every)
 
+    def is_named(line: Line) -> bool:
+        return any(match.selects(line.result.pollutant_id, line.result.size) for match in named)
+
     def chosen(some: list[Line]) -> list[Line]:
         kept = [line for line in some if all(test(line) for test in tests)]
         if not wanted:
-            return [line for line in kept if not named or line.result.pollutant_id in named]
+            return [line for line in kept if not named or is_named(line)]
         # A pollutant asked for beside the categories is listed, but makes no part total of its own category.
-        others = [line for line in kept if line.result.pollutant_id in named and not lines.within([line], wanted)]
+        others = [line for line in kept if is_named(line) and not lines.within([line], wanted)]
         return [*lines.within(kept, wanted), *(line._replace(counted_in=()) for line in others)]
 
     return [chosen(some) for some in found]

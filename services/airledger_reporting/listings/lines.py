@@ -22,6 +22,8 @@ class Line(NamedTuple):
     result: EmissionResult
     release: Release
     category: str
+    lies_in: tuple[str, ...]
+    """Every category that it lies in, whether or not it adds to that total."""
     counted_in: tuple[str, ...]
     """The category totals that it adds to, as the calculation service gives them."""
     device_ids: tuple[str, ...]
@@ -65,12 +67,11 @@ def of(context: Context) -> list[Line]:
         devices[device.source_id, device.process_id, device.point_id][device.device_id] = None
     for emission, result in zip(snapshot.records.emissions, context.results, strict=True):
         paths = snapshot.paths_of(emission.source_id, emission.process_id)
-        counted, is_withheld = tuple(result.counted_in), context.withholds(emission)
+        classes = (result.category, tuple(result.lies_in), tuple(result.counted_in))
+        is_withheld = context.withholds(emission)
         for release in result.releases:
             on_path = devices.get((emission.source_id, paths[0].process_id if paths else "", release.point_id), {})
-            lines.append(
-                Line(snapshot, emission, result, release, result.category, counted, tuple(on_path), is_withheld)
-            )
+            lines.append(Line(snapshot, emission, result, release, *classes, tuple(on_path), is_withheld))
     return lines
 
 
@@ -78,14 +79,14 @@ def by_category(lines: Iterable[Line]) -> Iterator[Line]:
     """Yields each line once for every category total that it adds to."""
     for line in lines:
         for category in line.counted_in:
-            yield line._replace(category=category, counted_in=(category,))
+            yield line._replace(category=category, lies_in=(category,), counted_in=(category,))
 
 
 def within(lines: Iterable[Line], categories: Iterable[str]) -> list[Line]:
-    """Returns the lines that belong to or count in some categories, adding to those totals only."""
+    """Returns the lines that lie in some categories, adding to those totals only."""
     wanted = set(categories)
     return [
         line._replace(counted_in=tuple(category for category in line.counted_in if category in wanted))
         for line in lines
-        if line.category in wanted or wanted.intersection(line.counted_in)
+        if wanted.intersection(line.lies_in)
     ]

@@ -15,6 +15,7 @@ from airledger_api.inventory.v1.process_pb2 import ActivityData, Process
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core.findings import error, info, warning
+from airledger_core.records import factors
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rounding import plain
 from airledger_states.pennsylvania import combustion, dep_rules, layout, venting
@@ -133,8 +134,10 @@ def _derived(outcome: Outcome, pollutant_id: str, stored: Emission | None) -> Em
 
 
 def _spelled(factor: EmissionFactor) -> str:
-    value = factor.formula or (plain(factor.value) if factor.HasField("value") else "")
-    return f"{value} {factor.unit}" if value else ""
+    given = factors.given(factor)
+    if given is None:
+        return ""
+    return f"{given if isinstance(given, str) else plain(given)} {factor.unit}"
 
 
 def _basis(outcome: Outcome) -> str:
@@ -225,7 +228,7 @@ def _of_defaults(outcome: Outcome, defaults: list[Emission]) -> Iterator[Finding
         if outcome.scc and not cited:
             fix = "Run `airledger midstream factors`. Where the library has none, enter your own for this source."
         yield error("PA_NO_ESTIMATE", message, fix, field="source_id")
-    is_fixed = any(emission.pollutant_id == "SO2" and not emission.factor.formula for emission in cited)
+    is_fixed = any(emission.pollutant_id == "SO2" and not factors.formula_of(emission.factor) for emission in cited)
     if is_fixed and outcome.sheet is layout.ENGINES and row.sulfur_pct:
         message = f"The library's SO2 factor is fixed, and leaves the fuel's {plain(row.sulfur_pct)}% sulfur out."
         yield warning("PA_FUEL_SULFUR", message, "Give SO2 a factor for this fuel.", field="sulfur_pct")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from airledger_api.type.v1.finding_pb2 import Location
-from airledger_core import pollutants
+from airledger_core import estimate_inputs, pollutants
 from airledger_core.findings import error, quoted
 from airledger_core.records.frames import mapped
 from airledger_core.rounding import last_place
@@ -19,8 +19,7 @@ Inputs = dict[str, list[Any]]
 """A column for each field of `EstimateLine` that the table gives. None is unset."""
 
 _STATUSES = {"C": "controlled", "controlled": "controlled", "U": "uncontrolled", "uncontrolled": "uncontrolled"}
-_NUMBERS = ("throughput", "capture_pct", "sulfur_pct", "ash_pct", "heat_content", "uncontrolled_tons")
-_UNITS = ("throughput_unit", "factor_unit", "heat_content_unit")
+_NOT_A_NUMBER = re.compile(r"\s*[+-]?(nan|inf|infinity)\s*", re.IGNORECASE)
 _VARIABLE = re.compile(r"\s*([A-Za-z][A-Za-z0-9]*)\s*=(.+)")
 
 
@@ -39,11 +38,8 @@ def factor_of(table: Table, cell: str) -> float | str | None:
     try:
         text = table.number_text("factor", cell)
     except numbers.NumberError:
-        if (
-            numbers.looks_numeric(cell)
-            or isinstance(cell, StoredDate)
-            or re.fullmatch(r"(?i)\s*[+-]?(nan|inf|infinity)\s*", cell)
-        ):
+        is_meant_as_a_number = numbers.looks_numeric(cell) or _NOT_A_NUMBER.fullmatch(cell)
+        if is_meant_as_a_number or isinstance(cell, StoredDate):
             raise
         return numbers.in_formula(cell.strip().removeprefix("'"), table.decimal_mark, table.sheet.delimiter)
     return None if text is None else float(text)
@@ -54,32 +50,56 @@ def _variables(table: Table, cell: str) -> tuple[tuple[str, float], ...]:
     for part in filter(str.strip, cell.split(";")):
         match = _VARIABLE.fullmatch(part)
         if not match:
-            raise numbers.NumberError(
-                "BAD_VARIABLES", f"{quoted(part)} is not a name and a value.", "Write CaSu=2; SG=0.5."
-            )
+            message = f"{quoted(part)} is not a name and a value."
+            raise numbers.NumberError("BAD_VARIABLES", message, "Write CaSu=2; SG=0.5.")
         values[match[1]] = float(numbers.canonical(match[2], table.decimal_mark, table.sheet.delimiter))
     return tuple(values.items())
 
 
 def _in_series(devices: tuple[float | None, ...]) -> tuple[float, ...] | None:
-    """Drops the blanks after the last device. One before it removes nothing."""
+    """Returns a row's efficiencies up to its last device. A blank before that is a device that removes nothing."""
     last = max((position + 1 for position, device in enumerate(devices) if device is not None), default=0)
     return tuple(device or 0.0 for device in devices[:last]) or None
 
 
-def read(table: Table) -> Inputs:
-    inputs: Inputs = {name: table.numbers(name) for name in _NUMBERS if name in table}
-    inputs.update({name: [text or None for text in table.texts(name)] for name in _UNITS if name in table})
-    inputs["factor_status"] = table.choices("factor_status", _STATUSES, "Write C (net of control), U, or nothing.")
+def _factors(table: Table) -> Inputs:
+    """The one `factor` column holds both numbers and formulas."""
     factors = table.convert("factor", lambda cell: factor_of(table, cell))
-    inputs["factor"] = [factor if type(factor) is float else None for factor in factors]
-    inputs["factor_formula"] = [factor if type(factor) is str else None for factor in factors]
-    reported = table.convert("tons", lambda cell: table.number_text("tons", cell))
-    inputs["reported_tons"] = mapped(lambda text: text and float(text), reported)
-    inputs["reported_precision_tons"] = mapped(lambda text: text and last_place(text), reported)
+    return {
+        "factor": [factor if type(factor) is float else None for factor in factors],
+        "factor_formula": [factor if type(factor) is str else None for factor in factors],
+    }
+
+
+def _reported(table: Table) -> Inputs:
+    """The `tons` column gives a total, and the last decimal place that it was written to."""
+    texts = table.convert("tons", lambda cell: table.number_text("tons", cell))
+    return {
+        "reported_tons": mapped(lambda text: text and float(text), texts),
+        "reported_precision_tons": mapped(lambda text: text and last_place(text), texts),
+    }
+
+
+def read(table: Table) -> Inputs:
+    """Reads every input that some row gives."""
+    inputs: Inputs = {}
+    for name in estimate_inputs.NUMBERS:
+        if name in table and name != "factor":
+            inputs[name] = table.numbers(name)
+    for name in estimate_inputs.TEXTS:
+        if name in table:
+            inputs[name] = [text or None for text in table.texts(name)]
+    inputs["factor_status"] = table.choices("factor_status", _STATUSES, "Write C (net of control), U, or nothing.")
+    inputs |= _factors(table)
+    inputs |= _reported(table)
     inputs["variables"] = table.convert("variables", lambda cell: _variables(table, cell) or None)
     inputs["control_pcts"] = mapped(_in_series, zip(*map(table.numbers, CONTROLS), strict=True))
     return {name: column for name, column in inputs.items() if column.count(None) < len(table)}
+
+
+def has_factor(inputs: Inputs, index: int) -> bool:
+    """Says whether a row's `factor` cell was read. A blank cell is None, so no formula here is only spaces."""
+    return any(inputs[name][index] is not None for name in ("factor", "factor_formula") if name in inputs)
 
 
 def read_seasons(table: Table) -> Inputs:
@@ -87,9 +107,8 @@ def read_seasons(table: Table) -> Inputs:
     for name, column in seasons.items():
         for index, value in enumerate(column):
             if value is not None and not 0 <= value <= 100:
-                table.refuse(
-                    index, name, "OUT_OF_RANGE", f"{value:g} is out of range.", "Give a percent from 0 to 100."
-                )
+                fix = "Give a percent from 0 to 100."
+                table.refuse(index, name, "OUT_OF_RANGE", f"{value:g} is out of range.", fix)
     return seasons
 
 

@@ -4,64 +4,92 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from airledger_api.inventory.v1.process_pb2 import Process
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core.findings import warning
 from airledger_core.records import schema
 from airledger_core.records.frames import Frame
+from airledger_gateway.formats.lines.layout import SEASONS
 
 _SHARED = (
     ("activity", ("throughput", "throughput_unit")),
     ("activity", ("heat_content", "heat_content_unit")),
     ("activity", ("sulfur_pct",)),
     ("activity", ("ash_pct",)),
-    ("seasons", ("winter_pct", "spring_pct", "summer_pct", "fall_pct")),
+    ("seasons", SEASONS),
 )
+"""What a process can hold for its emissions. The fields of each entry move together, so a quantity keeps its unit."""
+
+_Key = tuple[str | None, str | None]
+"""An emission's source and process."""
 
 
-def _values(record: Any, group: str, fields: Sequence[str]) -> tuple[tuple[str, Any], ...]:
-    return tuple((field.name, value) for field, value in getattr(record, group).ListFields() if field.name in fields)
+def _values(process: Process, group: str, fields: Sequence[str]) -> dict[str, Any]:
+    return {field.name: value for field, value in getattr(process, group).ListFields() if field.name in fields}
 
 
-def gather(emissions: Frame, sccs: Sequence[str]) -> Frame:
+def _take_commonest(emissions: Frame, keys: list[_Key], paths: list[str]) -> dict[_Key, tuple[Any, ...]]:
+    """Returns, by process, the values that most of its rows give in some columns, and blanks them on those rows."""
+    given = list(zip(*(emissions.columns[path] for path in paths), strict=True))
+    blank = (None,) * len(paths)
+    commonest: dict[_Key, tuple[Any, ...]] = {}
+    for (key, values), _ in Counter(zip(keys, given, strict=True)).most_common():
+        _, process_id = key
+        if process_id and values != blank:
+            commonest.setdefault(key, values)
+    shared = map(commonest.get, keys)
+    kept = [blank if own == common else own for own, common in zip(given, shared, strict=True)]
+    for position, path in enumerate(paths):
+        emissions.columns[path] = [values[position] for values in kept]
+    return commonest
+
+
+def take_from(emissions: Frame, sccs: Sequence[str]) -> Frame:
     """Returns the emissions' processes. Each value that most of a process's rows give moves from them to it."""
     keys = list(zip(emissions.column("source_id"), emissions.column("process_id"), strict=True))
-    numbers = {key: number for number, key in enumerate(key for key in dict.fromkeys(keys) if key[1])}
-    owners = list(map(numbers.get, keys))
-    first_scc = {owner: scc for owner, scc in reversed(dict.fromkeys(zip(owners, sccs, strict=True))) if scc}
+    first_sccs: dict[_Key, str | None] = {}
+    for key, scc in dict.fromkeys(zip(keys, sccs, strict=True)):
+        _, process_id = key
+        if process_id and not first_sccs.get(key):
+            first_sccs[key] = scc or None
+    process_keys = list(first_sccs)
     columns: dict[str, Sequence[Any]] = {
-        "source_id": [source_id for source_id, _ in numbers],
-        "process_id": [process_id for _, process_id in numbers],
-        "scc": list(map(first_scc.get, range(len(numbers)))),
+        "source_id": [source_id for source_id, _ in process_keys],
+        "process_id": [process_id for _, process_id in process_keys],
+        "scc": list(first_sccs.values()),
     }
     for group, fields in _SHARED:
         paths = [f"{group}.{field}" for field in fields if f"{group}.{field}" in emissions.columns]
         if not paths:
             continue
-        given, blank = list(zip(*(emissions.columns[path] for path in paths), strict=True)), (None,) * len(paths)
-        counts = Counter(zip(owners, given, strict=True)).most_common()
-        common = {owner: values for (owner, values), _ in reversed(counts) if owner is not None and values != blank}
-        kept = [
-            blank if values == shared else values for values, shared in zip(given, map(common.get, owners), strict=True)
-        ]
+        commonest = _take_commonest(emissions, keys, paths)
         for position, path in enumerate(paths):
-            columns[path] = [common.get(number, blank)[position] for number in range(len(numbers))]
-            emissions.columns[path] = [values[position] for values in kept]
-    return Frame(schema.KINDS["processes"], len(numbers), columns)
+            columns[path] = [commonest[key][position] if key in commonest else None for key in process_keys]
+    return Frame(schema.KINDS["processes"], len(process_keys), columns)
+
+
+def _is_changed(new: Process, stored: Process) -> bool:
+    """A value that the file does not give stays as it is stored."""
+    for group, fields in _SHARED:
+        given = _values(new, group, fields)
+        if given and given != _values(stored, group, fields):
+            return True
+    return False
 
 
 def warn_of_others(inventory: str, new: Records, emissions: Records, processes: Records) -> Iterator[Finding]:
     """Warns where the file changes a process that stored emissions outside the file also draw on."""
-    kind = schema.KINDS["emissions"]
-    given = set(map(kind.id_of, new.emissions)) if emissions.emissions else set()
-    others = Counter((e.source_id, e.process_id) for e in emissions.emissions if kind.id_of(e) not in given)
-    before = {(process.source_id, process.process_id): process for process in processes.processes}
+    if not emissions.emissions:
+        return
+    id_of = schema.KINDS["emissions"].id_of
+    in_file = set(map(id_of, new.emissions))
+    outside = (emission for emission in emissions.emissions if id_of(emission) not in in_file)
+    others = Counter((emission.source_id, emission.process_id) for emission in outside)
+    stored = {(process.source_id, process.process_id): process for process in processes.processes}
     for process in new.processes:
         key = (process.source_id, process.process_id)
-        changed = key in before and any(
-            _values(process, *part) not in ((), _values(before[key], *part)) for part in _SHARED
-        )
-        if changed and others[key]:
+        if others[key] and key in stored and _is_changed(process, stored[key]):
             message = (
                 f"The file changes this process's activity, which {others[key]} emissions outside the file also use."
             )

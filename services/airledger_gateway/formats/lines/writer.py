@@ -8,6 +8,7 @@ from airledger_api.inventory.v1.emission_pb2 import Emission
 from airledger_core import enums, spreadsheets
 from airledger_core.errors import RefusedError
 from airledger_core.findings import info, warning
+from airledger_core.records import factors
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rounding import last_place, plain, round_half_up
 from airledger_core.rpc.chunks import File
@@ -49,7 +50,7 @@ def _row(snapshot: Snapshot, emission: Emission, result: EmissionResult) -> dict
         "scc": scc,
         "process": "" if emission.process_id == scc else emission.process_id,
         "pollutant": emission.pollutant_id,
-        "factor": factor.formula or (factor.value if factor.HasField("value") else None),
+        "factor": factors.given(factor),
         "factor_unit": factor.unit,
         "factor_status": _STATUS.get(factor.status),
         "factor_citation": factor.citation,

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from airledger_api.inventory.v1.inventory_service_pb2 import WRITE_MODE_PUT
-from airledger_api.inventory.v1.pollutant_pb2 import Contaminant, Pollutant
+from airledger_api.inventory.v1.pollutant_pb2 import SIZE_FRACTION_PM10, Contaminant, Pollutant
 from airledger_api.inventory.v1.records_pb2 import Records
-from airledger_core import pollutants
+from airledger_core import pollutants, tceq_codes
 from airledger_core.findings import quoted, warning
 from airledger_gateway.import_job import Import
 from airledger_gateway.tables.layout import Column, Layout
@@ -22,7 +22,6 @@ COLUMNS = (
     Column("is_voc", ("Is VOC? (Y)?", "voc"), required=True),
 )
 LAYOUT = Layout("contaminant codes", COLUMNS, least_headings=4, note_unknown_columns=False)
-CODE = re.compile(r"[0-9]{5}")
 
 
 class Entry(NamedTuple):
@@ -45,7 +44,7 @@ def entries_in(table: Table) -> dict[str, Entry]:
     entries: dict[str, Entry] = {}
     columns = (codes_in(table), *map(table.texts, ("name", "cas")), *map(table.flags, ("is_hap", "is_voc")))
     for row, (code, name, cas, hap, voc) in enumerate(zip(*columns, strict=True)):
-        if not CODE.fullmatch(code):
+        if not tceq_codes.is_code(code):
             if "code" in table:
                 table.refuse(row, "code", "BAD_CODE", f"{quoted(code)} is not a contaminant code.", "Give five digits.")
             continue
@@ -63,8 +62,9 @@ def _described(code: str, entry: Entry, known: Pollutant, *, is_twin: bool) -> P
     pollutant.cas_number = pollutant.cas_number or pollutants.cas_number(entry.cas)
     pollutant.hap = entry.hap or (is_twin and known.hap)
     if not is_twin:
-        pollutant.display_name = entry.name.removeprefix("PM10 ") if code[0] == "2" else entry.name
-        if code[0] in "12":
+        size = tceq_codes.size_of(code)
+        pollutant.display_name = entry.name.removeprefix("PM10 ") if size == SIZE_FRACTION_PM10 else entry.name
+        if size:
             pollutant.category = "PB" if re.search(r"\bLEAD\b", entry.name.upper()) else "PM"
         elif entry.voc or pollutant.category in ("VOC", "UNKNOWN"):
             pollutant.category = "VOC" if entry.voc else "OTHER"
@@ -88,11 +88,14 @@ def add_to_catalog(table: Table, entries: Mapping[str, Entry], job: Import, outc
     settings: dict[str, Contaminant] = {}
     for code, entry in sorted(entries.items()):
         known = catalog.find(f"TCEQ:{code}").pollutant
-        key, twin = known.pollutant_id, entries.get(f"1{code[1:]}") if code[0] == "2" and code != "20000" else None
+        key = known.pollutant_id
+        is_pm10_species = tceq_codes.size_of(code) == SIZE_FRACTION_PM10 and code != "20000"
+        twin_code = tceq_codes.in_total_pm(code)
+        twin = entries.get(twin_code) if is_pm10_species else None
         if twin and twin.hap != entry.hap:
-            message = f"The codes 1{code[1:]} and {code} are one species, but only one is flagged as a HAP."
+            message = f"The codes {twin_code} and {code} are one species, but only one is flagged as a HAP."
             table.report(entry.row, "is_hap", warning("TWIN_FLAGS_DIFFER", message, "It counts as a HAP, once."))
-            settings.pop(f"1{code[1:]}", None)
+            settings.pop(twin_code, None)
             entry = entry._replace(hap=True)
         if key.startswith("TCEQ-"):
             added[key] = _described(code, entry, added.get(key, known), is_twin=key in added)

@@ -4,7 +4,6 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 
-from airledger_api.inventory.v1.emission_pb2 import CONVENTION_ITEMISED
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding, Location
 from airledger_core import pollutants
@@ -152,13 +151,11 @@ class Extract:
     def identify_pollutants(self, catalog: pollutants.Catalog) -> None:
         for record, row in self.first_rows:
             if schema.kind_of(record).collection == "emissions":
-                match = catalog.find(f"TCEQ:{record.pollutant_id}")
-                if not match.known:
-                    self._notes[
-                        "UNKNOWN_POLLUTANT", f"The contaminant {record.pollutant_id} is not in the catalog"
-                    ].append(row)
-                record.pollutant_id, record.size = match.pollutant.pollutant_id, match.size
-                record.convention = CONVENTION_ITEMISED
+                code = record.pollutant_id
+                record.pollutant_id = f"TCEQ:{code}"
+                if not catalog.find(record.pollutant_id).known:
+                    self._notes["UNKNOWN_POLLUTANT", f"The contaminant {code} is not in the catalog"].append(row)
+                catalog.respell(record)
 
     def notes(self) -> Iterator[Finding]:
         """Yields one warning for each thing that is carried without being understood."""

@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 
 from airledger_api.inventory.v1 import inventory_service_pb2 as inventory_api
-from airledger_api.inventory.v1.emission_pb2 import CONVENTION_ITEMISED
 from airledger_api.inventory.v1.pollutant_pb2 import Contaminant
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.inventory.v1.site_pb2 import Account, Inventory, Site
@@ -98,13 +97,9 @@ def read(upload: Upload, job: Import) -> None:
             fix = "Import the totals with --kind download, or under another site id."
             table.report(rows[0], "agency_account_number", error("ALREADY_ITEMISED", message, fix))
         for row in (row for row in rows if codes[row] in entries):
-            match = catalog.find(f"TCEQ:{codes[row]}")
-            emission = records.emissions.add(
-                pollutant_id=match.pollutant.pollutant_id,
-                size=match.size,
-                convention=CONVENTION_ITEMISED,
-                **{column.name: values[column.name][row] for column in _AMOUNTS},
-            )
+            amounts = {column.name: values[column.name][row] for column in _AMOUNTS}
+            emission = records.emissions.add(pollutant_id=f"TCEQ:{codes[row]}", **amounts)
+            catalog.respell(emission)
             if not emission.HasField("reported_tons") and "reported_tons" in table:
                 table.report(
                     row, "reported_tons", error("MISSING_VALUE", "The annual tons are blank.", "Give them, or 0.")

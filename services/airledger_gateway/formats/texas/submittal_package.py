@@ -137,7 +137,7 @@ def _encrypted(package: File, passphrase: str) -> File:
 
 
 def create(request: api.CreatePackageRequest, peers: Connection) -> api.CreatePackageResponse:
-    site_id, year, kind = names.parse_inventory(request.inventory)
+    site_id, year, kind = schema.parse_inventory(request.inventory)
     if kind != "active":
         raise InvalidInputError("NOT_ACTIVE", "A package is made from the active inventory.", field="inventory")
     stem = f"{re.sub(r'[^A-Za-z0-9_-]', '_', site_id)[:60]}-{year}"

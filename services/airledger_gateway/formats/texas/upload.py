@@ -15,6 +15,7 @@ from airledger_api.type.v1.finding_pb2 import SEVERITY_WARNING, Finding
 from airledger_core import names, pollutants
 from airledger_core.errors import ConflictError, InvalidInputError, NotFoundError, PermissionDeniedError, refuse_errors
 from airledger_core.findings import error, info, is_error, quoted, warning
+from airledger_core.records import schema
 from airledger_core.records.schema import AnyRecord
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rpc.chunks import File
@@ -66,7 +67,7 @@ def _drop_greenhouse_gases(job: Export) -> int:
 
 
 def _refuse_if_changed(job: Export) -> None:
-    site_id, year, _ = names.parse_inventory(job.request.inventory)
+    site_id, year, _ = schema.parse_inventory(job.request.inventory)
     request = inventory_api.ReadRecordsRequest(parent=names.site(site_id), collections=["inventories"])
     stored = job.peers.call(request, inventory_api.ReadRecordsResponse).records.inventories
     read = job.snapshot.inventory
@@ -92,7 +93,7 @@ def _errors(job: Export, subject: calculation.Subject) -> list[Finding]:
 
 
 def _download(job: Export) -> Snapshot | None:
-    site_id, year, _ = names.parse_inventory(job.request.inventory)
+    site_id, year, _ = schema.parse_inventory(job.request.inventory)
     try:
         return Snapshot.read(job.peers, names.inventory(site_id, year, "download"))
     except NotFoundError:

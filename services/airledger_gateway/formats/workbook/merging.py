@@ -9,7 +9,6 @@ from typing import Any
 
 from airledger_api.gateway.v1.gateway_service_pb2 import IMPORT_MODE_REPLACE
 from airledger_api.inventory.v1 import inventory_service_pb2 as api
-from airledger_api.inventory.v1.emission_pb2 import CONVENTION_ITEMISED
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.inventory.v1.site_pb2 import INVENTORY_KIND_ACTIVE, Inventory, InventoryKind, Site
 from airledger_api.type.v1.finding_pb2 import Location
@@ -72,7 +71,7 @@ class _Merge:
         """Settles which inventory is meant: the caller's, else the sheets', else the one that was exported."""
         job, site, inventory = self._job, self._only_row(_SITES), self._only_row(_INVENTORIES)
         site_id, year, exported_kind = (
-            names.parse_inventory(self._state.inventory) if self._state.inventory else ("", None, "active")
+            schema.parse_inventory(self._state.inventory) if self._state.inventory else ("", None, "active")
         )
         site_id, year = job.site_id(_trimmed(site.get("site_id", site_id))), job.year(inventory.get("year", year))
         if not site_id or year is None:
@@ -116,11 +115,12 @@ class _Merge:
             table.report(index, "pollutant_id", problem)
         row["pollutant_id"] = match.pollutant.pollutant_id
         if kind.collection == "emissions":
-            if match.by_tceq_code and typed != row["pollutant_id"]:
-                row.setdefault("convention", CONVENTION_ITEMISED)
-                row.update({"size": match.size} if match.size and "size" not in row else {})
-            if row["pollutant_id"] in pollutants.PM_TOTALS:
-                row.pop("size", None)
+            stated = {field: row.pop(field) for field in ("size", "convention") if field in row}
+            identity = self._catalog.identify(typed, **stated)
+            if identity.size:
+                row["size"] = identity.size
+            if identity.convention:
+                row["convention"] = identity.convention
         return kind.id_of(kind.message(**{path: row.get(path) for path in kind.key}))
 
     def _spoken_for(self, kind: Kind, table: Table, row: Row) -> set[str]:

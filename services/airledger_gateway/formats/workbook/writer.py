@@ -6,8 +6,9 @@ from typing import Any
 
 from airledger_api.inventory.v1.inventory_service_pb2 import ReadRecordsRequest, ReadRecordsResponse
 from airledger_api.inventory.v1.records_pb2 import Records
-from airledger_core import enums, names, pollutants, spreadsheets
+from airledger_core import enums, pollutants, spreadsheets
 from airledger_core.errors import LimitExceededError
+from airledger_core.records import schema
 from airledger_core.records.schema import Kind, Leaf
 from airledger_core.rpc.chunks import File
 from airledger_gateway.export_job import Export
@@ -131,7 +132,7 @@ class _Book:
         sheet.column_dimensions["A"].width, sheet.sheet_view.showGridLines = 110, False
         subject = "Blank. Start with the Site and Inventory sheets."
         if self._inventory:
-            subject = "Site {}, year {}, {} inventory".format(*names.parse_inventory(self._inventory))
+            subject = "Site {}, year {}, {} inventory".format(*schema.parse_inventory(self._inventory))
         heading = self._cell(sheet, "airledger workbook")
         heading.font = Font("Calibri", 16, bold=True, color=_KEY)
         sheet.append([heading])
@@ -152,7 +153,7 @@ class _Book:
 
 def write(job: Export) -> File:
     name = job.request.inventory
-    names.parse_inventory(name)
+    schema.parse_inventory(name)
     request = ReadRecordsRequest(parent=name, collections=[kind.collection for kind in layout.KINDS])
     records = job.peers.call(request, ReadRecordsResponse).records
     return File(job.file_name, _Book(records, name).to_bytes(), spreadsheets.XLSX_TYPE)

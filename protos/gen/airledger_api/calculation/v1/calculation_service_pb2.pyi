@@ -275,12 +275,18 @@ class EvaluateEmissionsRequest(_message.Message):
     SOURCE_ID_FIELD_NUMBER: _builtins.int
     POLLUTANT_FIELD_NUMBER: _builtins.int
     INCLUDE_TRACE_FIELD_NUMBER: _builtins.int
+    INCLUDE_UNCOUNTED_FIELD_NUMBER: _builtins.int
     source_id: _builtins.str
     """Only this source's emissions."""
     pollutant: _builtins.str
     """Only this pollutant, in any spelling, or the emissions that count in this category."""
     include_trace: _builtins.bool
     """Give the traces too."""
+    include_uncounted: _builtins.bool
+    """For a category, also give the emissions that lie in it and add nothing to its total, such as
+    the species that a VOC total already includes. The result is then what a job on that category
+    would choose.
+    """
     @_builtins.property
     def subject(self) -> Global___Subject:
         """The inventory."""
@@ -292,10 +298,11 @@ class EvaluateEmissionsRequest(_message.Message):
         source_id: _builtins.str = ...,
         pollutant: _builtins.str = ...,
         include_trace: _builtins.bool = ...,
+        include_uncounted: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["subject", b"subject"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["include_trace", b"include_trace", "pollutant", b"pollutant", "source_id", b"source_id", "subject", b"subject"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["include_trace", b"include_trace", "include_uncounted", b"include_uncounted", "pollutant", b"pollutant", "source_id", b"source_id", "subject", b"subject"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -1,0 +1,1 @@
+"""Emissions as Texas lists them. Start from `itemised_emissions.itemise`."""
