@@ -52,4 +52,4 @@ bench: install
 	$(BIN)/python -m benchmarks $(ARGS)
 
 proofs: install
-	$(BIN)/python -m benchmarks.proofs $(ARGS)
+	PYTHONPATH=tests $(BIN)/python -m proofs $(ARGS)

@@ -12,9 +12,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
 from support import helpers as helpers
 from support import postgres as postgres
-from support import rpcs as rpcs
 from support import servers as servers
-from support import turbines as turbines
 
 REPEATS = 5
 

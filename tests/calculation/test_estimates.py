@@ -253,3 +253,33 @@ def test_one_line_gets_the_very_answer_that_a_batch_does(local, line, factor_uni
         assert (batch.results[0].tons, codes(refusal.findings)) == (None, codes(batch.findings, "error"))
     else:
         assert (one.result, codes(one.findings)) == (batch.results[0], codes(batch.findings))
+
+
+@pytest.mark.parametrize(
+    ("percents", "emitted_share", "is_doubted"),
+    [
+        ({"capture_pct": 0, "control_pct": 90}, 1, False),
+        ({"capture_pct": 0.95, "control_pct": 90}, 1 - 0.0095 * 0.9, True),
+        ({"capture_pct": 1, "control_pct": 90}, 1 - 0.01 * 0.9, True),
+        ({"capture_pct": 1}, 1, True),
+        ({"capture_pct": 1.0001, "control_pct": 90}, 1 - 0.010001 * 0.9, False),
+        ({"capture_pct": 100, "control_pct": 90}, 0.1, False),
+        ({"control_pct": 0.9999}, 1 - 0.009999, True),
+        ({"control_pct": 1}, 0.99, False),
+        ({"control_pct": 100}, 0, False),
+    ],
+)
+@pytest.mark.parametrize("include_trace", [False, True], ids=["fast path", "arrays"])
+def test_a_percent_is_doubted_up_to_where_it_could_be_a_fraction(
+    local, percents, emitted_share, is_doubted, include_trace
+):
+    answer = local.estimate(**GRAIN, **percents, include_trace=include_trace)
+    assert answer.result.tons == pytest.approx(13.65 * emitted_share)
+    assert codes(answer.findings) == (["PERCENT_LOOKS_LIKE_FRACTION"] if is_doubted else [])
+
+
+@pytest.mark.parametrize("field", ["capture_pct", "control_pct", "sulfur_pct", "ash_pct"])
+@pytest.mark.parametrize("percent", [-0.001, 100.001])
+def test_the_fast_path_refuses_a_percent_just_out_of_range(local, field, percent):
+    with pytest.raises(errors.InvalidInputError, match=f"out of range for {field}"):
+        local.estimate(**GRAIN | {"control_pct": 90, field: percent})

@@ -111,3 +111,18 @@ def test_mistyped_options_are_warnings(local):
     assert "NO_STATE_CHECKS" in codes(plant.check(state="Texas").findings, "warning")
     assert "NO_STATE_CHECKS" in codes(plant.check(state="OH").findings, "info")
     assert codes(plant.totals(source="a").findings) == ["NO_SUCH_ID"]
+
+
+@pytest.mark.parametrize("size", ["PM", "PM10", "PM25"])
+def test_a_filterable_total_is_counted_once_with_what_it_overlaps(local, size):
+    def total(*emissions):
+        return tons(local.unstored([types.Source(source_id="A"), *emissions]))[size]
+
+    filterable = reported(f"{size}-FIL", 4)
+    nickel = reported("nickel", 1, size=size.lower())
+    assert total(filterable, nickel) == 4  # the nickel is part of the filterable tons
+    assert total(filterable, reported(size, 9)) == 9  # the filterable tons are part of the primary ones
+    assert total(filterable, nickel, reported("PM-CON", 2)) == 6
+    assert total(filterable.replace(process_id="1"), nickel.replace(process_id="2")) == 5
+    assert total(filterable.replace(process_id="1"), reported(size, 9, process_id="2")) == 13
+    assert total(reported(size, 9, convention="itemised"), filterable) == 13  # an itemised rest includes nothing

@@ -1,9 +1,9 @@
 """Short runs of the proofs that `make proofs` runs in full."""
 
 import pytest
-from benchmarks.proofs import fuzz, kills, replicas
-from benchmarks.proofs.load import Load
 
+from proofs import fuzz, kills, replicas
+from proofs.load import Load
 from support import postgres as postgres_support
 from support import servers
 

@@ -4,8 +4,8 @@ import re
 import time
 from pathlib import Path
 
-from benchmarks.harness import postgres, servers
-from benchmarks.proofs.load import Load
+from proofs.load import Load
+from support import postgres, servers
 
 _QUARTERS = 4
 

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 from airledger import errors
-from benchmarks.harness import helpers
+from support import helpers
 
 SITES = [f"SHARED-{number}" for number in range(4)]
 SOURCES = 10

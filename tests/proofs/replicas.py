@@ -4,8 +4,8 @@ import time
 from contextlib import ExitStack
 from functools import partial
 
-from benchmarks.harness import postgres, servers
-from benchmarks.proofs.load import Load
+from proofs.load import Load
+from support import postgres, servers
 
 
 def _calls(process):

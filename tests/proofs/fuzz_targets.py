@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from airledger import File
-from benchmarks.harness import helpers, turbines
+from support import helpers, turbines
 
 _EXTRACT = Path(__file__).parents[2] / "examples/texas/extract.txt"
 _LINE = {"pollutant": "SO2", "throughput": 10, "throughput_unit": "gal", "factor_unit": "lb/gal", "sulfur_pct": 2}

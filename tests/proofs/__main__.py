@@ -1,4 +1,4 @@
-"""Runs the proofs in full: python -m benchmarks.proofs [PROOF ...]"""
+"""Runs the proofs in full, for `make proofs`. ARGS names some of them."""
 
 import argparse
 import importlib
@@ -17,5 +17,5 @@ if unknown := set(arguments.proofs) - set(PROOFS):
 
 for name in arguments.proofs or PROOFS:
     with tempfile.TemporaryDirectory() as folder:
-        for line in importlib.import_module(f"benchmarks.proofs.{name}").in_full(Path(folder), arguments.seed):
+        for line in importlib.import_module(f"proofs.{name}").in_full(Path(folder), arguments.seed):
             print(f"{name}: {line} [{os.cpu_count()} cores, load {os.getloadavg()[0]:.1f}]", flush=True)

@@ -4,7 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from benchmarks.harness import rpcs, servers
+from support import rpcs, servers
 
 _TESTS = Path(__file__).parents[2] / "tests/operations"
 

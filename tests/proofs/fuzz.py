@@ -12,8 +12,8 @@ from pathlib import Path
 
 import airledger
 from airledger import errors
-from benchmarks.harness import servers
-from benchmarks.proofs import fuzz_targets, mutations
+from proofs import fuzz_targets, mutations
+from support import servers
 
 SHARED_DATA = Path(__file__).resolve().parents[3] / "shared/data"
 HANG_SECONDS = 60

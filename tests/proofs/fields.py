@@ -6,9 +6,9 @@ from collections import Counter
 import airledger
 from airledger import errors
 from airledger_core.rpc import calls
-from benchmarks.harness import rpcs
-from benchmarks.proofs import mutations
-from benchmarks.proofs.fuzz import HANG_SECONDS, write_demo
+from proofs import mutations
+from proofs.fuzz import HANG_SECONDS, write_demo
+from support import rpcs
 
 _LINE = {"pollutant": "NOx", "throughput": 4, "throughput_unit": "MMscf", "factor": 50, "factor_unit": "lb/MMscf"}
 _SITES = {"DEMO-1": 2025, "DEMO-NET": 2025, "MO-EXAMPLE": 2024, "PA-EXAMPLE": 2025}

@@ -13,7 +13,7 @@ from airledger import errors
 from airledger_api.gateway.v1.gateway_service_pb2 import ImportFilesRequest
 from airledger_api.inventory.v1.job_service_pb2 import CopyInventoryRequest, DeleteEmissionsRequest
 from airledger_core.rpc import calls
-from benchmarks.harness import helpers, postgres, servers
+from support import helpers, postgres, servers
 
 
 def _requests(site, sources):
