@@ -454,7 +454,7 @@ class CheckInventoryResponse(Model):
 
 
 class ChemicalEfficiency(Model):
-    "A device's efficiency for one pollutant. It goes ahead of the class efficiencies."
+    "A device's efficiency for one pollutant. It overrides the class efficiencies."
 
     _module = 'airledger_api.inventory.v1.control_pb2'
     name: str = slot(default=None)
@@ -468,7 +468,7 @@ class ChemicalEfficiency(Model):
     design_pct: float | None = slot(default=None)
     'The efficiency by design.'
     operating_pct: float | None = slot(default=None)
-    'The efficiency in operation. It goes ahead of the design value.'
+    'The efficiency in operation. It overrides the design value.'
     comment: str = slot(default=None)
     'Remarks for this year.'
     attributes: Mapping[str, str] = slot(default=None)
@@ -1138,7 +1138,7 @@ class Emission(Model):
     activity: ActivityData = slot(default=None)
     'Activity data of its own. What is unset here comes from the process.'
     seasons: Seasons = slot(default=None)
-    'Seasons of its own, ahead of those of the process and the source.'
+    'Seasons of its own, overriding those of the process and the source.'
     factor: EmissionFactor = slot(default=None)
     'The emission factor.'
     capture_pct: float | None = slot(default=None)
@@ -1148,7 +1148,7 @@ class Emission(Model):
     ignore_path_controls: bool = slot(default=None)
     "Only the emission's own efficiencies apply, even where it has none and its path has devices."
     reported_tons: float | None = slot(default=None)
-    'Routine annual tons as someone reported them. Never overwritten by a calculation, and used ahead of one.'
+    'Routine annual tons as someone reported them. Never overwritten by a calculation, and used instead of one.'
     reported_precision_tons: float | None = slot(default=None)
     'The last decimal place of the reported figure: 0.01 for `1.40`.'
     manual_entry: bool = slot(default=None)
@@ -1204,13 +1204,13 @@ class EmissionFactor(Model):
     value: float | None = slot(default=None)
     'The factor. With a formula, only a record of what the formula once gave.'
     formula: str = slot(default=None)
-    'A formula, such as `39*S`. It goes ahead of `value`.'
+    'A formula, such as `39*S`. It overrides `value`.'
     unit: str = slot(default=None)
     'Such as `lb/MMscf`.'
     status: str | None = slot(default=None)
     'Whether it is net of control.'
     variables: Mapping[str, float] = slot(default=None)
-    "Values of the formula's variables. They go ahead of the activity's sulfur and ash."
+    "Values of the formula's variables. They override the activity's sulfur and ash."
     citation: str = slot(default=None)
     'Where the factor comes from.'
     library_id: str = slot(default=None)
@@ -1456,7 +1456,7 @@ class EstimateLine(Model):
     factor: float | None = slot(default=None)
     'The emission factor, as a number.'
     factor_formula: str = slot(default=None)
-    'The emission factor, as a formula such as `39*S`. It goes ahead of `factor`.'
+    'The emission factor, as a formula such as `39*S`. It overrides `factor`.'
     factor_unit: str = slot(default=None)
     'Such as `lb/MMscf`.'
     factor_status: str | None = slot(default=None)
@@ -1478,7 +1478,7 @@ class EstimateLine(Model):
     uncontrolled_tons: float | None = slot(default=None)
     'Tons before control. Used where there is no factor.'
     reported_tons: float | None = slot(default=None)
-    'A reported total. It goes ahead of the calculated one, and is checked against it.'
+    'A reported total. It overrides the calculated one, and is checked against it.'
     reported_precision_tons: float | None = slot(default=None)
     'The last decimal place of the reported total. By default, that of its shortest spelling.'
 
@@ -1710,7 +1710,7 @@ class FeeTerms(Model):
 
     _module = 'airledger_api.calculation.v1.fee_service_pb2'
     rate_usd_per_ton: float | None = slot(default=None)
-    "The rate. It goes ahead of the formula, the account's rate and the published one."
+    "The rate. It overrides the formula, the account's rate and the published one."
     base_rate_usd_per_ton: float | None = slot(default=None)
     "Texas: the base of the rule's formula."
     cpi: float | None = slot(default=None)
@@ -1988,7 +1988,7 @@ class GetOriginalResponse(Model):
 
 
 class HapCategory(Model):
-    "Puts a hazardous air pollutant in one of Missouri's two categories, ahead of the built-in list."
+    "Puts a hazardous air pollutant in one of Missouri's two categories, overriding the built-in list."
 
     _module = 'airledger_api.inventory.v1.hap_category_pb2'
     name: str = slot(default=None)
@@ -2294,7 +2294,7 @@ class LibraryFactor(Model):
     value: float | None = slot(default=None)
     'The factor, as a number.'
     formula: str = slot(default=None)
-    'The factor, as a formula. It goes ahead of `value`.'
+    'The factor, as a formula. It overrides `value`.'
     unit: str = slot(default=None)
     'Such as `lb/MMscf`.'
     status: str | None = slot(default=None)
@@ -3066,7 +3066,7 @@ class MonthlyActivity(Model):
 
 
 class MonthlyEmission(Model):
-    'One month of an emission, as measured. It goes ahead of what monthly activity gives.'
+    'One month of an emission, as measured. It overrides what monthly activity gives.'
 
     _module = 'airledger_api.inventory.v1.permit_pb2'
     name: str = slot(default=None)
@@ -4486,7 +4486,7 @@ class TurbineLimits(Model):
     nsps_units: str | None = slot(default=None)
     'ppm, or for Subpart KKKK also lb/MWh.'
     nsps_fuel_limits: Mapping[str, float] = slot(default=None)
-    'NSPS limits for some fuels, ahead of `nsps_limit`.'
+    'NSPS limits for some fuels, overriding `nsps_limit`.'
     nsps_equation: str | None = slot(default=None)
     'Works out the Subpart GG limit, in place of `nsps_limit`.'
     heat_rate_kj_per_wh: float | None = slot(default=None)
@@ -4502,7 +4502,7 @@ class TurbineLimits(Model):
     permit_limit: float | None = slot(default=None)
     "The permit's limit, in `permit_units`."
     permit_fuel_limits: Mapping[str, float] = slot(default=None)
-    'Permit limits for some fuels, ahead of `permit_limit`.'
+    'Permit limits for some fuels, overriding `permit_limit`.'
     permit_units: str | None = slot(default=None)
     'ppm, lb/MMBtu or lb/hr.'
     permit_o2_pct: float | None = slot(default=None)
@@ -4692,7 +4692,7 @@ class UnitHours(Model):
     reported_nox_lb: NumberColumn = slot(default=None)
     "The hour's NOx mass, where the file gives it."
     nsps_limit: NumberColumn = slot(default=None)
-    "The hour's own NSPS limit, ahead of the settings."
+    "The hour's own NSPS limit, overriding the settings."
     fuel: TextColumn = slot(default=None)
     'Fuel codes in capitals; several are joined with `+`.'
     modc: ByteColumn = slot(default=None)
@@ -4710,7 +4710,7 @@ class UnitLimits(Model):
     unit: str = slot(default=None)
     "The unit's id."
     limits: TurbineLimits = slot(default=None)
-    'What it sets goes ahead of the general limits.'
+    'What it sets overrides the general limits.'
 
 
 class VesselRow(Model):

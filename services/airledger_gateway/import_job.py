@@ -58,7 +58,7 @@ class Import:
         return pollutants.catalog_of(self.stored("", "pollutants").pollutants, settings)
 
     def site_id(self, own: str) -> str:
-        """Returns the site to import into: the caller's, ahead of the file's own."""
+        """Returns the site to import into: the caller's, overriding the file's own."""
         return self.request.site_id.strip() or own
 
     def year(self, own: int | None) -> int | None:

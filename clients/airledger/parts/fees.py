@@ -46,9 +46,9 @@ class Fees(InventoryPart):
             include_items=include_items,
         )
 
-    def keep_fee_setting(self, setting: types.FeeSetting, *, reason: str = "") -> types.Change:
+    def keep_fee_setting(self, setting: types.FeeSetting, *, reason: str = "", dry_run: bool = False) -> types.Change:
         """Stores a fee set-up, such as a result's `setting`, for this inventory's year and those after it."""
         site_id, year, _ = schema.parse_inventory(self.name)
         write = {"parent": names.site(site_id), "records": {"fee_settings": [setting.replace(first_year=year)]}}
-        fields = {"operation": "set up fee", "reason": reason, "writes": [write]}
+        fields = {"operation": "set up fee", "reason": reason, "validate_only": dry_run, "writes": [write]}
         return self._session.ask(inventory_api.WriteRecordsRequest, types.WriteRecordsResponse, **fields).change

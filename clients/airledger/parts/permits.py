@@ -33,7 +33,7 @@ class Permitting(InventoryPart):
     def potential_to_emit(
         self, thresholds: Mapping[str, float | None] | None = None, *, include_trace: bool = False
     ) -> types.ComputePotentialToEmitResponse:
-        """Returns the potential to emit. `thresholds`, such as `{"VOC": 25}`, go ahead of the inventory's own."""
+        """Returns the potential to emit. `thresholds`, such as `{"VOC": 25}`, override the inventory's own."""
         given = [
             {"pollutant_id": key, "tons": tons, "citation": "As given"} for key, tons in (thresholds or {}).items()
         ]

@@ -22,7 +22,7 @@ class Importing(LedgerPart):
         dry_run: bool = False,
         **read_options: str | None,
     ) -> types.ImportFilesResponse:
-        """Imports files as one transaction. `site` and `year` go ahead of the files' own.
+        """Imports files as one transaction. `site` and `year` override the files' own.
 
         `mode` is merge, replace, above_zero, or one that changes only stored emissions: existing_annual,
         existing_ozone, existing_upset or existing_permits.

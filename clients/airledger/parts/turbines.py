@@ -19,7 +19,7 @@ class Settings(TypedDict, total=False):
     """The keywords that every analysis takes."""
 
     limits: Limits
-    """For every unit, ahead of `limits_file`: `{"permit_limit": 9, "period_hours": 3, "method": "block"}`."""
+    """For every unit, overriding `limits_file`: `{"permit_limit": 9, "period_hours": 3, "method": "block"}`."""
     limits_file: files.Source | None
     unit_limits: Mapping[str, Limits] | None
     """For single units, by `UNIT` or `ORIS/UNIT`."""

@@ -25,9 +25,9 @@ def expanded(paths: list[Path]) -> list[Path]:
 @command("Files", "import")
 def import_files(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="The files. Their format is detected.")],
-    site: Annotated[str | None, typer.Option(metavar="ID", help="The site, ahead of the files' own.")] = None,
+    site: Annotated[str | None, typer.Option(metavar="ID", help="The site, overriding the files' own.")] = None,
     year: Annotated[
-        int | None, typer.Option(metavar="Y", min=1900, max=2200, help="The year, ahead of the files' own.")
+        int | None, typer.Option(metavar="Y", min=1900, max=2200, help="The year, overriding the files' own.")
     ] = None,
     kind: Annotated[app.KindName | None, typer.Option(help="The inventory to import into.")] = None,
     format: Format = None,

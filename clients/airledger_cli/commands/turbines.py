@@ -42,7 +42,7 @@ _LIMITS: Options = {
     "exclude_events": (bool, "--exclude-events/--include-events", "", "Leave events out of the permit test."),
 }
 _SETTINGS: Options = {
-    "limits_file": (Path, "--limits", "FILE", "A TOML file of limits, by unit. Options go ahead of it."),
+    "limits_file": (Path, "--limits", "FILE", "A TOML file of limits, by unit. Options override it."),
     "events": (Path, "--events", "FILE", "A table of startups, shutdowns, malfunctions and causes."),
     "first_date": (str, "--from", "DATE", "The first day to report, as YYYY-MM-DD."),
     "last_date": (str, "--to", "DATE", "The last day to report."),

@@ -31,7 +31,7 @@ class Stream(NamedTuple):
     pollutant_id: str
     size: pollutants.Size
     capture_pct: float | None = None
-    """Goes ahead of the paths' and the devices'."""
+    """Overrides the paths' and the devices'."""
     own_controls_pct: tuple[float, ...] | None = None
     """Devices in series that stand in for the paths' own. Empty means no control at all."""
 

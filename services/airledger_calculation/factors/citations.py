@@ -128,7 +128,7 @@ def plan(
     if request.status:
         findings = [finding for finding in findings if finding.code != "FACTOR_CONTROL_UNKNOWN"]
     if emission.HasField("reported_tons"):
-        findings.append(info("REPORTED_KEPT", "The emission's reported total still goes ahead of this factor."))
+        findings.append(info("REPORTED_KEPT", "The emission's reported total still overrides this factor."))
     response = api.CiteFactorResponse(
         factor=factor, emission=result_of(after, row, include_trace=True), findings=findings
     )

@@ -25,7 +25,7 @@ DEFAULTS = [
 
 
 def _thresholds(index: Parts, layers: Iterable[Iterable[MajorSourceThreshold]]) -> dict[Key, MajorSourceThreshold]:
-    """A later layer goes ahead of an earlier one, and within a layer a named HAP goes ahead of EACH-HAP."""
+    """A later layer overrides an earlier one, and within a layer a named HAP overrides EACH-HAP."""
     return {
         key: threshold
         for layer in layers

@@ -52,7 +52,7 @@ class Log:
     def __init__(self, spans: list[Span], clock: Any) -> None:
         self.spans = spans
         self.kind, self.excess_cause, self.outage_cause = np.zeros((3, len(clock)), np.uint8)
-        # Where events overlap, a named cause goes ahead of "other known", and then the form's own order decides.
+        # Where events overlap, a named cause overrides "other known", and then the form's own order decides.
         for span in sorted(spans, key=lambda s: (s.cause != api.PERIOD_CAUSE_OTHER_KNOWN, -s.cause, s.event.kind)):
             rows = slice(*np.searchsorted(clock, (span.start, span.end)))
             if span.event.kind:

@@ -120,5 +120,5 @@ def copy_inventory(work: Workspace, request: CopyInventoryRequest) -> Iterator[F
             work.put(target, copy)
     reported = sum(e.HasField("reported_tons") for e in work.all(schema.KINDS["emissions"], target).values())
     if reported and years[0] != years[1]:
-        message = f"Reported totals carried from {years[0]}: {reported:,}. They count ahead of any calculation."
+        message = f"Reported totals carried from {years[0]}: {reported:,}. They override any calculation."
         yield warning("REPORTED_CARRIED", message, f"Replace or clear them for {years[1]}.", resource=target)

@@ -47,7 +47,7 @@ def zero_emissions(work: Workspace, request: api.ZeroEmissionsRequest) -> Iterat
                 copy.manual_entry, overridden = True, overridden + 1
         work.put(request.inventory, copy, record_id)
     if overridden:
-        message = f"Emissions that keep their factor, with a reported zero that counts ahead of it: {overridden:,}."
+        message = f"Emissions that keep their factor, with a reported zero that overrides it: {overridden:,}."
         fix = "Clear reported_tons where the factor should count again."
         yield warning("FACTOR_OVERRIDDEN", message, fix, resource=request.inventory)
 

@@ -155,7 +155,7 @@ def pigging(outcome: Outcome, analyses: Analyses) -> None:
         outcome.settle(step("Gas vented", ours.total_lb, "lb", "{} × {} × {}", *counts, note=note), "lb")
         _compare(outcome)
     if row.workbook.HasField("total_lb") and row.workbook.total_lb >= 0:
-        note = "The workbook's own total goes ahead of the calculated one."
+        note = "The workbook's own total overrides the calculated one."
         outcome.settle(step("Gas vented, by the workbook", row.workbook.total_lb, "lb", note=note), "lb")
 
 

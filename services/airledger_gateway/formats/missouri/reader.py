@@ -152,7 +152,7 @@ class _Reader:
         return self._catalog.find(text).pollutant.pollutant_id
 
     def _emissions(self, process: Process, rows: list[Row], haps: list[Row]) -> Iterator[tuple[Row, Emission]]:
-        """Form 2.T goes ahead of Form 2.0's Lead and HAPs, which are its sums to fewer places."""
+        """Form 2.T overrides Form 2.0's Lead and HAPs, which are its sums to fewer places."""
         itemised = {"PB": 0.0, "HAP": 0.0}
         listed = defaultdict[str, list[Row]](list)
         for row in haps:

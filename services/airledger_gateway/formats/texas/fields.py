@@ -114,7 +114,7 @@ def _written(record: AnyRecord, attribute: Attribute, layout: Layout) -> Value |
 
 
 def values_of(record: AnyRecord, table: TableLayout, layout: Layout) -> Iterator[Value]:
-    """Yields a record's fields, then what it carries. A field that has been set goes ahead of a carried value."""
+    """Yields a record's fields, then what it carries. A field that has been set overrides a carried value."""
     given, kept = set(), carried(record)
     for attribute in table.attributes_of(record):
         value = _written(record, attribute, layout)

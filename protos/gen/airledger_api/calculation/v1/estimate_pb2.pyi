@@ -73,7 +73,7 @@ class EstimateLine(_message.Message):
     factor: _builtins.float
     """The emission factor, as a number."""
     factor_formula: _builtins.str
-    """The emission factor, as a formula such as `39*S`. It goes ahead of `factor`."""
+    """The emission factor, as a formula such as `39*S`. It overrides `factor`."""
     factor_unit: _builtins.str
     """Such as `lb/MMscf`."""
     factor_status: _emission_pb2.FactorStatus.ValueType
@@ -91,7 +91,7 @@ class EstimateLine(_message.Message):
     uncontrolled_tons: _builtins.float
     """Tons before control. Used where there is no factor."""
     reported_tons: _builtins.float
-    """A reported total. It goes ahead of the calculated one, and is checked against it."""
+    """A reported total. It overrides the calculated one, and is checked against it."""
     reported_precision_tons: _builtins.float
     """The last decimal place of the reported total. By default, that of its shortest spelling."""
     @_builtins.property

@@ -253,7 +253,7 @@ class CiteFactorRequest(_message.Message):
     oil_grade: _builtins.int
     """4, 5 or 6, for a residual oil formula whose A depends on the grade."""
     status: _emission_pb2.FactorStatus.ValueType
-    """Whether the factor is net of control, ahead of what the library says."""
+    """Whether the factor is net of control, overriding what the library says."""
     @_builtins.property
     def variables(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
         """Values of the formula's variables, other than the fuel's sulfur and ash."""

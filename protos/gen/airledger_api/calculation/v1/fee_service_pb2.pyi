@@ -36,7 +36,7 @@ class FeeTerms(_message.Message):
     INSPECTION_FEE_USD_FIELD_NUMBER: _builtins.int
     BASE_FEE_USD_FIELD_NUMBER: _builtins.int
     rate_usd_per_ton: _builtins.float
-    """The rate. It goes ahead of the formula, the account's rate and the published one."""
+    """The rate. It overrides the formula, the account's rate and the published one."""
     base_rate_usd_per_ton: _builtins.float
     """Texas: the base of the rule's formula."""
     cpi: _builtins.float

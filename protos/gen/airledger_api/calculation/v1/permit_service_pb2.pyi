@@ -491,7 +491,7 @@ class ComputePotentialToEmitRequest(_message.Message):
 
     @_builtins.property
     def thresholds(self) -> _containers.RepeatedCompositeFieldContainer[_permit_pb2.MajorSourceThreshold]:
-        """Thresholds that go ahead of the inventory's own and the defaults."""
+        """Thresholds that override the inventory's own and the defaults."""
 
     def __init__(
         self,

@@ -186,7 +186,7 @@ class UnitHours(_message.Message):
 
     @_builtins.property
     def nsps_limit(self) -> _column_pb2.NumberColumn:
-        """The hour's own NSPS limit, ahead of the settings."""
+        """The hour's own NSPS limit, overriding the settings."""
 
     @_builtins.property
     def fuel(self) -> _column_pb2.TextColumn:

@@ -391,7 +391,7 @@ class TurbineLimits(_message.Message):
     """The dry F-factor that converts between lb/MMBtu and ppm. By default the fuel's own."""
     @_builtins.property
     def nsps_fuel_limits(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
-        """NSPS limits for some fuels, ahead of `nsps_limit`."""
+        """NSPS limits for some fuels, overriding `nsps_limit`."""
 
     @_builtins.property
     def nitrogen_pct(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
@@ -403,7 +403,7 @@ class TurbineLimits(_message.Message):
 
     @_builtins.property
     def permit_fuel_limits(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
-        """Permit limits for some fuels, ahead of `permit_limit`."""
+        """Permit limits for some fuels, overriding `permit_limit`."""
 
     def __init__(
         self,
@@ -521,7 +521,7 @@ class UnitLimits(_message.Message):
     """The unit's id."""
     @_builtins.property
     def limits(self) -> Global___TurbineLimits:
-        """What it sets goes ahead of the general limits."""
+        """What it sets overrides the general limits."""
 
     def __init__(
         self,

@@ -156,9 +156,9 @@ class ImportFilesRequest(_message.Message):
     format: _builtins.str
     """The files' format. Detected by default."""
     site_id: _builtins.str
-    """The site to import into, ahead of the files' own."""
+    """The site to import into, overriding the files' own."""
     year: _builtins.int
-    """The year to import into, ahead of the files' own."""
+    """The year to import into, overriding the files' own."""
     kind: _site_pb2.InventoryKind.ValueType
     """The inventory to import into. By default, the one that the format implies."""
     mode: Global___ImportMode.ValueType

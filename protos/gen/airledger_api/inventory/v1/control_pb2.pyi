@@ -263,7 +263,7 @@ Global___ClassEfficiencies: _TypeAlias = ClassEfficiencies  # noqa: Y015
 
 @_typing.final
 class ChemicalEfficiency(_message.Message):
-    """A device's efficiency for one pollutant. It goes ahead of the class efficiencies."""
+    """A device's efficiency for one pollutant. It overrides the class efficiencies."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -308,7 +308,7 @@ class ChemicalEfficiency(_message.Message):
     design_pct: _builtins.float
     """The efficiency by design."""
     operating_pct: _builtins.float
-    """The efficiency in operation. It goes ahead of the design value."""
+    """The efficiency in operation. It overrides the design value."""
     comment: _builtins.str
     """Remarks for this year."""
     @_builtins.property

@@ -163,7 +163,7 @@ class EmissionFactor(_message.Message):
     value: _builtins.float
     """The factor. With a formula, only a record of what the formula once gave."""
     formula: _builtins.str
-    """A formula, such as `39*S`. It goes ahead of `value`."""
+    """A formula, such as `39*S`. It overrides `value`."""
     unit: _builtins.str
     """Such as `lb/MMscf`."""
     status: Global___FactorStatus.ValueType
@@ -174,7 +174,7 @@ class EmissionFactor(_message.Message):
     """The library factor that it was taken from, if any."""
     @_builtins.property
     def variables(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
-        """Values of the formula's variables. They go ahead of the activity's sulfur and ash."""
+        """Values of the formula's variables. They override the activity's sulfur and ash."""
 
     def __init__(
         self,
@@ -321,7 +321,7 @@ class Emission(_message.Message):
     """Only the emission's own efficiencies apply, even where it has none and its path has devices."""
     reported_tons: _builtins.float
     """Routine annual tons as someone reported them. Never overwritten by a calculation, and used
-    ahead of one.
+    instead of one.
     """
     reported_precision_tons: _builtins.float
     """The last decimal place of the reported figure: 0.01 for `1.40`."""
@@ -365,7 +365,7 @@ class Emission(_message.Message):
 
     @_builtins.property
     def seasons(self) -> _common_pb2.Seasons:
-        """Seasons of its own, ahead of those of the process and the source."""
+        """Seasons of its own, overriding those of the process and the source."""
 
     @_builtins.property
     def factor(self) -> Global___EmissionFactor:

@@ -18,7 +18,7 @@ DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
 class HapCategory(_message.Message):
-    """Puts a hazardous air pollutant in one of Missouri's two categories, ahead of the built-in list."""
+    """Puts a hazardous air pollutant in one of Missouri's two categories, overriding the built-in list."""
 
     DESCRIPTOR: _descriptor.Descriptor
 

@@ -93,7 +93,7 @@ class LibraryFactor(_message.Message):
     value: _builtins.float
     """The factor, as a number."""
     formula: _builtins.str
-    """The factor, as a formula. It goes ahead of `value`."""
+    """The factor, as a formula. It overrides `value`."""
     unit: _builtins.str
     """Such as `lb/MMscf`."""
     status: _emission_pb2.FactorStatus.ValueType

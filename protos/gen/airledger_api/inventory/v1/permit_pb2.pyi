@@ -251,7 +251,7 @@ Global___MonthlyActivity: _TypeAlias = MonthlyActivity  # noqa: Y015
 
 @_typing.final
 class MonthlyEmission(_message.Message):
-    """One month of an emission, as measured. It goes ahead of what monthly activity gives."""
+    """One month of an emission, as measured. It overrides what monthly activity gives."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
