@@ -3,8 +3,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
+from typing import TYPE_CHECKING
 
 from airledger.model import Model, Rows, slot
 
@@ -79,6 +80,9 @@ class AcknowledgeFindingsResponse(Model):
     'The warnings that matched, as they now stand.'
     change: Change = slot(default=None)
     'What was stored.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Finding]: ...
 
 
 class Acknowledgement(Model):
@@ -216,6 +220,9 @@ class AnalyzeHourlyFilesResponse(Model):
     parts: Rows[FilePart] = slot(default=None)
     'The report, if one was asked for.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Finding]: ...
+
 
 class AnalyzeTurbinesResponse(Model):
     'The result of a call.'
@@ -225,6 +232,9 @@ class AnalyzeTurbinesResponse(Model):
     'The results.'
     findings: Rows[Finding] = slot(default=None)
     'Warnings and assumptions; or, before a failing status, all that was refused.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Finding]: ...
 
 
 class AnnualNox(Model):
@@ -248,6 +258,9 @@ class ApplyControlsResponse(Model):
     findings: Rows[Finding] = slot(default=None)
     "Problems, each with its line's `index`."
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[ControlledLine]: ...
+
 
 class AuditFactorsResponse(Model):
     'The result of a call.'
@@ -261,6 +274,9 @@ class AuditFactorsResponse(Model):
     'How many factors cannot be used.'
     findings: Rows[Finding] = slot(default=None)
     'Why each of those cannot.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Finding]: ...
 
 
 class BackUpLedgerResponse(Model):
@@ -340,6 +356,9 @@ class CalculateInventoryResponse(Model):
     findings: Rows[Finding] = slot(default=None)
     'What the calculation found.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Finding]: ...
+
 
 class CalculateMidstreamResponse(Model):
     'The result of a call.'
@@ -351,6 +370,9 @@ class CalculateMidstreamResponse(Model):
     "The rows' processes and emissions. Engines and heaters have their library factors."
     findings: Rows[Finding] = slot(default=None)
     'What was assumed, and what is missing.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[MidstreamRowResult]: ...
 
 
 class CalculateOzoneResponse(Model):
@@ -371,6 +393,9 @@ class CalculateOzoneResponse(Model):
     'What was stored.'
     findings: Rows[Finding] = slot(default=None)
     'What was assumed, and why rates are unknown.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[TotalRow]: ...
 
 
 class CalculationSettings(Model):
@@ -418,6 +443,9 @@ class Change(Model):
     records: Sequence[RecordChange] = slot(default=None)
     'Each record, before and after. Given for a dry run and by `GetChange`.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[ChangeCount]: ...
+
 
 class ChangeCount(Model):
     'How many records of one collection a change touched.'
@@ -451,6 +479,9 @@ class CheckInventoryResponse(Model):
     _module = 'airledger_api.calculation.v1.calculation_service_pb2'
     findings: Rows[Finding] = slot(default=None)
     'All findings, errors first.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Finding]: ...
 
 
 class ChemicalEfficiency(Model):
@@ -488,6 +519,9 @@ class CiteFactorResponse(Model):
     findings: Rows[Finding] = slot(default=None)
     'What to know about the factor and the result.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Finding]: ...
+
 
 class CiteMidstreamFactorsResponse(Model):
     'The result of a call.'
@@ -497,6 +531,9 @@ class CiteMidstreamFactorsResponse(Model):
     'What changed, or would change.'
     findings: Rows[Finding] = slot(default=None)
     'What was assumed, and what is still missing.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Finding]: ...
 
 
 class ClassEfficiencies(Model):
@@ -626,6 +663,9 @@ class ComputeCo2eResponse(Model):
     findings: Rows[Finding] = slot(default=None)
     'Why a figure is unknown, and what was assumed.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Co2eRow]: ...
+
 
 class ComputeEquivalentDiameterResponse(Model):
     'The diameter.'
@@ -678,6 +718,9 @@ class ComputeFeeResponse(Model):
     findings: Rows[Finding] = slot(default=None)
     'Warnings.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[FeeLine]: ...
+
 
 class ComputeOffLineTimeResponse(Model):
     'The share.'
@@ -704,6 +747,9 @@ class ComputePermitComplianceResponse(Model):
     findings: Rows[Finding] = slot(default=None)
     'Each exceedance, and each limit that could not be tested.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[PermitComplianceRow]: ...
+
 
 class ComputePotentialToEmitResponse(Model):
     'The result of a call.'
@@ -716,6 +762,9 @@ class ComputePotentialToEmitResponse(Model):
     findings: Rows[Finding] = slot(default=None)
     'Why a figure is unknown, and what was assumed.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[PotentialRow]: ...
+
 
 class ComputeRollingTotalsResponse(Model):
     'The result of a call.'
@@ -727,6 +776,9 @@ class ComputeRollingTotalsResponse(Model):
     "A series for each of the site's category totals."
     findings: Rows[Finding] = slot(default=None)
     'Each exceedance, why totals are unknown, and what was assumed.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[RollingSeries]: ...
 
 
 class ComputeTier1Response(Model):
@@ -742,6 +794,9 @@ class ComputeTier1Response(Model):
     findings: Rows[Finding] = slot(default=None)
     'Why a figure is unknown, and what was assumed.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Tier1Line]: ...
+
 
 class ComputeTotalsResponse(Model):
     'The result of a call.'
@@ -751,6 +806,9 @@ class ComputeTotalsResponse(Model):
     'The totals.'
     findings: Rows[Finding] = slot(default=None)
     'Why totals are unknown, if any are.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[TotalRow]: ...
 
 
 class Contact(Model):
@@ -886,6 +944,9 @@ class ControlledLine(Model):
     trace: Trace = slot(default=None)
     'How it came about, if asked for.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[PointEmission]: ...
+
 
 class ConvertCoordinatesResponse(Model):
     'The same place.'
@@ -943,6 +1004,9 @@ class CreatePackageResponse(Model):
     'What was stored, or would be.'
     findings: Rows[Finding] = slot(default=None)
     'Warnings; or, before a failing status, the errors that stopped it.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[FilePart]: ...
 
 
 class DehydratorRow(Model):
@@ -1042,6 +1106,9 @@ class EiqForm(Model):
     releases: Sequence[EiqRelease] = slot(default=None)
     'The stacks and fugitive areas.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[EiqLine]: ...
+
 
 class EiqLine(Model):
     'One pollutant on Form 2.0 or Form 2.T. Throughput x factor x (100 - control) / 100 gives its pounds.'
@@ -1109,6 +1176,9 @@ class EiqUnit(Model):
     'Why, in words.'
     thresholds: Sequence[EiqThreshold] = slot(default=None)
     'Each threshold that the unit has emissions for.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[EiqThreshold]: ...
 
 
 class Emission(Model):
@@ -1286,6 +1356,9 @@ class EmissionResult(Model):
     lies_in: Sequence[str] = slot(default=None)
     'Every category that it lies in, whether or not it adds to that total. Jobs and report filters choose emissions by this.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Release]: ...
+
 
 class EmissionSelection(Model):
     'Which emissions a job works on. An emission must meet every list that is not empty.'
@@ -1390,6 +1463,9 @@ class EstimateBatchesResponse(Model):
     findings: Rows[Finding] = slot(default=None)
     'Problems. `index` counts lines from the start of the stream.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[EstimateResult]: ...
+
 
 class EstimateColumns(Model):
     'The inputs of many estimates, as columns. Each means what it does in `EstimateLine`.'
@@ -1432,6 +1508,9 @@ class EstimateColumns(Model):
     reported_precision_tons: NumberColumn = slot(default=None)
     'Their last decimal places.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[NumberColumn]: ...
+
 
 class EstimateFileResponse(Model):
     'The result of a call.'
@@ -1441,6 +1520,9 @@ class EstimateFileResponse(Model):
     'The estimates, in file order.'
     findings: Rows[Finding] = slot(default=None)
     'Warnings; or, before a failing status, all that was refused.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[EstimatedLine]: ...
 
 
 class EstimateLine(Model):
@@ -1491,6 +1573,9 @@ class EstimateResponse(Model):
     'The result.'
     findings: Rows[Finding] = slot(default=None)
     'Warnings and notes; also an error where a reported total is far from the calculated one.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Finding]: ...
 
 
 class EstimateResult(Model):
@@ -1564,6 +1649,9 @@ class EvaluateEmissionsResponse(Model):
     total_trace: Trace = slot(default=None)
     'With `include_trace` and a `pollutant`: how these emissions add up to the total of that category or pollutant.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[EmissionResult]: ...
+
 
 class EvaluateOzoneResponse(Model):
     'The result of a call.'
@@ -1578,6 +1666,9 @@ class EvaluateOzoneResponse(Model):
     findings: Rows[Finding] = slot(default=None)
     'What was assumed, and why rates are unknown.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[EmissionResult]: ...
+
 
 class ExportInventoryResponse(Model):
     'The result of a call.'
@@ -1588,6 +1679,9 @@ class ExportInventoryResponse(Model):
     findings: Rows[Finding] = slot(default=None)
     'What the file could not hold, and other warnings.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[FilePart]: ...
+
 
 class ExportTemplateResponse(Model):
     'The result of a call.'
@@ -1595,6 +1689,9 @@ class ExportTemplateResponse(Model):
     _module = 'airledger_api.gateway.v1.gateway_service_pb2'
     parts: Rows[FilePart] = slot(default=None)
     'The file.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[FilePart]: ...
 
 
 class FactorMatch(Model):
@@ -1607,6 +1704,9 @@ class FactorMatch(Model):
     'The variables that its formula needs.'
     cautions: Sequence[Finding] = slot(default=None)
     'What to know before using it.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Finding]: ...
 
 
 class FeeAssumption(Model):
@@ -1800,6 +1900,9 @@ class FillMidstreamWorkbookResponse(Model):
     findings: Rows[Finding] = slot(default=None)
     'Warnings.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[FilePart]: ...
+
 
 class FindLibraryFactorsResponse(Model):
     'The result of a call.'
@@ -1809,6 +1912,9 @@ class FindLibraryFactorsResponse(Model):
     'The factors, in the order of their ids.'
     match_count: int = slot(default=None)
     'How many match, whatever the limit.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[LibraryFactor]: ...
 
 
 class FindSourceClassificationsResponse(Model):
@@ -1821,6 +1927,9 @@ class FindSourceClassificationsResponse(Model):
     'How many match, whatever the limit.'
     stored_count: int = slot(default=None)
     'How many codes the ledger holds. 0 means that none have been loaded.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[SourceClassification]: ...
 
 
 class Finding(Model):
@@ -1970,6 +2079,9 @@ class GenerateHourlyResponse(Model):
     findings: Rows[Finding] = slot(default=None)
     'What was assumed, and what does not add up.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[HourlySeries]: ...
+
 
 class GetChangeResponse(Model):
     'The result of a call.'
@@ -1985,6 +2097,9 @@ class GetOriginalResponse(Model):
     _module = 'airledger_api.inventory.v1.inventory_service_pb2'
     parts: Rows[FilePart] = slot(default=None)
     'The file.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[FilePart]: ...
 
 
 class HapCategory(Model):
@@ -2158,6 +2273,9 @@ class ImportFilesResponse(Model):
     findings: Rows[Finding] = slot(default=None)
     'Warnings; or, before a failing status, all that was refused.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[ImportedInventory]: ...
+
 
 class ImportedInventory(Model):
     'An inventory that an import wrote to.'
@@ -2216,6 +2334,9 @@ class ItemiseEmissionsResponse(Model):
     findings: Rows[Finding] = slot(default=None)
     'What could not be restated with every category total kept.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[ItemisedEmission]: ...
+
 
 class ItemisedEmission(Model):
     'One contaminant from one source at one point. An unknown amount is unset.'
@@ -2253,6 +2374,9 @@ class JobResult(Model):
     'What changed, or would change. `UndoChange` reverses it.'
     findings: Sequence[Finding] = slot(default=None)
     'What the job passed over, and what needs a second look.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Finding]: ...
 
 
 class LeakProfile(Model):
@@ -2376,6 +2500,9 @@ class LimitSummary(Model):
     unmonitored_causes: Sequence[CauseHours] = slot(default=None)
     'Unmonitored hours by cause.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[CauseHours]: ...
+
 
 class ListAcknowledgementsResponse(Model):
     'A page of acknowledgements.'
@@ -2385,6 +2512,9 @@ class ListAcknowledgementsResponse(Model):
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Acknowledgement]: ...
 
 
 class ListActivitiesResponse(Model):
@@ -2396,6 +2526,9 @@ class ListActivitiesResponse(Model):
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Activity]: ...
+
 
 class ListAgencyRecordsResponse(Model):
     'A page of agency records.'
@@ -2405,6 +2538,9 @@ class ListAgencyRecordsResponse(Model):
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[AgencyRecord]: ...
 
 
 class ListBlowdownRowsResponse(Model):
@@ -2416,6 +2552,9 @@ class ListBlowdownRowsResponse(Model):
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[BlowdownRow]: ...
+
 
 class ListChangesResponse(Model):
     'A page of changes.'
@@ -2426,6 +2565,9 @@ class ListChangesResponse(Model):
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Change]: ...
+
 
 class ListChecksResponse(Model):
     'All checks.'
@@ -2433,6 +2575,9 @@ class ListChecksResponse(Model):
     _module = 'airledger_api.calculation.v1.calculation_service_pb2'
     checks: Rows[CheckInfo] = slot(default=None)
     'The checks.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[CheckInfo]: ...
 
 
 class ListChemicalEfficienciesResponse(Model):
@@ -2444,6 +2589,9 @@ class ListChemicalEfficienciesResponse(Model):
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[ChemicalEfficiency]: ...
+
 
 class ListComponentCountsResponse(Model):
     'A page of component counts.'
@@ -2453,6 +2601,9 @@ class ListComponentCountsResponse(Model):
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[ComponentCount]: ...
 
 
 class ListContactsResponse(Model):
@@ -2464,6 +2615,9 @@ class ListContactsResponse(Model):
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Contact]: ...
+
 
 class ListContaminantsResponse(Model):
     'A page of contaminants.'
@@ -2473,6 +2627,9 @@ class ListContaminantsResponse(Model):
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Contaminant]: ...
 
 
 class ListControlDevicesResponse(Model):
@@ -2484,6 +2641,9 @@ class ListControlDevicesResponse(Model):
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[ControlDevice]: ...
+
 
 class ListDehydratorRowsResponse(Model):
     'A page of dehydrator rows.'
@@ -2493,6 +2653,9 @@ class ListDehydratorRowsResponse(Model):
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[DehydratorRow]: ...
 
 
 class ListEmissionsResponse(Model):
@@ -2504,6 +2667,9 @@ class ListEmissionsResponse(Model):
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Emission]: ...
+
 
 class ListEngineRowsResponse(Model):
     'A page of engine rows.'
@@ -2513,6 +2679,9 @@ class ListEngineRowsResponse(Model):
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[EngineRow]: ...
 
 
 class ListFeeSettingsResponse(Model):
@@ -2524,6 +2693,9 @@ class ListFeeSettingsResponse(Model):
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[FeeSetting]: ...
+
 
 class ListFileLayoutsResponse(Model):
     'A page of file layouts.'
@@ -2533,6 +2705,9 @@ class ListFileLayoutsResponse(Model):
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[FileLayout]: ...
 
 
 class ListFilingsResponse(Model):
@@ -2544,6 +2719,9 @@ class ListFilingsResponse(Model):
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Filing]: ...
+
 
 class ListFormatsResponse(Model):
     'All formats.'
@@ -2551,6 +2729,9 @@ class ListFormatsResponse(Model):
     _module = 'airledger_api.gateway.v1.gateway_service_pb2'
     formats: Rows[FormatInfo] = slot(default=None)
     'The formats, by name.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[FormatInfo]: ...
 
 
 class ListFuelUsesResponse(Model):
@@ -2562,6 +2743,9 @@ class ListFuelUsesResponse(Model):
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[FuelUse]: ...
+
 
 class ListFugitiveRowsResponse(Model):
     'A page of fugitive rows.'
@@ -2571,6 +2755,9 @@ class ListFugitiveRowsResponse(Model):
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[FugitiveRow]: ...
 
 
 class ListGreenhouseGasTablesResponse(Model):
@@ -2584,6 +2771,9 @@ class ListGreenhouseGasTablesResponse(Model):
     findings: Rows[Finding] = slot(default=None)
     'Their sources, and what about them is unconfirmed.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Tier1Fuel]: ...
+
 
 class ListHapCategoriesResponse(Model):
     'A page of hap categories.'
@@ -2593,6 +2783,9 @@ class ListHapCategoriesResponse(Model):
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[HapCategory]: ...
 
 
 class ListHeaterRowsResponse(Model):
@@ -2604,6 +2797,9 @@ class ListHeaterRowsResponse(Model):
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[HeaterRow]: ...
+
 
 class ListHourlyEditsResponse(Model):
     'A page of hourly edits.'
@@ -2613,6 +2809,9 @@ class ListHourlyEditsResponse(Model):
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[HourlyEdit]: ...
 
 
 class ListInventoriesResponse(Model):
@@ -2624,6 +2823,9 @@ class ListInventoriesResponse(Model):
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Inventory]: ...
+
 
 class ListLibraryFactorsResponse(Model):
     'A page of library factors.'
@@ -2633,6 +2835,9 @@ class ListLibraryFactorsResponse(Model):
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[LibraryFactor]: ...
 
 
 class ListMajorSourceThresholdsResponse(Model):
@@ -2644,6 +2849,9 @@ class ListMajorSourceThresholdsResponse(Model):
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[MajorSourceThreshold]: ...
+
 
 class ListMaterialFactorsResponse(Model):
     'A page of material factors.'
@@ -2653,6 +2861,9 @@ class ListMaterialFactorsResponse(Model):
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[MaterialFactor]: ...
 
 
 class ListMaterialsResponse(Model):
@@ -2664,6 +2875,9 @@ class ListMaterialsResponse(Model):
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Material]: ...
+
 
 class ListMidstreamSummariesResponse(Model):
     'A page of midstream summaries.'
@@ -2673,6 +2887,9 @@ class ListMidstreamSummariesResponse(Model):
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[MidstreamSummary]: ...
 
 
 class ListMonthlyActivitiesResponse(Model):
@@ -2684,6 +2901,9 @@ class ListMonthlyActivitiesResponse(Model):
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[MonthlyActivity]: ...
+
 
 class ListMonthlyEmissionsResponse(Model):
     'A page of monthly emissions.'
@@ -2693,6 +2913,9 @@ class ListMonthlyEmissionsResponse(Model):
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[MonthlyEmission]: ...
 
 
 class ListPathDevicesResponse(Model):
@@ -2704,6 +2927,9 @@ class ListPathDevicesResponse(Model):
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[PathDevice]: ...
+
 
 class ListPathsResponse(Model):
     'A page of paths.'
@@ -2713,6 +2939,9 @@ class ListPathsResponse(Model):
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Path]: ...
 
 
 class ListPermitLimitsResponse(Model):
@@ -2724,6 +2953,9 @@ class ListPermitLimitsResponse(Model):
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[PermitLimit]: ...
+
 
 class ListPiggingRowsResponse(Model):
     'A page of pigging rows.'
@@ -2733,6 +2965,9 @@ class ListPiggingRowsResponse(Model):
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[PiggingRow]: ...
 
 
 class ListPneumaticRowsResponse(Model):
@@ -2744,6 +2979,9 @@ class ListPneumaticRowsResponse(Model):
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[PneumaticRow]: ...
+
 
 class ListPointsResponse(Model):
     'A page of points.'
@@ -2753,6 +2991,9 @@ class ListPointsResponse(Model):
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Point]: ...
 
 
 class ListPollutantsResponse(Model):
@@ -2764,6 +3005,9 @@ class ListPollutantsResponse(Model):
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Pollutant]: ...
+
 
 class ListProcessCapacitiesResponse(Model):
     'A page of process capacities.'
@@ -2773,6 +3017,9 @@ class ListProcessCapacitiesResponse(Model):
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[ProcessCapacity]: ...
 
 
 class ListProcessesResponse(Model):
@@ -2784,6 +3031,9 @@ class ListProcessesResponse(Model):
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Process]: ...
+
 
 class ListReportsResponse(Model):
     'All reports.'
@@ -2791,6 +3041,9 @@ class ListReportsResponse(Model):
     _module = 'airledger_api.reporting.v1.reporting_service_pb2'
     reports: Rows[ReportInfo] = slot(default=None)
     'The reports, by name.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[ReportInfo]: ...
 
 
 class ListSitesResponse(Model):
@@ -2802,6 +3055,9 @@ class ListSitesResponse(Model):
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Site]: ...
+
 
 class ListSourceClassificationsResponse(Model):
     'A page of source classifications.'
@@ -2811,6 +3067,9 @@ class ListSourceClassificationsResponse(Model):
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[SourceClassification]: ...
 
 
 class ListSourcesResponse(Model):
@@ -2822,6 +3081,9 @@ class ListSourcesResponse(Model):
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Source]: ...
+
 
 class ListSpecialEmissionsResponse(Model):
     'A page of special emissions.'
@@ -2831,6 +3093,9 @@ class ListSpecialEmissionsResponse(Model):
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[SpecialEmission]: ...
 
 
 class ListStreamAnalysesResponse(Model):
@@ -2842,6 +3107,9 @@ class ListStreamAnalysesResponse(Model):
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[StreamAnalysis]: ...
+
 
 class ListTurbineAnalysesResponse(Model):
     'A page of turbine analyses.'
@@ -2851,6 +3119,9 @@ class ListTurbineAnalysesResponse(Model):
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[TurbineAnalysis]: ...
 
 
 class ListTurbineDataPiecesResponse(Model):
@@ -2862,6 +3133,9 @@ class ListTurbineDataPiecesResponse(Model):
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[TurbineDataPiece]: ...
+
 
 class ListVesselRowsResponse(Model):
     'A page of vessel rows.'
@@ -2871,6 +3145,9 @@ class ListVesselRowsResponse(Model):
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[VesselRow]: ...
 
 
 class LoadTurbineAnalysisResponse(Model):
@@ -2883,6 +3160,9 @@ class LoadTurbineAnalysisResponse(Model):
     'Warnings and assumptions; or, before a failing status, all that was refused.'
     settings: TurbineSettings = slot(default=None)
     'The settings that were used.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Finding]: ...
 
 
 class Location(Model):
@@ -3420,6 +3700,9 @@ class PostTurbineNoxResponse(Model):
     findings: Rows[Finding] = slot(default=None)
     'Warnings; or, before a failing status, all that was refused.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Finding]: ...
+
 
 class PotentialRow(Model):
     "The site's potential to emit one pollutant or category."
@@ -3462,6 +3745,9 @@ class PrepareQuestionnaireResponse(Model):
     findings: Rows[Finding] = slot(default=None)
     'What the forms cannot hold, and what was assumed.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[EiqUnit]: ...
+
 
 class PriceFeeResponse(Model):
     'A price.'
@@ -3485,6 +3771,9 @@ class PriceFeeResponse(Model):
     'How the tons became the amount due.'
     findings: Rows[Finding] = slot(default=None)
     'Warnings.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[FeeAssumption]: ...
 
 
 class Process(Model):
@@ -3587,6 +3876,9 @@ class ReadTurbineSettingsResponse(Model):
     'What the files hold.'
     findings: Rows[Finding] = slot(default=None)
     'Warnings; or, before a failing status, all that was refused.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Finding]: ...
 
 
 class Record(Model):
@@ -3712,6 +4004,9 @@ class RecordColumns(Model):
     columns: Sequence[FieldColumn] = slot(default=None)
     'The fields that any of them sets.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[FieldColumn]: ...
+
 
 class Records(Model):
     'Records of any kinds. For one inventory, `sites` and `inventories` hold one record each.'
@@ -3808,6 +4103,9 @@ class Records(Model):
     hap_categories: Sequence[HapCategory] = slot(default=None)
     'The hap categories.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Site]: ...
+
 
 class Release(Model):
     'The part of an emission that leaves by one point.'
@@ -3842,6 +4140,9 @@ class RenderReportResponse(Model):
     findings: Rows[Finding] = slot(default=None)
     'Why the report is incomplete or does not apply, if that is so. The file says the same.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[FilePart]: ...
+
 
 class RenderTurbineReportResponse(Model):
     'The result of a call.'
@@ -3849,6 +4150,9 @@ class RenderTurbineReportResponse(Model):
     _module = 'airledger_api.reporting.v1.turbine_report_service_pb2'
     parts: Rows[FilePart] = slot(default=None)
     'The file, or files.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[FilePart]: ...
 
 
 class ReportInfo(Model):
@@ -3865,6 +4169,9 @@ class ReportInfo(Model):
     'The options that must be given.'
     options: Sequence[ReportOption] = slot(default=None)
     'All of its options.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[ReportOption]: ...
 
 
 class ReportOption(Model):
@@ -3897,6 +4204,9 @@ class ReviseTurbineAnalysisResponse(Model):
     'The resource name of the saved analysis.'
     change: Change = slot(default=None)
     'What was stored.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Finding]: ...
 
 
 class RollingMonth(Model):
@@ -3932,6 +4242,9 @@ class RollingSeries(Model):
     months: Sequence[RollingMonth] = slot(default=None)
     "From January to the year's last month that has monthly records."
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[RollingMonth]: ...
+
 
 class SaveHourlyFilesResponse(Model):
     'The result of a call.'
@@ -3946,6 +4259,9 @@ class SaveHourlyFilesResponse(Model):
     change: Change = slot(default=None)
     'What was stored.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Finding]: ...
+
 
 class SaveTurbineAnalysisResponse(Model):
     'The result of a call.'
@@ -3959,6 +4275,9 @@ class SaveTurbineAnalysisResponse(Model):
     'The resource names of the saved analyses.'
     change: Change = slot(default=None)
     'What was stored.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Finding]: ...
 
 
 class Schedule(Model):
@@ -3986,6 +4305,9 @@ class SearchFactorsResponse(Model):
     findings: Rows[Finding] = slot(default=None)
     'What the search left out.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[FactorMatch]: ...
+
 
 class SearchPollutantsResponse(Model):
     'The result of a call.'
@@ -3993,6 +4315,9 @@ class SearchPollutantsResponse(Model):
     _module = 'airledger_api.calculation.v1.calculation_service_pb2'
     pollutants: Rows[Pollutant] = slot(default=None)
     'The matches; an exact one first.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Pollutant]: ...
 
 
 class Seasons(Model):
@@ -4154,6 +4479,9 @@ class SpeciateEmissionResponse(Model):
     findings: Rows[Finding] = slot(default=None)
     'Warnings.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[EmissionResult]: ...
+
 
 class Speciation(Model):
     "A species's part of a VOC or PM total that has the same source, process and point."
@@ -4203,6 +4531,9 @@ class StoreTier1Response(Model):
     'What changed, or would change.'
     findings: Rows[Finding] = slot(default=None)
     'The emissions that were left as they were, and what was assumed.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Finding]: ...
 
 
 class StreamAnalysis(Model):
@@ -4382,6 +4713,9 @@ class Trace(Model):
     steps: Sequence[TraceStep] = slot(default=None)
     'The steps, in order.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[TraceStep]: ...
+
 
 class TraceStep(Model):
     'One step of a calculation.'
@@ -4473,6 +4807,9 @@ class TurbineInput(Model):
     'The hours.'
     findings: Sequence[Finding] = slot(default=None)
     'Warnings from reading the files.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[UnitHours]: ...
 
 
 class TurbineLimits(Model):
@@ -4598,6 +4935,9 @@ class TurbineResult(Model):
     trace: Trace = slot(default=None)
     'How the limits and the corrections came about.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[AnnualNox]: ...
+
 
 class TurbineResults(Model):
     'The results of an analysis.'
@@ -4609,6 +4949,9 @@ class TurbineResults(Model):
     'The episodes, if hours were asked for.'
     hours: Sequence[HourlyResults] = slot(default=None)
     'The operating hours, if asked for.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[TurbineResult]: ...
 
 
 class TurbineSettings(Model):
@@ -4625,6 +4968,9 @@ class TurbineSettings(Model):
     'The first day to report, as YYYY-MM-DD. Earlier hours still feed the averages.'
     last_date: str = slot(default=None)
     'The last day to report.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[UnitLimits]: ...
 
 
 class UncontrolledLine(Model):
@@ -4653,6 +4999,9 @@ class UndoChangeResponse(Model):
     'The undo, which is itself a change.'
     findings: Rows[Finding] = slot(default=None)
     'Before a failing status: each record that conflicts.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Finding]: ...
 
 
 class UnitHours(Model):
@@ -4784,6 +5133,9 @@ class Write(Model):
     columns: Sequence[RecordColumns] = slot(default=None)
     'More records, as columns. Pieces of one collection are joined.'
 
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[RecordColumns]: ...
+
 
 class WriteRecordsResponse(Model):
     'The result of a call.'
@@ -4793,3 +5145,6 @@ class WriteRecordsResponse(Model):
     'What changed, or would change.'
     findings: Rows[Finding] = slot(default=None)
     'Warnings; or, before a failing status, all that was refused.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Finding]: ...

@@ -4,10 +4,13 @@ Lying in a category is not the same as adding to its total. Benzene lies in VOC,
 it, it is not added again. The calculation service's `category_rules` decide that.
 """
 
+from collections.abc import Iterable
 from typing import Protocol
 
 from airledger_api.inventory.v1.pollutant_pb2 import Pollutant
 from airledger_core import pollutants
+from airledger_core.errors import InvalidInputError
+from airledger_core.findings import quoted
 
 PM_SIZES = ("PM", "PM10", "PM25")
 
@@ -25,14 +28,32 @@ class Identified(Protocol):
     def is_itemised(self) -> bool: ...
 
 
-def key_of(text: str) -> str:
-    """Returns a category's key as people type it: `PM25` for `pm2.5`. The caller checks that it is a category."""
-    key = text.strip().upper().replace(".", "")
-    return "PB" if key == "LEAD" else key
+def key_of(text: str, catalog: pollutants.Catalog | None = None) -> str:
+    """Returns a category's key for any spelling of it, such as `pm2.5`, `SOx` or `lead`. It may be no category."""
+    match = (catalog or pollutants.standard()).find(text)
+    if match.known and not match.size:
+        return match.pollutant.pollutant_id
+    return text.strip().upper()
+
+
+def require(text: str, field: str) -> str:
+    """Returns the category that a request names, and refuses anything else."""
+    key = key_of(text)
+    if key not in pollutants.CATEGORIES:
+        message = f"{quoted(text)} is not a category. Use one of: {', '.join(pollutants.CATEGORIES)}."
+        raise InvalidInputError("UNKNOWN_CODE", message, field=field)
+    return key
 
 
 def is_hap(pollutant: Pollutant) -> bool:
     return pollutant.hap or pollutant.category == "HAP"
+
+
+def pollutants_in(category: str, found: Iterable[Pollutant]) -> list[Pollutant]:
+    """Returns the pollutants that the catalog puts in a category."""
+    if category == "HAP":
+        return list(filter(is_hap, found))
+    return [pollutant for pollutant in found if pollutant.category == category]
 
 
 def size_category(emission: Identified) -> str:

@@ -5,7 +5,8 @@ import io
 
 import pytest
 
-from airledger import types
+from airledger import errors, types
+from support.helpers import codes
 
 # Each has its own tons, so that a report's rows can be told apart.
 EMISSIONS = {
@@ -52,7 +53,8 @@ def deleted(inventory, **selection):
     ("category", "expected"),
     [
         ("PM", {1, 2, 3, 7, 9}),
-        ("pm10", {3, 4, 5, 8}),
+        ("TSP", {1, 2, 3, 7, 9}),
+        ("pm-10", {3, 4, 5, 8}),
         ("PM2.5", {3, 6}),
         ("lead", {7, 8}),
         ("VOC", {10, 11}),
@@ -80,3 +82,25 @@ def test_what_a_total_includes_is_shown_and_not_added(inventory):
     (benzene,) = (emission for emission in explained.emissions if emission.pollutant_id == "BENZENE")
     assert (benzene.lies_in, benzene.counted_in) == (["VOC", "HAP"], [])
     assert [emission.tons for emission in inventory.evaluate("K1", "VOC").emissions] == [10]
+
+
+def test_the_catalog_takes_the_same_spellings(local):
+    assert {found.pollutant_id for found in local.pollutants(category="pm2.5")} == {"PM25", "PM25-FIL", "PM-CON"}
+    assert "BENZENE" in {found.pollutant_id for found in local.pollutants("benzene", category="HAPs")}
+    with pytest.raises(errors.InvalidInputError, match="not a category"):
+        local.pollutants(category="benzene")
+
+
+def test_a_spelling_that_could_be_cobalt_does_not_explain_carbon_monoxide(local):
+    inventory = local.unstored([types.Emission(pollutant_id="CO", reported_tons=1)])
+    assert [len(inventory.explain("", spelling).emissions) for spelling in ("CO", "Co")] == [1, 0]
+
+
+def test_a_pollutant_in_the_category_hap_is_checked_against_the_hap_total(local):
+    records = [
+        types.Pollutant(pollutant_id="RESIN", category="HAP"),
+        types.Source(source_id="K1"),
+        types.Emission(source_id="K1", pollutant_id="HAP", reported_tons=10),
+        types.Emission(source_id="K1", pollutant_id="RESIN", reported_tons=40),
+    ]
+    assert "SPECIES_ABOVE_TOTAL" in codes(local.unstored(records).check().findings)

@@ -111,9 +111,9 @@ class Estimating(LedgerPart):
 
         return arrays.estimate(self._session, columns)
 
-    def pollutants(self, query: str = "", *, site: str | None = None) -> Rows[types.Pollutant]:
+    def pollutants(self, query: str = "", *, site: str | None = None, category: str = "") -> Rows[types.Pollutant]:
         """Searches the catalog. With a site, stored pollutants and that site's settings are included."""
-        request = {"query": query, "site": names.site(site) if site else None}
+        request = {"query": query, "category": category, "site": names.site(site) if site else None}
         return self._session.ask(api.SearchPollutantsRequest, types.SearchPollutantsResponse, **request).pollutants
 
     def checks(self) -> Rows[types.CheckInfo]:

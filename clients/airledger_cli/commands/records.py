@@ -210,7 +210,7 @@ def catalog(
     _json: app.Json = False,
 ) -> None:
     """Search the pollutant catalog."""
-    found = [p for p in ledger().pollutants(query, site=site) if category.upper() in ("", p.category, "HAP" * p.hap)]
+    found = ledger().pollutants(query, site=site, category=category)
     if not output.as_json({"pollutants": found}):
         output.table(
             ["Id", "Name", "Category", "CAS", "EPA", "TCEQ", "HAP"],

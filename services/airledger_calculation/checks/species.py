@@ -8,7 +8,7 @@ from airledger_calculation.checks.registry import check
 from airledger_calculation.emissions import category_rules
 from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_core import pollutants
-from airledger_core.categories import size_category
+from airledger_core.categories import is_hap, size_category
 from airledger_core.findings import error, warning
 from airledger_core.rounding import significant as show
 
@@ -94,7 +94,10 @@ def _covering(item: category_rules.Item, counted_in: list[str]) -> Iterator[str]
     """Yields the totals that hold a species, and that it is therefore not added to."""
     pollutant = item.pollutant
     totals = [size_category(item) or ("PM" if pollutants.is_particulate_species(pollutant) else "")]
-    totals += ["VOC"] * (pollutant.category == "VOC") + ["HAP"] * pollutant.hap
+    if pollutant.category == "VOC":
+        totals.append("VOC")
+    if is_hap(pollutant):
+        totals.append("HAP")
     return (total for total in totals if total and total not in counted_in)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
-"""A number for each row. NaN is unknown, and stays unknown through every equation."""
+"""A number for each row. NaN is unknown, and is never taken as zero."""
 Integers = NDArray[np.integer]
 Mask = NDArray[np.bool_]
 """Yes or no for each row."""

@@ -6,6 +6,7 @@ from airledger_calculation.equations.arrays import Floats, Number
 
 AIR_O2_PCT = 20.9
 O2_CAP_PCT = 19.0
+"""May be used in place of any higher measured O2. 40 CFR 60.334(b)(3)."""
 LB_PER_DSCF_PPM = 1.194e-7
 """The mass of NOx, as NO2, in a dry standard cubic foot that holds one ppm of it."""
 # Dry F-factors in dscf/MMBtu, from Table 17 of the ECMPS Monitoring Plan Reporting Instructions.

@@ -11,7 +11,7 @@ from airledger_calculation.emissions import category_rules
 from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.fees.rules import Rule
 from airledger_core import pollutants
-from airledger_core.categories import size_category
+from airledger_core.categories import is_hap, size_category
 
 _SIZES = ("PM", "PM10", "PM25")
 
@@ -111,7 +111,7 @@ class Basis:
         for row, item in enumerate(self._items):
             pollutant = item.pollutant
             is_added = pollutant.pollutant_id in self._regulated or pollutant.category in self._regulated
-            is_due = pollutant.hap or pollutant.category in ("PB", "HAP") or is_added
+            is_due = is_hap(pollutant) or pollutant.category == "PB" or is_added
             if (
                 is_due
                 and not pollutants.is_greenhouse_gas(item.pollutant)
@@ -123,7 +123,7 @@ class Basis:
             row = max(rows, key=lambda n: (math.isnan(self.amounts[n]), self.amounts[n]))
             item, whole = self._items[row], self.amounts[row]
             key, category = item.pollutant.pollutant_id, item.pollutant.category
-            if key != "HAP" and (item.pollutant.hap or category == "HAP") and self._totals.cover("HAP", item):
+            if key != "HAP" and is_hap(item.pollutant) and self._totals.cover("HAP", item):
                 speciated[item.source] += 0 if math.isnan(whole) else whole
             held = self._held(rows, whole)
             if held is not whole and not whole <= held:

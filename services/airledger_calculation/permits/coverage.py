@@ -9,6 +9,7 @@ from typing import NamedTuple
 from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.greenhouse import co2e, tables
 from airledger_core import pollutants
+from airledger_core.categories import is_hap
 
 EACH_HAP, CO2E = "EACH-HAP", "CO2E"
 
@@ -65,7 +66,7 @@ class Parts:
         catalog, word = self.evaluation.snapshot.catalog, "-".join(pollutant.upper().replace("_", " ").split())
         if word == EACH_HAP:
             found = [item.pollutant for item in self.evaluation.items]
-            haps = {p.pollutant_id for p in found if p.hap or p.category == "HAP"} - {"HAP"}
+            haps = {p.pollutant_id for p in found if is_hap(p)} - {"HAP"}
             return [Key(pollutant_id, False) for pollutant_id in sorted(haps)]
         match = catalog.find(pollutant)
         name = match.pollutant.pollutant_id if match.known else word

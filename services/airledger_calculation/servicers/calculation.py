@@ -13,7 +13,7 @@ from airledger_calculation.emissions.results import result_of
 from airledger_calculation.estimates import stateless
 from airledger_calculation.totals import grouped_totals, total_traces
 from airledger_calculation.totals.cache import KeptTotals
-from airledger_core import pollutants
+from airledger_core import categories, pollutants
 from airledger_core.records import subjects
 from airledger_core.records.snapshot import Snapshot
 from airledger_runtime.servicer import BaseServicer, Environment, streaming
@@ -84,4 +84,7 @@ class Servicer(BaseServicer):
             read = ReadRecordsRequest(parent=request.site, collections=["pollutants", "contaminants"])
             records = self.peers.call(read, ReadRecordsResponse).records
             catalog = pollutants.catalog_of(records.pollutants, records.contaminants)
-        return api.SearchPollutantsResponse(pollutants=catalog.search(request.query))
+        found = catalog.search(request.query)
+        if request.category:
+            found = categories.pollutants_in(categories.require(request.category, "category"), found)
+        return api.SearchPollutantsResponse(pollutants=found)

@@ -9,6 +9,7 @@ from airledger_api.inventory.v1.library_pb2 import LibraryFactor
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_calculation import write_back
 from airledger_calculation.factors import built_in
+from airledger_core.records.factors import formula_of
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rpc.calls import Connection
 from airledger_states.pennsylvania import combustion, derived_records
@@ -52,7 +53,7 @@ def library_factors(outcome: Outcome) -> dict[str, EmissionFactor]:
     condensable = chosen.pop("PM-CON", None)
     for size in ("PM10", "PM25"):  # one figure for each size, which a site's own can then replace
         if (part := chosen.pop(f"{size}-FIL", None)) and size not in chosen:
-            if condensable and condensable.unit == part.unit and not part.formula:
+            if condensable and condensable.unit == part.unit and not formula_of(part):
                 part.citation = f"Filterable {part.value} plus condensable {condensable.value}. {part.citation}"
                 part.value, part.library_id = part.value + condensable.value, ""
             chosen[size] = part

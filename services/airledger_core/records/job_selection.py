@@ -11,14 +11,6 @@ from airledger_core.errors import InvalidInputError
 from airledger_core.findings import quoted, suggest
 
 
-def _category(text: str) -> str:
-    key = categories.key_of(text)
-    if key not in pollutants.CATEGORIES:
-        message = f"{quoted(text)} is not a category. Use one of: {', '.join(pollutants.CATEGORIES)}."
-        raise InvalidInputError("UNKNOWN_CODE", message, field="selection.categories")
-    return key
-
-
 def _require_present(field: str, wanted: Sequence[str], present: set[str]) -> None:
     """A misspelled id would leave its emissions out of the job without a word."""
     for value in wanted:
@@ -53,7 +45,7 @@ def selector(
     if required and not selection.ByteSize():
         message = "Say which emissions: give a category, a pollutant, a source or a point, or ask for all."
         raise InvalidInputError("NOTHING_SELECTED", message, field="selection")
-    wanted_categories = set(map(_category, selection.categories))
+    wanted_categories = {categories.require(text, "selection.categories") for text in selection.categories}
     matches = [catalog.find(text) for text in selection.pollutants]
     _require_present("pollutant", [m.pollutant.pollutant_id for m in matches], {e.pollutant_id for e in emissions})
     _require_present("source", selection.source_ids, {emission.source_id for emission in emissions})

@@ -10,6 +10,7 @@ from typing import Any
 
 from airledger_api.calculation.v1.missouri_service_pb2 import EiqThreshold, EiqUnit
 from airledger_calculation.emissions.evaluation import Evaluation
+from airledger_core.categories import is_hap
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rounding import significant, to_decimal
 from airledger_core.units import LB_PER_TON
@@ -39,7 +40,7 @@ def hap_rows(evaluation: Evaluation, rows: Sequence[int]) -> list[int]:
     listings = defaultdict(list)
     for row in rows:
         item = evaluation.items[row]
-        if (item.pollutant.hap or item.pollutant.category == "HAP") and item.pollutant.pollutant_id != "HAP":
+        if is_hap(item.pollutant) and item.pollutant.pollutant_id != "HAP":
             listings[item.process, item.point, item.pollutant.pollutant_id].append(row)
     tons = evaluation.tons
     return [max(sizes, key=lambda row: (math.isnan(tons[row]), tons[row])) for sizes in listings.values()]

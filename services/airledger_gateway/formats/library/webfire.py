@@ -7,6 +7,7 @@ from airledger_api.inventory.v1 import emission_pb2
 from airledger_api.inventory.v1.library_pb2 import FACTOR_ORIGIN_WEBFIRE, LibraryFactor
 from airledger_core import pollutants
 from airledger_core.findings import quoted, warning
+from airledger_core.records.factors import formula_of, given
 from airledger_gateway.formats.library import common
 from airledger_gateway.import_job import Import
 from airledger_gateway.tables import dates, numbers
@@ -104,10 +105,10 @@ def read(upload: Upload, job: Import) -> None:
         factors[index] = factor = _factor(row, catalog)
         if row["FACTORID"] is None and "FACTORID" in table:
             table.refuse(index, "FACTORID", "MISSING_KEY", "The factor has no id.", "Give one, or delete the row.")
-        elif not factor.formula and not factor.HasField("value"):
+        elif given(factor) is None:
             message = f"The factor {quoted(cells[index])} is no number, and has no formula. It is kept, but unusable."
             table.report(index, "FACTOR", warning("FACTOR_UNUSABLE", message))
-        elif factor.formula and row["FACTOR"] is not None:
+        elif formula_of(factor) and row["FACTOR"] is not None:
             factor.unconfirmed = f"WebFIRE gives both a formula and the value {cells[index]}. The formula is used."
             table.report(index, "FACTOR", warning("FACTOR_AND_FORMULA", factor.unconfirmed))
     common.store(job, table, factors)

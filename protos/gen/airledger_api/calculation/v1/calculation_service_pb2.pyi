@@ -551,21 +551,25 @@ class SearchPollutantsRequest(_message.Message):
 
     QUERY_FIELD_NUMBER: _builtins.int
     SITE_FIELD_NUMBER: _builtins.int
+    CATEGORY_FIELD_NUMBER: _builtins.int
     query: _builtins.str
     """Part of a name, or a code or CAS number. Blank for all."""
     site: _builtins.str
     """A site's name, to include stored pollutants and apply the site's settings. Blank for the
     built-in catalog alone.
     """
+    category: _builtins.str
+    """Only the pollutants of this category, in any spelling. `HAP` gives every hazardous one."""
     def __init__(
         self,
         *,
         query: _builtins.str = ...,
         site: _builtins.str = ...,
+        category: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["query", b"query", "site", b"site"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["category", b"category", "query", b"query", "site", b"site"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
