@@ -19,10 +19,10 @@ def emitted_fraction(capture_pct: Number, control_pcts: Iterable[Number]) -> Num
 
     Source: Missouri DNR, instructions for EIQ Form 2.0 (780-2087), "Multiple Control Devices".
     """
-    escaped_pct = 100 - capture_pct
     passed_pct = capture_pct
     for control_pct in control_pcts:
         passed_pct = passed_pct * (100 - control_pct) / 100
+    escaped_pct = 100 - capture_pct
     return (escaped_pct + passed_pct) / 100
 
 
