@@ -28,12 +28,13 @@ class Identified(Protocol):
     def is_itemised(self) -> bool: ...
 
 
-def key_of(text: str, catalog: pollutants.Catalog | None = None) -> str:
-    """Returns a category's key for any spelling of it, such as `pm2.5`, `SOx` or `lead`. It may be no category."""
-    match = (catalog or pollutants.standard()).find(text)
-    if match.known and not match.size:
-        return match.pollutant.pollutant_id
-    return text.strip().upper()
+def key_of(text: str) -> str:
+    """Returns a category's key as people type it: `PM25` for `pm2.5`. It may be no category.
+
+    A pollutant's other names and codes are not taken. A job that read 50001 as VOC would delete every species too.
+    """
+    key = text.strip().upper().replace(".", "")
+    return "PB" if key == "LEAD" else key
 
 
 def require(text: str, field: str) -> str:

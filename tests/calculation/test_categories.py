@@ -53,8 +53,7 @@ def deleted(inventory, **selection):
     ("category", "expected"),
     [
         ("PM", {1, 2, 3, 7, 9}),
-        ("TSP", {1, 2, 3, 7, 9}),
-        ("pm-10", {3, 4, 5, 8}),
+        ("pm10", {3, 4, 5, 8}),
         ("PM2.5", {3, 6}),
         ("lead", {7, 8}),
         ("VOC", {10, 11}),
@@ -86,7 +85,7 @@ def test_what_a_total_includes_is_shown_and_not_added(inventory):
 
 def test_the_catalog_takes_the_same_spellings(local):
     assert {found.pollutant_id for found in local.pollutants(category="pm2.5")} == {"PM25", "PM25-FIL", "PM-CON"}
-    assert "BENZENE" in {found.pollutant_id for found in local.pollutants("benzene", category="HAPs")}
+    assert "BENZENE" in {found.pollutant_id for found in local.pollutants("benzene", category="hap")}
     with pytest.raises(errors.InvalidInputError, match="not a category"):
         local.pollutants(category="benzene")
 

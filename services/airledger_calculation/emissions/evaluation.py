@@ -96,9 +96,11 @@ class Evaluation:
 
     def category_named(self, spelling: str) -> str:
         """Returns the category that a spelling names, or blank if it names only a pollutant."""
-        key = categories.key_of(spelling, self.snapshot.catalog)
-        is_ambiguous = self.snapshot.catalog.find(spelling).rivals
-        return key if key in pollutants.CATEGORIES and not is_ambiguous else ""
+        match = self.snapshot.catalog.find(spelling)
+        if match.size or match.rivals:
+            return ""
+        key = match.pollutant.pollutant_id if match.known else categories.key_of(spelling)
+        return key if key in pollutants.CATEGORIES else ""
 
     def rows_matching(self, source_id: str, spelling: str, *, include_uncounted: bool = False) -> list[int]:
         """Returns the rows of a source, and of a pollutant or the category of that name. Blank matches all.

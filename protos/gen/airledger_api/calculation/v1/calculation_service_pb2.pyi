@@ -559,7 +559,7 @@ class SearchPollutantsRequest(_message.Message):
     built-in catalog alone.
     """
     category: _builtins.str
-    """Only the pollutants of this category, in any spelling. `HAP` gives every hazardous one."""
+    """Only the pollutants of this category, by its key. `HAP` gives every hazardous one."""
     def __init__(
         self,
         *,
