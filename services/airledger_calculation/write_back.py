@@ -16,21 +16,13 @@ Plan = Callable[[Snapshot], tuple[T, Sequence[api.Write]]]
 _TRIES = 8
 
 
-class ChangeRequest(Protocol):
-    """What every request for a change has."""
-
-    request_id: str
-    reason: str
-    validate_only: bool
-
-
-class InventoryChangeRequest(ChangeRequest, Protocol):
+class InventoryChangeRequest(writes.Intent, Protocol):
     inventory: str
 
 
 def send(
     connection: Connection,
-    request: ChangeRequest,
+    request: writes.Intent,
     operation: str,
     planned: Sequence[api.Write],
     *,

@@ -40,6 +40,8 @@ SIZE_CATEGORY = {pb.SIZE_FRACTION_PM: "PM", pb.SIZE_FRACTION_PM10: "PM10", pb.SI
 SIZE_NAMES = {pb.SIZE_FRACTION_PM: "total PM", pb.SIZE_FRACTION_PM10: "PM10", pb.SIZE_FRACTION_PM25: "PM2.5"}
 PM_TOTALS = frozenset({"PM", "PM10", "PM25", "PM-FIL", "PM10-FIL", "PM25-FIL", "PM-CON"})
 """The pollutants that name their own size."""
+TOTALS = PM_TOTALS | {"VOC", "HAP"}
+"""The pollutants that are totals of others, and no species themselves."""
 
 _ISSUED = re.compile(r"(tceq|epa|cas)\s*[:\-# ]\s*(.+)", re.IGNORECASE)
 _CAS = re.compile(r"0*(\d{2,7}-\d\d-\d)")

@@ -147,7 +147,7 @@ class _Narrower:
     def _require_same_convention(self, pairs: Sequence[tuple[AnyRecord, AnyRecord]]) -> None:
         """An unclassified rest cannot take the place of a total that includes its species, or the reverse."""
         catalog = pollutants.catalog_of(self._ledger.pollutants, self._ledger.contaminants)
-        species = (e for e in self._ledger.emissions if e.pollutant_id not in (*_TOTALS, *pollutants.PM_TOTALS))
+        species = (e for e in self._ledger.emissions if e.pollutant_id not in pollutants.TOTALS)
         speciated = {(e.source_id, category) for e in species for category in categories_of(catalog.identity_of(e))}
         for emission, stored in pairs:
             ours, theirs = (_MEANINGS[e.convention == CONVENTION_ITEMISED] for e in (stored, emission))

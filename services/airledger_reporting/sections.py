@@ -8,6 +8,7 @@ from typing import Any
 from airledger_api.inventory.v1.common_pb2 import Address
 from airledger_api.type.v1.finding_pb2 import Finding, Severity
 from airledger_core import enums, findings
+from airledger_core.records.schema import optional
 from airledger_core.rounding import significant
 from airledger_reporting.document import Block, Cell, Column, Facts, Heading, Paragraph, Row, Table
 from airledger_reporting.redaction import WITHHELD
@@ -36,11 +37,6 @@ OVERLAP_NOTE = Paragraph(
     "hazardous air pollutant may lie within VOC or particulate. Tons are short tons (2,000 lb). A dash is unknown.",
     is_note=True,
 )
-
-
-def optional(message: Any, field: str) -> Any:
-    """Returns an optional field's value, or None where it is unset."""
-    return getattr(message, field) if message.HasField(field) else None
 
 
 def entered(message: Any, field: str) -> Any:

@@ -9,9 +9,9 @@ from airledger_api.inventory.v1.pollutant_pb2 import SIZE_FRACTION_PM
 from airledger_calculation.adjustments.draft import Draft
 from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_core import pollutants
+from airledger_core.categories import PM_SIZES
 from airledger_core.rounding import to_decimal
 
-_SIZES = ("PM", "PM10", "PM25")
 _NOISE_TONS = 1e-9
 _FIGURES = ("tons", "event_tons", "smss_tons")
 _COMMENT = "Total PM set to cover the smaller sizes."
@@ -21,7 +21,7 @@ def _places(evaluation: Evaluation) -> Iterator[tuple[dict[str, str], list[int]]
     """Yields each place with its particulate rows. A process or a point counts only if all rows there give one."""
     by_source = defaultdict(list)
     for row, categories in enumerate(evaluation.counted_in):
-        if set(categories) & set(_SIZES):
+        if set(categories) & set(PM_SIZES):
             by_source[evaluation.emissions[row].source_id].append(row)
     for rows in by_source.values():
         details = [f for f in ("process_id", "point_id") if all(getattr(evaluation.emissions[row], f) for row in rows)]
@@ -36,7 +36,7 @@ class _Balance:
 
     def __init__(self, draft: Draft, place: dict[str, str], rows: list[int], figure: str) -> None:
         self._draft, self._place, self._figure, self._evaluation = draft, place, figure, draft.evaluation
-        self._rows = {size: [row for row in rows if size in draft.evaluation.counted_in[row]] for size in _SIZES}
+        self._rows = {size: [row for row in rows if size in draft.evaluation.counted_in[row]] for size in PM_SIZES}
 
     def _value(self, row: int) -> float:
         if self._figure == "tons":
@@ -75,7 +75,7 @@ class _Balance:
         finer = (self._evaluation.items[row] for row in (*self._rows["PM10"], *self._rows["PM25"]))
         added = 0.0
         for species in sorted({item.pollutant.pollutant_id for item in finer if item.size} - pollutants.PM_TOTALS):
-            total, *smaller = (self._sum(self._of(size, species)) for size in _SIZES)
+            total, *smaller = (self._sum(self._of(size, species)) for size in PM_SIZES)
             if (gap := max(smaller) - total) > _NOISE_TONS:
                 self._add(species, gap, itemised=True)
                 added += gap
@@ -83,7 +83,7 @@ class _Balance:
 
     def settle(self) -> None:
         items = self._evaluation.items
-        total, *smaller = (self._sum(self._rows[size]) for size in _SIZES)
+        total, *smaller = (self._sum(self._rows[size]) for size in PM_SIZES)
         coarse = self._rows["PM"] or [*self._rows["PM10"], *self._rows["PM25"]]
         if not any(items[row].is_itemised for row in coarse):
             if max(smaller) - total > _NOISE_TONS:  # a new inclusive total stands in for its parts

@@ -110,7 +110,7 @@ def totals_hold_their_species(evaluation: Evaluation) -> Iterator[Finding]:
     inclusive = set()
     for item, counted_in in zip(evaluation.items, evaluation.counted_in, strict=True):
         place, key = (item.source, "" if item.source in whole_sources else item.process), item.pollutant.pollutant_id
-        if key in ("VOC", "HAP") or key in pollutants.PM_TOTALS:
+        if key in pollutants.TOTALS:
             for category in () if item.is_itemised else counted_in:
                 totals[place, category] += item.tons
                 inclusive.update([(place, category)] if key != "PM-CON" else [])

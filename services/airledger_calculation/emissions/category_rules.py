@@ -12,8 +12,6 @@ from typing import NamedTuple
 from airledger_api.inventory.v1.pollutant_pb2 import Pollutant
 from airledger_core import categories, pollutants
 
-_TOTAL_IDS = pollutants.PM_TOTALS | {"VOC", "HAP"}
-"""The pollutants that are totals of others."""
 _ANYWHERE = None
 """Stands for any process or any point."""
 
@@ -40,7 +38,7 @@ class Totals:
         self._places: set[tuple[str, str, str | None, str | None]] = set()
         for item in items:
             total_id = item.pollutant.pollutant_id
-            if total_id not in _TOTAL_IDS or item.is_itemised:
+            if total_id not in pollutants.TOTALS or item.is_itemised:
                 continue
             for process in (item.process, _ANYWHERE):
                 for point in (item.point, _ANYWHERE):

@@ -9,6 +9,7 @@ from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.estimates import trace as estimate_traces
 from airledger_calculation.estimates.batches import known
 from airledger_core import categories, pollutants
+from airledger_core.records.schema import optional
 
 
 def _estimate_trace(evaluation: Evaluation, row: int) -> Trace:
@@ -84,8 +85,8 @@ def result_of(evaluation: Evaluation, row: int, *, include_trace: bool = False) 
         overall_control_pct=known(estimates.overall_control_pct[row]),
         factor=known(estimates.factor[row]),
         ozone_lb_per_day=known(evaluation.ozone_lb_per_day[row]),
-        event_tons=emission.event_tons if emission.HasField("event_tons") else None,
-        smss_tons=emission.smss_tons if emission.HasField("smss_tons") else None,
+        event_tons=optional(emission, "event_tons"),
+        smss_tons=optional(emission, "smss_tons"),
         releases=_releases(evaluation, row),
         trace=trace_of(evaluation, row) if include_trace else None,
         ozone_trace=evaluation.ozone.trace(row) if include_trace else None,

@@ -15,10 +15,6 @@ from airledger_core.rpc.calls import Connection
 _KEY = schema.KINDS["emissions"].key
 
 
-def _stored(emission: schema.AnyRecord, field: str) -> float | None:
-    return getattr(emission, field) if emission.HasField(field) else None
-
-
 def _write(evaluation: Evaluation) -> api.Write:
     """Returns the write of the inventory's settings, and of each emission whose results have changed."""
     # These are stored together, so that they always agree.
@@ -33,7 +29,7 @@ def _write(evaluation: Evaluation) -> api.Write:
     write.records.inventories.add(year=inventory.year, kind=inventory.kind, settings=inventory.settings)
     for row, emission in enumerate(evaluation.emissions):
         results: dict[str, Any] = {field: known(column[row]) for field, column in columns.items()}
-        if any(value != _stored(emission, field) for field, value in results.items()):
+        if any(value != schema.optional(emission, field) for field, value in results.items()):
             key = {name: getattr(emission, name) for name in _KEY}
             write.records.emissions.add(**key, **results)
     return write

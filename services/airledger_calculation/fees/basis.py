@@ -11,9 +11,7 @@ from airledger_calculation.emissions import category_rules
 from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.fees.rules import Rule
 from airledger_core import pollutants
-from airledger_core.categories import is_hap, size_category
-
-_SIZES = ("PM", "PM10", "PM25")
+from airledger_core.categories import PM_SIZES, is_hap, size_category
 
 
 @dataclass
@@ -43,14 +41,14 @@ class Basis:
         self.chosen = {line: self._largest(categories) for line, categories in rule.lines.items()}
         """The category that each of the rule's lines charges."""
         self._line_of = {category: line for line, category in self.chosen.items() if line != "PB"}
-        self._charged_sizes = [size for sizes in rule.lines.values() for size in sizes if size in _SIZES]
+        self._charged_sizes = [size for sizes in rule.lines.values() for size in sizes if size in PM_SIZES]
         self.shares = [self._share(row) for row in range(len(self._items))]
         self._charge_the_rest()
 
     def _raise_to(self, allowables: list[float]) -> None:
         """A limit on an itemised VOC or PM row is a limit on its species too, so species are raised first."""
         at_place: dict[tuple[str, ...], float] = defaultdict(float)
-        is_total = [item.pollutant.pollutant_id in ("VOC", *_SIZES) for item in self._items]
+        is_total = [item.pollutant.pollutant_id in ("VOC", *PM_SIZES) for item in self._items]
         for row in sorted(range(len(self._items)), key=is_total.__getitem__):
             item = self._items[row]
             actual = self.amounts[row] + (at_place[*item[:3], item.pollutant.category] if is_total[row] else 0)
@@ -77,8 +75,8 @@ class Basis:
                 return Share(self._line_of[counted], self.amounts[row])
         if category == "UNKNOWN":
             return Share(note="It is not in the catalog.")
-        if category in _SIZES or category == "PB":
-            size = pollutants.CATEGORIES[next(key for key in self._line_of if key in _SIZES)]
+        if category in PM_SIZES or category == "PB":
+            size = pollutants.CATEGORIES[next(key for key in self._line_of if key in PM_SIZES)]
             return Share(note=f"Particulate is charged once, as {size[0].lower()}{size[1:]}.")
         if category in self._line_of:
             return Share(note=f"The {category} total already includes it.")

@@ -28,6 +28,11 @@ def rule_of(field: FieldDescriptor) -> annotations_pb2.FieldRule:
     return field.GetOptions().Extensions[annotations_pb2.rule]
 
 
+def optional(message: Any, field: str) -> Any:
+    """Returns an optional field's value, or None where it is unset."""
+    return getattr(message, field) if message.HasField(field) else None
+
+
 def is_map(field: FieldDescriptor) -> bool:
     return field.message_type is not None and field.message_type.GetOptions().map_entry
 

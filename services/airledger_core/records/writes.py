@@ -1,11 +1,20 @@
 """Builds the writes that `WriteRecords` takes."""
 
 from collections.abc import Iterable
+from typing import Protocol
 
 from airledger_api.inventory.v1 import inventory_service_pb2 as api
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_core.records import schema
 from airledger_core.rpc import chunks
+
+
+class Intent(Protocol):
+    """The fields that every request for a change has."""
+
+    request_id: str
+    reason: str
+    validate_only: bool
 
 
 def records_of(items: Iterable[schema.AnyRecord]) -> Records:

@@ -6,7 +6,7 @@ from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core.findings import error, warning
 from airledger_core.records import field_rules, schema
-from airledger_core.records.schema import AnyRecord
+from airledger_core.records.schema import AnyRecord, optional
 from airledger_core.records.snapshot import Snapshot
 from airledger_inventory.changes import links
 from airledger_inventory.changes.workspace import Workspace, copy_of
@@ -38,7 +38,7 @@ def _drop_outdated_figures(work: Workspace, parent: str) -> None:
         before = work.stored(kind, parent, record_id)
         if row is None or before is None or not row.HasField("workbook") or row.workbook != before.workbook:
             continue
-        if any(layout.optional(row, name) != layout.optional(before, name) for name in equations.PIGGING_INPUTS):
+        if any(optional(row, name) != optional(before, name) for name in equations.PIGGING_INPUTS):
             row = copy_of(row)
             row.ClearField("workbook")
             work.put(parent, row, record_id)

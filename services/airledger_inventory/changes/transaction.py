@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any
 
 from google.protobuf.timestamp_pb2 import Timestamp
 
@@ -11,6 +11,7 @@ from airledger_api.inventory.v1.change_pb2 import Change
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core import names
 from airledger_core.errors import InvalidInputError, refuse_errors
+from airledger_core.records.writes import Intent
 from airledger_core.rpc.chunks import File
 from airledger_inventory.changes import bulk_loads, differences, history, pennsylvania, persist
 from airledger_inventory.changes.workspace import Workspace
@@ -18,14 +19,6 @@ from airledger_inventory.storage.database import Database
 from airledger_runtime import context
 
 _MAX_REQUEST_ID = 128
-
-
-class Intent(Protocol):
-    """The fields that every request for a change has."""
-
-    request_id: str
-    reason: str
-    validate_only: bool
 
 
 @dataclass(frozen=True)

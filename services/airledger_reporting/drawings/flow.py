@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 
 from airledger_api.inventory.v1.control_pb2 import Path, PathDevice
 from airledger_api.inventory.v1.point_pb2 import POINT_KIND_FUGITIVE, Point
+from airledger_core.records.schema import optional
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rounding import significant
 from airledger_reporting.document import Block, Column, Figure, Paragraph, Row, Table
 from airledger_reporting.drawings import flow_layout
 from airledger_reporting.drawings.flow_layout import Node, Route
-from airledger_reporting.sections import entered, natural, optional, status_of
+from airledger_reporting.sections import entered, natural, status_of
 
 PORTRAIT, LANDSCAPE = 504.0, 684.0
 KEY = Paragraph(

@@ -5,12 +5,13 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
+from airledger_core.records.schema import optional
 from airledger_core.rounding import significant, to_decimal
 from airledger_core.units import LB_PER_TON
 from airledger_reporting.document import Cell, Column
 from airledger_reporting.listings.lines import Line
 from airledger_reporting.redaction import WITHHELD
-from airledger_reporting.sections import TONS_PLACES, category_label, label_of, optional, status_of
+from airledger_reporting.sections import TONS_PLACES, category_label, label_of, status_of
 
 Lines = Sequence[Line]
 UNITS = {"tons": (1.0, TONS_PLACES), "lb": (LB_PER_TON, 2)}

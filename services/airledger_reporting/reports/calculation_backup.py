@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from airledger_api.calculation.v1.totals_pb2 import EmissionResult
 from airledger_api.type.v1.trace_pb2 import Trace
+from airledger_core.records.schema import optional
 from airledger_reporting import options, sections
 from airledger_reporting.document import Block, Column, Heading, Paragraph, Row, Table
 from airledger_reporting.listings import dimensions as by
@@ -12,7 +13,7 @@ from airledger_reporting.listings.lines import Line
 from airledger_reporting.listings.tabulation import EVERYTHING, Listing
 from airledger_reporting.redaction import WITHHELD
 from airledger_reporting.report import Context, Report
-from airledger_reporting.sections import category_label, entered, optional
+from airledger_reporting.sections import category_label, entered
 
 
 def _rows(trace: Trace) -> Iterator[Row]:

@@ -6,11 +6,12 @@ from collections.abc import Iterator, Sequence
 from airledger_api.calculation.v1 import fee_service_pb2 as api
 from airledger_core import pollutants
 from airledger_core.errors import InvalidInputError
+from airledger_core.records.schema import optional
 from airledger_core.rounding import fixed, significant
 from airledger_reporting import options, sections
 from airledger_reporting.document import Block, Column, Facts, Heading, Paragraph, Row, Table
 from airledger_reporting.report import Context, Report
-from airledger_reporting.sections import TONS_PLACES, category_label, natural, optional
+from airledger_reporting.sections import TONS_PLACES, category_label, natural
 
 _TERMS = {
     "rate": ("rate_usd_per_ton", "Dollars a ton. Needed where no rate is known for the year."),

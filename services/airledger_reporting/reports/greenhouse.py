@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from airledger_api.calculation.v1 import greenhouse_gas_service_pb2 as api
+from airledger_core.records.schema import optional
 from airledger_reporting import redaction, sections
 from airledger_reporting.document import Block, Cell, Column, Heading, Paragraph, Row, Table
 from airledger_reporting.report import Context, Report
-from airledger_reporting.sections import TONS_PLACES, natural, optional
+from airledger_reporting.sections import TONS_PLACES, natural
 
 _COLUMNS = [
     Column("Gas"),

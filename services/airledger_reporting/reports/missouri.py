@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from airledger_api.calculation.v1 import missouri_service_pb2 as api
 from airledger_api.inventory.v1.emission_pb2 import Emission
+from airledger_core.records.schema import optional
 from airledger_core.rounding import round_half_up, significant
 from airledger_core.units import LB_PER_TON
 from airledger_reporting import sections
@@ -11,7 +12,6 @@ from airledger_reporting.document import UNKNOWN, Block, Cell, Column, Facts, He
 from airledger_reporting.drawings import flow
 from airledger_reporting.redaction import WITHHELD
 from airledger_reporting.report import Context, Report
-from airledger_reporting.sections import optional
 from airledger_states.missouri import eiq
 
 _HEADER = {"name": "Facility name", "county": "FIPS county number", "plant": "Plant number", "year": "Year of data"}

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from airledger_api.calculation.v1 import midstream_service_pb2 as api
 from airledger_api.calculation.v1 import totals_pb2
+from airledger_core.records.schema import optional
 from airledger_core.rounding import significant
 from airledger_reporting import sections
 from airledger_reporting.document import Block, Cell, Column, Heading, Paragraph, Row, Table
 from airledger_reporting.report import Context, Report
-from airledger_reporting.sections import optional
 
 _PLACES = 5
 

@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 
 from airledger_api.calculation.v1 import permit_service_pb2 as api
 from airledger_api.calculation.v1.calculation_service_pb2 import Subject
+from airledger_core.records.schema import optional
 from airledger_reporting import options, redaction, sections
 from airledger_reporting.document import Block, Cell, Column, Heading, Paragraph, Row, Table
 from airledger_reporting.redaction import WITHHELD
 from airledger_reporting.report import Context, Report
-from airledger_reporting.sections import TONS_PLACES, category_label, entered, optional
+from airledger_reporting.sections import TONS_PLACES, category_label, entered
 
 _STATUS = {
     api.LIMIT_STATUS_WITHIN: "Within",

@@ -1,9 +1,9 @@
 """NOx and VOC profiles, and emissions by facility type."""
 
+from airledger_core.records.schema import optional
 from airledger_reporting.listings import dimensions as by
 from airledger_reporting.listings import measures as show
 from airledger_reporting.listings.tabulation import Listing, Scope, declare
-from airledger_reporting.sections import optional
 
 _CAPACITY = show.given(
     "Capacity (MMBtu/hr)", lambda line: optional(line.source.combustion, "design_capacity_mmbtu_per_hr"), 1

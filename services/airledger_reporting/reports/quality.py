@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from airledger_api.type.v1.finding_pb2 import SEVERITY_ERROR, Severity
 from airledger_core import enums, names
 from airledger_core.records import schema
+from airledger_core.records.schema import optional
 from airledger_reporting import options, sections
 from airledger_reporting.document import Block, Column, Heading, Paragraph, Row, Table
 from airledger_reporting.report import Context, Report
@@ -58,7 +59,7 @@ def _problems(context: Context) -> Iterator[Block]:
                 result.process_id,
                 ", ".join(release.point_id for release in result.releases),
                 result.pollutant_name,
-                sections.optional(result, "tons"),
+                optional(result, "tons"),
                 labels[finding.severity].capitalize(),
                 f"{finding.message} {finding.fix}{accepted} [{finding.code}]",
             ]
@@ -70,7 +71,7 @@ def _problems(context: Context) -> Iterator[Block]:
 
 def _orphans(context: Context) -> Iterator[Block]:
     snapshot, rows = context.snapshot, []
-    tons = {result.name: sections.optional(result, "tons") for result in context.results}
+    tons = {result.name: optional(result, "tons") for result in context.results}
     kinds = {name: kind for name, kind in schema.KINDS.items() if kind.depth == schema.INVENTORY}
     ids = {name: {kind.id_of(record) for record in getattr(snapshot.records, name)} for name, kind in kinds.items()}
     for collection, kind in kinds.items():

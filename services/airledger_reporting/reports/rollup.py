@@ -9,12 +9,13 @@ from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.inventory.v1.site_pb2 import Inventory, Site
 from airledger_core import names, pollutants
 from airledger_core.errors import ConflictError
+from airledger_core.records.schema import optional
 from airledger_reporting import options, sections
 from airledger_reporting.document import Block, Cell, Column, Heading, Paragraph, Row, Table
 from airledger_reporting.drawings import charts
 from airledger_reporting.listings import filters, measures
 from airledger_reporting.report import Context, Report
-from airledger_reporting.sections import TONS_PLACES, category_label, label_of, natural, optional
+from airledger_reporting.sections import TONS_PLACES, category_label, label_of, natural
 from airledger_runtime.context import stop_if_abandoned
 
 _YEARS, _TRIES = 5, 3

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from airledger_api.calculation.v1 import totals_pb2
 from airledger_api.calculation.v1.totals_pb2 import TotalRow
+from airledger_core.records.schema import optional
 from airledger_reporting import sections
 from airledger_reporting.document import Block, Cell, Column, Heading, Paragraph, Row, Table
 from airledger_reporting.drawings import charts
@@ -12,7 +13,7 @@ from airledger_reporting.listings import dimensions as by
 from airledger_reporting.listings import lines, measures
 from airledger_reporting.listings.tabulation import Listing
 from airledger_reporting.report import Context, Report
-from airledger_reporting.sections import TONS_PLACES, category_label, optional
+from airledger_reporting.sections import TONS_PLACES, category_label
 
 _EXTRAS = {"ozone_lb_per_day": "Ozone season (lb/day)", "event_tons": "Events (tons)", "smss_tons": "SMSS (tons)"}
 

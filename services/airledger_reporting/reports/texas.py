@@ -6,10 +6,11 @@ from typing import Any
 
 from airledger_api.calculation.v1 import texas_service_pb2 as api
 from airledger_api.calculation.v1.totals_pb2 import GROUPING_CATEGORY
+from airledger_core.records.schema import optional
 from airledger_reporting import sections
 from airledger_reporting.document import Block, Column, Facts, Heading, Paragraph, Row, Signature, Table
 from airledger_reporting.report import Context, Report
-from airledger_reporting.sections import TONS_PLACES, optional
+from airledger_reporting.sections import TONS_PLACES
 from airledger_states.texas import tceq
 
 _NOT_A_FORM = Paragraph("These pages summarize the inventory. They are not a TCEQ form.", is_note=True)

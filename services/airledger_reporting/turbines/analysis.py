@@ -8,11 +8,12 @@ import numpy as np
 
 from airledger_api.calculation.v1 import turbine_pb2 as api
 from airledger_core.arrays import column_sets
+from airledger_core.records.schema import optional
 from airledger_core.rounding import fixed, significant
 from airledger_core.turbines import hours
 from airledger_reporting.document import Block, Cell, Column, Facts, Heading, Paragraph, Row, Table
 from airledger_reporting.turbines.chart import chart
-from airledger_reporting.turbines.unit import EVENT_KINDS, TITLES, Unit, episode_table, optional, places_of, units_name
+from airledger_reporting.turbines.unit import EVENT_KINDS, TITLES, Unit, episode_table, places_of, units_name
 
 _STATUS: dict[int, str] = {
     api.HOUR_STATUS_VALID: "Valid",

@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Mapping
 
 from airledger_api.calculation.v1.turbine_pb2 import LimitSummary
+from airledger_core.records.schema import optional
 from airledger_core.rounding import fixed
 from airledger_core.turbines import hours
 from airledger_reporting.document import Block, Column, Facts, Heading, Paragraph, Row, Signature, Table
 from airledger_reporting.turbines.analysis import derivation
-from airledger_reporting.turbines.unit import TITLES, Unit, episode_table, optional
+from airledger_reporting.turbines.unit import TITLES, Unit, episode_table
 
 PARTICULARS = {
     "company": "Company",

@@ -8,6 +8,7 @@ from airledger_api.calculation.v1.turbine_settings_pb2 import NOX_UNITS_LB_HR, T
 from airledger_core import enums
 from airledger_core.arrays import column_sets
 from airledger_core.errors import InvalidInputError
+from airledger_core.records.schema import optional
 from airledger_core.turbines import hours
 from airledger_reporting.document import Cell, Column, Row, Table
 
@@ -56,10 +57,6 @@ def places_of(test: api.LimitSummary) -> int:
 
 def units_name(test: api.LimitSummary) -> str:
     return hours.UNIT_NAMES.get(test.units, "ppm")
-
-
-def optional(message: api.TurbineResult | api.LimitSummary | api.Episode, field: str) -> float | None:
-    return getattr(message, field) if message.HasField(field) else None  # type: ignore[arg-type]
 
 
 def episode_table(unit: Unit, test: str, is_outage: bool) -> Table:

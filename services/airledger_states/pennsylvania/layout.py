@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from airledger_core.records import schema
+from airledger_core.records.schema import optional
 from airledger_states.pennsylvania import leak_factors
 
 STATION, PIGGING_ONLY = "station", "pigging"
@@ -77,10 +78,6 @@ class Sheet:
 
     def process_id(self, row: Any) -> str:
         return f"{self.noun} {row.row_id}"
-
-
-def optional(message: Any, name: str) -> Any:
-    return getattr(message, name) if message.HasField(name) else None
 
 
 def _computed(heading: str, name: str, *aliases: str) -> Field:

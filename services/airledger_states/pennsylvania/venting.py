@@ -6,6 +6,7 @@ from typing import NamedTuple
 from airledger_api.inventory.v1.midstream_pb2 import StreamAnalysis
 from airledger_core import pollutants
 from airledger_core.findings import error, info, quoted, warning
+from airledger_core.records.schema import optional
 from airledger_core.rounding import significant
 from airledger_states.pennsylvania import equations, layout, leak_factors
 from airledger_states.pennsylvania.outcome import Outcome
@@ -48,7 +49,7 @@ def _composition(analysis: StreamAnalysis, catalog: pollutants.Catalog) -> Compo
     problem = next((text for text, holds in problems.items() if holds), "")
     citation = f"Weight fraction from the site's analysis of {analysis.product.lower()}. {analysis.citation}".strip()
     fractions: dict[str, float | None] = {"VOC": None} if problem else {**shares, "VOC": voc}
-    return Composition(fractions, layout.optional(analysis, "molecular_weight"), citation, problem)
+    return Composition(fractions, optional(analysis, "molecular_weight"), citation, problem)
 
 
 def analyses_of(records: Iterable[StreamAnalysis], catalog: pollutants.Catalog) -> Analyses:

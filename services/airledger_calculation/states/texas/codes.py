@@ -13,8 +13,7 @@ UNCLASSIFIED = {"VOC": "50001", "PM": "10000", "PM10": "20000", "PM25": "39999",
 
 
 def _is_total(item: Item) -> bool:
-    pollutant_id = item.pollutant.pollutant_id
-    return pollutant_id in UNCLASSIFIED or pollutant_id in pollutants.PM_TOTALS
+    return item.pollutant.pollutant_id in pollutants.TOTALS
 
 
 def code_of(item: Item) -> str:
