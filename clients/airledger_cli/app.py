@@ -9,6 +9,7 @@ import typer
 from typer.core import TyperGroup
 
 import airledger
+from airledger_cli import paths
 
 F = TypeVar("F", bound=Callable[..., Any])
 SECTIONS = ("Start", "Files", "Calculate", "Maintain", "Operate")
@@ -81,10 +82,12 @@ Site = Annotated[str, typer.Argument(metavar="SITE", help="The site's id.")]
 Year = Annotated[int, typer.Argument(metavar="YEAR", help="The inventory year.", min=1900, max=2200)]
 KindName = Literal["active", "download", "submittal"]
 Kind = Annotated[KindName, typer.Option("--kind", help="Which of the year's inventories.", case_sensitive=False)]
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.", callback=_note_json)]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.", callback=_note_json, is_eager=True)]
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would change, and change nothing.")]
 Reason = Annotated[str, typer.Option("--reason", metavar="TEXT", help="Why, for the history.")]
-Output = Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The file to write.")]
+Output = Annotated[
+    Path, typer.Option("--output", "-o", metavar="FILE", help="The file to write.", callback=paths.location)
+]
 Options = Annotated[list[str] | None, typer.Option("--option", "-O", metavar="NAME=VALUE", help="A further option.")]
 Encoding = Annotated[str | None, typer.Option("--encoding", metavar="NAME", help="The text encoding, such as cp1251.")]
 Decimal = Annotated[Literal[".", ","] | None, typer.Option("--decimal", help="The decimal mark, if it is unclear.")]

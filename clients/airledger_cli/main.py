@@ -12,7 +12,7 @@ from typing import Annotated
 import typer
 
 import airledger
-from airledger_cli import commands, output
+from airledger_cli import commands, output, paths
 from airledger_cli.app import app, run
 
 
@@ -24,7 +24,9 @@ def _print_version(wanted: bool) -> None:
 
 @app.callback()
 def _options(
-    data: Annotated[Path | None, typer.Option(metavar="DIR", help="The ledger's folder (AIRLEDGER_DATA).")] = None,
+    data: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The ledger's folder (AIRLEDGER_DATA).", callback=paths.location)
+    ] = None,
     server: Annotated[
         str | None, typer.Option(metavar="HOST:PORT", help="A server instead (AIRLEDGER_SERVER).")
     ] = None,
@@ -51,7 +53,7 @@ def main() -> None:
     for module in pkgutil.iter_modules(commands.__path__, commands.__name__ + "."):
         importlib.import_module(module.name)
     try:
-        app(prog_name="airledger")
+        app(prog_name="airledger", windows_expand_args=False)  # it would rewrite every argument, even a reason
     except Exception as failure:
         if not isinstance(failure, airledger.AirledgerError):
             if os.environ.get("AIRLEDGER_DEBUG"):

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import airledger
-from airledger_cli import app, output
+from airledger_cli import app, output, paths
 from airledger_cli.app import command, ledger
 
 
@@ -17,8 +17,12 @@ def _contents(summary: "airledger.types.BackupSummary") -> str:
 
 @command("Operate")
 def backup(
-    path: Annotated[Path | None, typer.Argument(metavar="FILE", help="The file to write.")] = None,
-    option: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="The same.")] = None,
+    path: Annotated[
+        Path | None, typer.Argument(metavar="FILE", help="The file to write.", callback=paths.location)
+    ] = None,
+    option: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="The same.", callback=paths.location)
+    ] = None,
     _json: app.Json = False,
 ) -> None:
     """Write the whole ledger, with its history, to a file."""
@@ -33,7 +37,7 @@ def backup(
 
 @command("Operate")
 def restore(
-    path: Annotated[Path, typer.Argument(metavar="FILE", help="The backup.")],
+    path: Annotated[Path, typer.Argument(metavar="FILE", help="The backup.", callback=paths.input_file)],
     replace: Annotated[
         bool, typer.Option("--replace", help="Discard all that the ledger holds. This cannot be undone.")
     ] = False,

@@ -7,14 +7,16 @@ from typing import Annotated, Literal
 import typer
 
 import airledger
-from airledger_cli import app, output, views
+from airledger_cli import app, output, paths, views
 from airledger_cli.app import command, ledger
 from airledger_cli.output import number
 
 
 @command("Start")
 def estimate(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A lines table: CSV, TSV or XLSX.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A lines table: CSV, TSV or XLSX.", callback=paths.input_file)
+    ],
     trace: Annotated[bool, typer.Option("--trace", help="Show how each figure came about.")] = False,
     sheet: app.Sheet = None,
     encoding: app.Encoding = None,

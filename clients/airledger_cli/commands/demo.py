@@ -9,17 +9,16 @@ from typing import Annotated
 import typer
 
 import airledger
-from airledger_cli import app, examples, output, views
+from airledger_cli import app, examples, output, paths, views
 from airledger_cli.app import command
 
 EXAMPLES = Path(examples.__file__).parent
+Folder = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Where to write.", callback=paths.location)]
 
 
 @command("Start")
 def demo(
-    folder: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Where to write.")] = Path(
-        "airledger-demo"
-    ),
+    folder: Folder = Path("airledger-demo"),
     _json: app.Json = False,
 ) -> None:
     """Run the whole job on an invented plant."""
@@ -36,7 +35,7 @@ def demo(
     calculated, checked, totals = inventory.calculate(), inventory.check(), inventory.totals()
     reports = [inventory.report("summary").save(folder / name) for name in ("summary.pdf", "summary.html")]
     further = [(module.__doc__, module.run(ledger, folder)) for module in modules if hasattr(module, "run")]
-    files = [str(path) for path in (example, *reports, *(path for _, paths in further for path in paths))]
+    files = [str(path) for path in (example, *reports, *(path for _, written in further for path in written))]
     if output.as_json(
         {
             "site": imported.site,
@@ -55,8 +54,8 @@ def demo(
     views.totals(totals)
     output.say()
     output.say(f"Wrote {' and '.join(map(str, reports))}.")
-    for about, paths in further:
-        output.say(f"{(about or '').splitlines()[0]} Wrote {', '.join(path.name for path in paths)}.")
+    for about, written in further:
+        output.say(f"{(about or '').splitlines()[0]} Wrote {', '.join(path.name for path in written)}.")
     output.say("Next, try:")
     where = f"--server {app.run.server}" if app.run.server else f"--data {app.run.data or folder / 'ledger'}"
     output.say(f"  airledger {where} explain {imported.site} {imported.year} B2 SO2")

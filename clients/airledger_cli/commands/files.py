@@ -1,12 +1,11 @@
 """import and export."""
 
-import glob
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from airledger_cli import app, output
+from airledger_cli import app, output, paths
 from airledger_cli.app import command, ledger
 
 Format = Annotated[str | None, typer.Option("--format", metavar="NAME", help="The file format. `formats` lists them.")]
@@ -16,15 +15,12 @@ _MODES = (
 )
 
 
-def expanded(paths: list[Path]) -> list[Path]:
-    """Expands wildcards, which Windows shells leave to the program."""
-    matches = {path: [] if path.exists() else sorted(glob.glob(str(path))) for path in paths}  # noqa: PTH207
-    return [Path(found) for path in paths for found in matches[path] or [str(path)]]
-
-
 @command("Files", "import")
 def import_files(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="The files. Their format is detected.")],
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="FILE...", help="The files. Their format is detected.", callback=paths.input_files),
+    ],
     site: Annotated[str | None, typer.Option(metavar="ID", help="The site, overriding the files' own.")] = None,
     year: Annotated[
         int | None, typer.Option(metavar="Y", min=1900, max=2200, help="The year, overriding the files' own.")
@@ -44,7 +40,7 @@ def import_files(
     """Import files, all or nothing."""
     with output.working("Importing"):
         result = ledger().import_file(
-            *expanded(files),
+            *files,
             site=site,
             year=year,
             kind=kind,

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import airledger
-from airledger_cli import app, output
+from airledger_cli import app, output, paths
 from airledger_cli.app import command, ledger
 
 
@@ -51,7 +51,10 @@ def history(
         int | None, typer.Option("--change", metavar="N", min=1, help="Show one change, record by record.")
     ] = None,
     path: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write the file that --change imported.")
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="Write the file that --change imported.", callback=paths.location
+        ),
     ] = None,
     original: Annotated[str | None, typer.Option(metavar="NAME", help="Which one, by name or SHA-256.")] = None,
     most: Annotated[int | None, typer.Option("--most", metavar="N", min=1, help="Only the newest N.")] = None,

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from airledger_cli import app, output, views
+from airledger_cli import app, output, paths, views
 from airledger_cli.app import ledger
 
 midstream = app.group("Files", "midstream", "Work with Pennsylvania's midstream workbook.")
@@ -40,7 +40,9 @@ def factors(
 def fill(
     site: app.Site,
     year: app.Year,
-    workbook: Annotated[Path, typer.Argument(metavar="WORKBOOK", help="The workbook downloaded from DEP.")],
+    workbook: Annotated[
+        Path, typer.Argument(metavar="WORKBOOK", help="The workbook downloaded from DEP.", callback=paths.input_file)
+    ],
     path: app.Output,
     force: Annotated[bool, typer.Option("--force", help="Fill it in although DEP's rules are broken.")] = False,
     kind: app.Kind = "active",

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from airledger_cli import app, output
+from airledger_cli import app, output, paths
 from airledger_cli.app import command, ledger
 
 
@@ -33,7 +33,8 @@ def report(
     site: Annotated[str | None, typer.Argument(metavar="SITE", help="The site's id.")] = None,
     year: Annotated[int | None, typer.Argument(metavar="YEAR", help="The inventory year.", min=1900, max=2200)] = None,
     path: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FILE", help="A .pdf, .html, .xlsx or .csv.")
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="A .pdf, .html, .xlsx or .csv.", callback=paths.location),
     ] = None,
     wants_list: Annotated[bool, typer.Option("--list", help="List the reports, or with NAME its options.")] = False,
     kind: app.Kind = "active",

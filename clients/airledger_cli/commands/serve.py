@@ -10,7 +10,7 @@ from typing import Annotated, Literal
 import typer
 
 import airledger
-from airledger_cli import app, output
+from airledger_cli import app, output, paths
 from airledger_cli.app import command
 
 _UNITS = {"s": "seconds", "m": "minutes", "h": "hours", "d": "days"}
@@ -24,8 +24,12 @@ def serve(
     listen: Annotated[
         str | None, typer.Option(metavar="HOST:PORT", help="The address. By default 127.0.0.1:50051.")
     ] = None,
-    tls_cert: Annotated[Path | None, typer.Option(metavar="FILE", help="The server's certificate, as PEM.")] = None,
-    tls_key: Annotated[Path | None, typer.Option(metavar="FILE", help="The certificate's key, as PEM.")] = None,
+    tls_cert: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The server's certificate, as PEM.", callback=paths.input_file)
+    ] = None,
+    tls_key: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The certificate's key, as PEM.", callback=paths.input_file)
+    ] = None,
     plaintext: Annotated[bool, typer.Option("--plaintext", help="Go without TLS beyond loopback.")] = False,
 ) -> None:
     """Run a server for one service or all four."""

@@ -9,9 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from airledger_cli import app, output
+from airledger_cli import app, output, paths
 from airledger_cli.app import command, ledger
-from airledger_cli.commands.files import expanded
 
 if TYPE_CHECKING:
     from airledger import TurbineRun
@@ -61,6 +60,7 @@ _SAVING: Options = {
     "reason": (str, "--reason", "TEXT", "Why, for the history."),
     "dry_run": (bool, "--dry-run", "", "Do all but save."),
 }
+_CALLBACKS = {"limits_file": paths.input_file, "events": paths.input_file, "path": paths.location}
 
 
 def _with_options(*groups: Options) -> Callable[[Callable[..., None]], Callable[..., None]]:
@@ -80,7 +80,13 @@ def _with_options(*groups: Options) -> Callable[[Callable[..., None]], Callable[
                 default=None,
                 annotation=Annotated[
                     kind | None,
-                    typer.Option(*flags.split(), metavar=placeholder or None, help=about, case_sensitive=False),
+                    typer.Option(
+                        *flags.split(),
+                        metavar=placeholder or None,
+                        help=about,
+                        case_sensitive=False,
+                        callback=_CALLBACKS.get(name),
+                    ),
                 ],
             )
             for name, (kind, flags, placeholder, about) in options.items()
@@ -193,7 +199,10 @@ def _show_saved(given: dict[str, Any], site: str, name: str) -> None:
 @_with_options(_LIMITS, _SETTINGS, _SHOWING, _SAVING)
 def turbine(
     given: dict[str, Any],
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="EDR, ECMPS, CAMPD or plain hourly files.")],
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="FILE...", help="EDR, ECMPS, CAMPD or plain hourly files.", callback=paths.input_files),
+    ],
     site: Annotated[
         str | None, typer.Option(metavar="ID", help="The site to save in; the ORIS code by default.")
     ] = None,
@@ -206,10 +215,10 @@ def turbine(
 ) -> None:
     """Test turbines' hourly NOx against their limits."""
     reading = {"sheet": sheet, "encoding": encoding, "decimal_mark": decimal, "date_order": date_order}
-    keywords, paths = _keywords(given, site), expanded(files)
-    size = sum(path.stat().st_size for path in paths if os.path.isfile(path))  # noqa: PTH113 - never raises
+    keywords = _keywords(given, site)
+    size = sum(path.stat().st_size for path in files if os.path.isfile(path))  # noqa: PTH113 - never raises
     with output.working("Reading", size or None, then="Analysing") as advance:
-        run = ledger().analyze_turbines(*paths, units=unit or (), read_options=reading, progress=advance, **keywords)
+        run = ledger().analyze_turbines(*files, units=unit or (), read_options=reading, progress=advance, **keywords)
     _show(run, given)
 
 
