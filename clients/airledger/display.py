@@ -5,8 +5,17 @@ from airledger_core import findings
 from airledger_core.names import describe as describe_name
 from airledger_core.names import title as describe_record
 from airledger_core.rounding import fixed, round_half_up, significant
+from airledger_core.shell import shell_quote
 
-__all__ = ["describe_finding", "describe_name", "describe_record", "fixed", "round_half_up", "significant"]
+__all__ = [
+    "describe_finding",
+    "describe_name",
+    "describe_record",
+    "fixed",
+    "round_half_up",
+    "shell_quote",
+    "significant",
+]
 
 
 def describe_finding(finding: types.Finding) -> str:

@@ -6,6 +6,7 @@ import time
 
 from airledger_core.errors import InvalidInputError
 from airledger_core.rpc.calls import SERVICES
+from airledger_core.shell import shell_quote
 from airledger_host import allocator
 from airledger_runtime.network_server import StandingServer
 from airledger_runtime.settings import Settings
@@ -24,10 +25,9 @@ def serve(service: str, settings: Settings) -> None:
     server = StandingServer(services, settings, Verifier(settings))
     server.start()
     if not settings.tokens.keys:
-        folder = f'"{settings.data_dir}"' if " " in str(settings.data_dir) else settings.data_dir
         print(
             f"Serving on {server.addresses['address']}. Callers set AIRLEDGER_TOKEN to a token from:\n"
-            f"  airledger --data {folder} token create",
+            f"  airledger --data {shell_quote(settings.data_dir)} token create",
             flush=True,
         )
     tls = bool(settings.transport.certificate)

@@ -57,5 +57,6 @@ def demo(
     for about, written in further:
         output.say(f"{(about or '').splitlines()[0]} Wrote {', '.join(path.name for path in written)}.")
     output.say("Next, try:")
-    where = f"--server {app.run.server}" if app.run.server else f"--data {app.run.data or folder / 'ledger'}"
-    output.say(f"  airledger {where} explain {imported.site} {imported.year} B2 SO2")
+    where = ("--server", app.run.server) if app.run.server else ("--data", app.run.data or folder / "ledger")
+    words = ("airledger", *where, "explain", imported.site, imported.year, "B2", "SO2")
+    output.say("  " + " ".join(map(airledger.display.shell_quote, words)))
