@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import IO, Any, BinaryIO
 
-from airledger import types
+from airledger import dataframes, types
 from airledger_core.errors import InvalidInputError
 from airledger_core.rpc import chunks
 
@@ -47,27 +47,62 @@ class File:
         return target
 
 
-Source = str | os.PathLike[str] | File
-"""A file to send: its path, or a `File`."""
+Source = str | os.PathLike[str] | File | IO[bytes] | IO[str] | io.IOBase | dataframes.DataFrame
+"""A file to send: its path, a `File`, an open file, or a pandas or polars DataFrame."""
+
+
+def _name_of(path: str | os.PathLike[str]) -> str:
+    return Path(path).name.encode(errors="replace").decode()
 
 
 @contextmanager
 def _opened(path: str | os.PathLike[str]) -> Iterator[tuple[str, BinaryIO]]:
     try:
         with Path(path).open("rb") as file:
-            yield Path(path).name.encode(errors="replace").decode(), file
+            yield _name_of(path), file
     except OSError as failure:
         raise InvalidInputError("CANNOT_READ", f"Cannot read {path}: {failure.strerror}.") from None
 
 
+def _encoded(text: str) -> bytes:
+    """The text has been decoded already. A byte-order mark keeps an `encoding` option from applying again."""
+    return text.removeprefix("\ufeff").encode("ascii" if text.isascii() else "utf-8-sig")
+
+
+def _read_whole(file: Any) -> File:
+    """Reads an open file, from its start if it can go back there, and leaves it open."""
+    path = getattr(file, "name", None)
+    name = _name_of(path) if isinstance(path, str | os.PathLike) else "file"
+    try:
+        if hasattr(file, "seekable") and file.seekable():
+            file.seek(0)
+        content = file.read()
+        return File(name, _encoded(content) if isinstance(content, str) else bytes(content))
+    except (OSError, ValueError) as failure:
+        message = f"Cannot read {name}: {str(failure).rstrip('.')}. Open it with mode 'rb', or give its path."
+        raise InvalidInputError("CANNOT_READ", message) from None
+
+
+def repeatable(source: Source) -> str | os.PathLike[str] | File:
+    """Returns a source that can be sent more than once. A path is not read yet."""
+    if isinstance(source, str | os.PathLike | File):
+        return source
+    if dataframes.is_frame(source):
+        return File("dataframe.csv", dataframes.to_csv(source), "text/csv")
+    if hasattr(source, "read"):
+        return _read_whole(source)
+    raise TypeError(f"expected a path, a File, an open file or a DataFrame, not {type(source).__name__}")
+
+
 def load(source: Source) -> File:
+    source = repeatable(source)
     if isinstance(source, File):
         return source
     with _opened(source) as (name, file):
         return File(name, file.read())
 
 
-def streamed(source: Source) -> Iterator[dict[str, Any]]:
+def streamed(source: str | os.PathLike[str] | File) -> Iterator[dict[str, Any]]:
     """Yields the fields of a file's `FilePart` messages, reading no more than one at a time."""
     size = 2 * chunks.PIECE_BYTES  # fewer messages cost less
     with (

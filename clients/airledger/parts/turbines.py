@@ -110,8 +110,10 @@ class Turbines(LedgerPart):
             saved = self._session.ask(api.SaveHourlyFilesRequest, types.SaveHourlyFilesResponse, **fields)
             return self._run(lambda _: saved.proto, True, findings)
 
+        kept = [files.repeatable(source) for source in sources]  # a retry or a second pass sends them again
+
         def parts() -> Iterator[api.AnalyzeHourlyFilesRequest]:
-            for fields in chain.from_iterable(map(files.streamed, sources)):
+            for fields in chain.from_iterable(map(files.streamed, kept)):
                 request = api.AnalyzeHourlyFilesRequest()
                 request.parts.add(**fields)
                 yield request
