@@ -29,7 +29,8 @@ def _read_one(descriptor: Any, value: Any) -> Any:
     return value.ToDatetime(UTC) if descriptor.message_type.full_name == _TIMESTAMP else wrap(value)
 
 
-def _read(message: Any, name: str) -> Any:
+def read_field(message: Any, name: str) -> Any:
+    """Returns a field as a model gives it."""
     descriptor, value = message.DESCRIPTOR.fields_by_name[name], getattr(message, name)
     if _is_map(descriptor):
         return {key: _read_one(descriptor.message_type.fields[1], value[key]) for key in sorted(value)}
@@ -93,7 +94,7 @@ class _Field:
     def __get__(self, model: Any, owner: type) -> Any:
         if model is None:
             return self
-        value = model.__dict__[self._name] = _read(model.proto, self._name)
+        value = model.__dict__[self._name] = read_field(model.proto, self._name)
         return value
 
 

@@ -55,6 +55,12 @@ class Collection(Generic[M]):
         request = self._request("List", self._kind.collection.title().replace("_", ""))
         return self._session.pages(request, filter=filter, page_size=_PAGE, **self._within)
 
+    def to_pandas(self, filter: str = "") -> Any:
+        """Returns the records as a DataFrame, with a column for every field: `stack.height_ft`. Needs pandas."""
+        from airledger import record_frames
+
+        return record_frames.frame_of(self._kind, [record.proto for record in self.list(filter)])
+
     def get(self, *key: Any) -> M:
         name = self._identify(key[0] if len(key) == 1 else key)["name"]
         return self._session.ask(self._request("Get"), self._model, name=name)
