@@ -3,15 +3,29 @@
 import io
 import os
 import secrets
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any, BinaryIO
 
-from airledger import dataframes, types
+from airledger import dataframes, file_types, types
 from airledger_core.errors import InvalidInputError
 from airledger_core.rpc import chunks
+
+Remake = Callable[[str], "File"]
+"""Makes a file again, in the type of a file name."""
+
+
+@dataclass(frozen=True)
+class _Origin:
+    """What is known of a file that the server made."""
+
+    extension: str
+    remake: Remake | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Origin, (self.extension,)  # a connection cannot be pickled
 
 
 @dataclass(frozen=True)
@@ -23,21 +37,35 @@ class File:
     media_type: str = ""
     findings: Sequence[types.Finding] = ()
     """Warnings from making it."""
+    _origin: _Origin | None = field(default=None, init=False, compare=False)
 
     def __repr__(self) -> str:
         return f"File({self.name!r}, {len(self.data):,} bytes)"
 
+    def _data_for(self, target: Path) -> bytes:
+        if self._origin is None:
+            return self.data
+        if self._origin.remake and not file_types.fits(target, self._origin.extension):
+            return self._origin.remake(target.name).data
+        file_types.check_name(target, self._origin.extension)
+        return self.data
+
     def save(self, path: str | os.PathLike[str]) -> Path:
-        """Writes the file whole or not at all, and returns its path."""
+        """Writes the file whole or not at all, and returns its path.
+
+        A file that the server made is never written under the extension of another type. An export is made again
+        in that type if its format has it. Otherwise it raises InvalidInputError.
+        """
         target = Path(path)
+        data = self._data_for(target)
         draft = target.parent / f".airledger-{secrets.token_hex(6)}"
         try:
             if target.exists() and not target.is_file():  # a device or a pipe is written to, not replaced
-                target.write_bytes(self.data)
+                target.write_bytes(data)
                 return target
             target.parent.mkdir(parents=True, exist_ok=True)
             try:
-                draft.write_bytes(self.data)
+                draft.write_bytes(data)
                 draft.replace(target)
             finally:
                 draft.unlink(missing_ok=True)
@@ -121,7 +149,15 @@ def parts_of(sources: Iterable[Source]) -> list[Any]:
     return [part for file in map(load, sources) for part in chunks.File(file.name, file.data).parts()]
 
 
-def received(response: Any) -> File:
-    """Returns the file in a response that has `parts`."""
-    (file,) = chunks.files_from(response.proto.parts)
-    return File(file.name, file.data, file.media_type, getattr(response, "findings", ()))
+def made(sent: chunks.File, findings: Sequence[types.Finding] = (), remake: Remake | None = None) -> File:
+    """Returns a file that the server made, which is saved only under a name that suits its type."""
+    file = File(sent.name, sent.data, sent.media_type, findings)
+    origin = _Origin(file_types.extension_of(sent.name, sent.media_type), remake)
+    object.__setattr__(file, "_origin", origin)
+    return file
+
+
+def received(response: Any, remake: Remake | None = None) -> File:
+    """Returns the file that the server made, from a response that has `parts`."""
+    (sent,) = chunks.files_from(response.proto.parts)
+    return made(sent, getattr(response, "findings", ()), remake)

@@ -86,7 +86,7 @@ class TurbineRun:
             results=self._detailed(),
             findings=self.findings,
         )
-        return [files.File(file.name, file.data, file.media_type) for file in chunks.files_from(response.proto.parts)]
+        return [files.made(file) for file in chunks.files_from(response.proto.parts)]
 
     def save_report(self, path: str | os.PathLike[str], kind: str = "full", **options: str) -> list[Path]:
         """Writes `render`'s files in the format of the path's extension. A second file's name ends in `-summary`."""

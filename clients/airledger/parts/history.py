@@ -6,6 +6,7 @@ from airledger import files, types
 from airledger.session import InventoryPart, LedgerPart
 from airledger_api.inventory.v1 import inventory_service_pb2 as api
 from airledger_core import names
+from airledger_core.rpc import chunks
 
 
 class LedgerHistory(LedgerPart):
@@ -26,9 +27,10 @@ class LedgerHistory(LedgerPart):
 
     def original(self, change_id: int, sha256: str) -> files.File:
         """Returns a file that a change imported, byte for byte."""
-        return files.received(
-            self._session.ask(api.GetOriginalRequest, types.GetOriginalResponse, change_id=change_id, sha256=sha256)
-        )
+        fields = {"change_id": change_id, "sha256": sha256}
+        response = self._session.ask(api.GetOriginalRequest, types.GetOriginalResponse, **fields)
+        (file,) = chunks.files_from(response.proto.parts)
+        return files.File(file.name, file.data, file.media_type)  # the user's own, so any name will do
 
 
 class InventoryHistory(InventoryPart):

@@ -6,6 +6,7 @@ from airledger import files, types
 from airledger.model import Rows
 from airledger.session import InventoryPart, LedgerPart
 from airledger_api.gateway.v1 import gateway_service_pb2 as api
+from airledger_core.errors import ConflictError
 
 
 class Importing(LedgerPart):
@@ -62,6 +63,11 @@ class Importing(LedgerPart):
 
 
 class Exporting(InventoryPart):
+    def _revision(self) -> int:
+        from airledger_api.inventory.v1.record_service_pb2 import GetInventoryRequest
+
+        return self._session.ask(GetInventoryRequest, types.Inventory, name=self.name).revision
+
     def export(
         self,
         format: str = "lines",
@@ -70,6 +76,25 @@ class Exporting(InventoryPart):
         force: bool = False,
         options: Mapping[str, str] | None = None,
     ) -> files.File:
-        """Returns the inventory as a file. The extension of `file_name` chooses among the format's file types."""
-        fields = {"inventory": self.name, "format": format, "file_name": file_name, "force": force, "options": options}
-        return files.received(self._session.ask(api.ExportInventoryRequest, types.ExportInventoryResponse, **fields))
+        """Returns the inventory as a file. The extension of `file_name` chooses among the format's file types.
+
+        So does that of the name that it is saved under, while the ledger is open and the inventory is unchanged.
+        """
+        fields = {"inventory": self.name, "format": format, "force": force, "options": dict(options or {})}
+
+        def ask(name: str) -> types.ExportInventoryResponse:
+            return self._session.ask(
+                api.ExportInventoryRequest, types.ExportInventoryResponse, file_name=name, **fields
+            )
+
+        response = ask(file_name)
+        revision = self._revision()
+
+        def remake(name: str) -> files.File:
+            file = files.received(ask(name))
+            if self._revision() != revision:
+                message = f"The inventory has changed since this export, so it cannot become {name}. Export it again."
+                raise ConflictError("INPUT_CHANGED", message)
+            return file
+
+        return files.received(response, remake)
