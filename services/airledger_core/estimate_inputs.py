@@ -19,6 +19,11 @@ class Input(NamedTuple):
 INPUTS = (
     Input("throughput", "activity.throughput", "number"),
     Input("throughput_unit", "activity.throughput_unit", "text"),
+    Input("rate", "activity.rate", "number"),
+    Input("rate_unit", "activity.rate_unit", "text"),
+    Input("load_pct", "activity.load_pct", "number", most=150),
+    Input("count", "activity.count", "number"),
+    Input("weight_pct", "factor.weight_pct", "number", most=100),
     Input("factor", "factor.value", "number"),
     Input("factor_formula", "factor.formula", "text"),
     Input("factor_unit", "factor.unit", "text"),

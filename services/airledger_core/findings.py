@@ -1,7 +1,7 @@
 """Builds and words findings."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import partial
 
 from airledger_api.type.v1 import finding_pb2
@@ -60,6 +60,12 @@ def suggest(text: str, choices: Iterable[str]) -> str:
     by_fold = {choice.casefold(): choice for choice in choices}
     near = difflib.get_close_matches(text.casefold(), by_fold, n=1, cutoff=0.8)
     return f"Did you mean {by_fold[near[0]]}? " if near else ""
+
+
+def listed(names: Sequence[str], most: int = 10) -> str:
+    """Joins names with commas, and counts those past the first few."""
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest
 
 
 def quoted(text: str, limit: int = 60) -> str:

@@ -13,11 +13,11 @@ NAMES = {item.name for item in INPUTS}
 
 
 def test_the_messages_the_arrays_and_the_sdk_take_the_same_inputs():
-    assert set(EstimateLine.DESCRIPTOR.fields_by_name) == NAMES | {"pollutant"}
-    assert set(EstimateColumns.DESCRIPTOR.fields_by_name) == NAMES | {"pollutant", "row_count"}
+    assert set(EstimateLine.DESCRIPTOR.fields_by_name) == NAMES | {"pollutant", "scc"}
+    assert set(EstimateColumns.DESCRIPTOR.fields_by_name) == NAMES | {"pollutant", "scc", "row_count"}
     assert {field.name for field in dataclasses.fields(Lines)} ^ NAMES == {"factor_status", "is_net_of_control"}
     keywords = set(inspect.signature(airledger.Ledger.estimate).parameters)
-    assert keywords == NAMES | {"self", "pollutant", "control_pct", "include_trace"}
+    assert keywords == NAMES | {"self", "pollutant", "scc", "control_pct", "include_trace"}
 
 
 def test_a_stored_emission_keeps_each_input_within_the_same_range():

@@ -101,11 +101,12 @@ class Snapshot:
         activity = ActivityData()
         activity.CopyFrom(shared)
         # A quantity never borrows another's unit.
-        for quantity, unit in (("throughput", "throughput_unit"), ("heat_content", "heat_content_unit")):
-            if emission.activity.HasField(quantity):  # type: ignore[arg-type]
+        for quantity in ("throughput", "rate", "heat_content"):
+            unit = f"{quantity}_unit"
+            if emission.activity.HasField(quantity):
                 activity.ClearField(unit)  # type: ignore[arg-type]
             elif getattr(emission.activity, unit):
-                activity.ClearField(quantity)  # type: ignore[arg-type]
+                activity.ClearField(quantity)
         activity.MergeFrom(emission.activity)
         return activity
 

@@ -120,8 +120,11 @@ class EstimateBatchesRequest(_message.Message):
     LINES_FIELD_NUMBER: _builtins.int
     COLUMNS_FIELD_NUMBER: _builtins.int
     INCLUDE_TRACE_FIELD_NUMBER: _builtins.int
+    INCLUDE_TERMS_FIELD_NUMBER: _builtins.int
     include_trace: _builtins.bool
     """Give each row's trace too. Not for columns."""
+    include_terms: _builtins.bool
+    """For columns: give each row's factor and overall efficiency too."""
     @_builtins.property
     def lines(self) -> _containers.RepeatedCompositeFieldContainer[_estimate_pb2.EstimateLine]:
         """The lines, as rows."""
@@ -136,10 +139,11 @@ class EstimateBatchesRequest(_message.Message):
         lines: _abc.Iterable[_estimate_pb2.EstimateLine] | None = ...,
         columns: _estimate_pb2.EstimateColumns | None = ...,
         include_trace: _builtins.bool = ...,
+        include_terms: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["columns", b"columns"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["columns", b"columns", "include_trace", b"include_trace", "lines", b"lines"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["columns", b"columns", "include_terms", b"include_terms", "include_trace", b"include_trace", "lines", b"lines"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

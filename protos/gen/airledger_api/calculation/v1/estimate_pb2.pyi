@@ -64,6 +64,12 @@ class EstimateLine(_message.Message):
     UNCONTROLLED_TONS_FIELD_NUMBER: _builtins.int
     REPORTED_TONS_FIELD_NUMBER: _builtins.int
     REPORTED_PRECISION_TONS_FIELD_NUMBER: _builtins.int
+    RATE_FIELD_NUMBER: _builtins.int
+    RATE_UNIT_FIELD_NUMBER: _builtins.int
+    LOAD_PCT_FIELD_NUMBER: _builtins.int
+    COUNT_FIELD_NUMBER: _builtins.int
+    WEIGHT_PCT_FIELD_NUMBER: _builtins.int
+    SCC_FIELD_NUMBER: _builtins.int
     pollutant: _builtins.str
     """A name, an agency code or a CAS number. Optional."""
     throughput: _builtins.float
@@ -94,6 +100,18 @@ class EstimateLine(_message.Message):
     """A reported total. It overrides the calculated one, and is checked against it."""
     reported_precision_tons: _builtins.float
     """The last decimal place of the reported total. By default, that of its shortest spelling."""
+    rate: _builtins.float
+    """Where the throughput is a running time: the rate, such as an engine's horsepower."""
+    rate_unit: _builtins.str
+    """Such as `hp`, `MMBtu/hr` or `dscfm`."""
+    load_pct: _builtins.float
+    """Where the throughput is a running time: the mean load. Unset means full load."""
+    count: _builtins.float
+    """Where the throughput is a running time: how many like units or components ran."""
+    weight_pct: _builtins.float
+    """The pollutant's percent, by weight, of what the factor gives. Unset means all of it."""
+    scc: _builtins.str
+    """The source classification code. With it, the factor is compared with the library's."""
     @_builtins.property
     def control_pcts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """The efficiency of each device in series."""
@@ -122,19 +140,31 @@ class EstimateLine(_message.Message):
         uncontrolled_tons: _builtins.float | None = ...,
         reported_tons: _builtins.float | None = ...,
         reported_precision_tons: _builtins.float | None = ...,
+        rate: _builtins.float | None = ...,
+        rate_unit: _builtins.str = ...,
+        load_pct: _builtins.float | None = ...,
+        count: _builtins.float | None = ...,
+        weight_pct: _builtins.float | None = ...,
+        scc: _builtins.str = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_ash_pct", b"_ash_pct", "_capture_pct", b"_capture_pct", "_factor", b"_factor", "_heat_content", b"_heat_content", "_reported_precision_tons", b"_reported_precision_tons", "_reported_tons", b"_reported_tons", "_sulfur_pct", b"_sulfur_pct", "_throughput", b"_throughput", "_uncontrolled_tons", b"_uncontrolled_tons", "ash_pct", b"ash_pct", "capture_pct", b"capture_pct", "factor", b"factor", "heat_content", b"heat_content", "reported_precision_tons", b"reported_precision_tons", "reported_tons", b"reported_tons", "sulfur_pct", b"sulfur_pct", "throughput", b"throughput", "uncontrolled_tons", b"uncontrolled_tons"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_ash_pct", b"_ash_pct", "_capture_pct", b"_capture_pct", "_count", b"_count", "_factor", b"_factor", "_heat_content", b"_heat_content", "_load_pct", b"_load_pct", "_rate", b"_rate", "_reported_precision_tons", b"_reported_precision_tons", "_reported_tons", b"_reported_tons", "_sulfur_pct", b"_sulfur_pct", "_throughput", b"_throughput", "_uncontrolled_tons", b"_uncontrolled_tons", "_weight_pct", b"_weight_pct", "ash_pct", b"ash_pct", "capture_pct", b"capture_pct", "count", b"count", "factor", b"factor", "heat_content", b"heat_content", "load_pct", b"load_pct", "rate", b"rate", "reported_precision_tons", b"reported_precision_tons", "reported_tons", b"reported_tons", "sulfur_pct", b"sulfur_pct", "throughput", b"throughput", "uncontrolled_tons", b"uncontrolled_tons", "weight_pct", b"weight_pct"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_ash_pct", b"_ash_pct", "_capture_pct", b"_capture_pct", "_factor", b"_factor", "_heat_content", b"_heat_content", "_reported_precision_tons", b"_reported_precision_tons", "_reported_tons", b"_reported_tons", "_sulfur_pct", b"_sulfur_pct", "_throughput", b"_throughput", "_uncontrolled_tons", b"_uncontrolled_tons", "ash_pct", b"ash_pct", "capture_pct", b"capture_pct", "control_pcts", b"control_pcts", "factor", b"factor", "factor_formula", b"factor_formula", "factor_status", b"factor_status", "factor_unit", b"factor_unit", "heat_content", b"heat_content", "heat_content_unit", b"heat_content_unit", "pollutant", b"pollutant", "reported_precision_tons", b"reported_precision_tons", "reported_tons", b"reported_tons", "sulfur_pct", b"sulfur_pct", "throughput", b"throughput", "throughput_unit", b"throughput_unit", "uncontrolled_tons", b"uncontrolled_tons", "variables", b"variables"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_ash_pct", b"_ash_pct", "_capture_pct", b"_capture_pct", "_count", b"_count", "_factor", b"_factor", "_heat_content", b"_heat_content", "_load_pct", b"_load_pct", "_rate", b"_rate", "_reported_precision_tons", b"_reported_precision_tons", "_reported_tons", b"_reported_tons", "_sulfur_pct", b"_sulfur_pct", "_throughput", b"_throughput", "_uncontrolled_tons", b"_uncontrolled_tons", "_weight_pct", b"_weight_pct", "ash_pct", b"ash_pct", "capture_pct", b"capture_pct", "control_pcts", b"control_pcts", "count", b"count", "factor", b"factor", "factor_formula", b"factor_formula", "factor_status", b"factor_status", "factor_unit", b"factor_unit", "heat_content", b"heat_content", "heat_content_unit", b"heat_content_unit", "load_pct", b"load_pct", "pollutant", b"pollutant", "rate", b"rate", "rate_unit", b"rate_unit", "reported_precision_tons", b"reported_precision_tons", "reported_tons", b"reported_tons", "scc", b"scc", "sulfur_pct", b"sulfur_pct", "throughput", b"throughput", "throughput_unit", b"throughput_unit", "uncontrolled_tons", b"uncontrolled_tons", "variables", b"variables", "weight_pct", b"weight_pct"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__ash_pct: _TypeAlias = _typing.Literal["ash_pct"]  # noqa: Y015
     _WhichOneofArgType__ash_pct: _TypeAlias = _typing.Literal["_ash_pct", b"_ash_pct"]  # noqa: Y015
     _WhichOneofReturnType__capture_pct: _TypeAlias = _typing.Literal["capture_pct"]  # noqa: Y015
     _WhichOneofArgType__capture_pct: _TypeAlias = _typing.Literal["_capture_pct", b"_capture_pct"]  # noqa: Y015
+    _WhichOneofReturnType__count: _TypeAlias = _typing.Literal["count"]  # noqa: Y015
+    _WhichOneofArgType__count: _TypeAlias = _typing.Literal["_count", b"_count"]  # noqa: Y015
     _WhichOneofReturnType__factor: _TypeAlias = _typing.Literal["factor"]  # noqa: Y015
     _WhichOneofArgType__factor: _TypeAlias = _typing.Literal["_factor", b"_factor"]  # noqa: Y015
     _WhichOneofReturnType__heat_content: _TypeAlias = _typing.Literal["heat_content"]  # noqa: Y015
     _WhichOneofArgType__heat_content: _TypeAlias = _typing.Literal["_heat_content", b"_heat_content"]  # noqa: Y015
+    _WhichOneofReturnType__load_pct: _TypeAlias = _typing.Literal["load_pct"]  # noqa: Y015
+    _WhichOneofArgType__load_pct: _TypeAlias = _typing.Literal["_load_pct", b"_load_pct"]  # noqa: Y015
+    _WhichOneofReturnType__rate: _TypeAlias = _typing.Literal["rate"]  # noqa: Y015
+    _WhichOneofArgType__rate: _TypeAlias = _typing.Literal["_rate", b"_rate"]  # noqa: Y015
     _WhichOneofReturnType__reported_precision_tons: _TypeAlias = _typing.Literal["reported_precision_tons"]  # noqa: Y015
     _WhichOneofArgType__reported_precision_tons: _TypeAlias = _typing.Literal["_reported_precision_tons", b"_reported_precision_tons"]  # noqa: Y015
     _WhichOneofReturnType__reported_tons: _TypeAlias = _typing.Literal["reported_tons"]  # noqa: Y015
@@ -145,14 +175,22 @@ class EstimateLine(_message.Message):
     _WhichOneofArgType__throughput: _TypeAlias = _typing.Literal["_throughput", b"_throughput"]  # noqa: Y015
     _WhichOneofReturnType__uncontrolled_tons: _TypeAlias = _typing.Literal["uncontrolled_tons"]  # noqa: Y015
     _WhichOneofArgType__uncontrolled_tons: _TypeAlias = _typing.Literal["_uncontrolled_tons", b"_uncontrolled_tons"]  # noqa: Y015
+    _WhichOneofReturnType__weight_pct: _TypeAlias = _typing.Literal["weight_pct"]  # noqa: Y015
+    _WhichOneofArgType__weight_pct: _TypeAlias = _typing.Literal["_weight_pct", b"_weight_pct"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__ash_pct) -> _WhichOneofReturnType__ash_pct | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__capture_pct) -> _WhichOneofReturnType__capture_pct | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__count) -> _WhichOneofReturnType__count | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__factor) -> _WhichOneofReturnType__factor | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__heat_content) -> _WhichOneofReturnType__heat_content | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__load_pct) -> _WhichOneofReturnType__load_pct | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__rate) -> _WhichOneofReturnType__rate | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__reported_precision_tons) -> _WhichOneofReturnType__reported_precision_tons | None: ...
     @_typing.overload
@@ -163,6 +201,8 @@ class EstimateLine(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__throughput) -> _WhichOneofReturnType__throughput | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__uncontrolled_tons) -> _WhichOneofReturnType__uncontrolled_tons | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__weight_pct) -> _WhichOneofReturnType__weight_pct | None: ...
 
 Global___EstimateLine: _TypeAlias = EstimateLine  # noqa: Y015
 
@@ -278,6 +318,12 @@ class EstimateColumns(_message.Message):
     UNCONTROLLED_TONS_FIELD_NUMBER: _builtins.int
     REPORTED_TONS_FIELD_NUMBER: _builtins.int
     REPORTED_PRECISION_TONS_FIELD_NUMBER: _builtins.int
+    RATE_FIELD_NUMBER: _builtins.int
+    RATE_UNIT_FIELD_NUMBER: _builtins.int
+    LOAD_PCT_FIELD_NUMBER: _builtins.int
+    COUNT_FIELD_NUMBER: _builtins.int
+    WEIGHT_PCT_FIELD_NUMBER: _builtins.int
+    SCC_FIELD_NUMBER: _builtins.int
     row_count: _builtins.int
     """The number of rows."""
     @_builtins.property
@@ -348,6 +394,30 @@ class EstimateColumns(_message.Message):
     def reported_precision_tons(self) -> _column_pb2.NumberColumn:
         """Their last decimal places."""
 
+    @_builtins.property
+    def rate(self) -> _column_pb2.NumberColumn:
+        """The rates."""
+
+    @_builtins.property
+    def rate_unit(self) -> _column_pb2.TextColumn:
+        """Their units."""
+
+    @_builtins.property
+    def load_pct(self) -> _column_pb2.NumberColumn:
+        """The loads."""
+
+    @_builtins.property
+    def count(self) -> _column_pb2.NumberColumn:
+        """The counts."""
+
+    @_builtins.property
+    def weight_pct(self) -> _column_pb2.NumberColumn:
+        """The weight percents."""
+
+    @_builtins.property
+    def scc(self) -> _column_pb2.TextColumn:
+        """The source classification codes."""
+
     def __init__(
         self,
         *,
@@ -369,10 +439,16 @@ class EstimateColumns(_message.Message):
         uncontrolled_tons: _column_pb2.NumberColumn | None = ...,
         reported_tons: _column_pb2.NumberColumn | None = ...,
         reported_precision_tons: _column_pb2.NumberColumn | None = ...,
+        rate: _column_pb2.NumberColumn | None = ...,
+        rate_unit: _column_pb2.TextColumn | None = ...,
+        load_pct: _column_pb2.NumberColumn | None = ...,
+        count: _column_pb2.NumberColumn | None = ...,
+        weight_pct: _column_pb2.NumberColumn | None = ...,
+        scc: _column_pb2.TextColumn | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["ash_pct", b"ash_pct", "capture_pct", b"capture_pct", "factor", b"factor", "factor_formula", b"factor_formula", "factor_status", b"factor_status", "factor_unit", b"factor_unit", "heat_content", b"heat_content", "heat_content_unit", b"heat_content_unit", "pollutant", b"pollutant", "reported_precision_tons", b"reported_precision_tons", "reported_tons", b"reported_tons", "sulfur_pct", b"sulfur_pct", "throughput", b"throughput", "throughput_unit", b"throughput_unit", "uncontrolled_tons", b"uncontrolled_tons"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["ash_pct", b"ash_pct", "capture_pct", b"capture_pct", "count", b"count", "factor", b"factor", "factor_formula", b"factor_formula", "factor_status", b"factor_status", "factor_unit", b"factor_unit", "heat_content", b"heat_content", "heat_content_unit", b"heat_content_unit", "load_pct", b"load_pct", "pollutant", b"pollutant", "rate", b"rate", "rate_unit", b"rate_unit", "reported_precision_tons", b"reported_precision_tons", "reported_tons", b"reported_tons", "scc", b"scc", "sulfur_pct", b"sulfur_pct", "throughput", b"throughput", "throughput_unit", b"throughput_unit", "uncontrolled_tons", b"uncontrolled_tons", "weight_pct", b"weight_pct"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["ash_pct", b"ash_pct", "capture_pct", b"capture_pct", "control_pcts", b"control_pcts", "factor", b"factor", "factor_formula", b"factor_formula", "factor_status", b"factor_status", "factor_unit", b"factor_unit", "heat_content", b"heat_content", "heat_content_unit", b"heat_content_unit", "pollutant", b"pollutant", "reported_precision_tons", b"reported_precision_tons", "reported_tons", b"reported_tons", "row_count", b"row_count", "sulfur_pct", b"sulfur_pct", "throughput", b"throughput", "throughput_unit", b"throughput_unit", "uncontrolled_tons", b"uncontrolled_tons", "variables", b"variables"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["ash_pct", b"ash_pct", "capture_pct", b"capture_pct", "control_pcts", b"control_pcts", "count", b"count", "factor", b"factor", "factor_formula", b"factor_formula", "factor_status", b"factor_status", "factor_unit", b"factor_unit", "heat_content", b"heat_content", "heat_content_unit", b"heat_content_unit", "load_pct", b"load_pct", "pollutant", b"pollutant", "rate", b"rate", "rate_unit", b"rate_unit", "reported_precision_tons", b"reported_precision_tons", "reported_tons", b"reported_tons", "row_count", b"row_count", "scc", b"scc", "sulfur_pct", b"sulfur_pct", "throughput", b"throughput", "throughput_unit", b"throughput_unit", "uncontrolled_tons", b"uncontrolled_tons", "variables", b"variables", "weight_pct", b"weight_pct"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -388,6 +464,8 @@ class EstimateResultColumns(_message.Message):
     TONS_FIELD_NUMBER: _builtins.int
     CALCULATED_TONS_FIELD_NUMBER: _builtins.int
     UNCONTROLLED_TONS_FIELD_NUMBER: _builtins.int
+    OVERALL_CONTROL_PCT_FIELD_NUMBER: _builtins.int
+    FACTOR_FIELD_NUMBER: _builtins.int
     row_count: _builtins.int
     """The number of rows."""
     @_builtins.property
@@ -402,6 +480,14 @@ class EstimateResultColumns(_message.Message):
     def uncontrolled_tons(self) -> _column_pb2.NumberColumn:
         """Annual tons before control."""
 
+    @_builtins.property
+    def overall_control_pct(self) -> _column_pb2.NumberColumn:
+        """The overall efficiencies, if `include_terms` was asked for."""
+
+    @_builtins.property
+    def factor(self) -> _column_pb2.NumberColumn:
+        """The factors' values, if `include_terms` was asked for."""
+
     def __init__(
         self,
         *,
@@ -409,10 +495,12 @@ class EstimateResultColumns(_message.Message):
         tons: _column_pb2.NumberColumn | None = ...,
         calculated_tons: _column_pb2.NumberColumn | None = ...,
         uncontrolled_tons: _column_pb2.NumberColumn | None = ...,
+        overall_control_pct: _column_pb2.NumberColumn | None = ...,
+        factor: _column_pb2.NumberColumn | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["calculated_tons", b"calculated_tons", "tons", b"tons", "uncontrolled_tons", b"uncontrolled_tons"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["calculated_tons", b"calculated_tons", "factor", b"factor", "overall_control_pct", b"overall_control_pct", "tons", b"tons", "uncontrolled_tons", b"uncontrolled_tons"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["calculated_tons", b"calculated_tons", "row_count", b"row_count", "tons", b"tons", "uncontrolled_tons", b"uncontrolled_tons"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["calculated_tons", b"calculated_tons", "factor", b"factor", "overall_control_pct", b"overall_control_pct", "row_count", b"row_count", "tons", b"tons", "uncontrolled_tons", b"uncontrolled_tons"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

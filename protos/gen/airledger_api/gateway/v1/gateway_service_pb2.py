@@ -22,6 +22,8 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from airledger_api.calculation.v1 import totals_pb2 as airledger__api_dot_calculation_dot_v1_dot_totals__pb2
+from airledger_api.gateway.v1 import sheet_reading_pb2 as airledger__api_dot_gateway_dot_v1_dot_sheet__reading__pb2
 from airledger_api.inventory.v1 import change_pb2 as airledger__api_dot_inventory_dot_v1_dot_change__pb2
 from airledger_api.inventory.v1 import site_pb2 as airledger__api_dot_inventory_dot_v1_dot_site__pb2
 from airledger_api.type.v1 import annotations_pb2 as airledger__api_dot_type_dot_v1_dot_annotations__pb2
@@ -30,7 +32,7 @@ from airledger_api.type.v1 import finding_pb2 as airledger__api_dot_type_dot_v1_
 from airledger_api.type.v1 import trace_pb2 as airledger__api_dot_type_dot_v1_dot_trace__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n.airledger_api/gateway/v1/gateway_service.proto\x12\x18\x61irledger_api.gateway.v1\x1a\'airledger_api/inventory/v1/change.proto\x1a%airledger_api/inventory/v1/site.proto\x1a\'airledger_api/type/v1/annotations.proto\x1a airledger_api/type/v1/file.proto\x1a#airledger_api/type/v1/finding.proto\x1a!airledger_api/type/v1/trace.proto\"X\n\x0bReadOptions\x12\x10\n\x08\x65ncoding\x18\x01 \x01(\t\x12\x14\n\x0c\x64\x65\x63imal_mark\x18\x02 \x01(\t\x12\r\n\x05sheet\x18\x03 \x01(\t\x12\x12\n\ndate_order\x18\x04 \x01(\t\"\xe2\x03\n\x12ImportFilesRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\x12.\n\x05parts\x18\x04 \x03(\x0b\x32\x1f.airledger_api.type.v1.FilePart\x12\x0e\n\x06\x66ormat\x18\x05 \x01(\t\x12\x0f\n\x07site_id\x18\x06 \x01(\t\x12\x11\n\x04year\x18\x07 \x01(\x05H\x00\x88\x01\x01\x12\x37\n\x04kind\x18\x08 \x01(\x0e\x32).airledger_api.inventory.v1.InventoryKind\x12\x32\n\x04mode\x18\t \x01(\x0e\x32$.airledger_api.gateway.v1.ImportMode\x12;\n\x0cread_options\x18\n \x01(\x0b\x32%.airledger_api.gateway.v1.ReadOptions\x12J\n\x07options\x18\x0b \x03(\x0b\x32\x39.airledger_api.gateway.v1.ImportFilesRequest.OptionsEntry\x1a.\n\x0cOptionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x07\n\x05_year\"\x8e\x01\n\x11ImportedInventory\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04site\x18\x02 \x01(\t\x12\x0c\n\x04year\x18\x03 \x01(\x05\x12\x37\n\x04kind\x18\x04 \x01(\x0e\x32).airledger_api.inventory.v1.InventoryKind\x12\x16\n\x0e\x65mission_count\x18\x05 \x01(\x03\"\xbd\x01\n\x13ImportFilesResponse\x12@\n\x0binventories\x18\x01 \x03(\x0b\x32+.airledger_api.gateway.v1.ImportedInventory\x12\x32\n\x06\x63hange\x18\x02 \x01(\x0b\x32\".airledger_api.inventory.v1.Change\x12\x30\n\x08\x66indings\x18\x03 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\xdd\x01\n\x16\x45xportInventoryRequest\x12\x11\n\tinventory\x18\x01 \x01(\t\x12\x0e\n\x06\x66ormat\x18\x02 \x01(\t\x12\x11\n\tfile_name\x18\x03 \x01(\t\x12\r\n\x05\x66orce\x18\x04 \x01(\x08\x12N\n\x07options\x18\x05 \x03(\x0b\x32=.airledger_api.gateway.v1.ExportInventoryRequest.OptionsEntry\x1a.\n\x0cOptionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"{\n\x17\x45xportInventoryResponse\x12.\n\x05parts\x18\x01 \x03(\x0b\x32\x1f.airledger_api.type.v1.FilePart\x12\x30\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\x99\x01\n\x13\x45stimateFileRequest\x12.\n\x05parts\x18\x01 \x03(\x0b\x32\x1f.airledger_api.type.v1.FilePart\x12;\n\x0cread_options\x18\x02 \x01(\x0b\x32%.airledger_api.gateway.v1.ReadOptions\x12\x15\n\rinclude_trace\x18\x03 \x01(\x08\"\xd9\x02\n\rEstimatedLine\x12\x0b\n\x03row\x18\x01 \x01(\x03\x12\x0e\n\x06source\x18\x02 \x01(\t\x12\r\n\x05point\x18\x03 \x01(\t\x12\x11\n\tpollutant\x18\x04 \x01(\t\x12\x11\n\x04tons\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x1c\n\x0f\x63\x61lculated_tons\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x1e\n\x11uncontrolled_tons\x18\x07 \x01(\x01H\x02\x88\x01\x01\x12 \n\x13overall_control_pct\x18\x08 \x01(\x01H\x03\x88\x01\x01\x12\x13\n\x06\x66\x61\x63tor\x18\t \x01(\x01H\x04\x88\x01\x01\x12+\n\x05trace\x18\n \x01(\x0b\x32\x1c.airledger_api.type.v1.TraceB\x07\n\x05_tonsB\x12\n\x10_calculated_tonsB\x14\n\x12_uncontrolled_tonsB\x16\n\x14_overall_control_pctB\t\n\x07_factor\"\x80\x01\n\x14\x45stimateFileResponse\x12\x36\n\x05lines\x18\x01 \x03(\x0b\x32\'.airledger_api.gateway.v1.EstimatedLine\x12\x30\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\'\n\x15\x45xportTemplateRequest\x12\x0e\n\x06\x66ormat\x18\x01 \x01(\t\"H\n\x16\x45xportTemplateResponse\x12.\n\x05parts\x18\x01 \x03(\x0b\x32\x1f.airledger_api.type.v1.FilePart\"\x14\n\x12ListFormatsRequest\"\xdf\x01\n\nFormatInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12\x12\n\ncan_import\x18\x03 \x01(\x08\x12\x12\n\ncan_export\x18\x04 \x01(\x08\x12\x12\n\nextensions\x18\x05 \x03(\t\x12\x42\n\x07options\x18\x06 \x03(\x0b\x32\x31.airledger_api.gateway.v1.FormatInfo.OptionsEntry\x1a.\n\x0cOptionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"L\n\x13ListFormatsResponse\x12\x35\n\x07\x66ormats\x18\x01 \x03(\x0b\x32$.airledger_api.gateway.v1.FormatInfo*\xf8\x01\n\nImportMode\x12\x1b\n\x17IMPORT_MODE_UNSPECIFIED\x10\x00\x12\x15\n\x11IMPORT_MODE_MERGE\x10\x01\x12\x17\n\x13IMPORT_MODE_REPLACE\x10\x02\x12\x1a\n\x16IMPORT_MODE_ABOVE_ZERO\x10\x03\x12\x1f\n\x1bIMPORT_MODE_EXISTING_ANNUAL\x10\x04\x12\x1e\n\x1aIMPORT_MODE_EXISTING_OZONE\x10\x05\x12\x1e\n\x1aIMPORT_MODE_EXISTING_UPSET\x10\x06\x12 \n\x1cIMPORT_MODE_EXISTING_PERMITS\x10\x07\x32\xee\x04\n\x0eGatewayService\x12t\n\x0bImportFiles\x12,.airledger_api.gateway.v1.ImportFilesRequest\x1a-.airledger_api.gateway.v1.ImportFilesResponse\"\x04\xc0\xf3\x18\x02(\x01\x30\x01\x12~\n\x0f\x45xportInventory\x12\x30.airledger_api.gateway.v1.ExportInventoryRequest\x1a\x31.airledger_api.gateway.v1.ExportInventoryResponse\"\x04\xc0\xf3\x18\x01\x30\x01\x12w\n\x0c\x45stimateFile\x12-.airledger_api.gateway.v1.EstimateFileRequest\x1a..airledger_api.gateway.v1.EstimateFileResponse\"\x04\xc0\xf3\x18\x01(\x01\x30\x01\x12{\n\x0e\x45xportTemplate\x12/.airledger_api.gateway.v1.ExportTemplateRequest\x1a\x30.airledger_api.gateway.v1.ExportTemplateResponse\"\x04\xc0\xf3\x18\x01\x30\x01\x12p\n\x0bListFormats\x12,.airledger_api.gateway.v1.ListFormatsRequest\x1a-.airledger_api.gateway.v1.ListFormatsResponse\"\x04\xc0\xf3\x18\x01\x42\x02P\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n.airledger_api/gateway/v1/gateway_service.proto\x12\x18\x61irledger_api.gateway.v1\x1a)airledger_api/calculation/v1/totals.proto\x1a,airledger_api/gateway/v1/sheet_reading.proto\x1a\'airledger_api/inventory/v1/change.proto\x1a%airledger_api/inventory/v1/site.proto\x1a\'airledger_api/type/v1/annotations.proto\x1a airledger_api/type/v1/file.proto\x1a#airledger_api/type/v1/finding.proto\x1a!airledger_api/type/v1/trace.proto\"~\n\x0bReadOptions\x12\x10\n\x08\x65ncoding\x18\x01 \x01(\t\x12\x14\n\x0c\x64\x65\x63imal_mark\x18\x02 \x01(\t\x12\r\n\x05sheet\x18\x03 \x01(\t\x12\x12\n\ndate_order\x18\x04 \x01(\t\x12\x13\n\x0b\x62\x65low_limit\x18\x05 \x01(\t\x12\x0f\n\x07mapping\x18\x06 \x01(\t\"\xe2\x03\n\x12ImportFilesRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\x12.\n\x05parts\x18\x04 \x03(\x0b\x32\x1f.airledger_api.type.v1.FilePart\x12\x0e\n\x06\x66ormat\x18\x05 \x01(\t\x12\x0f\n\x07site_id\x18\x06 \x01(\t\x12\x11\n\x04year\x18\x07 \x01(\x05H\x00\x88\x01\x01\x12\x37\n\x04kind\x18\x08 \x01(\x0e\x32).airledger_api.inventory.v1.InventoryKind\x12\x32\n\x04mode\x18\t \x01(\x0e\x32$.airledger_api.gateway.v1.ImportMode\x12;\n\x0cread_options\x18\n \x01(\x0b\x32%.airledger_api.gateway.v1.ReadOptions\x12J\n\x07options\x18\x0b \x03(\x0b\x32\x39.airledger_api.gateway.v1.ImportFilesRequest.OptionsEntry\x1a.\n\x0cOptionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x07\n\x05_year\"\xe0\x01\n\x11ImportedInventory\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04site\x18\x02 \x01(\t\x12\x0c\n\x04year\x18\x03 \x01(\x05\x12\x37\n\x04kind\x18\x04 \x01(\x0e\x32).airledger_api.inventory.v1.InventoryKind\x12\x16\n\x0e\x65mission_count\x18\x05 \x01(\x03\x12\x38\n\x06totals\x18\x06 \x03(\x0b\x32(.airledger_api.gateway.v1.CategoryChange\x12\x16\n\x0etotals_omitted\x18\x07 \x01(\t\"t\n\x0e\x43\x61tegoryChange\x12\x10\n\x08\x63\x61tegory\x18\x01 \x01(\t\x12\x18\n\x0btons_before\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x17\n\ntons_after\x18\x03 \x01(\x01H\x01\x88\x01\x01\x42\x0e\n\x0c_tons_beforeB\r\n\x0b_tons_after\"\xf5\x01\n\x13ImportFilesResponse\x12@\n\x0binventories\x18\x01 \x03(\x0b\x32+.airledger_api.gateway.v1.ImportedInventory\x12\x32\n\x06\x63hange\x18\x02 \x01(\x0b\x32\".airledger_api.inventory.v1.Change\x12\x30\n\x08\x66indings\x18\x03 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\x12\x36\n\x06sheets\x18\x04 \x03(\x0b\x32&.airledger_api.gateway.v1.SheetReading\"\xdd\x01\n\x16\x45xportInventoryRequest\x12\x11\n\tinventory\x18\x01 \x01(\t\x12\x0e\n\x06\x66ormat\x18\x02 \x01(\t\x12\x11\n\tfile_name\x18\x03 \x01(\t\x12\r\n\x05\x66orce\x18\x04 \x01(\x08\x12N\n\x07options\x18\x05 \x03(\x0b\x32=.airledger_api.gateway.v1.ExportInventoryRequest.OptionsEntry\x1a.\n\x0cOptionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"{\n\x17\x45xportInventoryResponse\x12.\n\x05parts\x18\x01 \x03(\x0b\x32\x1f.airledger_api.type.v1.FilePart\x12\x30\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\xb5\x01\n\x13\x45stimateFileRequest\x12.\n\x05parts\x18\x01 \x03(\x0b\x32\x1f.airledger_api.type.v1.FilePart\x12;\n\x0cread_options\x18\x02 \x01(\x0b\x32%.airledger_api.gateway.v1.ReadOptions\x12\x15\n\rinclude_trace\x18\x03 \x01(\x08\x12\x11\n\x04year\x18\x04 \x01(\x05H\x00\x88\x01\x01\x42\x07\n\x05_year\"\x84\x03\n\rEstimatedLine\x12\x0b\n\x03row\x18\x01 \x01(\x03\x12\x0e\n\x06source\x18\x02 \x01(\t\x12\r\n\x05point\x18\x03 \x01(\t\x12\x11\n\tpollutant\x18\x04 \x01(\t\x12\x11\n\x04tons\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x1c\n\x0f\x63\x61lculated_tons\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x1e\n\x11uncontrolled_tons\x18\x07 \x01(\x01H\x02\x88\x01\x01\x12 \n\x13overall_control_pct\x18\x08 \x01(\x01H\x03\x88\x01\x01\x12\x13\n\x06\x66\x61\x63tor\x18\t \x01(\x01H\x04\x88\x01\x01\x12+\n\x05trace\x18\n \x01(\x0b\x32\x1c.airledger_api.type.v1.Trace\x12\r\n\x05sheet\x18\x0b \x01(\t\x12\x11\n\x04year\x18\x0c \x01(\x05H\x05\x88\x01\x01\x42\x07\n\x05_tonsB\x12\n\x10_calculated_tonsB\x14\n\x12_uncontrolled_tonsB\x16\n\x14_overall_control_pctB\t\n\x07_factorB\x07\n\x05_year\"q\n\x0f\x45stimatedTotals\x12\x0c\n\x04site\x18\x01 \x01(\t\x12\x11\n\x04year\x18\x02 \x01(\x05H\x00\x88\x01\x01\x12\x34\n\x04rows\x18\x03 \x03(\x0b\x32&.airledger_api.calculation.v1.TotalRowB\x07\n\x05_year\"\xf3\x01\n\x14\x45stimateFileResponse\x12\x36\n\x05lines\x18\x01 \x03(\x0b\x32\'.airledger_api.gateway.v1.EstimatedLine\x12\x30\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\x12\x39\n\x06totals\x18\x03 \x03(\x0b\x32).airledger_api.gateway.v1.EstimatedTotals\x12\x36\n\x06sheets\x18\x04 \x03(\x0b\x32&.airledger_api.gateway.v1.SheetReading\"\x9d\x01\n\x12InspectFileRequest\x12.\n\x05parts\x18\x01 \x03(\x0b\x32\x1f.airledger_api.type.v1.FilePart\x12;\n\x0cread_options\x18\x02 \x01(\x0b\x32%.airledger_api.gateway.v1.ReadOptions\x12\x11\n\x04year\x18\x03 \x01(\x05H\x00\x88\x01\x01\x42\x07\n\x05_year\"\xa0\x01\n\x13InspectFileResponse\x12\x36\n\x06sheets\x18\x01 \x03(\x0b\x32&.airledger_api.gateway.v1.SheetReading\x12\x30\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\x12\x0f\n\x07mapping\x18\x03 \x01(\t\x12\x0e\n\x06\x66ormat\x18\x04 \x01(\t\"\'\n\x15\x45xportTemplateRequest\x12\x0e\n\x06\x66ormat\x18\x01 \x01(\t\"H\n\x16\x45xportTemplateResponse\x12.\n\x05parts\x18\x01 \x03(\x0b\x32\x1f.airledger_api.type.v1.FilePart\"\x14\n\x12ListFormatsRequest\"\xdf\x01\n\nFormatInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12\x12\n\ncan_import\x18\x03 \x01(\x08\x12\x12\n\ncan_export\x18\x04 \x01(\x08\x12\x12\n\nextensions\x18\x05 \x03(\t\x12\x42\n\x07options\x18\x06 \x03(\x0b\x32\x31.airledger_api.gateway.v1.FormatInfo.OptionsEntry\x1a.\n\x0cOptionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"L\n\x13ListFormatsResponse\x12\x35\n\x07\x66ormats\x18\x01 \x03(\x0b\x32$.airledger_api.gateway.v1.FormatInfo*\xf8\x01\n\nImportMode\x12\x1b\n\x17IMPORT_MODE_UNSPECIFIED\x10\x00\x12\x15\n\x11IMPORT_MODE_MERGE\x10\x01\x12\x17\n\x13IMPORT_MODE_REPLACE\x10\x02\x12\x1a\n\x16IMPORT_MODE_ABOVE_ZERO\x10\x03\x12\x1f\n\x1bIMPORT_MODE_EXISTING_ANNUAL\x10\x04\x12\x1e\n\x1aIMPORT_MODE_EXISTING_OZONE\x10\x05\x12\x1e\n\x1aIMPORT_MODE_EXISTING_UPSET\x10\x06\x12 \n\x1cIMPORT_MODE_EXISTING_PERMITS\x10\x07\x32\xe4\x05\n\x0eGatewayService\x12t\n\x0bImportFiles\x12,.airledger_api.gateway.v1.ImportFilesRequest\x1a-.airledger_api.gateway.v1.ImportFilesResponse\"\x04\xc0\xf3\x18\x02(\x01\x30\x01\x12~\n\x0f\x45xportInventory\x12\x30.airledger_api.gateway.v1.ExportInventoryRequest\x1a\x31.airledger_api.gateway.v1.ExportInventoryResponse\"\x04\xc0\xf3\x18\x01\x30\x01\x12w\n\x0c\x45stimateFile\x12-.airledger_api.gateway.v1.EstimateFileRequest\x1a..airledger_api.gateway.v1.EstimateFileResponse\"\x04\xc0\xf3\x18\x01(\x01\x30\x01\x12t\n\x0bInspectFile\x12,.airledger_api.gateway.v1.InspectFileRequest\x1a-.airledger_api.gateway.v1.InspectFileResponse\"\x04\xc0\xf3\x18\x01(\x01\x30\x01\x12{\n\x0e\x45xportTemplate\x12/.airledger_api.gateway.v1.ExportTemplateRequest\x1a\x30.airledger_api.gateway.v1.ExportTemplateResponse\"\x04\xc0\xf3\x18\x01\x30\x01\x12p\n\x0bListFormats\x12,.airledger_api.gateway.v1.ListFormatsRequest\x1a-.airledger_api.gateway.v1.ListFormatsResponse\"\x04\xc0\xf3\x18\x01\x42\x02P\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -50,46 +52,56 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_GATEWAYSERVICE'].methods_by_name['ExportInventory']._serialized_options = b'\300\363\030\001'
   _globals['_GATEWAYSERVICE'].methods_by_name['EstimateFile']._loaded_options = None
   _globals['_GATEWAYSERVICE'].methods_by_name['EstimateFile']._serialized_options = b'\300\363\030\001'
+  _globals['_GATEWAYSERVICE'].methods_by_name['InspectFile']._loaded_options = None
+  _globals['_GATEWAYSERVICE'].methods_by_name['InspectFile']._serialized_options = b'\300\363\030\001'
   _globals['_GATEWAYSERVICE'].methods_by_name['ExportTemplate']._loaded_options = None
   _globals['_GATEWAYSERVICE'].methods_by_name['ExportTemplate']._serialized_options = b'\300\363\030\001'
   _globals['_GATEWAYSERVICE'].methods_by_name['ListFormats']._loaded_options = None
   _globals['_GATEWAYSERVICE'].methods_by_name['ListFormats']._serialized_options = b'\300\363\030\001'
-  _globals['_IMPORTMODE']._serialized_start=2641
-  _globals['_IMPORTMODE']._serialized_end=2889
-  _globals['_READOPTIONS']._serialized_start=303
-  _globals['_READOPTIONS']._serialized_end=391
-  _globals['_IMPORTFILESREQUEST']._serialized_start=394
-  _globals['_IMPORTFILESREQUEST']._serialized_end=876
-  _globals['_IMPORTFILESREQUEST_OPTIONSENTRY']._serialized_start=821
-  _globals['_IMPORTFILESREQUEST_OPTIONSENTRY']._serialized_end=867
-  _globals['_IMPORTEDINVENTORY']._serialized_start=879
-  _globals['_IMPORTEDINVENTORY']._serialized_end=1021
-  _globals['_IMPORTFILESRESPONSE']._serialized_start=1024
-  _globals['_IMPORTFILESRESPONSE']._serialized_end=1213
-  _globals['_EXPORTINVENTORYREQUEST']._serialized_start=1216
-  _globals['_EXPORTINVENTORYREQUEST']._serialized_end=1437
-  _globals['_EXPORTINVENTORYREQUEST_OPTIONSENTRY']._serialized_start=821
-  _globals['_EXPORTINVENTORYREQUEST_OPTIONSENTRY']._serialized_end=867
-  _globals['_EXPORTINVENTORYRESPONSE']._serialized_start=1439
-  _globals['_EXPORTINVENTORYRESPONSE']._serialized_end=1562
-  _globals['_ESTIMATEFILEREQUEST']._serialized_start=1565
-  _globals['_ESTIMATEFILEREQUEST']._serialized_end=1718
-  _globals['_ESTIMATEDLINE']._serialized_start=1721
-  _globals['_ESTIMATEDLINE']._serialized_end=2066
-  _globals['_ESTIMATEFILERESPONSE']._serialized_start=2069
-  _globals['_ESTIMATEFILERESPONSE']._serialized_end=2197
-  _globals['_EXPORTTEMPLATEREQUEST']._serialized_start=2199
-  _globals['_EXPORTTEMPLATEREQUEST']._serialized_end=2238
-  _globals['_EXPORTTEMPLATERESPONSE']._serialized_start=2240
-  _globals['_EXPORTTEMPLATERESPONSE']._serialized_end=2312
-  _globals['_LISTFORMATSREQUEST']._serialized_start=2314
-  _globals['_LISTFORMATSREQUEST']._serialized_end=2334
-  _globals['_FORMATINFO']._serialized_start=2337
-  _globals['_FORMATINFO']._serialized_end=2560
-  _globals['_FORMATINFO_OPTIONSENTRY']._serialized_start=821
-  _globals['_FORMATINFO_OPTIONSENTRY']._serialized_end=867
-  _globals['_LISTFORMATSRESPONSE']._serialized_start=2562
-  _globals['_LISTFORMATSRESPONSE']._serialized_end=2638
-  _globals['_GATEWAYSERVICE']._serialized_start=2892
-  _globals['_GATEWAYSERVICE']._serialized_end=3514
+  _globals['_IMPORTMODE']._serialized_start=3648
+  _globals['_IMPORTMODE']._serialized_end=3896
+  _globals['_READOPTIONS']._serialized_start=392
+  _globals['_READOPTIONS']._serialized_end=518
+  _globals['_IMPORTFILESREQUEST']._serialized_start=521
+  _globals['_IMPORTFILESREQUEST']._serialized_end=1003
+  _globals['_IMPORTFILESREQUEST_OPTIONSENTRY']._serialized_start=948
+  _globals['_IMPORTFILESREQUEST_OPTIONSENTRY']._serialized_end=994
+  _globals['_IMPORTEDINVENTORY']._serialized_start=1006
+  _globals['_IMPORTEDINVENTORY']._serialized_end=1230
+  _globals['_CATEGORYCHANGE']._serialized_start=1232
+  _globals['_CATEGORYCHANGE']._serialized_end=1348
+  _globals['_IMPORTFILESRESPONSE']._serialized_start=1351
+  _globals['_IMPORTFILESRESPONSE']._serialized_end=1596
+  _globals['_EXPORTINVENTORYREQUEST']._serialized_start=1599
+  _globals['_EXPORTINVENTORYREQUEST']._serialized_end=1820
+  _globals['_EXPORTINVENTORYREQUEST_OPTIONSENTRY']._serialized_start=948
+  _globals['_EXPORTINVENTORYREQUEST_OPTIONSENTRY']._serialized_end=994
+  _globals['_EXPORTINVENTORYRESPONSE']._serialized_start=1822
+  _globals['_EXPORTINVENTORYRESPONSE']._serialized_end=1945
+  _globals['_ESTIMATEFILEREQUEST']._serialized_start=1948
+  _globals['_ESTIMATEFILEREQUEST']._serialized_end=2129
+  _globals['_ESTIMATEDLINE']._serialized_start=2132
+  _globals['_ESTIMATEDLINE']._serialized_end=2520
+  _globals['_ESTIMATEDTOTALS']._serialized_start=2522
+  _globals['_ESTIMATEDTOTALS']._serialized_end=2635
+  _globals['_ESTIMATEFILERESPONSE']._serialized_start=2638
+  _globals['_ESTIMATEFILERESPONSE']._serialized_end=2881
+  _globals['_INSPECTFILEREQUEST']._serialized_start=2884
+  _globals['_INSPECTFILEREQUEST']._serialized_end=3041
+  _globals['_INSPECTFILERESPONSE']._serialized_start=3044
+  _globals['_INSPECTFILERESPONSE']._serialized_end=3204
+  _globals['_EXPORTTEMPLATEREQUEST']._serialized_start=3206
+  _globals['_EXPORTTEMPLATEREQUEST']._serialized_end=3245
+  _globals['_EXPORTTEMPLATERESPONSE']._serialized_start=3247
+  _globals['_EXPORTTEMPLATERESPONSE']._serialized_end=3319
+  _globals['_LISTFORMATSREQUEST']._serialized_start=3321
+  _globals['_LISTFORMATSREQUEST']._serialized_end=3341
+  _globals['_FORMATINFO']._serialized_start=3344
+  _globals['_FORMATINFO']._serialized_end=3567
+  _globals['_FORMATINFO_OPTIONSENTRY']._serialized_start=948
+  _globals['_FORMATINFO_OPTIONSENTRY']._serialized_end=994
+  _globals['_LISTFORMATSRESPONSE']._serialized_start=3569
+  _globals['_LISTFORMATSRESPONSE']._serialized_end=3645
+  _globals['_GATEWAYSERVICE']._serialized_start=3899
+  _globals['_GATEWAYSERVICE']._serialized_end=4639
 # @@protoc_insertion_point(module_scope)

@@ -3,6 +3,8 @@
 isort:skip_file
 """
 
+from airledger_api.calculation.v1 import totals_pb2 as _totals_pb2
+from airledger_api.gateway.v1 import sheet_reading_pb2 as _sheet_reading_pb2
 from airledger_api.inventory.v1 import change_pb2 as _change_pb2
 from airledger_api.inventory.v1 import site_pb2 as _site_pb2
 from airledger_api.type.v1 import file_pb2 as _file_pb2
@@ -84,6 +86,8 @@ class ReadOptions(_message.Message):
     DECIMAL_MARK_FIELD_NUMBER: _builtins.int
     SHEET_FIELD_NUMBER: _builtins.int
     DATE_ORDER_FIELD_NUMBER: _builtins.int
+    BELOW_LIMIT_FIELD_NUMBER: _builtins.int
+    MAPPING_FIELD_NUMBER: _builtins.int
     encoding: _builtins.str
     """The text encoding, such as `cp1251`."""
     decimal_mark: _builtins.str
@@ -92,6 +96,12 @@ class ReadOptions(_message.Message):
     """The worksheet to read."""
     date_order: _builtins.str
     """`mdy` or `dmy`, for dates such as 01/02/2025."""
+    below_limit: _builtins.str
+    """What a figure such as `<0.01` counts as: `limit` (the default), `half` or `zero`. With `zero`,
+    `ND` is zero too. Otherwise it is unknown.
+    """
+    mapping: _builtins.str
+    """How to read the sheets and columns of a `lines` table, as the TOML that `InspectFile` writes."""
     def __init__(
         self,
         *,
@@ -99,10 +109,12 @@ class ReadOptions(_message.Message):
         decimal_mark: _builtins.str = ...,
         sheet: _builtins.str = ...,
         date_order: _builtins.str = ...,
+        below_limit: _builtins.str = ...,
+        mapping: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["date_order", b"date_order", "decimal_mark", b"decimal_mark", "encoding", b"encoding", "sheet", b"sheet"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["below_limit", b"below_limit", "date_order", b"date_order", "decimal_mark", b"decimal_mark", "encoding", b"encoding", "mapping", b"mapping", "sheet", b"sheet"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -211,6 +223,8 @@ class ImportedInventory(_message.Message):
     YEAR_FIELD_NUMBER: _builtins.int
     KIND_FIELD_NUMBER: _builtins.int
     EMISSION_COUNT_FIELD_NUMBER: _builtins.int
+    TOTALS_FIELD_NUMBER: _builtins.int
+    TOTALS_OMITTED_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Its resource name."""
     site: _builtins.str
@@ -221,6 +235,12 @@ class ImportedInventory(_message.Message):
     """Its kind."""
     emission_count: _builtins.int
     """The number of emissions that the files held for it."""
+    totals_omitted: _builtins.str
+    """Why `totals` was left out, if it was. It is for a very large import."""
+    @_builtins.property
+    def totals(self) -> _containers.RepeatedCompositeFieldContainer[Global___CategoryChange]:
+        """Its tons before and after, for each category that has any emission."""
+
     def __init__(
         self,
         *,
@@ -229,14 +249,53 @@ class ImportedInventory(_message.Message):
         year: _builtins.int = ...,
         kind: _site_pb2.InventoryKind.ValueType = ...,
         emission_count: _builtins.int = ...,
+        totals: _abc.Iterable[Global___CategoryChange] | None = ...,
+        totals_omitted: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["emission_count", b"emission_count", "kind", b"kind", "name", b"name", "site", b"site", "year", b"year"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["emission_count", b"emission_count", "kind", b"kind", "name", b"name", "site", b"site", "totals", b"totals", "totals_omitted", b"totals_omitted", "year", b"year"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ImportedInventory: _TypeAlias = ImportedInventory  # noqa: Y015
+
+@_typing.final
+class CategoryChange(_message.Message):
+    """One category's routine annual tons, before and after an import."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CATEGORY_FIELD_NUMBER: _builtins.int
+    TONS_BEFORE_FIELD_NUMBER: _builtins.int
+    TONS_AFTER_FIELD_NUMBER: _builtins.int
+    category: _builtins.str
+    """The category."""
+    tons_before: _builtins.float
+    """The tons before. Zero if it had no emissions, and unset if any was unknown."""
+    tons_after: _builtins.float
+    """The tons after, in the same way."""
+    def __init__(
+        self,
+        *,
+        category: _builtins.str = ...,
+        tons_before: _builtins.float | None = ...,
+        tons_after: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_tons_after", b"_tons_after", "_tons_before", b"_tons_before", "tons_after", b"tons_after", "tons_before", b"tons_before"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_tons_after", b"_tons_after", "_tons_before", b"_tons_before", "category", b"category", "tons_after", b"tons_after", "tons_before", b"tons_before"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__tons_after: _TypeAlias = _typing.Literal["tons_after"]  # noqa: Y015
+    _WhichOneofArgType__tons_after: _TypeAlias = _typing.Literal["_tons_after", b"_tons_after"]  # noqa: Y015
+    _WhichOneofReturnType__tons_before: _TypeAlias = _typing.Literal["tons_before"]  # noqa: Y015
+    _WhichOneofArgType__tons_before: _TypeAlias = _typing.Literal["_tons_before", b"_tons_before"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__tons_after) -> _WhichOneofReturnType__tons_after | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__tons_before) -> _WhichOneofReturnType__tons_before | None: ...
+
+Global___CategoryChange: _TypeAlias = CategoryChange  # noqa: Y015
 
 @_typing.final
 class ImportFilesResponse(_message.Message):
@@ -247,6 +306,7 @@ class ImportFilesResponse(_message.Message):
     INVENTORIES_FIELD_NUMBER: _builtins.int
     CHANGE_FIELD_NUMBER: _builtins.int
     FINDINGS_FIELD_NUMBER: _builtins.int
+    SHEETS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def inventories(self) -> _containers.RepeatedCompositeFieldContainer[Global___ImportedInventory]:
         """The inventories written to."""
@@ -259,16 +319,21 @@ class ImportFilesResponse(_message.Message):
     def findings(self) -> _containers.RepeatedCompositeFieldContainer[_finding_pb2.Finding]:
         """Warnings; or, before a failing status, all that was refused."""
 
+    @_builtins.property
+    def sheets(self) -> _containers.RepeatedCompositeFieldContainer[_sheet_reading_pb2.SheetReading]:
+        """What was read and skipped."""
+
     def __init__(
         self,
         *,
         inventories: _abc.Iterable[Global___ImportedInventory] | None = ...,
         change: _change_pb2.Change | None = ...,
         findings: _abc.Iterable[_finding_pb2.Finding] | None = ...,
+        sheets: _abc.Iterable[_sheet_reading_pb2.SheetReading] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["change", b"change"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["change", b"change", "findings", b"findings", "inventories", b"inventories"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["change", b"change", "findings", b"findings", "inventories", b"inventories", "sheets", b"sheets"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -373,8 +438,11 @@ class EstimateFileRequest(_message.Message):
     PARTS_FIELD_NUMBER: _builtins.int
     READ_OPTIONS_FIELD_NUMBER: _builtins.int
     INCLUDE_TRACE_FIELD_NUMBER: _builtins.int
+    YEAR_FIELD_NUMBER: _builtins.int
     include_trace: _builtins.bool
     """Give each line's trace too."""
+    year: _builtins.int
+    """Of a file that holds several years, the one to estimate."""
     @_builtins.property
     def parts(self) -> _containers.RepeatedCompositeFieldContainer[_file_pb2.FilePart]:
         """The file."""
@@ -389,12 +457,15 @@ class EstimateFileRequest(_message.Message):
         parts: _abc.Iterable[_file_pb2.FilePart] | None = ...,
         read_options: Global___ReadOptions | None = ...,
         include_trace: _builtins.bool = ...,
+        year: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["read_options", b"read_options"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_year", b"_year", "read_options", b"read_options", "year", b"year"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["include_trace", b"include_trace", "parts", b"parts", "read_options", b"read_options"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_year", b"_year", "include_trace", b"include_trace", "parts", b"parts", "read_options", b"read_options", "year", b"year"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__year: _TypeAlias = _typing.Literal["year"]  # noqa: Y015
+    _WhichOneofArgType__year: _TypeAlias = _typing.Literal["_year", b"_year"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__year) -> _WhichOneofReturnType__year | None: ...
 
 Global___EstimateFileRequest: _TypeAlias = EstimateFileRequest  # noqa: Y015
 
@@ -414,6 +485,8 @@ class EstimatedLine(_message.Message):
     OVERALL_CONTROL_PCT_FIELD_NUMBER: _builtins.int
     FACTOR_FIELD_NUMBER: _builtins.int
     TRACE_FIELD_NUMBER: _builtins.int
+    SHEET_FIELD_NUMBER: _builtins.int
+    YEAR_FIELD_NUMBER: _builtins.int
     row: _builtins.int
     """The row in the file."""
     source: _builtins.str
@@ -432,6 +505,10 @@ class EstimatedLine(_message.Message):
     """The overall efficiency that was applied."""
     factor: _builtins.float
     """The factor's value, with its formula worked out."""
+    sheet: _builtins.str
+    """The worksheet, in a workbook."""
+    year: _builtins.int
+    """The row's year, where the file gives one."""
     @_builtins.property
     def trace(self) -> _trace_pb2.Trace:
         """How the result came about, if asked for."""
@@ -449,10 +526,12 @@ class EstimatedLine(_message.Message):
         overall_control_pct: _builtins.float | None = ...,
         factor: _builtins.float | None = ...,
         trace: _trace_pb2.Trace | None = ...,
+        sheet: _builtins.str = ...,
+        year: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_calculated_tons", b"_calculated_tons", "_factor", b"_factor", "_overall_control_pct", b"_overall_control_pct", "_tons", b"_tons", "_uncontrolled_tons", b"_uncontrolled_tons", "calculated_tons", b"calculated_tons", "factor", b"factor", "overall_control_pct", b"overall_control_pct", "tons", b"tons", "trace", b"trace", "uncontrolled_tons", b"uncontrolled_tons"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_calculated_tons", b"_calculated_tons", "_factor", b"_factor", "_overall_control_pct", b"_overall_control_pct", "_tons", b"_tons", "_uncontrolled_tons", b"_uncontrolled_tons", "_year", b"_year", "calculated_tons", b"calculated_tons", "factor", b"factor", "overall_control_pct", b"overall_control_pct", "tons", b"tons", "trace", b"trace", "uncontrolled_tons", b"uncontrolled_tons", "year", b"year"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_calculated_tons", b"_calculated_tons", "_factor", b"_factor", "_overall_control_pct", b"_overall_control_pct", "_tons", b"_tons", "_uncontrolled_tons", b"_uncontrolled_tons", "calculated_tons", b"calculated_tons", "factor", b"factor", "overall_control_pct", b"overall_control_pct", "point", b"point", "pollutant", b"pollutant", "row", b"row", "source", b"source", "tons", b"tons", "trace", b"trace", "uncontrolled_tons", b"uncontrolled_tons"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_calculated_tons", b"_calculated_tons", "_factor", b"_factor", "_overall_control_pct", b"_overall_control_pct", "_tons", b"_tons", "_uncontrolled_tons", b"_uncontrolled_tons", "_year", b"_year", "calculated_tons", b"calculated_tons", "factor", b"factor", "overall_control_pct", b"overall_control_pct", "point", b"point", "pollutant", b"pollutant", "row", b"row", "sheet", b"sheet", "source", b"source", "tons", b"tons", "trace", b"trace", "uncontrolled_tons", b"uncontrolled_tons", "year", b"year"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__calculated_tons: _TypeAlias = _typing.Literal["calculated_tons"]  # noqa: Y015
     _WhichOneofArgType__calculated_tons: _TypeAlias = _typing.Literal["_calculated_tons", b"_calculated_tons"]  # noqa: Y015
@@ -464,6 +543,8 @@ class EstimatedLine(_message.Message):
     _WhichOneofArgType__tons: _TypeAlias = _typing.Literal["_tons", b"_tons"]  # noqa: Y015
     _WhichOneofReturnType__uncontrolled_tons: _TypeAlias = _typing.Literal["uncontrolled_tons"]  # noqa: Y015
     _WhichOneofArgType__uncontrolled_tons: _TypeAlias = _typing.Literal["_uncontrolled_tons", b"_uncontrolled_tons"]  # noqa: Y015
+    _WhichOneofReturnType__year: _TypeAlias = _typing.Literal["year"]  # noqa: Y015
+    _WhichOneofArgType__year: _TypeAlias = _typing.Literal["_year", b"_year"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__calculated_tons) -> _WhichOneofReturnType__calculated_tons | None: ...
     @_typing.overload
@@ -474,8 +555,44 @@ class EstimatedLine(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__tons) -> _WhichOneofReturnType__tons | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__uncontrolled_tons) -> _WhichOneofReturnType__uncontrolled_tons | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__year) -> _WhichOneofReturnType__year | None: ...
 
 Global___EstimatedLine: _TypeAlias = EstimatedLine  # noqa: Y015
+
+@_typing.final
+class EstimatedTotals(_message.Message):
+    """The totals of one site and year in a file."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SITE_FIELD_NUMBER: _builtins.int
+    YEAR_FIELD_NUMBER: _builtins.int
+    ROWS_FIELD_NUMBER: _builtins.int
+    site: _builtins.str
+    """The site, where the file gives one."""
+    year: _builtins.int
+    """The year, where the file gives one."""
+    @_builtins.property
+    def rows(self) -> _containers.RepeatedCompositeFieldContainer[_totals_pb2.TotalRow]:
+        """One row for each category."""
+
+    def __init__(
+        self,
+        *,
+        site: _builtins.str = ...,
+        year: _builtins.int | None = ...,
+        rows: _abc.Iterable[_totals_pb2.TotalRow] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_year", b"_year", "year", b"year"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_year", b"_year", "rows", b"rows", "site", b"site", "year", b"year"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__year: _TypeAlias = _typing.Literal["year"]  # noqa: Y015
+    _WhichOneofArgType__year: _TypeAlias = _typing.Literal["_year", b"_year"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__year) -> _WhichOneofReturnType__year | None: ...
+
+Global___EstimatedTotals: _TypeAlias = EstimatedTotals  # noqa: Y015
 
 @_typing.final
 class EstimateFileResponse(_message.Message):
@@ -485,6 +602,8 @@ class EstimateFileResponse(_message.Message):
 
     LINES_FIELD_NUMBER: _builtins.int
     FINDINGS_FIELD_NUMBER: _builtins.int
+    TOTALS_FIELD_NUMBER: _builtins.int
+    SHEETS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def lines(self) -> _containers.RepeatedCompositeFieldContainer[Global___EstimatedLine]:
         """The estimates, in file order."""
@@ -493,19 +612,105 @@ class EstimateFileResponse(_message.Message):
     def findings(self) -> _containers.RepeatedCompositeFieldContainer[_finding_pb2.Finding]:
         """Warnings; or, before a failing status, all that was refused."""
 
+    @_builtins.property
+    def totals(self) -> _containers.RepeatedCompositeFieldContainer[Global___EstimatedTotals]:
+        """The totals, for each site and year."""
+
+    @_builtins.property
+    def sheets(self) -> _containers.RepeatedCompositeFieldContainer[_sheet_reading_pb2.SheetReading]:
+        """What was read and skipped."""
+
     def __init__(
         self,
         *,
         lines: _abc.Iterable[Global___EstimatedLine] | None = ...,
         findings: _abc.Iterable[_finding_pb2.Finding] | None = ...,
+        totals: _abc.Iterable[Global___EstimatedTotals] | None = ...,
+        sheets: _abc.Iterable[_sheet_reading_pb2.SheetReading] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["findings", b"findings", "lines", b"lines"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["findings", b"findings", "lines", b"lines", "sheets", b"sheets", "totals", b"totals"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___EstimateFileResponse: _TypeAlias = EstimateFileResponse  # noqa: Y015
+
+@_typing.final
+class InspectFileRequest(_message.Message):
+    """A piece of the request. The server merges the pieces in order."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARTS_FIELD_NUMBER: _builtins.int
+    READ_OPTIONS_FIELD_NUMBER: _builtins.int
+    YEAR_FIELD_NUMBER: _builtins.int
+    year: _builtins.int
+    """Of a file that holds several years, the one to read."""
+    @_builtins.property
+    def parts(self) -> _containers.RepeatedCompositeFieldContainer[_file_pb2.FilePart]:
+        """The file."""
+
+    @_builtins.property
+    def read_options(self) -> Global___ReadOptions:
+        """How to read it. With a mapping, the result shows that mapping's effect."""
+
+    def __init__(
+        self,
+        *,
+        parts: _abc.Iterable[_file_pb2.FilePart] | None = ...,
+        read_options: Global___ReadOptions | None = ...,
+        year: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_year", b"_year", "read_options", b"read_options", "year", b"year"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_year", b"_year", "parts", b"parts", "read_options", b"read_options", "year", b"year"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__year: _TypeAlias = _typing.Literal["year"]  # noqa: Y015
+    _WhichOneofArgType__year: _TypeAlias = _typing.Literal["_year", b"_year"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__year) -> _WhichOneofReturnType__year | None: ...
+
+Global___InspectFileRequest: _TypeAlias = InspectFileRequest  # noqa: Y015
+
+@_typing.final
+class InspectFileResponse(_message.Message):
+    """A piece of the result. Merge the pieces in order."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SHEETS_FIELD_NUMBER: _builtins.int
+    FINDINGS_FIELD_NUMBER: _builtins.int
+    MAPPING_FIELD_NUMBER: _builtins.int
+    FORMAT_FIELD_NUMBER: _builtins.int
+    mapping: _builtins.str
+    """The same reading as TOML, to correct and to pass as `ReadOptions.mapping`. Blank unless the
+    format is `lines`.
+    """
+    format: _builtins.str
+    """The format that an import would read it as."""
+    @_builtins.property
+    def sheets(self) -> _containers.RepeatedCompositeFieldContainer[_sheet_reading_pb2.SheetReading]:
+        """How each sheet would be read. A text file is one sheet, with no name."""
+
+    @_builtins.property
+    def findings(self) -> _containers.RepeatedCompositeFieldContainer[_finding_pb2.Finding]:
+        """What an estimate of the file would warn of or refuse."""
+
+    def __init__(
+        self,
+        *,
+        sheets: _abc.Iterable[_sheet_reading_pb2.SheetReading] | None = ...,
+        findings: _abc.Iterable[_finding_pb2.Finding] | None = ...,
+        mapping: _builtins.str = ...,
+        format: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["findings", b"findings", "format", b"format", "mapping", b"mapping", "sheets", b"sheets"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___InspectFileResponse: _TypeAlias = InspectFileResponse  # noqa: Y015
 
 @_typing.final
 class ExportTemplateRequest(_message.Message):

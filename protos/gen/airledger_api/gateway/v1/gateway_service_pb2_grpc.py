@@ -50,6 +50,11 @@ class GatewayServiceStub:
                 request_serializer=airledger__api_dot_gateway_dot_v1_dot_gateway__service__pb2.EstimateFileRequest.SerializeToString,
                 response_deserializer=airledger__api_dot_gateway_dot_v1_dot_gateway__service__pb2.EstimateFileResponse.FromString,
                 _registered_method=True)
+        self.InspectFile = channel.stream_stream(
+                '/airledger_api.gateway.v1.GatewayService/InspectFile',
+                request_serializer=airledger__api_dot_gateway_dot_v1_dot_gateway__service__pb2.InspectFileRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_gateway_dot_v1_dot_gateway__service__pb2.InspectFileResponse.FromString,
+                _registered_method=True)
         self.ExportTemplate = channel.unary_stream(
                 '/airledger_api.gateway.v1.GatewayService/ExportTemplate',
                 request_serializer=airledger__api_dot_gateway_dot_v1_dot_gateway__service__pb2.ExportTemplateRequest.SerializeToString,
@@ -88,6 +93,14 @@ class GatewayServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def InspectFile(self, request_iterator, context):
+        """Says how each sheet and column of a file would be read, and writes that as a mapping. Stores
+        nothing.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def ExportTemplate(self, request, context):
         """Writes a format's blank form, for which no inventory is needed.
         """
@@ -119,6 +132,11 @@ def add_GatewayServiceServicer_to_server(servicer, server):
                     servicer.EstimateFile,
                     request_deserializer=airledger__api_dot_gateway_dot_v1_dot_gateway__service__pb2.EstimateFileRequest.FromString,
                     response_serializer=airledger__api_dot_gateway_dot_v1_dot_gateway__service__pb2.EstimateFileResponse.SerializeToString,
+            ),
+            'InspectFile': grpc.stream_stream_rpc_method_handler(
+                    servicer.InspectFile,
+                    request_deserializer=airledger__api_dot_gateway_dot_v1_dot_gateway__service__pb2.InspectFileRequest.FromString,
+                    response_serializer=airledger__api_dot_gateway_dot_v1_dot_gateway__service__pb2.InspectFileResponse.SerializeToString,
             ),
             'ExportTemplate': grpc.unary_stream_rpc_method_handler(
                     servicer.ExportTemplate,
@@ -213,6 +231,33 @@ class GatewayService:
             '/airledger_api.gateway.v1.GatewayService/EstimateFile',
             airledger__api_dot_gateway_dot_v1_dot_gateway__service__pb2.EstimateFileRequest.SerializeToString,
             airledger__api_dot_gateway_dot_v1_dot_gateway__service__pb2.EstimateFileResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def InspectFile(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/airledger_api.gateway.v1.GatewayService/InspectFile',
+            airledger__api_dot_gateway_dot_v1_dot_gateway__service__pb2.InspectFileRequest.SerializeToString,
+            airledger__api_dot_gateway_dot_v1_dot_gateway__service__pb2.InspectFileResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -41,6 +41,10 @@ class GatewayServiceStub:
     """Writes an inventory as a file."""
     EstimateFile: _grpc.StreamStreamMultiCallable[_gateway_service_pb2.EstimateFileRequest, _gateway_service_pb2.EstimateFileResponse]
     """Estimates each row of a `lines` table. Stores nothing."""
+    InspectFile: _grpc.StreamStreamMultiCallable[_gateway_service_pb2.InspectFileRequest, _gateway_service_pb2.InspectFileResponse]
+    """Says how each sheet and column of a file would be read, and writes that as a mapping. Stores
+    nothing.
+    """
     ExportTemplate: _grpc.UnaryStreamMultiCallable[_gateway_service_pb2.ExportTemplateRequest, _gateway_service_pb2.ExportTemplateResponse]
     """Writes a format's blank form, for which no inventory is needed."""
     ListFormats: _grpc.UnaryUnaryMultiCallable[_gateway_service_pb2.ListFormatsRequest, _gateway_service_pb2.ListFormatsResponse]
@@ -59,6 +63,10 @@ class GatewayServiceAsyncStub(GatewayServiceStub):
     """Writes an inventory as a file."""
     EstimateFile: _aio.StreamStreamMultiCallable[_gateway_service_pb2.EstimateFileRequest, _gateway_service_pb2.EstimateFileResponse]  # type: ignore[assignment]
     """Estimates each row of a `lines` table. Stores nothing."""
+    InspectFile: _aio.StreamStreamMultiCallable[_gateway_service_pb2.InspectFileRequest, _gateway_service_pb2.InspectFileResponse]  # type: ignore[assignment]
+    """Says how each sheet and column of a file would be read, and writes that as a mapping. Stores
+    nothing.
+    """
     ExportTemplate: _aio.UnaryStreamMultiCallable[_gateway_service_pb2.ExportTemplateRequest, _gateway_service_pb2.ExportTemplateResponse]  # type: ignore[assignment]
     """Writes a format's blank form, for which no inventory is needed."""
     ListFormats: _aio.UnaryUnaryMultiCallable[_gateway_service_pb2.ListFormatsRequest, _gateway_service_pb2.ListFormatsResponse]  # type: ignore[assignment]
@@ -92,6 +100,16 @@ class GatewayServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_gateway_service_pb2.EstimateFileResponse], _abc.AsyncIterator[_gateway_service_pb2.EstimateFileResponse]]:
         """Estimates each row of a `lines` table. Stores nothing."""
+
+    @_abc_1.abstractmethod
+    def InspectFile(
+        self,
+        request_iterator: _MaybeAsyncIterator[_gateway_service_pb2.InspectFileRequest],
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_gateway_service_pb2.InspectFileResponse], _abc.AsyncIterator[_gateway_service_pb2.InspectFileResponse]]:
+        """Says how each sheet and column of a file would be read, and writes that as a mapping. Stores
+        nothing.
+        """
 
     @_abc_1.abstractmethod
     def ExportTemplate(

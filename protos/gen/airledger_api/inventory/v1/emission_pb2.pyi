@@ -160,6 +160,7 @@ class EmissionFactor(_message.Message):
     VARIABLES_FIELD_NUMBER: _builtins.int
     CITATION_FIELD_NUMBER: _builtins.int
     LIBRARY_ID_FIELD_NUMBER: _builtins.int
+    WEIGHT_PCT_FIELD_NUMBER: _builtins.int
     value: _builtins.float
     """The factor. With a formula, only a record of what the formula once gave."""
     formula: _builtins.str
@@ -172,6 +173,8 @@ class EmissionFactor(_message.Message):
     """Where the factor comes from."""
     library_id: _builtins.str
     """The library factor that it was taken from, if any."""
+    weight_pct: _builtins.float
+    """This pollutant's percent, by weight, of what the factor gives. Unset means all of it."""
     @_builtins.property
     def variables(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
         """Values of the formula's variables. They override the activity's sulfur and ash."""
@@ -186,14 +189,20 @@ class EmissionFactor(_message.Message):
         variables: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
         citation: _builtins.str = ...,
         library_id: _builtins.str = ...,
+        weight_pct: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_value", b"_value", "value", b"value"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_value", b"_value", "_weight_pct", b"_weight_pct", "value", b"value", "weight_pct", b"weight_pct"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_value", b"_value", "citation", b"citation", "formula", b"formula", "library_id", b"library_id", "status", b"status", "unit", b"unit", "value", b"value", "variables", b"variables"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_value", b"_value", "_weight_pct", b"_weight_pct", "citation", b"citation", "formula", b"formula", "library_id", b"library_id", "status", b"status", "unit", b"unit", "value", b"value", "variables", b"variables", "weight_pct", b"weight_pct"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__value: _TypeAlias = _typing.Literal["value"]  # noqa: Y015
     _WhichOneofArgType__value: _TypeAlias = _typing.Literal["_value", b"_value"]  # noqa: Y015
+    _WhichOneofReturnType__weight_pct: _TypeAlias = _typing.Literal["weight_pct"]  # noqa: Y015
+    _WhichOneofArgType__weight_pct: _TypeAlias = _typing.Literal["_weight_pct", b"_weight_pct"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__value) -> _WhichOneofReturnType__value | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__weight_pct) -> _WhichOneofReturnType__weight_pct | None: ...
 
 Global___EmissionFactor: _TypeAlias = EmissionFactor  # noqa: Y015
 

@@ -31,6 +31,10 @@ class ActivityData(_message.Message):
     HEAT_CONTENT_UNIT_FIELD_NUMBER: _builtins.int
     SULFUR_PCT_FIELD_NUMBER: _builtins.int
     ASH_PCT_FIELD_NUMBER: _builtins.int
+    RATE_FIELD_NUMBER: _builtins.int
+    RATE_UNIT_FIELD_NUMBER: _builtins.int
+    LOAD_PCT_FIELD_NUMBER: _builtins.int
+    COUNT_FIELD_NUMBER: _builtins.int
     throughput: _builtins.float
     """The year's amount of fuel, material or operation."""
     throughput_unit: _builtins.str
@@ -43,6 +47,16 @@ class ActivityData(_message.Message):
     """The fuel's sulfur, in percent by weight: `S` in a formula."""
     ash_pct: _builtins.float
     """The fuel's ash, in percent by weight: `A` in a formula."""
+    rate: _builtins.float
+    """Where the throughput is a running time: the rate, such as an engine's horsepower or a fan's
+    flow. The activity is then throughput x rate x load x count.
+    """
+    rate_unit: _builtins.str
+    """Its unit, such as `hp`, `MMBtu/hr` or `dscfm`."""
+    load_pct: _builtins.float
+    """Where the throughput is a running time: the mean load. Unset means full load."""
+    count: _builtins.float
+    """Where the throughput is a running time: how many like units or components ran. Unset means one."""
     def __init__(
         self,
         *,
@@ -52,15 +66,25 @@ class ActivityData(_message.Message):
         heat_content_unit: _builtins.str = ...,
         sulfur_pct: _builtins.float | None = ...,
         ash_pct: _builtins.float | None = ...,
+        rate: _builtins.float | None = ...,
+        rate_unit: _builtins.str = ...,
+        load_pct: _builtins.float | None = ...,
+        count: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_ash_pct", b"_ash_pct", "_heat_content", b"_heat_content", "_sulfur_pct", b"_sulfur_pct", "_throughput", b"_throughput", "ash_pct", b"ash_pct", "heat_content", b"heat_content", "sulfur_pct", b"sulfur_pct", "throughput", b"throughput"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_ash_pct", b"_ash_pct", "_count", b"_count", "_heat_content", b"_heat_content", "_load_pct", b"_load_pct", "_rate", b"_rate", "_sulfur_pct", b"_sulfur_pct", "_throughput", b"_throughput", "ash_pct", b"ash_pct", "count", b"count", "heat_content", b"heat_content", "load_pct", b"load_pct", "rate", b"rate", "sulfur_pct", b"sulfur_pct", "throughput", b"throughput"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_ash_pct", b"_ash_pct", "_heat_content", b"_heat_content", "_sulfur_pct", b"_sulfur_pct", "_throughput", b"_throughput", "ash_pct", b"ash_pct", "heat_content", b"heat_content", "heat_content_unit", b"heat_content_unit", "sulfur_pct", b"sulfur_pct", "throughput", b"throughput", "throughput_unit", b"throughput_unit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_ash_pct", b"_ash_pct", "_count", b"_count", "_heat_content", b"_heat_content", "_load_pct", b"_load_pct", "_rate", b"_rate", "_sulfur_pct", b"_sulfur_pct", "_throughput", b"_throughput", "ash_pct", b"ash_pct", "count", b"count", "heat_content", b"heat_content", "heat_content_unit", b"heat_content_unit", "load_pct", b"load_pct", "rate", b"rate", "rate_unit", b"rate_unit", "sulfur_pct", b"sulfur_pct", "throughput", b"throughput", "throughput_unit", b"throughput_unit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__ash_pct: _TypeAlias = _typing.Literal["ash_pct"]  # noqa: Y015
     _WhichOneofArgType__ash_pct: _TypeAlias = _typing.Literal["_ash_pct", b"_ash_pct"]  # noqa: Y015
+    _WhichOneofReturnType__count: _TypeAlias = _typing.Literal["count"]  # noqa: Y015
+    _WhichOneofArgType__count: _TypeAlias = _typing.Literal["_count", b"_count"]  # noqa: Y015
     _WhichOneofReturnType__heat_content: _TypeAlias = _typing.Literal["heat_content"]  # noqa: Y015
     _WhichOneofArgType__heat_content: _TypeAlias = _typing.Literal["_heat_content", b"_heat_content"]  # noqa: Y015
+    _WhichOneofReturnType__load_pct: _TypeAlias = _typing.Literal["load_pct"]  # noqa: Y015
+    _WhichOneofArgType__load_pct: _TypeAlias = _typing.Literal["_load_pct", b"_load_pct"]  # noqa: Y015
+    _WhichOneofReturnType__rate: _TypeAlias = _typing.Literal["rate"]  # noqa: Y015
+    _WhichOneofArgType__rate: _TypeAlias = _typing.Literal["_rate", b"_rate"]  # noqa: Y015
     _WhichOneofReturnType__sulfur_pct: _TypeAlias = _typing.Literal["sulfur_pct"]  # noqa: Y015
     _WhichOneofArgType__sulfur_pct: _TypeAlias = _typing.Literal["_sulfur_pct", b"_sulfur_pct"]  # noqa: Y015
     _WhichOneofReturnType__throughput: _TypeAlias = _typing.Literal["throughput"]  # noqa: Y015
@@ -68,7 +92,13 @@ class ActivityData(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__ash_pct) -> _WhichOneofReturnType__ash_pct | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__count) -> _WhichOneofReturnType__count | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__heat_content) -> _WhichOneofReturnType__heat_content | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__load_pct) -> _WhichOneofReturnType__load_pct | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__rate) -> _WhichOneofReturnType__rate | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__sulfur_pct) -> _WhichOneofReturnType__sulfur_pct | None: ...
     @_typing.overload
