@@ -10,7 +10,8 @@ from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.checks.controls import MEASURED
 from airledger_calculation.checks.registry import check
 from airledger_calculation.emissions.evaluation import Evaluation
-from airledger_calculation.estimates.reported_totals import MISMATCH
+from airledger_calculation.estimates import plausibility
+from airledger_calculation.estimates.reported_totals import MISMATCH, ROUNDED_AWAY
 from airledger_core.findings import info, warning
 from airledger_core.records.schema import AnyRecord
 from airledger_core.rounding import significant
@@ -25,7 +26,15 @@ def reported_against_recomputed(evaluation: Evaluation) -> Iterator[Finding]:
     return (finding for finding in evaluation.all_findings() if finding.code == MISMATCH)
 
 
-@check("BAD_UNITS", "MISSING_INPUT", "MISSING_VARIABLE", "NEGATIVE_FACTOR", "BAD_FORMULA", "OUT_OF_RANGE")
+@check(
+    "BAD_UNITS",
+    "MISSING_INPUT",
+    "MISSING_VARIABLE",
+    "NEGATIVE_FACTOR",
+    "BAD_FORMULA",
+    "AMBIGUOUS_NUMBER",
+    "OUT_OF_RANGE",
+)
 def can_be_calculated(evaluation: Evaluation) -> Iterator[Finding]:
     """An emission cannot be calculated. That is an error, or a warning where a reported total stands in."""
     return (finding for finding in evaluation.all_findings() if finding.code in can_be_calculated.codes)
@@ -36,6 +45,28 @@ def doubtful_inputs(evaluation: Evaluation) -> Iterator[Finding]:
     """An efficiency is given for a factor that is net of control, a percent is below 1, or engine output is
     converted to fuel energy."""
     return (finding for finding in evaluation.all_findings() if finding.code in doubtful_inputs.codes)
+
+
+@check(ROUNDED_AWAY, "ASH_OR_RATING", "PARTS_NOT_APPLIED")
+def doubtful_figures(evaluation: Evaluation) -> Iterator[Finding]:
+    """A reported total is rounded to zero, a factor such as `0.8 A` may end in a quality rating, or a load or count
+    stands beside a throughput that is not a running time."""
+    return (finding for finding in evaluation.all_findings() if finding.code in doubtful_figures.codes)
+
+
+@check(*plausibility.CODES, plausibility.WORDS_DIFFER)
+def plausible_inputs(evaluation: Evaluation) -> Iterator[Finding]:
+    """A heat content is that of no fuel, an emission outweighs its fuel or is far beyond any real plant's, `gr` may
+    mean grams, or the words in the units name different things."""
+    yield from (finding for finding in evaluation.all_findings() if finding.code in plausible_inputs.codes)
+    found = plausibility.for_pollutants(
+        evaluation.lines,
+        evaluation.estimates.factor,
+        evaluation.tons,
+        evaluation.pollutant_ids,
+        evaluation.snapshot.catalog,
+    )
+    yield from evaluation.about_emissions(found)
 
 
 @check("NOT_RECOMPUTED")

@@ -7,8 +7,9 @@ from airledger_api.type.v1.finding_pb2 import SEVERITY_ERROR, Finding
 from airledger_calculation.checks.registry import check
 from airledger_calculation.emissions import species
 from airledger_calculation.emissions.evaluation import Evaluation
-from airledger_calculation.factors import cautions, fit, library
+from airledger_calculation.factors import cautions, comparison, fit, library
 from airledger_calculation.greenhouse.fuel_emissions import is_tier1
+from airledger_core.arrays.columns import Texts
 from airledger_core.findings import error, info, quoted, warning
 from airledger_core.records.factors import formula_of
 from airledger_core.reference_tables import scc_of
@@ -42,6 +43,16 @@ def cited_factors(evaluation: Evaluation) -> Iterator[Finding]:
             yield info(
                 "FACTOR_NOT_IN_LIBRARY", message, "Load the table that it came from.", resource=evaluation.name(row)
             )
+
+
+@check(comparison.FAR)
+def factors_near_the_library(evaluation: Evaluation) -> Iterator[Finding]:
+    """A factor is 100 times the library's highest for its SCC and pollutant, or a hundredth of the lowest."""
+    sccs = Texts.of([fit.scc_of_row(evaluation, row) for row in range(len(evaluation.emissions))])
+    found = comparison.far_from_library(
+        evaluation.connection, evaluation.lines, evaluation.estimates.factor, sccs, evaluation.pollutant_ids
+    )
+    yield from evaluation.about_emissions(found)
 
 
 @check("OIL_VARIABLE_NOT_ASH")

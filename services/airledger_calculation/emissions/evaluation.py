@@ -7,6 +7,7 @@
 5. `category_rules` decides which totals each adds to, and `ozone` gives its daily rate. These run when asked for.
 """
 
+from collections.abc import Iterable
 from functools import cached_property
 from operator import attrgetter
 
@@ -25,6 +26,7 @@ from airledger_calculation.equations.arrays import Floats
 from airledger_calculation.estimates.estimate import estimate
 from airledger_calculation.estimates.reported_totals import MISMATCH
 from airledger_core import categories, pollutants
+from airledger_core.arrays.columns import Texts
 from airledger_core.records import subjects
 from airledger_core.records.frames import mapped
 from airledger_core.records.snapshot import Snapshot
@@ -48,6 +50,9 @@ class Evaluation:
         """The rows whose efficiency comes from the devices on their paths, each with its route."""
         own_lines = inventory_lines.lines_of(snapshot, self.emissions)
         self.lines = network_control.with_routes(own_lines, self.controlled)
+        if snapshot.is_submittal:
+            sent = self.column("calculated_uncontrolled_tons"), self.column("calculated_tons")
+            self.lines = inventory_lines.as_submitted(self.lines, *sent)
         estimates = network_control.corrected(estimate(self.lines), self.lines, self.controlled, self.emissions)
         self.estimates = self.species.worked_out(self.lines, estimates)
         self.tons = self._tons_as_submitted() if snapshot.is_submittal else self.estimates.tons
@@ -192,6 +197,14 @@ class Evaluation:
                 for problem in self.route(row).problems:
                     by_row.setdefault(row, []).append(self._route_finding(row, problem))
         return by_row
+
+    @cached_property
+    def pollutant_ids(self) -> Texts:
+        return Texts.of([item.pollutant.pollutant_id for item in self.items])
+
+    def about_emissions(self, found: Iterable[Finding]) -> list[Finding]:
+        """Turns findings that have a row as their `index` into findings that name the emission."""
+        return [self._about_emission(finding.index, finding) for finding in found]
 
     def all_findings(self) -> list[Finding]:
         return [finding for findings in self.findings.values() for finding in findings]

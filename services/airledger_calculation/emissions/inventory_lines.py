@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from operator import attrgetter, methodcaller
 from typing import Any
 
@@ -9,10 +10,12 @@ import numpy as np
 
 from airledger_api.inventory.v1.emission_pb2 import FACTOR_STATUS_CONTROLLED, Emission, EmissionFactor
 from airledger_api.inventory.v1.process_pb2 import ActivityData
+from airledger_calculation.equations import formula
 from airledger_calculation.equations.arrays import Floats, Integers
 from airledger_calculation.estimates import batches
+from airledger_calculation.estimates.estimate import estimate
 from airledger_calculation.estimates.lines import Lines
-from airledger_core import estimate_inputs
+from airledger_core import estimate_inputs, printed_numbers
 from airledger_core.arrays.columns import Texts
 from airledger_core.records.snapshot import Snapshot
 
@@ -60,6 +63,29 @@ def _variables(factors: Sequence[EmissionFactor], formulas: Texts) -> dict[str, 
     names = sorted({name for values in by_row.values() for name in values})
     batches.within_limits(variables=len(names))
     return _sparse_columns(by_row, names, len(factors))
+
+
+def _is_read_as_print(text: str) -> bool:
+    try:
+        return printed_numbers.read(text).text != printed_numbers.retyped(text)
+    except printed_numbers.UnclearError:
+        return True
+
+
+def as_submitted(lines: Lines, sent_uncontrolled_tons: Floats, sent_tons: Floats) -> Lines:
+    """Returns a submittal's lines, with each formula read in the way that gave the figures that were sent."""
+    formulas = lines.factor_formula
+    is_printed = np.array([_is_read_as_print(text) for text in formulas.values], bool).take(formulas.codes)
+    if not is_printed.any():
+        return lines
+    now = estimate(lines)
+    agrees = np.isclose(now.uncontrolled_tons, sent_uncontrolled_tons, atol=0)
+    agrees |= np.isclose(now.calculated_tons, sent_tons, atol=0)
+    was_arithmetic = is_printed & ~agrees & ~np.isnan(sent_tons)
+    texts = [
+        formula.as_bare_arithmetic(formulas[row]) if old else formulas[row] for row, old in enumerate(was_arithmetic)
+    ]
+    return replace(lines, factor_formula=Texts.of(texts))
 
 
 def lines_of(snapshot: Snapshot, emissions: Sequence[Emission]) -> Lines:

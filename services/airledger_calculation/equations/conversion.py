@@ -1,8 +1,9 @@
 """How a throughput becomes the amount that its factor is per."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from airledger_calculation.equations.activity import Running
 from airledger_calculation.equations.arrays import Number
 from airledger_core import units
 from airledger_core.findings import quoted
@@ -27,7 +28,7 @@ class Conversion:
     """
 
     have: Unit
-    """The throughput's unit."""
+    """The throughput's unit; or for a running time, the unit of its product with its parts."""
     mass: Unit
     """The top of the factor's unit."""
     per: Unit
@@ -38,6 +39,8 @@ class Conversion:
     """Converts what the heat content gives to `per`."""
     heat_power: int = 0
     """1 turns fuel into energy, and -1 energy into fuel. With 0 the heat content plays no part."""
+    running: Running | None = None
+    """Set where the throughput is a running time. `throughput` in these equations is then the whole product."""
 
     @property
     def to_lb(self) -> float:
@@ -105,34 +108,65 @@ def _by_heat_content(have: Unit, mass: Unit, per: Unit, heat_content_unit: str, 
         fix = f"For a fuel, give heat_content and heat_content_unit, such as MMBtu/{fuel.symbol}. Else change a unit."
         raise ConversionError("throughput_unit", clash, fix)
     energy, basis = _parse_ratio("heat_content_unit", heat_content_unit, units.ENERGY, "Btu/scf")
+    basis = units.beside(basis, fuel)
+    fuel = units.beside(fuel, basis)
     if basis.dimension != fuel.dimension:
         fix = f"Give the heat content per {fuel.symbol}, not in {quoted(heat_content_unit)}."
         raise ConversionError("heat_content_unit", clash, fix)
     if is_throughput_fuel:
-        return Conversion(have, mass, per, units.ratio(have, basis), units.ratio(energy, per), heat_power=1)
-    return Conversion(have, mass, per, units.ratio(have, energy), units.ratio(basis, per), heat_power=-1)
+        return Conversion(fuel, mass, per, units.ratio(fuel, basis), units.ratio(energy, per), heat_power=1)
+    return Conversion(have, mass, fuel, units.ratio(have, energy), units.ratio(basis, fuel), heat_power=-1)
+
+
+def _running(time: Unit, per: Unit, rate_unit: str) -> Running:
+    """Says what a running time is multiplied by, to meet a factor that is per `per`."""
+    if units.counted_in_time(per):
+        things = per.symbol.rpartition("-")[0]
+        return Running(time, Unit(f"{things}-{time.symbol}", per.dimension, time.scale), needs_count=True)
+    if per.dimension == units.TIME or not rate_unit.strip():
+        return Running(time, time)
+    try:
+        amount, period = units.parse_rate(rate_unit)
+    except UnitError as failure:
+        raise ConversionError("rate_unit", str(failure), failure.fix) from None
+    return Running(time, amount, uses_rate=True, to_rate_period=units.ratio(time, period))
+
+
+def _convert(have: Unit, mass: Unit, per: Unit, heat_content_unit: str, clash: str) -> Conversion:
+    have = units.beside(have, per)
+    per = units.beside(per, have)
+    is_by_heat_rate = have.is_output != per.is_output and _is_heat_rate(heat_content_unit)
+    if have.dimension == per.dimension and not is_by_heat_rate:
+        return Conversion(have, mass, per, units.ratio(have, per))
+    if have.dimension == units.TIME and not heat_content_unit.strip():
+        fix = f"Give the throughput in {per.symbol}, or give the rate at which it ran, in rate and rate_unit."
+        raise ConversionError("throughput_unit", clash, fix)
+    if units.ENERGY not in (have.dimension, per.dimension):
+        raise ConversionError("throughput_unit", clash, f"Give the throughput in {per.symbol}, or use another factor.")
+    return _by_heat_content(have, mass, per, heat_content_unit, clash)
 
 
 @lru_cache(maxsize=4096)
-def plan(throughput_unit: str, factor_unit: str, heat_content_unit: str) -> Conversion:
-    """Returns the conversion for three units as people type them, or raises ConversionError.
+def plan(throughput_unit: str, factor_unit: str, heat_content_unit: str, rate_unit: str = "") -> Conversion:
+    """Returns the conversion for units as people type them, or raises ConversionError.
 
     Args:
-        throughput_unit: a year's amount, such as `MMscf` or `ton/yr`.
+        throughput_unit: a year's amount, such as `MMscf` or `ton/yr`; or a running time, such as `hr`.
         factor_unit: a mass per something, such as `lb/MMBtu`.
-        heat_content_unit: energy per something, such as `Btu/scf`. It may be blank where the other two convert.
+        heat_content_unit: energy per something, such as `Btu/scf`. It may be blank where the others convert.
+        rate_unit: an amount per time, such as `MMBtu/hr` or `hp`. It plays a part only beside a running time.
     """
     _require("throughput_unit", throughput_unit, "MMscf")
     _require("factor_unit", factor_unit, "lb/MMscf")
     have = _parse_throughput(throughput_unit)
     mass, per = _parse_ratio("factor_unit", factor_unit, units.MASS, "lb/MMscf")
-    is_by_heat_rate = have.is_output != per.is_output and _is_heat_rate(heat_content_unit)
-    if have.dimension == per.dimension and not is_by_heat_rate:
-        return Conversion(have, mass, per, units.ratio(have, per))
+    running = _running(have, per, rate_unit) if have.dimension == units.TIME else None
+    subject = f"Throughput in {quoted(throughput_unit)}"
+    if running:
+        have = running.unit
+    if running and running.uses_rate:
+        subject = f"A rate in {quoted(rate_unit)}"
     clash = (
-        f"Throughput in {quoted(throughput_unit)} ({have.dimension}) cannot be converted "
-        f"for a factor in {quoted(factor_unit)} (per {per.dimension})."
+        f"{subject} ({have.dimension}) cannot be converted for a factor in {quoted(factor_unit)} (per {per.dimension})."
     )
-    if units.ENERGY not in (have.dimension, per.dimension):
-        raise ConversionError("throughput_unit", clash, f"Give the throughput in {per.symbol}, or use another factor.")
-    return _by_heat_content(have, mass, per, heat_content_unit, clash)
+    return replace(_convert(have, mass, per, heat_content_unit, clash), running=running)

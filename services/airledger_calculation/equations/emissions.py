@@ -24,6 +24,20 @@ def uncontrolled_tons(throughput: Number, factor: Number, lb_per_unit: Number) -
     return throughput * factor * lb_per_unit / LB_PER_TON
 
 
+def pollutant_share(whole: Number, weight_pct: Number) -> Number:
+    """Returns one pollutant's part of what a factor gives, as for the VOC in a leak of gas.
+
+        part = whole x weight percent / 100
+
+    Args:
+        whole: a mass, or a factor, in any unit. The result is in that unit.
+        weight_pct: the pollutant's percent of it by weight, from 0 to 100.
+
+    Source: the definition of a weight percent.
+    """
+    return whole * weight_pct / 100
+
+
 def emitted_tons(uncontrolled: Number, emitted_fraction: Number) -> Number:
     """Returns a year's emissions after control, in tons.
 

@@ -16,6 +16,7 @@ import numpy as np
 import simpleeval
 
 from airledger_calculation.equations.arrays import Floats
+from airledger_core import printed_numbers
 from airledger_core.findings import quoted
 
 MAX_LENGTH = 500
@@ -44,6 +45,15 @@ _COMPARISONS = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.gre
 
 class FormulaError(ValueError):
     """A formula that cannot be read. The message completes the words "The formula ..."."""
+
+
+class UnclearFormulaError(FormulaError):
+    """A printed figure that could be read in two ways, such as `1.2 x 105`."""
+
+    def __init__(self, unclear: printed_numbers.UnclearError) -> None:
+        super().__init__("could be read in two ways")
+        self.message = str(unclear)
+        self.fix = unclear.fix
 
 
 class _Token(NamedTuple):
@@ -170,10 +180,26 @@ def parse(text: str) -> Formula:
     """Reads a formula of up to 500 characters, or raises FormulaError."""
     if len(text) > MAX_LENGTH:
         raise FormulaError(f"is longer than the limit of {MAX_LENGTH} characters")
-    tokens = _tokens(_retyped(text))
+    try:
+        printed = printed_numbers.read(text)
+    except printed_numbers.UnclearError as unclear:
+        raise UnclearFormulaError(unclear) from None
+    tokens = _tokens(_retyped(printed.text))
     _require_within_limits(tokens)
     variables = tuple(dict.fromkeys(_words(tokens, "name")))
     return Formula(variables, tuple(token.word for token in tokens), _tree(tokens))
+
+
+def as_bare_arithmetic(text: str) -> str:
+    """Returns a formula that means `text` with no regard for print, so that `2 x 10-3` is 17 and `5 (a)` is 5 x a.
+
+    The first release read formulas so, and its submittals keep the figures that they were sent with.
+    """
+    try:
+        tokens = _tokens(_retyped(text[:MAX_LENGTH]))
+    except FormulaError:
+        return text
+    return "".join(f"({token.word})" if token.kind == "number" else token.word for token in tokens)
 
 
 def substituted(text: str, replacements: Mapping[str, str]) -> str:

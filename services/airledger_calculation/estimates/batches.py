@@ -96,10 +96,12 @@ def result_row(estimates: Estimates, row: int) -> pb.EstimateResult:
     )
 
 
-def result_columns(estimates: Estimates, rows: slice, any_reported: bool) -> pb.EstimateResultColumns:
+def result_columns(estimates: Estimates, rows: slice, any_reported: bool, with_terms: bool) -> pb.EstimateResultColumns:
     return pb.EstimateResultColumns(
         row_count=len(estimates.tons[rows]),
         tons=columns.number_column(estimates.tons[rows]),
         calculated_tons=columns.number_column(estimates.calculated_tons[rows]) if any_reported else None,
         uncontrolled_tons=columns.number_column(estimates.uncontrolled_tons[rows]),
+        overall_control_pct=columns.number_column(estimates.overall_control_pct[rows]) if with_terms else None,
+        factor=columns.number_column(estimates.factor[rows]) if with_terms else None,
     )

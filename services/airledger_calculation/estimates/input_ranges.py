@@ -24,7 +24,7 @@ def _control_field(position: int) -> str:
 def _out_of_range(field: str, values: Floats, most: float, row: int) -> Finding:
     if np.isinf(values[row]):
         return error("NOT_FINITE", f"{field} is not a finite number.", "Give a number, or leave it blank.", field=field)
-    fix = "Give a percent from 0 to 100." if most == 100 else "Give a value of zero or more."
+    fix = f"Give a percent from 0 to {most:g}." if most < sys.float_info.max else "Give a value of zero or more."
     return error("OUT_OF_RANGE", f"{plain(values[row])} is out of range for {field}.", fix, field=field)
 
 
@@ -57,6 +57,7 @@ def warn_of_fractions(lines: Lines, problems: Problems) -> None:
     for position, values in enumerate(lines.control_pcts):
         is_doubtful = (values > 0) & (values < WHOLE_AS_FRACTION)
         problems.note(is_doubtful, partial(_looks_like_fraction, _control_field(position), values))
-    capture = lines.capture_pct
-    is_doubtful = (capture > 0) & (capture <= WHOLE_AS_FRACTION)
-    problems.note(is_doubtful, partial(_looks_like_fraction, "capture_pct", capture))
+    for field in ("capture_pct", "load_pct"):
+        values = getattr(lines, field)
+        is_doubtful = (values > 0) & (values <= WHOLE_AS_FRACTION)
+        problems.note(is_doubtful, partial(_looks_like_fraction, field, values))

@@ -27,6 +27,11 @@ class Lines:
 
     throughput: Floats
     throughput_unit: Texts
+    rate: Floats
+    rate_unit: Texts
+    load_pct: Floats
+    count: Floats
+    weight_pct: Floats
     factor: Floats
     factor_formula: Texts
     factor_unit: Texts

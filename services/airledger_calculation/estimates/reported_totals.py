@@ -1,5 +1,7 @@
 """Checks reported totals against recomputed ones."""
 
+from functools import partial
+
 import numpy as np
 
 from airledger_api.type.v1.finding_pb2 import Finding
@@ -10,6 +12,7 @@ from airledger_core.findings import error, warning
 from airledger_core.rounding import last_place, plain, significant
 
 MISMATCH = "REPORTED_MISMATCH"
+ROUNDED_AWAY = "ROUNDED_TO_ZERO"
 
 
 def _last_places(lines: Lines, rows: Integers) -> Floats:
@@ -31,11 +34,19 @@ def _message(reported_tons: float, calculated_tons: float) -> str:
     return f"{message} ({significant(apart_pct, 3)}% apart)."
 
 
+def _rounded_away(calculated_tons: Floats, row: int) -> Finding:
+    hidden = significant(calculated_tons[row], 4)
+    message = f"The reported total is rounded to 0, which hides the {hidden} tons of its factor."
+    return warning(ROUNDED_AWAY, message, "Give it to more places, or leave it blank.", field="reported_tons")
+
+
 def compare(lines: Lines, calculated_tons: Floats, problems: Problems) -> None:
     """Notes each reported total that is over 1% from its recomputed one, unless its own rounding explains that."""
     given = lines.reported_tons
     rows = np.flatnonzero(reported.differs_by_more_than(given, calculated_tons, reported.WARN_ABOVE))
-    rows = rows[reported.differs_beyond_rounding(given[rows], calculated_tons[rows], _last_places(lines, rows))]
+    is_beyond = reported.differs_beyond_rounding(given[rows], calculated_tons[rows], _last_places(lines, rows))
+    problems.note(rows[~is_beyond & (given[rows] == 0)], partial(_rounded_away, calculated_tons))
+    rows = rows[is_beyond]
     is_far = reported.differs_by_more_than(given[rows], calculated_tons[rows], reported.ERROR_ABOVE)
     far_rows = set(rows[is_far].tolist())
 

@@ -6,8 +6,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from airledger_api.type.v1.trace_pb2 import Trace, TraceStep
-from airledger_calculation.equations import conversion, emissions, formula
+from airledger_calculation.equations import emissions, formula
+from airledger_calculation.equations.activity import Running
 from airledger_calculation.estimates.estimate import Estimates
+from airledger_calculation.estimates.factor_terms import plan_of
 from airledger_calculation.estimates.lines import Lines
 from airledger_core.records.factors import is_formula
 from airledger_core.rounding import significant as show
@@ -55,13 +57,44 @@ def _factor_steps(lines: Lines, row: int, factor: float) -> Iterator[TraceStep]:
     yield step
 
 
+def _product_steps(lines: Lines, row: int, running: Running) -> Iterator[TraceStep]:
+    """Yields the parts that multiply a running time, and then the product. With no parts it yields nothing."""
+    parts = []
+    if running.uses_rate:
+        yield TraceStep(label="Rate", value=lines.rate[row], unit=lines.rate_unit[row])
+        parts.append(f"{_times(running.to_rate_period)} × {show(lines.rate[row])}")
+    if not np.isnan(lines.load_pct[row]):
+        yield TraceStep(label="Load", value=lines.load_pct[row], unit="%")
+        parts.append(f" × {show(lines.load_pct[row])} ÷ 100")
+    if not np.isnan(lines.count[row]):
+        yield TraceStep(label="Count", value=lines.count[row])
+        parts.append(f" × {show(lines.count[row])}")
+    if parts:
+        only = slice(row, row + 1)
+        (multiplier,) = running.multiplier(lines.rate[only], lines.load_pct[only], lines.count[only])
+        time = lines.throughput[row]
+        arithmetic = show(time) + "".join(parts)
+        yield TraceStep(label="Activity", expression=arithmetic, value=time * multiplier, unit=running.unit.symbol)
+
+
 def _before_control_steps(lines: Lines, row: int, factor: float) -> Iterator[TraceStep]:
     """Yields the steps from the throughput to the tons that control applies to."""
-    plan = conversion.plan(lines.throughput_unit[row], lines.factor_unit[row], lines.heat_content_unit[row])
-    throughput = float(lines.throughput[row])
-    yield TraceStep(label="Throughput", value=throughput, unit=plan.have.symbol)
+    plan = plan_of(lines, row)
+    unit = plan.running.time if plan.running else plan.have
+    activity = [TraceStep(label="Throughput", value=lines.throughput[row], unit=unit.symbol)]
+    if plan.running:
+        activity += _product_steps(lines, row, plan.running)
+    yield from activity
     yield from _factor_steps(lines, row, factor)
+    if not np.isnan(weight_pct := float(lines.weight_pct[row])):
+        arithmetic = f"{show(factor)} × {show(weight_pct)} ÷ 100"
+        factor = emissions.pollutant_share(factor, weight_pct)
+        yield TraceStep(label="Weight percent", value=weight_pct, unit="%")
+        yield TraceStep(
+            label="This pollutant's factor", expression=arithmetic, value=factor, unit=lines.factor_unit[row]
+        )
 
+    throughput = activity[-1].value
     amount = throughput
     arithmetic = _times(plan.before)
     note = f"{plan.have.symbol} to {plan.per.symbol}"

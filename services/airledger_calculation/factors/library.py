@@ -21,6 +21,9 @@ from airledger_core.rpc.calls import Connection
 
 M = TypeVar("M", bound=Message)
 _DEFAULT_LIMIT = 200
+_SHORTEST_SCC = 8
+_MOST_QUERIES = 30
+"""Past this many SCCs it is quicker to fetch the whole library."""
 
 
 def _ask(connection: Connection | None, request: Message, response: type[M]) -> M:
@@ -47,6 +50,16 @@ def fitting(connection: Connection, scc: str, pollutant_id: str) -> list[Library
     request = stored_api.FindLibraryFactorsRequest(scc_prefix=scc, pollutant_id=pollutant_id, exclude_revoked=True)
     stored = _ask(connection, request, stored_api.FindLibraryFactorsResponse).factors
     return [factor for factor in (*built_in.find(scc, pollutant_id), *stored) if scc in map(scc_of, factor.sccs)]
+
+
+def for_sccs(connection: Connection | None, sccs: Collection[str]) -> list[LibraryFactor]:
+    """Returns the factors in force for some SCCs, and perhaps others too."""
+    whole = [scc for scc in sccs if len(scc) >= _SHORTEST_SCC]
+    found = [factor for factor in built_in.factors().values() if not set(factor.sccs).isdisjoint(whole)]
+    for prefix in whole if len(whole) <= _MOST_QUERIES else [""]:
+        request = stored_api.FindLibraryFactorsRequest(scc_prefix=prefix, exclude_revoked=True)
+        found += _ask(connection, request, stored_api.FindLibraryFactorsResponse).factors
+    return found
 
 
 def retired(entry: SourceClassification) -> Finding:

@@ -25,6 +25,7 @@ from airledger_core.findings import info
 from airledger_core.rounding import significant as show
 
 HOURS_PER_YEAR = 8760
+FULL_LOAD_PCT = 100
 _GONE = (
     common_pb2.OPERATING_STATUS_SHUT_DOWN,
     common_pb2.OPERATING_STATUS_DEMOLISHED,
@@ -147,6 +148,8 @@ class Capacity:
         least = int(np.argmin(np.nan_to_num(amounts, nan=math.inf)))
         self._steps[key], activity = steps[least], activities[least]
         steps[least].label = "Throughput at capacity"
+        if process.activity.HasField("load_pct"):
+            activity.load_pct = max(process.activity.load_pct, FULL_LOAD_PCT)
         if given.HasField("sulfur_pct"):
             activity.sulfur_pct = given.sulfur_pct
         return activity

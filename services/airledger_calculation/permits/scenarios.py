@@ -10,6 +10,7 @@ from airledger_api.inventory.v1.process_pb2 import ActivityData
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.inventory.v1.site_pb2 import INVENTORY_KIND_ACTIVE
 from airledger_calculation.emissions.evaluation import Evaluation
+from airledger_calculation.emissions.inventory_lines import numbers_of
 from airledger_calculation.equations import conversion
 from airledger_calculation.equations.arrays import Floats
 from airledger_core import units
@@ -17,14 +18,14 @@ from airledger_core.records.factors import has_factor
 from airledger_core.records.snapshot import Snapshot
 
 ProcessKey = tuple[str, str]
-_FUEL = ("sulfur_pct", "ash_pct")
+_OVERRIDDEN = ("sulfur_pct", "ash_pct", "load_pct")
 
 
 def amount_in(activity: ActivityData, unit: str) -> float:
     """Returns a throughput in another unit, through the heat content if need be. NaN if that cannot be done."""
     try:
         per = units.parse_annual(unit).symbol
-        plan = conversion.plan(activity.throughput_unit, f"lb/{per}", activity.heat_content_unit)
+        plan = conversion.plan(activity.throughput_unit, f"lb/{per}", activity.heat_content_unit, activity.rate_unit)
     except units.UnitError:
         return math.nan
     if (
@@ -33,7 +34,11 @@ def amount_in(activity: ActivityData, unit: str) -> float:
         or (plan.heat_power and not activity.heat_content)
     ):
         return math.nan
-    return activity.throughput * plan.to_lb * math.pow(activity.heat_content, plan.heat_power)
+    throughput = activity.throughput
+    if plan.running and (plan.running.uses_rate or plan.running.needs_count):
+        parts = (numbers_of([activity], field) for field in ("rate", "load_pct", "count"))
+        throughput *= float(plan.running.multiplier(*parts)[0])
+    return throughput * plan.to_lb * math.pow(activity.heat_content, plan.heat_power)
 
 
 def laid_over(base: ActivityData, changes: ActivityData) -> ActivityData:
@@ -96,7 +101,7 @@ class Scenario:
             key = (emission.source_id, emission.process_id)
             if is_fixed(emission):
                 _scale(emission, self.ratios.get(key, math.nan))
-            for field in _FUEL:
+            for field in _OVERRIDDEN:
                 if changes[key].HasField(field):  # type: ignore[arg-type]
                     emission.activity.ClearField(field)  # type: ignore[arg-type]
         self.evaluation = Evaluation(Snapshot(records))

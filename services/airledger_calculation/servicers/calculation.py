@@ -25,11 +25,11 @@ class Servicer(BaseServicer):
         self._kept_totals = KeptTotals()
 
     def estimate(self, request: api.EstimateRequest) -> api.EstimateResponse:
-        return stateless.estimate_one(request.line, include_trace=request.include_trace)
+        return stateless.estimate_one(request.line, self.peers, include_trace=request.include_trace)
 
     @streaming
     def estimate_batches(self, requests: Iterable[api.EstimateBatchesRequest]) -> Iterator[api.EstimateBatchesResponse]:
-        return stateless.estimate_stream(requests)
+        return stateless.estimate_stream(requests, self.peers)
 
     def calculate_inventory(self, request: api.CalculateInventoryRequest) -> api.CalculateInventoryResponse:
         def change_settings(snapshot: Snapshot) -> None:

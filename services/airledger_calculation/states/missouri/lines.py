@@ -54,6 +54,8 @@ def has_same_unit(throughput_unit: str, factor_unit: str) -> bool:
 def _own_factor(evaluation: Evaluation, row: int, activity: ActivityData) -> float | None:
     """Returns an emission's factor in pounds, if it is for the form's throughput as that stands."""
     own, unit = evaluation.snapshot.activity_of(evaluation.emissions[row]), evaluation.emissions[row].factor.unit
+    if own.HasField("load_pct") or own.HasField("count") or evaluation.emissions[row].factor.HasField("weight_pct"):
+        return None
     if own.throughput == activity.throughput and has_same_unit(activity.throughput_unit, unit):
         mass = units.parse_ratio(unit)[0]
         if has_same_unit(own.throughput_unit, unit) and mass.dimension == units.MASS:
