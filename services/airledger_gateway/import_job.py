@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 
 from airledger_api.gateway.v1 import gateway_service_pb2 as api
+from airledger_api.gateway.v1.sheet_reading_pb2 import SheetReading
 from airledger_api.inventory.v1 import inventory_service_pb2 as inventory_api
 from airledger_api.inventory.v1 import site_pb2
 from airledger_api.inventory.v1.inventory_service_pb2 import Write
@@ -16,7 +17,7 @@ from airledger_core.records import frame_messages, schema, writes
 from airledger_core.records.frames import Frame
 from airledger_core.rpc.calls import Connection
 from airledger_core.rpc.chunks import File
-from airledger_gateway import import_modes
+from airledger_gateway import import_modes, receipts
 
 Locator = Callable[[str], Location]
 """Returns where a record came from, given one of its fields or blank."""
@@ -31,6 +32,8 @@ class Import:
         self.request, self.peers = request, peers
         self.findings: list[Finding] = []
         self.writes: list[Write] = []
+        self.sheets: list[SheetReading] = []
+        """What has been read of each file."""
         self.inventories: dict[str, api.ImportedInventory] = {}
         self._origins: dict[str, Locator] = {}
         self._emissions: dict[str, set[str]] = {}
@@ -154,10 +157,14 @@ class Import:
             originals=[part for file in originals for part in file.parts()],
             allow_orphans=True,
         )
+        totals = receipts.Totals(self.peers, list(self.inventories.values()))
         try:
             written = self.peers.call(request, inventory_api.WriteRecordsResponse)
         except InvalidInputError as failure:
             refuse_errors([*self.findings, *self._located(failure.findings)], "INVALID_FILE", "Nothing was imported.")
             raise
         findings = [*self.findings, *self._located(written.findings)]
-        return api.ImportFilesResponse(inventories=self.inventories.values(), change=written.change, findings=findings)
+        totals.finish(written.change, self.request.validate_only)
+        return api.ImportFilesResponse(
+            inventories=self.inventories.values(), change=written.change, findings=findings, sheets=self.sheets
+        )

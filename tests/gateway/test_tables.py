@@ -124,8 +124,8 @@ REFUSED = {
     "MIXED_DECIMAL_MARKS": f"{SHORT}\n1,5;ton;2,5;lb/ton\n1.5;ton;2;lb/ton".encode(),
     "EXTRA_CELLS": CLEAN.replace("1250.5", "1,250.5").encode(),
     "UNKNOWN_COLUMN": CLEAN.replace("control_pct", "contol_pct").encode(),
-    "DUPLICATE_COLUMN": CLEAN.replace("pollutant", "Source ID").encode(),
-    "UNITS_ROW": text([HEAD, ["", "", "(lb)", "", "", "", "%", "%"], *ROWS]).encode(),
+    "DUPLICATE_COLUMN": CLEAN.replace("sulfur_pct", "Control Efficiency").replace(",90,", ",90,80").replace("*S", "").encode(),
+    "BAD_UNITS": text([HEAD, ["", "", "(tons)", "", "", "", "%", "%"], *ROWS]).encode(),
     "NO_ROWS": text([HEAD]).encode(),
     "BROKEN_CELL": workbook([HEAD, [*ROWS[0][:6], "=45*2"]]),
 }
@@ -152,9 +152,8 @@ def test_an_option_settles_an_ambiguous_number(local):
         b"PK\x03\x04 cut short",
         b"\xd0\xcf\x11\xe0 old",
         CLEAN.replace("001", '"001').encode(),
-        workbook([HEAD, *ROWS], more_sheets=[("2024", [HEAD, *ROWS])]),
     ],
-    ids=["empty", "two encodings", "picture", "damaged workbook", "xls", "open quote", "two sheets"],
+    ids=["empty", "two encodings", "picture", "damaged workbook", "damaged xls", "open quote"],
 )
 def test_unreadable_files_are_named(local, data):
     with pytest.raises(errors.InvalidInputError, match=r"plant\.csv") as refusal:

@@ -1,7 +1,5 @@
 """The `monthly` table: a row for each month of a process's throughput, or of a measured emission."""
 
-import calendar
-import re
 from collections import defaultdict
 from functools import partial
 from typing import Any
@@ -15,10 +13,12 @@ from airledger_core.findings import error, quoted
 from airledger_core.records import schema, writes
 from airledger_core.records.snapshot import Snapshot
 from airledger_gateway.formats.library.common import rows_of
+from airledger_gateway.formats.lines.plans import survey
+from airledger_gateway.formats.lines.plans.mapping import FileMap
 from airledger_gateway.formats.registry import Format
 from airledger_gateway.import_job import Import
 from airledger_gateway.tables import dates
-from airledger_gateway.tables.layout import Column, Layout
+from airledger_gateway.tables.layout import Column, Layout, fold
 from airledger_gateway.tables.table import Table
 from airledger_gateway.tables.upload import Upload
 
@@ -34,20 +34,14 @@ LAYOUT = Layout(
         Column("throughput_unit", ("unit",)),
         Column("point"),
         Column("pollutant"),
-        *(Column(name, numeric=True, percent=name.endswith("pct")) for name in _NUMBERS),
+        *(
+            Column(name, numeric=True, percent=name.endswith("pct"), adds_up=not name.endswith("pct"))
+            for name in _NUMBERS
+        ),
     ],
 )
 _SIGNS = Layout("monthly", [Column("month"), Column("source")])
 _LINES = Layout("lines", [Column("factor"), Column("factor_unit")], least_headings=1)
-_NAMES = {name[:end].lower(): number for number, name in enumerate(calendar.month_name) for end in range(3, 10)}
-_SPELLINGS = [
-    re.compile(pattern, re.ASCII)
-    for pattern in (
-        r"(?P<month>\d\d?|[a-z]{3,9})(?:\.0*)?(?:[-/. ,]+(?P<year>\d{4}))?",
-        r"(?P<year>(?:19|2[01])\d\d)[-/. ]?(?P<month>\d\d?|[a-z]{3,9})",
-        r"(?P<month>[a-z]{3,9})[- ](?P<year>\d\d)",
-    )
-]
 
 
 class _RowError(Exception):
@@ -55,19 +49,20 @@ class _RowError(Exception):
 
 
 def detect(upload: Upload) -> bool:
-    return upload.has(_SIGNS) and not upload.has(_LINES)
+    """A workbook of emissions may have a sheet of months among its others."""
+    if not upload.has(_SIGNS) or upload.has(_LINES):
+        return False
+    plans = [plan for sheet in survey.survey(upload, FileMap(""), 0) for plan in sheet.plans]
+    emissions = [plan for plan in plans if plan.use is survey.Use.EMISSIONS]
+    return not any(plan.having("factor") or "month" not in (fold(c.label) for c in plan.columns) for plan in emissions)
 
 
 def _month(cell: str, order: str) -> tuple[int | None, int]:
-    """Reads 3, March, 2025-03, Mar-25 or a date into the year, if it has one, and the month."""
-    match = next(filter(None, (spelling.fullmatch(cell.strip().lower()) for spelling in _SPELLINGS)), None)
-    if match is None:
-        day = dates.parse(cell, order)
-        return day.year, day.month
-    month = int(match["month"]) if match["month"].isdigit() else _NAMES.get(match["month"], 0)
-    if not 1 <= month <= 12:
-        raise dates.DateError("BAD_DATE", f"{quoted(cell)} is not a month.", "Write it as 2025-03, or from 1 to 12.")
-    return int(match["year"].rjust(4, "_").replace("__", "20")) if match["year"] else None, month
+    """Reads a month, or a date in it, into the year, if it has one, and the month."""
+    if month := dates.parse_month(cell):
+        return month
+    day = dates.parse(cell, order)
+    return day.year, day.month
 
 
 def _inventory(job: Import, row: dict[str, Any]) -> tuple[Snapshot, int]:

@@ -3,11 +3,13 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+from airledger_api.gateway.v1 import gateway_service_pb2 as api
 from airledger_core import plugins
 from airledger_core.errors import InvalidInputError
-from airledger_core.findings import quoted
+from airledger_core.findings import error, quoted
+from airledger_core.rpc.calls import Connection
 from airledger_core.rpc.chunks import File
-from airledger_gateway import formats
+from airledger_gateway import formats, receipts
 from airledger_gateway.export_job import Export
 from airledger_gateway.import_job import Import
 from airledger_gateway.tables.upload import Upload
@@ -27,6 +29,32 @@ class Format:
     """Writes the blank form."""
     extensions: tuple[str, ...] = ()
     options: Mapping[str, str] = field(default_factory=dict)
+    has_other_sheets: bool = False
+    """Its workbooks have sheets of lists or instructions, so it says for itself which unread sheets matter."""
+
+    def read_into(self, upload: Upload, job: Import) -> None:
+        """Reads a file, and adds what was read of it to the import's receipt."""
+        listed = len(job.sheets)
+        if self.read:
+            self.read(upload, job)
+        if len(job.sheets) == listed:
+            job.sheets += receipts.sheets_of(upload, self.name)
+            if not self.has_other_sheets:
+                job.findings += receipts.unread_sheets(upload, job.sheets[listed:])
+
+    def inspect(self, upload: Upload, peers: Connection, request: api.InspectFileRequest) -> api.InspectFileResponse:
+        """Reads a file of fixed layout as an import would, and stops short of writing."""
+        trial = api.ImportFilesRequest(
+            parts=request.parts, read_options=request.read_options, year=request.year or None
+        )
+        job = Import(trial, peers)
+        upload.findings = job.findings
+        try:
+            self.read_into(upload, job)
+        except InvalidInputError as failure:
+            job.findings += failure.findings or [error(failure.reason, failure.message)]
+        sheets = job.sheets or receipts.sheets_of(upload, self.name)
+        return api.InspectFileResponse(sheets=sheets, findings=job.findings, format=self.name)
 
     def check_options(self, given: Mapping[str, str]) -> None:
         if unknown := sorted(given.keys() - self.options.keys()):
@@ -50,4 +78,6 @@ def named(name: str, ability: str) -> Format:
 
 
 def detected(upload: Upload) -> Format:
-    return next((item for item in all_formats() if item.detect and item.detect(upload)), None) or named("lines", "read")
+    """Returns a file's format. Only a `lines` table takes a mapping."""
+    claiming = (item for item in all_formats() if item.detect and not upload.options.mapping and item.detect(upload))
+    return next(claiming, None) or named("lines", "read")

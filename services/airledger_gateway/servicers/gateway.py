@@ -6,10 +6,17 @@ from airledger_core.findings import quoted
 from airledger_core.rpc import chunks
 from airledger_gateway.export_job import Export
 from airledger_gateway.formats import registry as formats
-from airledger_gateway.formats.lines import estimates
+from airledger_gateway.formats.lines import stateless
 from airledger_gateway.import_job import Import
 from airledger_gateway.tables.upload import Upload
 from airledger_runtime.servicer import BaseServicer
+
+
+def _one_upload(request: api.EstimateFileRequest | api.InspectFileRequest) -> Upload:
+    files = chunks.files_from(request.parts)
+    if len(files) != 1:
+        raise InvalidInputError("NO_FILE", "Give exactly one file.", field="parts")
+    return Upload(files[0], request.read_options, [])
 
 
 class Servicer(BaseServicer):
@@ -25,8 +32,7 @@ class Servicer(BaseServicer):
                 format_ = chosen or formats.detected(upload)
                 format_.check_options(request.options)
                 used.add(format_.name)
-                if format_.read:
-                    format_.read(upload, job)
+                format_.read_into(upload, job)
             except InvalidInputError as failure:  # go on, to report the other files' problems too
                 if not failure.findings:
                     raise
@@ -51,10 +57,14 @@ class Servicer(BaseServicer):
         return api.ExportTemplateResponse(parts=format_.template().parts() if format_.template else [])
 
     def estimate_file(self, request: api.EstimateFileRequest) -> api.EstimateFileResponse:
-        files = chunks.files_from(request.parts)
-        if len(files) != 1:
-            raise InvalidInputError("NO_FILE", "Give exactly one file.", field="parts")
-        return estimates.estimate_file(Upload(files[0], request.read_options, []), self.peers, request.include_trace)
+        return stateless.estimate_file(_one_upload(request), self.peers, request)
+
+    def inspect_file(self, request: api.InspectFileRequest) -> api.InspectFileResponse:
+        upload = _one_upload(request)
+        format_ = formats.detected(upload)
+        if format_.name == "lines":
+            return stateless.inspect_file(upload, self.peers, request.year)
+        return format_.inspect(upload, self.peers, request)
 
     def list_formats(self, _request: api.ListFormatsRequest) -> api.ListFormatsResponse:
         return api.ListFormatsResponse(

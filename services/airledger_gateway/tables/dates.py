@@ -12,6 +12,15 @@ _TIME = re.compile(r"(?<![T\s,])[T\s,]+(\d{1,2}):(\d\d)(?::(\d\d)(?:\.\d+)?)?\s*
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.])\s?(\d{1,2})\2\s?(\d{4}|\d\d)", re.ASCII)
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})|(\d{4})(\d\d)(\d\d)", re.ASCII)
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.IGNORECASE)
+_MONTH_NAMES = {name[:end].lower(): number for number, name in enumerate(calendar.month_name) for end in range(3, 10)}
+_MONTH_SPELLINGS = [
+    re.compile(pattern, re.ASCII)
+    for pattern in (
+        r"(?P<month>\d\d?|[a-z]{3,9})(?:\.0*)?(?:[-/. ,]+(?P<year>\d{4}))?",
+        r"(?P<year>(?:19|2[01])\d\d)[-/. ]?(?P<month>\d\d?|[a-z]{3,9})",
+        r"(?P<month>[a-z]{3,9})[- ]'?(?P<year>\d\d)",
+    )
+]
 
 
 class DateError(ValueError):
@@ -72,3 +81,14 @@ def parse(cell: str, order: str) -> datetime:
     if not (1900 <= year <= 2200 and 1 <= month <= 12 and 1 <= day <= calendar.monthrange(year, month)[1]):
         raise DateError("NOT_A_DATE", f"{quoted(cell)} is not a day of the calendar.")
     return datetime(year, month, day) + clock  # noqa: DTZ001 - local time
+
+
+def parse_month(cell: str) -> tuple[int | None, int] | None:
+    """Reads 3, March, 2025-03 or Mar-25 into the year, if it has one, and the month. Other spellings give None."""
+    match = next(filter(None, (spelling.fullmatch(cell.strip().lower()) for spelling in _MONTH_SPELLINGS)), None)
+    if match is None:
+        return None
+    month = int(match["month"]) if match["month"].isdigit() else _MONTH_NAMES.get(match["month"], 0)
+    if not 1 <= month <= 12:
+        raise DateError("BAD_DATE", f"{quoted(cell)} is not a month.", "Write it as 2025-03, or from 1 to 12.")
+    return _year(match["year"]) if match["year"] else None, month

@@ -24,6 +24,8 @@ class Column:
     """Its cells help to settle the file's decimal mark."""
     percent: bool = False
     """Its cells may have a % sign. A percent-formatted 0.9 is 90."""
+    adds_up: bool = False
+    """Its figures are summed, so one that is merged over several rows cannot hold for each."""
     required: bool = False
     small: bool = False
     """Its cells are mostly whole numbers under 256, which a large file has parsed as such."""

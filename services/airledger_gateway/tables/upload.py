@@ -7,7 +7,7 @@ from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import quoted
 from airledger_core.rpc.chunks import File
-from airledger_gateway.tables import text, workbook
+from airledger_gateway.tables import numbers, text, workbook
 from airledger_gateway.tables.cells import Sheet
 from airledger_gateway.tables.layout import Layout, fold
 from airledger_gateway.tables.table import Table
@@ -25,17 +25,18 @@ class Upload:
         if options.decimal_mark not in ("", ".", ",") or options.date_order not in ("", "mdy", "dmy"):
             message = "The decimal mark must be . or , and the date order must be mdy or dmy."
             raise InvalidInputError("BAD_OPTION", message, field="read_options")
+        if options.below_limit not in numbers.BELOW_LIMIT:
+            raise InvalidInputError("BAD_OPTION", "below_limit must be limit, half or zero.", field="read_options")
         self.file, self.options, self.findings = file, options, findings
+        self.tables: list[Table] = []
+        """Those that have been read from it."""
 
     @property
     def is_workbook(self) -> bool:
-        return self.file.data.startswith(b"PK\x03\x04")
+        return workbook.is_workbook(self.file.data)
 
     @cached_property
     def text(self) -> str:
-        if self.file.data.startswith(b"\xd0\xcf\x11\xe0"):
-            message = "The file is an old-style (.xls) or password-protected workbook."
-            raise text.unreadable(self.file, message, "Save it as XLSX, without a password.")
         return text.decode(self.file, self.options.encoding, self.findings)
 
     @cached_property
@@ -55,18 +56,27 @@ class Upload:
     def table_on(self, sheet: Sheet, layout: Layout) -> Table | None:
         """Reads a given sheet, if it has the layout's headings."""
         row = _heading_row(sheet, layout)
-        return None if row is None else Table(self.file.name, sheet, row, layout, self.options, self.findings)
+        if row is None:
+            return None
+        self.tables.append(Table(self.file.name, sheet, row, layout, self.options, self.findings))
+        return self.tables[-1]
+
+    def chosen_sheet(self) -> Sheet | None:
+        """Returns the worksheet that the caller named, if one was named."""
+        if not (self.options.sheet and self.is_workbook):
+            return None
+        for sheet in self.worksheets:
+            if sheet.name.casefold() == self.options.sheet.casefold():
+                return sheet
+        fix = f"Choose one of: {', '.join(sheet.name for sheet in self.worksheets)}."
+        raise text.unreadable(self.file, f"There is no sheet {quoted(self.options.sheet)}.", fix)
 
     def _choose(self, layout: Layout) -> Sheet | None:
         sheets = self._fitting(layout)
         if not self.is_workbook:
             return text.split(self.file, self.text, sheets[0].delimiter) if sheets else None
-        if self.options.sheet:
-            named = [sheet for sheet in self.worksheets if sheet.name.casefold() == self.options.sheet.casefold()]
-            if not named:
-                fix = f"Choose one of: {', '.join(sheet.name for sheet in self.worksheets)}."
-                raise text.unreadable(self.file, f"There is no sheet {quoted(self.options.sheet)}.", fix)
-            return named[0]
+        if chosen := self.chosen_sheet():
+            return chosen
         preferred = [sheet for sheet in sheets if fold(sheet.name) in map(fold, layout.sheet_names)]
         sheets = preferred or [sheet for sheet in sheets if not sheet.is_hidden] or sheets
         if len(sheets) > 1:

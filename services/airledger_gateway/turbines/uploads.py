@@ -95,7 +95,7 @@ class _Reading:
             archive = zipfile.ZipFile(file)
         except (zipfile.BadZipFile, ValueError, NotImplementedError, OSError):
             raise unreadable(File(name, b""), "The zip file is damaged or cut short.", "Download it again.") from None
-        if "[Content_Types].xml" in archive.namelist():
+        if not {"[Content_Types].xml", "META-INF/manifest.xml"}.isdisjoint(archive.namelist()):  # XLSX or ODS
             file.seek(0)
             self._table(name, self._bulk(name).text(iter(partial(file.read, PIECE_BYTES), b"")))
             return

@@ -8,7 +8,7 @@ from airledger_api.inventory.v1.library_pb2 import LibraryFactor
 from airledger_core import units
 from airledger_core.reference_tables import scc_of
 from airledger_gateway.formats.library import common
-from airledger_gateway.formats.lines import inputs
+from airledger_gateway.formats.lines.rows import figures
 from airledger_gateway.import_job import Import
 from airledger_gateway.tables.layout import Column, Layout
 from airledger_gateway.tables.upload import Upload
@@ -42,7 +42,7 @@ def detect(upload: Upload) -> bool:
 def read(upload: Upload, job: Import) -> None:
     table, catalog, factors = upload.table(LAYOUT), common.catalog_of(job), {}
     statuses = table.choices("factor_status", _STATUSES, "Write C for net of control, or U.")
-    values = table.convert("factor", partial(inputs.factor_of, table))
+    values = table.convert("factor", partial(figures.factor_of, table))
     unread = {index for index, _ in table.bad_cells}
     for index, row in enumerate(common.rows_of(table, factor=values, factor_status=statuses)):
         formula = row["factor"] if isinstance(row["factor"], str) else ""

@@ -5,7 +5,7 @@ from airledger_gateway.formats.registry import Format
 
 FORMAT = Format(
     name="lines",
-    description="A table with one row for each emission, as CSV, TSV or XLSX.",
+    description="Your own table or workbook of emissions. It is written with one row for each emission.",
     read=reader.read,
     write=writer.write,
     extensions=("csv", "xlsx", "tsv"),

@@ -1,33 +1,41 @@
-"""Has the calculation service work out a `lines` table, and puts what it finds at the table's cells."""
+"""Has the calculation service work out a file's entries, and puts what it finds at their cells."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from airledger_api.calculation.v1 import calculation_service_pb2 as calculation
-from airledger_api.calculation.v1.estimate_pb2 import EstimateColumns, EstimateLine, EstimateResult
-from airledger_api.gateway.v1 import gateway_service_pb2 as api
+from airledger_api.calculation.v1.estimate_pb2 import EstimateColumns, EstimateLine, EstimateResultColumns
 from airledger_api.type.v1.column_pb2 import NumberColumn, TextColumn
 from airledger_api.type.v1.finding_pb2 import SEVERITY_WARNING
-from airledger_core import estimate_inputs, pollutants
+from airledger_api.type.v1.trace_pb2 import Trace
+from airledger_core import estimate_inputs
 from airledger_core.arrays import columns
-from airledger_core.errors import refuse_errors
 from airledger_core.records.frames import mapped
 from airledger_core.rpc.calls import Connection
-from airledger_gateway.formats.lines import inputs
-from airledger_gateway.formats.lines.inputs import Inputs
-from airledger_gateway.tables.table import Table
-from airledger_gateway.tables.upload import Upload
+from airledger_gateway.formats.lines.rows.entries import Entries
 
+Inputs = dict[str, list[Any]]
+"""A column for each field of `EstimateLine` that some entry gives. None is unset."""
+
+RESULTS = {
+    name: f"result_{name}" for name in ("tons", "calculated_tons", "uncontrolled_tons", "overall_control_pct", "factor")
+}
+"""The entries' column for each field of an estimate's result."""
+_FINDINGS = "result_findings"
+_TEXTS = (*estimate_inputs.TEXTS, "pollutant", "scc")
 _ROWS_AT_ONCE = 5000
-_COLUMN_ROWS_AT_ONCE = 25_000
+_COLUMN_ROWS_AT_ONCE = 20_000
 _STATUS_LETTERS = {None: "", "controlled": "C", "uncontrolled": "U"}
+_OF_THE_CATALOG = ("UNKNOWN_POLLUTANT", "AMBIGUOUS_POLLUTANT")
+"""These are left to the caller, which knows the ledger's own catalog."""
 
 
-def _slices(given: Inputs, rows: int, step: int) -> Iterator[tuple[int, Inputs]]:
+def _slices(entries: Entries, step: int) -> Iterator[tuple[int, Inputs]]:
     """Yields batches of at most `step` rows, each with its number of rows."""
-    for start in range(0, rows, step):
-        yield min(step, rows - start), {name: column[start : start + step] for name, column in given.items()}
+    given = {name: column for name, column in entries.columns.items() if name in EstimateLine.DESCRIPTOR.fields_by_name}
+    for start in range(0, len(entries), step):
+        yield min(step, len(entries) - start), {name: column[start : start + step] for name, column in given.items()}
 
 
 def _as_rows(rows: int, given: Inputs) -> list[EstimateLine]:
@@ -62,7 +70,7 @@ def _as_columns(rows: int, given: Inputs) -> EstimateColumns:
     for name, column in given.items():
         if name in estimate_inputs.NUMBERS:
             fields[name] = columns.number_column(column)
-        elif name in estimate_inputs.TEXTS:
+        elif name in _TEXTS:
             fields[name] = _text_column(column, lambda text: text or "")
     if "factor_status" in given:
         fields["factor_status"] = _text_column(given["factor_status"], _STATUS_LETTERS.__getitem__)
@@ -73,49 +81,43 @@ def _as_columns(rows: int, given: Inputs) -> EstimateColumns:
     return EstimateColumns(row_count=rows, **fields)
 
 
-def _send(
-    table: Table, requests: Iterable[calculation.EstimateBatchesRequest], peers: Connection
-) -> list[EstimateResult]:
-    """Returns the results of any rows that were sent as lines, and reports every finding at its cell."""
-    results: list[EstimateResult] = []
-    rows_with_bad_cells = {index for index, _ in table.bad_cells}
+def _values(results: EstimateResultColumns, name: str) -> list[float | None]:
+    column = results.tons if name == "calculated_tons" and not results.HasField(name) else getattr(results, name)  # type: ignore[arg-type]
+    numbers = columns.read_numbers(column, results.row_count, name).tolist()
+    return [None if math.isnan(number) else number for number in numbers]
+
+
+def work_out(entries: Entries, peers: Connection) -> None:
+    """Adds the `RESULTS` columns. What is wrong with each entry is held until `report`."""
+    batches = _slices(entries, _COLUMN_ROWS_AT_ONCE)
+    requests = (
+        calculation.EstimateBatchesRequest(columns=_as_columns(*batch), include_terms=True) for batch in batches
+    )
+    results: Inputs = {column: [] for column in RESULTS.values()}
+    findings: list[Any] = [()] * len(entries)
     for response in peers.stream(calculation.EstimateBatchesRequest, requests):
-        results.extend(response.results)
+        for name, column in RESULTS.items():
+            results[column] += _values(response.columns, name)
         for finding in response.findings:
-            if finding.index in rows_with_bad_cells and finding.code.startswith("MISSING"):
-                continue  # the input is missing because its cell could not be read, which has been reported
+            findings[finding.index] += (finding,)
+    entries.columns |= {**results, _FINDINGS: findings}
+
+
+def report(entries: Entries) -> None:
+    """Reports what the calculation found in each entry, at its cell."""
+    bad_rows = {reader: {index for index, _ in reader.bad_cells} for reader in entries.readers()}
+    for entry, findings in enumerate(entries.columns.pop(_FINDINGS)):
+        for finding in findings:
+            has_been_said = entries.indexes[entry] in bad_rows[entries.reader(entry)] or entries.is_unknown(entry)
+            if finding.code in _OF_THE_CATALOG or (has_been_said and finding.code.startswith("MISSING")):
+                continue
             if finding.code == "REPORTED_MISMATCH":  # a doubtful total fails `check`; it does not refuse the file
                 finding.severity = SEVERITY_WARNING
-            column = "tons" if finding.field == "reported_tons" else finding.field
-            table.report(finding.index, column, finding)
-    return results
+            entries.report(entry, "tons" if finding.field == "reported_tons" else finding.field, finding)
 
 
-def check(table: Table, given: Inputs, peers: Connection) -> None:
-    """Reports the rows that cannot be estimated."""
-    batches = _slices(given, len(table), _COLUMN_ROWS_AT_ONCE)
-    requests = (calculation.EstimateBatchesRequest(columns=_as_columns(*batch)) for batch in batches)
-    _send(table, requests, peers)
-
-
-def estimate_file(upload: Upload, peers: Connection, include_trace: bool) -> api.EstimateFileResponse:
-    """Estimates every row, or refuses the file with every problem in it."""
-    table = inputs.open_table(upload)
-    catalog = pollutants.standard()
-    inputs.read_seasons(table)  # they play no part here, but a file that import would refuse is refused
-    batches = _slices(inputs.read(table), len(table), _ROWS_AT_ONCE)
-    requests = (
-        calculation.EstimateBatchesRequest(lines=_as_rows(*batch), include_trace=include_trace) for batch in batches
-    )
-    results = _send(table, requests, peers)
-    sources, points, names = map(table.texts, ("source", "point", "pollutant"))
-    inputs.note_pollutants(table, names, range(len(table)), catalog)
-    table.findings.sort(key=lambda finding: finding.location.row)
-    refuse_errors(table.findings, "INVALID_FILE", "Nothing was estimated.")
-    response = api.EstimateFileResponse(findings=table.findings)
-    for row, source, point, name, result in zip(table.row_numbers, sources, points, names, results, strict=True):
-        figures = {field.name: value for field, value in result.ListFields()}
-        response.lines.add(
-            row=row, source=source, point=point, pollutant=catalog.find(name).pollutant.pollutant_id, **figures
-        )
-    return response
+def traces(entries: Entries, peers: Connection) -> list[Trace]:
+    batches = _slices(entries, _ROWS_AT_ONCE)
+    requests = (calculation.EstimateBatchesRequest(lines=_as_rows(*batch), include_trace=True) for batch in batches)
+    responses = peers.stream(calculation.EstimateBatchesRequest, requests)
+    return [result.trace for response in responses for result in response.results]

@@ -17,6 +17,12 @@ EMISSION_NUMBERS = (
 EMISSION_TEXTS = ("permit_number", "comment")
 EMISSION_FLAGS = ("manual_entry", "ignore_path_controls", "confidential")
 """Columns that hold the emission's field of the same name."""
+UNIT_OF = {
+    **dict.fromkeys(("tons", "uncontrolled_tons", "event_tons", "smss_tons", "allowable_tons"), "tons"),
+    **dict.fromkeys(("max_lb_per_hr", "uncontrolled_lb_per_hr", "allowable_lb_per_hr"), "lb/hr"),
+    "ozone_lb_per_day": "lb/day",
+}
+"""The unit that each of these columns is in."""
 
 
 def _percent(name: str, *aliases: str) -> Column:
@@ -47,6 +53,11 @@ LAYOUT = Layout(
         Column("heat_content_unit", ("heat content units",)),
         *(_percent(name, name.removesuffix("_pct")) for name in SEASONS),
         Column("tons", ("reported tons", "tpy", "tons/yr", "tons per year", "annual tons"), numeric=True),
+        Column("rate", numeric=True),
+        Column("rate_unit"),
+        Column("load_pct", numeric=True),
+        Column("count", numeric=True),
+        Column("weight_pct", numeric=True),
         Column("process", ("process id",)),
         Column("size"),
         Column("convention"),

@@ -15,11 +15,18 @@ from airledger_gateway.formats.lines.layout import SEASONS
 _SHARED = (
     ("activity", ("throughput", "throughput_unit")),
     ("activity", ("heat_content", "heat_content_unit")),
+    ("activity", ("rate", "rate_unit")),
+    ("activity", ("load_pct",)),
+    ("activity", ("count",)),
     ("activity", ("sulfur_pct",)),
     ("activity", ("ash_pct",)),
     ("seasons", SEASONS),
 )
 """What a process can hold for its emissions. The fields of each entry move together, so a quantity keeps its unit."""
+_PARTS = ("rate", "rate_unit", "load_pct", "count")
+PART_FIELDS = [f"processes.activity.{name}" for name in _PARTS]
+_MULTIPLY = (["activity.load_pct"], ["activity.count"])
+"""A row that leaves one of these blank means none, so a process holds it only if all its rows give it."""
 
 _Key = tuple[str | None, str | None]
 """An emission's source and process."""
@@ -38,6 +45,10 @@ def _take_commonest(emissions: Frame, keys: list[_Key], paths: list[str]) -> dic
         _, process_id = key
         if process_id and values != blank:
             commonest.setdefault(key, values)
+    if paths in _MULTIPLY:
+        for key, values in zip(keys, given, strict=True):
+            if values == blank:
+                commonest.pop(key, None)
     shared = map(commonest.get, keys)
     kept = [blank if own == common else own for own, common in zip(given, shared, strict=True)]
     for position, path in enumerate(paths):
@@ -67,6 +78,12 @@ def take_from(emissions: Frame, sccs: Sequence[str]) -> Frame:
         for position, path in enumerate(paths):
             columns[path] = [commonest[key][position] if key in commonest else None for key in process_keys]
     return Frame(schema.KINDS["processes"], len(process_keys), columns)
+
+
+def with_stale_parts(new: Records, stored: Records) -> list[Process]:
+    """Returns the file's processes that are stored with a rate, load or count. A new factor must not meet old ones."""
+    with_parts = {(p.source_id, p.process_id) for p in stored.processes if _values(p, "activity", _PARTS)}
+    return [process for process in new.processes if (process.source_id, process.process_id) in with_parts]
 
 
 def _is_changed(new: Process, stored: Process) -> bool:

@@ -1,8 +1,8 @@
 """Imports a `lines` table. It works a column at a time, which keeps a file of 100,000 rows quick.
 
-1. Every column is read once. A bad cell reads as unknown and leaves a finding, so one pass reports them all.
-2. `keys` sorts the rows by inventory, and the calculation service checks that each can be estimated.
-3. Each inventory's rows become its emissions, and the sources, points, processes and paths that those imply.
+1. `reading` turns the file into entries. A bad cell leaves a finding, so one pass reports them all.
+2. `keys` sorts the entries by inventory.
+3. Each inventory's entries become its emissions, and the sources, points, processes and paths that those imply.
 """
 
 from collections.abc import Sequence
@@ -16,16 +16,10 @@ from airledger_api.type.v1.finding_pb2 import Location
 from airledger_core.findings import is_error
 from airledger_core.records import schema
 from airledger_core.records.frames import Frame
-from airledger_gateway.formats.lines import emissions, estimates, inputs, keys, processes, updates
+from airledger_gateway.formats.lines import emissions, keys, processes, reading, updates
+from airledger_gateway.formats.lines.rows.entries import Entries
 from airledger_gateway.import_job import Import
-from airledger_gateway.tables.table import Table
 from airledger_gateway.tables.upload import Upload
-
-
-def _only(rows: list[int], columns: dict[str, list[Any]], table: Table) -> dict[str, list[Any]]:
-    if len(rows) == len(table):
-        return columns
-    return {name: [column[index] for index in rows] for name, column in columns.items()}
 
 
 def _first_given(texts: list[str]) -> str:
@@ -52,7 +46,7 @@ def _paths(source_ids: Sequence[str | None], point_ids: Sequence[str | None]) ->
     return Frame(schema.KINDS["paths"], len(paths), columns)
 
 
-def _with_equipment(new_emissions: Frame, labels: keys.Labels) -> list[Frame]:
+def _with_equipment(new_emissions: Frame, labels: dict[str, list[Any]]) -> list[Frame]:
     """Returns all of an inventory's records, each kind after those that it refers to."""
     source_ids = new_emissions.column("source_id")
     point_ids = new_emissions.column("point_id")
@@ -65,51 +59,49 @@ def _with_equipment(new_emissions: Frame, labels: keys.Labels) -> list[Frame]:
     ]
 
 
-def _locate(table: Table, index: int, field: str) -> Location:
+def _locate(entries: Entries, entry: int, field: str) -> Location:
     """Returns the cell that a field of an emission came from."""
     _, _, leaf = field.rpartition(".")
-    return table.locate(index, emissions.COLUMN_OF_KEY.get(field, leaf))
+    return entries.locate(entry, emissions.COLUMN_OF_KEY.get(field, leaf))
 
 
-def _add_as_records(table: Table, job: Import, inventory: str, frames: list[Frame], rows: list[int]) -> None:
+def _add_as_records(entries: Entries, job: Import, inventory: str, frames: list[Frame]) -> None:
     """Adds records that may meet stored ones, or those of another file in the same import."""
     records = Records.FromString(b"".join(frame.as_records() for frame in frames))
-    for index, emission in zip(rows, records.emissions, strict=True):
-        job.claim(inventory, emission, partial(_locate, table, index), emissions.REPEATED_FIX)
+    for entry, emission in enumerate(records.emissions):
+        job.claim(inventory, emission, partial(_locate, entries, entry), emissions.REPEATED_FIX)
     stored = job.stored(inventory, "emissions")
-    job.findings += processes.warn_of_others(inventory, records, stored, job.stored(inventory, "processes"))
+    stored_processes = job.stored(inventory, "processes")
+    job.findings += processes.warn_of_others(inventory, records, stored, stored_processes)
     if job.request.mode in (IMPORT_MODE_UNSPECIFIED, IMPORT_MODE_MERGE):
-        job.findings += updates.surprises(table, inventory, records, stored)
-    job.add(inventory, records, fields=updates.replaced_fields(table))
+        job.findings += updates.surprises(entries, inventory, records, stored)
+    job.add(inventory, records, fields=updates.replaced_fields(entries))
+    if "factor" in entries and (renewed := processes.with_stale_parts(records, stored_processes)):
+        job.add(inventory, Records(processes=renewed), fields=processes.PART_FIELDS)
 
 
-def _read_inventory(
-    table: Table, job: Import, site_id: str, year: int, rows: list[int], labels: keys.Labels, fields: inputs.Inputs
-) -> None:
-    """Adds one inventory's records. `labels` and `fields` hold only its `rows`."""
+def _read_inventory(entries: Entries, job: Import, site_id: str, year: int) -> None:
+    labels = entries.columns
     site = Site(
         site_id=site_id, display_name=_first_given(labels["site_name"]), state=_first_given(labels["state"]).upper()
     )
     catalog = job.catalog(site_id)
     inventory = job.open(site, Inventory(year=year))
-    inputs.note_pollutants(table, labels["pollutant"], rows, catalog)
-    new_emissions = emissions.frame_of(labels, fields, catalog)
-    emissions.check(table, new_emissions, rows)
-    if any(map(is_error, job.findings)):
+    emissions.note_pollutants(entries, catalog)
+    new_emissions = emissions.frame_of(entries, catalog)
+    emissions.check(entries, new_emissions)
+    if any(map(is_error, (*job.findings, *entries.findings))):
         return
     frames = _with_equipment(new_emissions, labels)
     is_added = job.add_first(inventory, frames)
     if not is_added:
-        _add_as_records(table, job, inventory, frames, rows)
+        _add_as_records(entries, job, inventory, frames)
 
 
 def read(upload: Upload, job: Import) -> None:
-    table = inputs.open_table(upload)
-    labels = keys.read_labels(table)
-    other_fields = emissions.read_other_fields(table)
-    given = inputs.read(table)
-    fields = other_fields | inputs.read_seasons(table) | given
-    inventories = keys.rows_by_inventory(table, job, labels, given)
-    estimates.check(table, given, job.peers)
-    for (site_id, year), rows in inventories.items():
-        _read_inventory(table, job, site_id, year, rows, _only(rows, labels, table), _only(rows, fields, table))
+    found = reading.read(upload, job.peers, job.request.year, is_strict=True)
+    entries = found.entries
+    for (site_id, year), own in keys.by_inventory(entries, job).items():
+        _read_inventory(entries if len(own) == len(entries) else entries.only(own), job, site_id, year)
+    job.findings += reading.distinct(entries.findings)
+    job.sheets += found.sheets

@@ -8,41 +8,41 @@ from airledger_core.findings import warning
 from airledger_core.records import schema
 from airledger_core.records.factors import has_factor
 from airledger_gateway.formats.lines.layout import CONTROLS, EMISSION_FLAGS, EMISSION_NUMBERS, EMISSION_TEXTS, SEASONS
-from airledger_gateway.tables.table import Table
+from airledger_gateway.formats.lines.rows.entries import Entries
 
 _EMISSIONS = schema.KINDS["emissions"]
 
 
-def replaced_fields(table: Table) -> list[str]:
+def replaced_fields(entries: Entries) -> list[str]:
     """Lists the fields of a stored emission that the table replaces, even with a blank cell.
 
     The inputs of an estimate are replaced together, so that a new factor never meets an old efficiency. Any other
     field is replaced only if the table has its column.
     """
-    fields = [name for name in (*EMISSION_NUMBERS, *EMISSION_TEXTS, *EMISSION_FLAGS, "method") if name in table]
-    if "factor" in table or ("uncontrolled_tons" in table and "control_pct" in table):
+    fields = [name for name in (*EMISSION_NUMBERS, *EMISSION_TEXTS, *EMISSION_FLAGS, "method") if name in entries]
+    if "factor" in entries or ("uncontrolled_tons" in entries and "control_pct" in entries):
         fields += ["factor", "activity", "capture_pct", "control_pcts"]
-    if "tons" in table:
+    if "tons" in entries:
         fields += ["reported_tons", "reported_precision_tons"]
-    if any(name in table for name in SEASONS):
+    if any(name in entries for name in SEASONS):
         fields.append("seasons")
     fields.append("convention")
     return [f"emissions.{name}" for name in fields]
 
 
-def surprises(table: Table, inventory: str, new: Records, stored: Records) -> Iterator[Finding]:
+def surprises(entries: Entries, inventory: str, new: Records, stored: Records) -> Iterator[Finding]:
     """Warns where a column that the table lacks keeps its rows from giving the tons that their user expects."""
     given_a_factor = {_EMISSIONS.id_of(emission) for emission in new.emissions if has_factor(emission)}
     changed = [emission for emission in stored.emissions if _EMISSIONS.id_of(emission) in given_a_factor]
 
     reported = [emission for emission in changed if emission.HasField("reported_tons")]
-    if reported and "tons" not in table:
+    if reported and "tons" not in entries:
         message = f"Stored reported totals override the file's factors: {len(reported):,}, such as this one."
         fix = "To clear them, add a blank tons column."
         yield warning("REPORTED_KEPT", message, fix, resource=_EMISSIONS.name_of(inventory, reported[0]))
 
     controlled = [emission for emission in changed if any(emission.control_pcts)]
-    if controlled and not any(name in table for name in CONTROLS):
+    if controlled and not any(name in entries for name in CONTROLS):
         message = (
             f"The file has no control_pct, so stored efficiencies are cleared: {len(controlled):,}, such as this one."
         )

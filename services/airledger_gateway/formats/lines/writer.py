@@ -8,7 +8,7 @@ from airledger_api.inventory.v1.emission_pb2 import Emission
 from airledger_core import enums, spreadsheets
 from airledger_core.errors import RefusedError
 from airledger_core.findings import info, warning
-from airledger_core.records import factors
+from airledger_core.records import factors, schema
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rounding import last_place, plain, round_half_up
 from airledger_core.rpc.chunks import File
@@ -55,6 +55,7 @@ def _row(snapshot: Snapshot, emission: Emission, result: EmissionResult) -> dict
         "factor_status": _STATUS.get(factor.status),
         "factor_citation": factor.citation,
         "factor_id": factor.library_id,
+        "weight_pct": schema.optional(factor, "weight_pct"),
         "variables": "; ".join(f"{name}={plain(value)}" for name, value in sorted(factor.variables.items())),
         "tons": _reported(emission),
         "calculated_tons": result.calculated_tons if result.HasField("calculated_tons") else None,

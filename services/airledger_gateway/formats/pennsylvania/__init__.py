@@ -40,6 +40,7 @@ FORMATS = [
         write=partial(_write, workbook),
         template=partial(_template, name, workbook),
         extensions=("xlsx",),
+        has_other_sheets=True,
         options={"draft": "On import, yes keeps rows that break DEP's rules, with warnings."},
     )
     for name, workbook, description in (

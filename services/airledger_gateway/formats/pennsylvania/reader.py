@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -71,7 +72,7 @@ def _without_formulas(found: Sheet, sheet: layout.Sheet) -> Sheet:
         else:
             cells = ["" if at in positions and isinstance(cell, Broken) else cell for at, cell in enumerate(cells)]
         rows.append(cells)
-    return Sheet(found.name, rows)
+    return replace(found, rows=rows)
 
 
 def _drop_agreeing_figures(row: Any) -> None:

@@ -11,5 +11,6 @@ FORMAT = Format(
     write=writer.write,
     template=writer.template,
     extensions=("xlsx",),
+    has_other_sheets=True,
     options={"overwrite": "On import, yes lets the workbook undo what has changed in the ledger since its export."},
 )

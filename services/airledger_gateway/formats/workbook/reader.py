@@ -174,7 +174,9 @@ def _table(upload: Upload, sheet: Sheet, kind: Kind) -> Table | None:
         upload.findings.append(error("MISSING_COLUMN", "The sheet has no heading row.", fix, location=at))
         return None
     heading_row = scores.index(max(scores))
-    return _RecordTable(upload.file.name, sheet, heading_row, layout.layout(kind), upload.options, upload.findings)
+    table = _RecordTable(upload.file.name, sheet, heading_row, layout.layout(kind), upload.options, upload.findings)
+    upload.tables.append(table)
+    return table
 
 
 def read_sheets(upload: Upload, state: State) -> dict[Kind, tuple[Table, list[Row]]]:
