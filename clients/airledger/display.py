@@ -2,6 +2,7 @@
 
 from airledger import types
 from airledger_core import findings
+from airledger_core.findings import listed
 from airledger_core.names import describe as describe_name
 from airledger_core.names import title as describe_record
 from airledger_core.rounding import fixed, round_half_up, significant
@@ -12,6 +13,7 @@ __all__ = [
     "describe_name",
     "describe_record",
     "fixed",
+    "listed",
     "round_half_up",
     "shell_quote",
     "significant",

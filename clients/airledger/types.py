@@ -143,6 +143,14 @@ class ActivityData(Model):
     "The fuel's sulfur, in percent by weight: `S` in a formula."
     ash_pct: float | None = slot(default=None)
     "The fuel's ash, in percent by weight: `A` in a formula."
+    rate: float | None = slot(default=None)
+    "Where the throughput is a running time: the rate, such as an engine's horsepower or a fan's flow. The activity is then throughput x rate x load x count."
+    rate_unit: str = slot(default=None)
+    'Its unit, such as `hp`, `MMBtu/hr` or `dscfm`.'
+    load_pct: float | None = slot(default=None)
+    'Where the throughput is a running time: the mean load. Unset means full load.'
+    count: float | None = slot(default=None)
+    'Where the throughput is a running time: how many like units or components ran. Unset means one.'
 
 
 class Address(Model):
@@ -408,6 +416,18 @@ class CalculationSettings(Model):
     "Each control device's efficiency is lowered by its time off line."
 
 
+class CategoryChange(Model):
+    "One category's routine annual tons, before and after an import."
+
+    _module = 'airledger_api.gateway.v1.gateway_service_pb2'
+    category: str = slot(default=None)
+    'The category.'
+    tons_before: float | None = slot(default=None)
+    'The tons before. Zero if it had no emissions, and unset if any was unknown.'
+    tons_after: float | None = slot(default=None)
+    'The tons after, in the same way.'
+
+
 class CauseHours(Model):
     'The hours with one cause.'
 
@@ -588,6 +608,34 @@ class Co2eRow(Model):
     'The same in metric tons.'
     trace: Trace = slot(default=None)
     'How that came about, if asked for.'
+
+
+class ColumnReading(Model):
+    'How one column of a table is read.'
+
+    _module = 'airledger_api.gateway.v1.sheet_reading_pb2'
+    heading: str = slot(default=None)
+    'Its heading, with the rows of a stacked heading joined.'
+    place: str = slot(default=None)
+    'Its letters, such as `D`. For a value that stands above the table, its cell.'
+    is_read: bool = slot(default=None)
+    'It is read.'
+    read_as: str = slot(default=None)
+    'The column of the `lines` table that it is read as, such as `throughput`.'
+    unit: str = slot(default=None)
+    'The unit of its figures, where one holds for them all.'
+    unit_column: str = slot(default=None)
+    "The heading of the column that gives each row's unit."
+    pollutants: Sequence[str] = slot(default=None)
+    'The pollutants that it is for, where its heading names any.'
+    year: int | None = slot(default=None)
+    'The year that it is for.'
+    period: str = slot(default=None)
+    'The month or quarter that it is for, such as `Jan` or `Q1`.'
+    source: str = slot(default=None)
+    'The source that it is for, where there is a column for each.'
+    reason: str = slot(default=None)
+    'Why it is not read.'
 
 
 class CombustionProfile(Model):
@@ -1285,6 +1333,8 @@ class EmissionFactor(Model):
     'Where the factor comes from.'
     library_id: str = slot(default=None)
     'The library factor that it was taken from, if any.'
+    weight_pct: float | None = slot(default=None)
+    "This pollutant's percent, by weight, of what the factor gives. Unset means all of it."
 
 
 class EmissionPotential(Model):
@@ -1507,6 +1557,18 @@ class EstimateColumns(Model):
     'The reported totals.'
     reported_precision_tons: NumberColumn = slot(default=None)
     'Their last decimal places.'
+    rate: NumberColumn = slot(default=None)
+    'The rates.'
+    rate_unit: TextColumn = slot(default=None)
+    'Their units.'
+    load_pct: NumberColumn = slot(default=None)
+    'The loads.'
+    count: NumberColumn = slot(default=None)
+    'The counts.'
+    weight_pct: NumberColumn = slot(default=None)
+    'The weight percents.'
+    scc: TextColumn = slot(default=None)
+    'The source classification codes.'
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[NumberColumn]: ...
@@ -1520,6 +1582,10 @@ class EstimateFileResponse(Model):
     'The estimates, in file order.'
     findings: Rows[Finding] = slot(default=None)
     'Warnings; or, before a failing status, all that was refused.'
+    totals: Rows[EstimatedTotals] = slot(default=None)
+    'The totals, for each site and year.'
+    sheets: Rows[SheetReading] = slot(default=None)
+    'What was read and skipped.'
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[EstimatedLine]: ...
@@ -1563,6 +1629,18 @@ class EstimateLine(Model):
     'A reported total. It overrides the calculated one, and is checked against it.'
     reported_precision_tons: float | None = slot(default=None)
     'The last decimal place of the reported total. By default, that of its shortest spelling.'
+    rate: float | None = slot(default=None)
+    "Where the throughput is a running time: the rate, such as an engine's horsepower."
+    rate_unit: str = slot(default=None)
+    'Such as `hp`, `MMBtu/hr` or `dscfm`.'
+    load_pct: float | None = slot(default=None)
+    'Where the throughput is a running time: the mean load. Unset means full load.'
+    count: float | None = slot(default=None)
+    'Where the throughput is a running time: how many like units or components ran.'
+    weight_pct: float | None = slot(default=None)
+    "The pollutant's percent, by weight, of what the factor gives. Unset means all of it."
+    scc: str = slot(default=None)
+    "The source classification code. With it, the factor is compared with the library's."
 
 
 class EstimateResponse(Model):
@@ -1610,6 +1688,10 @@ class EstimateResultColumns(Model):
     'Calculated annual tons. Left out where the batch has no `reported_tons`: it is then `tons`.'
     uncontrolled_tons: NumberColumn = slot(default=None)
     'Annual tons before control.'
+    overall_control_pct: NumberColumn = slot(default=None)
+    'The overall efficiencies, if `include_terms` was asked for.'
+    factor: NumberColumn = slot(default=None)
+    "The factors' values, if `include_terms` was asked for."
 
 
 class EstimatedLine(Model):
@@ -1636,6 +1718,25 @@ class EstimatedLine(Model):
     "The factor's value, with its formula worked out."
     trace: Trace = slot(default=None)
     'How the result came about, if asked for.'
+    sheet: str = slot(default=None)
+    'The worksheet, in a workbook.'
+    year: int | None = slot(default=None)
+    "The row's year, where the file gives one."
+
+
+class EstimatedTotals(Model):
+    'The totals of one site and year in a file.'
+
+    _module = 'airledger_api.gateway.v1.gateway_service_pb2'
+    site: str = slot(default=None)
+    'The site, where the file gives one.'
+    year: int | None = slot(default=None)
+    'The year, where the file gives one.'
+    rows: Sequence[TotalRow] = slot(default=None)
+    'One row for each category.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[TotalRow]: ...
 
 
 class EvaluateEmissionsResponse(Model):
@@ -2272,6 +2373,8 @@ class ImportFilesResponse(Model):
     'What changed, or would change.'
     findings: Rows[Finding] = slot(default=None)
     'Warnings; or, before a failing status, all that was refused.'
+    sheets: Rows[SheetReading] = slot(default=None)
+    'What was read and skipped.'
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[ImportedInventory]: ...
@@ -2291,6 +2394,30 @@ class ImportedInventory(Model):
     'Its kind.'
     emission_count: int = slot(default=None)
     'The number of emissions that the files held for it.'
+    totals: Sequence[CategoryChange] = slot(default=None)
+    'Its tons before and after, for each category that has any emission.'
+    totals_omitted: str = slot(default=None)
+    'Why `totals` was left out, if it was. It is for a very large import.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[CategoryChange]: ...
+
+
+class InspectFileResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.gateway.v1.gateway_service_pb2'
+    sheets: Rows[SheetReading] = slot(default=None)
+    'How each sheet would be read. A text file is one sheet, with no name.'
+    findings: Rows[Finding] = slot(default=None)
+    'What an estimate of the file would warn of or refuse.'
+    mapping: str = slot(default=None)
+    'The same reading as TOML, to correct and to pass as `ReadOptions.mapping`. Blank unless the format is `lines`.'
+    format: str = slot(default=None)
+    'The format that an import would read it as.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[SheetReading]: ...
 
 
 class IntegerColumn(Model):
@@ -3856,6 +3983,10 @@ class ReadOptions(Model):
     'The worksheet to read.'
     date_order: str = slot(default=None)
     '`mdy` or `dmy`, for dates such as 01/02/2025.'
+    below_limit: str = slot(default=None)
+    'What a figure such as `<0.01` counts as: `limit` (the default), `half` or `zero`. With `zero`, `ND` is zero too. Otherwise it is unknown.'
+    mapping: str = slot(default=None)
+    'How to read the sheets and columns of a `lines` table, as the TOML that `InspectFile` writes.'
 
 
 class ReadRecordsResponse(Model):
@@ -4334,6 +4465,29 @@ class Seasons(Model):
     'September to November.'
 
 
+class SheetReading(Model):
+    'What is read of one worksheet, or of a text file.'
+
+    _module = 'airledger_api.gateway.v1.sheet_reading_pb2'
+    file: str = slot(default=None)
+    "The file's name."
+    name: str = slot(default=None)
+    "The worksheet's name. Blank for a text file."
+    is_read: bool = slot(default=None)
+    'It is read.'
+    reason: str = slot(default=None)
+    'Why it is not read; or what it is read for, if not for emissions of its own.'
+    row_count: int | None = slot(default=None)
+    'How many of its rows are read. Unset for a file that is not a table.'
+    skipped: Sequence[SkippedRows] = slot(default=None)
+    'The rows that are not.'
+    columns: Sequence[ColumnReading] = slot(default=None)
+    'Its columns, in a `lines` table.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[SkippedRows]: ...
+
+
 class Site(Model):
     "A plant that reports to an agency. What can differ from year to year is in each inventory's `account`."
 
@@ -4348,6 +4502,16 @@ class Site(Model):
     "The name that lists and reports show where a year's account gives none."
     state: str = slot(default=None)
     'The postal abbreviation of the state that it reports to.'
+
+
+class SkippedRows(Model):
+    'Rows that were passed over for one reason.'
+
+    _module = 'airledger_api.gateway.v1.sheet_reading_pb2'
+    reason: str = slot(default=None)
+    'Why, such as `totals`.'
+    rows: Sequence[int] = slot(default=None)
+    'Their numbers in the sheet, from 1.'
 
 
 class Source(Model):

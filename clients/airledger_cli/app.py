@@ -93,3 +93,15 @@ Encoding = Annotated[str | None, typer.Option("--encoding", metavar="NAME", help
 Decimal = Annotated[Literal[".", ","] | None, typer.Option("--decimal", help="The decimal mark, if it is unclear.")]
 DateOrder = Annotated[Literal["mdy", "dmy"] | None, typer.Option("--date-order", help="For dates like 01/02/2025.")]
 Sheet = Annotated[str | None, typer.Option("--sheet", metavar="NAME", help="The worksheet to read.")]
+Map = Annotated[
+    Path | None,
+    typer.Option("--map", metavar="MAP.toml", help="How to read it, as `inspect` writes.", callback=paths.input_file),
+]
+BelowLimit = Annotated[
+    Literal["limit", "half", "zero"] | None,
+    typer.Option("--below-limit", help="What <0.01 counts as. By default, limit."),
+]
+FileYear = Annotated[
+    int | None,
+    typer.Option("--year", metavar="Y", min=1900, max=2200, help="Of a file's several years, the one to read."),
+]

@@ -1,9 +1,15 @@
 """Results as several commands print them."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import airledger
 from airledger_cli import output
+
+if TYPE_CHECKING:
+    from airledger import types
+
+    _WithTotals = types.ComputeTotalsResponse | types.CalculateOzoneResponse | types.EstimatedTotals
 
 _EXTRAS = {"ozone_lb_per_day": ">Ozone (lb/day)", "event_tons": ">Events (tons)", "smss_tons": ">SMSS (tons)"}
 
@@ -15,9 +21,7 @@ def trace(steps: "airledger.types.Trace") -> None:
         output.say(f"  {step.label}: {arithmetic}".rstrip() + (f"   ({step.note.rstrip('.')})" if step.note else ""))
 
 
-def totals(
-    result: "airledger.types.ComputeTotalsResponse | airledger.types.CalculateOzoneResponse", by: str = "category"
-) -> None:
+def totals(result: "_WithTotals", by: str = "category") -> None:
     extras = [field for field in _EXTRAS if any(getattr(row, field) is not None for row in result.rows)]
     labels = ["key", "description"] if by == "category" else ["key", "description", "category"]
     rows = [
@@ -29,6 +33,10 @@ def totals(
     ]
     headings = [by.capitalize(), "Description", "Category"][: len(labels)]
     output.table([*headings, ">Annual (tons)", *(_EXTRAS[field] for field in extras)], rows)
+    for row in result.rows if by == "category" else ():
+        if row.unknown_count:
+            known = output.number(row.known_tons)
+            output.say(f"{row.key} is unknown. It is at least {known} tons, without {row.unknown_count:,} unknown.")
     output.say("Categories overlap (PM2.5 within PM10 within PM; HAP within VOC or PM): do not add them.")
 
 

@@ -68,9 +68,6 @@ def test_a_file_is_still_a_plain_value(local, inventory):
     assert pickle.loads(pickle.dumps(template)) == template
 
 
-def test_the_command_line_refuses_before_it_writes_or_freezes(cli, tmp_path):
+def test_the_command_line_refuses_before_it_writes(cli, tmp_path):
     assert "End its name in .xlsx" in cli("export", "--blank", "-o", "x.pdf", exit_code=1).stderr
-    assert "End its name in .zip" in cli("package", "NONE", 2025, "-o", "x.pdf", exit_code=1).stderr
-    encrypted = cli("package", "NONE", 2025, "-o", "x.zip", "--encrypt", exit_code=1, AIRLEDGER_PASSPHRASE="a phrase")
-    assert "End its name in .age" in encrypted.stderr
     assert not list(tmp_path.glob("x.*"))

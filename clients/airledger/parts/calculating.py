@@ -73,6 +73,12 @@ class Estimating(LedgerPart):
         uncontrolled_tons: float | None = None,
         reported_tons: float | None = None,
         reported_precision_tons: float | None = None,
+        rate: float | None = None,
+        rate_unit: str | None = None,
+        load_pct: float | None = None,
+        count: float | None = None,
+        weight_pct: float | None = None,
+        scc: str | None = None,
         include_trace: bool = False,
     ) -> types.EstimateResponse:
         """Estimates one line, and stores nothing. Each input is as in `types.EstimateLine`, and None leaves it out.

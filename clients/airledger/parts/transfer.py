@@ -1,12 +1,25 @@
 """Files in and out."""
 
+import codecs
 from collections.abc import Mapping
 
 from airledger import files, types
 from airledger.model import Rows
 from airledger.session import InventoryPart, LedgerPart
 from airledger_api.gateway.v1 import gateway_service_pb2 as api
-from airledger_core.errors import ConflictError
+from airledger_core.errors import ConflictError, InvalidInputError
+
+
+def _with_mapping(read_options: Mapping[str, str | None], mapping: files.Source | None) -> dict[str, str | None]:
+    """Adds the text of a mapping's file. Notepad and PowerShell may have saved it as UTF-16."""
+    if mapping is None:
+        return dict(read_options)
+    file = files.load(mapping)
+    is_utf16 = file.data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return {**read_options, "mapping": file.data.decode("utf-16" if is_utf16 else "utf-8-sig")}
+    except UnicodeDecodeError:
+        raise InvalidInputError("BAD_MAPPING", f"The mapping {file.name} is not UTF-8 text. Save it as that.") from None
 
 
 class Importing(LedgerPart):
@@ -21,6 +34,7 @@ class Importing(LedgerPart):
         options: Mapping[str, str] | None = None,
         reason: str = "",
         dry_run: bool = False,
+        mapping: files.Source | None = None,
         **read_options: str | None,
     ) -> types.ImportFilesResponse:
         """Imports files as one transaction. `site` and `year` override the files' own.
@@ -28,8 +42,9 @@ class Importing(LedgerPart):
         `mode` is merge, replace, above_zero, or one that changes only stored emissions: existing_annual,
         existing_ozone, existing_upset or existing_permits.
 
-        `read_options` are `encoding`, `decimal_mark`, `date_order` and `sheet`. If any row is bad it
-        raises InvalidInputError, with every problem in `findings`, and changes nothing.
+        `mapping` is a TOML file, as `inspect_file` writes one. `read_options` are `encoding`, `decimal_mark`,
+        `date_order`, `sheet` and `below_limit`. If any row is bad it raises InvalidInputError, with every problem in
+        `findings`, and changes nothing. The result's `sheets`, and each inventory's `totals`, are its receipt.
         """
         return self._session.ask(
             api.ImportFilesRequest,
@@ -41,17 +56,46 @@ class Importing(LedgerPart):
             format=format,
             mode=mode,
             options=options,
-            read_options=read_options,
+            read_options=_with_mapping(read_options, mapping),
             reason=reason,
             validate_only=dry_run,
         )
 
     def estimate_file(
-        self, source: files.Source, *, include_trace: bool = False, **read_options: str | None
+        self,
+        source: files.Source,
+        *,
+        include_trace: bool = False,
+        year: int | None = None,
+        mapping: files.Source | None = None,
+        **read_options: str | None,
     ) -> types.EstimateFileResponse:
-        """Estimates each row of a `lines` table, and stores nothing."""
-        fields = {"parts": files.parts_of([source]), "include_trace": include_trace, "read_options": read_options}
-        return self._session.ask(api.EstimateFileRequest, types.EstimateFileResponse, **fields)
+        """Estimates and totals a table of emissions, and stores nothing. `year` picks one of a file's several."""
+        return self._session.ask(
+            api.EstimateFileRequest,
+            types.EstimateFileResponse,
+            parts=files.parts_of([source]),
+            include_trace=include_trace,
+            year=year,
+            read_options=_with_mapping(read_options, mapping),
+        )
+
+    def inspect_file(
+        self,
+        source: files.Source,
+        *,
+        year: int | None = None,
+        mapping: files.Source | None = None,
+        **read_options: str | None,
+    ) -> types.InspectFileResponse:
+        """Says how each sheet and column of a file would be read. The result's `mapping` is that as TOML text."""
+        return self._session.ask(
+            api.InspectFileRequest,
+            types.InspectFileResponse,
+            parts=files.parts_of([source]),
+            year=year,
+            read_options=_with_mapping(read_options, mapping),
+        )
 
     def template(self, format: str = "workbook") -> files.File:
         """Returns a format's blank form."""

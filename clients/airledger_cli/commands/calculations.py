@@ -1,23 +1,46 @@
 """estimate, calculate, ozone, explain, totals and check."""
 
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
 import airledger
-from airledger_cli import app, output, paths, views
+from airledger_cli import app, output, paths, receipts, views
 from airledger_cli.app import command, ledger
 from airledger_cli.output import number
+
+
+def _estimated_lines(lines: "Sequence[airledger.types.EstimatedLine]") -> None:
+    """A line's sheet and year are shown only where the file has several."""
+    several = [name for name in ("sheet", "year") if len({getattr(line, name) for line in lines}) > 1]
+    headings = [">Row", "Source", "Pollutant", ">Uncontrolled (tons)", ">Control (%)", ">Annual (tons)"]
+    rows = [
+        (
+            *(getattr(line, name) or "" for name in several),
+            line.row,
+            line.source,
+            line.pollutant,
+            number(line.uncontrolled_tons),
+            number(line.overall_control_pct, 2),
+            number(line.tons),
+        )
+        for line in lines
+    ]
+    output.table([*map(str.capitalize, several), *headings], rows)
 
 
 @command("Start")
 def estimate(
     file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="A lines table: CSV, TSV or XLSX.", callback=paths.input_file)
+        Path, typer.Argument(metavar="FILE", help="A table or a workbook of emissions.", callback=paths.input_file)
     ],
     trace: Annotated[bool, typer.Option("--trace", help="Show how each figure came about.")] = False,
+    year: app.FileYear = None,
+    mapping: app.Map = None,
+    below_limit: app.BelowLimit = None,
     sheet: app.Sheet = None,
     encoding: app.Encoding = None,
     decimal: app.Decimal = None,
@@ -25,28 +48,31 @@ def estimate(
 ) -> None:
     """Estimate each row of a table, storing nothing."""
     with output.working("Estimating"):
-        result = ledger().estimate_file(file, include_trace=trace, sheet=sheet, encoding=encoding, decimal_mark=decimal)
+        result = ledger().estimate_file(
+            file,
+            include_trace=trace,
+            year=year,
+            mapping=mapping,
+            below_limit=below_limit,
+            sheet=sheet,
+            encoding=encoding,
+            decimal_mark=decimal,
+        )
     if output.as_json(result):
         return
     output.findings(result.findings)
-    output.table(
-        [">Row", "Source", "Pollutant", ">Uncontrolled (tons)", ">Control (%)", ">Annual (tons)"],
-        [
-            (
-                r.row,
-                r.source,
-                r.pollutant,
-                number(r.uncontrolled_tons),
-                number(r.overall_control_pct, 2),
-                number(r.tons),
-            )
-            for r in result.lines
-        ],
-    )
+    _estimated_lines(result.lines)
     for line in result.lines if trace else ():
         output.say()
-        output.say(f"Row {line.row}: {line.source} {line.pollutant}")
+        output.say(f"{f'{line.sheet}, row' if line.sheet else 'Row'} {line.row}: {line.source} {line.pollutant}")
         views.trace(line.trace)
+    output.say()
+    receipts.sheets(result.sheets)
+    for own in result.totals:
+        output.say()
+        if len(result.totals) > 1:
+            output.say(" ".join(filter(None, (own.site, str(own.year or "")))) + ":")
+        views.totals(own)
 
 
 @command("Calculate")

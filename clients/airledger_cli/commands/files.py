@@ -1,11 +1,13 @@
-"""import and export."""
+"""import, inspect and export."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from airledger_cli import app, output, paths
+import airledger
+from airledger_cli import app, output, paths, receipts
 from airledger_cli.app import command, ledger
 
 Format = Annotated[str | None, typer.Option("--format", metavar="NAME", help="The file format. `formats` lists them.")]
@@ -29,6 +31,8 @@ def import_files(
     format: Format = None,
     mode: Annotated[str | None, typer.Option("--mode", metavar="MODE", help=_MODES)] = None,
     option: app.Options = None,
+    mapping: app.Map = None,
+    below_limit: app.BelowLimit = None,
     sheet: app.Sheet = None,
     encoding: app.Encoding = None,
     decimal: app.Decimal = None,
@@ -49,6 +53,8 @@ def import_files(
             options=app.pairs(option),
             reason=reason,
             dry_run=dry_run,
+            mapping=mapping,
+            below_limit=below_limit,
             sheet=sheet,
             encoding=encoding,
             decimal_mark=decimal,
@@ -56,12 +62,46 @@ def import_files(
         )
     if not output.as_json(result):
         output.findings(result.findings)
-        if result.inventories:
-            output.table(
-                ["Site", "Year", "Kind", ">Emissions"],
-                [(i.site, i.year, i.kind, f"{i.emission_count:,}") for i in result.inventories],
-            )
+        receipts.sheets(result.sheets)
+        receipts.inventories(result.inventories)
         output.change(result.change)
+
+
+@command("Files")
+def inspect(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A table or a workbook.", callback=paths.input_file)],
+    path: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="MAP.toml", help="Write it as a mapping.", callback=paths.location),
+    ] = None,
+    mapping: app.Map = None,
+    year: app.FileYear = None,
+    sheet: app.Sheet = None,
+    encoding: app.Encoding = None,
+    decimal: app.Decimal = None,
+    _json: app.Json = False,
+) -> None:
+    """Show how each sheet and column will be read."""
+    if path and path.exists() and any(other and other.exists() and path.samefile(other) for other in (file, mapping)):
+        raise typer.BadParameter(f"{path} is being read; write to another file", param_hint="--output")
+    with output.working("Inspecting"):
+        result = ledger().inspect_file(
+            file, year=year, mapping=mapping, sheet=sheet, encoding=encoding, decimal_mark=decimal
+        )
+    if path and not result.mapping:
+        message = f"{file.name} is in the format {result.format}, whose layout is fixed. It takes no mapping."
+        raise airledger.errors.InvalidInputError("NO_MAPPING", message)
+    if path:
+        airledger.File(path.name, result.mapping.encode()).save(path)
+    if output.as_json(result):
+        return
+    output.say(f"Format: {result.format}")
+    for reading in result.sheets:
+        receipts.columns(reading)
+    output.findings(result.findings, sys.stdout)
+    if path:
+        words = " ".join(map(airledger.display.shell_quote, (str(file), "--map", str(path))))
+        output.say(f"Wrote {path}. Correct it, then try: airledger estimate {words}")
 
 
 @command("Files")

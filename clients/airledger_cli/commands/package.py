@@ -24,11 +24,8 @@ def _passphrase() -> str:
     return str(typer.prompt("Passphrase", hide_input=True, confirmation_prompt=True, err=True))
 
 
-def _try_writing(path: Path, extension: str) -> None:
+def _try_writing(path: Path) -> None:
     """Fails now, not after the submittal is frozen."""
-    from airledger import file_types
-
-    file_types.check_name(path, extension)
     if path.is_dir():
         raise typer.BadParameter(f"{path} is a folder", param_hint="--output")
     airledger.File("", b"").save(path.with_name(f".airledger-{secrets.token_hex(6)}")).unlink()
@@ -52,7 +49,7 @@ def package(
     if path.suffix.lower() == ".age" and not encrypt:
         raise typer.BadParameter("an .age file needs --encrypt", param_hint="--output")
     passphrase = _passphrase() if encrypt else None
-    _try_writing(path, ".age" if encrypt else ".zip")
+    _try_writing(path)
     with output.working("Packaging"):
         made = (
             ledger()
@@ -65,7 +62,7 @@ def package(
                 dry_run=dry_run,
             )
         )
-    made.file.save(path)
+    airledger.File(path.name, made.file.data).save(path)  # it is frozen now, so no name may stop it
     if output.as_json(
         {"file": str(path), "submittal": made.submittal, "change": made.change, "findings": made.file.findings}
     ):
