@@ -124,7 +124,10 @@ REFUSED = {
     "MIXED_DECIMAL_MARKS": f"{SHORT}\n1,5;ton;2,5;lb/ton\n1.5;ton;2;lb/ton".encode(),
     "EXTRA_CELLS": CLEAN.replace("1250.5", "1,250.5").encode(),
     "UNKNOWN_COLUMN": CLEAN.replace("control_pct", "contol_pct").encode(),
-    "DUPLICATE_COLUMN": CLEAN.replace("sulfur_pct", "Control Efficiency").replace(",90,", ",90,80").replace("*S", "").encode(),
+    "DUPLICATE_COLUMN": CLEAN.replace("sulfur_pct", "Control Efficiency")
+    .replace(",90,", ",90,80")
+    .replace("*S", "")
+    .encode(),
     "BAD_UNITS": text([HEAD, ["", "", "(tons)", "", "", "", "%", "%"], *ROWS]).encode(),
     "NO_ROWS": text([HEAD]).encode(),
     "BROKEN_CELL": workbook([HEAD, [*ROWS[0][:6], "=45*2"]]),

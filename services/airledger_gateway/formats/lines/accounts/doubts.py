@@ -10,6 +10,8 @@ from airledger_gateway.formats.lines.rows import body_rows
 from airledger_gateway.formats.lines.rows.entries import Entries
 from airledger_gateway.formats.lines.rows.figures import PlanReader
 
+_BEFORE_CONTROL = "It was taken to be before control, and the efficiency was applied. If not, head it Controlled."
+
 
 def _family(name: str) -> str:
     """Returns the kind of pollutant that one device removes alike."""
@@ -38,9 +40,7 @@ def of_controls(reader: PlanReader, entries: Entries, calculated: list[int]) -> 
     rates = {reader.key(column): column for column in plan.columns if _may_be_after_control(column)}
     used = {entries.key(entry, "factor") for entry in controlled} if rates else set()
     for key in used & rates.keys():
-        rates[
-            key
-        ].doubt = "It was taken to be before control, and the efficiency was applied. If not, head it Controlled."
+        rates[key].doubt = _BEFORE_CONTROL
 
 
 def of_repeated_rows(entries: Entries) -> None:

@@ -91,9 +91,8 @@ class _Table:
         return bool(couples) and all(any(differ(name, *couple) for name in names) for couple in couples)
 
     def _comparison(self, pair: _Pair) -> str:
-        subject = (
-            f"{self._sums.pollutant_ids[pair.group[0]]} for {quoted(self._sources[pair.group[0]] or 'the site', 40)}"
-        )
+        first = pair.group[0]
+        subject = f"{self._sums.pollutant_ids[first]} for {quoted(self._sources[first] or 'the site', 40)}"
         readers = dict.fromkeys(map(self._entries.reader, pair.counted))
         others = listed([quoted(reader.plan.name or reader.file_name, 40) for reader in readers])
         theirs, ours = map(self._sums.shown, pair)
@@ -123,9 +122,8 @@ class _Table:
         pollutant_ids = {self._sums.pollutant_ids[entry] for entry in new}
         like = [entry for entry in counted.entries if self._sums.pollutant_ids[entry] in pollutant_ids]
         if missed := [source for source in counted.sources_of(like) if source not in matched]:
-            theirs, ours = (
-                listed([quoted(name, 30) for name in names], 5) for names in (counted.sources_of(new), missed)
-            )
+            theirs = listed([quoted(name, 30) for name in counted.sources_of(new)], 5)
+            ours = listed([quoted(name, 30) for name in missed], 5)
             fix = "If they are the same sources under other names, give the summary read = false in a mapping."
             self._warn(f"Only the summary has {theirs}, and it lacks {ours}. All of them were counted.", fix)
 
@@ -138,14 +136,10 @@ class _Table:
         pairs = self._with_figures_matched(pairs)
         for pair in (pair for pair in pairs if pair.counted):
             is_of_species = self._sums.pollutant_ids[pair.counted[0]] != self._sums.pollutant_ids[pair.group[0]]
-            if (
-                is_of_species
-                and self._sums.of(pair.group) > self._sums.of(pair.counted)
-                and not self._sums.agree(*pair)
-            ):
-                self._warn(
-                    f"{self._comparison(pair)} Those are only its species, so both were counted.", "Give it by source."
-                )
+            has_more = self._sums.of(pair.group) > self._sums.of(pair.counted) and not self._sums.agree(*pair)
+            if is_of_species and has_more:
+                message = f"{self._comparison(pair)} Those are only its species, so both were counted."
+                self._warn(message, "Give it by source.")
             else:
                 self._drop(pair)
         self._warn_of_other_names(pairs)

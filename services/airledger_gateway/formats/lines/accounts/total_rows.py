@@ -30,9 +30,8 @@ class _Checker:
 
     def _pollutant_of(self, total: int) -> str:
         """Returns what a total is of: `Total NOx` is of NOx. Blank means of every pollutant."""
-        own, of_source = (
-            _SUM_WORD.sub("", self._entries.columns[name][total]).strip() for name in ("pollutant", "source")
-        )
+        own = _SUM_WORD.sub("", self._entries.columns["pollutant"][total]).strip()
+        of_source = _SUM_WORD.sub("", self._sources[total]).strip()
         named = next(filter(meanings.is_pollutant, (own, of_source)), "")
         if named:
             return meanings.id_of(named)
@@ -90,12 +89,9 @@ class _Checker:
             entries.report(total, "tons", warning("TOTAL_ROW", message, "Give it by source if you can."))
             return
         self._drop(total)
-        message = (
-            f"The row gives a total of {sums.shown([total])} tons of {name}. Its rows add up to {sums.shown(run)}."
-        )
-        fix = (
-            "Only they were counted, so look for one that is missing or wrong. To count this row, map it in keep_rows."
-        )
+        stated = sums.shown([total])
+        message = f"The row gives a total of {stated} tons of {name}. Its rows add up to {sums.shown(run)}."
+        fix = "Only they were counted: look for one that is missing or wrong. To count this row, map it in keep_rows."
         entries.report(total, "tons", warning("TOTAL_DIFFERS", message, fix))
 
     def _is_beside_own_species(self, entry: int, run: list[int]) -> bool:
@@ -121,16 +117,12 @@ class _Checker:
             own = [other for other in group if self._sources[other] == self._sources[entry]]
             if any(sums.pollutant_ids[other] == sums.pollutant_ids[entry] for other in own):
                 fix = "Name its source or its process, or write Total."
-                entries.report(
-                    entry, "source", error("MISSING_KEY", f"The row has no source, and is {not_the_sum}.", fix)
-                )
+                message = f"The row has no source, and is {not_the_sum}."
+                entries.report(entry, "source", error("MISSING_KEY", message, fix))
             return
         is_large_enough = all(sums.of([entry]) >= sums.of([other]) for other in group)
-        if (
-            len(group) > 1
-            and is_large_enough
-            and not (entries.has_factor(entry) or self._is_beside_own_species(entry, group))
-        ):
+        is_plainly_a_source = entries.has_factor(entry) or self._is_beside_own_species(entry, group)
+        if len(group) > 1 and is_large_enough and not is_plainly_a_source:
             message = f"{quoted(self._sources[entry])} was counted as a source, as it is {not_the_sum}."
             entries.report(entry, "tons", warning("MAY_BE_A_TOTAL", message, "If it is a total, call it Subtotal."))
 
@@ -149,9 +141,8 @@ class _Checker:
         """Under a table's last total, people put limits and last year's figures."""
         last = max(self.dropped, key=self._positions.__getitem__)
         position = self._positions[last]
-        under = [
-            entry for entry in self._own[position + 1 :] if self._entries.reader(entry) is self._entries.reader(last)
-        ]
+        reader = self._entries.reader(last)
+        under = [entry for entry in self._own[position + 1 :] if self._entries.reader(entry) is reader]
         is_on_top = self._sums.agree([last], self._group(last, 1), is_sure=False)
         is_of_a_part = self._entries.total_kind(last) is Total.MAYBE or "sub" in self._sources[last].lower()
         if under and not (is_on_top or is_of_a_part) and self._parts(self._own[:position], ""):

@@ -135,11 +135,10 @@ def of_sheet(file_name: str, sheet: SheetPlan) -> Iterator[Finding]:
     if not sheet.is_read and row_kinds.holds_figures(sheet.sheet.rows):
         message = f"The sheet was not read, as {sheet.reason}."
         fix = f"Any emissions on it are not counted. {mapping.FIX}"
-        yield (
-            warning("IGNORED_SHEET", message, fix, location=at)
-            if sheet.is_asked_for
-            else info("IGNORED_SHEET", message, location=at)
-        )
+        if sheet.is_asked_for:
+            yield warning("IGNORED_SHEET", message, fix, location=at)
+        else:
+            yield info("IGNORED_SHEET", message, location=at)
     for plan in sheet.plans if sheet.is_read else ():
         table = plan.table
         if plan.use is Use.NONE and row_kinds.holds_figures([table.sheet.rows[row] for row in table.body]):

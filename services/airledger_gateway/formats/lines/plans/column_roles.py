@@ -27,14 +27,26 @@ def _is_a_label(column: SheetColumn) -> bool:
     return column.mostly(lambda cell: not _is_a_figure(cell))
 
 
+def _is_a_bare_unit(cell: str) -> bool:
+    """`Unit A` and `Ton Mill` begin as units do, and are names."""
+    parts = unit_kinds.parts_of(cell)
+    return kind_of(cell) is not None and not (len(parts) == 1 and parts[0].words)
+
+
+def _holds_units(column: SheetColumn) -> bool:
+    """`Unit` may be over MMscf or over boilers. `Source` is never over units, whatever its ids look like."""
+    meaning = column.meaning
+    may_hold_units = column.says("units") or meaning.text_role in ("", "factor_citation")
+    return may_hold_units and not meaning.is_exact and column.mostly(_is_a_bare_unit)
+
+
 def _text_role(column: SheetColumn) -> str:
-    """`Unit` may be over MMscf or over boilers, and `Source` over boilers or over AP-42's tables."""
     meaning = column.meaning
     is_open = not (column.is_mapped or meaning.is_id or column.has_figures or column.value)
-    if is_open and meaning.text_role in ("", "source", "factor_citation") and column.mostly(kind_of):
+    if is_open and _holds_units(column):
         return "unit"
     if is_open and meaning.text_role == "source" and column.mostly(A_CITATION.search):
-        return "factor_citation"
+        return "factor_citation"  # `Source` may be over AP-42's tables
     if _is_a_label(column):
         return meaning.text_role
     return "substance" if is_open and column.mostly(meanings.is_pollutant) else ""

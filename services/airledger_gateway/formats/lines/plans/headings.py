@@ -59,6 +59,13 @@ def _under(upper: str, lower: str, lower_meaning: Meaning, *, is_directly_under:
     return replace(lower_meaning, qualifiers=qualifiers, year=lower_meaning.year or above.year)
 
 
+def _is_data_under(upper: str, text: str) -> bool:
+    """Under a label such as `Source`, text that is no label itself is that column's data."""
+    label = meanings.of(upper)
+    is_only_a_label = label.text_role and not (label.names_a_figure or label.year)
+    return bool(is_only_a_label) and not (meanings.of(text).text_role or meanings.of(f"{upper} {text}").text_role)
+
+
 class HeadingReader:
     """Reads runs of a sheet's rows as headings."""
 
@@ -117,9 +124,9 @@ class HeadingReader:
         name = next((text for text, _ in reversed(stack) if not kind_of(text)), label)
         meaning = self._meaning(stack) if stack else Meaning()
         entry = self._settings.entry_for(label, by_letter, *([name] if len(stack) > 1 else []))
-        return Heading(
-            position, label, name, mapping.mapped(entry, meaning) if entry else meaning, bool(entry), bool(stack)
-        )
+        if entry:
+            meaning = mapping.mapped(entry, meaning)
+        return Heading(position, label, name, meaning, is_mapped=bool(entry), is_given=bool(stack))
 
     def read(self, rows: list[int], width: int = 0) -> list[Heading]:
         """Returns a heading for each column, blank ones too, up to `width` at the least."""
@@ -132,55 +139,50 @@ class HeadingReader:
             headings.append(self._heading(position, list(stack.items()), seen))
         return headings
 
+    def _is_known(self, text: str) -> bool:
+        meaning = meanings.of(text)
+        return bool(meaning.is_understood or meaning.unit or self._settings.entry_for(text))
+
     def _is_mostly_known(self, texts: list[str]) -> bool:
-        found = [meanings.of(text) for text in texts]
-        known = [
-            m
-            for m, text in zip(found, texts, strict=True)
-            if m.is_understood or m.unit or self._settings.entry_for(text)
-        ]
-        return 2 * len(known) >= len(texts) and bool(known)
+        return bool(texts) and 2 * sum(map(self._is_known, texts)) >= len(texts)
 
     def _is_a_title(self, row: int, below: dict[int, str]) -> bool:
         """Tells a title, or a label with its value, from group headings."""
         texts = self.texts(row)
         first = min(texts)
-        is_labelled = texts[first].endswith(":") or (
-            len(texts) == 2 and meanings.of(texts[first]).text_role in ("site", "year")
-        )
-        if is_labelled or (len(texts) == 1 and first <= min(below)):
+        names_a_value = len(texts) == 2 and meanings.of(texts[first]).text_role in ("site", "year")
+        stands_alone = len(texts) == 1 and first <= min(below)
+        if texts[first].endswith(":") or names_a_value or stands_alone:
             return True
-        repeats_itself = len(set(below.values())) < len(below)
-        is_covered = any(merge.bottom > row for merge in self._merges.get(row, ()))
-        return not (is_covered or repeats_itself or any(self._is_mostly_known([text]) for text in texts.values()))
+        is_over_repeats = len(set(below.values())) < len(below)
+        is_merged_down = any(merge.bottom > row for merge in self._merges.get(row, ()))
+        return not (is_merged_down or is_over_repeats or any(map(self._is_known, texts.values())))
 
     def goes_on(self, rows: list[int]) -> bool:
         """Says whether the row under some heading rows is part of the heading too."""
         row = rows[-1] + 1
-        if (
-            len(rows) == MOST_ROWS
-            or row == len(self._sheet.rows)
-            or not all(map(is_heading_cell, self._sheet.rows[row]))
-        ):
+        if len(rows) == MOST_ROWS or row == len(self._sheet.rows):
             return False
-        upper, lower = self.texts(rows[-1]), self.texts(row)
+        if not all(map(is_heading_cell, self._sheet.rows[row])):
+            return False
+        upper = self.texts(rows[-1])
+        lower = self.texts(row)
         new = {position: text for position, text in lower.items() if text != upper.get(position)}
         if not new or (len(rows) == 1 and self._is_a_title(rows[0], lower)):
             return False
         above = {position: text for earlier in rows for position, text in self.texts(earlier).items()}
-        for position, text in new.items():
-            label = meanings.of(above.get(position, ""))
-            is_a_label_too = meanings.of(text).text_role or meanings.of(f"{above.get(position)} {text}").text_role
-            if label.text_role and not label.names_a_figure and not label.year and not is_a_label_too:
-                return False  # under a label such as Source, it is that column's data
-        is_covered = any(merge.bottom >= row for earlier in rows for merge in self._merges.get(earlier, ()))
+        if any(_is_data_under(above.get(position, ""), text) for position, text in new.items()):
+            return False
+        is_merged_into = any(merge.bottom >= row for earlier in rows for merge in self._merges.get(earlier, ()))
+        heads_pollutants = any(meanings.of(text).text_role == "pollutant" for text in new.values())
+        if is_merged_into or heads_pollutants:
+            return True
         joined = [f"{above.get(position, '')} {text}".strip() for position, text in new.items()]
-        has_label = any(meanings.of(text).text_role == "pollutant" for text in new.values())
-        return is_covered or has_label or self._is_mostly_known(list(new.values())) or self._is_mostly_known(joined)
+        return self._is_mostly_known(list(new.values())) or self._is_mostly_known(joined)
 
 
 def name_a_table(headings: list[Heading]) -> bool:
-    """Says whether headings are a table's. The cells of a row of data can be units and pollutants too, but no labels."""
+    """Says whether headings are a table's. A row of data can hold units and pollutants too, but no labels."""
     found = [heading.meaning for heading in headings if not heading.label.endswith(":")]
     labels = [meaning for meaning in found if meaning.text_role]
     named = [meaning for meaning in found if meaning.role and meaning.role != CLASH]

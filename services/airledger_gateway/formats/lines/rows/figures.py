@@ -63,10 +63,8 @@ def factor_of(reader: ColumnReader, cell: str, key: str = "factor") -> float | s
     try:
         text = reader.number_text(key, cell)
     except NumberError as failure:
-        is_meant_as_a_number = (
-            failure.code != "NOT_A_NUMBER" or numbers.looks_numeric(cell) or _NOT_A_NUMBER.fullmatch(cell)
-        )
-        if is_meant_as_a_number or isinstance(cell, StoredDate):
+        is_meant_as_a_number = numbers.looks_numeric(cell) or _NOT_A_NUMBER.fullmatch(cell)
+        if failure.code != "NOT_A_NUMBER" or is_meant_as_a_number or isinstance(cell, StoredDate):
             raise
         formula = numbers.printed(cell)
         reader.remark(cell, numbers.footnote_remark(cell, formula))
@@ -153,21 +151,23 @@ class PlanReader(ColumnReader):
         return self._figures[column]
 
     def _cell(self, key: str, role: str, cell: str) -> _Cell | None:
-        figure, unit = (cell, "") if cell[-1].isdigit() or role in roles.PERCENTS else unit_kinds.split(cell)
-        unit = "%" if "%" in cell else unit
-        if role == "factor":
-            factor = factor_of(self, figure, key)
-            found = None if factor is None else _Cell(factor, unit, None)
-        else:
-            text = self.number_text(key, figure)
-            found = (
-                None
-                if text is None
-                else _Cell(float(text), unit, numbers.place_of(figure, text) if role in roles.TONS else None)
-            )
+        may_have_unit = not (cell[-1].isdigit() or role in roles.PERCENTS)
+        figure, unit = unit_kinds.split(cell) if may_have_unit else (cell, "")
+        if "%" in cell:
+            unit = "%"
+        value, place = self._value(key, role, figure)
         if figure is not cell:
             self.remark(cell, self._remarks.pop(figure, None))
-        return found
+        return None if value is None else _Cell(value, unit, place)
+
+    def _value(self, key: str, role: str, figure: str) -> tuple[float | str | None, float | None]:
+        """Returns a figure, and for emissions the last decimal place that it was written to."""
+        if role == "factor":
+            return factor_of(self, figure, key), None
+        text = self.number_text(key, figure)
+        if text is None:
+            return None, None
+        return float(text), numbers.place_of(figure, text) if role in roles.TONS else None
 
     def _read(self, column: SheetColumn, role: str) -> Figures:
         key = self._keys[column]

@@ -7,9 +7,12 @@ from typing import NamedTuple
 from airledger_core.findings import listed, quoted, warning
 from airledger_core.rounding import significant
 from airledger_gateway.formats.lines.plans import unit_kinds
+from airledger_gateway.formats.lines.plans.unit_kinds import Kind, kind_of
 from airledger_gateway.formats.lines.rows.entries import Entries
 from airledger_gateway.formats.lines.rows.figures import PlanReader
 from airledger_gateway.tables.layout import fold
+
+_SAME_SHARE = 0.005
 
 
 class _Logged(NamedTuple):
@@ -36,45 +39,52 @@ def _read(reader: PlanReader) -> dict[str, list[_Logged]]:
     return by_source
 
 
-def _meets(logged: _Logged, factor_unit: str, has_bridge: bool) -> bool:
-    """Says whether a factor can multiply a logged figure: by itself, or through a heat content or a rate."""
-    own, per = unit_kinds.parts_of(logged.unit), unit_kinds.parts_of(factor_unit)[1:]
-    return bool(own and per) and (has_bridge or own[0].dimension == per[0].dimension)
+def _fitting(logged: list[_Logged], factor_unit: str, has_heat_content: bool) -> list[_Logged]:
+    """Returns the logged figures that a factor can multiply: as they are, or else through a heat content."""
+    factor_parts = unit_kinds.parts_of(factor_unit)
+    if len(factor_parts) < 2:
+        return []
+    wanted = factor_parts[1].dimension
+    with_units = [each for each in logged if unit_kinds.parts_of(each.unit)]
+    direct = [each for each in with_units if unit_kinds.parts_of(each.unit)[0].dimension == wanted]
+    if direct or not has_heat_content:
+        return direct
+    return [each for each in with_units if kind_of(each.unit) is not Kind.TIME]
 
 
-def _fill(entries: Entries, entry: int, logged: list[_Logged]) -> _Logged | None:
+def _fill(entries: Entries, entry: int, logged: list[_Logged]) -> None:
+    """Where several figures fit, none is taken, and the calculation says that the throughput is missing."""
+    year = entries.column("year")[entry]
+    of_the_year = [each for each in logged if not year or each.year in (0, year)]
     factor_unit = entries.column("factor_unit")[entry] or ""
-    fitting = [each for each in logged if _meets(each, factor_unit, has_bridge=False)]
-    if not fitting and entries.column("heat_content")[entry]:
-        fitting = [
-            each
-            for each in logged
-            if _meets(each, factor_unit, has_bridge=True) and unit_kinds.kind_of(each.unit) is not unit_kinds.Kind.TIME
-        ]
-    if len(fitting) != 1:
-        return None
-    entries.set(entry, "throughput", fitting[0].amount)
-    entries.set(entry, "throughput_unit", fitting[0].unit)
-    return fitting[0]
+    fitting = _fitting(of_the_year, factor_unit, bool(entries.column("heat_content")[entry]))
+    if len(fitting) == 1:
+        entries.set(entry, "throughput", fitting[0].amount)
+        entries.set(entry, "throughput_unit", fitting[0].unit)
 
 
 def _compare(logged: _Logged, throughputs: set[tuple[float, str]]) -> None:
-    ratios = {(amount, unit): unit_kinds.ratio(unit, logged.unit) for amount, unit in throughputs}
-    theirs = [amount * ratio for (amount, _), ratio in ratios.items() if ratio]
-    if theirs and not any(
-        math.isclose(amount, logged.amount, rel_tol=0.005) for amount in (*theirs, math.fsum(theirs))
-    ):
-        used = listed([significant(amount, 7) for amount in theirs])
-        message = f"It gives {significant(logged.amount, 7)} {logged.unit}, and the source's emissions are worked out from {used}."
-        logged.reader.report(logged.row, logged.key, warning("THROUGHPUT_DIFFERS", message, "Correct one of them."))
+    """A logged figure should be one of the source's throughputs, or their sum."""
+    used = []
+    for amount, unit in throughputs:
+        if ratio := unit_kinds.ratio(unit, logged.unit):
+            used.append(amount * ratio)
+    candidates = (*used, math.fsum(used))
+    if not used or any(math.isclose(amount, logged.amount, rel_tol=_SAME_SHARE) for amount in candidates):
+        return
+    own = f"{significant(logged.amount, 7)} {logged.unit}"
+    theirs = listed([significant(amount, 7) for amount in sorted(used)])
+    message = f"It gives {own}, and the source's emissions are worked out from {theirs}."
+    logged.reader.report(logged.row, logged.key, warning("THROUGHPUT_DIFFERS", message, "Correct one of them."))
 
 
 def apply(entries: Entries, reader: PlanReader) -> None:
-    """Gives each factor that has no throughput its source's from the log, and compares the throughputs of the others."""
+    """Gives each factor that has no throughput its source's from the log, and compares the other throughputs."""
     by_source = defaultdict(list)
     for entry, source in enumerate(entries.columns["source"]):
         by_source[fold(source)].append(entry)
-    throughputs, units, years = map(entries.column, ("throughput", "throughput_unit", "year"))
+    throughputs = entries.column("throughput")
+    units = entries.column("throughput_unit")
     unknown = []
     for source, logged in _read(reader).items():
         own = by_source.get(fold(source), [])
@@ -83,7 +93,7 @@ def apply(entries: Entries, reader: PlanReader) -> None:
             _compare(each, given)
         for entry in own:
             if entries.has_factor(entry) and throughputs[entry] is None:
-                _fill(entries, entry, [each for each in logged if not years[entry] or each.year in (0, years[entry])])
+                _fill(entries, entry, logged)
         if not own and any(each.amount for each in logged):
             unknown.append(quoted(source, 30))
     if unknown:
