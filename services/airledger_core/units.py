@@ -198,9 +198,10 @@ def _simple(key: str) -> Unit | None:
     if key in _UNITS or key.replace("hr", "-hr") in _UNITS:
         return _UNITS.get(key) or _UNITS[key.replace("hr", "-hr")]
     first, dash, second = key.partition("-")
-    if dash and first in _UNITS and second in _UNITS:
-        return _product(_UNITS[first], _UNITS[second])
-    return None
+    if not (dash and first in _UNITS and second in _UNITS):
+        return None
+    is_a_square = _UNITS[first].dimension == _UNITS[second].dimension  # as in the heading `Hours hr/yr`
+    return None if is_a_square else _product(_UNITS[first], _UNITS[second])
 
 
 def _product(first: Unit, second: Unit) -> Unit:

@@ -3,7 +3,7 @@
 import pytest
 
 from support.helpers import codes, tons
-from support.sheets import refusal, table, totals, workbook
+from support.sheets import mapping, refusal, table, totals, workbook
 
 MONTHS = "Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec"
 LB_PER_G = 1 / 453.59237
@@ -366,6 +366,65 @@ READ = {
         """,
         {"VOC": 3, "HAP": 3},
     ),
+    "a word that is a unit too, over a row of units": (
+        """
+        Source|Grain|Operating hours|PM EF|NOx
+        |tons/yr|hr/yr|lb/ton|lb/hr
+        D1|1000||2|
+        D2||1000||4
+        """,
+        {"PM": 1, "NOX": 2},
+    ),
+    "a fuel that is a pollutant too": ("Source|Propane burned (gal)|NOx (lb/Mgal)\nB1|100000|13", {"NOX": 0.65}),
+    "a short heading that could be an id's": ("Source|VOC (tpy)|HAP (tpy)\nB1|2|1", {"VOC": 2, "HAP": 1}),
+    "figures that could be months": (
+        "Source|NOx (tpy)|CO (tpy)\nMax Dryer|3.7758 (a)|5.2024 (a)",
+        {"NOX": 3.7758, "CO": 5.2024},
+    ),
+    "one efficiency for every size of particulate": (
+        """
+        Source|Feed (tons)|PM EF (lb/ton)|PM10 EF (lb/ton)|NOx EF (lb/ton)|PM control (%)
+        C1|1000|4|2|6|75
+        """,
+        {"PM": 0.5, "PM10": 0.25, "NOX": 3},
+    ),
+    "a size's own efficiency": (
+        """
+        Source|Pollutant|Feed (tons)|EF (lb/ton)|PM control (%)|PM10 control (%)
+        C1|PM|1000|8|75|50
+        C1|PM10|1000|2|75|50
+        C1|PM2.5|1000|1|75|50
+        """,
+        {"PM": 1, "PM10": 0.5, "PM25": 0.25},
+    ),
+    "a row of factors under the total": (
+        """
+        EU|Description|NOx (tpy)
+        B1|Boiler|2
+        |Total|2
+
+        |AP-42 1.4 factor (lb/MMscf)|100
+        """,
+        {"NOX": 2},
+    ),
+    "a block for one source, and a list of totals": (
+        """
+        EU|Pollutant|tpy
+        1|NOx|3
+        1|CO|1
+
+        EU 9 - Dryer burner
+        |Propane burned|200000|gal
+        |Pollutant|lb/1000 gal
+        |NOx|13
+        |CO|7.5
+
+        Plant totals (tons/yr)
+        |NOx|4.3
+        |CO|1.75
+        """,
+        {"NOX": 4.3, "CO": 1.75},
+    ),
     "notes of every kind": (
         """
         Source|Pollutant|Emissions (tpy) (a)
@@ -393,8 +452,6 @@ def test_a_layout_is_estimated_and_imported_alike(local, site, case, form):
 
 @pytest.mark.parametrize("case", READ)
 def test_the_mapping_that_inspect_writes_changes_nothing(local, case):
-    from support.sheets import mapping
-
     text, expected = READ[case]
     file = workbook(text.rstrip())
     answer = local.estimate_file(file, mapping=mapping(local.inspect_file(file).mapping))
@@ -463,6 +520,7 @@ WARNED = {
         "ASSUMED",
         1,
     ),
+    "a class's efficiency": ("Source|Feed (tons)|PM (lb/ton)|PM10 (lb/ton)|PM control %\nA|1000|4|4|50", "ASSUMED", 1),
     "days for an hourly rate": ("Source|PM (lb/hr)|Days\nA|10|100", "ASSUMED", 12),
 }
 
@@ -473,6 +531,11 @@ def test_what_is_in_doubt_is_said(local, case):
     answer = local.estimate_file(table(text))
     assert code in codes(answer.findings, "warning")
     assert totals(answer)["PM"] == pytest.approx(pm_tons)
+
+
+def test_a_total_may_be_in_a_unit_of_its_own(local):
+    answer = local.estimate_file(table("Source|NOx (lb)\nA|3000\nB|1000\nTotal (lbs)|4000\nTotal (tons)|2"))
+    assert (totals(answer), codes(answer.findings, "warning")) == ({"NOX": 2}, [])
 
 
 YEARS = "Source|Pollutant|EF (lb/ton)|2024 Throughput (tons)|2025 Throughput (tons)\nA|PM|2|1000|3000"

@@ -50,6 +50,15 @@ def test_a_sheet_that_only_may_repeat_another_is_never_added_quietly(local, othe
     assert "MAY_COUNT_TWICE" in codes(answer.findings, "warning")
 
 
+def test_the_sites_totals_are_compared_last_of_all(local):
+    sheets = {
+        "Boilers": BOILERS,
+        "Report": "Pollutant|Emissions (tpy)\nNOx|36\nCO|28.8\nVOC|5",
+        "Tank totals": "Tank ID|VOC (tpy)\nT1|2\nT2|3",
+    }
+    assert totals(local.estimate_file(workbook(sheets))) == pytest.approx(WHOLE | {"VOC": 5})
+
+
 def test_twin_sources_on_sheets_of_their_own_both_count(local, site):
     twin = "Pollutant|Emissions (tpy)\nNOx|5\nCO|4"
     local.import_file(workbook({"Heater 1": twin, "Heater 2": twin}), site=site, year=2025)

@@ -62,9 +62,9 @@ def import_files(
         )
     if not output.as_json(result):
         output.findings(result.findings)
+        output.change(result.change)
         receipts.sheets(result.sheets)
         receipts.inventories(result.inventories)
-        output.change(result.change)
 
 
 @command("Files")

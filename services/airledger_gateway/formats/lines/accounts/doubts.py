@@ -3,8 +3,9 @@
 from collections import Counter
 
 from airledger_core import pollutants
-from airledger_core.findings import info, warning
+from airledger_core.findings import info, listed, warning
 from airledger_gateway.formats.lines.layout import CONTROLS
+from airledger_gateway.formats.lines.plans import meanings
 from airledger_gateway.formats.lines.plans.sheet_columns import SheetColumn
 from airledger_gateway.formats.lines.rows import body_rows
 from airledger_gateway.formats.lines.rows.entries import Entries
@@ -37,6 +38,11 @@ def of_controls(reader: PlanReader, entries: Entries, calculated: list[int]) -> 
     for column in plan.having(*CONTROLS) if len(families) > 1 else ():
         if not column.meaning.pollutants and (column.value or not plan.having("pollutant")):
             column.doubt = "It was applied to every pollutant. For only one, put that one's name in its heading."
+    named = {meanings.id_of(entries.columns["pollutant"][entry]) for entry in controlled}
+    headed = {meanings.id_of(name) for column in plan.having(*CONTROLS) for name in column.meaning.pollutants}
+    if named - headed and all(column.meaning.pollutants for column in plan.having(*CONTROLS)):
+        within = listed(sorted(named - headed))
+        plan.having(*CONTROLS)[0].doubt = f"The efficiency of its class was applied to {within}, which had none."
     rates = {reader.key(column): column for column in plan.columns if _may_be_after_control(column)}
     used = {entries.key(entry, "factor") for entry in controlled} if rates else set()
     for key in used & rates.keys():

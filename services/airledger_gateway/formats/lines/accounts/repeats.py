@@ -29,11 +29,14 @@ class _Table:
         self._own = own
         self._reader = entries.reader(own[0])
         self._has_inputs = any(map(entries.has_factor, own))
-        groups = defaultdict(list)
-        for entry in own:
-            groups[self._sources[entry], sums.pollutant_ids[entry]].append(entry)
-        self._groups = list(groups.values())
+        self._groups = self._grouped()
         self.dropped: set[int] = set()
+
+    def _grouped(self) -> list[list[int]]:
+        groups = defaultdict(list)
+        for entry in self._own:
+            groups[self._sources[entry], self._sums.pollutant_ids[entry]].append(entry)
+        return list(groups.values())
 
     def _pair(self, group: list[int], candidates: list[int]) -> _Pair:
         """One source's total of HAP is no repeat of its species: the totals count them once by themselves."""
@@ -55,14 +58,17 @@ class _Table:
             return []
         return [_Pair(group, self._sums.like(self._sums.pollutant_ids[group[0]], counted)) for group in self._groups]
 
+    def holds_the_sites_totals(self) -> bool:
+        """Says whether it names no source, and most of its figures are the sums of what has been counted."""
+        plan = self._reader.plan
+        return plan.settings.summary is not False and not self._has_inputs and self._mostly_agree(self._for_the_site())
+
     def _is_summary(self) -> bool:
         """A table with no factors is a summary if it is named so, or if most of what it shares with others agrees."""
         plan = self._reader.plan
         if plan.is_summary or plan.settings.summary is False or self._has_inputs:
             return plan.is_summary
-        if self._mostly_agree(self._for_the_site()):
-            for entry in self._own:
-                self._sources[entry] = ""
+        if not any(map(self._sources.__getitem__, self._own)) and plan.has_assumed_source:
             return True
         pairs = [self._pair(group, self._counted.by_name(group)) for group in self._groups]
         return self._mostly_agree([pair for pair in pairs if not self._are_apart(pair, "process", "scc", "kind")])
@@ -170,6 +176,11 @@ class _Table:
         if not self._has_inputs and plan.settings.summary is None:
             self._warn_if_like_a_summary(pairs)
 
+    def drop_its_source(self) -> None:
+        for entry in self._own:
+            self._sources[entry] = ""
+        self._groups = self._grouped()
+
     def count(self) -> None:
         if self._counted.entries and self._is_summary():
             self._count_summary()
@@ -201,8 +212,15 @@ def counted_elsewhere(entries: Entries) -> set[int]:
     dropped: set[int] = set()
     for tables in inventories.values():
         counted = Counted(entries, sums)
-        for own in sorted(tables.values(), key=lack_of_detail):
-            table = _Table(entries, sums, counted, own)
+        ordered = [_Table(entries, sums, counted, own) for own in sorted(tables.values(), key=lack_of_detail)]
+        for_the_site = []
+        for table in ordered:
+            if table.holds_the_sites_totals():
+                table.drop_its_source()
+                for_the_site.append(table)
+            else:
+                table.count()
+        for table in for_the_site:
             table.count()
-            dropped |= table.dropped
+        dropped.update(entry for table in ordered for entry in table.dropped)
     return dropped

@@ -20,6 +20,7 @@ from airledger_gateway.tables.table import misspelling
 _MULTIPLY_A_FACTOR = (*roles.EFFICIENCIES, "weight_pct", "load_pct", "count", "factor", "content", meanings.CLASH)
 _LEAST_EFFICIENCY = 50
 _TOO_SHORT_TO_MISSPELL = ("rate", "count")
+_ONLY_DESCRIBE = ("detail", "source_description", "comment", "factor_citation")
 _NOT_NEEDED = "no row's factor needs it"
 
 
@@ -81,6 +82,8 @@ def _of_column(reader: PlanReader, column: SheetColumn, calculated_rows: set[int
         column.leave(_NOT_NEEDED, is_minor=column.role != "throughput")
     if column.role == "remark" and row_kinds.holds_figures([column.samples]):
         column.leave("it plays no part", is_minor=True)
+    if column.role in _ONLY_DESCRIBE and column.meaning.unit and column.mostly(row_kinds.is_figure):
+        column.leave("it was taken for a label")
     if column.reason and column.has_figures:
         report = info if column.is_minor else warning
         subject = f"The {'value' if column.value else 'column'} {quoted(column.label)}"

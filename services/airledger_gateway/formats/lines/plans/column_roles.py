@@ -101,6 +101,16 @@ def _choose_pollutant_column(columns: Columns) -> None:
             column.role = ""
 
 
+def _free_materials(columns: Columns) -> None:
+    """`Propane burned (gal)` names a fuel, and serves every pollutant, unless the table has propane's own results."""
+    emitted = {meanings.id_of(name) for column in _named_results(columns) for name in column.meaning.pollutants}
+    emitted.update(meanings.id_of(name) for column in columns.having("pollutant") for name in column.samples)
+    for column in columns.having("throughput", "rate", "heat_content", "density"):
+        named = set(map(meanings.id_of, column.meaning.pollutants))
+        if named and named.isdisjoint(emitted | _CLASSES):
+            column.amend(pollutants=())
+
+
 def _is_only_a_name(column: SheetColumn) -> bool:
     """Says whether a column of masses has a name for its heading and little else, as `Clinker (tons)` has."""
     meaning = column.meaning
@@ -157,10 +167,12 @@ def _name_sources(columns: Columns) -> None:
 
 
 def pollutant_of_titles(table: SheetTable) -> str:
-    """Returns the one pollutant that a table's titles and its sheet's name speak of."""
-    names = [name for text in (table.sheet.name, *table.titles) for name in meanings.of_cell(text).pollutants]
-    pollutant_ids = set(map(meanings.id_of, names))
-    return pollutant_ids.pop() if len(pollutant_ids) == 1 else ""
+    """Returns the one pollutant that a table's nearest title speaks of; or else its titles and its sheet's name."""
+    for texts in (table.titles[-1:], (table.sheet.name, *table.titles)):
+        pollutant_ids = {meanings.id_of(name) for text in texts for name in meanings.of_cell(text).pollutants}
+        if pollutant_ids:
+            return pollutant_ids.pop() if len(pollutant_ids) == 1 else ""
+    return ""
 
 
 def by_heading(columns: Columns, table: SheetTable) -> None:
@@ -180,6 +192,7 @@ def by_heading(columns: Columns, table: SheetTable) -> None:
 def by_neighbours(columns: Columns, table: SheetTable) -> None:
     """Gives a role to the columns that can be told only from the rest of their table."""
     _choose_pollutant_column(columns)
+    _free_materials(columns)
     if not columns.having("pollutant"):
         _name_other_pollutants(columns)
     if not columns.having("throughput"):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from airledger_gateway.formats.lines.plans import meanings
-from airledger_gateway.formats.lines.plans.unit_kinds import kind_of
+from airledger_gateway.formats.lines.plans.unit_kinds import Kind, kind_of
 from airledger_gateway.tables import row_kinds
 
 A_CITATION = re.compile(r"AP-?42|\bEPA\b|\bCFR\b|\btable\b|webfire|stack test|vendor|manufacturer", re.IGNORECASE)
@@ -14,6 +14,8 @@ _TEXT_ROLES = ("site", "year", "source", "source_description", "point", "scc", "
 """What text above a table can say of all its rows."""
 _NO_SOURCE = ("heat_content", "hours", "control_pct", "capture_pct", "sulfur_pct", "ash_pct", "load_pct", "density")
 """Under a table, any other label with a figure beside it may be a source with its tons."""
+_USED = (Kind.AMOUNT, Kind.RATE)
+"""The units that no emission has."""
 
 
 class Value(NamedTuple):
@@ -68,4 +70,6 @@ def stands_apart(row: int, cells: list[str], is_after_gap: bool) -> bool:
         return False
     meaning = meanings.of_cell(values[0].label)
     has_sign = texts[0].endswith((":", "=")) or len(texts) == 1
-    return has_sign or (is_after_gap and meaning.role in _NO_SOURCE and not meaning.other_words)
+    is_an_input = meaning.role in _NO_SOURCE and not meaning.other_words
+    is_an_activity = meaning.role in ("throughput", "rate") and len(texts) == 3 and kind_of(values[0].unit) in _USED
+    return has_sign or (is_after_gap and (is_an_input or is_an_activity))

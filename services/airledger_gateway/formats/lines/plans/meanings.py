@@ -16,7 +16,7 @@ from airledger_core import pollutants, printed_numbers
 from airledger_gateway.formats.lines.layout import LAYOUT, UNIT_OF
 from airledger_gateway.formats.lines.plans import unit_kinds
 from airledger_gateway.formats.lines.plans.unit_kinds import Kind, kind_of
-from airledger_gateway.tables import dates, vocabulary
+from airledger_gateway.tables import dates, numbers, vocabulary
 from airledger_gateway.tables.cells import StoredDate, Superscripted
 from airledger_gateway.tables.layout import fold
 from airledger_gateway.tables.vocabulary import key_of
@@ -30,6 +30,7 @@ _GIVE_WAY = ("quantity", "throughput", "tons", "content", "weight_pct", "count")
 """Of several roles in one heading, the later in this list holds, and any other role overrides them all."""
 _QUARTER = re.compile(r"q(?:tr|uarter)?([1-4])|([1-4])(?:st|nd|rd|th)?q(?:tr|uarter)?")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_ALSO_A_MATERIAL = ("grain", "grains")
 _LONGEST_PHRASE = 6
 _LONGEST_HEADING = 200
 
@@ -84,7 +85,7 @@ def _when(text: str) -> list[_Term]:
     if quarter := _QUARTER.fullmatch(fold(text)):
         return [_Term("period", f"Q{quarter[1] or quarter[2]}")]
     with suppress(dates.DateError):
-        if not text.rstrip(".0").isdigit() and (found := dates.parse_month(text.removesuffix("."))):
+        if not numbers.looks_numeric(text) and (found := dates.parse_month(text.removesuffix("."))):
             own_year, month = found
             return [_Term("period", MONTHS[month - 1]), *([_Term("year", str(own_year))] if own_year else [])]
     return []
@@ -92,7 +93,7 @@ def _when(text: str) -> list[_Term]:
 
 def _unit_terms(text: str, *, in_brackets: bool) -> list[_Term]:
     """Words after a unit are its own only inside brackets, and only if they say nothing else of the column."""
-    if kind_of(text) is None:
+    if kind_of(text) is None or (not in_brackets and key_of(text) in _ALSO_A_MATERIAL):
         return []
     parts = unit_kinds.parts_of(text)
     last_words = " ".join(parts[-1].words) if parts else ""
@@ -176,7 +177,7 @@ def _text_role(heading: str) -> tuple[str, bool]:
     for spelling in (heading, _BRACKETS.sub("", heading), heading.partition("/")[0]):
         key = key_of(spelling)
         if key in texts:
-            return texts[key], spelling.isupper() and len(key) <= 3
+            return texts[key], texts[key] in ("source", "point") and spelling.isupper() and len(key) <= 3
         for ending, kind in endings.items():
             role = texts.get(key.removesuffix(ending)) if key.endswith(ending) else None
             if role and kind == "name" and role in ("source", "point", "site", "process"):

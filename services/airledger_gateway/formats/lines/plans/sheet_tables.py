@@ -8,8 +8,10 @@ from airledger_gateway.formats.lines.plans import headings, labelled_values, mea
 from airledger_gateway.formats.lines.plans.headings import Heading, HeadingReader
 from airledger_gateway.formats.lines.plans.labelled_values import Value, filled
 from airledger_gateway.formats.lines.plans.mapping import SheetMap
+from airledger_gateway.formats.lines.plans.meanings import Meaning
+from airledger_gateway.formats.lines.plans.unit_kinds import Kind, kind_of
 from airledger_gateway.tables import row_kinds
-from airledger_gateway.tables.cells import Sheet
+from airledger_gateway.tables.cells import Sheet, column_letters
 from airledger_gateway.tables.column_reader import first_text
 
 _PLAIN_FIGURE = re.compile(r"\t(?!(?:19|20)\d\d(?:\.0+)?\t)\d+(?:[.,]\d+)?\t")
@@ -33,6 +35,8 @@ class SheetTable:
     """Rows above it that hold figures with no label."""
 
     def take_rows_above(self, rows: list[int]) -> None:
+        own_titles = self.titles
+        self.titles = []
         for row in rows:
             cells = self.sheet.rows[row]
             values = list(labelled_values.in_row(row, cells))
@@ -41,6 +45,7 @@ class SheetTable:
                 self.stray_rows.append(row)
             elif not values:
                 self.titles.append(" ".join(cell.strip() for _, cell in filled(cells)))
+        self.titles += own_titles
 
     def margin(self) -> list[int]:
         """Returns the last rows of its body that are lone texts or labelled values."""
@@ -91,6 +96,25 @@ class _Finder:
         is_data = len(named) == 1 and self.tables[-1].headings[named[0]].meaning.text_role in ("pollutant", "substance")
         return is_data or row_kinds.starts_a_note(first_text(self._sheet.rows[row]))
 
+    def _list_at(self, row: int) -> SheetTable | None:
+        """Finds pollutants and their figures with no heading but a title, such as `Plant totals (tpy)`."""
+        rows = [filled(cells) for cells in self._sheet.rows[row : row + 3]]
+        is_after_gap = row == 0 or not filled(self._sheet.rows[row - 1])
+        if not is_after_gap or list(map(len, rows)) != [1, 2, 2]:
+            return None
+        title = meanings.text_of(rows[0][0][1])
+        masses = [unit for unit in meanings.units_in(title) if kind_of(unit) is Kind.MASS]
+        is_a_list = all(meanings.is_pollutant(name) and row_kinds.is_figure(cell) for (_, name), (_, cell) in rows[1:])
+        if not (is_a_list and len(masses) == 1):
+            return None
+        (names_at, _), (figures_at, _) = rows[1]
+        found = [
+            Heading(at, f"column {column_letters(at)}", "", Meaning(), is_given=False) for at in range(self._width)
+        ]
+        found[names_at] = Heading(names_at, "Pollutant", "Pollutant", Meaning(text_role="pollutant"))
+        found[figures_at] = Heading(figures_at, title, title, Meaning("tons", unit=masses[0]))
+        return SheetTable(self._sheet, [row], found, titles=[title])
+
     def _table_at(self, row: int, text: str) -> SheetTable | None:
         if self._settings.heading_row:
             return self._headed_at(row) if row + 1 == self._settings.heading_row else None
@@ -98,6 +122,8 @@ class _Finder:
             return None
         if not self._reader.texts(row) or self._belongs_to_open_table(row):
             return None
+        if listed := self._list_at(row):
+            return listed
         table = self._headed_at(row)
         has_columns = sum(heading.is_given for heading in table.headings) > 1
         is_one_cell = len(table.heading_rows) == 1 and len(self._reader.texts(row)) == 1

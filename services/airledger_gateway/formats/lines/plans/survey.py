@@ -1,5 +1,6 @@
 """Decides which of a file's sheets and tables are read, and for what."""
 
+import re
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
@@ -22,7 +23,9 @@ from airledger_gateway.tables.layout import fold
 from airledger_gateway.tables.upload import Upload
 
 _NOT_ACTUAL = {"limit": "limits", "potential": "potential emissions"}
+_TOTAL_OF_A_CLASS = re.compile(r"total (?:HAP|VOC|PM)", re.IGNORECASE)
 _SCORED_CELLS = 100
+_SEPARATORS = re.compile(r"\S[;\t|]\S")
 
 
 class Use(Enum):
@@ -104,6 +107,8 @@ def _text_sheet(upload: Upload, settings: SheetMap) -> Sheet:
         cells = [meanings.text_of(cell) for cell in row[:_SCORED_CELLS] if cell.strip()]
         if len(cells) < 2 or any(map(row_kinds.is_figure, cells[:2])):
             return len(cells)
+        if any(_SEPARATORS.search(cell) for cell in row[:_SCORED_CELLS]):
+            return len(cells)  # as where `source;NOx, tons` was split at its comma
         known = [cell for cell in cells if meanings.of(cell).is_understood or settings.entry_for(cell)]
         return _SCORED_CELLS * len(known) + len(cells)
 
@@ -191,7 +196,8 @@ def _leave_some(plans: list[Plan], year: int) -> None:
 def _is_summary(plan: Plan) -> bool:
     if plan.settings.summary is not None:
         return plan.settings.summary
-    says_so = any("summary" in vocabulary.found_in(name, "words") for name in (plan.name, plan.table.sheet.name))
+    names = (_TOTAL_OF_A_CLASS.sub("", name) for name in (plan.name, plan.table.sheet.name))
+    says_so = any("summary" in vocabulary.found_in(name, "words") for name in names)
     return says_so and not plan.having("factor", "weight_pct")
 
 
@@ -201,8 +207,10 @@ def _give_source(plan: Plan, read: list[Plan]) -> None:
     if plan.names_sources or plan.is_summary or (len(read) == 1 and not is_calculation_sheet):
         return
     sheet = plan.table.sheet
-    alike = [other for other in read if other.table.sheet is sheet and other.table.headings == plan.table.headings]
-    if len(alike) > 1 and plan.table.titles:
+    beside = [other for other in read if other.table.sheet is sheet and other is not plan]
+    has_twin = any(other.table.headings == plan.table.headings for other in beside)
+    is_beside_sources = any(other.names_sources and not other.has_assumed_source for other in beside)
+    if (has_twin or is_beside_sources) and plan.table.titles:
         plan.assume("source", plan.table.titles[-1], "its title")
     elif sheet.name:
         plan.assume("source", sheet.name, "the sheet's name")

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from airledger_gateway.formats.lines.plans import meanings, roles
 from airledger_gateway.formats.lines.plans.survey import Plan
+from airledger_gateway.formats.lines.plans.unit_kinds import Kind, kind_of
 from airledger_gateway.tables import row_kinds
 from airledger_gateway.tables.column_reader import first_text
 from airledger_gateway.tables.layout import fold
@@ -29,6 +30,8 @@ class Body:
     rows: list[list[str]] = field(default_factory=list)
     row_numbers: list[int] = field(default_factory=list)
     totals: dict[int, Total] = field(default_factory=dict)
+    total_units: dict[int, str] = field(default_factory=dict)
+    """The unit of a total whose label has its own, as `Total (tons)` has under columns of pounds."""
     filled: set[int] = field(default_factory=set)
     """The rows that were given the source of the row above."""
     skipped: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
@@ -41,11 +44,18 @@ def _cell(row: list[str], position: int | None) -> str:
 
 def _is_no_source(label: str) -> bool:
     """Spots a label such as `Permit limit`, `Prior year` or `Emission factor` in the column of sources."""
+    said = meanings.of_cell(label)
+    if kind_of(said.unit) is Kind.FACTOR:
+        return True
     if _AN_ID.search(label):
         return False
-    said = meanings.of_cell(label)
     is_other = said.qualifiers & {"limit", "potential", "other", "mean", "most"} or said.role == "factor"
     return bool(_A_LIMIT.search(label) or (is_other and not said.other_words))
+
+
+def _unit_of_total(cells: list[str]) -> str:
+    found = [unit for cell in cells if row_kinds.total_label(cell) for unit in meanings.units_in(cell)]
+    return found[0] if len(found) == 1 and kind_of(found[0]) is Kind.MASS else ""
 
 
 class _Sorter:
@@ -215,6 +225,9 @@ class _Sorter:
                     self._totals[row] = Total.SURE
         kept = set(self._named_by(self._plan.settings.keep_rows))
         others = {*self._labelled(self._source, set(filter(_is_no_source, sources))), *self._rows_of_other_cases()}
+        for position in self._positions("source_description", "detail"):
+            labelled = self._labelled(position, set(filter(_is_no_source, self._distinct(position))))
+            others.update(row for row in labelled if not _cell(self._sheet.rows[row], self._source))
         self._skip(sorted(others - kept), NOT_EMISSIONS)
         self._totals = {row: total for row, total in self._totals.items() if row not in kept}
 
@@ -230,6 +243,8 @@ class _Sorter:
         for index, row in enumerate(self._rows) if self._totals or self._filled else ():
             if row in self._totals:
                 self.body.totals[index] = self._totals[row]
+                if self._totals[row] is Total.SURE and (unit := _unit_of_total(self._rows[row])):
+                    self.body.total_units[index] = unit
             if row in self._filled:
                 self.body.filled.add(index)
         return self.body

@@ -250,6 +250,8 @@ class PlanReader(ColumnReader):
         return found
 
     def _to_own_unit(self, found: Figures, own_unit: str) -> None:
+        for index, unit in self.body.total_units.items() if found.column.role in roles.TONS else ():
+            found.units[index] = unit
         ratios = {unit: unit_kinds.ratio(unit, own_unit) for unit in set(found.units)}
         if found.column.unit and all(ratio == 1 for unit, ratio in ratios.items() if unit):
             return

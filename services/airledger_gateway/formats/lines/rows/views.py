@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from airledger_core import pollutants
 from airledger_core.findings import quoted, warning
 from airledger_core.records.frames import mapped
 from airledger_core.rounding import significant
@@ -61,10 +62,28 @@ def _is_for(column: SheetColumn, subject: Subject) -> bool:
     return not (subject.pollutant and named) or meanings.id_of(subject.pollutant) in map(meanings.id_of, named)
 
 
-def _serves(column: SheetColumn, subject: Subject) -> bool:
+def _broader(name: str) -> list[str]:
+    """Returns the classes whose control efficiency holds for a pollutant that has none of its own, nearest first."""
+    category = pollutants.standard().find(name).pollutant.category
+    classes = {"PM25": ["PM25", "PM10", "PM"], "PM10": ["PM10", "PM"], "PB": ["PM"], "PM": ["PM"], "VOC": ["VOC"]}
+    return classes.get(category, [])
+
+
+def _controls(column: SheetColumn, name: str, plan: Plan) -> bool:
+    """Says whether an efficiency that is headed for a class, such as `PM control`, holds for a pollutant within it."""
+    if column.role not in roles.EFFICIENCIES:
+        return False
+    headed = {meanings.id_of(own) for other in plan.having(column.role) for own in other.meaning.pollutants}
+    nearest = next((each for each in (meanings.id_of(name), *_broader(name)) if each in headed), None)
+    return nearest in map(meanings.id_of, column.meaning.pollutants)
+
+
+def _serves(column: SheetColumn, subject: Subject, plan: Plan) -> bool:
     """An input that names no source or process serves them all. Emissions are only ever one's."""
     meaning = column.meaning
-    if meaning.year not in (0, subject.year) or not _is_for(column, subject):
+    if meaning.year not in (0, subject.year):
+        return False
+    if not (_is_for(column, subject) or _controls(column, subject.pollutant, plan)):
         return False
     if column.role in roles.EMISSIONS:
         return (meaning.source, meaning.process) == (subject.source, subject.process)
@@ -105,7 +124,8 @@ class _ViewReader:
         self._reader, self._subject = reader, subject
         self._view = View(reader, subject.year, dict(keys), given=set(keys))
         self._columns = {name: list(values) for name, values in texts.items()}
-        self._serving = [column for column in reader.plan.having(*roles.FIGURES) if _serves(column, subject)]
+        plan = reader.plan
+        self._serving = [column for column in plan.having(*roles.FIGURES) if _serves(column, subject, plan)]
         self._by_role: dict[str, list[Figures]] = {}
         for name, value in zip(Subject._fields, subject, strict=True):
             if value:
@@ -125,7 +145,11 @@ class _ViewReader:
         named = set(map(meanings.id_of, found.column.meaning.pollutants))
         if not named or self._subject.pollutant:
             return found
-        is_own = mapped(lambda name: meanings.id_of(name) in named, self._columns["pollutant"])
+
+        def holds_for(name: str) -> bool:
+            return meanings.id_of(name) in named or _controls(found.column, name, self._reader.plan)
+
+        is_own = mapped(holds_for, self._columns["pollutant"])
         values = [value if own else None for value, own in zip(found.values, is_own, strict=True)]
         return replace(found, values=values)
 
