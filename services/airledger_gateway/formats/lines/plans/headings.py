@@ -139,6 +139,11 @@ class HeadingReader:
             headings.append(self._heading(position, list(stack.items()), seen))
         return headings
 
+    def supplied(self, texts: dict[int, str], width: int) -> list[Heading]:
+        """Returns headings for a table that has none, from the text that some of its columns would have."""
+        seen = Counter[str]()
+        return [self._heading(at, [(texts[at], True)] if at in texts else [], seen) for at in range(width)]
+
     def _is_known(self, text: str) -> bool:
         meaning = meanings.of(text)
         return bool(meaning.is_understood or meaning.unit or self._settings.entry_for(text))

@@ -8,10 +8,9 @@ from airledger_gateway.formats.lines.plans import headings, labelled_values, mea
 from airledger_gateway.formats.lines.plans.headings import Heading, HeadingReader
 from airledger_gateway.formats.lines.plans.labelled_values import Value, filled
 from airledger_gateway.formats.lines.plans.mapping import SheetMap
-from airledger_gateway.formats.lines.plans.meanings import Meaning
 from airledger_gateway.formats.lines.plans.unit_kinds import Kind, kind_of
 from airledger_gateway.tables import row_kinds
-from airledger_gateway.tables.cells import Sheet, column_letters
+from airledger_gateway.tables.cells import Sheet
 from airledger_gateway.tables.column_reader import first_text
 
 _PLAIN_FIGURE = re.compile(r"\t(?!(?:19|20)\d\d(?:\.0+)?\t)\d+(?:[.,]\d+)?\t")
@@ -108,11 +107,7 @@ class _Finder:
         if not (is_a_list and len(masses) == 1):
             return None
         (names_at, _), (figures_at, _) = rows[1]
-        found = [
-            Heading(at, f"column {column_letters(at)}", "", Meaning(), is_given=False) for at in range(self._width)
-        ]
-        found[names_at] = Heading(names_at, "Pollutant", "Pollutant", Meaning(text_role="pollutant"))
-        found[figures_at] = Heading(figures_at, title, title, Meaning("tons", unit=masses[0]))
+        found = self._reader.supplied({names_at: "Pollutant", figures_at: f"Emissions ({masses[0]})"}, self._width)
         return SheetTable(self._sheet, [row], found, titles=[title])
 
     def _table_at(self, row: int, text: str) -> SheetTable | None:
