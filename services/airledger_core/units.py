@@ -143,7 +143,7 @@ _AMBIGUOUS = {
     "mtons": "tonne for 1,000 kg, or E3TON for 1,000 short tons",
 }
 _MULTIPLE = re.compile(
-    r"(?:(?:1?e\+?0?|10\^|10\*\*)(?P<power>12|[1-9])|(?P<number>10+|1(?:,000)+|10{1,2}(?:,000)+)"
+    r"(?:(?:1?e\+?0?|10\^|10\*\*)(?P<power>12|[1-9])|(?P<zeros>['’]?000)s?(?=[a-z]{2})|(?P<number>10+|1(?:,000)+|10{1,2}(?:,000)+)"
     r"|(?P<word>hundred|thousand|million))(?P<rest>[a-z].*)"
 )
 _WORDS = {"hundred": 1e2, "thousand": 1e3, "million": 1e6}
@@ -215,7 +215,8 @@ def _multiple(key: str) -> Unit | None:
     match = _MULTIPLE.fullmatch(key) if len(key) < 60 else None
     if not (match and (base := _simple(match["rest"]))):
         return None
-    power, number = match["power"], match["number"]
+    power = match["power"]
+    number = "1000" if match["zeros"] else match["number"]
     multiple = 10.0 ** int(power) if power else float(number.replace(",", "")) if number else _WORDS[match["word"]]
     symbol = f"({multiple:,.0f} {base.symbol})"
     return Unit(symbol, base.dimension, base.scale * multiple, base.is_output, match["rest"] == "cubicfeet")

@@ -2,6 +2,7 @@
 
 import pytest
 
+import airledger
 from airledger import types
 from support.helpers import codes, tons
 from support.sheets import table
@@ -30,6 +31,13 @@ def test_estimate_import_and_check_have_the_same_doubts(local, site, row):
     assert sorted(codes(local.import_file(file, site=site, year=2025).findings, "warning")) == CASES[row]
     doubts = {code for expected in CASES.values() for code in expected}
     assert sorted(doubts.intersection(codes(local.inventory(site, 2025).check().findings))) == CASES[row]
+
+
+def test_comparing_with_the_library_starts_no_ledger(tmp_path):
+    with airledger.local(tmp_path / "ledger") as ledger:
+        answer = ledger.estimate_file(table(f"{HEAD}\nB|10200602|NOx|420|MMscf|0.1|lb/MMscf||"))
+    assert codes(answer.findings) == ["FACTOR_FAR_FROM_LIBRARY"]
+    assert not list(tmp_path.rglob("*.db"))
 
 
 @pytest.mark.parametrize(("kind", "expected"), [("active", 0.002), ("submittal", 17)])

@@ -425,6 +425,39 @@ READ = {
         """,
         {"NOX": 4.3, "CO": 1.75},
     ),
+    "totals that do not say so": (
+        "Source|NOx (tpy)\nB1|5\nB2|3\nB3|1.7\nAll sources|9.7\nPlant-wide|9.7",
+        {"NOX": 9.7},
+    ),
+    "a part of the row above": ("Source|VOC (tpy)\nCoating|10\nof which fugitive|2\nTanks|3", {"VOC": 13}),
+    "potential emissions under a title of their own": (
+        "Source|NOx (tpy)\nACTUAL EMISSIONS\nB1|5\nB2|3\nPOTENTIAL EMISSIONS\nB1|50\nB2|30",
+        {"NOX": 8},
+    ),
+    "a column for each source, and one of units": (
+        "Pollutant|Units|Boiler 1|Boiler 2|Dryer|Facility\nNOx|tpy|5|3|2|10\nCO|lb/yr|2000|4000|0|6000",
+        {"NOX": 10, "CO": 3},
+    ),
+    "a device's name over its ids": ("Baghouse|PM10 (tpy)\nBH-1|3", {"PM10": 3}),
+    "thousands as zeros": ("Source|Pollutant|Production (000 tons)|EF (lb/ton)\nKiln|NOx|250|2", {"NOX": 250}),
+    "a rating for each of several": (
+        "Source|Qty|Rating (MMBtu/hr each)|Hours|NOx (lb/MMBtu)\nHeaters|6|2|4000|0.1",
+        {"NOX": 2.4},
+    ),
+    "tables for parts of the year": (
+        """
+        January - June 2025
+        Source|VOC (tons)
+        B1|2
+        B2|1
+
+        July - December 2025
+        Source|VOC (tons)
+        B1|2
+        B2|1
+        """,
+        {"VOC": 6},
+    ),
     "notes of every kind": (
         """
         Source|Pollutant|Emissions (tpy) (a)
@@ -471,6 +504,8 @@ REFUSED = {
     "solvent recovered": (f"{FACTORS}|Recovered (tons)\nA|VOC|1000|2|100", "UNREAD_COLUMN", "Recovered (tons)"),
     "several units and one throughput": (f"{FACTORS}|No. of units\nA|PM|1000|2|3", "UNREAD_COLUMN", "No. of units"),
     "two efficiencies": (f"{FACTORS}|Cyclone %|Baghouse %\nA|PM|1000|2|50|99", "DUPLICATE_COLUMN", "Baghouse %"),
+    "an efficiency among words": (f"{FACTORS}|Controls\nA|PM|1000|2|Baghouse (99%)", "UNREAD_COLUMN", "Controls"),
+    "a share removed or left": (f"{FACTORS}|Control factor\nA|PM|1000|2|0.01", "UNREAD_COLUMN", "Control factor"),
     "a pollutant with no unit": ("Source|NOx (tpy)|CO\nA|1|2", "UNREAD_COLUMN", "CO"),
     "other emissions": ("Source|VOC (tpy)|Blowdown VOC (tpy)\nA|1|2", "UNREAD_COLUMN", "Blowdown VOC (tpy)"),
     "tons that are not the pounds": ("Source|VOC (tpy)|VOC (lb)\nA|1|9000", "DUPLICATE_COLUMN", "VOC (lb)"),
@@ -521,6 +556,12 @@ WARNED = {
         1,
     ),
     "a class's efficiency": ("Source|Feed (tons)|PM (lb/ton)|PM10 (lb/ton)|PM control %\nA|1000|4|4|50", "ASSUMED", 1),
+    "a subtotal with a name": ("Source|PM (tpy)\nCrusher|2\nScreen|3\nQuarry|5\nKiln|9", "MAY_BE_A_TOTAL", 19),
+    "a note with another unit": ("Source|PM (tpy)\nA*|3\n* This source is in lb/yr", "NOTE_NOT_APPLIED", 3),
+    "a comment with another unit": ("Source|PM (tpy)|Comment\nA|3|in pounds", "NOTE_NOT_APPLIED", 3),
+    "a title with a multiple": (f"Production in thousands of tons\n{FACTORS}\nA|PM|1000|2", "NOTE_NOT_APPLIED", 1),
+    "a note with an efficiency": (f"{FACTORS}\nA|PM|1000|2\nNote: A has a 99% baghouse", "NOTE_NOT_APPLIED", 1),
+    "a source that is proposed": ("Source|PM (tpy)|Status\nA|3|Proposed", "NOTE_NOT_APPLIED", 3),
     "days for an hourly rate": ("Source|PM (lb/hr)|Days\nA|10|100", "ASSUMED", 12),
 }
 
@@ -531,6 +572,18 @@ def test_what_is_in_doubt_is_said(local, case):
     answer = local.estimate_file(table(text))
     assert code in codes(answer.findings, "warning")
     assert totals(answer)["PM"] == pytest.approx(pm_tons)
+
+
+@pytest.mark.parametrize(("heading", "pm_tons"), [("PM", 0.006), ("PM (tpy)", None)])
+def test_a_unit_in_a_cells_format_counts_as_if_typed(local, heading, pm_tons):
+    def show_pounds(book, sheet):
+        sheet.write(1, 1, 12, book.add_format({"num_format": '#,##0" lb"'}))
+
+    file = workbook(f"Source|{heading}\nA|12", show_pounds)
+    if pm_tons:
+        assert totals(local.estimate_file(file)) == {"PM": pm_tons}
+    else:
+        assert codes(refusal(local.estimate_file, file)) == ["BAD_UNITS"]
 
 
 def test_a_total_may_be_in_a_unit_of_its_own(local):

@@ -35,6 +35,11 @@ SETTINGS = {
     "values": ("Month total (lb)|x\n4000|", '[values]\npollutant = "CO"\n[columns]\n"column A" = "emissions"', 2),
     "skip_rows": ("Source|CO (tpy)\nA|1\nB|2\nC|4", 'skip_rows = ["B", 4]', 1),
     "keep_rows": ("Source|CO (tpy)\nA|1\nB|2\nKilns Total|3", 'keep_rows = ["Kilns Total"]', 6),
+    "an efficiency among words": (
+        "Source|Feed (tons)|CO (lb/ton)|Controls\nA|4000|2|Oxidizer (75%)\nB|1000|2|None",
+        '[columns]\nControls = "control_pct"',
+        2,
+    ),
     "heading_row": ("Source|CO (tpy)\nOld|9\n\nSource|CO (lb)\nA|2000", "heading_row = 4", 1),
 }
 
@@ -58,6 +63,17 @@ def test_a_setting_changes_what_is_read(local, case):
 def test_a_bad_mapping_is_refused_with_its_fault(local, text, said):
     (error,) = refusal(local.estimate_file, table("Source|CO (tpy)\nA|1"), mapping=mapping(text))
     assert (error.code, said in error.message) == ("BAD_MAPPING", True)
+
+
+@pytest.mark.parametrize(
+    ("text", "entry"),
+    [
+        ("Source|Avg monthly usage (gal)|CO (lb/gal)\nA|100|5", '"Avg monthly usage (gal)" = "throughput"'),
+        ("Pollutant|Units|A|B\nCO|lb/yr|2|4", 'B = { as = "emissions", unit = "ton", source = "B" }'),
+    ],
+)
+def test_a_mapping_never_quietly_overrides_the_files_own_unit(local, text, entry):
+    assert refusal(local.estimate_file, table(text), mapping=mapping(f"[columns]\n{entry}"))
 
 
 def test_an_entry_that_matches_nothing_is_named(local):

@@ -59,6 +59,18 @@ def test_the_sites_totals_are_compared_last_of_all(local):
     assert totals(local.estimate_file(workbook(sheets))) == pytest.approx(WHOLE | {"VOC": 5})
 
 
+def test_sheets_for_the_quarters_add_up_and_are_compared_with_the_year(local, site):
+    sheets = dict.fromkeys(("Q1", "Q2", "Q3", "Q4"), "Source|VOC (tons)\nBooth 1|2\nBooth 2|1")
+    file = workbook(sheets | {"Summary": "Source|VOC (tons)\nBooth 1|8\nBooth 2|4"})
+    assert "SUMMARY_DIFFERS" not in codes(local.import_file(file, site=site, year=2025).findings)
+    assert tons(local.inventory(site, 2025)) == {"VOC": 12}
+
+
+def test_a_sheet_that_is_dropped_as_a_copy_is_warned_of(local):
+    answer = local.estimate_file(workbook(dict.fromkeys(("North", "South"), "Source|VOC (tons)\nBoiler 1|2")))
+    assert (totals(answer), codes(answer.findings, "warning")) == ({"VOC": 2}, ["COUNTED_ONCE"])
+
+
 def test_twin_sources_on_sheets_of_their_own_both_count(local, site):
     twin = "Pollutant|Emissions (tpy)\nNOx|5\nCO|4"
     local.import_file(workbook({"Heater 1": twin, "Heater 2": twin}), site=site, year=2025)

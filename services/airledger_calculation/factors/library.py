@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection
+from contextlib import suppress
 from typing import TypeVar
 
 from google.protobuf.message import Message
@@ -13,7 +14,7 @@ from airledger_api.inventory.v1.library_pb2 import LibraryFactor, SourceClassifi
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.factors import built_in, cautions
 from airledger_core import pollutants
-from airledger_core.errors import RefusedError, refuse_errors
+from airledger_core.errors import RefusedError, UnavailableError, refuse_errors
 from airledger_core.findings import info, quoted, warning
 from airledger_core.records.factors import formula_of
 from airledger_core.reference_tables import FACTOR_TEXTS, scc_of
@@ -53,12 +54,14 @@ def fitting(connection: Connection, scc: str, pollutant_id: str) -> list[Library
 
 
 def for_sccs(connection: Connection | None, sccs: Collection[str]) -> list[LibraryFactor]:
-    """Returns the factors in force for some SCCs, and perhaps others too."""
+    """Returns the factors in force for some SCCs, and perhaps others too. With no database, only the built-in ones."""
     whole = [scc for scc in sccs if len(scc) >= _SHORTEST_SCC]
     found = [factor for factor in built_in.factors().values() if not set(factor.sccs).isdisjoint(whole)]
-    for prefix in whole if len(whole) <= _MOST_QUERIES else [""]:
-        request = stored_api.FindLibraryFactorsRequest(scc_prefix=prefix, exclude_revoked=True)
-        found += _ask(connection, request, stored_api.FindLibraryFactorsResponse).factors
+    prefixes = whole if len(whole) <= _MOST_QUERIES else [""]
+    with suppress(UnavailableError, RefusedError):
+        for prefix in prefixes:
+            request = stored_api.FindLibraryFactorsRequest(scc_prefix=prefix, exclude_revoked=True)
+            found += _ask(connection, request, stored_api.FindLibraryFactorsResponse).factors
     return found
 
 

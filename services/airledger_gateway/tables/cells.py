@@ -11,6 +11,12 @@ class StoredNumber(str):
     __slots__ = ()
 
 
+class ShownWithText(StoredNumber):
+    """A number whose format puts text after it, such as a unit."""
+
+    text: str
+
+
 class StoredDate(str):
     """A cell stored as a date or a time, spelled in ISO form."""
 

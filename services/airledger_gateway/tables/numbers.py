@@ -21,6 +21,7 @@ _NOT_DETECTED = re.compile(r"n[./]?d\.?|no[nt][- ]detect(?:ed)?|b[dr]l|< ?(?:m?d
 _NOT_KNOWN = re.compile(r"no data|neg(?:l|ligible)?\.?|trace|tbd|unknown", re.IGNORECASE)
 _BOUNDED = re.compile(r"(?:(?i:nd) ?)?(?P<open>\()?(?P<sign>[<>]=?|[≤≥~≈]) ?(?P<figure>.+?)(?(open)\))")
 _IN_FORMULA = re.compile(r"(?<![A-Za-z\d.,])\d*[.,][\d.,]*", re.ASCII)
+_PERCENT = re.compile(r"(?<![\d.,])\d{1,3}(?:[.,]\d+)? ?%")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 
 
@@ -58,6 +59,11 @@ def looks_numeric(cell: str) -> bool:
 def is_no_figure(cell: str) -> bool:
     """Says whether a cell is a word that stands where a figure was not found, as `ND` does."""
     return bool(_NOT_DETECTED.fullmatch(cell.strip()) or _NOT_KNOWN.fullmatch(cell.strip()))
+
+
+def percents_in(text: str) -> list[str]:
+    """Returns the percents that stand among words, as in `Baghouse (99%)`."""
+    return _PERCENT.findall(text) if "%" in text else []
 
 
 def _evidence(text: str) -> str:

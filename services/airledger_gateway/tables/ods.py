@@ -32,13 +32,15 @@ def _is_hidden(element: Any) -> bool:
 
 
 def _number_format(style: Any) -> str:
-    """Spells what matters of a number style as Excel would: its leading zeros and its decimal places."""
+    """Spells what matters of a number style as Excel would: its leading zeros, its places and any unit."""
     number = style.get_element("number:number")
+    after = "".join(text.text or "" for text in style.get_elements("number:number/following-sibling::number:text"))
+    literal = '"' + after.replace('"', "") + '"' if after.strip() else ""
     if number is None or not _text(number, "number:decimal-places"):
-        return "General"
+        return f"General{literal}"
     whole = "0" * min(_count(number, "number:min-integer-digits"), 30)
     places = "0" * min(int(_text(number, "number:min-decimal-places") or _text(number, "number:decimal-places")), 30)
-    return f"{whole}.{places}" if places else whole
+    return (f"{whole}.{places}" if places else whole) + literal
 
 
 class _Styles:

@@ -12,6 +12,11 @@ _SCOPE_WORDS = frozenset(
     | {"sources", "units", "emissions", "emission", "actual", "annual", "year", "ytd", "tpy", "tons", "ton", "per"}
     | {"yr", "lb", "lbs", "pounds", "reported", "point", "fugitive", "page", "the", "above", "cy"}
 )
+_THE_WHOLE = re.compile(
+    r"(?:all(?: \w+){0,2}|(?:(?:entire|whole) )?(?:facility|site|plant|station)(?:[- ]?wide)?|overall|combined)"
+    r"(?: emissions)?:?"
+)
+_AN_ID = re.compile(r"[A-Za-z][-_ #]?\d{1,3}\b|^[A-Za-z]?[-_ #]?\d+$")
 _YEAR = re.compile(r"(?:cy)?(?:19|20)\d\d")
 _NOTE = re.compile(
     r"(?i:(?:foot)?notes?|references?|assumptions?|legend|key|comments?)(?: ?\w{1,2})? ?(?::|$)"
@@ -30,16 +35,21 @@ class Total(Enum):
 
 
 def total_label(label: str) -> Total | None:
-    """Says whether a label such as `Facility Total` marks totals. `Boilers Total` and `Total Enclosure` only may."""
+    """Says whether a label such as `Facility Total` marks totals. `Boilers Total` and `All sources` only may."""
     folded = label.casefold()
     if "total" not in folded and "sum" not in folded:
-        return None
+        return Total.MAYBE if _THE_WHOLE.fullmatch(folded.strip()) else None
     plain = re.sub(r"sub[- ]total", "subtotal", printed_numbers.without_footnote(folded.strip()))
     words = [word for word in re.findall(r"[^\W_]+", plain) if not _YEAR.fullmatch(word)]
     if _SUM_WORDS.isdisjoint(words):
         return None
     is_subtotal = any(word.startswith("subtotal") for word in words)
     return Total.SURE if is_subtotal or set(words) <= _SUM_WORDS | _SCOPE_WORDS else Total.MAYBE
+
+
+def is_an_id(label: str) -> bool:
+    """Says whether a label has a number in it as `B-1` and `Boiler 2` have."""
+    return bool(_AN_ID.search(label))
 
 
 def starts_a_note(cell: str) -> bool:

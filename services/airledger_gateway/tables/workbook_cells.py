@@ -10,12 +10,13 @@ from typing import NamedTuple
 from airledger_core import printed_numbers
 from airledger_core.errors import LimitExceededError
 from airledger_core.rounding import plain
-from airledger_gateway.tables.cells import Merge, Sheet, StoredDate, StoredNumber, Superscripted
+from airledger_gateway.tables.cells import Merge, Sheet, ShownWithText, StoredDate, StoredNumber, Superscripted
 
 MAX_COLUMNS = 1000
 NOT_CALCULATED = "a formula that was never calculated"
 _MAX_MERGED_CELLS = 1_000_000
 _LITERALS = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]|[_*].')
+_TEXT_AFTER = re.compile(r'(?:"[^"]*"|\\.)+$')
 _POWER = re.compile(r"[+\-−–]?\d*")
 
 
@@ -31,6 +32,14 @@ def number(value: float, number_format: str) -> StoredNumber:
     text = str(value) if isinstance(value, int) else plain(value)
     if number_format == "General":
         return StoredNumber(text)
+    shown = _formatted(text, number_format)
+    if after := _TEXT_AFTER.search(number_format.partition(";")[0]):
+        shown = ShownWithText(shown)
+        shown.text = re.sub(r'["\\]', "", after[0]).strip()
+    return shown
+
+
+def _formatted(text: str, number_format: str) -> StoredNumber:
     shape = _LITERALS.sub("", number_format).partition(";")[0]
     if "%" in shape:
         return StoredNumber(f"{Decimal(text).scaleb(2):f}%")

@@ -14,6 +14,7 @@ import sqlalchemy as sa
 from airledger_core.errors import AirledgerError, ConflictError, InvalidInputError, RefusedError, UnavailableError
 from airledger_runtime.servicer import Environment
 
+_FILE = "ledger.db"
 _WAIT_SECONDS = 120
 _RETRY_STATES = ("40001", "40P01")  # PostgreSQL: serialization failure, deadlock
 # Without these, a connection to a host that has vanished waits for many minutes.
@@ -41,14 +42,14 @@ def _url(text: str, data_dir: Path) -> sa.URL:
         try:
             data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
             # Closing any handle on an open database would drop this process's SQLite locks.
-            if not (data_dir / "ledger.db").exists():
-                (data_dir / "ledger.db").touch(mode=0o600)
+            if not (data_dir / _FILE).exists():
+                (data_dir / _FILE).touch(mode=0o600)
         except OSError as failure:
             message = (
                 f"Cannot keep the ledger in {data_dir}: {failure.strerror}. Choose a folder that you can write to."
             )
             raise RefusedError("BAD_DATA_DIR", message) from None
-        return sa.URL.create("sqlite", database=str(data_dir.resolve() / "ledger.db"))
+        return sa.URL.create("sqlite", database=str(data_dir.resolve() / _FILE))
     scheme, _, rest = text.partition("://")
     if scheme in ("postgres", "postgresql", "postgresql+psycopg") and rest:
         with suppress(ValueError, sa.exc.ArgumentError):
@@ -123,6 +124,12 @@ def lock(connection: sa.Connection, subject: str) -> None:
     if connection.dialect.name == "postgresql":
         key = int.from_bytes(hashlib.sha256(subject.encode()).digest()[:8], signed=True)
         connection.execute(sa.select(sa.func.pg_advisory_xact_lock(sa.literal(key, sa.BigInteger))))
+
+
+def is_started(environment: Environment) -> bool:
+    """Says whether there is a ledger to open. Opening a folder that has none starts one."""
+    settings = environment.settings
+    return bool(settings.database_url) or (settings.data_dir / _FILE).exists()
 
 
 def open_database(environment: Environment) -> Database:

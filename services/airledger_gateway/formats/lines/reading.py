@@ -16,7 +16,7 @@ from airledger_core.errors import InvalidInputError
 from airledger_core.findings import error
 from airledger_core.rpc.calls import Connection
 from airledger_gateway.formats.lines import estimates
-from airledger_gateway.formats.lines.accounts import doubts, receipt, repeats, total_rows, unread
+from airledger_gateway.formats.lines.accounts import doubts, notes, receipt, repeats, total_rows, unread
 from airledger_gateway.formats.lines.layout import SEASONS
 from airledger_gateway.formats.lines.plans import mapping, survey
 from airledger_gateway.formats.lines.plans.mapping import FileMap
@@ -95,9 +95,18 @@ def _counted_once(entries: Entries, peers: Connection) -> Entries:
     ]
     entries = entries.without(totals)
     entries = entries.without(repeats.counted_elsewhere(entries))
+    total_rows.warn_of_unlabelled_sums(entries)
     details.tell_apart(entries)
     estimates.report(entries)
     return entries
+
+
+def _without_control(entries: Entries, calculated: list[int]) -> set[int]:
+    """Returns the rows of a table in which no entry has an efficiency, or a factor that is net of one."""
+    efficiencies = entries.column("control_pcts")
+    statuses = entries.column("factor_status")
+    controlled = [entry for entry in calculated if efficiencies[entry] or statuses[entry] == "controlled"]
+    return set(map(entries.indexes.__getitem__, calculated)).difference(map(entries.indexes.__getitem__, controlled))
 
 
 def _name_the_unread(reader: PlanReader, entries: Entries, own: list[int]) -> set[int]:
@@ -105,8 +114,9 @@ def _name_the_unread(reader: PlanReader, entries: Entries, own: list[int]) -> se
     reported = entries.column("reported_tons")
     calculated = [entry for entry in own if reported[entry] is None]
     doubts.of_controls(reader, entries, calculated)
-    entries.findings += unread.of_columns(reader, {entries.indexes[entry] for entry in calculated})
     indexes = {entries.indexes[entry] for entry in own}
+    entries.findings += notes.unheeded(reader, indexes, _without_control(entries, calculated))
+    entries.findings += unread.of_columns(reader, {entries.indexes[entry] for entry in calculated})
     filled_rows = [reader.row_numbers[index] for index in sorted(indexes & reader.body.filled)]
     entries.findings += unread.of_rows(reader, filled_rows)
     return set(map(reader.row_numbers.__getitem__, indexes))

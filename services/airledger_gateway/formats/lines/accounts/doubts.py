@@ -57,5 +57,5 @@ def of_repeated_rows(entries: Entries) -> None:
     repeated = [entry for entry, key in enumerate(keys) if counts[key] > 1 and entries.columns["source"][entry]]
     if repeated:
         report = warning if entries.reader(repeated[0]).body.skipped.get(body_rows.NOTES) else info
-        message = f"{len(repeated):,} rows give the same source and pollutant as another. All are in the totals."
+        message = f"{len(repeated):,} rows give the same source and pollutant as another, and are added to it."
         entries.report(repeated[0], "", report("REPEATED_ROWS", message, "An import needs a process for each."))

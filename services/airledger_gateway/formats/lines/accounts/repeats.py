@@ -31,6 +31,8 @@ class _Table:
         self._has_inputs = any(map(entries.has_factor, own))
         self._groups = self._grouped()
         self.dropped: set[int] = set()
+        self._repeated: list[int] = []
+        """The entries of other tables that the dropped ones repeat."""
 
     def _grouped(self) -> list[list[int]]:
         groups = defaultdict(list)
@@ -61,12 +63,12 @@ class _Table:
     def holds_the_sites_totals(self) -> bool:
         """Says whether it names no source, and most of its figures are the sums of what has been counted."""
         plan = self._reader.plan
-        return plan.settings.summary is not False and not self._has_inputs and self._mostly_agree(self._for_the_site())
+        return not (plan.is_added or self._has_inputs) and self._mostly_agree(self._for_the_site())
 
     def _is_summary(self) -> bool:
         """A table with no factors is a summary if it is named so, or if most of what it shares with others agrees."""
         plan = self._reader.plan
-        if plan.is_summary or plan.settings.summary is False or self._has_inputs:
+        if plan.is_summary or plan.is_added or self._has_inputs:
             return plan.is_summary
         if not any(map(self._sources.__getitem__, self._own)) and plan.has_assumed_source:
             return True
@@ -99,15 +101,32 @@ class _Table:
     def _comparison(self, pair: _Pair) -> str:
         first = pair.group[0]
         subject = f"{self._sums.pollutant_ids[first]} for {quoted(self._sources[first] or 'the site', 40)}"
-        readers = dict.fromkeys(map(self._entries.reader, pair.counted))
-        others = listed([quoted(reader.plan.name or reader.file_name, 40) for reader in readers])
         theirs, ours = map(self._sums.shown, pair)
-        return f"It gives {theirs} tons of {subject}, against {ours} in {others}."
+        return f"It gives {theirs} tons of {subject}, against {ours} in {self._tables_of(pair.counted)}."
+
+    def _tables_of(self, entries: list[int]) -> str:
+        readers = dict.fromkeys(map(self._entries.reader, entries))
+        return listed([quoted(reader.plan.name or reader.file_name, 40) for reader in readers])
+
+    def _note_repeats(self) -> None:
+        """A table that is laid out as the one it repeats may be a copy, or another plant that is much like it."""
+        plan = self._reader.plan
+        message = (
+            f"{len(self.dropped):,} of its figures repeat {self._tables_of(self._repeated)}, and count only there."
+        )
+        others = {self._entries.reader(entry).plan for entry in self._repeated}
+        is_a_twin = any(other.table.headings == plan.table.headings for other in others)
+        finding = info("COUNTED_ONCE", message)
+        if is_a_twin and not plan.is_summary:
+            finding = warning("COUNTED_ONCE", message, "If they are other emissions, map it with summary = false.")
+        finding.location.CopyFrom(self._reader.at(None, None))
+        self._reader.findings.append(finding)
 
     def _drop(self, pair: _Pair) -> None:
         entries = self._entries
         first = pair.group[0]
         self.dropped.update(pair.group)
+        self._repeated += pair.counted
         for entry in pair.group:
             entries.skip(entry, "counted from another table")
         if len(pair.group) == len(pair.counted) == 1 and self._sources[first]:
@@ -164,7 +183,7 @@ class _Table:
         for pair in pairs:
             if not pair.counted or self._are_apart(pair, "process", "scc", "kind", "point"):
                 continue
-            if plan.settings.summary is False:
+            if plan.is_added:
                 for entry in pair.group:
                     self._entries.columns["process"][entry] = self._entries.columns["process"][entry] or plan.name
             elif self._sums.agree(*pair, is_sure=not self._has_inputs):
@@ -173,7 +192,7 @@ class _Table:
                 message = f"{self._comparison(pair)} They could be one emission, or two."
                 fix = "Map this sheet with summary = true to count only the other, or summary = false to add them."
                 self._entries.report(pair.group[0], "tons", error("SHEETS_OVERLAP", message, fix))
-        if not self._has_inputs and plan.settings.summary is None:
+        if not (self._has_inputs or plan.is_added) and plan.settings.summary is None:
             self._warn_if_like_a_summary(pairs)
 
     def drop_its_source(self) -> None:
@@ -187,8 +206,7 @@ class _Table:
         elif self._counted.entries:
             self._count_details()
         if self.dropped:
-            message = f"Figures that other tables give too were counted once, from there: {len(self.dropped):,}."
-            self._reader.findings.append(info("COUNTED_ONCE", message, location=self._reader.at(None, None)))
+            self._note_repeats()
         self._counted.add([entry for entry in self._own if entry not in self.dropped])
 
 
@@ -203,11 +221,10 @@ def counted_elsewhere(entries: Entries) -> set[int]:
 
     def lack_of_detail(table: list[int]) -> tuple[float, ...]:
         plan = entries.reader(table[0]).plan
-        is_added = plan.settings.summary is False
         lacks_inputs = not any(map(entries.has_factor, table))
         names_no_source = plan.has_assumed_source or not plan.names_sources
         size = sums.of(table) if names_no_source and lacks_inputs else 0  # a sum is larger than its parts
-        return plan.is_summary, is_added, lacks_inputs, size
+        return plan.is_summary, plan.is_added, lacks_inputs, size
 
     dropped: set[int] = set()
     for tables in inventories.values():

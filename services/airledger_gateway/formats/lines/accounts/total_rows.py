@@ -1,5 +1,6 @@
 """Leaves out the rows that hold totals, and uses them to check our own sums."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -9,12 +10,15 @@ from airledger_core.findings import error, info, listed, quoted, warning
 from airledger_gateway.formats.lines.accounts.sums import Sums
 from airledger_gateway.formats.lines.plans import meanings
 from airledger_gateway.formats.lines.rows.entries import Entries
+from airledger_gateway.tables import row_kinds
 from airledger_gateway.tables.row_kinds import Total
 
 CODES = ("TOTAL_ROW", "TOTAL_DIFFERS")
 _SUM_WORD = re.compile(r"\b(?:grand )?(?:sub-?)?totals?\b:?", re.IGNORECASE)
 _ENDS_AS_A_TOTAL = re.compile(r"totals?:?$", re.IGNORECASE)
 _LONGEST_UNMARKED_RUN = 40
+_MOST_SEARCHED = 5000
+"""In a file with more entries than this, too many would be sums by chance."""
 
 
 class _Checker:
@@ -165,6 +169,38 @@ class _Checker:
                     self._doubt(entry)
         if self.dropped:
             self._warn_of_rows_under_the_total()
+
+
+def _is_sum_of_those_above(sums: Sums, entry: int, above: list[int]) -> bool:
+    total = 0.0
+    for length, other in enumerate(reversed(above[-_LONGEST_UNMARKED_RUN:]), 1):
+        total += sums.of([other])
+        if length > 1 and sums.tons[other] and math.isclose(total, sums.of([entry]), rel_tol=0.001):
+            return sums.of([entry]) > 1.001 * max(sums.of([part]) for part in above[-length:])
+    return False
+
+
+def warn_of_unlabelled_sums(entries: Entries) -> None:
+    """Names the rows that count as sources, have no factor, and give just the sums of the rows above them."""
+    if len(entries) > _MOST_SEARCHED:
+        return
+    sums = Sums(entries)
+    sources = entries.columns["source"]
+    above: dict[object, list[int]] = defaultdict(list)
+    rows = defaultdict(list)
+    for entry, view in enumerate(entries.views):
+        earlier = above[view, sums.pollutant_ids[entry]]
+        is_open = not (entries.has_factor(entry) or entries.total_kind(entry) or row_kinds.is_an_id(sources[entry]))
+        is_a_sum = is_open and _is_sum_of_those_above(sums, entry, earlier)
+        if sums.tons[entry]:
+            rows[view.reader, entries.indexes[entry]].append((entry, is_a_sum))
+        if not is_a_sum:
+            earlier.append(entry)
+    for row in rows.values():
+        if 2 * sum(is_a_sum for _, is_a_sum in row) > len(row):
+            message = f"{quoted(sources[row[0][0]])} was counted as a source, and is the sum of rows just above it."
+            fix = "If it is a total, call it Subtotal, or name it under skip_rows in a mapping."
+            entries.report(row[0][0], "tons", warning("MAY_BE_A_TOTAL", message, fix))
 
 
 def checked(entries: Entries) -> set[int]:

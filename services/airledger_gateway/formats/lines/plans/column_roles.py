@@ -59,6 +59,15 @@ def _takes_title_unit(column: SheetColumn) -> bool:
     return column.role in ("tons", "uncontrolled_tons") or says_no_role or bool(meaning.period)
 
 
+def _doubt_an_efficiency(column: SheetColumn) -> None:
+    """`Baghouse` may be over names. A `Control factor` may be the share that is removed, or the share that is left."""
+    if column.samples and not any(row_kinds.starts_as_figure(cell) or "%" in cell for cell in column.samples):
+        column.role = ""
+        column.amend(role="")
+    elif "factor" in column.label.lower() and column.usual_unit != "%":
+        column.role = ""
+
+
 def _settle_figures(column: SheetColumn, title_unit: str) -> None:
     column.unit = column.meaning.unit
     if not column.usual_unit and column.samples and all("%" in cell for cell in column.samples):
@@ -74,6 +83,8 @@ def _settle_figures(column: SheetColumn, title_unit: str) -> None:
     if column.role in roles.EMISSIONS and not (column.usual_unit or column.unit_column):
         column.unit = UNIT_OF[column.role] if column.says(mapping.IN_OWN_UNIT) else ""
         column.role = column.role if column.unit else ""
+    if column.role in roles.EFFICIENCIES and not column.meaning.is_exact:
+        _doubt_an_efficiency(column)
     if column.role == roles.UNRELATED:
         column.leave("it is no part of the year's emissions", is_minor=True)
 
@@ -164,6 +175,9 @@ def _name_sources(columns: Columns) -> None:
         for column in masses:
             column.role = "tons"
             column.amend(source=meanings.without_brackets(column.name), other_words=())
+        for column in columns.in_table("site"):
+            if column.has_figures and column.position > masses[0].position:
+                column.leave("it is not for any one source", is_minor=True)
 
 
 def pollutant_of_titles(table: SheetTable) -> str:

@@ -29,9 +29,11 @@ def _may_serve(unit_column: SheetColumn, column: SheetColumn) -> bool:
 
 
 def _is_sibling(column: SheetColumn, first: SheetColumn) -> bool:
-    """Says whether a column differs from another only in its pollutant, its month or its year."""
+    """Says whether a column differs from another only in its pollutant, its month, its year or its source."""
     meaning = column.meaning
-    is_one_of_several = meaning.pollutants or meaning.period or meaning.year or column.says("total")
+    if all(each.source or (each.other_words and not each.names_a_figure) for each in (meaning, first.meaning)):
+        return True
+    is_one_of_several = meaning.pollutants or meaning.period or meaning.year or meaning.source or column.says("total")
     return bool(is_one_of_several) and meaning.role in ("", first.meaning.role)
 
 
@@ -39,7 +41,8 @@ def _run_of(neighbours: list[SheetColumn], unit_column: SheetColumn) -> list[She
     """Returns the nearest of some columns, with its siblings beyond it, as far as they lack a unit."""
     run: list[SheetColumn] = []
     for column in neighbours:
-        lacks_unit = column.is_undecided and not column.meaning.unit and _may_serve(unit_column, column)
+        may_take_one = column.meaning.source or not column.meaning.unit
+        lacks_unit = column.is_undecided and may_take_one and _may_serve(unit_column, column)
         if not lacks_unit or (run and not _is_sibling(column, run[0])):
             break
         run.append(column)

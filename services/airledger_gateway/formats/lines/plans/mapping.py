@@ -10,7 +10,7 @@ from airledger_core.findings import error, quoted, suggest, warning
 from airledger_gateway.formats.lines.layout import LAYOUT, UNIT_OF
 from airledger_gateway.formats.lines.plans import roles
 from airledger_gateway.formats.lines.plans.meanings import MONTHS, QUARTERS, YEAR, Meaning
-from airledger_gateway.formats.lines.plans.unit_kinds import kind_of
+from airledger_gateway.formats.lines.plans.unit_kinds import RATES, kind_of
 from airledger_gateway.tables import toml
 from airledger_gateway.tables.layout import fold
 
@@ -92,7 +92,8 @@ def mapped(entry: Entry, own: Meaning) -> Meaning:
     if role not in roles.FIGURES:
         of_units = own if role == "unit" and not own.other_words else Meaning()
         return replace(of_units, text_role=role, is_id=True, is_exact=True)
-    has_unclear_unit = any(map(roles.changes_a_unit, own.other_words)) and role in roles.WITH_UNITS
+    is_for_less = "periodic" in own.qualifiers and not own.period and kind_of(own.unit) not in RATES
+    has_unclear_unit = (is_for_less or any(map(roles.changes_a_unit, own.other_words))) and role in roles.WITH_UNITS
     is_in_own_unit = entry.role in UNIT_OF and not has_unclear_unit
     return Meaning(
         role=role,

@@ -95,6 +95,8 @@ def _unit_terms(text: str, *, in_brackets: bool) -> list[_Term]:
     """Words after a unit are its own only inside brackets, and only if they say nothing else of the column."""
     if kind_of(text) is None or (not in_brackets and key_of(text) in _ALSO_A_MATERIAL):
         return []
+    if text.lower().endswith((" each", " ea")) and "/" in text:
+        return []
     parts = unit_kinds.parts_of(text)
     last_words = " ".join(parts[-1].words) if parts else ""
     if last_words and (not in_brackets or is_pollutant(last_words) or vocabulary.found_in(last_words, "qualifiers")):

@@ -64,7 +64,8 @@ class SheetColumn:
         """Its unit; or the commonest of those that its rows give."""
         if self.unit:
             return self.unit
-        given = self.unit_column.samples if self.unit_column else [unit_kinds.split(cell)[1] for cell in self.samples]
+        in_cells = (unit_kinds.shown_with(cell) or unit_kinds.split(cell)[1] for cell in self.samples)
+        given = self.unit_column.samples if self.unit_column else in_cells
         known = Counter(unit.strip() for unit in given if kind_of(unit.strip()))
         return next((unit for unit, _ in known.most_common(1)), "")
 

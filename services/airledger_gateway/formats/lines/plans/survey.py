@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import cached_property
 
 from airledger_core.findings import listed, quoted
 from airledger_gateway.formats.lines.layout import LAYOUT
@@ -74,6 +75,18 @@ class Plan:
     def own_year(self) -> int:
         """The year in its name, or else in its sheet's."""
         return meanings.of_name(self.name).year or meanings.of_name(self.table.sheet.name).year
+
+    @property
+    def is_added(self) -> bool:
+        """It repeats no other table: a mapping says so, or it is named for a part of the year."""
+        return self.is_for_a_period if self.settings.summary is None else not self.settings.summary
+
+    @cached_property
+    def is_for_a_period(self) -> bool:
+        periods = [meanings.of_cell(word).period for word in re.split(r"[-–—/]| to | through ", self.name)]
+        is_whole_year = {"Jan", "Dec"} <= set(periods)
+        has_own_months = any(column.periods for column in self.columns)
+        return any(periods) and not (is_whole_year or has_own_months)
 
     @property
     def not_actual(self) -> str:
@@ -198,7 +211,7 @@ def _is_summary(plan: Plan) -> bool:
         return plan.settings.summary
     names = (_TOTAL_OF_A_CLASS.sub("", name) for name in (plan.name, plan.table.sheet.name))
     says_so = any("summary" in vocabulary.found_in(name, "words") for name in names)
-    return says_so and not plan.having("factor", "weight_pct")
+    return says_so and not (plan.having("factor", "weight_pct") or plan.is_for_a_period)
 
 
 def _give_source(plan: Plan, read: list[Plan]) -> None:
@@ -243,7 +256,7 @@ def survey(upload: Upload, mapping: FileMap, year: int) -> list[SheetPlan]:
         plan.is_summary = len(read) > 1 and _is_summary(plan)
         _give_source(plan, read)
         if len(read) > 1 and plan.own_year and not plan.having("year"):
-            plan.assume("year", str(plan.own_year), "its name")
+            plan.assume("year", str(plan.own_year), "its name or title")
     for sheet in sheets:
         if not (sheet.is_read or sheet.reason):
             sheet.reason = _why_unread(sheet)

@@ -6,6 +6,7 @@ from enum import Enum, auto
 from functools import lru_cache
 
 from airledger_core import units
+from airledger_gateway.tables.cells import ShownWithText
 
 
 class Kind(Enum):
@@ -99,6 +100,11 @@ def is_alike(first: str, second: str) -> bool:
 
 def is_per_mass(text: str) -> bool:
     return kind_of(text) in SHARES or (kind_of(text) is Kind.FACTOR and parts_of(text)[1].dimension == units.MASS)
+
+
+def shown_with(cell: str) -> str:
+    """Returns the unit that a number's format puts after it, or blank."""
+    return cell.text if isinstance(cell, ShownWithText) and kind_of(cell.text) else ""
 
 
 def split(cell: str) -> tuple[str, str]:

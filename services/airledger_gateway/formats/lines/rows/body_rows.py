@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from airledger_gateway.formats.lines.plans import meanings, roles
 from airledger_gateway.formats.lines.plans.survey import Plan
 from airledger_gateway.formats.lines.plans.unit_kinds import Kind, kind_of
-from airledger_gateway.tables import row_kinds
+from airledger_gateway.tables import row_kinds, vocabulary
 from airledger_gateway.tables.column_reader import first_text
 from airledger_gateway.tables.layout import fold
 from airledger_gateway.tables.row_kinds import Total
@@ -19,7 +19,7 @@ _DITTO = frozenset({'"', "''", "〃", "”", "“", "ditto"})
 _OF_A_SOURCE = ("site", "year", "source_description", "point", "point_description")
 _OF_A_PROCESS = ("scc", "process", "detail")
 _SHARED_FIGURES = (*roles.ACTIVITY, "rate", "load_pct", "heat_content", "sulfur_pct", "ash_pct")
-_AN_ID = re.compile(r"[A-Za-z][-_ #]?\d{1,3}\b|^\d+$")
+_A_PART = re.compile(r"\W*(?:of which|incl(?:uding|udes|\.)|thereof)(?!\w)", re.IGNORECASE)
 _A_LIMIT = re.compile(r"\b(?:limits?|thresholds?|allowables?|PTE|potential to emit)\b", re.IGNORECASE)
 
 
@@ -44,13 +44,18 @@ def _cell(row: list[str], position: int | None) -> str:
 
 def _is_no_source(label: str) -> bool:
     """Spots a label such as `Permit limit`, `Prior year` or `Emission factor` in the column of sources."""
-    said = meanings.of_cell(label)
-    if kind_of(said.unit) is Kind.FACTOR:
-        return True
-    if _AN_ID.search(label):
+    if row_kinds.is_an_id(label) and "/" not in label:
         return False
+    if _A_PART.match(label):
+        return True
+    has_a_word_for_it = vocabulary.found_in(label, "qualifiers") or "factor" in vocabulary.found_in(label, "figures")
+    if not has_a_word_for_it:
+        return False
+    said = meanings.of_cell(label)
+    if said.role == "factor" and kind_of(said.unit) is Kind.FACTOR:
+        return True
     is_other = said.qualifiers & {"limit", "potential", "other", "mean", "most"} or said.role == "factor"
-    return bool(_A_LIMIT.search(label) or (is_other and not said.other_words))
+    return bool(_A_LIMIT.search(label) or (is_other and not said.other_words)) and not row_kinds.is_an_id(label)
 
 
 def _unit_of_total(cells: list[str]) -> str:
@@ -84,7 +89,10 @@ class _Sorter:
         return [row for row, cells in self._rows.items() if _cell(cells, position) in labels] if labels else []
 
     def _distinct(self, position: int | None) -> set[str]:
-        return {_cell(cells, position) for cells in self._rows.values()} - {""} if position is not None else set()
+        if position is None:
+            return set()
+        given = {cells[position] for cells in self._rows.values() if position < len(cells)}
+        return set(map(str.strip, given)) - {""}
 
     def _named_by(self, names: list[object]) -> list[int]:
         """Returns the rows that a mapping names, by their numbers or by any of their cells."""
@@ -138,7 +146,21 @@ class _Sorter:
                 self._headers.add(row)
             else:
                 notes.append(row)
+        self._skip_other_sections({*notes, *self._headers})
         self._skip(notes, NOTES)
+
+    def _skip_other_sections(self, text_rows: set[int]) -> None:
+        """Leaves out the rows from a title such as `Potential emissions` to the next title."""
+        others = []
+        is_other = False
+        for row, cells in self._rows.items() if text_rows else ():
+            if row in text_rows and not row_kinds.starts_a_note(first_text(cells)):
+                said = meanings.of_name(first_text(cells))
+                is_other = bool(said.qualifiers & {"potential", "limit"}) and "actual" not in said.qualifiers
+                is_other &= len(said.other_words) < 2
+            elif is_other and row not in text_rows:
+                others.append(row)
+        self._skip(sorted(set(others).difference(self._named_by(self._plan.settings.keep_rows))), NOT_EMISSIONS)
 
     def copy_dittos(self) -> None:
         columns = [column for column in self._plan.columns if not _DITTO.isdisjoint(map(str.strip, column.samples))]
@@ -183,7 +205,8 @@ class _Sorter:
         """A blank source is the one above, unless the row may be a total with no label."""
         if self._source is None or self._is_own_export or not self._plan.settings.fill_down:
             return
-        if all(_cell(cells, self._source) for cells in self._rows.values()):
+        source = self._source
+        if all(len(cells) > source and cells[source].strip() for cells in self._rows.values()):
             return
         labels = self._positions(*_OF_A_PROCESS, "source_description", "point")
         above: list[str] = []
@@ -225,9 +248,9 @@ class _Sorter:
                     self._totals[row] = Total.SURE
         kept = set(self._named_by(self._plan.settings.keep_rows))
         others = {*self._labelled(self._source, set(filter(_is_no_source, sources))), *self._rows_of_other_cases()}
+        unnamed = self._filled & self._rows.keys()
         for position in self._positions("source_description", "detail"):
-            labelled = self._labelled(position, set(filter(_is_no_source, self._distinct(position))))
-            others.update(row for row in labelled if not _cell(self._sheet.rows[row], self._source))
+            others.update(row for row in unnamed if _is_no_source(_cell(self._rows[row], position)))
         self._skip(sorted(others - kept), NOT_EMISSIONS)
         self._totals = {row: total for row, total in self._totals.items() if row not in kept}
 

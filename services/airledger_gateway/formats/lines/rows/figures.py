@@ -20,7 +20,7 @@ from airledger_gateway.formats.lines.plans.unit_kinds import SHARES, TO_PERCENT,
 from airledger_gateway.formats.lines.rows import periods
 from airledger_gateway.formats.lines.rows.body_rows import Body
 from airledger_gateway.tables import numbers
-from airledger_gateway.tables.cells import StoredDate, Superscripted, column_letters
+from airledger_gateway.tables.cells import ShownWithText, StoredDate, Superscripted, column_letters
 from airledger_gateway.tables.column_reader import ColumnReader, Constant, Failure
 from airledger_gateway.tables.layout import Column
 from airledger_gateway.tables.numbers import NumberError
@@ -155,6 +155,8 @@ class PlanReader(ColumnReader):
         figure, unit = unit_kinds.split(cell) if may_have_unit else (cell, "")
         if "%" in cell:
             unit = "%"
+        if role in roles.EFFICIENCIES and cell[0].isalpha() and len(percents := numbers.percents_in(cell)) == 1:
+            figure = percents[0]
         value, place = self._value(key, role, figure)
         if figure is not cell:
             self.remark(cell, self._remarks.pop(figure, None))
@@ -175,7 +177,10 @@ class PlanReader(ColumnReader):
         values = [cell and cell.value for cell in cells]
         places = [cell.place if cell else None for cell in cells]
         found = Figures(column, key, values, [], places, failures)
-        found.units = self._units(found, role, [cell.unit if cell else "" for cell in cells])
+        in_cells = [cell.unit if cell else "" for cell in cells]
+        if not self.sheet.delimiter and ShownWithText in set(map(type, self.cells(key))):
+            in_cells = [own or unit_kinds.shown_with(cell) for own, cell in zip(in_cells, self.cells(key), strict=True)]
+        found.units = self._units(found, role, in_cells)
         return found
 
     def _units_beside(self, column: SheetColumn) -> list[str]:
@@ -278,7 +283,9 @@ class PlanReader(ColumnReader):
             return
         holds_fractions = self._holds_fractions(found)
         if holds_fractions:
-            message = "The heading does not say percent, and no figure is above 1, so 0.9 was read as 90%."
+            message = (
+                "The heading does not say percent, and no figure is above 1, so they were read as fractions: 1 is 100%."
+            )
             self.findings.append(
                 warning("READ_AS_FRACTIONS", message, "Add (%) or (fraction) to it.", location=self.place_of(column))
             )

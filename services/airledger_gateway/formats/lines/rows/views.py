@@ -74,7 +74,7 @@ def _controls(column: SheetColumn, name: str, plan: Plan) -> bool:
     if column.role not in roles.EFFICIENCIES:
         return False
     headed = {meanings.id_of(own) for other in plan.having(column.role) for own in other.meaning.pollutants}
-    nearest = next((each for each in (meanings.id_of(name), *_broader(name)) if each in headed), None)
+    nearest = next((each for each in (meanings.id_of(name), *_broader(name)) if each in headed), "")
     return nearest in map(meanings.id_of, column.meaning.pollutants)
 
 
