@@ -506,6 +506,7 @@ REFUSED = {
     "two efficiencies": (f"{FACTORS}|Cyclone %|Baghouse %\nA|PM|1000|2|50|99", "DUPLICATE_COLUMN", "Baghouse %"),
     "an efficiency among words": (f"{FACTORS}|Controls\nA|PM|1000|2|Baghouse (99%)", "UNREAD_COLUMN", "Controls"),
     "a share removed or left": (f"{FACTORS}|Control factor\nA|PM|1000|2|0.01", "UNREAD_COLUMN", "Control factor"),
+    "hours and no fuel": (f"{FACTORS}|Hours\nA|PM||2|8000", "MISSING_INPUT", "throughput"),
     "a pollutant with no unit": ("Source|NOx (tpy)|CO\nA|1|2", "UNREAD_COLUMN", "CO"),
     "other emissions": ("Source|VOC (tpy)|Blowdown VOC (tpy)\nA|1|2", "UNREAD_COLUMN", "Blowdown VOC (tpy)"),
     "tons that are not the pounds": ("Source|VOC (tpy)|VOC (lb)\nA|1|9000", "DUPLICATE_COLUMN", "VOC (lb)"),

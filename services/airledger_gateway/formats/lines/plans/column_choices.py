@@ -122,6 +122,9 @@ def _leave_row_totals(columns: Columns) -> None:
     for column in columns.having(*roles.EMISSIONS) if is_wide else ():
         if not (column.meaning.pollutants or column.meaning.source):
             column.leave("it is not for any one pollutant or source", is_minor=column.says("total"))
+    for column in columns.in_table("site") if len(sources) > 1 else ():
+        if column.has_figures and column.position > results[0].position:
+            column.leave("it is not for any one source", is_minor=True)
 
 
 def _leave_parts(columns: Columns) -> None:

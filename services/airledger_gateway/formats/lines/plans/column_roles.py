@@ -175,9 +175,6 @@ def _name_sources(columns: Columns) -> None:
         for column in masses:
             column.role = "tons"
             column.amend(source=meanings.without_brackets(column.name), other_words=())
-        for column in columns.in_table("site"):
-            if column.has_figures and column.position > masses[0].position:
-                column.leave("it is not for any one source", is_minor=True)
 
 
 def pollutant_of_titles(table: SheetTable) -> str:

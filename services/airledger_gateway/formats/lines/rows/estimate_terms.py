@@ -209,7 +209,8 @@ class Row:
             self._take("throughput", count._replace(unit=per.symbol))
         else:  # the calculation says what is missing
             given = self._given("throughput") or self._rates()
-            self._take("throughput", given[0] if given else self._product_of("", "hours"))
+            hours = None if self._figures_of("throughput") else self._product_of("", "hours")
+            self._take("throughput", given[0] if given else hours)
 
     def _prefers_amount(self, per: units.Unit) -> bool:
         """The fuel that was burned is better than a rating times hours, unless the factor is per hp-hr.
