@@ -23,6 +23,8 @@ REPEATS = {
     "for the site": ("Totals", "Pollutant|Emissions (tpy)\nNOx|36\nCO|28.8"),
     "for the site, under any name": ("Sheet3", "Pollutant|Emissions (tpy)\nNOx|36\nCO|28.8"),
     "year by year": ("Trend", "Tons per year\nPollutant|2024|2025\nNOx|40|36\nCO|30|28.8"),
+    "under a name with a date": ("Totals as of Dec 31", f"{WIDE}\nB-1|21|16.8\nB-2|15|12"),
+    "under a name with a month": ("Summary Dec", f"{WIDE}\nB-1|21|16.8\nB-2|15|12"),
     "as a copy": ("Boilers (2)", BOILERS),
 }
 

@@ -106,8 +106,9 @@ def of_columns(reader: PlanReader, calculated_rows: set[int]) -> Iterator[Findin
             assumptions.add(column.assumption)
             finding.location.CopyFrom(reader.place_of(column))
             yield finding
-    if plan.use is Use.EMISSIONS and plan.is_for_a_period and plan.settings.summary is None:
-        message = f"{quoted(plan.name)} names a part of the year. Its figures were added to those of any other table."
+    if plan.use is Use.EMISSIONS and plan.periods and plan.settings.summary is None:
+        how = "added to those of the other tables" if plan.is_for_a_period else "taken for the whole year's"
+        message = f"{quoted(plan.name)} names a part of the year. Its figures were {how}."
         yield warning("ASSUMED", message, "Check that the tables cover the year once.", location=reader.at(None, None))
     if plan.use is Use.EMISSIONS and plan.not_actual and not plan.settings.read:
         message = f"Its name or title says that it holds {plan.not_actual}. It was read as the year's actual emissions."

@@ -3,7 +3,6 @@
 import re
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from functools import cached_property
 
 from airledger_core.findings import listed, quoted
 from airledger_gateway.formats.lines.layout import LAYOUT
@@ -29,6 +28,12 @@ _SCORED_CELLS = 100
 _SEPARATORS = re.compile(r"\S[;\t|]\S")
 
 
+def _year_in(name: str) -> int:
+    """`Mar-25` gives a year. Among other words, as in `Totals as of Dec 31`, two digits may be a day."""
+    year = meanings.of_name(name).year
+    return year if str(year) in name or len(name.split()) <= 2 else 0
+
+
 class Use(Enum):
     NONE = auto()
     EMISSIONS = auto()
@@ -49,6 +54,8 @@ class Plan:
     reason: str = ""
     """Why it is not read."""
     is_summary: bool = False
+    is_for_a_period: bool = False
+    """It is one of several tables that are named for different parts of the year. One such name may be only a date."""
     has_assumed_source: bool = False
 
     def having(self, *wanted: str) -> list[SheetColumn]:
@@ -74,19 +81,19 @@ class Plan:
     @property
     def own_year(self) -> int:
         """The year in its name, or else in its sheet's."""
-        return meanings.of_name(self.name).year or meanings.of_name(self.table.sheet.name).year
+        return _year_in(self.name) or _year_in(self.table.sheet.name)
 
     @property
     def is_added(self) -> bool:
         """It repeats no other table: a mapping says so, or it is named for a part of the year."""
         return self.is_for_a_period if self.settings.summary is None else not self.settings.summary
 
-    @cached_property
-    def is_for_a_period(self) -> bool:
-        periods = [meanings.of_cell(word).period for word in re.split(r"[-–—/]| to | through ", self.name)]
-        is_whole_year = {"Jan", "Dec"} <= set(periods)
+    @property
+    def periods(self) -> frozenset[str]:
+        """The months or quarters that it is named for, unless it covers the whole year."""
+        named = {meanings.of_cell(word).period for word in re.split(r"[-–—/]| to | through ", self.name)} - {""}
         has_own_months = any(column.periods for column in self.columns)
-        return any(periods) and not (is_whole_year or has_own_months)
+        return frozenset(() if has_own_months or {"Jan", "Dec"} <= named else named)
 
     @property
     def not_actual(self) -> str:
@@ -252,7 +259,9 @@ def survey(upload: Upload, mapping: FileMap, year: int) -> list[SheetPlan]:
     plans = [plan for sheet in sheets for plan in sheet.plans]
     _leave_some(plans, year)
     read = [plan for plan in plans if plan.use is Use.EMISSIONS]
+    is_by_period = len({plan.periods for plan in read if plan.periods}) > 1
     for plan in read:
+        plan.is_for_a_period = is_by_period and bool(plan.periods)
         plan.is_summary = len(read) > 1 and _is_summary(plan)
         _give_source(plan, read)
         if len(read) > 1 and plan.own_year and not plan.having("year"):
