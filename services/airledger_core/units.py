@@ -143,7 +143,8 @@ _AMBIGUOUS = {
     "mtons": "tonne for 1,000 kg, or E3TON for 1,000 short tons",
 }
 _MULTIPLE = re.compile(
-    r"(?:(?:1?e\+?0?|10\^|10\*\*)(?P<power>12|[1-9])|(?P<zeros>['’]?000)s?(?=[a-z]{2})|(?P<number>10+|1(?:,000)+|10{1,2}(?:,000)+)"
+    r"(?:(?:1?e\+?0?|10\^|10\*\*)(?P<power>12|[1-9])|(?P<zeros>['’]?000)s?(?=[a-z]{2})"
+    r"|(?P<number>10+|1(?:,000)+|10{1,2}(?:,000)+)"
     r"|(?P<word>hundred|thousand|million))(?P<rest>[a-z].*)"
 )
 _WORDS = {"hundred": 1e2, "thousand": 1e3, "million": 1e6}

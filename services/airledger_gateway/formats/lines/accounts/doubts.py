@@ -2,7 +2,6 @@
 
 from collections import Counter
 
-from airledger_core import pollutants
 from airledger_core.findings import info, listed, warning
 from airledger_gateway.formats.lines.layout import CONTROLS
 from airledger_gateway.formats.lines.plans import meanings
@@ -12,12 +11,6 @@ from airledger_gateway.formats.lines.rows.entries import Entries
 from airledger_gateway.formats.lines.rows.figures import PlanReader
 
 _BEFORE_CONTROL = "It was taken to be before control, and the efficiency was applied. If not, head it Controlled."
-
-
-def _family(name: str) -> str:
-    """Returns the kind of pollutant that one device removes alike."""
-    category = pollutants.standard().find(name).pollutant.category
-    return "PM" if category in ("PM10", "PM25", "PB") else category
 
 
 def _may_be_after_control(column: SheetColumn) -> bool:
@@ -34,11 +27,12 @@ def of_controls(reader: PlanReader, entries: Entries, calculated: list[int]) -> 
     statuses = entries.column("factor_status")
     controlled = [entry for entry in calculated if any(efficiencies[entry] or ()) and statuses[entry] != "controlled"]
     plan = reader.plan
-    families = set(map(_family, {entries.columns["pollutant"][entry] for entry in controlled}))
+    names = {entries.columns["pollutant"][entry] for entry in controlled}
+    families = set(map(meanings.family_of, names))
     for column in plan.having(*CONTROLS) if len(families) > 1 else ():
         if not column.meaning.pollutants and (column.value or not plan.having("pollutant")):
             column.doubt = "It was applied to every pollutant. For only one, put that one's name in its heading."
-    named = {meanings.id_of(entries.columns["pollutant"][entry]) for entry in controlled}
+    named = set(map(meanings.id_of, names))
     headed = {meanings.id_of(name) for column in plan.having(*CONTROLS) for name in column.meaning.pollutants}
     if named - headed and all(column.meaning.pollutants for column in plan.having(*CONTROLS)):
         within = listed(sorted(named - headed))

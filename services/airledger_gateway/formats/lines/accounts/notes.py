@@ -7,7 +7,6 @@ from airledger_api.type.v1.finding_pb2 import Finding, Location
 from airledger_core.findings import error, quoted, warning
 from airledger_gateway.formats.lines.plans import meanings, roles, unit_kinds
 from airledger_gateway.formats.lines.plans.sheet_columns import SheetColumn
-from airledger_gateway.formats.lines.plans.unit_kinds import Kind, kind_of
 from airledger_gateway.formats.lines.rows import body_rows
 from airledger_gateway.formats.lines.rows.figures import PlanReader
 from airledger_gateway.tables import numbers, vocabulary
@@ -23,8 +22,7 @@ _FIX = "It was not acted on. If it changes a figure, say so in that figure's hea
 
 def _other_mass(text: str, reader: PlanReader) -> str:
     """Returns a unit of emissions that a text says something is in, and that no column is in."""
-    named = [unit for phrase in _IN_A_UNIT.findall(text) for unit in meanings.units_in(" ".join(phrase.split()[:2]))]
-    masses = [unit for unit in named if kind_of(unit) is Kind.MASS]
+    masses = [unit for phrase in _IN_A_UNIT.findall(text) for unit in meanings.masses_in(" ".join(phrase.split()[:2]))]
     if not masses or not reader.plan.having(*roles.TONS):
         return ""
     columns = reader.plan.having(*roles.TONS, "throughput")

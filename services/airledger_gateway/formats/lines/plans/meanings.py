@@ -31,6 +31,7 @@ _GIVE_WAY = ("quantity", "throughput", "tons", "content", "weight_pct", "count")
 _QUARTER = re.compile(r"q(?:tr|uarter)?([1-4])|([1-4])(?:st|nd|rd|th)?q(?:tr|uarter)?")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _ALSO_A_MATERIAL = ("grain", "grains")
+_CONTROLLED_AS = {"PM25": ["PM25", "PM10", "PM"], "PM10": ["PM10", "PM"], "PB": ["PM"], "PM": ["PM"], "VOC": ["VOC"]}
 _LONGEST_PHRASE = 6
 _LONGEST_HEADING = 200
 
@@ -77,6 +78,17 @@ def id_of(pollutant: str) -> str:
 def is_pollutant(text: str) -> bool:
     """Says whether text names a pollutant of the catalog. A bare code could be any number."""
     return bool(text) and not text.isdigit() and pollutants.standard().find(text).known
+
+
+def classes_of(pollutant: str) -> list[str]:
+    """Returns the classes whose control efficiency holds for a pollutant that has none of its own, nearest first."""
+    return _CONTROLLED_AS.get(pollutants.standard().find(pollutant).pollutant.category, [])
+
+
+def family_of(pollutant: str) -> str:
+    """Returns the kind of pollutant that one device removes alike."""
+    classes = classes_of(pollutant)
+    return classes[-1] if classes else pollutants.standard().find(pollutant).pollutant.category
 
 
 def _when(text: str) -> list[_Term]:
@@ -261,6 +273,10 @@ def units_in(text: str) -> list[str]:
     found = (term.value for term in _terms(text_of(text).removesuffix(".")) if term.kind == "unit")
     wanted = (Kind.MASS, Kind.AMOUNT, Kind.FACTOR, Kind.MASS_RATE)
     return [unit for unit in found if kind_of(unit) in wanted and len(unit) > 1 and not unit_kinds.is_a_number_of(unit)]
+
+
+def masses_in(text: str) -> list[str]:
+    return [unit for unit in units_in(text) if kind_of(unit) is Kind.MASS]
 
 
 def without_brackets(heading: str) -> str:

@@ -8,7 +8,6 @@ from airledger_gateway.formats.lines.plans import headings, labelled_values, mea
 from airledger_gateway.formats.lines.plans.headings import Heading, HeadingReader
 from airledger_gateway.formats.lines.plans.labelled_values import Value, filled
 from airledger_gateway.formats.lines.plans.mapping import SheetMap
-from airledger_gateway.formats.lines.plans.unit_kinds import Kind, kind_of
 from airledger_gateway.tables import row_kinds
 from airledger_gateway.tables.cells import Sheet
 from airledger_gateway.tables.column_reader import first_text
@@ -102,7 +101,7 @@ class _Finder:
         if not is_after_gap or list(map(len, rows)) != [1, 2, 2]:
             return None
         title = meanings.text_of(rows[0][0][1])
-        masses = [unit for unit in meanings.units_in(title) if kind_of(unit) is Kind.MASS]
+        masses = meanings.masses_in(title)
         is_a_list = all(meanings.is_pollutant(name) and row_kinds.is_figure(cell) for (_, name), (_, cell) in rows[1:])
         if not (is_a_list and len(masses) == 1):
             return None

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from airledger_core import pollutants
 from airledger_core.findings import quoted, warning
 from airledger_core.records.frames import mapped
 from airledger_core.rounding import significant
@@ -62,19 +61,12 @@ def _is_for(column: SheetColumn, subject: Subject) -> bool:
     return not (subject.pollutant and named) or meanings.id_of(subject.pollutant) in map(meanings.id_of, named)
 
 
-def _broader(name: str) -> list[str]:
-    """Returns the classes whose control efficiency holds for a pollutant that has none of its own, nearest first."""
-    category = pollutants.standard().find(name).pollutant.category
-    classes = {"PM25": ["PM25", "PM10", "PM"], "PM10": ["PM10", "PM"], "PB": ["PM"], "PM": ["PM"], "VOC": ["VOC"]}
-    return classes.get(category, [])
-
-
 def _controls(column: SheetColumn, name: str, plan: Plan) -> bool:
     """Says whether an efficiency that is headed for a class, such as `PM control`, holds for a pollutant within it."""
     if column.role not in roles.EFFICIENCIES:
         return False
     headed = {meanings.id_of(own) for other in plan.having(column.role) for own in other.meaning.pollutants}
-    nearest = next((each for each in (meanings.id_of(name), *_broader(name)) if each in headed), "")
+    nearest = next((each for each in (meanings.id_of(name), *meanings.classes_of(name)) if each in headed), "")
     return nearest in map(meanings.id_of, column.meaning.pollutants)
 
 
