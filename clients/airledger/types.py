@@ -339,6 +339,8 @@ class BlowdownRow(Model):
     'The hours of controlled operation.'
     control_pct: float | None = slot(default=None)
     "The control's efficiency, which the sheet does not hold. Without it no credit is taken."
+    carried_over: Sequence[str] = slot(default=None)
+    'The figures that were copied from another year, and not since set or confirmed.'
 
 
 class ByteColumn(Model):
@@ -401,6 +403,8 @@ class CalculateOzoneResponse(Model):
     'What was stored.'
     findings: Rows[Finding] = slot(default=None)
     'What was assumed, and why rates are unknown.'
+    replaced_count: int = slot(default=None)
+    'Reported rates that gave way to calculated ones.'
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[TotalRow]: ...
@@ -853,7 +857,7 @@ class ComputeTotalsResponse(Model):
     rows: Rows[TotalRow] = slot(default=None)
     'The totals.'
     findings: Rows[Finding] = slot(default=None)
-    'Why totals are unknown, if any are.'
+    'Why totals are unknown, if any are; and what puts them in doubt, with one warning for each code.'
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[TotalRow]: ...
@@ -967,6 +971,8 @@ class ControlDevice(Model):
     'Remarks for this year.'
     attributes: Mapping[str, str] = slot(default=None)
     'Agency data that has no field of its own, carried through unchanged.'
+    former_ids: Sequence[str] = slot(default=None)
+    'The ids that it had before it was renamed. An imported row may still use one.'
 
 
 class ControlledLine(Model):
@@ -1085,6 +1091,8 @@ class DehydratorRow(Model):
     'How it is controlled.'
     controlled_hours: float | None = slot(default=None)
     'The hours of controlled operation.'
+    carried_over: Sequence[str] = slot(default=None)
+    'The figures that were copied from another year, and not since set or confirmed.'
 
 
 class EditHourlyResponse(Model):
@@ -1266,7 +1274,7 @@ class Emission(Model):
     ignore_path_controls: bool = slot(default=None)
     "Only the emission's own efficiencies apply, even where it has none and its path has devices."
     reported_tons: float | None = slot(default=None)
-    'Routine annual tons as someone reported them. Never overwritten by a calculation, and used instead of one.'
+    'Routine annual tons as someone reported them, which are used instead of a calculation. A figure that only echoes `calculated_tons` is cleared when its inputs change, unless it is a manual entry or was monitored.'
     reported_precision_tons: float | None = slot(default=None)
     'The last decimal place of the reported figure: 0.01 for `1.40`.'
     manual_entry: bool = slot(default=None)
@@ -1313,6 +1321,10 @@ class Emission(Model):
     'Makes it a part of a total, which it then follows. Used where there is no factor.'
     biogenic_pct: float | None = slot(default=None)
     'For CO2: the share that comes from biomass. Unset means none.'
+    carried_over: Sequence[str] = slot(default=None)
+    'The figures that were copied from another year, and not since set or confirmed.'
+    ozone_stale: bool = slot(default=None)
+    'The tons have changed since `ozone_lb_per_day` was reported.'
 
 
 class EmissionFactor(Model):
@@ -1335,6 +1347,18 @@ class EmissionFactor(Model):
     'The library factor that it was taken from, if any.'
     weight_pct: float | None = slot(default=None)
     "This pollutant's percent, by weight, of what the factor gives. Unset means all of it."
+
+
+class EmissionMove(Model):
+    'Gives a stored emission another process or point. It keeps its figures and its months.'
+
+    _module = 'airledger_api.inventory.v1.inventory_service_pb2'
+    name: str = slot(default=None)
+    'The emission.'
+    process_id: str = slot(default=None)
+    'Its process from now on.'
+    point_id: str = slot(default=None)
+    'Its point from now on.'
 
 
 class EmissionPotential(Model):
@@ -1470,6 +1494,8 @@ class EngineRow(Model):
     'The unit of the fuel quantity, which the sheet does not hold. By default, the one that fits the work done.'
     scc: str = slot(default=None)
     'The source classification code, which the sheet does not hold. By default it follows from the type and the fuel.'
+    carried_over: Sequence[str] = slot(default=None)
+    'The figures that were copied from another year, and not since set or confirmed.'
 
 
 class Episode(Model):
@@ -2055,6 +2081,8 @@ class Finding(Model):
     "The position, from 0, of the request's line that it concerns."
     acknowledgement: str = slot(default=None)
     'The reason given for accepting this warning, if someone has.'
+    repeat_count: int | None = slot(default=None)
+    'Where it stands for several findings of its code: how many. It then describes the first.'
 
 
 class FlareProfile(Model):
@@ -2127,6 +2155,8 @@ class FuelUse(Model):
     'Remarks for this year.'
     attributes: Mapping[str, str] = slot(default=None)
     'Agency data that has no field of its own, carried through unchanged.'
+    carried_over: Sequence[str] = slot(default=None)
+    'The figures that were copied from another year, and not since set or confirmed.'
 
 
 class FugitiveProfile(Model):
@@ -2169,6 +2199,8 @@ class FugitiveRow(Model):
     'The days of operation.'
     reported_tons: Mapping[str, float] = slot(default=None)
     "The operator's own tons, in place of the calculation, by pollutant id. DEP takes all 18 or none."
+    carried_over: Sequence[str] = slot(default=None)
+    'The figures that were copied from another year, and not since set or confirmed.'
 
 
 class GenerateHourlyResponse(Model):
@@ -2237,6 +2269,8 @@ class HeaterRow(Model):
     'The rating of all units.'
     unit_count: float | None = slot(default=None)
     'The number of heaters and reboilers.'
+    carried_over: Sequence[str] = slot(default=None)
+    'The figures that were copied from another year, and not since set or confirmed.'
 
 
 class HourlyEdit(Model):
@@ -3173,6 +3207,19 @@ class ListReportsResponse(Model):
         def __iter__(self) -> Iterator[ReportInfo]: ...
 
 
+class ListSealsResponse(Model):
+    'A page of seals.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    seals: Rows[Seal] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Seal]: ...
+
+
 class ListSitesResponse(Model):
     'A page of sites.'
 
@@ -3352,6 +3399,8 @@ class Material(Model):
     'Remarks for this year.'
     attributes: Mapping[str, str] = slot(default=None)
     'Agency data that has no field of its own, carried through unchanged.'
+    carried_over: Sequence[str] = slot(default=None)
+    'The figures that were copied from another year, and not since set or confirmed.'
 
 
 class MaterialFactor(Model):
@@ -3451,7 +3500,7 @@ class MonthlyActivity(Model):
     source_id: str = slot(default=None)
     'The source.'
     process_id: str = slot(default=None)
-    'The process.'
+    'The process. Months that have none make the year of their source, and no rolling totals.'
     year: int = slot(default=None)
     "The calendar year. Months of the year before stand in where that year's inventory has none."
     month: int = slot(default=None)
@@ -3700,6 +3749,8 @@ class PiggingRow(Model):
     'The mean number of purges in an event.'
     workbook: PiggingFigures = slot(default=None)
     'What the imported workbook computed, where that differs from the calculation. Cleared when an input changes.'
+    carried_over: Sequence[str] = slot(default=None)
+    'The figures that were copied from another year, and not since set or confirmed.'
 
 
 class PneumaticRow(Model):
@@ -3732,6 +3783,8 @@ class PneumaticRow(Model):
     'How it is controlled.'
     controlled_hours: float | None = slot(default=None)
     'The hours of controlled operation.'
+    carried_over: Sequence[str] = slot(default=None)
+    'The figures that were copied from another year, and not since set or confirmed.'
 
 
 class Point(Model):
@@ -3768,6 +3821,8 @@ class Point(Model):
     'Remarks for this year.'
     attributes: Mapping[str, str] = slot(default=None)
     'Agency data that has no field of its own, carried through unchanged.'
+    former_ids: Sequence[str] = slot(default=None)
+    'The ids that it had before it was renamed. An imported row may still use one.'
 
 
 class PointEmission(Model):
@@ -3937,6 +3992,10 @@ class Process(Model):
     'Remarks for this year.'
     attributes: Mapping[str, str] = slot(default=None)
     'Agency data that has no field of its own, carried through unchanged.'
+    carried_over: Sequence[str] = slot(default=None)
+    'The figures that were copied from another year, and not since set or confirmed.'
+    former_ids: Sequence[str] = slot(default=None)
+    'The ids that it had before it was renamed. An imported row may still use one.'
 
 
 class ProcessCapacity(Model):
@@ -4058,6 +4117,8 @@ class Record(Model):
     'A `HourlyEdit`.'
     acknowledgement: Acknowledgement | None = slot(default=None)
     'A `Acknowledgement`.'
+    seal: Seal | None = slot(default=None)
+    'A `Seal`.'
     permit_limit: PermitLimit | None = slot(default=None)
     'A `PermitLimit`.'
     monthly_activity: MonthlyActivity | None = slot(default=None)
@@ -4185,6 +4246,8 @@ class Records(Model):
     'The hourly edits.'
     acknowledgements: Sequence[Acknowledgement] = slot(default=None)
     'The acknowledgements.'
+    seals: Sequence[Seal] = slot(default=None)
+    'The seals.'
     permit_limits: Sequence[PermitLimit] = slot(default=None)
     'The permit limits.'
     monthly_activities: Sequence[MonthlyActivity] = slot(default=None)
@@ -4425,6 +4488,26 @@ class Schedule(Model):
     'Hours of operation.'
 
 
+class Seal(Model):
+    'What a submittal was made with. The server adds one to each new submittal. A submittal that has none is from the first release.'
+
+    _module = 'airledger_api.inventory.v1.filing_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    seal_id: str = slot(default=None)
+    'Always `seal`.'
+    program_version: str = slot(default=None)
+    'The version of airledger that stored the submittal.'
+    rules_edition: int = slot(default=None)
+    'The edition of the calculation rules that its figures follow.'
+    catalog: bytes = slot(default=None)
+    'The built-in pollutant catalog of that version, as zlib-compressed CSV.'
+    tons: Mapping[str, float] = slot(default=None)
+    'Its routine annual tons by category, where they were worked out when it was stored.'
+
+
 class SearchFactorsResponse(Model):
     'The result of a call.'
 
@@ -4572,6 +4655,10 @@ class Source(Model):
     'Remarks for this year.'
     attributes: Mapping[str, str] = slot(default=None)
     'Agency data that has no field of its own, carried through unchanged.'
+    carried_over: Sequence[str] = slot(default=None)
+    'The figures that were copied from another year, and not since set or confirmed.'
+    former_ids: Sequence[str] = slot(default=None)
+    'The ids that it had before it was renamed. An imported row may still use one.'
 
 
 class SourceClassification(Model):
@@ -5252,6 +5339,8 @@ class VesselRow(Model):
     'How it is controlled.'
     controlled_hours: float | None = slot(default=None)
     'The hours of controlled operation.'
+    carried_over: Sequence[str] = slot(default=None)
+    'The figures that were copied from another year, and not since set or confirmed.'
 
 
 class WastewaterProfile(Model):

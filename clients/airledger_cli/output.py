@@ -12,7 +12,7 @@ from airledger_cli.app import run
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _LISTED_CHANGES = 40
-_SAME_FINDINGS = 10
+_SAME_FINDINGS = 5
 
 
 def safe(text: object) -> str:
@@ -67,9 +67,16 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
 def findings(
     found: "Iterable[airledger.types.Finding]", stream: TextIO | None = None, *, in_full: bool = False
 ) -> None:
-    """Prints findings, to stderr by default. Unless `in_full`, long runs of one warning are cut short."""
+    """Prints findings, to stderr by default.
+
+    Unless `in_full`, repeats of one warning or note share a line, and long runs of one code are cut short.
+    """
     counts: dict[str, int] = {}
-    for finding in found:
+    shown = list(found)
+    if not in_full:
+        errors = [finding for finding in shown if finding.severity == "error"]
+        shown = [*errors, *airledger.display.group_repeats(f for f in shown if f.severity != "error")]
+    for finding in shown:
         if finding.severity != "error" and not in_full:
             counts[finding.code] = counts.get(finding.code, 0) + 1
         if counts.get(finding.code, 0) <= _SAME_FINDINGS:

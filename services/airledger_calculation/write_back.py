@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Protocol, TypeVar
 
 from airledger_api.inventory.v1 import inventory_service_pb2 as api
+from airledger_api.inventory.v1.job_service_pb2 import CopyInventoryRequest
 from airledger_core.errors import ConflictError
 from airledger_core.records import writes
 from airledger_core.records.snapshot import Snapshot
@@ -27,6 +28,7 @@ def send(
     planned: Sequence[api.Write],
     *,
     allow_orphans: bool = False,
+    copies: Sequence[CopyInventoryRequest] = (),
 ) -> api.WriteRecordsResponse:
     """Makes the writes as one change, which the history shows as `operation`."""
     change = api.WriteRecordsRequest(
@@ -36,6 +38,7 @@ def send(
         operation=operation,
         writes=writes.in_pieces(planned),
         allow_orphans=allow_orphans,
+        copies=copies,
     )
     return connection.call(change, api.WriteRecordsResponse)
 

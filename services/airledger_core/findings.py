@@ -1,12 +1,14 @@
 """Builds and words findings."""
 
 import difflib
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import partial
 
 from airledger_api.type.v1 import finding_pb2
 from airledger_api.type.v1.finding_pb2 import Finding, Location
 from airledger_core import names
+
+_PLACES_NAMED = 3
 
 
 def _finding(
@@ -49,10 +51,37 @@ def place(finding: Finding) -> str:
     return ", ".join(part for part in parts if part)
 
 
+def _short_place(finding: Finding) -> str:
+    at = finding.location
+    if at.HasField("row"):
+        return f"row {at.row} of {at.sheet or at.file}"
+    return place(finding) if at.ByteSize() or finding.HasField("index") else names.describe(finding.resource)
+
+
 def describe(finding: Finding) -> str:
     """Words a finding on one line: where, what, and the fix."""
     where = place(finding)
     return f"{where + ': ' if where else ''}{finding.message} {finding.fix}".strip()
+
+
+def as_one(repeats: Sequence[Finding]) -> Finding:
+    """Returns the first of several like findings, with their count and the places of the next few."""
+    first = Finding()
+    first.CopyFrom(repeats[0])
+    if len(repeats) > 1:
+        first.repeat_count = len(repeats)
+        places = list(dict.fromkeys(map(_short_place, repeats[1 : _PLACES_NAMED + 1])))
+        such_as = f"{', such as' if len(repeats) > len(places) + 1 else ':'} {'; '.join(places)}" if all(places) else ""
+        first.message += f" Also {len(repeats) - 1:,} more{such_as}."
+    return first
+
+
+def grouped(findings: Iterable[Finding], key: Callable[[Finding], Hashable]) -> list[Finding]:
+    """Returns one finding for each key, in the order in which they first come."""
+    groups: dict[Hashable, list[Finding]] = {}
+    for finding in findings:
+        groups.setdefault(key(finding), []).append(finding)
+    return list(map(as_one, groups.values()))
 
 
 def suggest(text: str, choices: Iterable[str]) -> str:

@@ -109,9 +109,18 @@ def display_name(pollutant: pb.Pollutant, size: Size = pb.SIZE_FRACTION_UNSPECIF
 
 
 @cache
+def built_in_table() -> str:
+    return (Path(__file__).parent / "data/pollutants.csv").read_text(encoding="utf-8")
+
+
 def built_in() -> tuple[pb.Pollutant, ...]:
-    with (Path(__file__).parent / "data/pollutants.csv").open(encoding="utf-8", newline="") as file:
-        rows = list(csv.DictReader(file))
+    return read_table(built_in_table())
+
+
+@lru_cache(maxsize=8)
+def read_table(text: str) -> tuple[pb.Pollutant, ...]:
+    """Reads this release's built-in catalog, or an earlier one's."""
+    rows = csv.DictReader(text.splitlines())
     pollutants = []
     for row in rows:
         flags, aliases = row.pop("flags"), row.pop("aliases")
@@ -124,8 +133,11 @@ def built_in() -> tuple[pb.Pollutant, ...]:
 class Catalog:
     """The built-in pollutants, with a ledger's stored ones and a site's settings laid over them."""
 
-    def __init__(self, stored: Iterable[pb.Pollutant] = (), settings: Iterable[pb.Contaminant] = ()) -> None:
-        self._by_id = {pollutant.pollutant_id: pollutant for pollutant in (*built_in(), *stored)}
+    def __init__(
+        self, stored: Iterable[pb.Pollutant] = (), settings: Iterable[pb.Contaminant] = (), table: str | None = None
+    ) -> None:
+        listed = built_in() if table is None else read_table(table)
+        self._by_id = {pollutant.pollutant_id: pollutant for pollutant in (*listed, *stored)}
         self._index: dict[tuple[str, str], Match] = {}
         self._seen: dict[str, Match] = {}
         self.settings: dict[str, pb.Contaminant] = {}
@@ -283,11 +295,16 @@ def standard() -> Catalog:
 
 
 @lru_cache(maxsize=16)
-def _catalog(stored: tuple[bytes, ...], settings: tuple[bytes, ...]) -> Catalog:
-    return Catalog(map(pb.Pollutant.FromString, stored), map(pb.Contaminant.FromString, settings))
+def _catalog(stored: tuple[bytes, ...], settings: tuple[bytes, ...], table: str | None) -> Catalog:
+    return Catalog(map(pb.Pollutant.FromString, stored), map(pb.Contaminant.FromString, settings), table)
 
 
-def catalog_of(stored: Iterable[pb.Pollutant], settings: Iterable[pb.Contaminant] = ()) -> Catalog:
-    """Returns a catalog, which is shared among callers with the same records. Never change what it returns."""
+def catalog_of(
+    stored: Iterable[pb.Pollutant], settings: Iterable[pb.Contaminant] = (), table: str | None = None
+) -> Catalog:
+    """Returns a catalog, which is shared among callers with the same records. Never change what it returns.
+
+    `table` stands in for the built-in catalog.
+    """
     keys = tuple(item.SerializeToString() for item in stored), tuple(item.SerializeToString() for item in settings)
-    return _catalog(*keys) if any(keys) else standard()
+    return _catalog(*keys, table) if any(keys) or table else standard()

@@ -1,6 +1,7 @@
 """The one rounding rule, half up on the decimal value, and the number formats built on it."""
 
 from decimal import ROUND_HALF_UP, Context, Decimal
+from typing import Any
 
 _EXACT = Context(prec=700, rounding=ROUND_HALF_UP)
 # Binary arithmetic leaves noise in the last digits: 1.365 may arrive as 1.3649999999999998.
@@ -38,6 +39,11 @@ def significant(value: float | Decimal, digits: int = 10) -> str:
 def last_place(text: str) -> float:
     """Returns the last decimal place that a figure is written to: 0.01 for `1.40`, 1 for `200`."""
     return float(Decimal(1).scaleb(int(Decimal(text).as_tuple().exponent)))
+
+
+def is_within_rounding(written: Any, exact: Any, place: Any) -> Any:
+    """Says whether a figure that was written to a decimal place can be the exact one, rounded. Takes arrays too."""
+    return abs(written - exact) <= place / 2 * (1 + 1e-9)
 
 
 def plain(value: float) -> str:

@@ -9,6 +9,7 @@ from decimal import Decimal
 from typing import Any
 
 from airledger_core.rounding import plain
+from airledger_core.rpc.chunks import File
 
 Value = str | float | int | bool | Decimal | date | None
 
@@ -44,6 +45,13 @@ def write_csv(rows: Iterable[Sequence[Value]], delimiter: str = ",") -> bytes:
     return text.getvalue().encode("utf-8-sig")
 
 
+def text_file(name: str, extension: str, rows: Iterable[Sequence[Value]]) -> File:
+    """Returns a table as a CSV file, or as a TSV file if that is the extension."""
+    if extension == "tsv":
+        return File(name, write_csv(rows, "\t"), "text/tab-separated-values")
+    return File(name, write_csv(rows), "text/csv")
+
+
 def set_cell(cell: Any, value: Value) -> Any:
     """Puts a value in an openpyxl cell: text as text, and a Decimal shown to its own places."""
     if isinstance(value, str) and value:
@@ -64,18 +72,27 @@ def set_cell(cell: Any, value: Value) -> Any:
     return cell
 
 
-def add_sheet(book: Any, title: str, header: Sequence[str], rows: Iterable[Sequence[Value]]) -> Any:
+def add_sheet(
+    book: Any,
+    title: str,
+    header: Sequence[str],
+    rows: Iterable[Sequence[Value]],
+    *,
+    widths: Sequence[int] = (),
+    frozen_columns: int = 0,
+) -> Any:
     """Adds a table with a frozen heading to a write-only workbook, and returns its sheet."""
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font, PatternFill
     from openpyxl.utils import get_column_letter
 
     sheet = book.create_sheet(title)
-    sheet.freeze_panes = "A2"
+    sheet.freeze_panes = f"{get_column_letter(frozen_columns + 1)}2"
     headings = [set_cell(WriteOnlyCell(sheet), heading) for heading in header]
     for number, cell in enumerate(headings, 1):
         cell.font, cell.fill = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1F3A5F")
-        sheet.column_dimensions[get_column_letter(number)].width = max(14, len(header[number - 1]) + 3)
+        width = widths[number - 1] if widths else max(14, len(header[number - 1]) + 3)
+        sheet.column_dimensions[get_column_letter(number)].width = width
     sheet.append(headings)
     for row in rows:
         sheet.append([None if value in (None, "") else set_cell(WriteOnlyCell(sheet), value) for value in row])

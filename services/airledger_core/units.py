@@ -336,6 +336,18 @@ def ratio(source: Unit, target: Unit) -> float:
     return source.scale / target.scale
 
 
+def amount_ratio(source: str, target: str) -> float | None:
+    """Returns how many of one unit of a year's amount make one of another, or None if they cannot be converted."""
+    if source == target:
+        return 1.0
+    try:
+        have = parse_annual(source)
+        want = parse_annual(target)
+        return ratio(beside(have, want), beside(want, have))
+    except UnitError:
+        return None
+
+
 def convert(value: float, source: str, target: str) -> float:
     """Converts between two units of one dimension."""
     have, want = parse(source), parse(target)

@@ -37,3 +37,11 @@ class Export:
     @property
     def file_name(self) -> str:
         return self.request.file_name or f"{self.request.format}.{self.extension}"
+
+    def with_doubts(self) -> list[Finding]:
+        """Returns what puts the inventory's figures in doubt, and then the format's own findings."""
+        subject = calculation.Subject(inventory=self.request.inventory)
+        request = calculation.CheckInventoryRequest(subject=subject, only_doubts=True)
+        doubts = self.peers.call(request, calculation.CheckInventoryResponse).findings
+        said = {finding.code for finding in self.findings}
+        return [*(doubt for doubt in doubts if doubt.code not in said), *self.findings]

@@ -8,16 +8,19 @@ from airledger_api.gateway.v1.sheet_reading_pb2 import SheetReading
 from airledger_api.inventory.v1 import inventory_service_pb2 as inventory_api
 from airledger_api.inventory.v1 import site_pb2
 from airledger_api.inventory.v1.inventory_service_pb2 import Write
+from airledger_api.inventory.v1.job_pb2 import JobResult
+from airledger_api.inventory.v1.job_service_pb2 import CopyInventoryRequest
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding, Location
 from airledger_core import enums, names, pollutants
 from airledger_core.errors import InvalidInputError, NotFoundError, refuse_errors
 from airledger_core.findings import error, place, warning
-from airledger_core.records import frame_messages, schema, writes
+from airledger_core.records import frame_messages, identity, schema, writes
+from airledger_core.records.counterparts import EQUIPMENT
 from airledger_core.records.frames import Frame
 from airledger_core.rpc.calls import Connection
 from airledger_core.rpc.chunks import File
-from airledger_gateway import import_modes, receipts
+from airledger_gateway import import_echoes, import_matches, import_modes, receipts
 
 Locator = Callable[[str], Location]
 """Returns where a record came from, given one of its fields or blank."""
@@ -39,18 +42,46 @@ class Import:
         self._emissions: dict[str, set[str]] = {}
         self._settled: set[str] = set()
         self._stored: dict[tuple[str, tuple[str, ...]], Records] = {}
+        self._copies: dict[str, tuple[CopyInventoryRequest, Records]] = {}
+        self.matching = import_matches.Matching(request, self.stored)
 
     def stored(self, parent: str, *collections: str) -> Records:
         """Returns what the ledger holds now under a parent, which need not exist."""
         if parent and names.site_id_of(parent) not in self._site_ids:  # one call answers for every new site
             return Records()
         if (parent, collections) not in self._stored:
-            request = inventory_api.ReadRecordsRequest(parent=parent, collections=collections)
-            try:
-                self._stored[parent, collections] = self.peers.call(request, inventory_api.ReadRecordsResponse).records
-            except NotFoundError:
-                self._stored[parent, collections] = Records()
+            self._stored[parent, collections] = self._read(parent, collections)
+            self.matching.show_moves(parent, self._stored[parent, collections])
         return self._stored[parent, collections]
+
+    def _read(self, parent: str, collections: Sequence[str]) -> Records:
+        if parent in self._copies:
+            held = self._copies[parent][1].ListFields()
+            return Records(
+                **{field.name: records for field, records in held if field.name in (collections or [field.name])}
+            )
+        request = inventory_api.ReadRecordsRequest(parent=parent, collections=collections)
+        try:
+            return self.peers.call(request, inventory_api.ReadRecordsResponse).records
+        except NotFoundError:
+            return Records()
+
+    def start_from(self, inventory: str, origin: str) -> None:
+        """Makes a new inventory a copy of another, as part of the import. From here on it is read as that copy."""
+        copy = CopyInventoryRequest(inventory=inventory, from_inventory=origin)
+        trial = CopyInventoryRequest(inventory=inventory, from_inventory=origin, validate_only=True)
+        change = self.peers.call(trial, JobResult).change
+        self._copies[inventory] = (copy, receipts.as_it_would_be(self.peers, inventory, change))
+        self._stored = {key: records for key, records in self._stored.items() if key[0] != inventory}
+
+    def identify(self, inventory: str, table: Records, **how: bool) -> None:
+        """Gives a table's records the keys of the stored ones that they mean. See `Matching.identify`.
+
+        A format calls this before it claims or adds records that may meet stored ones.
+        """
+        self.matching.identify(inventory, table, **how)
+        for (parent, _), records in self._stored.items():
+            self.matching.show_moves(parent, records)
 
     @cached_property
     def _site_ids(self) -> set[str]:
@@ -95,8 +126,10 @@ class Import:
         unless they are from a lone file and only have to be created."""
         is_plain = self.request.mode in (api.IMPORT_MODE_UNSPECIFIED, api.IMPORT_MODE_MERGE, api.IMPORT_MODE_REPLACE)
         is_alone = sum(bool(part.name) for part in self.request.parts) == 1
-        if not (is_plain and is_alone) or self.stored(inventory, "emissions").emissions:
+        if not (is_plain and is_alone) or self.stored(inventory, "sources", "points", "emissions").ByteSize():
             return False
+        for frame in (frame for frame in frames if frame.kind.collection in EQUIPMENT.values()):
+            self.findings += identity.similar_ids(inventory, frame.kind.collection, frame.column(frame.kind.key[0]))
         pieces = [piece for frame in frames for piece in frame_messages.in_pieces(frame)]
         self.writes.append(Write(parent=inventory, columns=pieces, mode=inventory_api.WRITE_MODE_MERGE))
         self.inventories[inventory].emission_count += sum(f.rows for f in frames if f.kind.collection == "emissions")
@@ -139,6 +172,7 @@ class Import:
 
     def finish(self, operation: str, originals: Sequence[File]) -> api.ImportFilesResponse:
         """Writes everything, or refuses with every finding."""
+        self.findings += self._located(self.matching.findings)
         self.findings.sort(key=lambda finding: (finding.location.file, finding.location.sheet, finding.location.row))
         refuse_errors(self.findings, "INVALID_FILE", "Nothing was imported.")
         for name in (name for name in self.inventories if name not in self._settled):
@@ -146,6 +180,8 @@ class Import:
         self.writes, notes = import_modes.narrow(self.request.mode, self.writes, self.peers, self.stored)
         self.findings += self._located(notes)
         refuse_errors(self.findings, "INVALID_FILE", "Nothing was imported.")
+        for name in self.inventories:
+            self.writes += import_echoes.evidence(name, self.writes, self.peers, self.stored)
         if self.request.mode:
             operation += f" ({enums.labels(api.ImportMode.DESCRIPTOR)[self.request.mode].replace('_', ' ')})"
         request = inventory_api.WriteRecordsRequest(
@@ -156,6 +192,8 @@ class Import:
             writes=writes.in_pieces(self.writes),
             originals=[part for file in originals for part in file.parts()],
             allow_orphans=True,
+            copies=[copy for copy, _ in self._copies.values()],
+            moves=self.matching.moves(self.writes),
         )
         totals = receipts.Totals(self.peers, list(self.inventories.values()))
         try:
@@ -163,7 +201,9 @@ class Import:
         except InvalidInputError as failure:
             refuse_errors([*self.findings, *self._located(failure.findings)], "INVALID_FILE", "Nothing was imported.")
             raise
-        findings = [*self.findings, *self._located(written.findings)]
+        # A copy's own findings describe it before the files' figures went in.
+        about_writes = [finding for finding in written.findings if finding.code != "REPORTED_CARRIED"]
+        findings = [*self.findings, *self._located(about_writes)]
         totals.finish(written.change, self.request.validate_only)
         return api.ImportFilesResponse(
             inventories=self.inventories.values(), change=written.change, findings=findings, sheets=self.sheets

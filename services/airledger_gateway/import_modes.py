@@ -1,23 +1,24 @@
 """The import modes that take only part of what the files hold. They narrow the writes of any format."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 
 from airledger_api.calculation.v1 import calculation_service_pb2 as calculation
 from airledger_api.gateway.v1 import gateway_service_pb2 as api
 from airledger_api.inventory.v1 import inventory_service_pb2 as inventory_api
-from airledger_api.inventory.v1.emission_pb2 import CONVENTION_ITEMISED
+from airledger_api.inventory.v1.emission_pb2 import CONVENTION_ITEMISED, Emission
 from airledger_api.inventory.v1.inventory_service_pb2 import Write
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core import names, pollutants
 from airledger_core.categories import categories_of
 from airledger_core.errors import InvalidInputError, NotFoundError
-from airledger_core.findings import error, info, warning
-from airledger_core.records import schema
+from airledger_core.findings import error, info, listed, warning
+from airledger_core.records import identity, schema, yearly
 from airledger_core.records.counterparts import Counterparts
 from airledger_core.records.schema import AnyRecord
 from airledger_core.rpc.calls import Connection
+from airledger_states.pennsylvania import derived_records
 
 Stored = Callable[..., Records]
 """`Import.stored`."""
@@ -34,10 +35,10 @@ _ANNUAL = ("reported_tons", "reported_precision_tons", "factor", "activity", "ca
 _TOTALS = ("VOC", "HAP", "PM", "PM10", "PM25")
 _MEANINGS = ("a total that includes its species", "the unclassified rest beside its species")
 _SETTING = ("sources", "points", "control_devices", "chemical_efficiencies", "paths", "path_devices")
-_CONTEXT = ("sites", "inventories", "contaminants", "pollutants", "processes", *_SETTING)
+CONTEXT = ("sites", "inventories", "contaminants", "pollutants", "processes", *_SETTING)
 """What an emission's tons can depend on, apart from its own inputs."""
 _EMITTED = ("ozone_lb_per_day", "max_lb_per_hr", "event_tons", "smss_tons")
-_FIGURES = (*_EMITTED, "uncontrolled_tons", "uncontrolled_lb_per_hr", "allowable_tons", "allowable_lb_per_hr")
+_AMOUNT = ("throughput", "throughput_unit", "rate", "rate_unit", "load_pct", "count")
 
 
 def _given(record: AnyRecord, fields: Sequence[str]) -> dict[str, object]:
@@ -55,7 +56,7 @@ class _Narrower:
 
     def __init__(self, name: str, writes: list[Write], peers: Connection, stored: Stored) -> None:
         self._name, self._writes, self._peers = name, writes, peers
-        self._ledger = stored(name, "emissions", *_CONTEXT)
+        self._ledger = stored(name, "emissions", *CONTEXT)
         self._emissions = [emission for write in writes for emission in write.records.emissions]
         self._revision = self._ledger.inventories[0].revision if self._ledger.inventories else 0
         self.findings: list[Finding] = []
@@ -65,7 +66,7 @@ class _Narrower:
         so that the devices on that one's paths apply."""
         given = (process for write in self._writes for process in write.records.processes)
         activities = {(p.source_id, p.process_id): p.activity for p in (*self._ledger.processes, *given)}
-        records = Records(**{collection: getattr(self._ledger, collection) for collection in _CONTEXT})
+        records = Records(**{collection: getattr(self._ledger, collection) for collection in CONTEXT})
         for emission, twin in (pair for pair in pairs if not pair[0].HasField("reported_tons")):
             trial = records.emissions.add(activity=activities.get((emission.source_id, emission.process_id)))
             trial.MergeFrom(emission)
@@ -78,46 +79,79 @@ class _Narrower:
         worked = (result.tons if result.HasField("tons") else None for result in results)
         return [emission.reported_tons if emission.HasField("reported_tons") else next(worked) for emission, _ in pairs]
 
+    def _keeping(self, row: Emission, stored: Emission, *, has_tons: bool) -> Emission:
+        """Returns a stored emission with those of a row's fields that are neither blank nor zero."""
+        given = [field.name for field, value in row.ListFields() if value and (has_tons or field.name not in _ANNUAL)]
+        if not any(row.control_pcts):
+            given = [field for field in given if field != "control_pcts"]
+        kept = Emission()
+        kept.CopyFrom(stored)
+        _take(kept, row, [field for field in given if field != "activity"])
+        if "reported_tons" in given:
+            _take(kept, row, ["reported_precision_tons"])
+        if has_tons:
+            kept.convention = row.convention
+        if "factor" in given:  # a new factor must not meet the old throughput, which may now be on the process
+            _take(kept.activity, row.activity, _AMOUNT)
+            yearly.unmark(kept, ["activity.throughput", "activity.count"])
+        if "activity" in given:
+            kept.activity.MergeFrom(row.activity)
+        yearly.unmark(kept, given)
+        kept.ozone_stale &= "ozone_lb_per_day" not in given
+        if "factor" in given and "reported_tons" not in given and stored.reported_tons and not yearly.is_echo(stored):
+            message = "Its stored reported total overrides the file's factor, as this mode erases nothing."
+            name = _EMISSIONS.name_of(self._name, row)
+            self.findings.append(warning("REPORTED_KEPT", message, "Clear its reported_tons.", resource=name))
+        return kept
+
     def above_zero(self) -> list[Write]:
-        skipped, amounts = 0, self._annual_tons([(emission, emission) for emission in self._emissions])
+        amounts = self._annual_tons([(emission, emission) for emission in self._emissions])
         tons = dict(zip(map(_EMISSIONS.id_of, self._emissions), amounts, strict=True))
         stored = {_EMISSIONS.id_of(emission): emission for emission in self._ledger.emissions}
         processes = {_PROCESSES.id_of(process): process for process in self._ledger.processes}
+        updates = Write(parent=self._name)
+        skipped = 0
         for write in self._writes:
-            kept = []
-            for emission in write.records.emissions:
-                key = _EMISSIONS.id_of(emission)
-                if not (tons.get(key) or any(getattr(emission, field) for field in _EMITTED)):
+            new = []
+            for row in write.records.emissions:
+                key = _EMISSIONS.id_of(row)
+                if not (tons.get(key) or any(getattr(row, field) for field in _EMITTED)):
                     skipped += 1
-                    continue
-                if key in stored:
-                    blank = [field for field in _FIGURES if not getattr(emission, field)]
-                    _take(emission, stored[key], blank if tons.get(key) else [*blank, *_ANNUAL])
-                kept.append(emission)
-            _take(write.records, Records(emissions=kept), ["emissions"])
+                elif key in stored:
+                    updates.records.emissions.append(self._keeping(row, stored[key], has_tons=bool(tons.get(key))))
+                else:
+                    new.append(row)
+            _take(write.records, Records(emissions=new), ["emissions"])
             for process in write.records.processes:  # a throughput of zero would zero the stored emissions too
                 if not process.activity.throughput and (before := processes.get(_PROCESSES.id_of(process))):
-                    _take(process.activity, before.activity, ("throughput", "throughput_unit"))
+                    _take(process.activity, before.activity, _AMOUNT)
+                    process.carried_over[:] = before.carried_over
         if skipped:
             message = f"Rows passed over, as they have no figure above zero: {skipped:,}."
             self.findings.append(info("ZERO_ROWS_SKIPPED", message, resource=self._name))
-        return [Write(parent=self._name, expected_revision=self._revision), *self._writes]
+        return [Write(parent=self._name, expected_revision=self._revision), *self._writes, updates]
 
-    def _pairs(self, fields: Sequence[str]) -> Iterator[tuple[AnyRecord, AnyRecord]]:
-        """Yields each incoming emission that gives one of `fields`, with the one stored emission that it means."""
-        counterparts, taken = Counterparts(self._ledger.emissions), set[str]()
-        for emission in (emission for emission in self._emissions if _given(emission, fields)):
-            found, name = counterparts.of(emission), _EMISSIONS.name_of(self._name, emission)
-            if not found:
-                message = f"The inventory has no such emission ({names.describe(name)}), so it was passed over."
-                self.findings.append(warning("NOT_STORED", message, "Import in merge mode to add it.", resource=name))
-            elif len(found) > 1 or _EMISSIONS.id_of(found[0]) in taken:
-                message = f"The file and the inventory divide this emission differently ({names.describe(name)})."
+    def _pairs(self, fields: Sequence[str]) -> list[identity.Match]:
+        """Returns each incoming emission that gives one of `fields`, with the one stored emission that it means."""
+        rows = [emission for emission in self._emissions if _given(emission, fields)]
+        matcher = identity.Matcher(self._name, self._ledger, derived_records.is_default)
+        pairs = matcher.matches(rows, may_cover_several=True)
+        for match in pairs:
+            matcher.note(match, _EMISSIONS.name_of(self._name, match.row))
+        self.findings += matcher.findings
+        matched = {id(match.row) for match in pairs}
+        counterparts = Counterparts(self._ledger.emissions)
+        for row in (row for row in rows if id(row) not in matched):
+            name = _EMISSIONS.name_of(self._name, row)
+            if fitting := counterparts.of(row):
+                places = listed([f"({identity.place_of(emission)})" for emission in fitting])
+                message = f"The file and the inventory divide this emission differently. The inventory has: {places}."
                 fix = "Give its point and process as they are stored."
                 self.findings.append(error("AMBIGUOUS_MATCH", message, fix, resource=name))
             else:
-                taken.add(_EMISSIONS.id_of(found[0]))
-                yield emission, found[0]
+                message = f"The inventory has no such emission ({names.describe(name)}), so it was passed over."
+                self.findings.append(warning("NOT_STORED", message, "Import in merge mode to add it.", resource=name))
+        return pairs
 
     def existing_only(self, fields: Sequence[str]) -> list[Write]:
         if not self._ledger.inventories:
@@ -129,7 +163,8 @@ class _Narrower:
         if not any(_given(emission, wanted) for emission in self._emissions):
             message = f"No row gives what this mode imports ({', '.join(fields)})."
             self.findings.append(warning("NOTHING_TO_IMPORT", message, "Check the mode.", resource=self._name))
-        pairs, write = list(self._pairs(wanted)), Write(parent=self._name, expected_revision=self._revision)
+        pairs = self._pairs(wanted)
+        write = Write(parent=self._name, expected_revision=self._revision)
         if "permit_number" not in fields:
             self._require_same_convention(pairs)
         for (emission, _), tons in zip(pairs, self._annual_tons(pairs), strict=True) if is_annual else ():
@@ -141,7 +176,11 @@ class _Narrower:
                 emission.reported_tons = tons
         for emission, stored in pairs:
             write.records.emissions.append(stored)
-            _take(write.records.emissions[-1], emission, fields if is_annual else list(_given(emission, fields)))
+            updated = write.records.emissions[-1]
+            taken = fields if is_annual else list(_given(emission, fields))
+            _take(updated, emission, taken)
+            yearly.unmark(updated, taken)
+            updated.ozone_stale &= "ozone_lb_per_day" not in taken
         return [write]
 
     def _require_same_convention(self, pairs: Sequence[tuple[AnyRecord, AnyRecord]]) -> None:

@@ -48,17 +48,18 @@ def unread_sheets(upload: Upload, readings: list[SheetReading]) -> Iterator[Find
 
 def _totals(peers: Connection, subject: calculation.Subject) -> dict[str, TotalRow]:
     try:
-        rows = peers.call(calculation.ComputeTotalsRequest(subject=subject), calculation.ComputeTotalsResponse).rows
+        request = calculation.ComputeTotalsRequest(subject=subject, without_doubts=True)
+        rows = peers.call(request, calculation.ComputeTotalsResponse).rows
     except NotFoundError:
         return {}
     return {row.category: row for row in rows}
 
 
-def _as_it_would_be(peers: Connection, inventory: str, change: Change) -> Records:
+def as_it_would_be(peers: Connection, inventory: str, change: Change) -> Records:
     """Returns an inventory's records with a dry run's changes made to them."""
     site = names.ancestor(inventory, 1)
     by_name = {}
-    for parent, collections in (("", ["pollutants"]), (site, ["contaminants"]), (inventory, [])):
+    for parent, collections in (("", ["pollutants"]), (site, ["sites", "contaminants"]), (inventory, [])):
         request = inventory_api.ReadRecordsRequest(parent=parent, collections=collections)
         try:
             stored = peers.call(request, inventory_api.ReadRecordsResponse).records
@@ -98,7 +99,7 @@ class Totals:
 
     def _after(self, name: str, change: Change, is_dry_run: bool) -> dict[str, TotalRow]:
         if is_dry_run:
-            return _totals(self._peers, calculation.Subject(records=_as_it_would_be(self._peers, name, change)))
+            return _totals(self._peers, calculation.Subject(records=as_it_would_be(self._peers, name, change)))
         return _totals(self._peers, calculation.Subject(inventory=name))
 
     def finish(self, change: Change, is_dry_run: bool) -> None:

@@ -6,8 +6,10 @@ from typing import Any, TypedDict, Unpack
 from airledger import types
 from airledger.session import InventoryPart, Session
 from airledger_api.calculation.v1 import adjustment_service_pb2 as adjustments
+from airledger_api.calculation.v1.submittal_service_pb2 import FreezeSubmittalRequest
 from airledger_api.inventory.v1 import job_service_pb2 as api
 from airledger_core import names
+from airledger_core.records import schema
 
 Texts = str | Sequence[str] | None
 
@@ -59,7 +61,12 @@ class Jobs:
         without_reported: bool = False,
         **intent: Unpack[Intent],
     ) -> types.JobResult:
-        """Makes this inventory a copy of another, of any year, kind or site."""
+        """Makes this inventory a copy of another, of any year, kind or site. A submittal also gets the results."""
+        site_id, year, _ = schema.parse_inventory(other.name)
+        is_freezing = self._inventory == names.inventory(site_id, year, "submittal") and self._inventory != other.name
+        if is_freezing and not (overwrite or without_reported):
+            origin = Jobs(self._session, other.name)
+            return origin._run(FreezeSubmittalRequest, without_comments=without_comments, **intent)
         return self._run(
             api.CopyInventoryRequest,
             from_inventory=other.name,
@@ -136,6 +143,18 @@ class Jobs:
     def apply_path_defaults(self, **intent: Unpack[Intent]) -> types.JobResult:
         """Adds the paths that emissions imply, and the flow percents that can have only one value."""
         return self._run(api.ApplyPathDefaultsRequest, **intent)
+
+    def merge_twins(
+        self, *, source: Texts = None, keep: str | None = None, **intent: Unpack[Intent]
+    ) -> types.JobResult:
+        """Merges what is stored twice under different keys. `keep` is whose figures stand: newer, main or twin."""
+        return self._run(api.MergeTwinsRequest, source_ids=source, keep=keep, **intent)
+
+    def confirm(self, *, source: Texts = None, all: bool = False, **intent: Unpack[Intent]) -> types.JobResult:
+        """Says that the figures which were carried over hold for this year too: those of some sources, or all."""
+        request = {"inventory": self._inventory, "source_ids": source, "all": all, "reason": intent.get("reason", "")}
+        dry_run = intent.get("dry_run", False)
+        return self._session.ask(api.ConfirmFiguresRequest, types.JobResult, **request, validate_only=dry_run)
 
 
 class InventoryJobs(InventoryPart):

@@ -25,11 +25,16 @@ class Networks(InventoryPart):
         return self._session.ask(ApplyControlsRequest, types.ApplyControlsResponse, subject=self._subject, **fields)
 
     def ozone(
-        self, season: str | None = None, *, reason: str = "", dry_run: bool = False
+        self, season: str | None = None, *, replace_reported: bool = False, reason: str = "", dry_run: bool = False
     ) -> types.CalculateOzoneResponse:
-        """Sets the ozone season, `jun-aug` or `may-sep`, and stores the daily rates. Reported rates stay."""
+        """Sets the ozone season, `jun-aug` or `may-sep`, and stores the daily rates.
+
+        A reported rate stays, unless its tons have changed since, or `replace_reported` is on.
+        """
         fields = {"inventory": self.name, "season": season, "reason": reason, "validate_only": dry_run}
-        return self._session.ask(CalculateOzoneRequest, types.CalculateOzoneResponse, **fields)
+        return self._session.ask(
+            CalculateOzoneRequest, types.CalculateOzoneResponse, replace_reported=replace_reported, **fields
+        )
 
     def evaluate_ozone(self, season: str | None = None, *, include_trace: bool = False) -> types.EvaluateOzoneResponse:
         """Returns each emission's daily rate for a season, and stores nothing."""

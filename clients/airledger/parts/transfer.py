@@ -35,12 +35,18 @@ class Importing(LedgerPart):
         reason: str = "",
         dry_run: bool = False,
         mapping: files.Source | None = None,
+        add_as_new: bool = False,
+        replace_year: bool = False,
         **read_options: str | None,
     ) -> types.ImportFilesResponse:
         """Imports files as one transaction. `site` and `year` override the files' own.
 
         `mode` is merge, replace, above_zero, or one that changes only stored emissions: existing_annual,
         existing_ozone, existing_upset or existing_permits.
+
+        A row means the one stored emission that it fits, even with a point or a process more or less. With
+        `add_as_new` only its exact key counts. With `replace_year`, twelve months replace a figure that was entered
+        for the year.
 
         `mapping` is a TOML file, as `inspect_file` writes one. `read_options` are `encoding`, `decimal_mark`,
         `date_order`, `sheet` and `below_limit`. If any row is bad it raises InvalidInputError, with every problem in
@@ -55,6 +61,8 @@ class Importing(LedgerPart):
             kind=kind,
             format=format,
             mode=mode,
+            add_as_new=add_as_new,
+            replace_year=replace_year,
             options=options,
             read_options=_with_mapping(read_options, mapping),
             reason=reason,

@@ -107,6 +107,9 @@ def ozone(
     season: Annotated[
         Literal["jun-aug", "may-sep"] | None, typer.Option(help="By default the inventory's, else may-sep.")
     ] = None,
+    replace_reported: Annotated[
+        bool, typer.Option("--all", help="Replace all reported rates, not only stale ones.")
+    ] = False,
     kind: app.Kind = "active",
     reason: app.Reason = "",
     dry_run: app.DryRun = False,
@@ -114,13 +117,16 @@ def ozone(
 ) -> None:
     """Calculate and store ozone season daily rates."""
     with output.working("Calculating"):
-        result = ledger().inventory(site, year, kind).ozone(season, reason=reason, dry_run=dry_run)
+        inventory = ledger().inventory(site, year, kind)
+        result = inventory.ozone(season, replace_reported=replace_reported, reason=reason, dry_run=dry_run)
     if not output.as_json(result):
         output.findings(result.findings)
         views.totals(result)
         counts = (result.calculated_count, result.reported_count, result.unknown_count)
         months = (result.season or "").replace("_", "-")
         output.say("Rates for {}: {:,} calculated, {:,} as reported, {:,} unknown.".format(months, *counts))
+        if result.replaced_count:
+            output.say(f"Reported rates that gave way to calculated ones: {result.replaced_count:,}.")
         output.change(result.change)
     raise typer.Exit(1 if result.unknown_count else 0)
 

@@ -15,6 +15,8 @@ _MODES = (
     "merge (the default); replace the year's emissions; above-zero; or change stored emissions only: "
     "existing-annual, existing-ozone, existing-upset or existing-permits."
 )
+_AS_NEW = "A row is a new emission unless its source, process and point are exactly those of a stored one."
+_REPLACE_YEAR = "Twelve months replace a figure that was entered for the year."
 
 
 @command("Files", "import")
@@ -30,6 +32,8 @@ def import_files(
     kind: Annotated[app.KindName | None, typer.Option(help="The inventory to import into.")] = None,
     format: Format = None,
     mode: Annotated[str | None, typer.Option("--mode", metavar="MODE", help=_MODES)] = None,
+    add_as_new: Annotated[bool, typer.Option("--add-as-new", help=_AS_NEW)] = False,
+    replace_year: Annotated[bool, typer.Option("--replace-year", help=_REPLACE_YEAR)] = False,
     option: app.Options = None,
     mapping: app.Map = None,
     below_limit: app.BelowLimit = None,
@@ -50,6 +54,8 @@ def import_files(
             kind=kind,
             format=format,
             mode=mode,
+            add_as_new=add_as_new,
+            replace_year=replace_year,
             options=app.pairs(option),
             reason=reason,
             dry_run=dry_run,

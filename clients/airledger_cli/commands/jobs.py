@@ -1,6 +1,6 @@
 """copy-year and job."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -219,6 +219,38 @@ def apply_defaults(
     _json: app.Json = False,
 ) -> None:
     """Fill in methods and stack moisture."""
+    _run(context)
+
+
+@job.command("merge-twins")
+def merge_twins(
+    context: typer.Context,
+    site: app.Site,
+    year: app.Year,
+    source: Sources = None,
+    keep: Annotated[Literal["newer", "main", "twin"], typer.Option(help="Whose figures stand.")] = "newer",
+    kind: app.Kind = "active",
+    reason: app.Reason = "",
+    dry_run: app.DryRun = False,
+    _json: app.Json = False,
+) -> None:
+    """Merge what is stored twice under different keys."""
+    _run(context)
+
+
+@job.command()
+def confirm(
+    context: typer.Context,
+    site: app.Site,
+    year: app.Year,
+    source: Sources = None,
+    all: Annotated[bool, typer.Option("--all", help="Every figure.")] = False,
+    kind: app.Kind = "active",
+    reason: app.Reason = "",
+    dry_run: app.DryRun = False,
+    _json: app.Json = False,
+) -> None:
+    """Say that carried-over figures hold for this year too."""
     _run(context)
 
 

@@ -22,12 +22,13 @@ _POINT_PROFILES = {
     point_pb2.POINT_KIND_FUGITIVE: "fugitive",
 }
 _SOURCE_PROFILES = {
-    "TANKS": "tank",
-    "COMBUSTN": "combustion",
-    "WASTEWATER": "wastewater",
-    "COOLNGTWR": "cooling_tower",
-    "EQUIPLKFUG": "leaks",
+    "TANKS": "tank.capacity_thousand_gal",
+    "COMBUSTN": "combustion.design_capacity_mmbtu_per_hr",
+    "WASTEWATER": "wastewater.flow_million_gal_per_day",
+    "COOLNGTWR": "cooling_tower.design_flow_million_gal_per_day",
+    "EQUIPLKFUG": "leaks.calculation_method",
 }
+"""The profile that each type of equipment needs. Any of its fields will do, and a message names this one."""
 _RUNNING = (common_pb2.OPERATING_STATUS_UNSPECIFIED, common_pb2.OPERATING_STATUS_ACTIVE)
 _ALWAYS_WANTED = {
     "inventories": ("account", "account.schedule", "account.seasons"),
@@ -78,11 +79,11 @@ def _conditional(kind: Kind, record: AnyRecord) -> Iterator[str]:
     if kind.collection == "points":
         given = {field.name for field, _ in record.coordinates.ListFields()}
         if not (given >= {"latitude_deg", "longitude_deg"} or given >= {"utm_zone", "utm_easting_m", "utm_northing_m"}):
-            yield "coordinates"
+            yield from (f"coordinates.{name}" for name in ("latitude_deg", "longitude_deg") if name not in given)
     elif kind.collection == "sources":
-        profile = _SOURCE_PROFILES.get(record.equipment_type)
-        if profile and not record.HasField(profile):
-            yield profile
+        field = _SOURCE_PROFILES.get(record.equipment_type, "")
+        if field and not record.HasField(field.partition(".")[0]):
+            yield field
     elif kind.collection == "contacts":
         wanted = ("foreign_postal_code",) if record.address.country_code not in ("", "US", "USA") else ("state", "zip")
         yield from (f"address.{name}" for name in wanted if not getattr(record.address, name))

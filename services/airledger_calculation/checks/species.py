@@ -135,34 +135,3 @@ def site_totals_stand_alone(evaluation: Evaluation) -> Iterator[Finding]:
             message = f"This total for the whole site is added to the sources' own {' and '.join(shared)}."
             fix = "If the sources' figures are part of it, delete it."
             yield warning("SITE_TOTAL_BESIDE_SOURCES", message, fix, resource=evaluation.name(row))
-
-
-@check("POLLUTANT_TWICE", "SCC_REPEATED")
-def nothing_listed_twice(evaluation: Evaluation) -> Iterator[Finding]:
-    """A source gives a pollutant both as a whole and by process or point, so that the two are added; or two of its
-    processes have the same SCC and the same pollutant."""
-    groups: dict[tuple[str, str, int], list[int]] = defaultdict(list)
-    for row, item in enumerate(evaluation.items):
-        groups[item.source, item.pollutant.pollutant_id, item.size].append(row)
-    repeated: dict[tuple[str, str], set[str]] = defaultdict(set)
-    for (source_id, _, _), rows in groups.items():
-        if len(rows) == 1:
-            continue
-        places = {(evaluation.items[row].process, evaluation.items[row].point): row for row in rows}
-        wider = {
-            wide for process, point in places for wide in {(process, ""), ("", point), ("", "")} - {(process, point)}
-        }
-        for place in sorted(wider & places.keys()):
-            message = "The source also gives this pollutant by process or by point, and both are counted."
-            fix = "If this row is their sum, delete it."
-            yield warning("POLLUTANT_TWICE", message, fix, resource=evaluation.name(places[place]))
-        by_scc = defaultdict(set)
-        for process in filter(None, (evaluation.snapshot.processes.get((source_id, key)) for key, _ in places)):
-            by_scc[process.scc].add(process.process_id)
-        for scc, process_ids in by_scc.items():
-            if scc and len(process_ids) > 1:
-                repeated[source_id, scc] |= process_ids
-    for (source_id, scc), process_ids in repeated.items():
-        message = f"The processes {', '.join(sorted(process_ids))} have the SCC {scc} and a pollutant in common."
-        fix = "Make sure that they are different activities."
-        yield warning("SCC_REPEATED", message, fix, resource=evaluation.snapshot.name_of_place(source_id))

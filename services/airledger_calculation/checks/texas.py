@@ -56,7 +56,8 @@ def mandatory_fields(evaluation: Evaluation) -> Iterator[Finding]:
     for record in _filed(snapshot):
         if blank := [path for path in completeness.blank_fields(record) if tceq.UNREAD + path not in record.attributes]:
             message, field = f"Texas needs: {', '.join(blank)}.", blank[0] if len(blank) == 1 else ""
-            yield error("TX_MISSING_FIELDS", message, "Fill them in.", resource=snapshot.name_of(record), field=field)
+            fix = f"Fill them in: `records set {schema.kind_of(record).collection} ... {blank[0]}=VALUE`."
+            yield error("TX_MISSING_FIELDS", message, fix, resource=snapshot.name_of(record), field=field)
     roles = [contact.role.upper() for contact in snapshot.records.contacts]
     if "EMISSINV" not in roles:
         yield error("TX_CONTACT", "No contact has the role EMISSINV.", "Add one.", resource=snapshot.name)

@@ -25,7 +25,7 @@ from airledger_calculation.emissions.species import Species
 from airledger_calculation.equations.arrays import Floats
 from airledger_calculation.estimates.estimate import estimate
 from airledger_calculation.estimates.reported_totals import MISMATCH
-from airledger_core import categories, pollutants
+from airledger_core import categories, editions, pollutants
 from airledger_core.arrays.columns import Texts
 from airledger_core.records import subjects
 from airledger_core.records.frames import mapped
@@ -50,7 +50,7 @@ class Evaluation:
         """The rows whose efficiency comes from the devices on their paths, each with its route."""
         own_lines = inventory_lines.lines_of(snapshot, self.emissions)
         self.lines = network_control.with_routes(own_lines, self.controlled)
-        if snapshot.is_submittal:
+        if snapshot.edition < editions.PRINTED_NUMBERS:
             sent = self.column("calculated_uncontrolled_tons"), self.column("calculated_tons")
             self.lines = inventory_lines.as_submitted(self.lines, *sent)
         estimates = network_control.corrected(estimate(self.lines), self.lines, self.controlled, self.emissions)

@@ -73,7 +73,10 @@ def _is_read_as_print(text: str) -> bool:
 
 
 def as_submitted(lines: Lines, sent_uncontrolled_tons: Floats, sent_tons: Floats) -> Lines:
-    """Returns a submittal's lines, with each formula read in the way that gave the figures that were sent."""
+    """Returns the lines of a submittal that has no seal, with each formula read as the first release read it.
+
+    That is as arithmetic, unless the results that were stored with the submittal show otherwise.
+    """
     formulas = lines.factor_formula
     is_printed = np.array([_is_read_as_print(text) for text in formulas.values], bool).take(formulas.codes)
     if not is_printed.any():
@@ -81,7 +84,7 @@ def as_submitted(lines: Lines, sent_uncontrolled_tons: Floats, sent_tons: Floats
     now = estimate(lines)
     agrees = np.isclose(now.uncontrolled_tons, sent_uncontrolled_tons, atol=0)
     agrees |= np.isclose(now.calculated_tons, sent_tons, atol=0)
-    was_arithmetic = is_printed & ~agrees & ~np.isnan(sent_tons)
+    was_arithmetic = is_printed & ~agrees
     texts = [
         formula.as_bare_arithmetic(formulas[row]) if old else formulas[row] for row, old in enumerate(was_arithmetic)
     ]

@@ -53,7 +53,6 @@ class Rates:
     def __init__(self, evaluation: "Evaluation") -> None:
         self._evaluation, self._snapshot = evaluation, evaluation.snapshot
         self.season = ozone.SEASONS.get(self._snapshot.inventory.settings.ozone_season)
-        self.reported = evaluation.column("ozone_lb_per_day")
         self._sources_with_factors = {path.source_id for path in self._snapshot.records.paths if path.use_ozone}
 
     def _seasons(self, row: int) -> dict[str, float]:
@@ -84,6 +83,23 @@ class Rates:
         weights = np.array([_weight(self.season, self._seasons(row)) for row in range(len(tons))])
         factors = np.array([self._factor(row) for row in range(len(tons))])
         return np.where(tons == 0, 0.0, ozone.lb_per_day(tons, weights, factors))
+
+    @cached_property
+    def reported(self) -> Floats:
+        """The reported rates that stand. Once there is a season, a stale one gives way to a calculated one.
+
+        A zero does not, as a job may just have put it there. It waits for `CalculateOzone`.
+        """
+        rates = self._evaluation.column("ozone_lb_per_day")
+        for row in np.flatnonzero(rates > 0).tolist() if self.season else ():
+            if self._evaluation.emissions[row].ozone_stale and not math.isnan(self.calculated[row]):
+                rates[row] = math.nan
+        return rates
+
+    def has_tons_in_season(self, row: int) -> bool:
+        """Where no season is set, June to August is taken, as every season holds those months."""
+        season = self.season or ozone.SEASONS[site_pb2.OZONE_SEASON_JUN_AUG]
+        return bool(self._evaluation.tons[row] > 0 and _weight(season, self._seasons(row)) > 0)
 
     @cached_property
     def lb_per_day(self) -> Floats:

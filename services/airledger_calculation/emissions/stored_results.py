@@ -1,14 +1,18 @@
 """Stores calculated values beside an inventory's reported ones."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from airledger_api.inventory.v1 import inventory_service_pb2 as api
 from airledger_api.inventory.v1.change_pb2 import Change
+from airledger_api.inventory.v1.emission_pb2 import Emission
 from airledger_calculation import write_back
 from airledger_calculation.emissions.evaluation import Evaluation
+from airledger_calculation.emissions.results import result_of
 from airledger_calculation.estimates.batches import known
-from airledger_core.records import schema
+from airledger_calculation.totals import grouped_totals
+from airledger_core.records import schema, submittals
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rpc.calls import Connection
 
@@ -39,14 +43,40 @@ def store(
     connection: Connection,
     request: write_back.InventoryChangeRequest,
     operation: str,
-    change_settings: Callable[[Snapshot], None],
+    prepare: Callable[[Snapshot], Sequence[api.Write]],
 ) -> tuple[Evaluation, Change]:
-    """Changes the settings of `request.inventory`, evaluates it with them, and stores the settings and the results."""
+    """Evaluates `request.inventory`, and stores its settings and its results.
+
+    `prepare` first changes the snapshot. It returns the writes for any change that is not to the settings.
+    """
 
     def plan(snapshot: Snapshot) -> tuple[Evaluation, list[api.Write]]:
-        change_settings(snapshot)
+        prepared = prepare(snapshot)
         evaluation = Evaluation(snapshot)
-        return evaluation, [_write(evaluation)]
+        return evaluation, [*prepared, _write(evaluation)]
 
     evaluation, written = write_back.commit(connection, request, operation, plan)
     return evaluation, written.change
+
+
+def drop_reported_rates(snapshot: Snapshot, *, only_stale: bool) -> api.Write:
+    """Clears the reported ozone rates that can be calculated instead, and returns the write that does the same."""
+    write = api.Write(mode=api.WRITE_MODE_UPDATE_EXISTING, fields=["emissions.ozone_lb_per_day"])
+    emissions = snapshot.records.emissions
+    rows = [
+        row for row, e in enumerate(emissions) if e.HasField("ozone_lb_per_day") and (e.ozone_stale or not only_stale)
+    ]
+    calculated = Evaluation(snapshot).ozone.calculated if rows else ()
+    for row in (row for row in rows if not math.isnan(calculated[row])):
+        emissions[row].ClearField("ozone_lb_per_day")
+        write.records.emissions.add(**{name: getattr(emissions[row], name) for name in _KEY})
+    return write
+
+
+def for_submittal(evaluation: Evaluation) -> api.Write:
+    """Returns the write of every result that a submittal keeps, into a copy of the evaluated inventory."""
+    write = api.Write(mode=api.WRITE_MODE_MERGE, fields=[f"emissions.{field}" for field in submittals.RESULTS])
+    write.records.emissions.extend(Emission(**{name: getattr(e, name) for name in _KEY}) for e in evaluation.emissions)
+    results = (result_of(evaluation, row) for row in range(len(evaluation.emissions)))
+    submittals.add_results(write.records, results, grouped_totals.compute(evaluation))
+    return write

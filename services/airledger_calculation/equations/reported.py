@@ -3,6 +3,7 @@
 import numpy as np
 
 from airledger_calculation.equations.arrays import Floats, Mask
+from airledger_core.rounding import is_within_rounding
 
 WARN_ABOVE = 0.01
 ERROR_ABOVE = 0.05
@@ -34,4 +35,6 @@ def differs_beyond_rounding(reported_tons: Floats, calculated_tons: Floats, last
 
     Source: airledger's own rule.
     """
-    return np.abs(reported_tons - calculated_tons) > last_place_tons / 2 * _NOISE
+    is_known = ~np.isnan(reported_tons - calculated_tons)
+    is_within: Mask = is_within_rounding(reported_tons, calculated_tons, last_place_tons)
+    return is_known & ~is_within

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from airledger_api.calculation.v1 import fee_service_pb2 as api
 from airledger_api.inventory.v1.filing_pb2 import FeeSetting
 from airledger_api.type.v1.finding_pb2 import Finding
+from airledger_calculation.checks import doubts
 from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.estimates.batches import known
 from airledger_calculation.fees import pricing, rules
@@ -133,7 +134,7 @@ def _above_their_total(evaluation: Evaluation, basis: Basis, rule: rules.Rule) -
                 yield warning("FEE_SPECIES_ABOVE_TOTAL", message, fix, resource=evaluation.snapshot.name)
 
 
-def _doubts(evaluation: Evaluation, basis: Basis, rule: rules.Rule, setting: FeeSetting) -> Iterator[Finding]:
+def _cautions(evaluation: Evaluation, basis: Basis, rule: rules.Rule, setting: FeeSetting) -> Iterator[Finding]:
     """Yields a warning for each way in which the fee may be too low or too high."""
     name, rows = evaluation.snapshot.name, list(zip(evaluation.items, basis.shares, strict=True))
     if not rows:
@@ -194,5 +195,6 @@ def compute(evaluation: Evaluation, request: api.ComputeFeeRequest) -> api.Compu
         items=_items(evaluation, basis) if request.include_items else None,
         **{field.name: value for field, value in priced.ListFields()},
     )
-    result.findings.extend(_doubts(evaluation, basis, rule, setting))
+    result.findings.extend(_cautions(evaluation, basis, rule, setting))
+    result.findings.extend(doubts.of_rows(evaluation, [row for row, share in enumerate(basis.shares) if share.line]))
     return result

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from airledger_api.calculation.v1 import greenhouse_gas_service_pb2 as api
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_api.type.v1.trace_pb2 import Trace
+from airledger_calculation.checks import doubts
 from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.estimates.batches import known
 from airledger_calculation.greenhouse import fuel_emissions, tables
@@ -110,6 +111,7 @@ def compute(evaluation: Evaluation, year: int, *, include_trace: bool = False) -
         citation=potentials.citation,
         findings=_findings(evaluation, rows, potentials, year),
     )
+    response.findings.extend(doubts.beside(response.findings, doubts.of_rows(evaluation, rows)))
     for total, field, is_biogenic in (("co2e", "co2e_tons", False), ("biogenic_co2", "tons", True)):
         parts = [gas for gas in response.gases if gas.biogenic == is_biogenic]
         if rows and all(gas.HasField(field) for gas in parts):  # type: ignore[arg-type]

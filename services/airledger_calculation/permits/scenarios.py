@@ -8,12 +8,12 @@ import numpy as np
 from airledger_api.inventory.v1.emission_pb2 import Emission
 from airledger_api.inventory.v1.process_pb2 import ActivityData
 from airledger_api.inventory.v1.records_pb2 import Records
-from airledger_api.inventory.v1.site_pb2 import INVENTORY_KIND_ACTIVE
 from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.emissions.inventory_lines import numbers_of
 from airledger_calculation.equations import conversion
 from airledger_calculation.equations.arrays import Floats
 from airledger_core import units
+from airledger_core.records import submittals
 from airledger_core.records.factors import has_factor
 from airledger_core.records.snapshot import Snapshot
 
@@ -89,8 +89,6 @@ class Scenario:
         left_out = ("emissions", "monthly_activities", "monthly_emissions")
         records = Records(**{f.name: v for f, v in base.snapshot.records.ListFields() if f.name not in left_out})
         records.emissions.extend(base.emissions[row] for row in self.rows)
-        for inventory in records.inventories:
-            inventory.kind = INVENTORY_KIND_ACTIVE  # a submittal's stored results are those of the year
         for process in records.processes:
             if (key := (process.source_id, process.process_id)) in changes:
                 year = process.activity if process.activity.HasField("throughput") else years.get(key, ActivityData())
@@ -99,6 +97,8 @@ class Scenario:
                 process.activity.MergeFrom(changes[key])
         for emission in records.emissions:
             key = (emission.source_id, emission.process_id)
+            for field in submittals.RESULTS:  # a submittal's stored results are those of the year
+                emission.ClearField(field)  # type: ignore[arg-type]
             if is_fixed(emission):
                 _scale(emission, self.ratios.get(key, math.nan))
             for field in _OVERRIDDEN:

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from airledger_api.calculation.v1 import calculation_service_pb2 as api
-from airledger_api.inventory.v1.inventory_service_pb2 import ReadRecordsRequest, ReadRecordsResponse
-from airledger_calculation.checks import registry
+from airledger_api.inventory.v1.inventory_service_pb2 import ReadRecordsRequest, ReadRecordsResponse, Write
+from airledger_calculation.checks import doubts, registry
 from airledger_calculation.emissions import stored_results
 from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.emissions.results import result_of
@@ -32,9 +32,10 @@ class Servicer(BaseServicer):
         return stateless.estimate_stream(requests, self.peers)
 
     def calculate_inventory(self, request: api.CalculateInventoryRequest) -> api.CalculateInventoryResponse:
-        def change_settings(snapshot: Snapshot) -> None:
+        def change_settings(snapshot: Snapshot) -> list[Write]:
             if request.HasField("apply_off_line_time"):
                 snapshot.inventory.settings.apply_off_line_time = request.apply_off_line_time
+            return []
 
         evaluation, change = stored_results.store(self.peers, request, "calculate", change_settings)
         unknown, reported = np.isnan(evaluation.tons), ~np.isnan(evaluation.lines.reported_tons)
@@ -60,7 +61,12 @@ class Servicer(BaseServicer):
 
     def compute_totals(self, request: api.ComputeTotalsRequest) -> api.ComputeTotalsResponse:
         def compute(snapshot: Snapshot) -> api.ComputeTotalsResponse:
-            return grouped_totals.answer(Evaluation(snapshot), request)
+            evaluation = Evaluation(snapshot)
+            response = grouped_totals.answer(evaluation, request)
+            if not request.without_doubts:
+                rows = grouped_totals.rows_of(evaluation, request.source_id, request.point_id)
+                response.findings.extend(doubts.of_rows(evaluation, rows, with_ozone=True))
+            return response
 
         if request.subject.inventory and not request.subject.HasField("records"):
             return self._kept_totals.get(self.peers, request, compute)
@@ -68,6 +74,8 @@ class Servicer(BaseServicer):
 
     def check_inventory(self, request: api.CheckInventoryRequest) -> api.CheckInventoryResponse:
         evaluation = Evaluation.of(self.peers, request.subject)
+        if request.only_doubts:
+            return api.CheckInventoryResponse(findings=doubts.of_inventory(evaluation))
         if request.HasField("previous"):
             evaluation.previous = Evaluation.of(self.peers, request.previous)
         elif request.subject.inventory:

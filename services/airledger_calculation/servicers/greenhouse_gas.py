@@ -4,10 +4,10 @@ from functools import partial
 
 from airledger_api.calculation.v1 import greenhouse_gas_service_pb2 as api
 from airledger_calculation import write_back
+from airledger_calculation.checks import doubts
 from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.greenhouse import co2e, fuel_emissions, tables, tier1
 from airledger_core.errors import InvalidInputError, refuse_errors
-from airledger_core.records import subjects
 from airledger_runtime.servicer import BaseServicer
 
 
@@ -24,9 +24,12 @@ class Servicer(BaseServicer):
             response = tier1.compute(request.fuel_uses, request.year, include_trace=request.include_trace)
             refuse_errors(response.findings, "INVALID_FUEL_USES", "Nothing was calculated.")
             return response
-        snapshot = subjects.snapshot_of(self.peers, request.subject)
+        evaluation = Evaluation.of(self.peers, request.subject)
+        snapshot = evaluation.snapshot
         year = request.year or snapshot.inventory.year
-        return tier1.compute(snapshot.records.fuel_uses, year, snapshot, include_trace=request.include_trace)
+        response = tier1.compute(snapshot.records.fuel_uses, year, snapshot, include_trace=request.include_trace)
+        response.findings.extend(doubts.of_fuels(evaluation))
+        return response
 
     def store_tier1(self, request: api.StoreTier1Request) -> api.StoreTier1Response:
         plan = partial(fuel_emissions.plan, replace=request.replace)

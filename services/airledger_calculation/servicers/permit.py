@@ -1,11 +1,23 @@
 """PermitService."""
 
+from typing import TypeVar
+
 from airledger_api.calculation.v1 import permit_service_pb2 as api
+from airledger_calculation.checks import doubts
 from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.permits import rolling
 from airledger_calculation.permits.compliance import Compliance
 from airledger_calculation.permits.potential import Potential
 from airledger_runtime.servicer import BaseServicer
+
+R = TypeVar(
+    "R", api.ComputePermitComplianceResponse, api.ComputeRollingTotalsResponse, api.ComputePotentialToEmitResponse
+)
+
+
+def _with_doubts(response: R, evaluation: Evaluation) -> R:
+    response.findings.extend(doubts.beside(response.findings, doubts.of_rows(evaluation)))
+    return response
 
 
 class Servicer(BaseServicer):
@@ -14,7 +26,7 @@ class Servicer(BaseServicer):
     ) -> api.ComputePermitComplianceResponse:
         evaluation = Evaluation.of(self.peers, request.subject)
         compliance = Compliance(evaluation, request.permit_number, include_trace=request.include_trace)
-        return compliance.response(permitted_only=request.permitted_only)
+        return _with_doubts(compliance.response(permitted_only=request.permitted_only), evaluation)
 
     def compute_rolling_totals(self, request: api.ComputeRollingTotalsRequest) -> api.ComputeRollingTotalsResponse:
         evaluation = Evaluation.of(self.peers, request.subject)
@@ -22,12 +34,12 @@ class Servicer(BaseServicer):
             previous: Evaluation | None = Evaluation.of(self.peers, request.previous)
         else:
             previous = rolling.year_before(evaluation)
-        return rolling.Rolling(evaluation, previous, include_trace=request.include_trace).response(
-            request.permit_number
-        )
+        totals = rolling.Rolling(evaluation, previous, include_trace=request.include_trace)
+        return _with_doubts(totals.response(request.permit_number), evaluation)
 
     def compute_potential_to_emit(
         self, request: api.ComputePotentialToEmitRequest
     ) -> api.ComputePotentialToEmitResponse:
         evaluation = Evaluation.of(self.peers, request.subject)
-        return Potential(evaluation, include_trace=request.include_trace).response(request.thresholds)
+        potential = Potential(evaluation, include_trace=request.include_trace)
+        return _with_doubts(potential.response(request.thresholds), evaluation)

@@ -56,6 +56,12 @@ def _shares(
                     yield from ((key, row, emitted, uncontrolled, ozone) for key in _keys(evaluation, by, row, point))
 
 
+def rows_of(evaluation: Evaluation, source_id: str, point_id: str) -> list[int]:
+    """Returns the rows of a source that leave by a point. Blank is any."""
+    rows = [row for row, emission in enumerate(evaluation.emissions) if source_id in ("", emission.source_id)]
+    return [row for row in rows if not point_id or point_id in dict(evaluation.releases(row))]
+
+
 def compute(
     evaluation: Evaluation, by: int = pb.GROUPING_CATEGORY, source_id: str = "", point_id: str = ""
 ) -> list[pb.TotalRow]:

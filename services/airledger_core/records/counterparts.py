@@ -13,6 +13,12 @@ def _details(emission: Emission) -> tuple[str, str, int]:
     return emission.process_id, emission.point_id, emission.size
 
 
+def agree(first: Emission, second: Emission) -> bool:
+    """Says whether two emissions of a source and pollutant agree in each part of the key that both give."""
+    pairs = zip(_details(first), _details(second), strict=True)
+    return all(mine == theirs or not (mine and theirs) for mine, theirs in pairs)
+
+
 class Counterparts:
     """An agency's file has no processes, and a spreadsheet may have no points. So a blank matches any."""
 
@@ -26,11 +32,7 @@ class Counterparts:
         group, own = self._groups.get((emission.source_id, emission.pollutant_id), {}), _details(emission)
         if own in group:
             return [group[own]]
-        return [
-            other
-            for details, other in group.items()
-            if all(mine == theirs or not (mine and theirs) for mine, theirs in zip(own, details, strict=True))
-        ]
+        return [other for other in group.values() if agree(emission, other)]
 
 
 Equipment = Callable[[str], Iterable[AnyRecord]]
@@ -54,3 +56,5 @@ def relabel(records: Iterable[AnyRecord], new_ids: Mapping[str, Mapping[str, str
     for record in records:
         for field in fields.keys() & record.DESCRIPTOR.fields_by_name.keys():
             setattr(record, field, fields[field].get(getattr(record, field), getattr(record, field)))
+        if group := getattr(record, "group_source_ids", None):
+            group[:] = [fields.get("source_id", {}).get(source_id, source_id) for source_id in group]

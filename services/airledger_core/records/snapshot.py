@@ -15,7 +15,7 @@ from airledger_api.inventory.v1.point_pb2 import Point
 from airledger_api.inventory.v1.process_pb2 import ActivityData, Process
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.inventory.v1.source_pb2 import Source
-from airledger_core import names, pollutants
+from airledger_core import editions, names, pollutants
 from airledger_core.records import schema
 from airledger_core.rpc.calls import Connection
 
@@ -24,6 +24,23 @@ M = TypeVar("M", bound=Message)
 
 def _first_set(default: M, *candidates: M | None) -> M:
     return next((item for item in candidates if item is not None and item.ByteSize()), default)
+
+
+def inherited_activity(emission: Emission, shared: ActivityData | None) -> ActivityData:
+    """Returns an emission's activity data, with its process's where it has none of its own."""
+    if shared is None or not emission.HasField("activity"):
+        return emission.activity if shared is None else shared
+    activity = ActivityData()
+    activity.CopyFrom(shared)
+    # A quantity never borrows another's unit.
+    for quantity in ("throughput", "rate", "heat_content"):
+        unit = f"{quantity}_unit"
+        if emission.activity.HasField(quantity):
+            activity.ClearField(unit)  # type: ignore[arg-type]
+        elif getattr(emission.activity, unit):
+            activity.ClearField(quantity)
+    activity.MergeFrom(emission.activity)
+    return activity
 
 
 class Snapshot:
@@ -56,8 +73,17 @@ class Snapshot:
         return self.inventory.kind == site_pb2.INVENTORY_KIND_SUBMITTAL
 
     @cached_property
+    def edition(self) -> int:
+        """The edition of the rules that its figures follow. See `airledger_core.editions`."""
+        if not self.is_submittal:
+            return editions.CURRENT
+        return self.records.seals[0].rules_edition if self.records.seals else editions.FIRST
+
+    @cached_property
     def catalog(self) -> pollutants.Catalog:
-        return pollutants.catalog_of(self.records.pollutants, self.records.contaminants)
+        """A submittal keeps the built-in catalog that it was made with."""
+        table = editions.catalog_table(self.records.seals) if self.is_submittal else None
+        return pollutants.catalog_of(self.records.pollutants, self.records.contaminants, table)
 
     @cached_property
     def sources(self) -> dict[str, Source]:
@@ -95,20 +121,7 @@ class Snapshot:
 
     def activity_of(self, emission: Emission) -> ActivityData:
         """Returns the emission's activity data, with the process's where it has none of its own."""
-        shared = self._activities.get((emission.source_id, emission.process_id))
-        if shared is None or not emission.HasField("activity"):
-            return emission.activity if shared is None else shared
-        activity = ActivityData()
-        activity.CopyFrom(shared)
-        # A quantity never borrows another's unit.
-        for quantity in ("throughput", "rate", "heat_content"):
-            unit = f"{quantity}_unit"
-            if emission.activity.HasField(quantity):
-                activity.ClearField(unit)  # type: ignore[arg-type]
-            elif getattr(emission.activity, unit):
-                activity.ClearField(quantity)
-        activity.MergeFrom(emission.activity)
-        return activity
+        return inherited_activity(emission, self._activities.get((emission.source_id, emission.process_id)))
 
     def seasons_of(self, emission: Emission) -> Seasons:
         """Returns the first seasons given among the emission, its process, its source and the site."""

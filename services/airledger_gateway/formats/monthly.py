@@ -1,17 +1,16 @@
 """The `monthly` table: a row for each month of a process's throughput, or of a measured emission."""
 
-from collections import defaultdict
 from functools import partial
 from typing import Any
 
-from airledger_api.inventory.v1 import site_pb2
-from airledger_api.inventory.v1.inventory_service_pb2 import WRITE_MODE_PUT
-from airledger_api.inventory.v1.permit_pb2 import MonthlyActivity, MonthlyEmission
-from airledger_core import enums, names, units
-from airledger_core.errors import InvalidInputError
-from airledger_core.findings import error, quoted
-from airledger_core.records import schema, writes
-from airledger_core.records.snapshot import Snapshot
+from airledger_api.type.v1.finding_pb2 import Location
+from airledger_core import units
+from airledger_core.findings import error
+from airledger_gateway.formats.activity import holders, targets
+from airledger_gateway.formats.activity.lookup import Wanted
+from airledger_gateway.formats.activity.months import Month
+from airledger_gateway.formats.activity.targets import Row
+from airledger_gateway.formats.activity.year import Given
 from airledger_gateway.formats.library.common import rows_of
 from airledger_gateway.formats.lines.plans import survey
 from airledger_gateway.formats.lines.plans.mapping import FileMap
@@ -65,60 +64,29 @@ def _month(cell: str, order: str) -> tuple[int | None, int]:
     return day.year, day.month
 
 
-def _inventory(job: Import, row: dict[str, Any]) -> tuple[Snapshot, int]:
-    """Returns the stored inventory that a row goes to, and the row's own year."""
-    site_id, own = job.site_id(row["site"]), row["month"][0] or row["year"]
-    if row["year"] not in (None, own):
-        raise _RowError("year", f"The month is in {own}, and the year is {row['year']}.", "Correct one of them.")
-    year = job.year(own)
-    if not site_id or year is None:
-        raise _RowError("year" if site_id else "site", "The row needs a site and a year.", "Give them with the import.")
-    if own not in (None, year, year - 1):
-        raise _RowError("month", f"The inventory of {year} has no use for {own}.", "Import it into its own year.")
-    kind = enums.labels(site_pb2.InventoryKind.DESCRIPTOR)[job.request.kind]
-    stored = job.stored(names.inventory(site_id, year, kind), "sites", "inventories", "processes", "emissions")
-    if not stored.inventories:
-        fix = f"Import its emissions first; or to keep these months in the next inventory, give the year {year + 1}."
-        raise _RowError("month", f"The site {quoted(site_id)} has no inventory for {year}.", fix)
-    return Snapshot(stored), own or year
-
-
-def _one(found: list[Any], column: str, what: str, fix: str) -> Any:
-    if len(found) != 1:
-        raise _RowError(column, f"The inventory has {'more than one' if found else 'no'} such {what}.", fix)
-    return found[0]
-
-
-def _record(job: Import, snapshot: Snapshot, year: int, row: dict[str, Any]) -> schema.AnyRecord:
-    when = {"source_id": row["source"], "year": year, "month": row["month"][1]}
+def _row(job: Import, row: dict[str, Any], location: Location) -> Row:
+    if row["month"] is None:
+        raise _RowError("month", "The row has no month.", "Write it as 2025-03.")
+    own_year = row["month"][0] or row["year"]
+    if row["year"] not in (None, own_year):
+        raise _RowError("year", f"The month is in {own_year}, and the year is {row['year']}.", "Correct one of them.")
+    year = job.year(own_year)
+    if year and own_year not in (None, year, year - 1):
+        raise _RowError("month", f"The inventory of {year} has no use for {own_year}.", "Import it into its own year.")
+    place = (row["process"], row["point"], row["pollutant"])
     if row["pollutant"] and row["tons"] is not None and row["throughput"] is None:
-        match = job.catalog(snapshot.site.site_id).find(row["pollutant"])
-        emissions = [
-            emission
-            for emission in snapshot.records.emissions
-            if emission.source_id == row["source"] and match.selects(emission.pollutant_id, emission.size)
-            if row["process"] in ("", emission.process_id) and row["point"] in ("", emission.point_id)
-        ]
-        emission = _one(emissions, "pollutant", "emission", "Check the source and pollutant; give process and point.")
-        key = {name: getattr(emission, name) for name in ("process_id", "point_id", "pollutant_id", "size")}
-        return MonthlyEmission(**when, **key, tons=row["tons"])
-    if row["throughput"] is None or row["pollutant"] or row["tons"] is not None:
+        wanted = Wanted(row["source"], holders.TONS, "ton", *place)
+    elif row["throughput"] is not None and not row["pollutant"] and row["tons"] is None:
+        wanted = Wanted(row["source"], holders.THROUGHPUT, row["throughput_unit"], *place)
+    else:
         raise _RowError("throughput", "A row needs a throughput, or else a pollutant and tons.", "Write 0 if idle.")
-    own = [process for process in snapshot.records.processes if process.source_id == row["source"]]
-    named = [p for p in own if row["process"] in ("", p.process_id)] or [p for p in own if p.scc == row["process"]]
-    if not own:
-        fix = "Check its id. To give it a process, import its emissions with an scc or process column."
-        raise _RowError("source", f"The inventory has no source {quoted(row['source'])} with a process.", fix)
-    process = _one(named, "process", "process", f"Give one of: {', '.join(p.process_id for p in own[:20])}.")
-    unit = row["throughput_unit"] or process.activity.throughput_unit
     try:
-        units.parse_annual(unit)
+        units.parse_annual(wanted.unit or "ton")
     except units.UnitError as failure:
         raise _RowError("throughput_unit", str(failure), failure.fix) from None
-    amounts = {name: row[name] for name in ("throughput", "sulfur_pct", "ash_pct")}
-    return MonthlyActivity(
-        **when, **amounts, process_id=process.process_id, throughput_unit=unit, confidential=process.confidential
-    )
+    amount: Any = row["throughput"] if row["tons"] is None else row["tons"]
+    month = Month(row["month"][1], amount, own_year or 0, row["sulfur_pct"], row["ash_pct"])
+    return Row(row["site"], own_year, Given(wanted, location, months=[month]))
 
 
 def _columns(upload: Upload, table: Table) -> dict[str, list[Any]]:
@@ -128,28 +96,19 @@ def _columns(upload: Upload, table: Table) -> dict[str, list[Any]]:
 
 
 def read(upload: Upload, job: Import) -> None:
-    if job.request.mode:
-        raise InvalidInputError(
-            "BAD_OPTION", "A monthly table takes no mode: it replaces its own months.", field="mode"
-        )
-    table, by_inventory = upload.table(LAYOUT), defaultdict(list)
-    rows = list(rows_of(table, **_columns(upload, table)))
+    table = upload.table(LAYOUT)
+    cells = list(rows_of(table, **_columns(upload, table)))
     refused = {index for index, _ in table.bad_cells}
-    if not rows:
+    if not cells:
         job.findings.append(error("NO_ROWS", f"{table.file_name} has headings but no rows.", "Check the file."))
-    for index, row in enumerate(rows if "month" in table and "source" in table else ()):
+    rows = []
+    for index, row in enumerate(cells if "month" in table and "source" in table else ()):
         try:
             if index not in refused:
-                if row["month"] is None:
-                    raise _RowError("month", "The row has no month.", "Write it as 2025-03.")
-                snapshot, year = _inventory(job, row)
-                record = _record(job, snapshot, year, row)
-                if job.claim(snapshot.name, record, partial(table.locate, index)):
-                    by_inventory[snapshot.name].append(record)
+                rows.append(_row(job, row, table.locate(index)))
         except _RowError as failure:
             table.refuse(index, failure.args[0], "BAD_MONTH_ROW", *failure.args[1:])
-    for name, records in by_inventory.items():
-        job.add(name, writes.records_of(records), WRITE_MODE_PUT)
+    targets.apply(job, rows)
 
 
-FORMAT = Format("monthly", "Each month's throughput, or measured tons, for rolling totals.", detect, read)
+FORMAT = Format("monthly", "Each month's throughput, or measured tons, with a row for each month.", detect, read)

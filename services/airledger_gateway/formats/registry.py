@@ -29,6 +29,8 @@ class Format:
     """Writes the blank form."""
     extensions: tuple[str, ...] = ()
     options: Mapping[str, str] = field(default_factory=dict)
+    has_figures: bool = True
+    """What it writes holds the inventory's figures, so their doubts go with it."""
     has_other_sheets: bool = False
     """Its workbooks have sheets of lists or instructions, so it says for itself which unread sheets matter."""
 

@@ -7,6 +7,7 @@ from airledger_core.rpc import chunks
 from airledger_gateway.export_job import Export
 from airledger_gateway.formats import registry as formats
 from airledger_gateway.formats.lines import stateless
+from airledger_gateway.formats.lines.reading import NoTableError
 from airledger_gateway.import_job import Import
 from airledger_gateway.tables.upload import Upload
 from airledger_runtime.servicer import BaseServicer
@@ -19,6 +20,19 @@ def _one_upload(request: api.EstimateFileRequest | api.InspectFileRequest) -> Up
     return Upload(files[0], request.read_options, [])
 
 
+def _read(upload: Upload, job: Import, chosen: formats.Format | None) -> str:
+    """Reads a file into an import, and returns the name of its format."""
+    format_ = chosen or formats.detected(upload)
+    format_.check_options(job.request.options)
+    try:
+        format_.read_into(upload, job)
+    except NoTableError as failure:
+        if chosen or not failure.has_logs:
+            raise
+        return _read(upload, job, formats.named("activity", "read"))
+    return format_.name
+
+
 class Servicer(BaseServicer):
     def import_files(self, request: api.ImportFilesRequest) -> api.ImportFilesResponse:
         files = list({file.data: file for file in chunks.files_from(request.parts)}.values())
@@ -29,10 +43,7 @@ class Servicer(BaseServicer):
         for file in files:
             upload = Upload(file, request.read_options, job.findings)
             try:
-                format_ = chosen or formats.detected(upload)
-                format_.check_options(request.options)
-                used.add(format_.name)
-                format_.read_into(upload, job)
+                used.add(_read(upload, job, chosen))
             except InvalidInputError as failure:  # go on, to report the other files' problems too
                 if not failure.findings:
                     raise
@@ -50,7 +61,9 @@ class Servicer(BaseServicer):
             raise InvalidInputError("UNKNOWN_EXTENSION", message, field="file_name")
         job = Export(request, self.peers, extension)
         parts = format_.write(job).parts() if format_.write else []
-        return api.ExportInventoryResponse(parts=parts, findings=job.findings)
+        return api.ExportInventoryResponse(
+            parts=parts, findings=job.with_doubts() if format_.has_figures else job.findings
+        )
 
     def export_template(self, request: api.ExportTemplateRequest) -> api.ExportTemplateResponse:
         format_ = formats.named(request.format or "workbook", "template")

@@ -14,7 +14,7 @@ from airledger_core.findings import error, warning
 from airledger_core.records import field_rules, schema
 from airledger_core.records.schema import AnyRecord, Kind
 from airledger_inventory import access
-from airledger_inventory.changes import links
+from airledger_inventory.changes import links, seals
 from airledger_inventory.changes.workspace import Workspace, copy_of
 from airledger_inventory.storage.tables import CONTAINERS
 
@@ -102,7 +102,7 @@ def guard(work: Workspace, groups: list[Group], *, may_withdraw: bool) -> None:
             name = group.name(item)
             access.require_write(name)
             inventory = names.ancestor(name, 2)
-            if "/inventories/" in inventory and inventory.endswith("-submittal"):
+            if seals.is_submittal(inventory):
                 key = schema.parse_name(inventory)
                 if work.stored(*key) is not None and not (may_withdraw and work.get(*key) is None):
                     message = "A submittal cannot change. To withdraw it whole, undo the change that made it."

@@ -7,11 +7,12 @@ from functools import lru_cache
 from google.protobuf.field_mask_pb2 import FieldMask
 
 from airledger_api.inventory.v1 import inventory_service_pb2 as api
+from airledger_api.inventory.v1.emission_pb2 import Emission
 from airledger_api.inventory.v1.site_pb2 import INVENTORY_KIND_ACTIVE
 from airledger_core import names
 from airledger_core.errors import ConflictError, InvalidInputError
 from airledger_core.findings import quoted
-from airledger_core.records import schema
+from airledger_core.records import schema, yearly
 from airledger_core.records.schema import AnyRecord, Kind
 from airledger_inventory.changes.workspace import Workspace, copy_of
 
@@ -45,19 +46,30 @@ def normalise(work: Workspace, kind: Kind, parent: str, record: AnyRecord) -> No
         record.pollutant_id = match.pollutant.pollutant_id
 
 
+def _confirm(result: AnyRecord, given: AnyRecord) -> None:
+    """A figure that is given again holds for this year, unless it comes with its own mark."""
+    if not hasattr(result, "carried_over"):
+        return
+    if result.carried_over:
+        yearly.unmark(result, set(yearly.given(given)).difference(given.carried_over))
+    if isinstance(result, Emission) and given.HasField("ozone_lb_per_day"):
+        result.ozone_stale = given.ozone_stale
+
+
 def merged(stored: AnyRecord, incoming: AnyRecord, paths: Sequence[str]) -> AnyRecord:
     """Returns `stored` with the listed fields of `incoming`, set or not; with no list, those that are set."""
     result = copy_of(stored)
-    if not paths:
+    given = copy_of(incoming)
+    if paths:
+        listed = _tree(tuple(paths))
+        _clear(result, listed)
+        _keep(given, listed)
+    else:
         for leaf in schema.kind_of(stored).leaves:
             if leaf.descriptor.is_repeated and not schema.is_map(leaf.descriptor) and leaf.get(incoming):
                 leaf.holder(result).ClearField(leaf.parts[-1])
-        result.MergeFrom(incoming)
-        return result
-    given, listed = copy_of(incoming), _tree(tuple(paths))
-    _clear(result, listed)
-    _keep(given, listed)
     result.MergeFrom(given)  # FieldMask.MergeMessage would turn an unset optional field into a zero
+    _confirm(result, given)
     return result
 
 

@@ -186,6 +186,15 @@ def _loaded(connection: sa.Connection, **where: object) -> Iterator[tuple[int, s
         )
 
 
+def _withdrawals(submittal: str) -> Any:
+    """Selects the changes that took a submittal away."""
+    links = tables.change_parents
+    records = tables.change_records
+    of_the_submittal = sa.select(links.c.change_id).where(links.c.parent == submittal)
+    is_deleted = (records.c.resource == submittal) & records.c.after.is_(None)
+    return sa.select(records.c.change_id).where(records.c.change_id.in_(of_the_submittal), is_deleted)
+
+
 def page(connection: sa.Connection, resource: str, before_id: int | None, size: int) -> list[Change]:
     """Returns the newest changes to a resource, or to anything under it, that the caller may see."""
     changes, parents, records = tables.changes, tables.change_parents, tables.change_records
@@ -196,9 +205,11 @@ def page(connection: sa.Connection, resource: str, before_id: int | None, size: 
         kind, parent, record_id = schema.parse_name(resource)
         access.require_read(resource)
         if kind.collection in tables.CONTAINERS:
-            query = query.where(
-                changes.c.change_id.in_(sa.select(parents.c.change_id).where(_at_or_under(parents.c.parent, resource)))
+            touches = changes.c.change_id.in_(
+                sa.select(parents.c.change_id).where(_at_or_under(parents.c.parent, resource))
             )
+            withdraws = changes.c.change_id.in_(_withdrawals(f"{resource}-submittal"))
+            query = query.where(touches | withdraws)
         else:
             loaded = _loaded(connection, parent=parent, collection=kind.collection)
             by_load = changes.c.change_id.in_([change_id for change_id, _, frame in loaded if record_id in frame.ids()])
@@ -259,14 +270,39 @@ def undoing(connection: sa.Connection, change: Change) -> int | None:
     return next((change_id for change_id in undos if change_id not in undone), None)
 
 
-def as_made(connection: sa.Connection, kind: schema.Kind, inventory: str) -> list[AnyRecord]:
-    """Returns a site's or the ledger's records of one kind as they stood at an inventory's last change."""
-    links, table, parent = tables.change_parents, tables.change_records, kind.parent_in(inventory)
-    last = connection.execute(sa.select(sa.func.max(links.c.change_id)).filter_by(parent=inventory)).scalar() or 0
-    later = sa.select(links.c.change_id).where(links.c.parent == parent, links.c.change_id > last)
-    shelf = kind.name(parent, "").rstrip("/")
-    query = table.select().where(table.c.change_id.in_(later), _at_or_under(table.c.resource, shelf))
-    records: dict[str, AnyRecord | None] = {**rows.select(connection, kind, parent)}
+def created(connection: sa.Connection, change_id: int, name: str) -> bool:
+    """Says whether a change created a site or an inventory."""
+    table = tables.change_records
+    query = sa.select(1).where(table.c.change_id == change_id, table.c.resource == name, table.c.before.is_(None))
+    return connection.execute(query).first() is not None
+
+
+def _making(connection: sa.Connection, submittal: str) -> int:
+    """Returns the change that made a submittal. One that was withdrawn and put back dates from its first making."""
+    links = tables.change_parents
+    changes = tables.changes
+    query = sa.select(changes.c.change_id, changes.c.undoes_change_id).join(links).where(links.c.parent == submittal)
+    undoes: dict[int, int | None] = {row.change_id: row.undoes_change_id for row in connection.execute(query)}
+    change_id = max(undoes, default=0)
+    while undone := undoes.get(change_id):
+        change_id = undone
+    return change_id
+
+
+def as_made(connection: sa.Connection, kind: schema.Kind, submittal: str) -> list[AnyRecord]:
+    """Returns the site, or a site's or the ledger's records of one kind, as they stood when a submittal was made."""
+    links = tables.change_parents
+    table = tables.change_records
+    parent = kind.parent_in(submittal)
+    site = names.ancestor(submittal, 1)
+    is_site = kind.collection == "sites"
+    listed_under = site if is_site else parent
+    made = _making(connection, submittal)
+    later = sa.select(links.c.change_id).where(links.c.parent == listed_under, links.c.change_id > made)
+    is_wanted = table.c.resource == site if is_site else _at_or_under(table.c.resource, kind.name(parent, "")[:-1])
+    query = table.select().where(table.c.change_id.in_(later), is_wanted)
+    only = [tables.RECORDS["sites"].c.name == site] if is_site else []
+    records: dict[str, AnyRecord | None] = {**rows.select(connection, kind, parent, *only)}
     for row in connection.execute(query.order_by(table.c.change_id.desc())):
         records[schema.parse_name(row.resource)[2]] = row.before and kind.message.FromString(row.before)
     return [record for _, record in sorted(records.items()) if record is not None]

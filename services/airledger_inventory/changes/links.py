@@ -36,7 +36,7 @@ def _listings(work: Workspace, target: Kind, parent: str, ids: Collection[str]) 
                         yield kind, record_id, field.name
 
 
-def _relist(work: Workspace, target: Kind, parent: str, new_ids: Mapping[str, str]) -> None:
+def relist(work: Workspace, target: Kind, parent: str, new_ids: Mapping[str, str]) -> None:
     """Replaces ids in the lists that hold them. A blank takes one out."""
     for kind, record_id, field in list(_listings(work, target, parent, new_ids)):
         record = copy_of(work.get(kind, parent, record_id))
@@ -63,7 +63,7 @@ def delete(work: Workspace, kind: Kind, parent: str, ids: Collection[str], *, ca
         used = ", ".join(f"{collection}: {count}" for collection, count in counts.items())
         subject = names.describe(kind.name(parent, next(iter(ids))))
         raise RefusedError("IN_USE", f"The {subject} is in use ({used}). Delete those first, or ask for a cascade.")
-    _relist(work, kind, parent, dict.fromkeys(ids, ""))
+    relist(work, kind, parent, dict.fromkeys(ids, ""))
     for record_id in ids:
         work.delete(kind, parent, record_id)
     for (user_kind, user_parent), user_ids in doomed.items():
@@ -97,8 +97,40 @@ def rename(work: Workspace, name: str, new_id: str) -> str:
     if "agency_id" in kind.descriptor.fields_by_name:
         agency_id = record.agency_id or getattr(record, field)
         record.agency_id = "" if agency_id == new_id else agency_id
+    if "former_ids" in kind.descriptor.fields_by_name:
+        former = dict.fromkeys((*record.former_ids, getattr(record, field)))
+        record.former_ids[:] = [former_id for former_id in former if former_id != new_id]
     setattr(record, field, new_id)
     if problem := next((problem for problem in field_rules.vet(record) if problem.field == field), None):
         raise InvalidInputError(problem.code, f"{problem.message} {problem.fix}", field="new_id")
-    _relist(work, kind, parent, {record_id: new_id})
+    relist(work, kind, parent, {record_id: new_id})
     return kind.name(parent, _move(work, kind, parent, record_id, record))
+
+
+def move_months(work: Workspace, parent: str, old: AnyRecord, new: AnyRecord) -> None:
+    """Gives an emission's months its new key. They share its key, and have no link to it."""
+    kind = schema.KINDS["monthly_emissions"]
+    key = schema.kind_of(old).key
+    for record_id in work.ids_in_sources(kind, parent, [old.source_id]):
+        month = work.get(kind, parent, record_id)
+        if month is not None and all(getattr(month, field) == getattr(old, field) for field in key):
+            moved = copy_of(month)
+            for field in key:
+                setattr(moved, field, getattr(new, field))
+            work.delete(kind, parent, record_id)
+            if work.get(kind, parent, kind.id_of(moved)) is None:
+                work.put(parent, moved)
+
+
+def move_emission(work: Workspace, name: str, process_id: str, point_id: str) -> None:
+    """Gives an emission another process and point."""
+    kind, parent, record_id = schema.parse_name(name)
+    if kind.collection != "emissions":
+        raise InvalidInputError("BAD_NAME", f"{name!r} is not the name of an emission.", field="moves")
+    old = work.require(name)
+    moved = copy_of(old)
+    moved.process_id = process_id
+    moved.point_id = point_id
+    new_id = _move(work, kind, parent, record_id, moved)
+    work.shelves[parent, kind].earlier[new_id] = old
+    move_months(work, parent, old, moved)

@@ -13,7 +13,7 @@ from airledger_core import names
 from airledger_core.errors import InvalidInputError, refuse_errors
 from airledger_core.records.writes import Intent
 from airledger_core.rpc.chunks import File
-from airledger_inventory.changes import bulk_loads, differences, history, pennsylvania, persist
+from airledger_inventory.changes import bulk_loads, differences, following, history, pennsylvania, persist, seals
 from airledger_inventory.changes.workspace import Workspace
 from airledger_inventory.storage.database import Database
 from airledger_runtime import context
@@ -53,7 +53,10 @@ def run(
         edit(work)
         now = Timestamp()
         now.FromMicroseconds(time.time_ns() // 1000)
-        findings = [] if keep_times else pennsylvania.follow(work)
+        findings = []
+        if not keep_times:  # an undo or a rename puts records back as they were
+            findings = [*pennsylvania.follow(work), *following.follow(work)]
+            seals.attach(work)
         groups = differences.collect(work, None if keep_times else now, findings)
         differences.guard(work, [*groups, *(load.sample() for load in work.loads)], may_withdraw=undoes is not None)
         findings += differences.orphans(work, groups, allowed=allow_orphans)

@@ -4,13 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 
+import sqlalchemy as sa
+
 from airledger_api.inventory.v1.change_pb2 import Change
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core.errors import RefusedError
 from airledger_core.findings import error
 from airledger_core.records import schema
 from airledger_core.records.schema import AnyRecord
-from airledger_inventory.changes import history, links
+from airledger_inventory.changes import history, links, seals
 from airledger_inventory.changes.workspace import Workspace, copy_of
 from airledger_inventory.storage.tables import CONTAINERS
 
@@ -66,9 +68,18 @@ class _Later:
             yield error("UNDO_CONFLICT", message, "Undo that change first.", resource=records[0])
 
 
+def operation_for(connection: sa.Connection, change_id: int) -> str:
+    """Returns what the history calls the undoing of a change. It says so if that withdraws a submittal."""
+    submittals = filter(seals.is_submittal, history.get(connection, change_id).parents)
+    made = [name for name in submittals if history.created(connection, change_id, name)]
+    return f"undo change {change_id}: {seals.withdrawal(made)}" if made else f"undo change {change_id}"
+
+
 def undo(work: Workspace, change_id: int) -> None:
     """Puts back every record that a change touched."""
     change = history.get(work.connection, change_id)
+    if change.operation.startswith(seals.BY_RESTORE):
+        raise RefusedError("CANNOT_UNDO", "A restore cannot be undone. Restore a backup that holds the submittal.")
     for parent in change.parents:
         work.enter(parent)
     shelves: dict[tuple[schema.Kind, str], dict[str, tuple[AnyRecord, AnyRecord]]] = {}

@@ -1,7 +1,7 @@
 """A transaction's working copy of the records. Every change to the ledger is made through one."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,9 +12,10 @@ from airledger_core.errors import NotFoundError
 from airledger_core.records import schema
 from airledger_core.records.schema import AnyRecord, Kind
 from airledger_inventory import access
-from airledger_inventory.storage import database, rows
+from airledger_inventory.storage import database, rows, tables
 
 _LOAD_WHOLE = 2000
+_FEW_SOURCES = 400
 
 
 def copy_of(record: AnyRecord) -> AnyRecord:
@@ -35,6 +36,8 @@ class Shelf:
 
     stored: dict[str, AnyRecord | None] = field(default_factory=dict)
     edits: dict[str, AnyRecord | None] = field(default_factory=dict)
+    earlier: dict[str, AnyRecord | None] = field(default_factory=dict)
+    """What edits are compared with in place of the stored record, where one was copied or moved here."""
     is_whole: bool = False
 
 
@@ -91,6 +94,38 @@ class Workspace:
         if not shelf.is_whole and record_id not in shelf.stored:
             self.fetch(kind, parent, [record_id])
         return shelf.stored.get(record_id)
+
+    def earlier(self, kind: Kind, parent: str, record_id: str) -> AnyRecord | None:
+        """Returns what a record was before it was edited, even if it has come from another key or inventory."""
+        earlier = self.shelves[parent, kind].earlier
+        return earlier[record_id] if record_id in earlier else self.stored(kind, parent, record_id)
+
+    def settle(self, parent: str) -> None:
+        """Says that an inventory's edits so far only carry figures from place to place, so nothing follows them."""
+        for (own_parent, _), shelf in self.shelves.items():
+            if own_parent == parent:
+                shelf.earlier.update(shelf.edits)
+        kind, site, inventory_id = schema.parse_name(parent)
+        self.shelves[site, kind].earlier[inventory_id] = self.get(kind, site, inventory_id)
+
+    def edited(self, kind: Kind, parent: str) -> list[tuple[str, AnyRecord | None, AnyRecord | None]]:
+        """Returns the id of each record of a kind that an edit has altered, with the record `earlier` and now."""
+        edits = self.shelves[parent, kind].edits if (parent, kind) in self.shelves else {}
+        if edits:
+            self.fetch(kind, parent, edits)
+        versions = [(record_id, self.earlier(kind, parent, record_id), after) for record_id, after in edits.items()]
+        return [(record_id, before, after) for record_id, before, after in versions if before != after]
+
+    def ids_in_sources(self, kind: Kind, parent: str, source_ids: Collection[str]) -> list[str]:
+        """Returns the ids of some sources' records of a kind: those that are stored, and those that edits add."""
+        shelf = self.shelves[parent, kind]
+        if len(source_ids) > _FEW_SOURCES:
+            self.all(kind, parent)
+        if not shelf.is_whole:
+            in_sources = tables.RECORDS[kind.collection].c.source_id.in_(source_ids)
+            shelf.stored.update(rows.select(self.connection, kind, parent, in_sources))
+        versions = (*shelf.stored.items(), *shelf.earlier.items(), *shelf.edits.items())
+        return list({key: None for key, record in versions if record is not None and record.source_id in source_ids})
 
     def get(self, kind: Kind, parent: str, record_id: str) -> AnyRecord | None:
         edits = self.shelves[parent, kind].edits

@@ -11,10 +11,11 @@ from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core import enums, names
 from airledger_core.errors import AlreadyExistsError, InvalidInputError
 from airledger_core.findings import info, warning
-from airledger_core.records import schema
+from airledger_core.records import schema, yearly
 from airledger_core.records.factors import has_factor
 from airledger_core.records.schema import AnyRecord, Kind, Leaf
 from airledger_inventory.changes.workspace import Workspace, copy_of
+from airledger_states.pennsylvania import derived_records
 
 _LEAP_HOURS, _COMMON_HOURS = 8784, 8760
 
@@ -46,11 +47,22 @@ def _shifted(text: str, years: int) -> str:
     return f"{year:04}-{'02-28' if day == '02-29' and not calendar.isleap(year) else day}"
 
 
+def _mark(record: AnyRecord) -> None:
+    """What follows from a row of Pennsylvania's workbook needs no mark, as the row has one."""
+    yearly.mark(record)
+    role = getattr(record, "attributes", {}).get(derived_records.MARK)
+    if role and schema.kind_of(record).collection == "processes":
+        yearly.unmark(record, ["activity.throughput"])
+    elif role == derived_records.OVERRIDDEN:
+        yearly.unmark(record, ["reported_tons"])
+
+
 def carried(record: AnyRecord, years: tuple[int, int], *, with_events: bool) -> AnyRecord:
     """Returns a copy of a record for another inventory, without results that may be out of date."""
     kind, copy, (old_year, new_year) = schema.kind_of(record), copy_of(record), years
     if kind.collection == "emissions":
-        dropped = ["calculated_tons", "calculated_uncontrolled_tons"]
+        # An echo keeps the result that it repeats, which is how it is known for one.
+        dropped = [] if yearly.is_echo(copy) else ["calculated_tons", "calculated_uncontrolled_tons"]
         if old_year != new_year:
             dropped += ["calculated_ozone_lb_per_day", *(() if with_events else ("event_tons", "smss_tons"))]
         for field in dropped:
@@ -65,6 +77,7 @@ def carried(record: AnyRecord, years: tuple[int, int], *, with_events: bool) -> 
         for leaf in _yearly_hours(kind):
             if leaf.get(copy) == _LEAP_HOURS and not calendar.isleap(new_year):
                 leaf.holder(copy).hours_per_year = _COMMON_HOURS
+        _mark(copy)
     return copy
 
 
@@ -75,6 +88,9 @@ def _copy(record: AnyRecord, request: CopyInventoryRequest, years: tuple[int, in
     is_emission = schema.kind_of(copy).collection == "emissions"
     if is_emission and request.without_reported and has_factor(copy):
         for field in ("reported_tons", "reported_precision_tons", "manual_entry", "ozone_lb_per_day"):
+            copy.ClearField(field)
+        yearly.unmark(copy, ["reported_tons", "ozone_lb_per_day"])
+        for field in ("ozone_stale", "calculated_tons", "calculated_uncontrolled_tons"):
             copy.ClearField(field)
     return copy
 
@@ -102,7 +118,9 @@ def copy_inventory(work: Workspace, request: CopyInventoryRequest) -> Iterator[F
     origin, target = request.from_inventory, request.inventory
     years = years_between(work, origin, target)
     _open(work, request, years)
-    for kind in (kind for kind in schema.KINDS.values() if kind.depth == schema.INVENTORY):
+    for kind in (
+        kind for kind in schema.KINDS.values() if kind.depth == schema.INVENTORY and kind.collection != "seals"
+    ):
         records = work.all(kind, origin)
         if years[0] != years[1] and kind.descriptor.GetOptions().Extensions[annotations_pb2.record].single_year:
             if records:
@@ -118,7 +136,10 @@ def copy_inventory(work: Workspace, request: CopyInventoryRequest) -> Iterator[F
                 message = f"{years[1]} has no February 29, and {subject} would take another's date. Join the two first."
                 raise InvalidInputError("DUPLICATE_KEY", message)
             work.put(target, copy)
-    reported = sum(e.HasField("reported_tons") for e in work.all(schema.KINDS["emissions"], target).values())
+    work.settle(target)
+    emissions = work.all(schema.KINDS["emissions"], target).values()
+    reported = sum("reported_tons" in emission.carried_over for emission in emissions)
     if reported and years[0] != years[1]:
         message = f"Reported totals carried from {years[0]}: {reported:,}. They override any calculation."
-        yield warning("REPORTED_CARRIED", message, f"Replace or clear them for {years[1]}.", resource=target)
+        fix = f"Give those of {years[1]} in the sheet that `export --format activity` writes."
+        yield warning("REPORTED_CARRIED", message, fix, resource=target)

@@ -8,7 +8,7 @@ from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core import names
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import info, warning
-from airledger_core.records import schema
+from airledger_core.records import schema, yearly
 from airledger_core.records.factors import has_factor
 from airledger_core.records.job_selection import selector
 from airledger_core.records.schema import AnyRecord
@@ -40,7 +40,10 @@ def zero_emissions(work: Workspace, request: api.ZeroEmissionsRequest) -> Iterat
         copy = copy_of(emission)
         for field in (field for rate in rates for field in _FIELDS[rate] if copy.HasField(field)):
             setattr(copy, field, 0)
+        if api.EMISSION_RATE_OZONE in rates:  # beside tons, a zero only clears the way for a new rate
+            copy.ozone_stale = copy.HasField("ozone_lb_per_day") and api.EMISSION_RATE_ANNUAL not in rates
         if api.EMISSION_RATE_ANNUAL in rates:
+            yearly.unmark(copy, ["reported_tons"])
             copy.reported_tons = 0
             copy.ClearField("reported_precision_tons")
             if has_factor(copy):

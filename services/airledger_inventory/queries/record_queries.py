@@ -16,8 +16,8 @@ from airledger_inventory.queries import paging
 from airledger_inventory.storage import filters, rows, tables
 from airledger_runtime import context
 
-_CATALOG = ("contaminants", "pollutants")
-"""What decides an emission's categories. A submittal's totals must not follow later changes to it."""
+_FROZEN = ("sites", "contaminants", "pollutants", "fee_settings", "hap_categories")
+"""What a submittal's figures and reports depend on outside it. It is read as it stood when the submittal was made."""
 
 
 def presented(name: str, record: AnyRecord) -> AnyRecord:
@@ -66,17 +66,17 @@ def read(connection: sa.Connection, parent: str, collections: Sequence[str]) -> 
     if parent:
         work.require(parent)
     is_submittal = depth == schema.INVENTORY and schema.parse_inventory(parent)[2] == "submittal"
-    context_kinds = ("sites", "inventories", "contaminants", "pollutants", "fee_settings", "hap_categories")
+    context_kinds = ("inventories", *_FROZEN)
     default = [
         k for k in schema.KINDS.values() if k.depth == depth or (k.depth < depth and k.collection in context_kinds)
     ]
     wanted = list(map(schema.kind_named, dict.fromkeys(collections))) or default
     occupied = rows.occupied(connection, wanted, parent)
     for kind in wanted:
-        if kind.collection in tables.CONTAINERS and kind.depth < depth:
-            getattr(records, kind.collection).append(work.require(names.ancestor(parent, kind.depth + 1)))
-        elif is_submittal and kind.collection in _CATALOG:
+        if is_submittal and kind.collection in _FROZEN:
             getattr(records, kind.collection).extend(history.as_made(connection, kind, parent))
+        elif kind.collection in tables.CONTAINERS and kind.depth < depth:
+            getattr(records, kind.collection).append(work.require(names.ancestor(parent, kind.depth + 1)))
         elif kind in occupied:
             records.MergeFromString(
                 rows.select_frame(connection, kind, kind.parent_in(parent), *_visible(kind))[1].as_records()

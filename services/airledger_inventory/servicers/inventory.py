@@ -1,11 +1,13 @@
 """InventoryService: bulk reads and writes, renames, history and undo."""
 
 from airledger_api.inventory.v1 import inventory_service_pb2 as api
+from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core import names
 from airledger_core.records import schema, writes
 from airledger_core.rpc import chunks
 from airledger_inventory.changes import bulk_loads, edits, history, links, transaction, undo
 from airledger_inventory.changes.workspace import Workspace
+from airledger_inventory.jobs import copy_year
 from airledger_inventory.queries import paging, record_queries
 from airledger_inventory.stored_servicer import StoredServicer
 
@@ -22,10 +24,18 @@ class Servicer(StoredServicer):
             return api.ReadRecordsResponse(records=records, version=version)
 
     def write_records(self, request: api.WriteRecordsRequest) -> api.WriteRecordsResponse:
+        findings: list[Finding] = []
+
         def edit(work: Workspace) -> None:
-            for parent in sorted({write.parent for write in request.writes}):  # one order of locks, no deadlock
+            copied = (name for copy in request.copies for name in (copy.inventory, copy.from_inventory))
+            for parent in sorted({*copied, *(write.parent for write in request.writes)}):  # one order, no deadlock
                 work.enter(parent)
-            bulk_loads.apply(work, writes.whole(request.writes), may_load=not request.validate_only)
+            for copy in request.copies:
+                findings.extend(copy_year.copy_inventory(work, copy))
+            for move in request.moves:
+                links.move_emission(work, move.name, move.process_id, move.point_id)
+            may_load = not (request.validate_only or request.copies or request.moves)
+            bulk_loads.apply(work, writes.whole(request.writes), may_load=may_load)
 
         outcome = transaction.run(
             self.database,
@@ -35,7 +45,7 @@ class Servicer(StoredServicer):
             originals=chunks.files_from(request.originals),
             allow_orphans=request.allow_orphans,
         )
-        return api.WriteRecordsResponse(change=outcome.change, findings=outcome.findings)
+        return api.WriteRecordsResponse(change=outcome.change, findings=[*findings, *outcome.findings])
 
     def rename_record(self, request: api.RenameRecordRequest) -> api.RenameRecordResponse:
         kind, parent, record_id = schema.parse_name(request.name)
@@ -66,10 +76,12 @@ class Servicer(StoredServicer):
         return api.GetChangeResponse(change=change)
 
     def undo_change(self, request: api.UndoChangeRequest) -> api.UndoChangeResponse:
+        with self.database.reading() as connection:
+            operation = undo.operation_for(connection, request.change_id)
         outcome = transaction.run(
             self.database,
             request,
-            f"undo change {request.change_id}",
+            operation,
             lambda work: undo.undo(work, request.change_id),
             allow_orphans=True,
             keep_times=True,

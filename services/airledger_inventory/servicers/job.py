@@ -9,7 +9,7 @@ from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core.records import schema
 from airledger_inventory.changes import transaction
 from airledger_inventory.changes.workspace import Workspace
-from airledger_inventory.jobs import copy_from_other, copy_year, fill_blanks, zero_and_delete
+from airledger_inventory.jobs import confirm, copy_from_other, copy_year, fill_blanks, merge_twins, zero_and_delete
 from airledger_inventory.stored_servicer import StoredServicer
 from airledger_runtime.servicer import Environment
 
@@ -27,6 +27,8 @@ _JOBS: tuple[Job, ...] = (
     fill_blanks.apply_defaults,
     fill_blanks.apply_path_defaults,
     fill_blanks.assign_voc_permits,
+    merge_twins.merge_twins,
+    confirm.confirm_figures,
 )
 
 

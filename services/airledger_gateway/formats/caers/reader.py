@@ -164,4 +164,5 @@ def read(upload: Upload, job: Import) -> None:
     reader = _Reader(document, job, name, site_id)
     reader.read()
     reader.vet_estimates()
+    job.identify(name, reader.records)
     job.add(name, reader.records, fields=[f"emissions.{field}" for field in _REPLACED.split()])

@@ -8,8 +8,9 @@ from airledger_api.inventory.v1.emission_pb2 import Convention
 from airledger_api.inventory.v1.pollutant_pb2 import SizeFraction
 from airledger_core import enums, estimate_inputs, pollutants
 from airledger_core.findings import error
-from airledger_core.records import field_rules, schema
+from airledger_core.records import field_rules, identity, schema, yearly
 from airledger_core.records.frames import Frame, mapped
+from airledger_gateway.formats.lines.estimates import RESULTS
 from airledger_gateway.formats.lines.layout import EMISSION_FLAGS, EMISSION_NUMBERS, EMISSION_TEXTS, SEASONS
 from airledger_gateway.formats.lines.rows.entries import Entries
 
@@ -42,16 +43,42 @@ def identities(entries: Entries, catalog: pollutants.Catalog) -> dict[str, Seque
         spelling, size_label, convention_label = row
         size = SizeFraction.ValueType(enums.parse(SizeFraction.DESCRIPTOR, size_label or ""))
         convention = Convention.ValueType(enums.parse(Convention.DESCRIPTOR, convention_label or ""))
-        identity = catalog.identify(spelling, size, convention)
+        found = catalog.identify(spelling, size, convention)
         return (
-            identity.pollutant.pollutant_id,
-            enums.labels(SizeFraction.DESCRIPTOR)[identity.size] or None,
-            enums.labels(Convention.DESCRIPTOR)[identity.convention] or None,
+            found.pollutant.pollutant_id,
+            enums.labels(SizeFraction.DESCRIPTOR)[found.size] or None,
+            enums.labels(Convention.DESCRIPTOR)[found.convention] or None,
         )
 
     given = zip(*map(entries.column, ("pollutant", "size", "convention")), strict=True)
     pollutant_ids, sizes, conventions = zip(*mapped(identify, given), strict=True)
     return {"pollutant_id": pollutant_ids, "size": sizes, "convention": conventions}
+
+
+def _process_ids(entries: Entries) -> list[str | None]:
+    """A source's SCC names one process, however each row dashes it. The id is its first spelling."""
+    spellings: dict[tuple[str, str], str] = {}
+
+    def process_id(row: tuple[str, str, str]) -> str | None:
+        source, process, scc = row
+        return process or spellings.setdefault((source, identity.plain_scc(scc)), scc) or None
+
+    return [*map(process_id, zip(*map(entries.columns.__getitem__, ("source", "process", "scc")), strict=True))]
+
+
+def _results_of_echoes(entries: Entries) -> dict[str, Sequence[Any]]:
+    """Returns the columns by which the ledger knows the totals that only repeat their factor's result."""
+    if "factor" not in entries or "reported_tons" not in entries.columns:
+        return {}
+    names = ("reported_tons", "reported_precision_tons", RESULTS["calculated_tons"])
+    rows = zip(*map(entries.column, names), strict=True)
+    is_echo = [row[0] is not None and yearly.echoes(*row) for row in rows]
+    fields = {"calculated_tons": "calculated_tons", "calculated_uncontrolled_tons": "uncontrolled_tons"}
+    return {
+        field: [tons if echoes else None for tons, echoes in zip(entries.column(RESULTS[name]), is_echo, strict=True)]
+        for field, name in fields.items()
+        if any(is_echo)
+    }
 
 
 def frame_of(entries: Entries, catalog: pollutants.Catalog) -> Frame:
@@ -63,9 +90,8 @@ def frame_of(entries: Entries, catalog: pollutants.Catalog) -> Frame:
     columns |= identities(entries, catalog)
     columns["source_id"] = [source or None for source in given["source"]]
     columns["point_id"] = [point or None for point in given["point"]]
-    columns["process_id"] = [
-        process or scc or None for process, scc in zip(given["process"], given["scc"], strict=True)
-    ]
+    columns["process_id"] = _process_ids(entries)
+    columns |= _results_of_echoes(entries)
     # A frame holds lists and maps as JSON.
     if "control_pcts" in columns:
         columns["control_pcts"] = mapped(lambda percents: percents and json.dumps(percents), given["control_pcts"])

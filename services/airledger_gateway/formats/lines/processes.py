@@ -1,6 +1,6 @@
 """Turns what a table's rows repeat into processes, so that a throughput is stored once."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -8,9 +8,11 @@ from airledger_api.inventory.v1.process_pb2 import Process
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core.findings import warning
-from airledger_core.records import schema
+from airledger_core.records import identity, schema
+from airledger_core.records.factors import has_factor
 from airledger_core.records.frames import Frame
 from airledger_gateway.formats.lines.layout import SEASONS
+from airledger_states.pennsylvania import derived_records
 
 _SHARED = (
     ("activity", ("throughput", "throughput_unit")),
@@ -63,7 +65,7 @@ def take_from(emissions: Frame, sccs: Sequence[str]) -> Frame:
     for key, scc in dict.fromkeys(zip(keys, sccs, strict=True)):
         _, process_id = key
         if process_id and not first_sccs.get(key):
-            first_sccs[key] = scc or None
+            first_sccs[key] = identity.plain_scc(scc) or None
     process_keys = list(first_sccs)
     columns: dict[str, Sequence[Any]] = {
         "source_id": [source_id for source_id, _ in process_keys],
@@ -78,6 +80,37 @@ def take_from(emissions: Frame, sccs: Sequence[str]) -> Frame:
         for position, path in enumerate(paths):
             columns[path] = [commonest[key][position] if key in commonest else None for key in process_keys]
     return Frame(schema.KINDS["processes"], len(process_keys), columns)
+
+
+def share_with_matched(new: Records, stored: Records) -> None:
+    """Gives a stored process the throughput of rows that named no process, and were matched with its emissions.
+
+    That is done only where the file gives one throughput for all of the process's emissions that use one.
+    """
+    named = {(process.source_id, process.process_id) for process in new.processes}
+    rows = defaultdict(list)
+    for row in new.emissions:
+        if row.process_id and (row.source_id, row.process_id) not in named:
+            rows[row.source_id, row.process_id].append(row)
+    id_of = schema.KINDS["emissions"].id_of
+    in_file = {id_of(row) for own in rows.values() for row in own}
+    outside = (emission for emission in stored.emissions if rows and id_of(emission) not in in_file)
+    still_used = {
+        (e.source_id, e.process_id) for e in outside if has_factor(e) and not e.activity.HasField("throughput")
+    }
+    for process in stored.processes:
+        key = (process.source_id, process.process_id)
+        given = [row for row in rows.get(key, ()) if has_factor(row)]
+        amounts = {(schema.optional(row.activity, "throughput"), row.activity.throughput_unit) for row in given}
+        if len(amounts) != 1 or key in still_used or derived_records.MARK in process.attributes:
+            continue
+        throughput, unit = amounts.pop()
+        if throughput is not None:
+            activity = {"throughput": throughput, "throughput_unit": unit}
+            new.processes.add(source_id=process.source_id, process_id=process.process_id, activity=activity)
+            for row in given:
+                row.activity.ClearField("throughput")
+                row.activity.ClearField("throughput_unit")
 
 
 def with_stale_parts(new: Records, stored: Records) -> list[Process]:

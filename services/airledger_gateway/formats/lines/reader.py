@@ -68,6 +68,8 @@ def _locate(entries: Entries, entry: int, field: str) -> Location:
 def _add_as_records(entries: Entries, job: Import, inventory: str, frames: list[Frame]) -> None:
     """Adds records that may meet stored ones, or those of another file in the same import."""
     records = Records.FromString(b"".join(frame.as_records() for frame in frames))
+    job.identify(inventory, records)
+    processes.share_with_matched(records, job.stored(inventory, "processes", "emissions"))
     for entry, emission in enumerate(records.emissions):
         job.claim(inventory, emission, partial(_locate, entries, entry), emissions.REPEATED_FIX)
     stored = job.stored(inventory, "emissions")

@@ -39,6 +39,8 @@ class NoTableError(InvalidInputError):
     """A file in which no emissions could be found. `sheets` says why, for each."""
 
     sheets: list[SheetReading]
+    has_logs: bool
+    """It has a table of throughputs or hours, which an import can lay over a stored year."""
 
 
 def _no_table(upload: Upload, sheets: list[SheetPlan]) -> NoTableError:
@@ -52,10 +54,11 @@ def _no_table(upload: Upload, sheets: list[SheetPlan]) -> NoTableError:
         findings.append(error("UNREADABLE_FILE", message, fix, location=at))
     failure = NoTableError("UNREADABLE_FILE", f"{upload.file.name} cannot be read.", findings)
     failure.sheets = [receipt.of_sheet(upload.file.name, sheet, {}, set()) for sheet in sheets]
+    failure.has_logs = any(plan.reason == survey.ONLY_A_LOG for sheet in sheets for plan in sheet.plans)
     return failure
 
 
-def _open(upload: Upload, plan: Plan, findings: list[Finding], is_strict: bool) -> PlanReader:
+def open_plan(upload: Upload, plan: Plan, findings: list[Finding], is_strict: bool) -> PlanReader:
     reader = PlanReader(upload, plan, body_rows.sort(plan), findings)
     reader.is_strict = is_strict
     reader.refuse_strays()
@@ -149,7 +152,7 @@ def read(upload: Upload, peers: Connection, year: int = 0, *, is_strict: bool = 
     if not plans:
         raise _no_table(upload, sheets)
     findings = list(settings.unused(sheet.sheet.name for sheet in sheets if sheet.is_asked_for))
-    readers = {plan: _open(upload, plan, findings, is_strict) for plan in plans}
+    readers = {plan: open_plan(upload, plan, findings, is_strict) for plan in plans}
     entries = Entries.joined(
         [views.read(reader) for plan, reader in readers.items() if plan.use is Use.EMISSIONS], findings
     )

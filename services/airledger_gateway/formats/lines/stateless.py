@@ -52,7 +52,7 @@ def _totals(entries: Entries, peers: Connection) -> calculation.ComputeTotalsRes
     columns["convention"] = list(conventions.values())
     columns["reported_tons"] = [None if math.isnan(tons) else tons for tons in sums.values()]
     records = Records.FromString(Frame(kind, len(sums), dict(columns)).as_records())
-    request = calculation.ComputeTotalsRequest(subject=calculation.Subject(records=records))
+    request = calculation.ComputeTotalsRequest(subject=calculation.Subject(records=records), without_doubts=True)
     return peers.call(request, calculation.ComputeTotalsResponse)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core.findings import warning
-from airledger_core.records import schema
+from airledger_core.records import schema, yearly
 from airledger_core.records.factors import has_factor
 from airledger_gateway.formats.lines.layout import CONTROLS, EMISSION_FLAGS, EMISSION_NUMBERS, EMISSION_TEXTS, SEASONS
 from airledger_gateway.formats.lines.rows.entries import Entries
@@ -35,7 +35,7 @@ def surprises(entries: Entries, inventory: str, new: Records, stored: Records) -
     given_a_factor = {_EMISSIONS.id_of(emission) for emission in new.emissions if has_factor(emission)}
     changed = [emission for emission in stored.emissions if _EMISSIONS.id_of(emission) in given_a_factor]
 
-    reported = [emission for emission in changed if emission.HasField("reported_tons")]
+    reported = [emission for emission in changed if emission.HasField("reported_tons") and not yearly.is_echo(emission)]
     if reported and "tons" not in entries:
         message = f"Stored reported totals override the file's factors: {len(reported):,}, such as this one."
         fix = "To clear them, add a blank tons column."

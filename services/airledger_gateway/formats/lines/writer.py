@@ -93,9 +93,7 @@ def write(job: Export) -> File:
         fix = "Read into an inventory without those devices, they come out uncontrolled. A workbook keeps them."
         job.findings.append(warning("NETWORK_NOT_EXPORTED", message, fix, resource=snapshot.name))
     if job.extension != "xlsx":
-        is_tsv = job.extension == "tsv"
-        data = spreadsheets.write_csv([header, *cells], "\t" if is_tsv else ",")
-        return File(job.file_name, data, "text/tab-separated-values" if is_tsv else "text/csv")
+        return spreadsheets.text_file(job.file_name, job.extension, [header, *cells])
     from openpyxl import Workbook
 
     book = Workbook(write_only=True)

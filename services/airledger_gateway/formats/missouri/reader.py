@@ -241,8 +241,10 @@ class _Reader:
                 if self._job.claim(self._name, emission, lambda _, row=row: row.at(layout.POLLUTANT)):  # type: ignore[misc]
                     records.append(emission)
         if not any(map(is_error, self._job.findings)):
-            displaced = self._displaced(records)
-            self._job.add(self._name, writes.records_of([*records, *points.values()]), fields=_REPLACED)
+            table = writes.records_of([*records, *points.values()])
+            self._job.identify(self._name, table, whole_processes=True)
+            displaced = self._displaced([record for _, own in table.ListFields() for record in own])
+            self._job.add(self._name, table, fields=_REPLACED)
             self._job.writes.append(
                 Write(parent=self._name, records=writes.records_of(displaced), mode=WRITE_MODE_DELETE)
             )

@@ -257,6 +257,9 @@ class _Reader:
         snapshot = Snapshot(Records(sites=[site], inventories=[inventory]))
         snapshot.records.MergeFrom(self._records)
         self._report(dep_rules.of_inventory(snapshot), is_lenient=self._is_draft)
+        self._job.identify(name, self._records)
+        snapshot = Snapshot(Records(sites=[site], inventories=[inventory]))
+        snapshot.records.MergeFrom(self._records)
         fields = [f"midstream_summaries.{field.path}" for field in layout.SUMMARY if field.path != "year"]
         for sheet in present:
             paths = {field.path.partition(".")[0] for field in sheet.own_fields if field.kind != "link"}

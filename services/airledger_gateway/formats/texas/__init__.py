@@ -20,6 +20,7 @@ LAYOUT = Format(
     write=layout.write,
     template=layout.template,
     extensions=("toml",),
+    has_figures=False,
 )
 SITE_TOTALS = Format(
     name="tceq-totals",

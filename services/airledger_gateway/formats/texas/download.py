@@ -14,7 +14,7 @@ from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_core import names
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import error, info, quoted, warning
-from airledger_core.records import schema, writes
+from airledger_core.records import schema, writes, yearly
 from airledger_core.records.schema import AnyRecord
 from airledger_gateway.formats.texas import layout as layouts
 from airledger_gateway.formats.texas.extract import Extract
@@ -85,9 +85,12 @@ def _start_active(job: Import, site_id: str, inventory: site_pb2.Inventory, reco
     job.inventories[name] = ImportedInventory(name=name, site=site_id, year=inventory.year, kind=ACTIVE)
     _put(job, name, inventory, records)
     job.writes[-1].expected_revision = 0
+    for kind in yearly.KINDS:
+        for record in getattr(job.writes[-1].records, kind.collection):
+            yearly.mark(record)
     if records.emissions:
-        message = "The active inventory starts with the download's emissions, as reported values."
-        fix = f"An extract may hold an earlier year's figures. Replace them with those of {inventory.year}."
+        message = "The active inventory starts with the download's emissions, marked as carried over."
+        fix = f"An extract may hold an earlier year's figures. Give those of {inventory.year}, or run `job confirm`."
         job.findings.append(warning("REPORTED_CARRIED", message, fix, resource=name))
 
 
@@ -108,6 +111,8 @@ def read(upload: Upload, job: Import) -> None:
             upload.file, "Another file of this import is for the same inventory.", "Give one of them."
         )
     job.open(site, inventory)
+    if inventory.kind == ACTIVE:
+        job.identify(name, records, by_agency_id=True)
     for record, row in extract.first_rows:
         if schema.kind_of(record).collection != "inventories":
             job.claim(name, record, lambda _, row=row: extract.at(row))  # type: ignore[misc]

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from importlib import metadata
 
+from airledger_api.calculation.v1.calculation_service_pb2 import ComputeTotalsRequest, ComputeTotalsResponse
 from airledger_api.gateway.v1 import package_service_pb2 as api
 from airledger_api.gateway.v1.gateway_service_pb2 import ExportInventoryRequest
 from airledger_api.inventory.v1 import inventory_service_pb2 as inventory_api
@@ -18,7 +19,7 @@ from airledger_api.inventory.v1.site_pb2 import INVENTORY_KIND_SUBMITTAL
 from airledger_api.reporting.v1.reporting_service_pb2 import RenderReportRequest, RenderReportResponse
 from airledger_core import names
 from airledger_core.errors import AlreadyExistsError, ConflictError, InvalidInputError
-from airledger_core.records import schema, writes
+from airledger_core.records import schema, submittals, writes
 from airledger_core.rpc import chunks
 from airledger_core.rpc.calls import Connection
 from airledger_core.rpc.chunks import File
@@ -26,11 +27,6 @@ from airledger_gateway.export_job import Export
 from airledger_gateway.formats.texas import upload
 
 _REPORTS = {"qa": {"state": "TX"}, "tx-account": {}, "tx-emissions": {}}
-_RESULTS = {
-    "calculated_tons": "calculated_tons",
-    "calculated_uncontrolled_tons": "uncontrolled_tons",
-    "calculated_ozone_lb_per_day": "ozone_lb_per_day",
-}
 
 
 def _reports(job: Export, prepared: upload.Prepared) -> Iterator[File]:
@@ -77,13 +73,8 @@ def _frozen(job: Export) -> Records:
         if (kind.depth < schema.INVENTORY and kind.collection != "inventories") or kind.collection == "filings":
             records.ClearField(kind.collection)  # type: ignore[arg-type]
     records.inventories[0].kind = INVENTORY_KIND_SUBMITTAL
-    for emission, result in zip(records.emissions, job.evaluated.emissions, strict=True):
-        for field, source in _RESULTS.items():
-            emission.ClearField(field)  # type: ignore[arg-type]
-            if result.HasField(source):  # type: ignore[arg-type]
-                setattr(emission, field, getattr(result, source))
-        if emission.HasField("ozone_lb_per_day"):  # the result is then the reported rate
-            emission.ClearField("calculated_ozone_lb_per_day")
+    totals = job.peers.call(ComputeTotalsRequest(subject=job.subject, without_doubts=True), ComputeTotalsResponse)
+    submittals.add_results(records, job.evaluated.emissions, totals.rows)
     return records
 
 
@@ -150,5 +141,6 @@ def create(request: api.CreatePackageRequest, peers: Connection) -> api.CreatePa
     package, submittal = _zipped(f"{stem}.zip", files), names.inventory(site_id, year, "submittal")
     change = _store(job, request, prepared, package, submittal)
     package = _on_record(peers, change, package)
+    findings = job.with_doubts()
     parts = (_encrypted(package, request.passphrase) if request.passphrase else package).parts()
-    return api.CreatePackageResponse(parts=parts, submittal=submittal, change=change, findings=job.findings)
+    return api.CreatePackageResponse(parts=parts, submittal=submittal, change=change, findings=findings)

@@ -109,7 +109,8 @@ def _left_from(download: Snapshot, snapshot: Snapshot) -> Iterator[Finding]:
         for emission in inventory.records.emissions:
             source = inventory.sources.get(emission.source_id)
             key = (tceq.label_of(source) if source else emission.source_id, emission.pollutant_id, emission.size)
-            yield from (((*key, name, value), emission) for name in AMOUNTS if (value := getattr(emission, name)))
+            unmarked = [name for name in AMOUNTS if name not in emission.carried_over]  # a doubt names the others
+            yield from (((*key, name, value), emission) for name in unmarked if (value := getattr(emission, name)))
 
     held = dict(figures(download))
     if same := [(key[-2], emission) for key, emission in figures(snapshot) if key in held]:

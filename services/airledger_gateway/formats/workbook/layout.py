@@ -19,9 +19,10 @@ _SITE_DATA = {name for kind in _BULK if kind.depth == schema.SITE for name in (k
 KINDS = [
     kind
     for kind in schema.KINDS.values()
-    if kind.collection in ("sites", "pollutants") or (kind.depth and kind.collection not in _SITE_DATA)
+    if kind.collection in ("sites", "pollutants") or (kind.depth and kind.collection not in (*_SITE_DATA, "seals"))
 ]
-"""The kinds that have a sheet: all but the ledger's libraries and a site's binary data, which are no one year's."""
+"""The kinds that have a sheet. The ledger's libraries and a site's binary data are no one year's, and the server makes
+a submittal's seal."""
 SINGLE = {"sites": "Site", "inventories": "Inventory"}
 """The sheets that have one row."""
 NUMBER_TYPES = (FieldDescriptor.TYPE_DOUBLE, FieldDescriptor.TYPE_INT32, FieldDescriptor.TYPE_INT64)

@@ -15,7 +15,8 @@ from airledger_api.type.v1.finding_pb2 import Location
 from airledger_core import enums, names, pollutants
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import error, is_error, warning
-from airledger_core.records import field_rules, schema
+from airledger_core.records import field_rules, schema, yearly
+from airledger_core.records.counterparts import EQUIPMENT
 from airledger_core.records.schema import Kind
 from airledger_gateway.formats.workbook import earlier_imports, layout, reader, values
 from airledger_gateway.formats.workbook.values import Row
@@ -26,6 +27,7 @@ from airledger_gateway.tables.upload import Upload
 
 _SITES, _INVENTORIES, _POLLUTANTS = (schema.KINDS[name] for name in ("sites", "inventories", "pollutants"))
 _ESTIMATE = ("factor.value", "factor.formula", "reported_", "factor.", "activity.", "capture_pct", "control_pcts")
+_IDENTIFYING = (*EQUIPMENT, "process_id", "feeding_device_id", "group_source_ids", "agency_id", "former_ids", "scc")
 _TYPED_UNDER = {
     "calculated_tons": "Reported (tons)",
     "calculated_uncontrolled_tons": "Uncontrolled (tons)",
@@ -43,6 +45,20 @@ def _overwrites(job: Import) -> bool:
     if answer not in ("yes", "no", "true", "false"):
         raise InvalidInputError("BAD_OPTION", "The option overwrite is yes or no.", field="options")
     return answer in ("yes", "true")
+
+
+def _as_followed(kind: Kind, row: Row, given: Row, stored: Row) -> Row:
+    """A workbook that is imported again still has the marks and the echoes that its first import took away."""
+    followed = dict(row)
+    is_echo = kind.collection == "emissions" and yearly.is_echo(values.record_of(kind, given))
+    if is_echo and "reported_tons" not in stored:
+        followed.pop("reported_tons", None)
+        followed.pop("reported_precision_tons", None)
+    if marks := [path for path in followed.pop("carried_over", ()) if path in stored.get("carried_over", ())]:
+        followed["carried_over"] = marks
+    if stored.get("ozone_stale"):
+        followed["ozone_stale"] = True
+    return followed
 
 
 class _Merge:
@@ -123,6 +139,26 @@ class _Merge:
                 row["convention"] = identity.convention
         return kind.id_of(kind.message(**{path: row.get(path) for path in kind.key}))
 
+    def _match_with_stored(self) -> None:
+        """Gives rows the keys of the stored records that they mean. A row that was exported from them has its key."""
+        keys = Records()
+        keyed_rows = []
+        for kind, (table, rows) in self._sheets.items():
+            exported = self._state.fingerprints[kind.collection]
+            known = {*map(kind.id_of, getattr(self._stored, kind.collection)), *exported}
+            for index, row in enumerate(rows if kind.depth == schema.INVENTORY else ()):
+                record_id = self._identify(kind, table, index, row, known)
+                if not (self._is_tracked(kind) and record_id in exported):
+                    given = {path: value for path, value in row.items() if path in _IDENTIFYING or path in kind.key}
+                    keyed_rows.append((row, given, getattr(keys, kind.collection).add(**given)))
+        self._job.identify(self._name, keys, with_emissions=not self._is_tracked(schema.KINDS["emissions"]))
+        for row, given, key in keyed_rows:
+            now = values.row_of(key)
+            for path in given.keys() - now.keys():
+                del row[path]
+            row.update((path, value) for path, value in now.items() if path != "scc")
+        self._stored = self._read_ledger()
+
     def _spoken_for(self, kind: Kind, table: Table, row: Row) -> set[str]:
         """In an export, a blank cell clears its field. A filled-in template never showed the stored value, so
         its blanks leave that be, except that an estimate's inputs go together."""
@@ -199,7 +235,7 @@ class _Merge:
             elif is_unedited:
                 self._kept.append(kind.name(parent, record_id))
             elif self._own_edits.get(kind.name(parent, record_id)) == now:
-                self._put(kind, table, index, row, before)
+                self._put(kind, table, index, _as_followed(kind, row, given, before or {}), before)
             else:
                 self._conflict(kind.name(parent, record_id), "changes", table.locate(index))
         if kind.collection not in layout.SINGLE and kind is not _POLLUTANTS:
@@ -230,6 +266,7 @@ class _Merge:
         job = self._job
         if any(finding.code == "MISSING_COLUMN" for finding in filter(is_error, job.findings)):
             return
+        self._match_with_stored()
         for kind, (table, rows) in self._sheets.items():
             self._merge_sheet(kind, table, rows[:1] if kind.collection in layout.SINGLE else rows)
         if self._kept:

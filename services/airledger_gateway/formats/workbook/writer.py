@@ -18,13 +18,16 @@ from airledger_gateway.formats.workbook.dropdowns import LAST_ROW, Dropdowns
 _CELL_CHARACTERS = 32_767
 _PIECE_CHARACTERS = 4000  # each may grow sevenfold when escaped
 _KEY, _MANDATORY, _PLAIN, _RESULT = "1F3A5F", "9A5B00", "4A6D8C", "767676"
+_ALWAYS_SHOWN = ("sources", "emissions")
 _GUIDE = (
-    "Each sheet holds one kind of record, with one record in each row.",
+    "Each sheet holds one kind of record, with one record in each row. An export hides the sheets that have none: "
+    "right-click a tab and choose Unhide to fill one in.",
     "Dark blue columns identify the record. Brown ones are those an agency may ask for. Grey ones are results, "
     "and edits to them are not read.",
     "Add, change or delete rows. Sort them, move columns, and remove sheets or columns that you do not need: "
     "what is removed that way stays as it is in the ledger.",
     "A blank cell means unknown, which is not zero. Write percents from 0 to 100.",
+    "Carried over lists the figures that came from another year. Change the figure, or clear that cell to confirm it.",
     "Write several values in one cell as  70; 99  and named ones as  S=1.5; A=8",
     "To see what your edits would change:  airledger import FILE --dry-run",
     "To store them:  airledger import FILE",
@@ -106,6 +109,14 @@ class _Book:
             )
             yield cell
 
+    def _is_hidden(self, kind: Kind) -> bool:
+        """An inventory's empty sheets are hidden. A blank workbook shows them all."""
+        return (
+            bool(self._inventory)
+            and kind.collection not in _ALWAYS_SHOWN
+            and not getattr(self._records, kind.collection)
+        )
+
     def _add_sheet(self, kind: Kind) -> None:
         from openpyxl.utils import get_column_letter
 
@@ -115,6 +126,7 @@ class _Book:
             message = f"The inventory has {len(records):,} {kind.collection}, more than a sheet has rows."
             raise LimitExceededError("TOO_MANY_ROWS", message)
         sheet.freeze_panes = f"{get_column_letter(min(len(kind.key), 4) + 1)}2"
+        sheet.sheet_state = "hidden" if self._is_hidden(kind) else "visible"
         sheet.row_dimensions[1].height = 34
         sheet.auto_filter.ref = f"A1:{get_column_letter(len(leaves))}{len(records) + 1}"
         sheet.append(list(self._headings(sheet, kind)))
@@ -144,7 +156,8 @@ class _Book:
     def to_bytes(self) -> bytes:
         self._add_guide()
         # The inventory's own sheets come before the site's settings and the ledger's pollutants.
-        for kind in sorted(layout.KINDS, key=lambda kind: 0 if kind.collection in layout.SINGLE else 3 - kind.depth):
+        kinds = sorted(layout.KINDS, key=lambda kind: 0 if kind.collection in layout.SINGLE else 3 - kind.depth)
+        for kind in sorted(kinds, key=self._is_hidden):
             self._add_sheet(kind)
         spreadsheets.add_sheet(self._book, layout.LISTS, *self._dropdowns.table()).sheet_state = "hidden"
         spreadsheets.add_sheet(self._book, layout.STATE, ("What", "Key", "Value"), self._state).sheet_state = "hidden"

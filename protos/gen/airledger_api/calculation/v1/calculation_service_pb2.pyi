@@ -360,12 +360,15 @@ class ComputeTotalsRequest(_message.Message):
     BY_FIELD_NUMBER: _builtins.int
     SOURCE_ID_FIELD_NUMBER: _builtins.int
     POINT_ID_FIELD_NUMBER: _builtins.int
+    WITHOUT_DOUBTS_FIELD_NUMBER: _builtins.int
     by: _totals_pb2.Grouping.ValueType
     """What to group by."""
     source_id: _builtins.str
     """Only this source's emissions."""
     point_id: _builtins.str
     """Only what leaves by this point."""
+    without_doubts: _builtins.bool
+    """Do not look for what puts the totals in doubt, which is quicker."""
     @_builtins.property
     def subject(self) -> Global___Subject:
         """The inventory."""
@@ -377,10 +380,11 @@ class ComputeTotalsRequest(_message.Message):
         by: _totals_pb2.Grouping.ValueType = ...,
         source_id: _builtins.str = ...,
         point_id: _builtins.str = ...,
+        without_doubts: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["subject", b"subject"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["by", b"by", "point_id", b"point_id", "source_id", b"source_id", "subject", b"subject"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["by", b"by", "point_id", b"point_id", "source_id", b"source_id", "subject", b"subject", "without_doubts", b"without_doubts"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -400,7 +404,7 @@ class ComputeTotalsResponse(_message.Message):
 
     @_builtins.property
     def findings(self) -> _containers.RepeatedCompositeFieldContainer[_finding_pb2.Finding]:
-        """Why totals are unknown, if any are."""
+        """Why totals are unknown, if any are; and what puts them in doubt, with one warning for each code."""
 
     def __init__(
         self,
@@ -425,8 +429,11 @@ class CheckInventoryRequest(_message.Message):
     SUBJECT_FIELD_NUMBER: _builtins.int
     STATE_FIELD_NUMBER: _builtins.int
     PREVIOUS_FIELD_NUMBER: _builtins.int
+    ONLY_DOUBTS_FIELD_NUMBER: _builtins.int
     state: _builtins.str
     """Also run this state's checks."""
+    only_doubts: _builtins.bool
+    """Give only what puts the figures in doubt, with one warning for each code."""
     @_builtins.property
     def subject(self) -> Global___Subject:
         """The inventory."""
@@ -441,10 +448,11 @@ class CheckInventoryRequest(_message.Message):
         subject: Global___Subject | None = ...,
         state: _builtins.str = ...,
         previous: Global___Subject | None = ...,
+        only_doubts: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["previous", b"previous", "subject", b"subject"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["previous", b"previous", "state", b"state", "subject", b"subject"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["only_doubts", b"only_doubts", "previous", b"previous", "state", b"state", "subject", b"subject"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

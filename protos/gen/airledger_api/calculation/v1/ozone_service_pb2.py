@@ -30,7 +30,7 @@ from airledger_api.type.v1 import annotations_pb2 as airledger__api_dot_type_dot
 from airledger_api.type.v1 import finding_pb2 as airledger__api_dot_type_dot_v1_dot_finding__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n0airledger_api/calculation/v1/ozone_service.proto\x12\x1c\x61irledger_api.calculation.v1\x1a\x36\x61irledger_api/calculation/v1/calculation_service.proto\x1a)airledger_api/calculation/v1/totals.proto\x1a\'airledger_api/inventory/v1/change.proto\x1a%airledger_api/inventory/v1/site.proto\x1a\'airledger_api/type/v1/annotations.proto\x1a#airledger_api/type/v1/finding.proto\"\x9e\x01\n\x15\x43\x61lculateOzoneRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\x12\x11\n\tinventory\x18\x04 \x01(\t\x12\x37\n\x06season\x18\x05 \x01(\x0e\x32\'.airledger_api.inventory.v1.OzoneSeason\"\xb6\x02\n\x16\x43\x61lculateOzoneResponse\x12\x37\n\x06season\x18\x01 \x01(\x0e\x32\'.airledger_api.inventory.v1.OzoneSeason\x12\x34\n\x04rows\x18\x02 \x03(\x0b\x32&.airledger_api.calculation.v1.TotalRow\x12\x18\n\x10\x63\x61lculated_count\x18\x03 \x01(\x03\x12\x16\n\x0ereported_count\x18\x04 \x01(\x03\x12\x15\n\runknown_count\x18\x05 \x01(\x03\x12\x32\n\x06\x63hange\x18\x06 \x01(\x0b\x32\".airledger_api.inventory.v1.Change\x12\x30\n\x08\x66indings\x18\x07 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\x9e\x01\n\x14\x45valuateOzoneRequest\x12\x36\n\x07subject\x18\x01 \x01(\x0b\x32%.airledger_api.calculation.v1.Subject\x12\x37\n\x06season\x18\x02 \x01(\x0e\x32\'.airledger_api.inventory.v1.OzoneSeason\x12\x15\n\rinclude_trace\x18\x03 \x01(\x08\"\xf9\x01\n\x15\x45valuateOzoneResponse\x12\x37\n\x06season\x18\x01 \x01(\x0e\x32\'.airledger_api.inventory.v1.OzoneSeason\x12?\n\temissions\x18\x02 \x03(\x0b\x32,.airledger_api.calculation.v1.EmissionResult\x12\x34\n\x04rows\x18\x03 \x03(\x0b\x32&.airledger_api.calculation.v1.TotalRow\x12\x30\n\x08\x66indings\x18\x04 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding2\x99\x02\n\x0cOzoneService\x12\x83\x01\n\x0e\x43\x61lculateOzone\x12\x33.airledger_api.calculation.v1.CalculateOzoneRequest\x1a\x34.airledger_api.calculation.v1.CalculateOzoneResponse\"\x04\xc0\xf3\x18\x02\x30\x01\x12\x82\x01\n\rEvaluateOzone\x12\x32.airledger_api.calculation.v1.EvaluateOzoneRequest\x1a\x33.airledger_api.calculation.v1.EvaluateOzoneResponse\"\x04\xc0\xf3\x18\x01(\x01\x30\x01\x42\x02P\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n0airledger_api/calculation/v1/ozone_service.proto\x12\x1c\x61irledger_api.calculation.v1\x1a\x36\x61irledger_api/calculation/v1/calculation_service.proto\x1a)airledger_api/calculation/v1/totals.proto\x1a\'airledger_api/inventory/v1/change.proto\x1a%airledger_api/inventory/v1/site.proto\x1a\'airledger_api/type/v1/annotations.proto\x1a#airledger_api/type/v1/finding.proto\"\xb8\x01\n\x15\x43\x61lculateOzoneRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\x12\x11\n\tinventory\x18\x04 \x01(\t\x12\x37\n\x06season\x18\x05 \x01(\x0e\x32\'.airledger_api.inventory.v1.OzoneSeason\x12\x18\n\x10replace_reported\x18\x06 \x01(\x08\"\xce\x02\n\x16\x43\x61lculateOzoneResponse\x12\x37\n\x06season\x18\x01 \x01(\x0e\x32\'.airledger_api.inventory.v1.OzoneSeason\x12\x34\n\x04rows\x18\x02 \x03(\x0b\x32&.airledger_api.calculation.v1.TotalRow\x12\x18\n\x10\x63\x61lculated_count\x18\x03 \x01(\x03\x12\x16\n\x0ereported_count\x18\x04 \x01(\x03\x12\x15\n\runknown_count\x18\x05 \x01(\x03\x12\x32\n\x06\x63hange\x18\x06 \x01(\x0b\x32\".airledger_api.inventory.v1.Change\x12\x30\n\x08\x66indings\x18\x07 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\x12\x16\n\x0ereplaced_count\x18\x08 \x01(\x03\"\x9e\x01\n\x14\x45valuateOzoneRequest\x12\x36\n\x07subject\x18\x01 \x01(\x0b\x32%.airledger_api.calculation.v1.Subject\x12\x37\n\x06season\x18\x02 \x01(\x0e\x32\'.airledger_api.inventory.v1.OzoneSeason\x12\x15\n\rinclude_trace\x18\x03 \x01(\x08\"\xf9\x01\n\x15\x45valuateOzoneResponse\x12\x37\n\x06season\x18\x01 \x01(\x0e\x32\'.airledger_api.inventory.v1.OzoneSeason\x12?\n\temissions\x18\x02 \x03(\x0b\x32,.airledger_api.calculation.v1.EmissionResult\x12\x34\n\x04rows\x18\x03 \x03(\x0b\x32&.airledger_api.calculation.v1.TotalRow\x12\x30\n\x08\x66indings\x18\x04 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding2\x99\x02\n\x0cOzoneService\x12\x83\x01\n\x0e\x43\x61lculateOzone\x12\x33.airledger_api.calculation.v1.CalculateOzoneRequest\x1a\x34.airledger_api.calculation.v1.CalculateOzoneResponse\"\x04\xc0\xf3\x18\x02\x30\x01\x12\x82\x01\n\rEvaluateOzone\x12\x32.airledger_api.calculation.v1.EvaluateOzoneRequest\x1a\x33.airledger_api.calculation.v1.EvaluateOzoneResponse\"\x04\xc0\xf3\x18\x01(\x01\x30\x01\x42\x02P\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -43,13 +43,13 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_OZONESERVICE'].methods_by_name['EvaluateOzone']._loaded_options = None
   _globals['_OZONESERVICE'].methods_by_name['EvaluateOzone']._serialized_options = b'\300\363\030\001'
   _globals['_CALCULATEOZONEREQUEST']._serialized_start=340
-  _globals['_CALCULATEOZONEREQUEST']._serialized_end=498
-  _globals['_CALCULATEOZONERESPONSE']._serialized_start=501
-  _globals['_CALCULATEOZONERESPONSE']._serialized_end=811
-  _globals['_EVALUATEOZONEREQUEST']._serialized_start=814
-  _globals['_EVALUATEOZONEREQUEST']._serialized_end=972
-  _globals['_EVALUATEOZONERESPONSE']._serialized_start=975
-  _globals['_EVALUATEOZONERESPONSE']._serialized_end=1224
-  _globals['_OZONESERVICE']._serialized_start=1227
-  _globals['_OZONESERVICE']._serialized_end=1508
+  _globals['_CALCULATEOZONEREQUEST']._serialized_end=524
+  _globals['_CALCULATEOZONERESPONSE']._serialized_start=527
+  _globals['_CALCULATEOZONERESPONSE']._serialized_end=861
+  _globals['_EVALUATEOZONEREQUEST']._serialized_start=864
+  _globals['_EVALUATEOZONEREQUEST']._serialized_end=1022
+  _globals['_EVALUATEOZONERESPONSE']._serialized_start=1025
+  _globals['_EVALUATEOZONERESPONSE']._serialized_end=1274
+  _globals['_OZONESERVICE']._serialized_start=1277
+  _globals['_OZONESERVICE']._serialized_end=1558
 # @@protoc_insertion_point(module_scope)

@@ -34,6 +34,7 @@ class CalculateOzoneRequest(_message.Message):
     VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
     INVENTORY_FIELD_NUMBER: _builtins.int
     SEASON_FIELD_NUMBER: _builtins.int
+    REPLACE_REPORTED_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: a second call with the same id changes nothing and returns the first
     result.
@@ -46,6 +47,8 @@ class CalculateOzoneRequest(_message.Message):
     """The name of a stored inventory."""
     season: _site_pb2.OzoneSeason.ValueType
     """By default the inventory's season, or May to September if it has none."""
+    replace_reported: _builtins.bool
+    """Replace every reported rate that can be calculated, and not only the stale ones."""
     def __init__(
         self,
         *,
@@ -54,10 +57,11 @@ class CalculateOzoneRequest(_message.Message):
         validate_only: _builtins.bool = ...,
         inventory: _builtins.str = ...,
         season: _site_pb2.OzoneSeason.ValueType = ...,
+        replace_reported: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["inventory", b"inventory", "reason", b"reason", "request_id", b"request_id", "season", b"season", "validate_only", b"validate_only"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["inventory", b"inventory", "reason", b"reason", "replace_reported", b"replace_reported", "request_id", b"request_id", "season", b"season", "validate_only", b"validate_only"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -76,6 +80,7 @@ class CalculateOzoneResponse(_message.Message):
     UNKNOWN_COUNT_FIELD_NUMBER: _builtins.int
     CHANGE_FIELD_NUMBER: _builtins.int
     FINDINGS_FIELD_NUMBER: _builtins.int
+    REPLACED_COUNT_FIELD_NUMBER: _builtins.int
     season: _site_pb2.OzoneSeason.ValueType
     """The season used."""
     calculated_count: _builtins.int
@@ -84,6 +89,8 @@ class CalculateOzoneResponse(_message.Message):
     """Emissions whose rate is a reported value."""
     unknown_count: _builtins.int
     """Emissions whose rate is unknown."""
+    replaced_count: _builtins.int
+    """Reported rates that gave way to calculated ones."""
     @_builtins.property
     def rows(self) -> _containers.RepeatedCompositeFieldContainer[_totals_pb2.TotalRow]:
         """The totals by category."""
@@ -106,10 +113,11 @@ class CalculateOzoneResponse(_message.Message):
         unknown_count: _builtins.int = ...,
         change: _change_pb2.Change | None = ...,
         findings: _abc.Iterable[_finding_pb2.Finding] | None = ...,
+        replaced_count: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["change", b"change"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["calculated_count", b"calculated_count", "change", b"change", "findings", b"findings", "reported_count", b"reported_count", "rows", b"rows", "season", b"season", "unknown_count", b"unknown_count"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["calculated_count", b"calculated_count", "change", b"change", "findings", b"findings", "replaced_count", b"replaced_count", "reported_count", b"reported_count", "rows", b"rows", "season", b"season", "unknown_count", b"unknown_count"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

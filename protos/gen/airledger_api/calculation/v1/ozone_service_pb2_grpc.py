@@ -52,8 +52,8 @@ class OzoneServiceServicer:
     """
 
     def CalculateOzone(self, request, context):
-        """Sets a stored inventory's season and stores its daily rates. Reported rates stay. From then on
-        the rates follow their inputs.
+        """Sets a stored inventory's season and stores its daily rates. Reported rates stay, unless they
+        are stale. From then on the rates follow their inputs.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -34,8 +34,8 @@ class OzoneServiceStub:
     @_typing.overload
     def __new__(cls, channel: _aio.Channel) -> OzoneServiceAsyncStub: ...
     CalculateOzone: _grpc.UnaryStreamMultiCallable[_ozone_service_pb2.CalculateOzoneRequest, _ozone_service_pb2.CalculateOzoneResponse]
-    """Sets a stored inventory's season and stores its daily rates. Reported rates stay. From then on
-    the rates follow their inputs.
+    """Sets a stored inventory's season and stores its daily rates. Reported rates stay, unless they
+    are stale. From then on the rates follow their inputs.
     """
     EvaluateOzone: _grpc.StreamStreamMultiCallable[_ozone_service_pb2.EvaluateOzoneRequest, _ozone_service_pb2.EvaluateOzoneResponse]
     """Gives the daily rates for a season. Stores nothing."""
@@ -46,8 +46,8 @@ class OzoneServiceAsyncStub(OzoneServiceStub):
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     CalculateOzone: _aio.UnaryStreamMultiCallable[_ozone_service_pb2.CalculateOzoneRequest, _ozone_service_pb2.CalculateOzoneResponse]  # type: ignore[assignment]
-    """Sets a stored inventory's season and stores its daily rates. Reported rates stay. From then on
-    the rates follow their inputs.
+    """Sets a stored inventory's season and stores its daily rates. Reported rates stay, unless they
+    are stale. From then on the rates follow their inputs.
     """
     EvaluateOzone: _aio.StreamStreamMultiCallable[_ozone_service_pb2.EvaluateOzoneRequest, _ozone_service_pb2.EvaluateOzoneResponse]  # type: ignore[assignment]
     """Gives the daily rates for a season. Stores nothing."""
@@ -61,8 +61,8 @@ class OzoneServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _ozone_service_pb2.CalculateOzoneRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_ozone_service_pb2.CalculateOzoneResponse], _abc.AsyncIterator[_ozone_service_pb2.CalculateOzoneResponse]]:
-        """Sets a stored inventory's season and stores its daily rates. Reported rates stay. From then on
-        the rates follow their inputs.
+        """Sets a stored inventory's season and stores its daily rates. Reported rates stay, unless they
+        are stale. From then on the rates follow their inputs.
         """
 
     @_abc_1.abstractmethod

@@ -157,6 +157,8 @@ class ImportFilesRequest(_message.Message):
     MODE_FIELD_NUMBER: _builtins.int
     READ_OPTIONS_FIELD_NUMBER: _builtins.int
     OPTIONS_FIELD_NUMBER: _builtins.int
+    ADD_AS_NEW_FIELD_NUMBER: _builtins.int
+    REPLACE_YEAR_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: a second call with the same id changes nothing and returns the first
     result.
@@ -175,6 +177,12 @@ class ImportFilesRequest(_message.Message):
     """The inventory to import into. By default, the one that the format implies."""
     mode: Global___ImportMode.ValueType
     """What to do with stored emissions."""
+    add_as_new: _builtins.bool
+    """Match rows with stored records by their exact keys alone. A row that leaves out or adds a point
+    or a process, or uses an id from before a rename, is then a new emission.
+    """
+    replace_year: _builtins.bool
+    """Twelve months replace the year's figure even where that was entered for this year."""
     @_builtins.property
     def parts(self) -> _containers.RepeatedCompositeFieldContainer[_file_pb2.FilePart]:
         """The files."""
@@ -201,10 +209,12 @@ class ImportFilesRequest(_message.Message):
         mode: Global___ImportMode.ValueType = ...,
         read_options: Global___ReadOptions | None = ...,
         options: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        add_as_new: _builtins.bool = ...,
+        replace_year: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_year", b"_year", "read_options", b"read_options", "year", b"year"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_year", b"_year", "format", b"format", "kind", b"kind", "mode", b"mode", "options", b"options", "parts", b"parts", "read_options", b"read_options", "reason", b"reason", "request_id", b"request_id", "site_id", b"site_id", "validate_only", b"validate_only", "year", b"year"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_year", b"_year", "add_as_new", b"add_as_new", "format", b"format", "kind", b"kind", "mode", b"mode", "options", b"options", "parts", b"parts", "read_options", b"read_options", "reason", b"reason", "replace_year", b"replace_year", "request_id", b"request_id", "site_id", b"site_id", "validate_only", b"validate_only", "year", b"year"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__year: _TypeAlias = _typing.Literal["year"]  # noqa: Y015
     _WhichOneofArgType__year: _TypeAlias = _typing.Literal["_year", b"_year"]  # noqa: Y015

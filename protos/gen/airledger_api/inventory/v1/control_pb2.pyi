@@ -63,6 +63,7 @@ class ControlDevice(_message.Message):
     OFF_LINE_PCT_FIELD_NUMBER: _builtins.int
     COMMENT_FIELD_NUMBER: _builtins.int
     ATTRIBUTES_FIELD_NUMBER: _builtins.int
+    FORMER_IDS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The resource name."""
     etag: _builtins.str
@@ -107,6 +108,10 @@ class ControlDevice(_message.Message):
     def attributes(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
         """Agency data that has no field of its own, carried through unchanged."""
 
+    @_builtins.property
+    def former_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The ids that it had before it was renamed. An imported row may still use one."""
+
     def __init__(
         self,
         *,
@@ -128,10 +133,11 @@ class ControlDevice(_message.Message):
         off_line_pct: _builtins.float | None = ...,
         comment: _builtins.str = ...,
         attributes: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        former_ids: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_capture_pct", b"_capture_pct", "_effectiveness_pct", b"_effectiveness_pct", "_hours_per_year", b"_hours_per_year", "_off_line_pct", b"_off_line_pct", "_unit_count", b"_unit_count", "capture_pct", b"capture_pct", "effectiveness_pct", b"effectiveness_pct", "efficiency", b"efficiency", "hours_per_year", b"hours_per_year", "off_line_pct", b"off_line_pct", "unit_count", b"unit_count"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_capture_pct", b"_capture_pct", "_effectiveness_pct", b"_effectiveness_pct", "_hours_per_year", b"_hours_per_year", "_off_line_pct", b"_off_line_pct", "_unit_count", b"_unit_count", "abatement_code", b"abatement_code", "abatement_description", b"abatement_description", "agency_id", b"agency_id", "attributes", b"attributes", "capture_pct", b"capture_pct", "comment", b"comment", "description", b"description", "device_id", b"device_id", "effectiveness_pct", b"effectiveness_pct", "efficiency", b"efficiency", "epa_control_code", b"epa_control_code", "etag", b"etag", "hours_per_year", b"hours_per_year", "inspection_schedule", b"inspection_schedule", "name", b"name", "off_line_pct", b"off_line_pct", "status", b"status", "unit_count", b"unit_count"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_capture_pct", b"_capture_pct", "_effectiveness_pct", b"_effectiveness_pct", "_hours_per_year", b"_hours_per_year", "_off_line_pct", b"_off_line_pct", "_unit_count", b"_unit_count", "abatement_code", b"abatement_code", "abatement_description", b"abatement_description", "agency_id", b"agency_id", "attributes", b"attributes", "capture_pct", b"capture_pct", "comment", b"comment", "description", b"description", "device_id", b"device_id", "effectiveness_pct", b"effectiveness_pct", "efficiency", b"efficiency", "epa_control_code", b"epa_control_code", "etag", b"etag", "former_ids", b"former_ids", "hours_per_year", b"hours_per_year", "inspection_schedule", b"inspection_schedule", "name", b"name", "off_line_pct", b"off_line_pct", "status", b"status", "unit_count", b"unit_count"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__capture_pct: _TypeAlias = _typing.Literal["capture_pct"]  # noqa: Y015
     _WhichOneofArgType__capture_pct: _TypeAlias = _typing.Literal["_capture_pct", b"_capture_pct"]  # noqa: Y015

@@ -302,6 +302,8 @@ class Emission(_message.Message):
     UPDATE_TIME_FIELD_NUMBER: _builtins.int
     SPECIATION_FIELD_NUMBER: _builtins.int
     BIOGENIC_PCT_FIELD_NUMBER: _builtins.int
+    CARRIED_OVER_FIELD_NUMBER: _builtins.int
+    OZONE_STALE_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The resource name."""
     etag: _builtins.str
@@ -329,8 +331,9 @@ class Emission(_message.Message):
     ignore_path_controls: _builtins.bool
     """Only the emission's own efficiencies apply, even where it has none and its path has devices."""
     reported_tons: _builtins.float
-    """Routine annual tons as someone reported them. Never overwritten by a calculation, and used
-    instead of one.
+    """Routine annual tons as someone reported them, which are used instead of a calculation. A figure
+    that only echoes `calculated_tons` is cleared when its inputs change, unless it is a manual
+    entry or was monitored.
     """
     reported_precision_tons: _builtins.float
     """The last decimal place of the reported figure: 0.01 for `1.40`."""
@@ -368,6 +371,8 @@ class Emission(_message.Message):
     """Remarks for this year."""
     biogenic_pct: _builtins.float
     """For CO2: the share that comes from biomass. Unset means none."""
+    ozone_stale: _builtins.bool
+    """The tons have changed since `ozone_lb_per_day` was reported."""
     @_builtins.property
     def activity(self) -> _process_pb2.ActivityData:
         """Activity data of its own. What is unset here comes from the process."""
@@ -403,6 +408,10 @@ class Emission(_message.Message):
     @_builtins.property
     def speciation(self) -> Global___Speciation:
         """Makes it a part of a total, which it then follows. Used where there is no factor."""
+
+    @_builtins.property
+    def carried_over(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The figures that were copied from another year, and not since set or confirmed."""
 
     def __init__(
         self,
@@ -447,10 +456,12 @@ class Emission(_message.Message):
         update_time: _timestamp_pb2.Timestamp | None = ...,
         speciation: Global___Speciation | None = ...,
         biogenic_pct: _builtins.float | None = ...,
+        carried_over: _abc.Iterable[_builtins.str] | None = ...,
+        ozone_stale: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_allowable_lb_per_hr", b"_allowable_lb_per_hr", "_allowable_tons", b"_allowable_tons", "_biogenic_pct", b"_biogenic_pct", "_calculated_ozone_lb_per_day", b"_calculated_ozone_lb_per_day", "_calculated_tons", b"_calculated_tons", "_calculated_uncontrolled_tons", b"_calculated_uncontrolled_tons", "_capture_pct", b"_capture_pct", "_event_tons", b"_event_tons", "_max_lb_per_hr", b"_max_lb_per_hr", "_ozone_lb_per_day", b"_ozone_lb_per_day", "_reported_precision_tons", b"_reported_precision_tons", "_reported_tons", b"_reported_tons", "_smss_tons", b"_smss_tons", "_uncontrolled_lb_per_hr", b"_uncontrolled_lb_per_hr", "_uncontrolled_tons", b"_uncontrolled_tons", "activity", b"activity", "allowable_lb_per_hr", b"allowable_lb_per_hr", "allowable_tons", b"allowable_tons", "biogenic_pct", b"biogenic_pct", "calculate_time", b"calculate_time", "calculated_ozone_lb_per_day", b"calculated_ozone_lb_per_day", "calculated_tons", b"calculated_tons", "calculated_uncontrolled_tons", b"calculated_uncontrolled_tons", "capture_pct", b"capture_pct", "create_time", b"create_time", "event_tons", b"event_tons", "factor", b"factor", "max_lb_per_hr", b"max_lb_per_hr", "ozone_lb_per_day", b"ozone_lb_per_day", "reported_precision_tons", b"reported_precision_tons", "reported_tons", b"reported_tons", "seasons", b"seasons", "smss_tons", b"smss_tons", "speciation", b"speciation", "uncontrolled_lb_per_hr", b"uncontrolled_lb_per_hr", "uncontrolled_tons", b"uncontrolled_tons", "update_time", b"update_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_allowable_lb_per_hr", b"_allowable_lb_per_hr", "_allowable_tons", b"_allowable_tons", "_biogenic_pct", b"_biogenic_pct", "_calculated_ozone_lb_per_day", b"_calculated_ozone_lb_per_day", "_calculated_tons", b"_calculated_tons", "_calculated_uncontrolled_tons", b"_calculated_uncontrolled_tons", "_capture_pct", b"_capture_pct", "_event_tons", b"_event_tons", "_max_lb_per_hr", b"_max_lb_per_hr", "_ozone_lb_per_day", b"_ozone_lb_per_day", "_reported_precision_tons", b"_reported_precision_tons", "_reported_tons", b"_reported_tons", "_smss_tons", b"_smss_tons", "_uncontrolled_lb_per_hr", b"_uncontrolled_lb_per_hr", "_uncontrolled_tons", b"_uncontrolled_tons", "activity", b"activity", "agency_method_code", b"agency_method_code", "allowable_lb_per_hr", b"allowable_lb_per_hr", "allowable_tons", b"allowable_tons", "attributes", b"attributes", "biogenic_pct", b"biogenic_pct", "calculate_time", b"calculate_time", "calculated_ozone_lb_per_day", b"calculated_ozone_lb_per_day", "calculated_tons", b"calculated_tons", "calculated_uncontrolled_tons", b"calculated_uncontrolled_tons", "capture_pct", b"capture_pct", "comment", b"comment", "confidential", b"confidential", "control_pcts", b"control_pcts", "convention", b"convention", "create_time", b"create_time", "etag", b"etag", "event_tons", b"event_tons", "factor", b"factor", "ignore_path_controls", b"ignore_path_controls", "manual_entry", b"manual_entry", "max_lb_per_hr", b"max_lb_per_hr", "method", b"method", "name", b"name", "ozone_lb_per_day", b"ozone_lb_per_day", "permit_number", b"permit_number", "point_id", b"point_id", "pollutant_id", b"pollutant_id", "process_id", b"process_id", "reported_precision_tons", b"reported_precision_tons", "reported_tons", b"reported_tons", "seasons", b"seasons", "size", b"size", "smss_tons", b"smss_tons", "source_id", b"source_id", "speciation", b"speciation", "suppress_exceedance", b"suppress_exceedance", "uncontrolled_lb_per_hr", b"uncontrolled_lb_per_hr", "uncontrolled_tons", b"uncontrolled_tons", "update_time", b"update_time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_allowable_lb_per_hr", b"_allowable_lb_per_hr", "_allowable_tons", b"_allowable_tons", "_biogenic_pct", b"_biogenic_pct", "_calculated_ozone_lb_per_day", b"_calculated_ozone_lb_per_day", "_calculated_tons", b"_calculated_tons", "_calculated_uncontrolled_tons", b"_calculated_uncontrolled_tons", "_capture_pct", b"_capture_pct", "_event_tons", b"_event_tons", "_max_lb_per_hr", b"_max_lb_per_hr", "_ozone_lb_per_day", b"_ozone_lb_per_day", "_reported_precision_tons", b"_reported_precision_tons", "_reported_tons", b"_reported_tons", "_smss_tons", b"_smss_tons", "_uncontrolled_lb_per_hr", b"_uncontrolled_lb_per_hr", "_uncontrolled_tons", b"_uncontrolled_tons", "activity", b"activity", "agency_method_code", b"agency_method_code", "allowable_lb_per_hr", b"allowable_lb_per_hr", "allowable_tons", b"allowable_tons", "attributes", b"attributes", "biogenic_pct", b"biogenic_pct", "calculate_time", b"calculate_time", "calculated_ozone_lb_per_day", b"calculated_ozone_lb_per_day", "calculated_tons", b"calculated_tons", "calculated_uncontrolled_tons", b"calculated_uncontrolled_tons", "capture_pct", b"capture_pct", "carried_over", b"carried_over", "comment", b"comment", "confidential", b"confidential", "control_pcts", b"control_pcts", "convention", b"convention", "create_time", b"create_time", "etag", b"etag", "event_tons", b"event_tons", "factor", b"factor", "ignore_path_controls", b"ignore_path_controls", "manual_entry", b"manual_entry", "max_lb_per_hr", b"max_lb_per_hr", "method", b"method", "name", b"name", "ozone_lb_per_day", b"ozone_lb_per_day", "ozone_stale", b"ozone_stale", "permit_number", b"permit_number", "point_id", b"point_id", "pollutant_id", b"pollutant_id", "process_id", b"process_id", "reported_precision_tons", b"reported_precision_tons", "reported_tons", b"reported_tons", "seasons", b"seasons", "size", b"size", "smss_tons", b"smss_tons", "source_id", b"source_id", "speciation", b"speciation", "suppress_exceedance", b"suppress_exceedance", "uncontrolled_lb_per_hr", b"uncontrolled_lb_per_hr", "uncontrolled_tons", b"uncontrolled_tons", "update_time", b"update_time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__allowable_lb_per_hr: _TypeAlias = _typing.Literal["allowable_lb_per_hr"]  # noqa: Y015
     _WhichOneofArgType__allowable_lb_per_hr: _TypeAlias = _typing.Literal["_allowable_lb_per_hr", b"_allowable_lb_per_hr"]  # noqa: Y015

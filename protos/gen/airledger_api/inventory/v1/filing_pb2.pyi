@@ -135,3 +135,75 @@ class Filing(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Filing: _TypeAlias = Filing  # noqa: Y015
+
+@_typing.final
+class Seal(_message.Message):
+    """What a submittal was made with. The server adds one to each new submittal. A submittal that has
+    none is from the first release.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class TonsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ETAG_FIELD_NUMBER: _builtins.int
+    SEAL_ID_FIELD_NUMBER: _builtins.int
+    PROGRAM_VERSION_FIELD_NUMBER: _builtins.int
+    RULES_EDITION_FIELD_NUMBER: _builtins.int
+    CATALOG_FIELD_NUMBER: _builtins.int
+    TONS_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """The resource name."""
+    etag: _builtins.str
+    """Changes when the record does. Send it back to make sure that nobody else changed the record
+    first.
+    """
+    seal_id: _builtins.str
+    """Always `seal`."""
+    program_version: _builtins.str
+    """The version of airledger that stored the submittal."""
+    rules_edition: _builtins.int
+    """The edition of the calculation rules that its figures follow."""
+    catalog: _builtins.bytes
+    """The built-in pollutant catalog of that version, as zlib-compressed CSV."""
+    @_builtins.property
+    def tons(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """Its routine annual tons by category, where they were worked out when it was stored."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        etag: _builtins.str = ...,
+        seal_id: _builtins.str = ...,
+        program_version: _builtins.str = ...,
+        rules_edition: _builtins.int = ...,
+        catalog: _builtins.bytes = ...,
+        tons: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["catalog", b"catalog", "etag", b"etag", "name", b"name", "program_version", b"program_version", "rules_edition", b"rules_edition", "seal_id", b"seal_id", "tons", b"tons"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Seal: _TypeAlias = Seal  # noqa: Y015

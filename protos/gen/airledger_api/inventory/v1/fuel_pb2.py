@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from airledger_api.type.v1 import annotations_pb2 as airledger__api_dot_type_dot_v1_dot_annotations__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%airledger_api/inventory/v1/fuel.proto\x12\x1a\x61irledger_api.inventory.v1\x1a\'airledger_api/type/v1/annotations.proto\"\x8f\x04\n\x07\x46uelUse\x12\x14\n\x04name\x18\x01 \x01(\tB\x06\xc2\xf3\x18\x02\x38\x01\x12\x14\n\x04\x65tag\x18\x02 \x01(\tB\x06\xc2\xf3\x18\x02\x38\x01\x12\x11\n\tsource_id\x18\x03 \x01(\t\x12\x12\n\nprocess_id\x18\x04 \x01(\t\x12\x0c\n\x04\x66uel\x18\x05 \x01(\t\x12&\n\x08quantity\x18\x06 \x01(\x01\x42\x0f\xc2\xf3\x18\x0b\t\x00\x00\x00\x00\x00\x00\x00\x00@\x01H\x00\x88\x01\x01\x12\x0c\n\x04unit\x18\x07 \x01(\t\x12\x31\n\x0cmoisture_pct\x18\x08 \x01(\x01\x42\x16\xc2\xf3\x18\x12\t\x00\x00\x00\x00\x00\x00\x00\x00\x11\x00\x00\x00\x00\x00\x00Y@H\x01\x88\x01\x01\x12\x14\n\x0c\x63onfidential\x18\t \x01(\x08\x12\x18\n\x07\x63omment\x18\n \x01(\tB\x07\xc2\xf3\x18\x03\x30\xe8\x07\x12G\n\nattributes\x18\x0b \x03(\x0b\x32\x33.airledger_api.inventory.v1.FuelUse.AttributesEntry\x1a\x31\n\x0f\x41ttributesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01:p\xc2\xf3\x18l\n\tfuel_uses\x10-\x18\x03\"\tsource_id\"\nprocess_id*\nprocess_id2\x14\n\x07sources\x12\tsource_id2\"\n\tprocesses\x12\tsource_id\x12\nprocess_idB\x0b\n\t_quantityB\x0f\n\r_moisture_pctB\x02P\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%airledger_api/inventory/v1/fuel.proto\x12\x1a\x61irledger_api.inventory.v1\x1a\'airledger_api/type/v1/annotations.proto\"\xa7\x04\n\x07\x46uelUse\x12\x14\n\x04name\x18\x01 \x01(\tB\x06\xc2\xf3\x18\x02\x38\x01\x12\x14\n\x04\x65tag\x18\x02 \x01(\tB\x06\xc2\xf3\x18\x02\x38\x01\x12\x11\n\tsource_id\x18\x03 \x01(\t\x12\x12\n\nprocess_id\x18\x04 \x01(\t\x12\x0c\n\x04\x66uel\x18\x05 \x01(\t\x12(\n\x08quantity\x18\x06 \x01(\x01\x42\x11\xc2\xf3\x18\r\t\x00\x00\x00\x00\x00\x00\x00\x00@\x01H\x01H\x00\x88\x01\x01\x12\x0c\n\x04unit\x18\x07 \x01(\t\x12\x31\n\x0cmoisture_pct\x18\x08 \x01(\x01\x42\x16\xc2\xf3\x18\x12\t\x00\x00\x00\x00\x00\x00\x00\x00\x11\x00\x00\x00\x00\x00\x00Y@H\x01\x88\x01\x01\x12\x14\n\x0c\x63onfidential\x18\t \x01(\x08\x12\x18\n\x07\x63omment\x18\n \x01(\tB\x07\xc2\xf3\x18\x03\x30\xe8\x07\x12G\n\nattributes\x18\x0b \x03(\x0b\x32\x33.airledger_api.inventory.v1.FuelUse.AttributesEntry\x12\x14\n\x0c\x63\x61rried_over\x18\x0c \x03(\t\x1a\x31\n\x0f\x41ttributesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01:p\xc2\xf3\x18l\n\tfuel_uses\x10-\x18\x03\"\tsource_id\"\nprocess_id*\nprocess_id2\x14\n\x07sources\x12\tsource_id2\"\n\tprocesses\x12\tsource_id\x12\nprocess_idB\x0b\n\t_quantityB\x0f\n\r_moisture_pctB\x02P\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -40,7 +40,7 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_FUELUSE'].fields_by_name['etag']._loaded_options = None
   _globals['_FUELUSE'].fields_by_name['etag']._serialized_options = b'\302\363\030\0028\001'
   _globals['_FUELUSE'].fields_by_name['quantity']._loaded_options = None
-  _globals['_FUELUSE'].fields_by_name['quantity']._serialized_options = b'\302\363\030\013\t\000\000\000\000\000\000\000\000@\001'
+  _globals['_FUELUSE'].fields_by_name['quantity']._serialized_options = b'\302\363\030\r\t\000\000\000\000\000\000\000\000@\001H\001'
   _globals['_FUELUSE'].fields_by_name['moisture_pct']._loaded_options = None
   _globals['_FUELUSE'].fields_by_name['moisture_pct']._serialized_options = b'\302\363\030\022\t\000\000\000\000\000\000\000\000\021\000\000\000\000\000\000Y@'
   _globals['_FUELUSE'].fields_by_name['comment']._loaded_options = None
@@ -48,7 +48,7 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_FUELUSE']._loaded_options = None
   _globals['_FUELUSE']._serialized_options = b'\302\363\030l\n\tfuel_uses\020-\030\003\"\tsource_id\"\nprocess_id*\nprocess_id2\024\n\007sources\022\tsource_id2\"\n\tprocesses\022\tsource_id\022\nprocess_id'
   _globals['_FUELUSE']._serialized_start=111
-  _globals['_FUELUSE']._serialized_end=638
-  _globals['_FUELUSE_ATTRIBUTESENTRY']._serialized_start=445
-  _globals['_FUELUSE_ATTRIBUTESENTRY']._serialized_end=494
+  _globals['_FUELUSE']._serialized_end=662
+  _globals['_FUELUSE_ATTRIBUTESENTRY']._serialized_start=469
+  _globals['_FUELUSE_ATTRIBUTESENTRY']._serialized_end=518
 # @@protoc_insertion_point(module_scope)

@@ -55,6 +55,7 @@ class FuelUse(_message.Message):
     CONFIDENTIAL_FIELD_NUMBER: _builtins.int
     COMMENT_FIELD_NUMBER: _builtins.int
     ATTRIBUTES_FIELD_NUMBER: _builtins.int
+    CARRIED_OVER_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The resource name."""
     etag: _builtins.str
@@ -81,6 +82,10 @@ class FuelUse(_message.Message):
     def attributes(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
         """Agency data that has no field of its own, carried through unchanged."""
 
+    @_builtins.property
+    def carried_over(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The figures that were copied from another year, and not since set or confirmed."""
+
     def __init__(
         self,
         *,
@@ -95,10 +100,11 @@ class FuelUse(_message.Message):
         confidential: _builtins.bool = ...,
         comment: _builtins.str = ...,
         attributes: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        carried_over: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_moisture_pct", b"_moisture_pct", "_quantity", b"_quantity", "moisture_pct", b"moisture_pct", "quantity", b"quantity"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_moisture_pct", b"_moisture_pct", "_quantity", b"_quantity", "attributes", b"attributes", "comment", b"comment", "confidential", b"confidential", "etag", b"etag", "fuel", b"fuel", "moisture_pct", b"moisture_pct", "name", b"name", "process_id", b"process_id", "quantity", b"quantity", "source_id", b"source_id", "unit", b"unit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_moisture_pct", b"_moisture_pct", "_quantity", b"_quantity", "attributes", b"attributes", "carried_over", b"carried_over", "comment", b"comment", "confidential", b"confidential", "etag", b"etag", "fuel", b"fuel", "moisture_pct", b"moisture_pct", "name", b"name", "process_id", b"process_id", "quantity", b"quantity", "source_id", b"source_id", "unit", b"unit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__moisture_pct: _TypeAlias = _typing.Literal["moisture_pct"]  # noqa: Y015
     _WhichOneofArgType__moisture_pct: _TypeAlias = _typing.Literal["_moisture_pct", b"_moisture_pct"]  # noqa: Y015

@@ -4,6 +4,7 @@ isort:skip_file
 """
 
 from airledger_api.inventory.v1 import change_pb2 as _change_pb2
+from airledger_api.inventory.v1 import job_service_pb2 as _job_service_pb2
 from airledger_api.inventory.v1 import record_columns_pb2 as _record_columns_pb2
 from airledger_api.inventory.v1 import records_pb2 as _records_pb2
 from airledger_api.type.v1 import file_pb2 as _file_pb2
@@ -187,6 +188,36 @@ class Write(_message.Message):
 Global___Write: _TypeAlias = Write  # noqa: Y015
 
 @_typing.final
+class EmissionMove(_message.Message):
+    """Gives a stored emission another process or point. It keeps its figures and its months."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    PROCESS_ID_FIELD_NUMBER: _builtins.int
+    POINT_ID_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """The emission."""
+    process_id: _builtins.str
+    """Its process from now on."""
+    point_id: _builtins.str
+    """Its point from now on."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        process_id: _builtins.str = ...,
+        point_id: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name", "point_id", b"point_id", "process_id", b"process_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___EmissionMove: _TypeAlias = EmissionMove  # noqa: Y015
+
+@_typing.final
 class WriteRecordsRequest(_message.Message):
     """A piece of the request. The server merges the pieces in order."""
 
@@ -199,6 +230,8 @@ class WriteRecordsRequest(_message.Message):
     WRITES_FIELD_NUMBER: _builtins.int
     ORIGINALS_FIELD_NUMBER: _builtins.int
     ALLOW_ORPHANS_FIELD_NUMBER: _builtins.int
+    COPIES_FIELD_NUMBER: _builtins.int
+    MOVES_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: a second call with the same id changes nothing and returns the first
     result.
@@ -219,6 +252,14 @@ class WriteRecordsRequest(_message.Message):
     def originals(self) -> _containers.RepeatedCompositeFieldContainer[_file_pb2.FilePart]:
         """The files that the records came from, to be kept with the change."""
 
+    @_builtins.property
+    def copies(self) -> _containers.RepeatedCompositeFieldContainer[_job_service_pb2.CopyInventoryRequest]:
+        """Inventories to copy first. Their own request ids and reasons are not read."""
+
+    @_builtins.property
+    def moves(self) -> _containers.RepeatedCompositeFieldContainer[Global___EmissionMove]:
+        """Emissions to give another process or point, after the copies and before the writes."""
+
     def __init__(
         self,
         *,
@@ -229,10 +270,12 @@ class WriteRecordsRequest(_message.Message):
         writes: _abc.Iterable[Global___Write] | None = ...,
         originals: _abc.Iterable[_file_pb2.FilePart] | None = ...,
         allow_orphans: _builtins.bool = ...,
+        copies: _abc.Iterable[_job_service_pb2.CopyInventoryRequest] | None = ...,
+        moves: _abc.Iterable[Global___EmissionMove] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["allow_orphans", b"allow_orphans", "operation", b"operation", "originals", b"originals", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only", "writes", b"writes"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["allow_orphans", b"allow_orphans", "copies", b"copies", "moves", b"moves", "operation", b"operation", "originals", b"originals", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only", "writes", b"writes"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -350,7 +393,9 @@ class ListChangesRequest(_message.Message):
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
     resource: _builtins.str
-    """A site, an inventory or any record. Blank for the whole ledger."""
+    """A site, an inventory or any record. Blank for the whole ledger. An active inventory's list
+    includes each withdrawal of its year's submittal.
+    """
     page_size: _builtins.int
     """At most this many changes; 100 by default and 1,000 at most."""
     page_token: _builtins.str

@@ -57,6 +57,34 @@ EMISSION_RATE_SMSS: EmissionRate.ValueType  # 5
 """Tons from scheduled maintenance, startup and shutdown."""
 Global___EmissionRate: _TypeAlias = EmissionRate  # noqa: Y015
 
+class _TwinChoice:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _TwinChoiceEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_TwinChoice.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    TWIN_CHOICE_UNSPECIFIED: _TwinChoice.ValueType  # 0
+    """Not given."""
+    TWIN_CHOICE_NEWER: _TwinChoice.ValueType  # 1
+    """Those that were entered last. Twins that were entered together, and differ, stop the job."""
+    TWIN_CHOICE_MAIN: _TwinChoice.ValueType  # 2
+    """Those of the record that stays."""
+    TWIN_CHOICE_TWIN: _TwinChoice.ValueType  # 3
+    """Those of the record that `check` names as the twin."""
+
+class TwinChoice(_TwinChoice, metaclass=_TwinChoiceEnumTypeWrapper):
+    """Whose figures stand where two emissions are merged. Not given means the newer's."""
+
+TWIN_CHOICE_UNSPECIFIED: TwinChoice.ValueType  # 0
+"""Not given."""
+TWIN_CHOICE_NEWER: TwinChoice.ValueType  # 1
+"""Those that were entered last. Twins that were entered together, and differ, stop the job."""
+TWIN_CHOICE_MAIN: TwinChoice.ValueType  # 2
+"""Those of the record that stays."""
+TWIN_CHOICE_TWIN: TwinChoice.ValueType  # 3
+"""Those of the record that `check` names as the twin."""
+Global___TwinChoice: _TypeAlias = TwinChoice  # noqa: Y015
+
 @_typing.final
 class CopyInventoryRequest(_message.Message):
     """What to copy, and where."""
@@ -554,3 +582,95 @@ class ApplyPathDefaultsRequest(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ApplyPathDefaultsRequest: _TypeAlias = ApplyPathDefaultsRequest  # noqa: Y015
+
+@_typing.final
+class MergeTwinsRequest(_message.Message):
+    """Which twins to merge."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    INVENTORY_FIELD_NUMBER: _builtins.int
+    SOURCE_IDS_FIELD_NUMBER: _builtins.int
+    KEEP_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing and returns the first
+    result.
+    """
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Report what would change, and change nothing."""
+    inventory: _builtins.str
+    """The inventory to change."""
+    keep: Global___TwinChoice.ValueType
+    """Whose figures stand."""
+    @_builtins.property
+    def source_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Only those of these sources. All by default."""
+
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+        inventory: _builtins.str = ...,
+        source_ids: _abc.Iterable[_builtins.str] | None = ...,
+        keep: Global___TwinChoice.ValueType = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["inventory", b"inventory", "keep", b"keep", "reason", b"reason", "request_id", b"request_id", "source_ids", b"source_ids", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MergeTwinsRequest: _TypeAlias = MergeTwinsRequest  # noqa: Y015
+
+@_typing.final
+class ConfirmFiguresRequest(_message.Message):
+    """Which figures to confirm. Give sources, or ask for all."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    INVENTORY_FIELD_NUMBER: _builtins.int
+    SOURCE_IDS_FIELD_NUMBER: _builtins.int
+    ALL_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing and returns the first
+    result.
+    """
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Report what would change, and change nothing."""
+    inventory: _builtins.str
+    """The inventory to change."""
+    all: _builtins.bool
+    """Every figure."""
+    @_builtins.property
+    def source_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The sources. A blank id stands for the totals that have no source."""
+
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+        inventory: _builtins.str = ...,
+        source_ids: _abc.Iterable[_builtins.str] | None = ...,
+        all: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["all", b"all", "inventory", b"inventory", "reason", b"reason", "request_id", b"request_id", "source_ids", b"source_ids", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ConfirmFiguresRequest: _TypeAlias = ConfirmFiguresRequest  # noqa: Y015

@@ -92,6 +92,16 @@ class JobServiceStub:
                 request_serializer=airledger__api_dot_inventory_dot_v1_dot_job__service__pb2.ApplyPathDefaultsRequest.SerializeToString,
                 response_deserializer=airledger__api_dot_inventory_dot_v1_dot_job__pb2.JobResult.FromString,
                 _registered_method=True)
+        self.MergeTwins = channel.unary_stream(
+                '/airledger_api.inventory.v1.JobService/MergeTwins',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_job__service__pb2.MergeTwinsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_job__pb2.JobResult.FromString,
+                _registered_method=True)
+        self.ConfirmFigures = channel.unary_stream(
+                '/airledger_api.inventory.v1.JobService/ConfirmFigures',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_job__service__pb2.ConfirmFiguresRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_job__pb2.JobResult.FromString,
+                _registered_method=True)
 
 
 class JobServiceServicer:
@@ -177,6 +187,20 @@ class JobServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def MergeTwins(self, request, context):
+        """Merges the sources, points, processes and emissions that are stored twice under different keys.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ConfirmFigures(self, request, context):
+        """Says that figures which were carried over hold for this year too.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_JobServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -233,6 +257,16 @@ def add_JobServiceServicer_to_server(servicer, server):
             'ApplyPathDefaults': grpc.unary_stream_rpc_method_handler(
                     servicer.ApplyPathDefaults,
                     request_deserializer=airledger__api_dot_inventory_dot_v1_dot_job__service__pb2.ApplyPathDefaultsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_job__pb2.JobResult.SerializeToString,
+            ),
+            'MergeTwins': grpc.unary_stream_rpc_method_handler(
+                    servicer.MergeTwins,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_job__service__pb2.MergeTwinsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_job__pb2.JobResult.SerializeToString,
+            ),
+            'ConfirmFigures': grpc.unary_stream_rpc_method_handler(
+                    servicer.ConfirmFigures,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_job__service__pb2.ConfirmFiguresRequest.FromString,
                     response_serializer=airledger__api_dot_inventory_dot_v1_dot_job__pb2.JobResult.SerializeToString,
             ),
     }
@@ -534,6 +568,60 @@ class JobService:
             target,
             '/airledger_api.inventory.v1.JobService/ApplyPathDefaults',
             airledger__api_dot_inventory_dot_v1_dot_job__service__pb2.ApplyPathDefaultsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_job__pb2.JobResult.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def MergeTwins(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/airledger_api.inventory.v1.JobService/MergeTwins',
+            airledger__api_dot_inventory_dot_v1_dot_job__service__pb2.MergeTwinsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_job__pb2.JobResult.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ConfirmFigures(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/airledger_api.inventory.v1.JobService/ConfirmFigures',
+            airledger__api_dot_inventory_dot_v1_dot_job__service__pb2.ConfirmFiguresRequest.SerializeToString,
             airledger__api_dot_inventory_dot_v1_dot_job__pb2.JobResult.FromString,
             options,
             channel_credentials,

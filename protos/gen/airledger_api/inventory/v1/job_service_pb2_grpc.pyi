@@ -60,6 +60,10 @@ class JobServiceStub:
     """Adds the paths that emissions imply, and fills in the flow percents that can have only one
     value.
     """
+    MergeTwins: _grpc.UnaryStreamMultiCallable[_job_service_pb2.MergeTwinsRequest, _job_pb2.JobResult]
+    """Merges the sources, points, processes and emissions that are stored twice under different keys."""
+    ConfirmFigures: _grpc.UnaryStreamMultiCallable[_job_service_pb2.ConfirmFiguresRequest, _job_pb2.JobResult]
+    """Says that figures which were carried over hold for this year too."""
 
 @_typing.type_check_only
 class JobServiceAsyncStub(JobServiceStub):
@@ -92,6 +96,10 @@ class JobServiceAsyncStub(JobServiceStub):
     """Adds the paths that emissions imply, and fills in the flow percents that can have only one
     value.
     """
+    MergeTwins: _aio.UnaryStreamMultiCallable[_job_service_pb2.MergeTwinsRequest, _job_pb2.JobResult]  # type: ignore[assignment]
+    """Merges the sources, points, processes and emissions that are stored twice under different keys."""
+    ConfirmFigures: _aio.UnaryStreamMultiCallable[_job_service_pb2.ConfirmFiguresRequest, _job_pb2.JobResult]  # type: ignore[assignment]
+    """Says that figures which were carried over hold for this year too."""
 
 class JobServiceServicer(metaclass=_abc_1.ABCMeta):
     """Maintenance jobs. Each is one transaction, has a dry run, and can be undone. The jobs that need
@@ -187,5 +195,21 @@ class JobServiceServicer(metaclass=_abc_1.ABCMeta):
         """Adds the paths that emissions imply, and fills in the flow percents that can have only one
         value.
         """
+
+    @_abc_1.abstractmethod
+    def MergeTwins(
+        self,
+        request: _job_service_pb2.MergeTwinsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_job_pb2.JobResult], _abc.AsyncIterator[_job_pb2.JobResult]]:
+        """Merges the sources, points, processes and emissions that are stored twice under different keys."""
+
+    @_abc_1.abstractmethod
+    def ConfirmFigures(
+        self,
+        request: _job_service_pb2.ConfirmFiguresRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_job_pb2.JobResult], _abc.AsyncIterator[_job_pb2.JobResult]]:
+        """Says that figures which were carried over hold for this year too."""
 
 def add_JobServiceServicer_to_server(servicer: JobServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

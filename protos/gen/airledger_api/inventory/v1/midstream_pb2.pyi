@@ -250,6 +250,7 @@ class PiggingRow(_message.Message):
     EVENT_COUNT_FIELD_NUMBER: _builtins.int
     PURGES_PER_EVENT_FIELD_NUMBER: _builtins.int
     WORKBOOK_FIELD_NUMBER: _builtins.int
+    CARRIED_OVER_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The resource name."""
     etag: _builtins.str
@@ -286,6 +287,10 @@ class PiggingRow(_message.Message):
         input changes.
         """
 
+    @_builtins.property
+    def carried_over(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The figures that were copied from another year, and not since set or confirmed."""
+
     def __init__(
         self,
         *,
@@ -304,10 +309,11 @@ class PiggingRow(_message.Message):
         event_count: _builtins.float | None = ...,
         purges_per_event: _builtins.float | None = ...,
         workbook: Global___PiggingFigures | None = ...,
+        carried_over: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_compressibility", b"_compressibility", "_diameter_ft", b"_diameter_ft", "_event_count", b"_event_count", "_length_ft", b"_length_ft", "_molecular_weight", b"_molecular_weight", "_position", b"_position", "_pressure_psig", b"_pressure_psig", "_purges_per_event", b"_purges_per_event", "_temperature_f", b"_temperature_f", "compressibility", b"compressibility", "diameter_ft", b"diameter_ft", "event_count", b"event_count", "length_ft", b"length_ft", "molecular_weight", b"molecular_weight", "position", b"position", "pressure_psig", b"pressure_psig", "purges_per_event", b"purges_per_event", "temperature_f", b"temperature_f", "workbook", b"workbook"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_compressibility", b"_compressibility", "_diameter_ft", b"_diameter_ft", "_event_count", b"_event_count", "_length_ft", b"_length_ft", "_molecular_weight", b"_molecular_weight", "_position", b"_position", "_pressure_psig", b"_pressure_psig", "_purges_per_event", b"_purges_per_event", "_temperature_f", b"_temperature_f", "compressibility", b"compressibility", "diameter_ft", b"diameter_ft", "etag", b"etag", "event_count", b"event_count", "length_ft", b"length_ft", "molecular_weight", b"molecular_weight", "name", b"name", "operation", b"operation", "position", b"position", "pressure_psig", b"pressure_psig", "purges_per_event", b"purges_per_event", "row_id", b"row_id", "source_id", b"source_id", "temperature_f", b"temperature_f", "workbook", b"workbook"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_compressibility", b"_compressibility", "_diameter_ft", b"_diameter_ft", "_event_count", b"_event_count", "_length_ft", b"_length_ft", "_molecular_weight", b"_molecular_weight", "_position", b"_position", "_pressure_psig", b"_pressure_psig", "_purges_per_event", b"_purges_per_event", "_temperature_f", b"_temperature_f", "carried_over", b"carried_over", "compressibility", b"compressibility", "diameter_ft", b"diameter_ft", "etag", b"etag", "event_count", b"event_count", "length_ft", b"length_ft", "molecular_weight", b"molecular_weight", "name", b"name", "operation", b"operation", "position", b"position", "pressure_psig", b"pressure_psig", "purges_per_event", b"purges_per_event", "row_id", b"row_id", "source_id", b"source_id", "temperature_f", b"temperature_f", "workbook", b"workbook"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__compressibility: _TypeAlias = _typing.Literal["compressibility"]  # noqa: Y015
     _WhichOneofArgType__compressibility: _TypeAlias = _typing.Literal["_compressibility", b"_compressibility"]  # noqa: Y015
@@ -374,6 +380,7 @@ class EngineRow(_message.Message):
     CONTROL_DESCRIPTION_FIELD_NUMBER: _builtins.int
     FUEL_UNIT_FIELD_NUMBER: _builtins.int
     SCC_FIELD_NUMBER: _builtins.int
+    CARRIED_OVER_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The resource name."""
     etag: _builtins.str
@@ -420,6 +427,10 @@ class EngineRow(_message.Message):
     """The source classification code, which the sheet does not hold. By default it follows from the
     type and the fuel.
     """
+    @_builtins.property
+    def carried_over(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The figures that were copied from another year, and not since set or confirmed."""
+
     def __init__(
         self,
         *,
@@ -443,10 +454,11 @@ class EngineRow(_message.Message):
         control_description: _builtins.str = ...,
         fuel_unit: _builtins.str = ...,
         scc: _builtins.str = ...,
+        carried_over: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_fuel_quantity", b"_fuel_quantity", "_hours", b"_hours", "_load_pct", b"_load_pct", "_position", b"_position", "_sulfur_pct", b"_sulfur_pct", "_total_hp", b"_total_hp", "_unit_count", b"_unit_count", "fuel_quantity", b"fuel_quantity", "hours", b"hours", "load_pct", b"load_pct", "position", b"position", "sulfur_pct", b"sulfur_pct", "total_hp", b"total_hp", "unit_count", b"unit_count"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_fuel_quantity", b"_fuel_quantity", "_hours", b"_hours", "_load_pct", b"_load_pct", "_position", b"_position", "_sulfur_pct", b"_sulfur_pct", "_total_hp", b"_total_hp", "_unit_count", b"_unit_count", "control_description", b"control_description", "engine_type", b"engine_type", "etag", b"etag", "factor_basis", b"factor_basis", "fuel_quantity", b"fuel_quantity", "fuel_type", b"fuel_type", "fuel_unit", b"fuel_unit", "hours", b"hours", "load_pct", b"load_pct", "make", b"make", "model", b"model", "model_year", b"model_year", "name", b"name", "position", b"position", "row_id", b"row_id", "scc", b"scc", "source_id", b"source_id", "sulfur_pct", b"sulfur_pct", "total_hp", b"total_hp", "unit_count", b"unit_count"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_fuel_quantity", b"_fuel_quantity", "_hours", b"_hours", "_load_pct", b"_load_pct", "_position", b"_position", "_sulfur_pct", b"_sulfur_pct", "_total_hp", b"_total_hp", "_unit_count", b"_unit_count", "carried_over", b"carried_over", "control_description", b"control_description", "engine_type", b"engine_type", "etag", b"etag", "factor_basis", b"factor_basis", "fuel_quantity", b"fuel_quantity", "fuel_type", b"fuel_type", "fuel_unit", b"fuel_unit", "hours", b"hours", "load_pct", b"load_pct", "make", b"make", "model", b"model", "model_year", b"model_year", "name", b"name", "position", b"position", "row_id", b"row_id", "scc", b"scc", "source_id", b"source_id", "sulfur_pct", b"sulfur_pct", "total_hp", b"total_hp", "unit_count", b"unit_count"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__fuel_quantity: _TypeAlias = _typing.Literal["fuel_quantity"]  # noqa: Y015
     _WhichOneofArgType__fuel_quantity: _TypeAlias = _typing.Literal["_fuel_quantity", b"_fuel_quantity"]  # noqa: Y015
@@ -493,6 +505,7 @@ class HeaterRow(_message.Message):
     HOURS_FIELD_NUMBER: _builtins.int
     TOTAL_MMBTU_PER_HR_FIELD_NUMBER: _builtins.int
     UNIT_COUNT_FIELD_NUMBER: _builtins.int
+    CARRIED_OVER_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The resource name."""
     etag: _builtins.str
@@ -511,6 +524,10 @@ class HeaterRow(_message.Message):
     """The rating of all units."""
     unit_count: _builtins.float
     """The number of heaters and reboilers."""
+    @_builtins.property
+    def carried_over(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The figures that were copied from another year, and not since set or confirmed."""
+
     def __init__(
         self,
         *,
@@ -522,10 +539,11 @@ class HeaterRow(_message.Message):
         hours: _builtins.float | None = ...,
         total_mmbtu_per_hr: _builtins.float | None = ...,
         unit_count: _builtins.float | None = ...,
+        carried_over: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_hours", b"_hours", "_position", b"_position", "_total_mmbtu_per_hr", b"_total_mmbtu_per_hr", "_unit_count", b"_unit_count", "hours", b"hours", "position", b"position", "total_mmbtu_per_hr", b"total_mmbtu_per_hr", "unit_count", b"unit_count"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_hours", b"_hours", "_position", b"_position", "_total_mmbtu_per_hr", b"_total_mmbtu_per_hr", "_unit_count", b"_unit_count", "etag", b"etag", "hours", b"hours", "name", b"name", "position", b"position", "row_id", b"row_id", "source_id", b"source_id", "total_mmbtu_per_hr", b"total_mmbtu_per_hr", "unit_count", b"unit_count"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_hours", b"_hours", "_position", b"_position", "_total_mmbtu_per_hr", b"_total_mmbtu_per_hr", "_unit_count", b"_unit_count", "carried_over", b"carried_over", "etag", b"etag", "hours", b"hours", "name", b"name", "position", b"position", "row_id", b"row_id", "source_id", b"source_id", "total_mmbtu_per_hr", b"total_mmbtu_per_hr", "unit_count", b"unit_count"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__hours: _TypeAlias = _typing.Literal["hours"]  # noqa: Y015
     _WhichOneofArgType__hours: _TypeAlias = _typing.Literal["_hours", b"_hours"]  # noqa: Y015
@@ -563,6 +581,7 @@ class VesselRow(_message.Message):
     CONTROLLED_FIELD_NUMBER: _builtins.int
     CONTROL_TYPE_FIELD_NUMBER: _builtins.int
     CONTROLLED_HOURS_FIELD_NUMBER: _builtins.int
+    CARRIED_OVER_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The resource name."""
     etag: _builtins.str
@@ -587,6 +606,10 @@ class VesselRow(_message.Message):
     """How it is controlled."""
     controlled_hours: _builtins.float
     """The hours of controlled operation."""
+    @_builtins.property
+    def carried_over(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The figures that were copied from another year, and not since set or confirmed."""
+
     def __init__(
         self,
         *,
@@ -601,10 +624,11 @@ class VesselRow(_message.Message):
         controlled: _builtins.bool | None = ...,
         control_type: _builtins.str = ...,
         controlled_hours: _builtins.float | None = ...,
+        carried_over: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_controlled", b"_controlled", "_controlled_hours", b"_controlled_hours", "_hours", b"_hours", "_position", b"_position", "_unit_count", b"_unit_count", "controlled", b"controlled", "controlled_hours", b"controlled_hours", "hours", b"hours", "position", b"position", "unit_count", b"unit_count"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_controlled", b"_controlled", "_controlled_hours", b"_controlled_hours", "_hours", b"_hours", "_position", b"_position", "_unit_count", b"_unit_count", "control_type", b"control_type", "controlled", b"controlled", "controlled_hours", b"controlled_hours", "etag", b"etag", "hours", b"hours", "name", b"name", "position", b"position", "row_id", b"row_id", "source_id", b"source_id", "unit_count", b"unit_count", "unit_type", b"unit_type"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_controlled", b"_controlled", "_controlled_hours", b"_controlled_hours", "_hours", b"_hours", "_position", b"_position", "_unit_count", b"_unit_count", "carried_over", b"carried_over", "control_type", b"control_type", "controlled", b"controlled", "controlled_hours", b"controlled_hours", "etag", b"etag", "hours", b"hours", "name", b"name", "position", b"position", "row_id", b"row_id", "source_id", b"source_id", "unit_count", b"unit_count", "unit_type", b"unit_type"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__controlled: _TypeAlias = _typing.Literal["controlled"]  # noqa: Y015
     _WhichOneofArgType__controlled: _TypeAlias = _typing.Literal["_controlled", b"_controlled"]  # noqa: Y015
@@ -647,6 +671,7 @@ class DehydratorRow(_message.Message):
     CONTROLLED_FIELD_NUMBER: _builtins.int
     CONTROL_TYPE_FIELD_NUMBER: _builtins.int
     CONTROLLED_HOURS_FIELD_NUMBER: _builtins.int
+    CARRIED_OVER_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The resource name."""
     etag: _builtins.str
@@ -673,6 +698,10 @@ class DehydratorRow(_message.Message):
     """How it is controlled."""
     controlled_hours: _builtins.float
     """The hours of controlled operation."""
+    @_builtins.property
+    def carried_over(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The figures that were copied from another year, and not since set or confirmed."""
+
     def __init__(
         self,
         *,
@@ -688,10 +717,11 @@ class DehydratorRow(_message.Message):
         controlled: _builtins.bool | None = ...,
         control_type: _builtins.str = ...,
         controlled_hours: _builtins.float | None = ...,
+        carried_over: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_controlled", b"_controlled", "_controlled_hours", b"_controlled_hours", "_gas_mcf", b"_gas_mcf", "_glycol_gal_per_min", b"_glycol_gal_per_min", "_hours", b"_hours", "_position", b"_position", "_rating_mmscf_per_day", b"_rating_mmscf_per_day", "controlled", b"controlled", "controlled_hours", b"controlled_hours", "gas_mcf", b"gas_mcf", "glycol_gal_per_min", b"glycol_gal_per_min", "hours", b"hours", "position", b"position", "rating_mmscf_per_day", b"rating_mmscf_per_day"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_controlled", b"_controlled", "_controlled_hours", b"_controlled_hours", "_gas_mcf", b"_gas_mcf", "_glycol_gal_per_min", b"_glycol_gal_per_min", "_hours", b"_hours", "_position", b"_position", "_rating_mmscf_per_day", b"_rating_mmscf_per_day", "control_type", b"control_type", "controlled", b"controlled", "controlled_hours", b"controlled_hours", "etag", b"etag", "gas_mcf", b"gas_mcf", "glycol_gal_per_min", b"glycol_gal_per_min", "hours", b"hours", "name", b"name", "position", b"position", "rating_mmscf_per_day", b"rating_mmscf_per_day", "row_id", b"row_id", "source_id", b"source_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_controlled", b"_controlled", "_controlled_hours", b"_controlled_hours", "_gas_mcf", b"_gas_mcf", "_glycol_gal_per_min", b"_glycol_gal_per_min", "_hours", b"_hours", "_position", b"_position", "_rating_mmscf_per_day", b"_rating_mmscf_per_day", "carried_over", b"carried_over", "control_type", b"control_type", "controlled", b"controlled", "controlled_hours", b"controlled_hours", "etag", b"etag", "gas_mcf", b"gas_mcf", "glycol_gal_per_min", b"glycol_gal_per_min", "hours", b"hours", "name", b"name", "position", b"position", "rating_mmscf_per_day", b"rating_mmscf_per_day", "row_id", b"row_id", "source_id", b"source_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__controlled: _TypeAlias = _typing.Literal["controlled"]  # noqa: Y015
     _WhichOneofArgType__controlled: _TypeAlias = _typing.Literal["_controlled", b"_controlled"]  # noqa: Y015
@@ -743,6 +773,7 @@ class PneumaticRow(_message.Message):
     CONTROLLED_FIELD_NUMBER: _builtins.int
     CONTROL_TYPE_FIELD_NUMBER: _builtins.int
     CONTROLLED_HOURS_FIELD_NUMBER: _builtins.int
+    CARRIED_OVER_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The resource name."""
     etag: _builtins.str
@@ -771,6 +802,10 @@ class PneumaticRow(_message.Message):
     """How it is controlled."""
     controlled_hours: _builtins.float
     """The hours of controlled operation."""
+    @_builtins.property
+    def carried_over(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The figures that were copied from another year, and not since set or confirmed."""
+
     def __init__(
         self,
         *,
@@ -787,10 +822,11 @@ class PneumaticRow(_message.Message):
         controlled: _builtins.bool | None = ...,
         control_type: _builtins.str = ...,
         controlled_hours: _builtins.float | None = ...,
+        carried_over: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_condensate_bbl", b"_condensate_bbl", "_controlled", b"_controlled", "_controlled_hours", b"_controlled_hours", "_gas_mcf", b"_gas_mcf", "_hours", b"_hours", "_position", b"_position", "_unit_count", b"_unit_count", "condensate_bbl", b"condensate_bbl", "controlled", b"controlled", "controlled_hours", b"controlled_hours", "gas_mcf", b"gas_mcf", "hours", b"hours", "position", b"position", "unit_count", b"unit_count"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_condensate_bbl", b"_condensate_bbl", "_controlled", b"_controlled", "_controlled_hours", b"_controlled_hours", "_gas_mcf", b"_gas_mcf", "_hours", b"_hours", "_position", b"_position", "_unit_count", b"_unit_count", "condensate_bbl", b"condensate_bbl", "control_type", b"control_type", "controlled", b"controlled", "controlled_hours", b"controlled_hours", "etag", b"etag", "gas_mcf", b"gas_mcf", "hours", b"hours", "name", b"name", "position", b"position", "row_id", b"row_id", "source_id", b"source_id", "unit_count", b"unit_count", "unit_type", b"unit_type"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_condensate_bbl", b"_condensate_bbl", "_controlled", b"_controlled", "_controlled_hours", b"_controlled_hours", "_gas_mcf", b"_gas_mcf", "_hours", b"_hours", "_position", b"_position", "_unit_count", b"_unit_count", "carried_over", b"carried_over", "condensate_bbl", b"condensate_bbl", "control_type", b"control_type", "controlled", b"controlled", "controlled_hours", b"controlled_hours", "etag", b"etag", "gas_mcf", b"gas_mcf", "hours", b"hours", "name", b"name", "position", b"position", "row_id", b"row_id", "source_id", b"source_id", "unit_count", b"unit_count", "unit_type", b"unit_type"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__condensate_bbl: _TypeAlias = _typing.Literal["condensate_bbl"]  # noqa: Y015
     _WhichOneofArgType__condensate_bbl: _TypeAlias = _typing.Literal["_condensate_bbl", b"_condensate_bbl"]  # noqa: Y015
@@ -842,6 +878,7 @@ class BlowdownRow(_message.Message):
     CONTROL_TYPE_FIELD_NUMBER: _builtins.int
     CONTROLLED_HOURS_FIELD_NUMBER: _builtins.int
     CONTROL_PCT_FIELD_NUMBER: _builtins.int
+    CARRIED_OVER_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The resource name."""
     etag: _builtins.str
@@ -870,6 +907,10 @@ class BlowdownRow(_message.Message):
     """The hours of controlled operation."""
     control_pct: _builtins.float
     """The control's efficiency, which the sheet does not hold. Without it no credit is taken."""
+    @_builtins.property
+    def carried_over(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The figures that were copied from another year, and not since set or confirmed."""
+
     def __init__(
         self,
         *,
@@ -886,10 +927,11 @@ class BlowdownRow(_message.Message):
         control_type: _builtins.str = ...,
         controlled_hours: _builtins.float | None = ...,
         control_pct: _builtins.float | None = ...,
+        carried_over: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_control_pct", b"_control_pct", "_controlled", b"_controlled", "_controlled_hours", b"_controlled_hours", "_event_count", b"_event_count", "_length_hr", b"_length_hr", "_position", b"_position", "_rate_scf_per_hr", b"_rate_scf_per_hr", "control_pct", b"control_pct", "controlled", b"controlled", "controlled_hours", b"controlled_hours", "event_count", b"event_count", "length_hr", b"length_hr", "position", b"position", "rate_scf_per_hr", b"rate_scf_per_hr"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_control_pct", b"_control_pct", "_controlled", b"_controlled", "_controlled_hours", b"_controlled_hours", "_event_count", b"_event_count", "_length_hr", b"_length_hr", "_position", b"_position", "_rate_scf_per_hr", b"_rate_scf_per_hr", "control_pct", b"control_pct", "control_type", b"control_type", "controlled", b"controlled", "controlled_hours", b"controlled_hours", "etag", b"etag", "event_count", b"event_count", "length_hr", b"length_hr", "name", b"name", "position", b"position", "purpose", b"purpose", "rate_scf_per_hr", b"rate_scf_per_hr", "row_id", b"row_id", "source_id", b"source_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_control_pct", b"_control_pct", "_controlled", b"_controlled", "_controlled_hours", b"_controlled_hours", "_event_count", b"_event_count", "_length_hr", b"_length_hr", "_position", b"_position", "_rate_scf_per_hr", b"_rate_scf_per_hr", "carried_over", b"carried_over", "control_pct", b"control_pct", "control_type", b"control_type", "controlled", b"controlled", "controlled_hours", b"controlled_hours", "etag", b"etag", "event_count", b"event_count", "length_hr", b"length_hr", "name", b"name", "position", b"position", "purpose", b"purpose", "rate_scf_per_hr", b"rate_scf_per_hr", "row_id", b"row_id", "source_id", b"source_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__control_pct: _TypeAlias = _typing.Literal["control_pct"]  # noqa: Y015
     _WhichOneofArgType__control_pct: _TypeAlias = _typing.Literal["_control_pct", b"_control_pct"]  # noqa: Y015
@@ -958,6 +1000,7 @@ class FugitiveRow(_message.Message):
     COMPONENT_COUNT_FIELD_NUMBER: _builtins.int
     OPERATING_DAYS_FIELD_NUMBER: _builtins.int
     REPORTED_TONS_FIELD_NUMBER: _builtins.int
+    CARRIED_OVER_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The resource name."""
     etag: _builtins.str
@@ -984,6 +1027,10 @@ class FugitiveRow(_message.Message):
         none.
         """
 
+    @_builtins.property
+    def carried_over(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The figures that were copied from another year, and not since set or confirmed."""
+
     def __init__(
         self,
         *,
@@ -997,10 +1044,11 @@ class FugitiveRow(_message.Message):
         component_count: _builtins.float | None = ...,
         operating_days: _builtins.float | None = ...,
         reported_tons: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        carried_over: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_component_count", b"_component_count", "_operating_days", b"_operating_days", "_position", b"_position", "component_count", b"component_count", "operating_days", b"operating_days", "position", b"position"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_component_count", b"_component_count", "_operating_days", b"_operating_days", "_position", b"_position", "component", b"component", "component_count", b"component_count", "etag", b"etag", "name", b"name", "operating_days", b"operating_days", "position", b"position", "product", b"product", "reported_tons", b"reported_tons", "row_id", b"row_id", "source_id", b"source_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_component_count", b"_component_count", "_operating_days", b"_operating_days", "_position", b"_position", "carried_over", b"carried_over", "component", b"component", "component_count", b"component_count", "etag", b"etag", "name", b"name", "operating_days", b"operating_days", "position", b"position", "product", b"product", "reported_tons", b"reported_tons", "row_id", b"row_id", "source_id", b"source_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__component_count: _TypeAlias = _typing.Literal["component_count"]  # noqa: Y015
     _WhichOneofArgType__component_count: _TypeAlias = _typing.Literal["_component_count", b"_component_count"]  # noqa: Y015

@@ -192,7 +192,7 @@ class MonthlyActivity(_message.Message):
     source_id: _builtins.str
     """The source."""
     process_id: _builtins.str
-    """The process."""
+    """The process. Months that have none make the year of their source, and no rolling totals."""
     year: _builtins.int
     """The calendar year. Months of the year before stand in where that year's inventory has none."""
     month: _builtins.int

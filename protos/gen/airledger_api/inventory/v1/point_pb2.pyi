@@ -89,6 +89,7 @@ class Point(_message.Message):
     FUGITIVE_FIELD_NUMBER: _builtins.int
     COMMENT_FIELD_NUMBER: _builtins.int
     ATTRIBUTES_FIELD_NUMBER: _builtins.int
+    FORMER_IDS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The resource name."""
     etag: _builtins.str
@@ -133,6 +134,10 @@ class Point(_message.Message):
     def attributes(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
         """Agency data that has no field of its own, carried through unchanged."""
 
+    @_builtins.property
+    def former_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The ids that it had before it was renamed. An imported row may still use one."""
+
     def __init__(
         self,
         *,
@@ -151,10 +156,11 @@ class Point(_message.Message):
         fugitive: Global___FugitiveProfile | None = ...,
         comment: _builtins.str = ...,
         attributes: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        former_ids: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["coordinates", b"coordinates", "flare", b"flare", "fugitive", b"fugitive", "stack", b"stack"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["agency_id", b"agency_id", "attributes", b"attributes", "comment", b"comment", "coordinates", b"coordinates", "description", b"description", "etag", b"etag", "flare", b"flare", "fugitive", b"fugitive", "kind", b"kind", "name", b"name", "permits", b"permits", "point_id", b"point_id", "stack", b"stack", "status", b"status", "status_date", b"status_date"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["agency_id", b"agency_id", "attributes", b"attributes", "comment", b"comment", "coordinates", b"coordinates", "description", b"description", "etag", b"etag", "flare", b"flare", "former_ids", b"former_ids", "fugitive", b"fugitive", "kind", b"kind", "name", b"name", "permits", b"permits", "point_id", b"point_id", "stack", b"stack", "status", b"status", "status_date", b"status_date"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -147,6 +147,8 @@ class Process(_message.Message):
     CONFIDENTIAL_FIELD_NUMBER: _builtins.int
     COMMENT_FIELD_NUMBER: _builtins.int
     ATTRIBUTES_FIELD_NUMBER: _builtins.int
+    CARRIED_OVER_FIELD_NUMBER: _builtins.int
+    FORMER_IDS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The resource name."""
     etag: _builtins.str
@@ -187,6 +189,14 @@ class Process(_message.Message):
     def attributes(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
         """Agency data that has no field of its own, carried through unchanged."""
 
+    @_builtins.property
+    def carried_over(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The figures that were copied from another year, and not since set or confirmed."""
+
+    @_builtins.property
+    def former_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The ids that it had before it was renamed. An imported row may still use one."""
+
     def __init__(
         self,
         *,
@@ -205,10 +215,12 @@ class Process(_message.Message):
         confidential: _builtins.bool = ...,
         comment: _builtins.str = ...,
         attributes: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        carried_over: _abc.Iterable[_builtins.str] | None = ...,
+        former_ids: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["activity", b"activity", "schedule", b"schedule", "seasons", b"seasons"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["activity", b"activity", "attributes", b"attributes", "comment", b"comment", "confidential", b"confidential", "description", b"description", "etag", b"etag", "material", b"material", "name", b"name", "process_id", b"process_id", "scc", b"scc", "schedule", b"schedule", "seasons", b"seasons", "segment", b"segment", "source_id", b"source_id", "status", b"status"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["activity", b"activity", "attributes", b"attributes", "carried_over", b"carried_over", "comment", b"comment", "confidential", b"confidential", "description", b"description", "etag", b"etag", "former_ids", b"former_ids", "material", b"material", "name", b"name", "process_id", b"process_id", "scc", b"scc", "schedule", b"schedule", "seasons", b"seasons", "segment", b"segment", "source_id", b"source_id", "status", b"status"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -326,6 +338,7 @@ class Material(_message.Message):
     CONFIDENTIAL_FIELD_NUMBER: _builtins.int
     COMMENT_FIELD_NUMBER: _builtins.int
     ATTRIBUTES_FIELD_NUMBER: _builtins.int
+    CARRIED_OVER_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The resource name."""
     etag: _builtins.str
@@ -354,6 +367,10 @@ class Material(_message.Message):
     def attributes(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
         """Agency data that has no field of its own, carried through unchanged."""
 
+    @_builtins.property
+    def carried_over(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The figures that were copied from another year, and not since set or confirmed."""
+
     def __init__(
         self,
         *,
@@ -369,10 +386,11 @@ class Material(_message.Message):
         confidential: _builtins.bool = ...,
         comment: _builtins.str = ...,
         attributes: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        carried_over: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_quantity", b"_quantity", "quantity", b"quantity"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_quantity", b"_quantity", "activity_id", b"activity_id", "attributes", b"attributes", "comment", b"comment", "confidential", b"confidential", "end_date", b"end_date", "etag", b"etag", "material_id", b"material_id", "name", b"name", "quantity", b"quantity", "source_id", b"source_id", "start_date", b"start_date", "unit", b"unit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_quantity", b"_quantity", "activity_id", b"activity_id", "attributes", b"attributes", "carried_over", b"carried_over", "comment", b"comment", "confidential", b"confidential", "end_date", b"end_date", "etag", b"etag", "material_id", b"material_id", "name", b"name", "quantity", b"quantity", "source_id", b"source_id", "start_date", b"start_date", "unit", b"unit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__quantity: _TypeAlias = _typing.Literal["quantity"]  # noqa: Y015
     _WhichOneofArgType__quantity: _TypeAlias = _typing.Literal["_quantity", b"_quantity"]  # noqa: Y015

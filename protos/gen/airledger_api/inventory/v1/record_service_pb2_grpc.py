@@ -578,6 +578,31 @@ class RecordServiceStub:
                 request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteAcknowledgementRequest.SerializeToString,
                 response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
                 _registered_method=True)
+        self.GetSeal = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetSeal',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetSealRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_filing__pb2.Seal.FromString,
+                _registered_method=True)
+        self.ListSeals = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListSeals',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListSealsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListSealsResponse.FromString,
+                _registered_method=True)
+        self.CreateSeal = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateSeal',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateSealRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_filing__pb2.Seal.FromString,
+                _registered_method=True)
+        self.UpdateSeal = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateSeal',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateSealRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_filing__pb2.Seal.FromString,
+                _registered_method=True)
+        self.DeleteSeal = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteSeal',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteSealRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
         self.GetPermitLimit = channel.unary_unary(
                 '/airledger_api.inventory.v1.RecordService/GetPermitLimit',
                 request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetPermitLimitRequest.SerializeToString,
@@ -1914,6 +1939,41 @@ class RecordServiceServicer:
 
     def DeleteAcknowledgement(self, request, context):
         """Deletes one acknowledgement.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetSeal(self, request, context):
+        """Gets one seal.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListSeals(self, request, context):
+        """Lists seals, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateSeal(self, request, context):
+        """Creates one seal, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateSeal(self, request, context):
+        """Changes one seal. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteSeal(self, request, context):
+        """Deletes one seal.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -3285,6 +3345,31 @@ def add_RecordServiceServicer_to_server(servicer, server):
             'DeleteAcknowledgement': grpc.unary_unary_rpc_method_handler(
                     servicer.DeleteAcknowledgement,
                     request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteAcknowledgementRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetSeal': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetSeal,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetSealRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_filing__pb2.Seal.SerializeToString,
+            ),
+            'ListSeals': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListSeals,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListSealsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListSealsResponse.SerializeToString,
+            ),
+            'CreateSeal': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateSeal,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateSealRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_filing__pb2.Seal.SerializeToString,
+            ),
+            'UpdateSeal': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateSeal,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateSealRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_filing__pb2.Seal.SerializeToString,
+            ),
+            'DeleteSeal': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteSeal,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteSealRequest.FromString,
                     response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
             ),
             'GetPermitLimit': grpc.unary_unary_rpc_method_handler(
@@ -6723,6 +6808,141 @@ class RecordService:
             target,
             '/airledger_api.inventory.v1.RecordService/DeleteAcknowledgement',
             airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteAcknowledgementRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetSeal(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetSeal',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetSealRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_filing__pb2.Seal.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListSeals(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListSeals',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListSealsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListSealsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateSeal(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateSeal',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateSealRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_filing__pb2.Seal.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateSeal(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateSeal',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateSealRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_filing__pb2.Seal.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteSeal(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteSeal',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteSealRequest.SerializeToString,
             airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
             options,
             channel_credentials,

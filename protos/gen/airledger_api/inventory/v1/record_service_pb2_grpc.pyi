@@ -261,6 +261,16 @@ class RecordServiceStub:
     """Changes one acknowledgement. Its key changes only by `RenameRecord`."""
     DeleteAcknowledgement: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteAcknowledgementRequest, _change_pb2.Change]
     """Deletes one acknowledgement."""
+    GetSeal: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetSealRequest, _filing_pb2.Seal]
+    """Gets one seal."""
+    ListSeals: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListSealsRequest, _record_service_pb2.ListSealsResponse]
+    """Lists seals, in the order of their ids."""
+    CreateSeal: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateSealRequest, _filing_pb2.Seal]
+    """Creates one seal, named after its key fields."""
+    UpdateSeal: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateSealRequest, _filing_pb2.Seal]
+    """Changes one seal. Its key changes only by `RenameRecord`."""
+    DeleteSeal: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteSealRequest, _change_pb2.Change]
+    """Deletes one seal."""
     GetPermitLimit: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetPermitLimitRequest, _permit_pb2.PermitLimit]
     """Gets one permit limit."""
     ListPermitLimits: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListPermitLimitsRequest, _record_service_pb2.ListPermitLimitsResponse]
@@ -717,6 +727,16 @@ class RecordServiceAsyncStub(RecordServiceStub):
     """Changes one acknowledgement. Its key changes only by `RenameRecord`."""
     DeleteAcknowledgement: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteAcknowledgementRequest, _change_pb2.Change]  # type: ignore[assignment]
     """Deletes one acknowledgement."""
+    GetSeal: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetSealRequest, _filing_pb2.Seal]  # type: ignore[assignment]
+    """Gets one seal."""
+    ListSeals: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListSealsRequest, _record_service_pb2.ListSealsResponse]  # type: ignore[assignment]
+    """Lists seals, in the order of their ids."""
+    CreateSeal: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateSealRequest, _filing_pb2.Seal]  # type: ignore[assignment]
+    """Creates one seal, named after its key fields."""
+    UpdateSeal: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateSealRequest, _filing_pb2.Seal]  # type: ignore[assignment]
+    """Changes one seal. Its key changes only by `RenameRecord`."""
+    DeleteSeal: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteSealRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one seal."""
     GetPermitLimit: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetPermitLimitRequest, _permit_pb2.PermitLimit]  # type: ignore[assignment]
     """Gets one permit limit."""
     ListPermitLimits: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListPermitLimitsRequest, _record_service_pb2.ListPermitLimitsResponse]  # type: ignore[assignment]
@@ -1800,6 +1820,46 @@ class RecordServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
         """Deletes one acknowledgement."""
+
+    @_abc_1.abstractmethod
+    def GetSeal(
+        self,
+        request: _record_service_pb2.GetSealRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_filing_pb2.Seal, _abc.Awaitable[_filing_pb2.Seal]]:
+        """Gets one seal."""
+
+    @_abc_1.abstractmethod
+    def ListSeals(
+        self,
+        request: _record_service_pb2.ListSealsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListSealsResponse, _abc.Awaitable[_record_service_pb2.ListSealsResponse]]:
+        """Lists seals, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateSeal(
+        self,
+        request: _record_service_pb2.CreateSealRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_filing_pb2.Seal, _abc.Awaitable[_filing_pb2.Seal]]:
+        """Creates one seal, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateSeal(
+        self,
+        request: _record_service_pb2.UpdateSealRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_filing_pb2.Seal, _abc.Awaitable[_filing_pb2.Seal]]:
+        """Changes one seal. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteSeal(
+        self,
+        request: _record_service_pb2.DeleteSealRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one seal."""
 
     @_abc_1.abstractmethod
     def GetPermitLimit(

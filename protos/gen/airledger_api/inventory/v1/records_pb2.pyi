@@ -62,6 +62,7 @@ class Record(_message.Message):
     EMISSION_FIELD_NUMBER: _builtins.int
     HOURLY_EDIT_FIELD_NUMBER: _builtins.int
     ACKNOWLEDGEMENT_FIELD_NUMBER: _builtins.int
+    SEAL_FIELD_NUMBER: _builtins.int
     PERMIT_LIMIT_FIELD_NUMBER: _builtins.int
     MONTHLY_ACTIVITY_FIELD_NUMBER: _builtins.int
     MONTHLY_EMISSION_FIELD_NUMBER: _builtins.int
@@ -169,6 +170,10 @@ class Record(_message.Message):
     @_builtins.property
     def acknowledgement(self) -> _acknowledgement_pb2.Acknowledgement:
         """A `Acknowledgement`."""
+
+    @_builtins.property
+    def seal(self) -> _filing_pb2.Seal:
+        """A `Seal`."""
 
     @_builtins.property
     def permit_limit(self) -> _permit_pb2.PermitLimit:
@@ -290,6 +295,7 @@ class Record(_message.Message):
         emission: _emission_pb2.Emission | None = ...,
         hourly_edit: _hourly_pb2.HourlyEdit | None = ...,
         acknowledgement: _acknowledgement_pb2.Acknowledgement | None = ...,
+        seal: _filing_pb2.Seal | None = ...,
         permit_limit: _permit_pb2.PermitLimit | None = ...,
         monthly_activity: _permit_pb2.MonthlyActivity | None = ...,
         monthly_emission: _permit_pb2.MonthlyEmission | None = ...,
@@ -315,11 +321,11 @@ class Record(_message.Message):
         fugitive_row: _midstream_pb2.FugitiveRow | None = ...,
         hap_category: _hap_category_pb2.HapCategory | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["acknowledgement", b"acknowledgement", "activity", b"activity", "agency_record", b"agency_record", "blowdown_row", b"blowdown_row", "chemical_efficiency", b"chemical_efficiency", "component_count", b"component_count", "contact", b"contact", "contaminant", b"contaminant", "control_device", b"control_device", "dehydrator_row", b"dehydrator_row", "emission", b"emission", "engine_row", b"engine_row", "fee_setting", b"fee_setting", "file_layout", b"file_layout", "filing", b"filing", "fuel_use", b"fuel_use", "fugitive_row", b"fugitive_row", "hap_category", b"hap_category", "heater_row", b"heater_row", "hourly_edit", b"hourly_edit", "inventory", b"inventory", "kind", b"kind", "library_factor", b"library_factor", "major_source_threshold", b"major_source_threshold", "material", b"material", "material_factor", b"material_factor", "midstream_summary", b"midstream_summary", "monthly_activity", b"monthly_activity", "monthly_emission", b"monthly_emission", "path", b"path", "path_device", b"path_device", "permit_limit", b"permit_limit", "pigging_row", b"pigging_row", "pneumatic_row", b"pneumatic_row", "point", b"point", "pollutant", b"pollutant", "process", b"process", "process_capacity", b"process_capacity", "site", b"site", "source", b"source", "source_classification", b"source_classification", "special_emission", b"special_emission", "stream_analysis", b"stream_analysis", "turbine_analysis", b"turbine_analysis", "turbine_data_piece", b"turbine_data_piece", "vessel_row", b"vessel_row"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["acknowledgement", b"acknowledgement", "activity", b"activity", "agency_record", b"agency_record", "blowdown_row", b"blowdown_row", "chemical_efficiency", b"chemical_efficiency", "component_count", b"component_count", "contact", b"contact", "contaminant", b"contaminant", "control_device", b"control_device", "dehydrator_row", b"dehydrator_row", "emission", b"emission", "engine_row", b"engine_row", "fee_setting", b"fee_setting", "file_layout", b"file_layout", "filing", b"filing", "fuel_use", b"fuel_use", "fugitive_row", b"fugitive_row", "hap_category", b"hap_category", "heater_row", b"heater_row", "hourly_edit", b"hourly_edit", "inventory", b"inventory", "kind", b"kind", "library_factor", b"library_factor", "major_source_threshold", b"major_source_threshold", "material", b"material", "material_factor", b"material_factor", "midstream_summary", b"midstream_summary", "monthly_activity", b"monthly_activity", "monthly_emission", b"monthly_emission", "path", b"path", "path_device", b"path_device", "permit_limit", b"permit_limit", "pigging_row", b"pigging_row", "pneumatic_row", b"pneumatic_row", "point", b"point", "pollutant", b"pollutant", "process", b"process", "process_capacity", b"process_capacity", "seal", b"seal", "site", b"site", "source", b"source", "source_classification", b"source_classification", "special_emission", b"special_emission", "stream_analysis", b"stream_analysis", "turbine_analysis", b"turbine_analysis", "turbine_data_piece", b"turbine_data_piece", "vessel_row", b"vessel_row"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["acknowledgement", b"acknowledgement", "activity", b"activity", "agency_record", b"agency_record", "blowdown_row", b"blowdown_row", "chemical_efficiency", b"chemical_efficiency", "component_count", b"component_count", "contact", b"contact", "contaminant", b"contaminant", "control_device", b"control_device", "dehydrator_row", b"dehydrator_row", "emission", b"emission", "engine_row", b"engine_row", "fee_setting", b"fee_setting", "file_layout", b"file_layout", "filing", b"filing", "fuel_use", b"fuel_use", "fugitive_row", b"fugitive_row", "hap_category", b"hap_category", "heater_row", b"heater_row", "hourly_edit", b"hourly_edit", "inventory", b"inventory", "kind", b"kind", "library_factor", b"library_factor", "major_source_threshold", b"major_source_threshold", "material", b"material", "material_factor", b"material_factor", "midstream_summary", b"midstream_summary", "monthly_activity", b"monthly_activity", "monthly_emission", b"monthly_emission", "path", b"path", "path_device", b"path_device", "permit_limit", b"permit_limit", "pigging_row", b"pigging_row", "pneumatic_row", b"pneumatic_row", "point", b"point", "pollutant", b"pollutant", "process", b"process", "process_capacity", b"process_capacity", "site", b"site", "source", b"source", "source_classification", b"source_classification", "special_emission", b"special_emission", "stream_analysis", b"stream_analysis", "turbine_analysis", b"turbine_analysis", "turbine_data_piece", b"turbine_data_piece", "vessel_row", b"vessel_row"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["acknowledgement", b"acknowledgement", "activity", b"activity", "agency_record", b"agency_record", "blowdown_row", b"blowdown_row", "chemical_efficiency", b"chemical_efficiency", "component_count", b"component_count", "contact", b"contact", "contaminant", b"contaminant", "control_device", b"control_device", "dehydrator_row", b"dehydrator_row", "emission", b"emission", "engine_row", b"engine_row", "fee_setting", b"fee_setting", "file_layout", b"file_layout", "filing", b"filing", "fuel_use", b"fuel_use", "fugitive_row", b"fugitive_row", "hap_category", b"hap_category", "heater_row", b"heater_row", "hourly_edit", b"hourly_edit", "inventory", b"inventory", "kind", b"kind", "library_factor", b"library_factor", "major_source_threshold", b"major_source_threshold", "material", b"material", "material_factor", b"material_factor", "midstream_summary", b"midstream_summary", "monthly_activity", b"monthly_activity", "monthly_emission", b"monthly_emission", "path", b"path", "path_device", b"path_device", "permit_limit", b"permit_limit", "pigging_row", b"pigging_row", "pneumatic_row", b"pneumatic_row", "point", b"point", "pollutant", b"pollutant", "process", b"process", "process_capacity", b"process_capacity", "seal", b"seal", "site", b"site", "source", b"source", "source_classification", b"source_classification", "special_emission", b"special_emission", "stream_analysis", b"stream_analysis", "turbine_analysis", b"turbine_analysis", "turbine_data_piece", b"turbine_data_piece", "vessel_row", b"vessel_row"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["site", "inventory", "pollutant", "contaminant", "library_factor", "source_classification", "contact", "source", "component_count", "point", "control_device", "chemical_efficiency", "process", "path", "path_device", "activity", "material", "material_factor", "emission", "hourly_edit", "acknowledgement", "permit_limit", "monthly_activity", "monthly_emission", "process_capacity", "major_source_threshold", "fuel_use", "turbine_analysis", "turbine_data_piece", "fee_setting", "filing", "file_layout", "special_emission", "agency_record", "midstream_summary", "stream_analysis", "pigging_row", "engine_row", "heater_row", "vessel_row", "dehydrator_row", "pneumatic_row", "blowdown_row", "fugitive_row", "hap_category"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["site", "inventory", "pollutant", "contaminant", "library_factor", "source_classification", "contact", "source", "component_count", "point", "control_device", "chemical_efficiency", "process", "path", "path_device", "activity", "material", "material_factor", "emission", "hourly_edit", "acknowledgement", "seal", "permit_limit", "monthly_activity", "monthly_emission", "process_capacity", "major_source_threshold", "fuel_use", "turbine_analysis", "turbine_data_piece", "fee_setting", "filing", "file_layout", "special_emission", "agency_record", "midstream_summary", "stream_analysis", "pigging_row", "engine_row", "heater_row", "vessel_row", "dehydrator_row", "pneumatic_row", "blowdown_row", "fugitive_row", "hap_category"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 
@@ -352,6 +358,7 @@ class Records(_message.Message):
     EMISSIONS_FIELD_NUMBER: _builtins.int
     HOURLY_EDITS_FIELD_NUMBER: _builtins.int
     ACKNOWLEDGEMENTS_FIELD_NUMBER: _builtins.int
+    SEALS_FIELD_NUMBER: _builtins.int
     PERMIT_LIMITS_FIELD_NUMBER: _builtins.int
     MONTHLY_ACTIVITIES_FIELD_NUMBER: _builtins.int
     MONTHLY_EMISSIONS_FIELD_NUMBER: _builtins.int
@@ -459,6 +466,10 @@ class Records(_message.Message):
     @_builtins.property
     def acknowledgements(self) -> _containers.RepeatedCompositeFieldContainer[_acknowledgement_pb2.Acknowledgement]:
         """The acknowledgements."""
+
+    @_builtins.property
+    def seals(self) -> _containers.RepeatedCompositeFieldContainer[_filing_pb2.Seal]:
+        """The seals."""
 
     @_builtins.property
     def permit_limits(self) -> _containers.RepeatedCompositeFieldContainer[_permit_pb2.PermitLimit]:
@@ -580,6 +591,7 @@ class Records(_message.Message):
         emissions: _abc.Iterable[_emission_pb2.Emission] | None = ...,
         hourly_edits: _abc.Iterable[_hourly_pb2.HourlyEdit] | None = ...,
         acknowledgements: _abc.Iterable[_acknowledgement_pb2.Acknowledgement] | None = ...,
+        seals: _abc.Iterable[_filing_pb2.Seal] | None = ...,
         permit_limits: _abc.Iterable[_permit_pb2.PermitLimit] | None = ...,
         monthly_activities: _abc.Iterable[_permit_pb2.MonthlyActivity] | None = ...,
         monthly_emissions: _abc.Iterable[_permit_pb2.MonthlyEmission] | None = ...,
@@ -607,7 +619,7 @@ class Records(_message.Message):
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["acknowledgements", b"acknowledgements", "activities", b"activities", "agency_records", b"agency_records", "blowdown_rows", b"blowdown_rows", "chemical_efficiencies", b"chemical_efficiencies", "component_counts", b"component_counts", "contacts", b"contacts", "contaminants", b"contaminants", "control_devices", b"control_devices", "dehydrator_rows", b"dehydrator_rows", "emissions", b"emissions", "engine_rows", b"engine_rows", "fee_settings", b"fee_settings", "file_layouts", b"file_layouts", "filings", b"filings", "fuel_uses", b"fuel_uses", "fugitive_rows", b"fugitive_rows", "hap_categories", b"hap_categories", "heater_rows", b"heater_rows", "hourly_edits", b"hourly_edits", "inventories", b"inventories", "library_factors", b"library_factors", "major_source_thresholds", b"major_source_thresholds", "material_factors", b"material_factors", "materials", b"materials", "midstream_summaries", b"midstream_summaries", "monthly_activities", b"monthly_activities", "monthly_emissions", b"monthly_emissions", "path_devices", b"path_devices", "paths", b"paths", "permit_limits", b"permit_limits", "pigging_rows", b"pigging_rows", "pneumatic_rows", b"pneumatic_rows", "points", b"points", "pollutants", b"pollutants", "process_capacities", b"process_capacities", "processes", b"processes", "sites", b"sites", "source_classifications", b"source_classifications", "sources", b"sources", "special_emissions", b"special_emissions", "stream_analyses", b"stream_analyses", "turbine_analyses", b"turbine_analyses", "turbine_data_pieces", b"turbine_data_pieces", "vessel_rows", b"vessel_rows"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["acknowledgements", b"acknowledgements", "activities", b"activities", "agency_records", b"agency_records", "blowdown_rows", b"blowdown_rows", "chemical_efficiencies", b"chemical_efficiencies", "component_counts", b"component_counts", "contacts", b"contacts", "contaminants", b"contaminants", "control_devices", b"control_devices", "dehydrator_rows", b"dehydrator_rows", "emissions", b"emissions", "engine_rows", b"engine_rows", "fee_settings", b"fee_settings", "file_layouts", b"file_layouts", "filings", b"filings", "fuel_uses", b"fuel_uses", "fugitive_rows", b"fugitive_rows", "hap_categories", b"hap_categories", "heater_rows", b"heater_rows", "hourly_edits", b"hourly_edits", "inventories", b"inventories", "library_factors", b"library_factors", "major_source_thresholds", b"major_source_thresholds", "material_factors", b"material_factors", "materials", b"materials", "midstream_summaries", b"midstream_summaries", "monthly_activities", b"monthly_activities", "monthly_emissions", b"monthly_emissions", "path_devices", b"path_devices", "paths", b"paths", "permit_limits", b"permit_limits", "pigging_rows", b"pigging_rows", "pneumatic_rows", b"pneumatic_rows", "points", b"points", "pollutants", b"pollutants", "process_capacities", b"process_capacities", "processes", b"processes", "seals", b"seals", "sites", b"sites", "source_classifications", b"source_classifications", "sources", b"sources", "special_emissions", b"special_emissions", "stream_analyses", b"stream_analyses", "turbine_analyses", b"turbine_analyses", "turbine_data_pieces", b"turbine_data_pieces", "vessel_rows", b"vessel_rows"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -72,6 +72,8 @@ class Source(_message.Message):
     CONFIDENTIAL_FIELD_NUMBER: _builtins.int
     COMMENT_FIELD_NUMBER: _builtins.int
     ATTRIBUTES_FIELD_NUMBER: _builtins.int
+    CARRIED_OVER_FIELD_NUMBER: _builtins.int
+    FORMER_IDS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The resource name."""
     etag: _builtins.str
@@ -144,6 +146,14 @@ class Source(_message.Message):
     def attributes(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
         """Agency data that has no field of its own, carried through unchanged."""
 
+    @_builtins.property
+    def carried_over(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The figures that were copied from another year, and not since set or confirmed."""
+
+    @_builtins.property
+    def former_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The ids that it had before it was renamed. An imported row may still use one."""
+
     def __init__(
         self,
         *,
@@ -174,10 +184,12 @@ class Source(_message.Message):
         confidential: _builtins.bool = ...,
         comment: _builtins.str = ...,
         attributes: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        carried_over: _abc.Iterable[_builtins.str] | None = ...,
+        former_ids: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_annual_process_rate", b"_annual_process_rate", "_forecast_tons", b"_forecast_tons", "_forecast_year", b"_forecast_year", "_max_capacity_pct", b"_max_capacity_pct", "annual_process_rate", b"annual_process_rate", "combustion", b"combustion", "cooling_tower", b"cooling_tower", "forecast_tons", b"forecast_tons", "forecast_year", b"forecast_year", "leaks", b"leaks", "max_capacity_pct", b"max_capacity_pct", "schedule", b"schedule", "seasons", b"seasons", "tank", b"tank", "wastewater", b"wastewater"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_annual_process_rate", b"_annual_process_rate", "_forecast_tons", b"_forecast_tons", "_forecast_year", b"_forecast_year", "_max_capacity_pct", b"_max_capacity_pct", "agency_id", b"agency_id", "annual_process_rate", b"annual_process_rate", "attributes", b"attributes", "combustion", b"combustion", "comment", b"comment", "confidential", b"confidential", "cooling_tower", b"cooling_tower", "description", b"description", "equipment_profile", b"equipment_profile", "equipment_type", b"equipment_type", "etag", b"etag", "forecast_tons", b"forecast_tons", "forecast_year", b"forecast_year", "leaks", b"leaks", "max_capacity_pct", b"max_capacity_pct", "name", b"name", "permit_type", b"permit_type", "process_rate_unit", b"process_rate_unit", "process_unit", b"process_unit", "scc", b"scc", "schedule", b"schedule", "seasons", b"seasons", "source_id", b"source_id", "status", b"status", "status_date", b"status_date", "tank", b"tank", "wastewater", b"wastewater"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_annual_process_rate", b"_annual_process_rate", "_forecast_tons", b"_forecast_tons", "_forecast_year", b"_forecast_year", "_max_capacity_pct", b"_max_capacity_pct", "agency_id", b"agency_id", "annual_process_rate", b"annual_process_rate", "attributes", b"attributes", "carried_over", b"carried_over", "combustion", b"combustion", "comment", b"comment", "confidential", b"confidential", "cooling_tower", b"cooling_tower", "description", b"description", "equipment_profile", b"equipment_profile", "equipment_type", b"equipment_type", "etag", b"etag", "forecast_tons", b"forecast_tons", "forecast_year", b"forecast_year", "former_ids", b"former_ids", "leaks", b"leaks", "max_capacity_pct", b"max_capacity_pct", "name", b"name", "permit_type", b"permit_type", "process_rate_unit", b"process_rate_unit", "process_unit", b"process_unit", "scc", b"scc", "schedule", b"schedule", "seasons", b"seasons", "source_id", b"source_id", "status", b"status", "status_date", b"status_date", "tank", b"tank", "wastewater", b"wastewater"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__annual_process_rate: _TypeAlias = _typing.Literal["annual_process_rate"]  # noqa: Y015
     _WhichOneofArgType__annual_process_rate: _TypeAlias = _typing.Literal["_annual_process_rate", b"_annual_process_rate"]  # noqa: Y015

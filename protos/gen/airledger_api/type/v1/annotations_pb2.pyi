@@ -173,6 +173,7 @@ class FieldRule(_message.Message):
     AGENCY_LENGTH_FIELD_NUMBER: _builtins.int
     OUTPUT_ONLY_FIELD_NUMBER: _builtins.int
     CONFIDENTIAL_FIELD_NUMBER: _builtins.int
+    YEARLY_FIELD_NUMBER: _builtins.int
     min: _builtins.float
     """Smaller values are refused."""
     max: _builtins.float
@@ -187,6 +188,8 @@ class FieldRule(_message.Message):
     """The server sets it."""
     confidential: _builtins.bool
     """A trade secret where its record is marked confidential."""
+    yearly: _builtins.bool
+    """A figure of one year. A copy to another year lists it in its record's `carried_over`."""
     @_builtins.property
     def codes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Other values are refused. Letter case is corrected."""
@@ -202,10 +205,11 @@ class FieldRule(_message.Message):
         agency_length: _builtins.int = ...,
         output_only: _builtins.bool = ...,
         confidential: _builtins.bool = ...,
+        yearly: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_max", b"_max", "_min", b"_min", "max", b"max", "min", b"min"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max", b"_max", "_min", b"_min", "agency_length", b"agency_length", "codes", b"codes", "confidential", b"confidential", "date", b"date", "mandatory", b"mandatory", "max", b"max", "min", b"min", "output_only", b"output_only"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max", b"_max", "_min", b"_min", "agency_length", b"agency_length", "codes", b"codes", "confidential", b"confidential", "date", b"date", "mandatory", b"mandatory", "max", b"max", "min", b"min", "output_only", b"output_only", "yearly", b"yearly"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__max: _TypeAlias = _typing.Literal["max"]  # noqa: Y015
     _WhichOneofArgType__max: _TypeAlias = _typing.Literal["_max", b"_max"]  # noqa: Y015

@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#airledger_api/type/v1/finding.proto\x12\x15\x61irledger_api.type.v1\"_\n\x08Location\x12\x0c\n\x04\x66ile\x18\x01 \x01(\t\x12\r\n\x05sheet\x18\x02 \x01(\t\x12\x10\n\x03row\x18\x03 \x01(\x03H\x00\x88\x01\x01\x12\x0e\n\x06\x63olumn\x18\x04 \x01(\t\x12\x0c\n\x04\x63\x65ll\x18\x05 \x01(\tB\x06\n\x04_row\"\xf3\x01\n\x07\x46inding\x12\x0c\n\x04\x63ode\x18\x01 \x01(\t\x12\x31\n\x08severity\x18\x02 \x01(\x0e\x32\x1f.airledger_api.type.v1.Severity\x12\x10\n\x08resource\x18\x03 \x01(\t\x12\x0f\n\x07message\x18\x04 \x01(\t\x12\x0b\n\x03\x66ix\x18\x05 \x01(\t\x12\r\n\x05\x66ield\x18\x06 \x01(\t\x12\x31\n\x08location\x18\x07 \x01(\x0b\x32\x1f.airledger_api.type.v1.Location\x12\x12\n\x05index\x18\x08 \x01(\x03H\x00\x88\x01\x01\x12\x17\n\x0f\x61\x63knowledgement\x18\t \x01(\tB\x08\n\x06_index*a\n\x08Severity\x12\x18\n\x14SEVERITY_UNSPECIFIED\x10\x00\x12\x12\n\x0eSEVERITY_ERROR\x10\x01\x12\x14\n\x10SEVERITY_WARNING\x10\x02\x12\x11\n\rSEVERITY_INFO\x10\x03\x42\x02P\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#airledger_api/type/v1/finding.proto\x12\x15\x61irledger_api.type.v1\"_\n\x08Location\x12\x0c\n\x04\x66ile\x18\x01 \x01(\t\x12\r\n\x05sheet\x18\x02 \x01(\t\x12\x10\n\x03row\x18\x03 \x01(\x03H\x00\x88\x01\x01\x12\x0e\n\x06\x63olumn\x18\x04 \x01(\t\x12\x0c\n\x04\x63\x65ll\x18\x05 \x01(\tB\x06\n\x04_row\"\x9f\x02\n\x07\x46inding\x12\x0c\n\x04\x63ode\x18\x01 \x01(\t\x12\x31\n\x08severity\x18\x02 \x01(\x0e\x32\x1f.airledger_api.type.v1.Severity\x12\x10\n\x08resource\x18\x03 \x01(\t\x12\x0f\n\x07message\x18\x04 \x01(\t\x12\x0b\n\x03\x66ix\x18\x05 \x01(\t\x12\r\n\x05\x66ield\x18\x06 \x01(\t\x12\x31\n\x08location\x18\x07 \x01(\x0b\x32\x1f.airledger_api.type.v1.Location\x12\x12\n\x05index\x18\x08 \x01(\x03H\x00\x88\x01\x01\x12\x17\n\x0f\x61\x63knowledgement\x18\t \x01(\t\x12\x19\n\x0crepeat_count\x18\n \x01(\x03H\x01\x88\x01\x01\x42\x08\n\x06_indexB\x0f\n\r_repeat_count*a\n\x08Severity\x12\x18\n\x14SEVERITY_UNSPECIFIED\x10\x00\x12\x12\n\x0eSEVERITY_ERROR\x10\x01\x12\x14\n\x10SEVERITY_WARNING\x10\x02\x12\x11\n\rSEVERITY_INFO\x10\x03\x42\x02P\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -32,10 +32,10 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'airledger_api.type.v1.findi
 if not _descriptor._USE_C_DESCRIPTORS:
   _globals['DESCRIPTOR']._loaded_options = None
   _globals['DESCRIPTOR']._serialized_options = b'P\001'
-  _globals['_SEVERITY']._serialized_start=405
-  _globals['_SEVERITY']._serialized_end=502
+  _globals['_SEVERITY']._serialized_start=449
+  _globals['_SEVERITY']._serialized_end=546
   _globals['_LOCATION']._serialized_start=62
   _globals['_LOCATION']._serialized_end=157
   _globals['_FINDING']._serialized_start=160
-  _globals['_FINDING']._serialized_end=403
+  _globals['_FINDING']._serialized_end=447
 # @@protoc_insertion_point(module_scope)

@@ -100,6 +100,7 @@ class Finding(_message.Message):
     LOCATION_FIELD_NUMBER: _builtins.int
     INDEX_FIELD_NUMBER: _builtins.int
     ACKNOWLEDGEMENT_FIELD_NUMBER: _builtins.int
+    REPEAT_COUNT_FIELD_NUMBER: _builtins.int
     code: _builtins.str
     """A stable key, such as `REPORTED_MISMATCH`."""
     severity: Global___Severity.ValueType
@@ -116,6 +117,8 @@ class Finding(_message.Message):
     """The position, from 0, of the request's line that it concerns."""
     acknowledgement: _builtins.str
     """The reason given for accepting this warning, if someone has."""
+    repeat_count: _builtins.int
+    """Where it stands for several findings of its code: how many. It then describes the first."""
     @_builtins.property
     def location(self) -> Global___Location:
         """Where it is in a file, if it came from one."""
@@ -132,13 +135,19 @@ class Finding(_message.Message):
         location: Global___Location | None = ...,
         index: _builtins.int | None = ...,
         acknowledgement: _builtins.str = ...,
+        repeat_count: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_index", b"_index", "index", b"index", "location", b"location"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_index", b"_index", "_repeat_count", b"_repeat_count", "index", b"index", "location", b"location", "repeat_count", b"repeat_count"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_index", b"_index", "acknowledgement", b"acknowledgement", "code", b"code", "field", b"field", "fix", b"fix", "index", b"index", "location", b"location", "message", b"message", "resource", b"resource", "severity", b"severity"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_index", b"_index", "_repeat_count", b"_repeat_count", "acknowledgement", b"acknowledgement", "code", b"code", "field", b"field", "fix", b"fix", "index", b"index", "location", b"location", "message", b"message", "repeat_count", b"repeat_count", "resource", b"resource", "severity", b"severity"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__index: _TypeAlias = _typing.Literal["index"]  # noqa: Y015
     _WhichOneofArgType__index: _TypeAlias = _typing.Literal["_index", b"_index"]  # noqa: Y015
+    _WhichOneofReturnType__repeat_count: _TypeAlias = _typing.Literal["repeat_count"]  # noqa: Y015
+    _WhichOneofArgType__repeat_count: _TypeAlias = _typing.Literal["_repeat_count", b"_repeat_count"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__index) -> _WhichOneofReturnType__index | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__repeat_count) -> _WhichOneofReturnType__repeat_count | None: ...
 
 Global___Finding: _TypeAlias = Finding  # noqa: Y015

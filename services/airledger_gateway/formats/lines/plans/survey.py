@@ -22,6 +22,7 @@ from airledger_gateway.tables.cells import Sheet
 from airledger_gateway.tables.layout import fold
 from airledger_gateway.tables.upload import Upload
 
+ONLY_A_LOG = "it has throughputs or hours, and no factors or emissions (`import` lays those over a stored year)"
 _NOT_ACTUAL = {"limit": "limits", "potential": "potential emissions"}
 _TOTAL_OF_A_CLASS = re.compile(r"total (?:HAP|VOC|PM)", re.IGNORECASE)
 _SCORED_CELLS = 100
@@ -208,7 +209,7 @@ def _leave_some(plans: list[Plan], year: int) -> None:
             plan.leave(reasons[plan])
     for plan in plans:
         if plan.use is Use.LOG and not emissions:
-            plan.leave("it has throughputs or hours, and no factors or emissions")
+            plan.leave(ONLY_A_LOG)
         elif plan.use is Use.LOG and plan.table.sheet.is_hidden:
             plan.leave("it is hidden")
 
@@ -251,11 +252,38 @@ def _sheet_plan(sheet: Sheet, settings: SheetMap, chosen: Sheet | None, year: in
     return SheetPlan(sheet, _plans(sheet, settings, year))
 
 
-def survey(upload: Upload, mapping: FileMap, year: int) -> list[SheetPlan]:
-    """Returns a plan for each sheet. With a `year`, columns and sheets that are headed with another are left."""
+def _sheet_plans(upload: Upload, mapping: FileMap, year: int) -> list[SheetPlan]:
     chosen = upload.chosen_sheet()
     grids = upload.worksheets if upload.is_workbook else [_text_sheet(upload, mapping.of_sheet(""))]
-    sheets = [_sheet_plan(sheet, mapping.of_sheet(sheet.name), chosen, year) for sheet in grids]
+    return [_sheet_plan(sheet, mapping.of_sheet(sheet.name), chosen, year) for sheet in grids]
+
+
+def _say_why_unread(sheets: list[SheetPlan]) -> list[SheetPlan]:
+    for sheet in sheets:
+        if not (sheet.is_read or sheet.reason):
+            sheet.reason = _why_unread(sheet)
+    return sheets
+
+
+def survey_logs(upload: Upload, mapping: FileMap, year: int) -> list[SheetPlan]:
+    """As `survey`, but only the tables of throughputs and hours are read."""
+    sheets = _sheet_plans(upload, mapping, year)
+    plans = [plan for sheet in sheets for plan in sheet.plans if plan.use is not Use.NONE]
+    for plan in plans:
+        if plan.use is Use.EMISSIONS:
+            plan.leave("it has factors or emissions, which the format lines reads")
+        elif plan.table.sheet.is_hidden and not plan.settings.read:
+            plan.leave("it is hidden")
+        elif year and plan.own_year not in (0, year) and not plan.settings.read:
+            plan.leave(f"its name says that it is for {plan.own_year}")
+        elif plan.not_actual and not plan.settings.read:
+            plan.leave(f"its name or title says that it holds {plan.not_actual}")
+    return _say_why_unread(sheets)
+
+
+def survey(upload: Upload, mapping: FileMap, year: int) -> list[SheetPlan]:
+    """Returns a plan for each sheet. With a `year`, columns and sheets that are headed with another are left."""
+    sheets = _sheet_plans(upload, mapping, year)
     plans = [plan for sheet in sheets for plan in sheet.plans]
     _leave_some(plans, year)
     read = [plan for plan in plans if plan.use is Use.EMISSIONS]
@@ -266,7 +294,4 @@ def survey(upload: Upload, mapping: FileMap, year: int) -> list[SheetPlan]:
         _give_source(plan, read)
         if len(read) > 1 and plan.own_year and not plan.having("year"):
             plan.assume("year", str(plan.own_year), "its name or title")
-    for sheet in sheets:
-        if not (sheet.is_read or sheet.reason):
-            sheet.reason = _why_unread(sheet)
-    return sheets
+    return _say_why_unread(sheets)

@@ -48,7 +48,8 @@ def _has_inputs(labels: list[Meaning]) -> bool:
     """A table with nothing but a row for each pollutant can be read as it lies."""
     by_pollutant = [meaning for meaning in labels if meaning.pollutants and not meaning.other_words]
     inputs = [meaning for meaning in labels if roles.settled(meaning, meaning.unit) in ("throughput", "hours")]
-    return bool(by_pollutant and inputs) or any(meaning.unit for meaning in by_pollutant)
+    months = {meaning.period for meaning in labels if not meaning.other_words} - {""}
+    return bool(by_pollutant and inputs) or any(meaning.unit for meaning in by_pollutant) or len(months) > 1
 
 
 def _stood_up(sheet: Sheet, top: int, label_column: int) -> Sheet:

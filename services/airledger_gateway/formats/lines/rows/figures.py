@@ -150,6 +150,10 @@ class PlanReader(ColumnReader):
             self._figures[column] = self._converted(found)
         return self._figures[column]
 
+    def months(self, column: SheetColumn) -> dict[str, Figures]:
+        """Returns the figures under each of a sum's months, by the month's name."""
+        return {part.meaning.period: self._read(part, column.role) for part in column.periods}
+
     def _cell(self, key: str, role: str, cell: str) -> _Cell | None:
         may_have_unit = not (cell[-1].isdigit() or role in roles.PERCENTS)
         figure, unit = unit_kinds.split(cell) if may_have_unit else (cell, "")

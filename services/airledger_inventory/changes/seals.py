@@ -1,0 +1,41 @@
+"""Seals each new submittal, and says when a change withdraws one."""
+
+from collections.abc import Iterable
+
+from airledger_core import editions
+from airledger_core.errors import RefusedError
+from airledger_core.records import schema
+from airledger_inventory.changes.workspace import Workspace
+
+BY_RESTORE = "restore a backup"
+_SEALS = schema.KINDS["seals"]
+_INVENTORIES = schema.KINDS["inventories"]
+
+
+def is_submittal(name: str) -> bool:
+    return "/inventories/" in name and name.endswith("-submittal")
+
+
+def attach(work: Workspace) -> None:
+    """Gives each submittal that the edits create this version's seal. A caller may supply only its tons."""
+    new = set()
+    for (site, kind), shelf in list(work.shelves.items()):
+        for record_id, inventory in shelf.edits.items() if kind is _INVENTORIES else ():
+            name = kind.name(site, record_id)
+            if inventory is not None and is_submittal(name) and work.stored(kind, site, record_id) is None:
+                new.add(name)
+    for (parent, kind), shelf in work.shelves.items():
+        if kind is _SEALS and any(shelf.edits.values()) and not is_submittal(parent):
+            raise RefusedError("NOT_A_SUBMITTAL", "Only a submittal has a seal, and the server makes it.")
+    for name in new:
+        seal = editions.new_seal()
+        for record_id, given in work.all(_SEALS, name).items():
+            seal.tons.update(given.tons)
+            work.delete(_SEALS, name, record_id)
+        work.put(name, seal)
+
+
+def withdrawal(submittals: Iterable[str]) -> str:
+    """Words the withdrawal of some submittals for the history."""
+    years = (schema.parse_inventory(name)[1] for name in submittals)
+    return f"withdraw the submittal of {', '.join(map(str, sorted(set(years))))}"
