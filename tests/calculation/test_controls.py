@@ -239,3 +239,20 @@ def test_mass_balances_in_random_networks(local, network, mass):
     by_point = {row.key: row.tons for row in inventory.totals("point").rows}
     assert {"F": 0} | by_point == pytest.approx(expected, **close)
     assert redo(t.Trace(steps=[step for step in line.trace.steps if step.unit != "tons"]))
+
+
+@pytest.mark.parametrize(("status", "count"), [(None, 1), ("active", 1), ("idle", 0), ("shut_down", 0)])
+def test_an_active_device_on_no_path_is_a_warning(local, status, count):
+    path = {"source_id": "R", "point_id": "S"}
+    records = [
+        t.Source(source_id="R"),
+        t.Point(point_id="S"),
+        t.Path(**path),
+        t.ControlDevice(device_id="USED", efficiency={"voc_pct": 90}),
+        t.PathDevice(**path, device_id="USED"),
+        t.ControlDevice(device_id="SPARE", efficiency={"voc_pct": 90}, status=status),
+    ]
+    found = [finding for finding in local.unstored(records).check().findings if finding.code == "DEVICE_NO_PATH"]
+    assert [(finding.severity, finding.resource.rpartition("/")[2]) for finding in found] == [
+        ("warning", "SPARE")
+    ] * count

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from airledger_api.inventory.v1 import emission_pb2
+from airledger_api.inventory.v1.common_pb2 import OPERATING_STATUS_TRANSFERRED
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.checks.registry import check
 from airledger_calculation.controls.efficiencies import OUT_OF_SERVICE
@@ -167,6 +168,19 @@ def devices_remove_something(evaluation: Evaluation) -> Iterator[Finding]:
         if not (has_class or device.device_id in rated or device.status in OUT_OF_SERVICE):
             message, fix = "It has no efficiency for any pollutant.", "Give one by class or by chemical."
             yield warning("DEVICE_NO_POLLUTANT", message, fix, resource=snapshot.name_of(device), field="efficiency")
+
+
+@check("DEVICE_NO_PATH")
+def devices_are_on_paths(evaluation: Evaluation) -> Iterator[Finding]:
+    """A device that operates is on no path, so it controls nothing."""
+    snapshot = evaluation.snapshot
+    placed = {link.device for path in snapshot.records.paths for link in evaluation.network.links_of(path)}
+    for device in snapshot.records.control_devices:
+        is_at_work = device.status not in OUT_OF_SERVICE and device.status != OPERATING_STATUS_TRANSFERRED
+        if is_at_work and device.device_id not in placed:
+            message = "It operates and is on no path, so no emission gets credit for it."
+            fix = "Add a path device with its device_id and the path's source_id and point_id, or correct its status."
+            yield warning("DEVICE_NO_PATH", message, fix, resource=snapshot.name_of(device))
 
 
 def _percents(evaluation: Evaluation) -> Iterator[tuple[AnyRecord, str, str, float]]:
