@@ -1325,6 +1325,8 @@ class Emission(Model):
     'The figures that were copied from another year, and not since set or confirmed.'
     ozone_stale: bool = slot(default=None)
     'The tons have changed since `ozone_lb_per_day` was reported.'
+    point_split: PointSplit = slot(default=None)
+    'How it divided among its points before a job gave it an overall efficiency. Used while it has `control_pcts` and no capture below 100.'
 
 
 class EmissionFactor(Model):
@@ -3835,6 +3837,18 @@ class PointEmission(Model):
     'Annual tons.'
     lb_per_hr: float | None = slot(default=None)
     'The hourly rate.'
+
+
+class PointSplit(Model):
+    "The controls that decide each point's share of an emission whose own efficiency is only an overall figure. They change no tons."
+
+    _module = 'airledger_api.inventory.v1.emission_pb2'
+    by_path_devices: bool = slot(default=None)
+    'The devices on its paths decide the shares. It overrides `control_pct`.'
+    capture_pct: float | None = slot(default=None)
+    "The share that is captured. Unset means that of the paths' devices if they decide, and otherwise all of it."
+    control_pct: float | None = slot(default=None)
+    'The efficiency for what is captured.'
 
 
 class Pollutant(Model):

@@ -5,6 +5,9 @@ import math
 from airledger_api.calculation.v1.adjustment_service_pb2 import AdjustAnnualRequest, AdjustUncontrolledRequest
 from airledger_api.inventory.v1.emission_pb2 import FACTOR_STATUS_CONTROLLED, Emission
 from airledger_calculation.adjustments.draft import Draft
+from airledger_calculation.controls.routes import Route
+from airledger_calculation.emissions import network_control
+from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_core.errors import InvalidInputError
 from airledger_core.records.factors import has_factor
 from airledger_core.records.job_selection import selector
@@ -24,10 +27,22 @@ def _rows(draft: Draft, request: AdjustAnnualRequest | AdjustUncontrolledRequest
     return sorted(rows - followers)
 
 
-def _set_efficiency(emission: Emission, efficiency_pct: float) -> None:
+def _have_same_shares(first: Route, second: Route) -> bool:
+    fractions = {share.point_id: share.fraction for share in second.shares}
+    return all(math.isclose(share.fraction, fractions.get(share.point_id, 0)) for share in first.shares)
+
+
+def _set_efficiency(evaluation: Evaluation, emission: Emission, efficiency_pct: float) -> None:
+    """Gives an emission an overall efficiency of its own, and keeps each point's share of it."""
+    catalog = evaluation.snapshot.catalog
+    before = network_control.release_stream_of(emission, catalog)
     emission.ClearField("capture_pct")
+    emission.ClearField("point_split")
     emission.control_pcts[:] = [efficiency_pct]
     emission.ignore_path_controls = True
+    after = network_control.stream_of(emission, catalog)
+    if not _have_same_shares(evaluation.network.route(before), evaluation.network.route(after)):
+        emission.point_split.CopyFrom(network_control.point_split_of(before))
 
 
 def adjust_uncontrolled(draft: Draft, request: AdjustUncontrolledRequest) -> None:
@@ -46,7 +61,7 @@ def adjust_uncontrolled(draft: Draft, request: AdjustUncontrolledRequest) -> Non
             copy = draft.edit(emission)
             copy.uncontrolled_tons = float(to_decimal(tons / passed))
             if not has_factor(emission):
-                _set_efficiency(copy, request.efficiency_pct)
+                _set_efficiency(draft.evaluation, copy, request.efficiency_pct)
             if emission.HasField("max_lb_per_hr"):
                 copy.uncontrolled_lb_per_hr = float(to_decimal(emission.max_lb_per_hr / passed))
 
@@ -63,7 +78,7 @@ def adjust_annual(draft: Draft, request: AdjustAnnualRequest) -> None:
         copy = draft.edit(emission)
         is_net = has_factor(emission) and emission.factor.status == FACTOR_STATUS_CONTROLLED
         if not is_net:
-            _set_efficiency(copy, request.efficiency_pct)
+            _set_efficiency(draft.evaluation, copy, request.efficiency_pct)
         if is_net or emission.HasField("reported_tons"):
             draft.report(emission, uncontrolled * passed)
         if emission.HasField("uncontrolled_lb_per_hr"):

@@ -10,6 +10,7 @@ from airledger_calculation.checks.registry import check
 from airledger_calculation.controls.efficiencies import OUT_OF_SERVICE
 from airledger_calculation.controls.routes import FLOW_MISSING, describe, is_controlled
 from airledger_calculation.emissions.evaluation import Evaluation
+from airledger_calculation.emissions.network_control import has_point_split
 from airledger_calculation.equations.networks import SOURCE
 from airledger_core.findings import error, is_error, quoted, warning
 from airledger_core.records.schema import AnyRecord
@@ -84,13 +85,21 @@ def own_control_against_path(evaluation: Evaluation) -> Iterator[Finding]:
             yield warning("CONTROL_WITHOUT_DEVICE", message, fix, resource=evaluation.name(row), field="control_pcts")
 
 
+def _is_overall(evaluation: Evaluation, row: int) -> bool:
+    """Says whether an emission's own control is known to allow for capture: a job set it, or its path gives it too."""
+    if has_point_split(evaluation.emissions[row]):
+        return True
+    by_path = evaluation.network.route(evaluation.stream(row)._replace(own_controls_pct=None))
+    return bool(abs(evaluation.estimates.overall_control_pct[row] - by_path.abated_pct) <= _SAME_CONTROL_PCT)
+
+
 @check("PATH_CAPTURE_NOT_USED")
 def own_control_has_own_capture(evaluation: Evaluation) -> Iterator[Finding]:
     """An emission has its own control percent and no capture, and its path has a capture below 100. That is not
-    applied to it, so its tons may be too low."""
+    applied to it, so its tons may be too low. A control that equals its path's overall one already allows for it."""
     for row in (evaluation.estimates.overall_control_pct > 0).nonzero()[0].tolist():
         emission = evaluation.emissions[row]
-        if not emission.control_pcts or emission.HasField("capture_pct"):
+        if not emission.control_pcts or emission.HasField("capture_pct") or _is_overall(evaluation, row):
             continue
         for path in evaluation.network.paths_for(emission.source_id, emission.process_id, emission.point_id):
             if is_controlled(path) and path.HasField("capture_pct") and path.capture_pct < 100:

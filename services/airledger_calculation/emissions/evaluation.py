@@ -147,6 +147,11 @@ class Evaluation:
         """Returns an emission's way through its paths and controls."""
         return self.network.route(self.stream(row))
 
+    def release_route(self, row: int) -> Route:
+        """Returns the route that gives each point's share. It differs from `route` only by a `point_split`."""
+        emission = self.emissions[self._leading_row(row)]
+        return self.network.route(network_control.release_stream_of(emission, self.snapshot.catalog))
+
     def shares(self, row: int) -> list[Share]:
         """Returns the points that an emission leaves by. A total that was reported for a point stays there."""
         emission = self.emissions[self._leading_row(row)]
@@ -154,7 +159,7 @@ class Evaluation:
         may_escape = emission.source_id in self.network.sources_with_fugitives
         if emission.point_id and (not may_escape or emission.HasField("reported_tons")):
             return all_at_own_point
-        return self.route(row).shares or all_at_own_point
+        return self.release_route(row).shares or all_at_own_point
 
     def releases(self, row: int) -> list[tuple[str, float]]:
         """Returns the points that an emission leaves by, each with its fraction. A blank point is unknown."""
@@ -194,7 +199,7 @@ class Evaluation:
         for row, emission in enumerate(self.emissions):
             is_placed_by_paths = not emission.point_id and emission.source_id in sources_with_paths
             if row in self.controlled or is_placed_by_paths:
-                for problem in self.route(row).problems:
+                for problem in self.release_route(row).problems:
                     by_row.setdefault(row, []).append(self._route_finding(row, problem))
         return by_row
 

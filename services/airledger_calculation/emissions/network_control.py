@@ -10,15 +10,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from airledger_api.inventory.v1.emission_pb2 import FACTOR_STATUS_CONTROLLED, Emission
+from airledger_api.inventory.v1.emission_pb2 import FACTOR_STATUS_CONTROLLED, Emission, PointSplit
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.controls.routes import Network, Route, Stream
+from airledger_calculation.equations.controls import emitted_fraction, overall_control_pct
 from airledger_calculation.estimates.estimate import Estimates
 from airledger_calculation.estimates.input_ranges import LOOKS_LIKE_FRACTION
 from airledger_calculation.estimates.lines import Lines
 from airledger_calculation.estimates.reported_totals import MISMATCH
 from airledger_core.pollutants import Catalog
 from airledger_core.records.factors import has_factor
+from airledger_core.records.schema import optional
 
 
 def _own_controls(emission: Emission) -> tuple[float, ...] | None:
@@ -43,6 +45,32 @@ def stream_of(emission: Emission, catalog: Catalog) -> Stream:
         emission.capture_pct if has_own_capture else None,
         _own_controls(emission),
     )
+
+
+def has_point_split(emission: Emission) -> bool:
+    """Says whether other controls than an emission's own decide each point's share of it."""
+    if not (emission.HasField("point_split") and emission.point_split.ByteSize() and emission.control_pcts):
+        return False
+    has_own_capture = emission.HasField("capture_pct") and emission.capture_pct < 100
+    return not has_own_capture and emission.factor.status != FACTOR_STATUS_CONTROLLED
+
+
+def release_stream_of(emission: Emission, catalog: Catalog) -> Stream:
+    """Returns the stream whose route gives each point's share of an emission."""
+    stream = stream_of(emission, catalog)
+    if not has_point_split(emission):
+        return stream
+    split = emission.point_split
+    controls_pct = None if split.by_path_devices else (split.control_pct,)
+    return stream._replace(capture_pct=optional(split, "capture_pct"), own_controls_pct=controls_pct)
+
+
+def point_split_of(stream: Stream) -> PointSplit:
+    """Returns what `release_stream_of` needs to give a stream's shares again."""
+    if stream.own_controls_pct is None:
+        return PointSplit(by_path_devices=True, capture_pct=stream.capture_pct)
+    control_pct = float(overall_control_pct(emitted_fraction(100.0, stream.own_controls_pct)))
+    return PointSplit(capture_pct=stream.capture_pct, control_pct=control_pct)
 
 
 def _starts_uncontrolled(emission: Emission) -> bool:

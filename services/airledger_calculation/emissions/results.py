@@ -40,7 +40,7 @@ def _release_trace(evaluation: Evaluation, row: int) -> Trace | None:
     tons = evaluation.tons[row]
     if len(evaluation.shares(row)) == 1 or math.isnan(tons):
         return None
-    route = evaluation.route(row)
+    route = evaluation.release_route(row)
     trace = Trace()
     paths_are_in_own_trace = row in evaluation.controlled and not math.isnan(evaluation.estimates.calculated_tons[row])
     if not paths_are_in_own_trace:

@@ -212,7 +212,7 @@ def _unplaced(evaluation: Evaluation, selectors: Iterable[api.HourlySelector]) -
     """Yields why chosen emissions have no point. Some of their tons may belong in a point's series."""
     rows = {row for selector in selectors for row in evaluation.rows_matching(selector.source_id, selector.pollutant)}
     for row in sorted(rows & evaluation.findings.keys()):
-        if codes := {problem.code for problem in evaluation.route(row).problems}:
+        if codes := {problem.code for problem in evaluation.release_route(row).problems}:
             yield from (finding for finding in evaluation.findings[row] if finding.code in codes)
 
 

@@ -121,7 +121,7 @@ def answer(evaluation: Evaluation, request: ComputeTotalsRequest) -> ComputeTota
     """Returns the totals asked for, with the findings that leave any unknown or unplaced."""
     doubtful = np.flatnonzero(np.isnan(evaluation.tons)).tolist()
     if request.by == pb.GROUPING_POINT or request.point_id:
-        unplaced = (row for row in evaluation.findings if evaluation.route(row).problems)
+        unplaced = (row for row in evaluation.findings if evaluation.release_route(row).problems)
         doubtful = sorted({*doubtful, *unplaced})
     snapshot, rows = evaluation.snapshot, compute(evaluation, request.by, request.source_id, request.point_id)
     findings = [finding for row in doubtful for finding in evaluation.findings.get(row, ())]

@@ -235,6 +235,47 @@ class Speciation(_message.Message):
 Global___Speciation: _TypeAlias = Speciation  # noqa: Y015
 
 @_typing.final
+class PointSplit(_message.Message):
+    """The controls that decide each point's share of an emission whose own efficiency is only an overall
+    figure. They change no tons.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    BY_PATH_DEVICES_FIELD_NUMBER: _builtins.int
+    CAPTURE_PCT_FIELD_NUMBER: _builtins.int
+    CONTROL_PCT_FIELD_NUMBER: _builtins.int
+    by_path_devices: _builtins.bool
+    """The devices on its paths decide the shares. It overrides `control_pct`."""
+    capture_pct: _builtins.float
+    """The share that is captured. Unset means that of the paths' devices if they decide, and otherwise
+    all of it.
+    """
+    control_pct: _builtins.float
+    """The efficiency for what is captured."""
+    def __init__(
+        self,
+        *,
+        by_path_devices: _builtins.bool = ...,
+        capture_pct: _builtins.float | None = ...,
+        control_pct: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_capture_pct", b"_capture_pct", "_control_pct", b"_control_pct", "capture_pct", b"capture_pct", "control_pct", b"control_pct"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_capture_pct", b"_capture_pct", "_control_pct", b"_control_pct", "by_path_devices", b"by_path_devices", "capture_pct", b"capture_pct", "control_pct", b"control_pct"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__capture_pct: _TypeAlias = _typing.Literal["capture_pct"]  # noqa: Y015
+    _WhichOneofArgType__capture_pct: _TypeAlias = _typing.Literal["_capture_pct", b"_capture_pct"]  # noqa: Y015
+    _WhichOneofReturnType__control_pct: _TypeAlias = _typing.Literal["control_pct"]  # noqa: Y015
+    _WhichOneofArgType__control_pct: _TypeAlias = _typing.Literal["_control_pct", b"_control_pct"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__capture_pct) -> _WhichOneofReturnType__capture_pct | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__control_pct) -> _WhichOneofReturnType__control_pct | None: ...
+
+Global___PointSplit: _TypeAlias = PointSplit  # noqa: Y015
+
+@_typing.final
 class Emission(_message.Message):
     """A year's emission of one pollutant. With no source it is a site-level total. With no point it is
     released by its source's paths.
@@ -304,6 +345,7 @@ class Emission(_message.Message):
     BIOGENIC_PCT_FIELD_NUMBER: _builtins.int
     CARRIED_OVER_FIELD_NUMBER: _builtins.int
     OZONE_STALE_FIELD_NUMBER: _builtins.int
+    POINT_SPLIT_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The resource name."""
     etag: _builtins.str
@@ -413,6 +455,12 @@ class Emission(_message.Message):
     def carried_over(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The figures that were copied from another year, and not since set or confirmed."""
 
+    @_builtins.property
+    def point_split(self) -> Global___PointSplit:
+        """How it divided among its points before a job gave it an overall efficiency. Used while it has
+        `control_pcts` and no capture below 100.
+        """
+
     def __init__(
         self,
         *,
@@ -458,10 +506,11 @@ class Emission(_message.Message):
         biogenic_pct: _builtins.float | None = ...,
         carried_over: _abc.Iterable[_builtins.str] | None = ...,
         ozone_stale: _builtins.bool = ...,
+        point_split: Global___PointSplit | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_allowable_lb_per_hr", b"_allowable_lb_per_hr", "_allowable_tons", b"_allowable_tons", "_biogenic_pct", b"_biogenic_pct", "_calculated_ozone_lb_per_day", b"_calculated_ozone_lb_per_day", "_calculated_tons", b"_calculated_tons", "_calculated_uncontrolled_tons", b"_calculated_uncontrolled_tons", "_capture_pct", b"_capture_pct", "_event_tons", b"_event_tons", "_max_lb_per_hr", b"_max_lb_per_hr", "_ozone_lb_per_day", b"_ozone_lb_per_day", "_reported_precision_tons", b"_reported_precision_tons", "_reported_tons", b"_reported_tons", "_smss_tons", b"_smss_tons", "_uncontrolled_lb_per_hr", b"_uncontrolled_lb_per_hr", "_uncontrolled_tons", b"_uncontrolled_tons", "activity", b"activity", "allowable_lb_per_hr", b"allowable_lb_per_hr", "allowable_tons", b"allowable_tons", "biogenic_pct", b"biogenic_pct", "calculate_time", b"calculate_time", "calculated_ozone_lb_per_day", b"calculated_ozone_lb_per_day", "calculated_tons", b"calculated_tons", "calculated_uncontrolled_tons", b"calculated_uncontrolled_tons", "capture_pct", b"capture_pct", "create_time", b"create_time", "event_tons", b"event_tons", "factor", b"factor", "max_lb_per_hr", b"max_lb_per_hr", "ozone_lb_per_day", b"ozone_lb_per_day", "reported_precision_tons", b"reported_precision_tons", "reported_tons", b"reported_tons", "seasons", b"seasons", "smss_tons", b"smss_tons", "speciation", b"speciation", "uncontrolled_lb_per_hr", b"uncontrolled_lb_per_hr", "uncontrolled_tons", b"uncontrolled_tons", "update_time", b"update_time"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_allowable_lb_per_hr", b"_allowable_lb_per_hr", "_allowable_tons", b"_allowable_tons", "_biogenic_pct", b"_biogenic_pct", "_calculated_ozone_lb_per_day", b"_calculated_ozone_lb_per_day", "_calculated_tons", b"_calculated_tons", "_calculated_uncontrolled_tons", b"_calculated_uncontrolled_tons", "_capture_pct", b"_capture_pct", "_event_tons", b"_event_tons", "_max_lb_per_hr", b"_max_lb_per_hr", "_ozone_lb_per_day", b"_ozone_lb_per_day", "_reported_precision_tons", b"_reported_precision_tons", "_reported_tons", b"_reported_tons", "_smss_tons", b"_smss_tons", "_uncontrolled_lb_per_hr", b"_uncontrolled_lb_per_hr", "_uncontrolled_tons", b"_uncontrolled_tons", "activity", b"activity", "allowable_lb_per_hr", b"allowable_lb_per_hr", "allowable_tons", b"allowable_tons", "biogenic_pct", b"biogenic_pct", "calculate_time", b"calculate_time", "calculated_ozone_lb_per_day", b"calculated_ozone_lb_per_day", "calculated_tons", b"calculated_tons", "calculated_uncontrolled_tons", b"calculated_uncontrolled_tons", "capture_pct", b"capture_pct", "create_time", b"create_time", "event_tons", b"event_tons", "factor", b"factor", "max_lb_per_hr", b"max_lb_per_hr", "ozone_lb_per_day", b"ozone_lb_per_day", "point_split", b"point_split", "reported_precision_tons", b"reported_precision_tons", "reported_tons", b"reported_tons", "seasons", b"seasons", "smss_tons", b"smss_tons", "speciation", b"speciation", "uncontrolled_lb_per_hr", b"uncontrolled_lb_per_hr", "uncontrolled_tons", b"uncontrolled_tons", "update_time", b"update_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_allowable_lb_per_hr", b"_allowable_lb_per_hr", "_allowable_tons", b"_allowable_tons", "_biogenic_pct", b"_biogenic_pct", "_calculated_ozone_lb_per_day", b"_calculated_ozone_lb_per_day", "_calculated_tons", b"_calculated_tons", "_calculated_uncontrolled_tons", b"_calculated_uncontrolled_tons", "_capture_pct", b"_capture_pct", "_event_tons", b"_event_tons", "_max_lb_per_hr", b"_max_lb_per_hr", "_ozone_lb_per_day", b"_ozone_lb_per_day", "_reported_precision_tons", b"_reported_precision_tons", "_reported_tons", b"_reported_tons", "_smss_tons", b"_smss_tons", "_uncontrolled_lb_per_hr", b"_uncontrolled_lb_per_hr", "_uncontrolled_tons", b"_uncontrolled_tons", "activity", b"activity", "agency_method_code", b"agency_method_code", "allowable_lb_per_hr", b"allowable_lb_per_hr", "allowable_tons", b"allowable_tons", "attributes", b"attributes", "biogenic_pct", b"biogenic_pct", "calculate_time", b"calculate_time", "calculated_ozone_lb_per_day", b"calculated_ozone_lb_per_day", "calculated_tons", b"calculated_tons", "calculated_uncontrolled_tons", b"calculated_uncontrolled_tons", "capture_pct", b"capture_pct", "carried_over", b"carried_over", "comment", b"comment", "confidential", b"confidential", "control_pcts", b"control_pcts", "convention", b"convention", "create_time", b"create_time", "etag", b"etag", "event_tons", b"event_tons", "factor", b"factor", "ignore_path_controls", b"ignore_path_controls", "manual_entry", b"manual_entry", "max_lb_per_hr", b"max_lb_per_hr", "method", b"method", "name", b"name", "ozone_lb_per_day", b"ozone_lb_per_day", "ozone_stale", b"ozone_stale", "permit_number", b"permit_number", "point_id", b"point_id", "pollutant_id", b"pollutant_id", "process_id", b"process_id", "reported_precision_tons", b"reported_precision_tons", "reported_tons", b"reported_tons", "seasons", b"seasons", "size", b"size", "smss_tons", b"smss_tons", "source_id", b"source_id", "speciation", b"speciation", "suppress_exceedance", b"suppress_exceedance", "uncontrolled_lb_per_hr", b"uncontrolled_lb_per_hr", "uncontrolled_tons", b"uncontrolled_tons", "update_time", b"update_time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_allowable_lb_per_hr", b"_allowable_lb_per_hr", "_allowable_tons", b"_allowable_tons", "_biogenic_pct", b"_biogenic_pct", "_calculated_ozone_lb_per_day", b"_calculated_ozone_lb_per_day", "_calculated_tons", b"_calculated_tons", "_calculated_uncontrolled_tons", b"_calculated_uncontrolled_tons", "_capture_pct", b"_capture_pct", "_event_tons", b"_event_tons", "_max_lb_per_hr", b"_max_lb_per_hr", "_ozone_lb_per_day", b"_ozone_lb_per_day", "_reported_precision_tons", b"_reported_precision_tons", "_reported_tons", b"_reported_tons", "_smss_tons", b"_smss_tons", "_uncontrolled_lb_per_hr", b"_uncontrolled_lb_per_hr", "_uncontrolled_tons", b"_uncontrolled_tons", "activity", b"activity", "agency_method_code", b"agency_method_code", "allowable_lb_per_hr", b"allowable_lb_per_hr", "allowable_tons", b"allowable_tons", "attributes", b"attributes", "biogenic_pct", b"biogenic_pct", "calculate_time", b"calculate_time", "calculated_ozone_lb_per_day", b"calculated_ozone_lb_per_day", "calculated_tons", b"calculated_tons", "calculated_uncontrolled_tons", b"calculated_uncontrolled_tons", "capture_pct", b"capture_pct", "carried_over", b"carried_over", "comment", b"comment", "confidential", b"confidential", "control_pcts", b"control_pcts", "convention", b"convention", "create_time", b"create_time", "etag", b"etag", "event_tons", b"event_tons", "factor", b"factor", "ignore_path_controls", b"ignore_path_controls", "manual_entry", b"manual_entry", "max_lb_per_hr", b"max_lb_per_hr", "method", b"method", "name", b"name", "ozone_lb_per_day", b"ozone_lb_per_day", "ozone_stale", b"ozone_stale", "permit_number", b"permit_number", "point_id", b"point_id", "point_split", b"point_split", "pollutant_id", b"pollutant_id", "process_id", b"process_id", "reported_precision_tons", b"reported_precision_tons", "reported_tons", b"reported_tons", "seasons", b"seasons", "size", b"size", "smss_tons", b"smss_tons", "source_id", b"source_id", "speciation", b"speciation", "suppress_exceedance", b"suppress_exceedance", "uncontrolled_lb_per_hr", b"uncontrolled_lb_per_hr", "uncontrolled_tons", b"uncontrolled_tons", "update_time", b"update_time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__allowable_lb_per_hr: _TypeAlias = _typing.Literal["allowable_lb_per_hr"]  # noqa: Y015
     _WhichOneofArgType__allowable_lb_per_hr: _TypeAlias = _typing.Literal["_allowable_lb_per_hr", b"_allowable_lb_per_hr"]  # noqa: Y015
