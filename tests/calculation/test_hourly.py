@@ -3,6 +3,7 @@
 import csv
 import io
 from datetime import date, datetime
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -124,3 +125,54 @@ def test_the_command_line(cli, tmp_path):
     cli("hourly", "edit", "A", 2025, "--source", "B", "--from", "2025-01-01T01", "--rate", 3)
     cli("hourly", "export", "A", 2025, "--to", "2025-01-01T01", "-o", "hours.csv")
     assert (tmp_path / "hours.csv").read_text(encoding="utf-8").endswith("2025-01-01,1,3,yes\n")
+
+
+SUMMER_PEAK = {"winter_pct": 10, "spring_pct": 10, "summer_pct": 70, "fall_pct": 10}
+SUMMER = {"start": "2025-06-01", "end": "2025-08-31"}
+EXTRACT = Path(__file__).parents[2] / "examples/texas/extract.txt"
+
+
+def test_a_summer_peak_is_a_warning_until_the_hours_follow_it(local, site):
+    local.import_file(EXTRACT, site=site, year=2025)
+    inventory = local.inventory(site, 2025)
+    assert "HOURLY_SEASONS" not in codes(inventory.hourly("B1").findings)
+    inventory.sources.update("B1", seasons=SUMMER_PEAK)
+    inventory.ozone("jun-aug")
+    assert codes(inventory.hourly("B1").findings).count("HOURLY_SEASONS") == 1
+    (doubt,) = inventory.hourly("B1", "CO").findings
+    assert "92.05 lb/day by the hourly method, and 257.8 by the ozone method" in doubt.message  # 16.8 tons
+    followed = inventory.hourly("B1", "CO", follow_seasons=True, **SUMMER)
+    assert followed.series[0].lb_per_hr == pytest.approx([16.8 * 2000 * 0.7 / (92 * 24)] * 92 * 24)
+    assert followed.findings == []
+    assert redo(followed.series[0].trace) == 5
+
+
+@pytest.mark.parametrize("seasons", [SUMMER_PEAK, {"summer_pct": 70}, {"summer_pct": 70, "fall_pct": 30}])
+def test_following_the_seasons_keeps_the_annual_tons(local, seasons):
+    inventory = local.unstored(boiler(10, seasons=seasons, schedule={"hours_per_day": 8, "days_per_week": 5}))
+    assert codes(inventory.hourly().findings) == ["HOURLY_SEASONS"]
+    assert inventory.hourly(follow_seasons=True).series[0].period_tons == pytest.approx(10)
+    assert inventory.hourly(follow_seasons=True, **SUMMER).series[0].period_tons == pytest.approx(7)
+
+
+def test_seasons_that_are_not_a_year_cannot_be_followed(local):
+    result = local.unstored(boiler(seasons=SUMMER_PEAK | {"fall_pct": 40})).hourly(follow_seasons=True)
+    assert (result.series, codes(result.findings, "error")) == ([], ["HOURLY_SEASONS"])
+
+
+def test_a_reported_ozone_rate_that_the_hours_contradict(local):
+    *records, nox = boiler()
+    assert "HOURLY_OZONE" not in codes(local.unstored([*records, nox.replace(ozone_lb_per_day=240)]).hourly().findings)
+    assert "HOURLY_OZONE" in codes(local.unstored([*records, nox.replace(ozone_lb_per_day=400)]).hourly().findings)
+
+
+def test_the_command_follows_the_seasons(cli, tmp_path):
+    (tmp_path / "a.csv").write_text(
+        "source,pollutant,tons,winter_pct,spring_pct,summer_pct,fall_pct\nB,NOx,20,10,10,70,10\n"
+    )
+    cli("import", "a.csv", "--site", "S", "--year", 2025)
+    summer = ("S", 2025, "--from", SUMMER["start"], "--to", SUMMER["end"], "--follow-seasons")
+    assert cli("hourly", "show", *summer, "--json").json["series"][0]["period_tons"] == pytest.approx(14)
+    cli("hourly", "export", *summer, "-o", "hours.csv")
+    rows = csv.DictReader(io.StringIO((tmp_path / "hours.csv").read_text("utf-8-sig")))
+    assert sum(float(row["lb_per_hr"]) for row in rows) == pytest.approx(28_000)

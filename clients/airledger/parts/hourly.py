@@ -27,14 +27,22 @@ class Hourly(InventoryPart):
         end: Moment | None = None,
         day_start_hour: int | None = None,
         selectors: Iterable[types.HourlySelector | Mapping[str, Any]] = (),
+        follow_seasons: bool = False,
     ) -> types.GenerateHourlyResponse:
-        """Returns the rate in each hour, by source, point and pollutant. `selectors` chooses several at once."""
+        """Returns the rate in each hour, by source, point and pollutant. `selectors` chooses several at once.
+
+        With `follow_seasons`, each season gets its percent of the annual tons.
+        """
         chosen = list(selectors)
         if source or pollutant or point:
             chosen.append({"source_id": source, "point_id": point, "pollutant": pollutant})
         fields = {"selectors": chosen, "start": _text(start), "end": _text(end), "day_start_hour": day_start_hour}
         return self._session.ask(
-            api.GenerateHourlyRequest, types.GenerateHourlyResponse, subject=self._subject, **fields
+            api.GenerateHourlyRequest,
+            types.GenerateHourlyResponse,
+            subject=self._subject,
+            follow_seasons=follow_seasons,
+            **fields,
         )
 
     def edit_hourly(

@@ -18,6 +18,7 @@ Pollutant = Annotated[str, typer.Option("--pollutant", metavar="NAME", help="Onl
 Start = Annotated[str, typer.Option("--from", metavar=_WHEN, help="The first day or hour.")]
 End = Annotated[str, typer.Option("--to", metavar=_WHEN, help="The last day or hour, included.")]
 DayStart = Annotated[int, typer.Option("--day-start", help="The hour at which a working day begins.", min=0, max=23)]
+FollowSeasons = Annotated[bool, typer.Option("--follow-seasons", help="Give each season its percent of the tons.")]
 _LISTED_HOURS = 168
 
 
@@ -31,12 +32,15 @@ def show(
     start: Start = "",
     end: End = "",
     day_start: DayStart = 8,
+    follow_seasons: FollowSeasons = False,
     kind: app.Kind = "active",
     _json: app.Json = False,
 ) -> None:
     """Summarize each series. For one series and up to a week, list its hours."""
     inventory = ledger().inventory(site, year, kind)
-    result = inventory.hourly(source, pollutant, point=point, start=start, end=end, day_start_hour=day_start)
+    result = inventory.hourly(
+        source, pollutant, point=point, start=start, end=end, day_start_hour=day_start, follow_seasons=follow_seasons
+    )
     if not output.as_json(result):
         output.findings(result.findings)
         output.table(
@@ -104,12 +108,15 @@ def export(
     start: Start = "",
     end: End = "",
     day_start: DayStart = 8,
+    follow_seasons: FollowSeasons = False,
     force: Annotated[bool, typer.Option("--force", help="Leave out series that cannot be worked out.")] = False,
     kind: app.Kind = "active",
     _json: app.Json = False,
 ) -> None:
     """Write a CSV or XLSX file with a row for each series and hour."""
     options = {"source": source, "point": point, "pollutant": pollutant, "start": start, "end": end}
+    if follow_seasons:
+        options["follow_seasons"] = "yes"
     with output.working("Exporting"):
         made = (
             ledger()

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from airledger_calculation.equations.arrays import Floats
+from airledger_calculation.equations.arrays import Floats, Mask
 
 FULL_YEAR_WEEKS = 52
 MONTHS = {"winter_pct": (12, 1, 2), "spring_pct": (3, 4, 5), "summer_pct": (6, 7, 8), "fall_pct": (9, 10, 11)}
@@ -42,8 +42,7 @@ def operating_time(year: int, pattern: Pattern) -> Floats:
     weekday = (shift_day + _WEEKDAY_OF_EPOCH) % 7
     shift_hours = pattern.hours_per_day * np.clip(pattern.days_per_week - weekday, 0, 1)
     fraction: Floats = np.clip(shift_hours - hour_of_shift, 0, 1).astype(float)
-    month = hours.astype("datetime64[M]").astype(np.int64) % 12 + 1
-    fraction[np.isin(month, list(pattern.idle_months))] = 0
+    fraction[season_hours(year, pattern.idle_months)] = 0
     return fraction
 
 
@@ -62,3 +61,25 @@ def operating_hours(pattern: Pattern, covered_hours: float, weeks_per_year: floa
     if weeks_per_year is None or weeks_per_year >= FULL_YEAR_WEEKS:
         return covered_hours
     return min(covered_hours, pattern.hours_per_day * pattern.days_per_week * weeks_per_year)
+
+
+def season_hours(year: int, months: tuple[int, ...]) -> Mask:
+    """Returns which hours of a year lie in some months, numbered from 1."""
+    hours = np.arange(f"{year:04}", f"{year + 1:04}", dtype="datetime64[h]")
+    month = hours.astype("datetime64[M]").astype(np.int64) % 12 + 1
+    return np.isin(month, months)
+
+
+def seasonal_rate(mean_lb_per_hr: float, season_pct: float, hours_pct: float) -> float:
+    """Returns the rate while operating in one season, in pounds an hour.
+
+        rate = mean rate x the season's percent of the operation / its percent of the operating hours
+
+    Args:
+        mean_lb_per_hr: annual pounds over the year's hours of operation.
+        season_pct: 0 to 100.
+        hours_pct: above 0, to 100.
+
+    Source: airledger's own. It gives each season its percent of the annual tons.
+    """
+    return mean_lb_per_hr * season_pct / hours_pct

@@ -15,6 +15,7 @@ class Season(NamedTuple):
     name: str
     days: Mapping[str, int]
     """How many of its days fall in each season of the year, by the field of `Seasons`."""
+    months: tuple[int, ...]
 
     @property
     def length(self) -> int:
@@ -22,8 +23,10 @@ class Season(NamedTuple):
 
 
 SEASONS = {
-    site_pb2.OZONE_SEASON_JUN_AUG: Season("June to August", {"summer_pct": 92}),
-    site_pb2.OZONE_SEASON_MAY_SEP: Season("May to September", {"spring_pct": 31, "summer_pct": 92, "fall_pct": 30}),
+    site_pb2.OZONE_SEASON_JUN_AUG: Season("June to August", {"summer_pct": 92}, (6, 7, 8)),
+    site_pb2.OZONE_SEASON_MAY_SEP: Season(
+        "May to September", {"spring_pct": 31, "summer_pct": 92, "fall_pct": 30}, (5, 6, 7, 8, 9)
+    ),
 }
 
 

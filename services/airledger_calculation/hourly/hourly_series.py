@@ -17,6 +17,7 @@ from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.equations import hourly, ozone
 from airledger_calculation.equations.arrays import Floats
+from airledger_calculation.hourly.seasons import SeasonalShares
 from airledger_core import pollutants
 from airledger_core.errors import InvalidInputError, LimitExceededError, NotFoundError
 from airledger_core.findings import error, info, quoted, warning
@@ -128,6 +129,24 @@ class _Generator:
             self.edits[key_of(evaluation, edit)].append(edit)
         self.findings: list[Finding] = []
         self.unscheduled: set[str] = set()
+        self._follows_seasons = request.follow_seasons
+        self._doubted: set[tuple[str, str, str]] = set()
+        """Each code that a source and process have been warned with. Their other pollutants would repeat it."""
+
+    def _by_season(self, row: int, mean_lb_per_hr: float, time: Floats, series: api.HourlySeries) -> Floats | None:
+        """Returns the rates through the year, following the seasons on request; or None, with a finding."""
+        emission = self._evaluation.emissions[row]
+        shares = SeasonalShares(self._evaluation, row, time)
+        if self._follows_seasons and (problem := shares.problem()):
+            self.findings.append(problem)
+            return None
+        rates = shares.rates(mean_lb_per_hr, series.trace) if self._follows_seasons else mean_lb_per_hr * time
+        for doubt in shares.doubts(rates, are_followed=self._follows_seasons):
+            key = (doubt.code, emission.source_id, emission.process_id)
+            if key not in self._doubted:
+                self._doubted.add(key)
+                self.findings.append(doubt)
+        return rates
 
     def _spread(self, row: int, tons: float, series: api.HourlySeries) -> Floats | None:
         """Returns one emission's rates through the year, or None with a finding."""
@@ -156,8 +175,7 @@ class _Generator:
         series.trace.steps.add(label="Hours of operation", value=hours, unit="hr", note=basis)
         arithmetic = f"{show(tons)} × 2,000 ÷ {show(hours)}"
         series.trace.steps.add(label="Rate while operating", expression=arithmetic, value=rate, unit="lb/hr")
-        rates: Floats = rate * time
-        return rates
+        return self._by_season(row, rate, time, series)
 
     def _lay_edits(self, key: Key, rates: Floats) -> list[int] | None:
         """Changes `rates`, and returns the hours that were edited; or None, with a finding."""

@@ -13,6 +13,7 @@ from airledger_gateway.formats.registry import Format
 
 _HEADER = ("site", "source", "point", "pollutant", "size", "date", "hour", "lb_per_hr", "edited")
 _MAX_WORKBOOK_ROWS = 250_000
+_ANSWERS = {"yes": True, "true": True, "no": False, "false": False}
 
 
 def _request(job: Export) -> api.GenerateHourlyRequest:
@@ -25,6 +26,10 @@ def _request(job: Export) -> api.GenerateHourlyRequest:
         if not (hour.isdecimal() and len(hour) <= 2):
             raise InvalidInputError("BAD_OPTION", "Give a day_start_hour from 0 to 23.", field="options")
         request.day_start_hour = int(hour)
+    follows = options.get("follow_seasons", "").strip().lower() or "no"
+    if follows not in _ANSWERS:
+        raise InvalidInputError("BAD_OPTION", "Give follow_seasons as yes or no.", field="options")
+    request.follow_seasons = _ANSWERS[follows]
     return request
 
 
@@ -68,5 +73,6 @@ FORMAT = Format(
         "start": "The first day or hour, as YYYY-MM-DD or YYYY-MM-DDTHH.",
         "end": "The last day or hour.",
         "day_start_hour": "When a working day of under 24 hours begins, from 0 to 23. By default 8.",
+        "follow_seasons": "yes gives each season its percent of the annual tons. By default no.",
     },
 )

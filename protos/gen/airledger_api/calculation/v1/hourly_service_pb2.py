@@ -30,7 +30,7 @@ from airledger_api.type.v1 import finding_pb2 as airledger__api_dot_type_dot_v1_
 from airledger_api.type.v1 import trace_pb2 as airledger__api_dot_type_dot_v1_dot_trace__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n1airledger_api/calculation/v1/hourly_service.proto\x12\x1c\x61irledger_api.calculation.v1\x1a\x36\x61irledger_api/calculation/v1/calculation_service.proto\x1a\'airledger_api/inventory/v1/change.proto\x1a*airledger_api/inventory/v1/pollutant.proto\x1a\'airledger_api/type/v1/annotations.proto\x1a#airledger_api/type/v1/finding.proto\x1a!airledger_api/type/v1/trace.proto\"H\n\x0eHourlySelector\x12\x11\n\tsource_id\x18\x01 \x01(\t\x12\x10\n\x08point_id\x18\x02 \x01(\t\x12\x11\n\tpollutant\x18\x03 \x01(\t\"\xdc\x01\n\x15GenerateHourlyRequest\x12\x36\n\x07subject\x18\x01 \x01(\x0b\x32%.airledger_api.calculation.v1.Subject\x12?\n\tselectors\x18\x02 \x03(\x0b\x32,.airledger_api.calculation.v1.HourlySelector\x12\r\n\x05start\x18\x03 \x01(\t\x12\x0b\n\x03\x65nd\x18\x04 \x01(\t\x12\x1b\n\x0e\x64\x61y_start_hour\x18\x05 \x01(\x05H\x00\x88\x01\x01\x42\x11\n\x0f_day_start_hour\"\xa7\x02\n\x0cHourlySeries\x12\x11\n\tsource_id\x18\x01 \x01(\t\x12\x10\n\x08point_id\x18\x02 \x01(\t\x12\x14\n\x0cpollutant_id\x18\x03 \x01(\t\x12\x36\n\x04size\x18\x04 \x01(\x0e\x32(.airledger_api.inventory.v1.SizeFraction\x12\x16\n\x0epollutant_name\x18\x05 \x01(\t\x12\x12\n\nfirst_hour\x18\x06 \x01(\t\x12\x11\n\tlb_per_hr\x18\x07 \x03(\x01\x12\x0e\n\x06\x65\x64ited\x18\x08 \x03(\x05\x12\x13\n\x0b\x61nnual_tons\x18\t \x01(\x01\x12\x13\n\x0bperiod_tons\x18\n \x01(\x01\x12+\n\x05trace\x18\x0b \x01(\x0b\x32\x1c.airledger_api.type.v1.Trace\"\x86\x01\n\x16GenerateHourlyResponse\x12:\n\x06series\x18\x01 \x03(\x0b\x32*.airledger_api.calculation.v1.HourlySeries\x12\x30\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\xe3\x01\n\x11\x45\x64itHourlyRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\x12\x11\n\tinventory\x18\x04 \x01(\t\x12>\n\x08selector\x18\x05 \x01(\x0b\x32,.airledger_api.calculation.v1.HourlySelector\x12\r\n\x05start\x18\x06 \x01(\t\x12\x0b\n\x03\x65nd\x18\x07 \x01(\t\x12\x16\n\tlb_per_hr\x18\x08 \x01(\x01H\x00\x88\x01\x01\x42\x0c\n\n_lb_per_hr\"H\n\x12\x45\x64itHourlyResponse\x12\x32\n\x06\x63hange\x18\x01 \x01(\x0b\x32\".airledger_api.inventory.v1.Change2\x8e\x02\n\rHourlyService\x12\x85\x01\n\x0eGenerateHourly\x12\x33.airledger_api.calculation.v1.GenerateHourlyRequest\x1a\x34.airledger_api.calculation.v1.GenerateHourlyResponse\"\x04\xc0\xf3\x18\x01(\x01\x30\x01\x12u\n\nEditHourly\x12/.airledger_api.calculation.v1.EditHourlyRequest\x1a\x30.airledger_api.calculation.v1.EditHourlyResponse\"\x04\xc0\xf3\x18\x02\x42\x02P\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n1airledger_api/calculation/v1/hourly_service.proto\x12\x1c\x61irledger_api.calculation.v1\x1a\x36\x61irledger_api/calculation/v1/calculation_service.proto\x1a\'airledger_api/inventory/v1/change.proto\x1a*airledger_api/inventory/v1/pollutant.proto\x1a\'airledger_api/type/v1/annotations.proto\x1a#airledger_api/type/v1/finding.proto\x1a!airledger_api/type/v1/trace.proto\"H\n\x0eHourlySelector\x12\x11\n\tsource_id\x18\x01 \x01(\t\x12\x10\n\x08point_id\x18\x02 \x01(\t\x12\x11\n\tpollutant\x18\x03 \x01(\t\"\xf4\x01\n\x15GenerateHourlyRequest\x12\x36\n\x07subject\x18\x01 \x01(\x0b\x32%.airledger_api.calculation.v1.Subject\x12?\n\tselectors\x18\x02 \x03(\x0b\x32,.airledger_api.calculation.v1.HourlySelector\x12\r\n\x05start\x18\x03 \x01(\t\x12\x0b\n\x03\x65nd\x18\x04 \x01(\t\x12\x1b\n\x0e\x64\x61y_start_hour\x18\x05 \x01(\x05H\x00\x88\x01\x01\x12\x16\n\x0e\x66ollow_seasons\x18\x06 \x01(\x08\x42\x11\n\x0f_day_start_hour\"\xa7\x02\n\x0cHourlySeries\x12\x11\n\tsource_id\x18\x01 \x01(\t\x12\x10\n\x08point_id\x18\x02 \x01(\t\x12\x14\n\x0cpollutant_id\x18\x03 \x01(\t\x12\x36\n\x04size\x18\x04 \x01(\x0e\x32(.airledger_api.inventory.v1.SizeFraction\x12\x16\n\x0epollutant_name\x18\x05 \x01(\t\x12\x12\n\nfirst_hour\x18\x06 \x01(\t\x12\x11\n\tlb_per_hr\x18\x07 \x03(\x01\x12\x0e\n\x06\x65\x64ited\x18\x08 \x03(\x05\x12\x13\n\x0b\x61nnual_tons\x18\t \x01(\x01\x12\x13\n\x0bperiod_tons\x18\n \x01(\x01\x12+\n\x05trace\x18\x0b \x01(\x0b\x32\x1c.airledger_api.type.v1.Trace\"\x86\x01\n\x16GenerateHourlyResponse\x12:\n\x06series\x18\x01 \x03(\x0b\x32*.airledger_api.calculation.v1.HourlySeries\x12\x30\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\xe3\x01\n\x11\x45\x64itHourlyRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\x12\x11\n\tinventory\x18\x04 \x01(\t\x12>\n\x08selector\x18\x05 \x01(\x0b\x32,.airledger_api.calculation.v1.HourlySelector\x12\r\n\x05start\x18\x06 \x01(\t\x12\x0b\n\x03\x65nd\x18\x07 \x01(\t\x12\x16\n\tlb_per_hr\x18\x08 \x01(\x01H\x00\x88\x01\x01\x42\x0c\n\n_lb_per_hr\"H\n\x12\x45\x64itHourlyResponse\x12\x32\n\x06\x63hange\x18\x01 \x01(\x0b\x32\".airledger_api.inventory.v1.Change2\x8e\x02\n\rHourlyService\x12\x85\x01\n\x0eGenerateHourly\x12\x33.airledger_api.calculation.v1.GenerateHourlyRequest\x1a\x34.airledger_api.calculation.v1.GenerateHourlyResponse\"\x04\xc0\xf3\x18\x01(\x01\x30\x01\x12u\n\nEditHourly\x12/.airledger_api.calculation.v1.EditHourlyRequest\x1a\x30.airledger_api.calculation.v1.EditHourlyResponse\"\x04\xc0\xf3\x18\x02\x42\x02P\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -45,15 +45,15 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_HOURLYSELECTOR']._serialized_start=337
   _globals['_HOURLYSELECTOR']._serialized_end=409
   _globals['_GENERATEHOURLYREQUEST']._serialized_start=412
-  _globals['_GENERATEHOURLYREQUEST']._serialized_end=632
-  _globals['_HOURLYSERIES']._serialized_start=635
-  _globals['_HOURLYSERIES']._serialized_end=930
-  _globals['_GENERATEHOURLYRESPONSE']._serialized_start=933
-  _globals['_GENERATEHOURLYRESPONSE']._serialized_end=1067
-  _globals['_EDITHOURLYREQUEST']._serialized_start=1070
-  _globals['_EDITHOURLYREQUEST']._serialized_end=1297
-  _globals['_EDITHOURLYRESPONSE']._serialized_start=1299
-  _globals['_EDITHOURLYRESPONSE']._serialized_end=1371
-  _globals['_HOURLYSERVICE']._serialized_start=1374
-  _globals['_HOURLYSERVICE']._serialized_end=1644
+  _globals['_GENERATEHOURLYREQUEST']._serialized_end=656
+  _globals['_HOURLYSERIES']._serialized_start=659
+  _globals['_HOURLYSERIES']._serialized_end=954
+  _globals['_GENERATEHOURLYRESPONSE']._serialized_start=957
+  _globals['_GENERATEHOURLYRESPONSE']._serialized_end=1091
+  _globals['_EDITHOURLYREQUEST']._serialized_start=1094
+  _globals['_EDITHOURLYREQUEST']._serialized_end=1321
+  _globals['_EDITHOURLYRESPONSE']._serialized_start=1323
+  _globals['_EDITHOURLYRESPONSE']._serialized_end=1395
+  _globals['_HOURLYSERVICE']._serialized_start=1398
+  _globals['_HOURLYSERVICE']._serialized_end=1668
 # @@protoc_insertion_point(module_scope)

@@ -64,12 +64,17 @@ class GenerateHourlyRequest(_message.Message):
     START_FIELD_NUMBER: _builtins.int
     END_FIELD_NUMBER: _builtins.int
     DAY_START_HOUR_FIELD_NUMBER: _builtins.int
+    FOLLOW_SEASONS_FIELD_NUMBER: _builtins.int
     start: _builtins.str
     """The first day or hour, as YYYY-MM-DD or YYYY-MM-DDTHH. By default, the year's first."""
     end: _builtins.str
     """The last day or hour, which is included. By default, the year's last."""
     day_start_hour: _builtins.int
     """When a working day of under 24 hours begins, from 0 to 23. By default 8."""
+    follow_seasons: _builtins.bool
+    """Give each season its percent of the annual tons. By default the rate is the same in every
+    season that operates.
+    """
     @_builtins.property
     def subject(self) -> _calculation_service_pb2.Subject:
         """The inventory."""
@@ -86,10 +91,11 @@ class GenerateHourlyRequest(_message.Message):
         start: _builtins.str = ...,
         end: _builtins.str = ...,
         day_start_hour: _builtins.int | None = ...,
+        follow_seasons: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_day_start_hour", b"_day_start_hour", "day_start_hour", b"day_start_hour", "subject", b"subject"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_day_start_hour", b"_day_start_hour", "day_start_hour", b"day_start_hour", "end", b"end", "selectors", b"selectors", "start", b"start", "subject", b"subject"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_day_start_hour", b"_day_start_hour", "day_start_hour", b"day_start_hour", "end", b"end", "follow_seasons", b"follow_seasons", "selectors", b"selectors", "start", b"start", "subject", b"subject"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__day_start_hour: _TypeAlias = _typing.Literal["day_start_hour"]  # noqa: Y015
     _WhichOneofArgType__day_start_hour: _TypeAlias = _typing.Literal["_day_start_hour", b"_day_start_hour"]  # noqa: Y015
