@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Mapping
+from copy import deepcopy
 
 from airledger_api.calculation.v1 import fee_service_pb2 as fees
 from airledger_api.calculation.v1 import missouri_service_pb2 as api
@@ -12,6 +13,7 @@ from airledger_api.inventory.v1 import emission_pb2
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import quoted
 from airledger_core.records.snapshot import Snapshot
+from airledger_core.rounding import to_decimal
 from airledger_core.rpc.calls import Connection
 
 LINES = {
@@ -41,6 +43,8 @@ METHODS = {
 """Sources of a factor, in words. The form's own list of codes was not available."""
 FACTOR_SOURCE = "mo_factor_source"
 """The attribute of an emission that holds the source of its factor, as an imported form gave it."""
+SEPARATE_INTAKES = "mo_separate_intakes"
+"""The attribute of a path whose first devices each had a capture of their own on an imported form."""
 SUMMARY_HEADINGS = ("Unit", "Description", "Segments and SCCs", "Reportable", "Why")
 FEE_FIX = "The forms take the fee's amounts as options: -O rate=USD -O base_fee=USD."
 OPTIONS = {
@@ -108,6 +112,18 @@ def header(snapshot: Snapshot) -> dict[str, str | int]:
         "year": snapshot.inventory.year,
         "site": site.site_id,
     }
+
+
+def controls_of(snapshot: Snapshot, form: api.EiqForm) -> list[api.EiqControl]:
+    """Returns the rows of Form 2.0C. A device with a separate intake has its own capture, and no share of a feed."""
+    paths = snapshot.paths_of(form.source_id, form.process_id)
+    separate = {path.point_id for path in paths if SEPARATE_INTAKES in path.attributes}
+    controls = [deepcopy(control) for control in form.controls]
+    for control in controls:
+        if control.point_id in separate and not control.feeding_device_id and control.HasField("capture_pct"):
+            control.capture_pct = float(to_decimal(control.capture_pct * control.flow_pct / 100))
+            control.ClearField("flow_pct")
+    return controls
 
 
 def summary_rows(prepared: api.PrepareQuestionnaireResponse) -> list[list[str]]:

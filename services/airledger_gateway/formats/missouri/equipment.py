@@ -2,19 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
 
 from airledger_api.inventory.v1 import point_pb2
-from airledger_api.inventory.v1.control_pb2 import ChemicalEfficiency, ControlDevice, Path, PathDevice
+from airledger_api.inventory.v1.control_pb2 import ChemicalEfficiency, ControlDevice, Path
 from airledger_api.inventory.v1.point_pb2 import Point
 from airledger_api.inventory.v1.process_pb2 import Process
 from airledger_core import pollutants
 from airledger_core.findings import quoted, warning
 from airledger_core.records import schema
 from airledger_core.rounding import significant
-from airledger_gateway.formats.missouri import layout
-from airledger_gateway.formats.missouri.rows import Row, agreed
-from airledger_gateway.tables.layout import Column
+from airledger_gateway.formats.missouri import intakes, layout
+from airledger_gateway.formats.missouri.rows import Row, agreed, grouped
 
 _KINDS = {
     "stack": point_pb2.POINT_KIND_STACK,
@@ -25,17 +23,10 @@ _KINDS = {
 _TOLERANCE_PCT = 0.011
 
 
-def _grouped(rows: list[Row], *columns: Column) -> list[list[Row]]:
-    groups = defaultdict(list)
-    for row in (row for row in rows if row[columns[-1]]):
-        groups[tuple(row[column] for column in columns)].append(row)
-    return list(groups.values())
-
-
 def points(stacks: list[Row]) -> Iterator[Point]:
     for row in (row for row in stacks if not row[layout.POINT]):
         row.refuse(layout.POINT, "MISSING_KEY", "There is no stack number.", "Give one.")
-    for rows in _grouped(stacks, layout.POINT):
+    for rows in grouped(stacks, layout.POINT):
         kind = (agreed(rows, layout.POINT_KIND) or "").lower()
         if kind and kind not in _KINDS:
             rows[0].refuse(
@@ -59,19 +50,19 @@ def _efficiency(rows: list[Row]) -> float | None:
     given: set[float] = {agreed(own, layout.EFFICIENCY) for own in by_process.values()} - {None}
     if len(given) > 1:
         message = f"The device's efficiency differs among processes. The lowest, {significant(min(given))}%, was kept."
-        fix = "Check the device. Each emission keeps the overall control on its own Form 2.0."
+        fix = "Check the device. Each emission keeps the overall control that its own forms give."
         rows[0].report(layout.EFFICIENCY, warning("MO_FORMS_DIFFER", message, fix))
     return min(given, key=lambda pct: (0 <= pct <= 100, pct), default=None)  # an impossible one goes on to be refused
 
 
 def devices(controls: list[Row], catalog: pollutants.Catalog) -> Iterator[schema.AnyRecord]:
-    for rows in _grouped(controls, layout.DEVICE):
+    for rows in grouped(controls, layout.DEVICE):
         yield ControlDevice(
             device_id=rows[0][layout.DEVICE],
             description=agreed(rows, layout.DEVICE_DESCRIPTION),
             epa_control_code=agreed(rows, layout.DEVICE_CODE),
         )
-    for rows in _grouped(controls, layout.DEVICE, layout.POLLUTANT):
+    for rows in grouped(controls, layout.DEVICE, layout.POLLUTANT):
         if problem := catalog.problem(rows[0][layout.POLLUTANT]):
             rows[0].report(layout.POLLUTANT, problem)
         efficiency = ChemicalEfficiency(
@@ -134,35 +125,30 @@ def shares(rows: list[Row], stacks: list[Row], controls: list[Row], known: dict[
     return result
 
 
-def paths(
-    process: Process, flows: dict[str, float], controls: list[Row], known: dict[str, Point]
-) -> Iterator[schema.AnyRecord]:
+def devices_by_point(
+    flows: dict[str, float], controls: list[Row], known: dict[str, Point]
+) -> dict[str, list[intakes.Entry]]:
     """A device with no stack number is on the path to each of the process's stacks."""
-    place: dict[str, Any] = {"source_id": process.source_id, "process_id": process.process_id}
     stacks = [key for key in flows if known[key].kind != point_pb2.POINT_KIND_FUGITIVE] or list(flows)
-    for row in (row for row in controls if row[layout.POINT] and row[layout.POINT] not in flows):
-        row.refuse(layout.POINT, "MO_SHARES", "The process has no such stack.", "List it on Form 2.0S.")
+    rows: dict[str, list[Row]] = {point_id: [] for point_id in flows}
+    for row in controls:
+        if not row[layout.POINT]:
+            for point_id in stacks:
+                rows[point_id].append(row)
+        elif row[layout.POINT] in flows:
+            rows[row[layout.POINT]].append(row)
+        else:
+            row.refuse(layout.POINT, "MO_SHARES", "The process has no such stack.", "List it on Form 2.0S.")
+    return {point_id: intakes.entries(own) for point_id, own in rows.items()}
+
+
+def paths(
+    process: Process, flows: dict[str, float], by_point: dict[str, list[intakes.Entry]]
+) -> Iterator[schema.AnyRecord]:
     for point_id, flow in flows.items():
-        own = [
-            row for row in controls if row[layout.POINT] == point_id or (not row[layout.POINT] and point_id in stacks)
-        ]
-        captures = {row[layout.CAPTURE] for row in own if not row[layout.FED_BY]}
         path = Path(
-            **place,
-            point_id=point_id,
-            flow_pct=min(flow, 100),
-            capture_pct=captures.pop() if len(captures) == 1 else None,
+            source_id=process.source_id, process_id=process.process_id, point_id=point_id, flow_pct=min(flow, 100)
         )
-        if own:
-            own[0].vet(path, {"capture_pct": layout.CAPTURE})
+        links = intakes.connect(path, by_point[point_id])
         yield path
-        for rows in _grouped(own, layout.FED_BY, layout.DEVICE):
-            entry = PathDevice(
-                **place,
-                point_id=point_id,
-                device_id=rows[0][layout.DEVICE],
-                feeding_device_id=rows[0][layout.FED_BY],
-                flow_pct=agreed(rows, layout.FLOW),
-            )
-            rows[0].vet(entry, {"flow_pct": layout.FLOW})
-            yield entry
+        yield from links

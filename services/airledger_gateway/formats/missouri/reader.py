@@ -14,7 +14,7 @@ from airledger_core.findings import is_error, quoted, warning
 from airledger_core.records import schema, writes
 from airledger_core.rounding import significant
 from airledger_core.units import LB_PER_TON
-from airledger_gateway.formats.missouri import equipment, layout
+from airledger_gateway.formats.missouri import blank_efficiencies, equipment, layout
 from airledger_gateway.formats.missouri.rows import Row, agreed, rows_of
 from airledger_gateway.import_job import Import
 from airledger_gateway.tables.layout import Column, Layout, fold
@@ -33,6 +33,7 @@ _REPLACED = [
         f"emissions.{name}"
         for name in ("reported_tons", "reported_precision_tons", "convention", "method", "attributes")
     ),
+    *("emissions.point_split", "paths.capture_pct", "path_devices.flow_pct"),
 ]
 _EMISSIONS = schema.KINDS["emissions"]
 
@@ -61,10 +62,11 @@ def _emission(row: Row, process: Process, pollutant_id: str, amount: Column) -> 
         process_id=process.process_id,
         pollutant_id=pollutant_id,
         method=_METHODS.get(fold(source), emission_pb2.DETERMINATION_METHOD_UNSPECIFIED),
-        control_pcts=[row[layout.CONTROL]] if row[layout.CONTROL] else [],
         ignore_path_controls=True,
         attributes={eiq.FACTOR_SOURCE: source} if source and fold(source) not in _METHODS else {},
     )
+    if row[layout.CONTROL]:
+        blank_efficiencies.set_overall(emission, row[layout.CONTROL])
     if factor is not None:
         emission.factor.value = factor
         emission.factor.unit = row[layout.FACTOR_UNIT] or eiq.factor_unit(process.activity.throughput_unit)
@@ -151,18 +153,21 @@ class _Reader:
             row.report(layout.POLLUTANT, problem)
         return self._catalog.find(text).pollutant.pollutant_id
 
+    def _line_of(self, row: Row, pollutant_id: str) -> str:
+        """Returns the pollutant of the Form 2.0 line that holds a row of Form 2.T."""
+        category = self._catalog.find(pollutant_id).pollutant.category
+        if category in ("PB", "VOC"):
+            return category
+        return "PM10" if fold(row[layout.COUNTED_AS] or "") == "pm10" else "HAP"
+
     def _emissions(self, process: Process, rows: list[Row], haps: list[Row]) -> Iterator[tuple[Row, Emission]]:
         """Form 2.T overrides Form 2.0's Lead and HAPs, which are its sums to fewer places."""
         itemised = {"PB": 0.0, "HAP": 0.0}
         listed = defaultdict[str, list[Row]](list)
         for row in haps:
             if pollutant_id := self._identify(row):
-                emission, category = (
-                    _emission(row, process, pollutant_id, layout.POUNDS),
-                    self._catalog.find(pollutant_id).pollutant.category,
-                )
-                is_within = category == "VOC" or fold(row[layout.COUNTED_AS] or "") == "pm10"
-                if line := "PB" if category == "PB" else "" if is_within else "HAP":
+                emission = _emission(row, process, pollutant_id, layout.POUNDS)
+                if (line := self._line_of(row, pollutant_id)) in itemised:
                     itemised[line] += emission.reported_tons
                     listed[line].append(row)
                 yield row, emission
@@ -233,15 +238,23 @@ class _Reader:
         for unit in dict.fromkeys(unit for unit, _ in forms):
             rows = [row for key, group in forms.items() if key[0] == unit for row in group]
             records.append(Source(source_id=unit, description=agreed(rows, layout.DESCRIPTION)))
+        blanks = []
         for key, rows in forms.items():
             records.append(process := self._process(rows, ids[key]))
             flows = equipment.shares(rows, stacks[key], controls[key], points)
-            records += equipment.paths(process, flows, controls[key], points)
+            by_point = equipment.devices_by_point(flows, controls[key], points)
+            records += equipment.paths(process, flows, by_point)
+            own_controls = blank_efficiencies.Controls(controls[key], flows, by_point)
             for row, emission in self._emissions(process, rows, haps[key]):
                 if self._job.claim(self._name, emission, lambda _, row=row: row.at(layout.POLLUTANT)):  # type: ignore[misc]
                     records.append(emission)
+                if row[layout.CONTROL] is None and row[layout.STATUS] != "C":
+                    line = self._line_of(row, emission.pollutant_id) if row in haps[key] else emission.pollutant_id
+                    blanks.append(blank_efficiencies.Blank(row, emission, line, own_controls))
+        records += points.values()
         if not any(map(is_error, self._job.findings)):
-            table = writes.records_of([*records, *points.values()])
+            blank_efficiencies.fill(blanks, records, self._stored, self._catalog, self._job.peers)
+            table = writes.records_of(records)
             self._job.identify(self._name, table, whole_processes=True)
             displaced = self._displaced([record for _, own in table.ListFields() for record in own])
             self._job.add(self._name, table, fields=_REPLACED)

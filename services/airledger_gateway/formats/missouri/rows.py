@@ -1,6 +1,7 @@
 """A form's sheet as rows, each of which knows its process and its cells."""
 
 import unicodedata
+from collections import defaultdict
 from typing import Any
 
 from airledger_api.type.v1.finding_pb2 import Finding, Location
@@ -66,6 +67,14 @@ def rows_of(table: Table | None) -> list[Row]:
             if row[column] is None:
                 row.refuse(column, "MISSING_KEY", f"{column.name} is blank.", "Give it on every row.")
     return [row for row in rows if all(row[column] is not None for column in table.layout.columns if column.required)]
+
+
+def grouped(rows: list[Row], *columns: Column) -> list[list[Row]]:
+    """Groups rows by some columns, and leaves out those in which the last is blank."""
+    groups = defaultdict(list)
+    for row in (row for row in rows if row[columns[-1]]):
+        groups[tuple(row[column] for column in columns)].append(row)
+    return list(groups.values())
 
 
 def agreed(rows: list[Row], column: Column) -> Any:

@@ -1,11 +1,13 @@
 """Exports the questionnaire, as a workbook with a sheet for each form, or as PDF."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import Any
 
 from airledger_api.calculation.v1 import calculation_service_pb2 as calculation
 from airledger_api.calculation.v1 import missouri_service_pb2 as api
 from airledger_api.inventory.v1.point_pb2 import PointKind
+from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.reporting.v1.reporting_service_pb2 import RenderReportRequest, RenderReportResponse
 from airledger_api.type.v1.finding_pb2 import SEVERITY_INFO
 from airledger_core import enums, spreadsheets
@@ -85,8 +87,8 @@ def _hap_rows(form: api.EiqForm) -> Iterator[Row]:
         yield _key(form) | _estimate(form, line) | own | {layout.POUNDS: pounds}
 
 
-def _device_rows(form: api.EiqForm) -> Iterator[Row]:
-    for control in form.controls:
+def _device_rows(snapshot: Snapshot, form: api.EiqForm) -> Iterator[Row]:
+    for control in eiq.controls_of(snapshot, form):
         yield _key(form) | {
             layout.DEVICE: control.device_id,
             layout.DEVICE_DESCRIPTION: control.description,
@@ -132,18 +134,31 @@ def _add(book: Any, table: Layout, rows: Sequence[Row]) -> None:
     spreadsheets.add_sheet(book, table.name, [column.name for column in table.columns], cells)
 
 
-def _forms(snapshot: Snapshot | None, forms: Sequence[api.EiqForm]) -> Any:
+def _spell_out_zeros(forms: Sequence[api.EiqForm]) -> None:
+    """A blank efficiency is read as Form 2.0C's. So a line that takes no credit for a rated device says 0."""
+    rated = {(control.device_id, control.pollutant) for form in forms for control in form.controls}
+    for form in forms:
+        device_ids = {control.device_id for control in form.controls}
+        for line in (*form.lines, *form.haps):
+            labels = filter(None, (line.label, line.counted_as))
+            is_rated = not rated.isdisjoint(product(device_ids, labels))
+            if is_rated and eiq.STATUS[line.factor_status] == "U" and not line.HasField("overall_control_pct"):
+                line.overall_control_pct = 0
+
+
+def _forms(snapshot: Snapshot, forms: Sequence[api.EiqForm]) -> Any:
     from openpyxl import Workbook
 
     book = Workbook(write_only=True)
-    _add(book, layout.FORM, [row for form in forms if snapshot for row in _form_rows(snapshot, form)])
-    for table, rows in ((layout.DEVICES, _device_rows), (layout.STACKS, _stack_rows), (layout.HAPS, _hap_rows)):
+    _add(book, layout.FORM, [row for form in forms for row in _form_rows(snapshot, form)])
+    _add(book, layout.DEVICES, [row for form in forms for row in _device_rows(snapshot, form)])
+    for table, rows in ((layout.STACKS, _stack_rows), (layout.HAPS, _hap_rows)):
         _add(book, table, [row for form in forms for row in rows(form)])
     return book
 
 
 def template() -> File:
-    return File("mo-eiq.xlsx", spreadsheets.workbook_bytes(_forms(None, ())), spreadsheets.XLSX_TYPE)
+    return File("mo-eiq.xlsx", spreadsheets.workbook_bytes(_forms(Snapshot(Records()), ())), spreadsheets.XLSX_TYPE)
 
 
 def write(job: Export) -> File:
@@ -162,6 +177,7 @@ def write(job: Export) -> File:
         render = RenderReportRequest(report="mo-eiq", subject=request.subject, options=job.request.options)
         (file,) = chunks.files_from(job.peers.call(render, RenderReportResponse).parts)
         return File(job.file_name, file.data, file.media_type)
+    _spell_out_zeros(prepared.forms)
     book = _forms(job.snapshot, prepared.forms)
     spreadsheets.add_sheet(book, "Form 1.2", eiq.SUMMARY_HEADINGS, eiq.summary_rows(prepared))
     spreadsheets.add_sheet(
