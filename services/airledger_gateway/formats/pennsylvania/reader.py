@@ -20,7 +20,7 @@ from airledger_core import names
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import error, is_error, quoted, warning
 from airledger_core.records.snapshot import Snapshot
-from airledger_gateway.formats.pennsylvania import row_ids, sheet_lookup
+from airledger_gateway.formats.pennsylvania import contact, row_ids, sheet_lookup
 from airledger_gateway.import_job import Import
 from airledger_gateway.tables import dates
 from airledger_gateway.tables.cells import Broken, Sheet, StoredNumber
@@ -119,6 +119,8 @@ class _Reader:
                 field.set(self._summary, f"{day:%Y-%m-%d}" if day and not is_usual else "")
             else:
                 field.set(self._summary, table.texts(field.heading)[0])
+        if not any(field.path in contact.PARTS and field.heading in table for field in layout.SUMMARY):
+            contact.divide(self._summary)
         for problem in self._job.findings[before:]:
             problem.location.CopyFrom(self._at_summary(problem.location.column))
         return year
