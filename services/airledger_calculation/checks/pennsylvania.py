@@ -7,7 +7,7 @@ from airledger_calculation.checks.registry import check
 from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_core.findings import error, info, warning
 from airledger_core.records import schema
-from airledger_states.pennsylvania import dep_rules, derived_records, layout
+from airledger_states.pennsylvania import dep_rules, derived_records, engine_activity, layout
 
 _EMISSIONS = schema.KINDS["emissions"]
 
@@ -34,6 +34,7 @@ def midstream_guide(evaluation: Evaluation) -> Iterator[Finding]:
     "PA_PIGGING_DIFFERS",
     "PA_FUEL_UNIT",
     "PA_ENGINE_STROKES",
+    engine_activity.CODE,
     "PA_LIBRARY_FACTORS",
     "PA_HEATER_HOURS",
     "PA_FUEL_SULFUR",
@@ -59,6 +60,9 @@ def midstream_emissions(evaluation: Evaluation) -> Iterator[Finding]:
     )
     stale = {(e.source_id, e.process_id) for e in wanted.emissions if stored.get(_EMISSIONS.id_of(e)) != e}
     stale |= {key for p in wanted.processes if snapshot.processes.get(key := (p.source_id, p.process_id)) != p}
+    engines = engine_activity.Engines(snapshot)
+    for emission in (e for e in evaluation.emissions if engines.in_step(e) != e):
+        stale |= {(row.source_id, layout.ENGINES.process_id(row)) for row in engines.rows_for(emission)}
     for outcome in (outcome for outcome in outcomes if (outcome.row.source_id, outcome.process_id) in stale):
         message = "The totals do not hold what follows from this row."
         fix = "Save the row again. For records in memory, add those that CalculateMidstream returns."

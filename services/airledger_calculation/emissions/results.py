@@ -10,6 +10,7 @@ from airledger_calculation.estimates import trace as estimate_traces
 from airledger_calculation.estimates.batches import known
 from airledger_core import categories, pollutants
 from airledger_core.records.schema import optional
+from airledger_states.pennsylvania import engine_activity
 
 
 def _estimate_trace(evaluation: Evaluation, row: int) -> Trace:
@@ -19,7 +20,11 @@ def _estimate_trace(evaluation: Evaluation, row: int) -> Trace:
         return species.trace(row, of_total, evaluation.estimates)
     route = evaluation.controlled.get(row)
     network_steps = () if route is None else route_traces.control_steps(route)
-    return estimate_traces.trace_of(evaluation.lines, evaluation.estimates, row, network_steps)
+    trace = estimate_traces.trace_of(evaluation.lines, evaluation.estimates, row, network_steps)
+    emission = evaluation.emissions[row]
+    if engine_activity.MARK not in emission.attributes:
+        return trace
+    return Trace(steps=[*engine_activity.Engines(evaluation.snapshot).steps(emission), *trace.steps])
 
 
 def trace_of(evaluation: Evaluation, row: int) -> Trace:

@@ -3,7 +3,7 @@
 from airledger_core import units
 from airledger_core.findings import error, quoted, warning
 from airledger_core.rounding import significant
-from airledger_states.pennsylvania import layout
+from airledger_states.pennsylvania import equations, layout
 from airledger_states.pennsylvania.outcome import Outcome
 
 NATURAL_GAS, DIESEL = "Natural Gas", "Diesel"
@@ -40,7 +40,7 @@ def _fuel_unit(outcome: Outcome, fuel: str) -> str:
     """Returns the unit in which the fuel fits the work done. The candidates are a thousand times apart."""
     row, (heat, heat_unit), (low, high) = outcome.row, HEAT_CONTENTS[fuel], _PLAUSIBLE_BTU_PER_HP_HR
     inputs = (row.total_hp, max(row.unit_count, 1), row.load_pct, row.hours)
-    work = inputs[0] / inputs[1] * inputs[2] / 100 * inputs[3]
+    work = equations.engine_work_hp_hr(*inputs)
     note = "Power of one engine × load × the hours of all."
     outcome.step("Work done", work, "hp-hr", "{} ÷ {} × {} ÷ 100 × {}", *inputs, note=note)
     for unit in _FUEL_UNITS[fuel] if work else ():

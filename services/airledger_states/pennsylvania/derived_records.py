@@ -19,10 +19,10 @@ from airledger_core.records import factors
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rounding import plain
 from airledger_states.pennsylvania import combustion, dep_rules, layout, venting
+from airledger_states.pennsylvania.engine_activity import Engines
 from airledger_states.pennsylvania.outcome import Outcome
 
-MARK = "midstream"
-"""The attribute that holds a process's sheet, or an emission's role."""
+MARK = layout.MARK
 DERIVED, OVERRIDDEN, DEFAULT = "derived", "overridden", "default"
 _CITED = "midstream_factor"
 """The attribute that says which factor a default was given, and for what kind of row."""
@@ -197,18 +197,29 @@ def _emissions(
         yield from (emission for emission in _defaults(outcome, simple, library) if emission.pollutant_id not in given)
 
 
-def _elsewhere(snapshot: Snapshot, results: list[Outcome]) -> dict[str, set[str]]:
-    """Returns each source's pollutants that are outside any row's process."""
-    keys, found = {(outcome.row.source_id, outcome.process_id) for outcome in results}, dict[str, set[str]]()
+def _outside(snapshot: Snapshot, results: list[Outcome]) -> Iterator[Emission]:
+    """Yields the emissions that are outside any row's process, present or past."""
+    keys = {(outcome.row.source_id, outcome.process_id) for outcome in results}
     for emission in (e for e in snapshot.records.emissions if (e.source_id, e.process_id) not in keys):
         process = snapshot.process_of(emission)
         if process is None or MARK not in process.attributes:
-            found.setdefault(emission.source_id, set()).add(emission.pollutant_id)
+            yield emission
+
+
+def _elsewhere(snapshot: Snapshot, results: list[Outcome]) -> dict[str, set[str]]:
+    """Returns each source's pollutants that are outside any row's process."""
+    found: dict[str, set[str]] = {}
+    for emission in _outside(snapshot, results):
+        found.setdefault(emission.source_id, set()).add(emission.pollutant_id)
     return found
 
 
 def records_of(snapshot: Snapshot, results: list[Outcome], library: Library | None = None) -> Records:
-    """Returns the rows' processes and all emissions in them, keeping whatever the user added to the stored ones."""
+    """Returns the rows' processes and all emissions in them, keeping whatever the user added to the stored ones.
+
+    An emission outside them is among these only where the activity that it takes from engine rows has to change.
+    """
+    engines = Engines(snapshot)
     inside: dict[tuple[str, str], list[Emission]] = {}
     for emission in snapshot.records.emissions:
         inside.setdefault((emission.source_id, emission.process_id), []).append(emission)
@@ -216,7 +227,11 @@ def records_of(snapshot: Snapshot, results: list[Outcome], library: Library | No
     for outcome in results:
         key = (outcome.row.source_id, outcome.process_id)
         records.processes.append(_process(outcome, snapshot.processes.get(key)))
-        records.emissions.extend(_emissions(outcome, inside.get(key, []), elsewhere.get(key[0], set()), library))
+        emissions = _emissions(outcome, inside.get(key, []), elsewhere.get(key[0], set()), library)
+        records.emissions.extend(map(engines.in_step, emissions))
+    for emission in _outside(snapshot, results):
+        if (wanted := engines.in_step(emission)) != emission:
+            records.emissions.append(wanted)
     return records
 
 
@@ -245,6 +260,18 @@ def _of_defaults(outcome: Outcome, defaults: list[Emission]) -> Iterator[Finding
             yield info("PA_LIBRARY_FACTORS", message)
 
 
+def _of_engine_factors(snapshot: Snapshot) -> dict[tuple[str, str], list[Finding]]:
+    """Returns, by a row's source and process, what keeps factors by work or by the hour from following the row."""
+    found: dict[tuple[str, str], list[Finding]] = {}
+    if snapshot.is_submittal or not snapshot.records.engine_rows:
+        return found
+    engines = Engines(snapshot)
+    for emission in map(engines.in_step, snapshot.records.emissions):
+        for row, finding in engines.findings(emission):
+            found.setdefault((row.source_id, layout.ENGINES.process_id(row)), []).append(finding)
+    return found
+
+
 def findings_of(snapshot: Snapshot, library: Library | None = None) -> Iterator[Finding]:
     """Yields what the rows' calculations assume, and each row that still lacks a figure."""
     results, index = outcomes(snapshot), Counter[str]()
@@ -253,10 +280,12 @@ def findings_of(snapshot: Snapshot, library: Library | None = None) -> Iterator[
         defaults.setdefault((emission.source_id, emission.process_id), []).append(emission)
     elsewhere = _elsewhere(snapshot, results) if results else {}
     needing = Counter((outcome.row.source_id, key) for outcome in results for key in outcome.needs)
+    of_engines = _of_engine_factors(snapshot)
     for outcome in results:
         yield from outcome.findings
         source_id = outcome.row.source_id
         found = list(_of_defaults(outcome, defaults.get((source_id, outcome.process_id), [])))
+        found += of_engines.get((source_id, outcome.process_id), [])
         if shared := [k for k in outcome.needs if k in elsewhere.get(source_id, ()) and needing[source_id, k] > 1]:
             message = f"The source's own figure for {', '.join(shared)} was taken to cover all of its rows."
             fix = "If it is for one row, give it in that row's process."

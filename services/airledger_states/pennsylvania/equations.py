@@ -1,4 +1,4 @@
-"""Gas vented by pigging and blowdowns. docs/methods/midstream.md states the assumptions."""
+"""Gas vented by pigging and blowdowns, and the work of engines. docs/methods/midstream.md states the assumptions."""
 
 import math
 
@@ -46,3 +46,19 @@ def pigging(row: PiggingRow) -> PiggingFigures | None:
         total_lb=event_lb * row.event_count * max(row.purges_per_event, 1),
     )
     return figures if all(0 <= value < math.inf for _, value in figures.ListFields()) else None
+
+
+def engine_work_hp_hr(total_hp: float, unit_count: float, load_pct: float, hours: float) -> float:
+    """Returns the work that a row's engines delivered, in horsepower-hours.
+
+        work = total hp / engines x load / 100 x hours
+
+    Args:
+        total_hp: the power of all the engines together.
+        unit_count: how many like engines the row combines. Above 0.
+        load_pct: their mean load while running.
+        hours: the hours of all of them, added up.
+
+    Source: the columns of the Stationary Engines sheet, in DEP's guide of 18 November 2016.
+    """
+    return total_hp / unit_count * load_pct / 100 * hours

@@ -9,6 +9,8 @@ from airledger_core.records.schema import optional
 from airledger_states.pennsylvania import leak_factors
 
 STATION, PIGGING_ONLY = "station", "pigging"
+MARK = "midstream"
+"""The attribute that holds a process's sheet, or an emission's role."""
 
 
 @dataclass(frozen=True)
