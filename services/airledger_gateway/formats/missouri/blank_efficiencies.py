@@ -12,7 +12,7 @@ from typing import Any
 
 from airledger_api.calculation.v1.calculation_service_pb2 import Subject
 from airledger_api.calculation.v1.control_service_pb2 import ApplyControlsRequest, ApplyControlsResponse
-from airledger_api.inventory.v1.control_pb2 import ChemicalEfficiency, ControlDevice, Path
+from airledger_api.inventory.v1.control_pb2 import ChemicalEfficiency, ClassEfficiencies, ControlDevice, Path
 from airledger_api.inventory.v1.emission_pb2 import Emission
 from airledger_api.inventory.v1.point_pb2 import Point
 from airledger_api.inventory.v1.records_pb2 import Records
@@ -118,7 +118,9 @@ def _alone(name: str, blank: Blank, ratings: Mapping[str, float]) -> Iterator[sc
     links = intakes.connect(path, devices)
     yield from (Point(point_id=name), path, *links)
     for device_id in {row[layout.DEVICE] for row in blank.controls.rows}:
-        yield ControlDevice(device_id=f"{name} {device_id}", efficiency={"voc_pct": ratings.get(device_id)})
+        yield ControlDevice(
+            device_id=f"{name} {device_id}", efficiency=ClassEfficiencies(voc_pct=ratings.get(device_id))
+        )
 
 
 def _by_the_form(peers: Connection, rated: Sequence[tuple[Blank, dict[str, float]]]) -> list[float]:

@@ -6,7 +6,7 @@ divide. So intakes of 40% and 30% are a capture of 70%, divided 4 to 3.
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from airledger_api.inventory.v1.control_pb2 import Path, PathDevice
 from airledger_gateway.formats.missouri import layout
@@ -33,7 +33,7 @@ def entries(rows: list[Row]) -> list[Entry]:
         feed = own[0][layout.FED_BY] or ""
         capture_pct = None if feed else agreed(own, layout.CAPTURE)
         entry = Entry(own[0][layout.DEVICE], feed, agreed(own, layout.FLOW), capture_pct)
-        place = {"source_id": own[0].key[0], "point_id": "-"}
+        place: dict[str, Any] = {"source_id": own[0].key[0], "point_id": "-"}
         own[0].vet(Path(**place, capture_pct=capture_pct), {"capture_pct": layout.CAPTURE})
         own[0].vet(PathDevice(**place, device_id=entry.device_id, flow_pct=entry.share_pct), {"flow_pct": layout.FLOW})
         found.append(entry)

@@ -10,7 +10,8 @@ _LONGEST = 1000
 _EMAIL = re.compile(r"(?:\be-?mail\s*:\s*)?<?(?P<value>[\w.+'-]+@[\w-]+(?:\.[\w-]+)+)>?", re.IGNORECASE)
 _PHONE = re.compile(
     r"(?:\b(?:phone|telephone|tel|ph)\s*[:.]?\s*)?(?<![\w-])"
-    r"(?P<value>(?:(?:\+?1[ .-]?)?(?:\(\d{3}\) ?|\d{3}[ .-]?)\d{3}[ .-]?|\d{3}[.-])\d{4}(?: ?(?:x|ext\.?) ?\d+)?)(?![\w-])",
+    r"(?P<value>(?:(?:\+?1[ .-]?)?(?:\(\d{3}\) ?|\d{3}[ .-]?)\d{3}[ .-]?|\d{3}[.-])\d{4}"
+    r"(?: ?(?:x|ext\.?) ?\d+)?)(?![\w-])",
     re.IGNORECASE,
 )
 _SEPARATOR = re.compile(r"[,;|\r\n]| / | - ")
