@@ -6,10 +6,10 @@ import pytest
 from pytest import approx
 
 from airledger import types
-from states.books import imported
+from states.books import imported, refusals
 from states.station import ENGINES, station
 from support.calculator import redo
-from support.helpers import codes
+from support.helpers import codes, csv_file
 
 CASES = Path(__file__).parents[1] / "cases/year"
 NOX = ("101", "Engines G3516B", "", "NOX")
@@ -120,3 +120,22 @@ def test_a_submittal_keeps_the_activity_that_it_was_sent_with(local, site, plant
     plant.collection(types.EngineRow).update(ROW, hours=100)
     assert nox(local.inventory(site, 2025, "submittal")).tons == approx(6.0695, abs=5e-5)
     assert "PA_OUT_OF_STEP" not in codes(plant.check().findings)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ("source,pollutant,factor,factor_unit", "101,NOx,0.5,g/bhp-hr"),
+        ("source,process,pollutant,factor,factor_unit", "101,Engines G3516B,NOx,0.5,g/bhp-hr"),
+        ("source,pollutant,throughput,throughput_unit,factor,factor_unit", "101,NOx,,,0.5,g/bhp-hr"),
+    ],
+)
+def test_a_lines_table_needs_no_throughput_for_an_engine(local, site, plant, rows):
+    local.import_file(csv_file(*rows), site=site, year=2025)
+    assert nox(plant).tons == approx(6.0695, abs=5e-5)
+    assert nox(next_year(local, site)).tons == approx(3.0348, abs=5e-5)
+
+
+def test_any_other_source_still_needs_one(local, site, plant):
+    file = csv_file("source,pollutant,factor,factor_unit", "101,NOx,0.5,g/bhp-hr", "201,NOx,0.5,g/bhp-hr")
+    assert [code for code, _, _ in refusals(local, site, file, year=2025)] == ["MISSING_INPUT"]

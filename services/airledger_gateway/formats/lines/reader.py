@@ -16,7 +16,7 @@ from airledger_api.type.v1.finding_pb2 import Location
 from airledger_core.findings import is_error
 from airledger_core.records import schema
 from airledger_core.records.frames import Frame
-from airledger_gateway.formats.lines import emissions, keys, processes, reading, updates
+from airledger_gateway.formats.lines import emissions, engine_factors, keys, processes, reading, updates
 from airledger_gateway.formats.lines.rows.entries import Entries
 from airledger_gateway.import_job import Import
 from airledger_gateway.tables.upload import Upload
@@ -89,6 +89,7 @@ def _read_inventory(entries: Entries, job: Import, site_id: str, year: int) -> N
     )
     catalog = job.catalog(site_id)
     inventory = job.open(site, Inventory(year=year))
+    engine_factors.excuse(entries, job, inventory)
     emissions.note_pollutants(entries, catalog)
     new_emissions = emissions.frame_of(entries, catalog)
     emissions.check(entries, new_emissions)
