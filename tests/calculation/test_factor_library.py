@@ -62,7 +62,7 @@ def test_search_by_scc_pollutant_and_words(ledger):
     assert values(scc="202002", pollutant="CH4") == [0.0086, 1.45, 1.25, 0.23]
     cut = ledger.search_factors(scc="10200601", pollutant="NOX", limit=1, built_in_only=True)
     assert (len(cut.matches), cut.match_count, codes(cut.findings)) == (1, 4, ["MORE_FACTORS"])
-    assert "recalled" in cut.matches[0].cautions[0].message
+    assert "unconfirmed" in cut.matches[0].cautions[0].message
 
 
 def test_built_in_values_are_in_epas_table(shared_data):
@@ -154,7 +154,7 @@ def test_several_fits_are_listed_and_one_is_cited(local, site):
     assert tons(inventory) == {}
     cited = inventory.cite_factor("B", factor_id="ap42-1.4-small-low-nox-nox")
     assert tons(inventory) == {"NOX": pytest.approx(2.5)}
-    assert "table 1.4-1" in cited.emission.trace.steps[1].note and "recalled" in cited.emission.trace.steps[1].note
+    assert "table 1.4-1" in cited.emission.trace.steps[1].note and "unconfirmed" in cited.emission.trace.steps[1].note
     with pytest.raises(NotFoundError):
         inventory.cite_factor("B", "ammonia")
     with pytest.raises(InvalidInputError, match="3 factors fit"):  # a cogeneration boiler need not be tangential

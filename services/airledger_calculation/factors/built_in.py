@@ -9,7 +9,7 @@ from typing import Any
 from airledger_api.inventory.v1.emission_pb2 import FACTOR_STATUS_CONTROLLED, FACTOR_STATUS_UNCONTROLLED
 from airledger_api.inventory.v1.library_pb2 import FACTOR_ORIGIN_BUILT_IN, LibraryFactor
 
-_LABELS = "The table number and the control label are recalled, and have not been checked against AP-42."
+_LABELS = "The table number and the control label are unconfirmed, and have not been checked against AP-42."
 _TEXTS = ("description", "material", "unit", "table", "edition", "notes")
 
 

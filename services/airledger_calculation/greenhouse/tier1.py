@@ -73,7 +73,7 @@ class Burn:
             message = "Tier 1 takes energy in place of a quantity only for natural gas. The energy was used as given."
             yield warning("FUEL_GIVEN_AS_ENERGY", message, f"Give the fuel in {self.fuel.unit}.", field="unit")
         if self.fuel.biomass and self.moisture_pct is None and not self.is_energy:
-            message = "Wood's heating value is for dry wood (recalled, not checked), so the quantity was taken as dry."
+            message = "Wood's heating value is for dry wood (unconfirmed), so the quantity was taken as dry."
             yield info("WOOD_TAKEN_AS_DRY", message, "For wet wood, give moisture_pct.", field="moisture_pct")
 
 

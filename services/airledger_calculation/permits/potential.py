@@ -104,7 +104,7 @@ class Potential:
         yield from self._capacity.assumptions()
         if any(total.threshold_citation == DEFAULTS[0].citation for total in rows):
             message = (
-                "Default thresholds were used (recalled from 40 CFR 70.2, not checked), and fugitives counted. "
+                "Default thresholds were used (unconfirmed against 40 CFR 70.2), and fugitives counted. "
                 "A nonattainment area has lower ones."
             )
             yield info("DEFAULT_THRESHOLDS", message, "Set the thresholds that apply to this site.")

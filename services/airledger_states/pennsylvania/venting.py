@@ -88,7 +88,7 @@ def _leak_factor(outcome: Outcome, component: str | None, product: str | None) -
         return None
     note = f"{leak_factors.PROTOCOL}, in kg/hr. DEP's own factor is not published, and may differ."
     if product != leak_factors.GAS:
-        note += " The table's liquid values are recalled, and were not checked against it."
+        note += " The table's liquid values are unconfirmed, and were not checked against it."
     outcome.findings.append((info if product == leak_factors.GAS else warning)("PA_EPA_LEAK_FACTOR", f"Uses {note}"))
     return outcome.step(
         label, rate * 24 * leak_factors.LB_PER_KG, unit, "{} × 24 × {}", rate, leak_factors.LB_PER_KG, note=note

@@ -128,7 +128,7 @@ def prepare(job: Export) -> Prepared:
         raise InvalidInputError("BAD_OPTION", message, field="options")
     layout, snapshot = layouts.in_use(job), job.snapshot
     origin = (
-        "Its keys and attribute names are recalled or stand-ins." if layout.is_built_in else "Your layout was used."
+        "Its keys and attribute names are unconfirmed or stand-ins." if layout.is_built_in else "Your layout was used."
     )
     job.findings.append(warning("LAYOUT_UNTRIED", f"{UNTRIED} {origin}", "Compare the file with your own extract."))
     is_cut = not _FLAGS[wanted.strip().lower()] and _drop_greenhouse_gases(job) > 0
