@@ -791,13 +791,15 @@ class ComputePermitComplianceResponse(Model):
     points: Rows[PermitComplianceRow] = slot(default=None)
     'For each point: its pollutants, then its category totals.'
     categories: Rows[PermitComplianceRow] = slot(default=None)
-    "The site's category totals. A total within its allowable can hold a point that is not."
+    "Each category against the sum of its allowables. Where it has any, the site's total is `actual` plus `uncovered_tons`. A total within its allowable can hold a point that is not."
     limits: Rows[PermitComplianceRow] = slot(default=None)
-    'The rows of the `PermitLimit` records.'
+    'The rows of the `PermitLimit` records. Then, with no `limit_id`, the allowables of emissions that leave by several points: each is one limit, and is in no row of `points`.'
     exceeded_count: int = slot(default=None)
     'The number of limits that are exceeded.'
     findings: Rows[Finding] = slot(default=None)
     'Each exceedance, and each limit that could not be tested.'
+    point_limits: Rows[PermitComplianceRow] = slot(default=None)
+    "Each source's own allowables at one point, which `points` adds up. With `limits`, these are all that were tested."
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[PermitComplianceRow]: ...
@@ -1146,7 +1148,7 @@ class EiqForm(Model):
     has_stack: bool | None = slot(default=None)
     'Some emissions leave by a stack or vent.'
     fugitive_pct: float | None = slot(default=None)
-    'The share that is fugitive.'
+    'The share that is fugitive: what leaves by fugitive points, and what is not captured.'
     activity: ActivityData = slot(default=None)
     "The throughput and the fuel's properties."
     schedule: Schedule = slot(default=None)
@@ -1161,6 +1163,8 @@ class EiqForm(Model):
     'The control devices.'
     releases: Sequence[EiqRelease] = slot(default=None)
     'The stacks and fugitive areas.'
+    uncaptured_pct: float = slot(default=None)
+    'The share that is not captured and has no fugitive point to leave by. With the shares of `releases` it makes 100.'
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[EiqLine]: ...
@@ -1192,6 +1196,8 @@ class EiqLine(Model):
     'On Form 2.T, 1 or 2.'
     counted_as: str = slot(default=None)
     'On Form 2.T, the line of Form 2.0 that holds these tons.'
+    uncaptured_tons: float | None = slot(default=None)
+    'The part of `tons` that no control device captured.'
 
 
 class EiqRelease(Model):
@@ -4346,7 +4352,7 @@ class RenderReportResponse(Model):
     parts: Rows[FilePart] = slot(default=None)
     'The file.'
     findings: Rows[Finding] = slot(default=None)
-    'Why the report is incomplete or does not apply, if that is so. The file says the same.'
+    "Why the report is a draft, is incomplete or does not apply, if that is so. The file says the same. An agency copy's also hold the findings and unconfirmed points that it leaves out."
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[FilePart]: ...
@@ -4358,6 +4364,8 @@ class RenderTurbineReportResponse(Model):
     _module = 'airledger_api.reporting.v1.turbine_report_service_pb2'
     parts: Rows[FilePart] = slot(default=None)
     'The file, or files.'
+    findings: Rows[Finding] = slot(default=None)
+    'That the report is a draft, if it is one, and the findings that an agency copy leaves out.'
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[FilePart]: ...
@@ -5149,6 +5157,10 @@ class TurbineReportOptions(Model):
     'The hours to list.'
     particulars: Mapping[str, str] = slot(default=None)
     'For the 60.7(d) form: `company`, `address`, `description`, `monitor`, `last_audit` and `changes`.'
+    agency_copy: bool = slot(default=None)
+    "Leave out airledger's findings, but for those that say what a figure leaves out or stands for."
+    strict: bool = slot(default=None)
+    'Refuse the report if any of the findings is an error. Otherwise it is marked as a draft.'
 
 
 class TurbineResult(Model):

@@ -44,6 +44,14 @@ def _repeats(row: "airledger.types.PermitComplianceRow", single: "airledger.type
     return row.is_category and single is not None and terms(row) == terms(single)
 
 
+def _is_one_limit(
+    total: "airledger.types.PermitComplianceRow", limit: "airledger.types.PermitComplianceRow | None"
+) -> bool:
+    """Says whether all of a category's allowables are this one limit, which has a row of its own."""
+    terms = attrgetter("long_term", "short_term")
+    return limit is not None and terms(total) == terms(limit)
+
+
 def _write(site: str, year: int, record: Any, reason: str, *, dry_run: bool) -> None:
     inventory = ledger().inventory(site, year)
     inventory.read("inventories")  # writing would create an inventory that was only mistyped
@@ -68,10 +76,12 @@ def status(
     if not output.as_json(result):
         singles = {(row.point_id, row.key): row for row in result.points if not row.is_category}
         points = [row for row in result.points if not _repeats(row, singles.get((row.point_id, row.key)))]
+        split = {row.key: row for row in result.limits if not row.limit_id}
+        totals = [row for row in result.categories if not _is_one_limit(row, split.get(row.key))]
         rows = [
             *((row.point_id or "(no point)", row.key + " total" * row.is_category, row) for row in points),
-            *(("All points", f"{row.key} total", row) for row in result.categories),
-            *((row.limit_id, row.description, row) for row in result.limits),
+            *(("All points", f"{row.key} total", row) for row in totals),
+            *((row.limit_id or "Several points", row.description, row) for row in result.limits),
         ]
         cells = [
             (

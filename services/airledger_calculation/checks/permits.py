@@ -6,16 +6,14 @@ from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.checks.registry import check
 from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.greenhouse import fuel_emissions
-from airledger_calculation.permits import compliance, rolling
+from airledger_calculation.permits import compliance, limits, rolling
 
 
 @check(compliance.EXCEEDED, "LIMIT_NOT_TESTED", "LIMIT_COVERS_NOTHING", "BAD_PERMIT_LIMIT", "EVENTS_NOT_COMPARED")
 def within_permit_limits(evaluation: Evaluation) -> Iterator[Finding]:
     """The year's tons, throughput or greatest hourly rate is above a permit limit, or a limit cannot be tested. An
     exceedance is a warning, since a true inventory must report it."""
-    has_allowables = any(
-        e.HasField("allowable_tons") or e.HasField("allowable_lb_per_hr") for e in evaluation.emissions
-    )
+    has_allowables = any(map(limits.has_allowable, evaluation.emissions))
     if has_allowables or evaluation.snapshot.records.permit_limits:
         yield from compliance.Compliance(evaluation).findings()
 

@@ -28,12 +28,18 @@ class Compliance:
         self._own = list(limits.on_emissions(self.index, permit_number))
         self._recorded = limits.on_record(self.index, self._faults, permit_number)
         self._actual = {"long_term": evaluation.tons, "short_term": evaluation.column("max_lb_per_hr")}
+        self._distinct = limits.distinct(self.index, self._own)
+        self._under_split_limits: dict[Key | None, set[Part]] = defaultdict(set)
+        for limit in self._own:
+            if limit.is_split and not math.isnan(limit.long_term):
+                self._under_split_limits[limit.key].update(limit.parts(self.index))
 
     def _term(self, term: str, parts: list[Part], given: Sequence[Limit]) -> tuple[api.LimitComparison, list[Part]]:
         """Compares the parts that some limits cover; or with no limit, adds up all of them."""
         given = [limit for limit in given if not math.isnan(getattr(limit, term))]
         counted = [limit for limit in given if not limit.is_suppressed] or given
-        covered = [part for limit in counted for part in limit.parts(self.index)] if counted else parts
+        under_limits = dict.fromkeys(part for limit in counted for part in limit.parts(self.index))
+        covered = list(under_limits) if counted else parts
         comparison = limits.compare(
             "tons" if term == "long_term" else "lb/hr",
             (self._actual[term][part.row] * part.weight for part in covered),
@@ -45,7 +51,8 @@ class Compliance:
     def _row(self, key: Key, point: str, parts: list[Part], given: Sequence[Limit]) -> api.PermitComplianceRow:
         evaluation, (long_term, covered) = self.evaluation, self._term("long_term", parts, given)
         numbers = {number for limit in given for number in limit.permit_numbers}
-        rest = math.fsum(evaluation.tons[part.row] * part.weight for part in set(parts) - set(covered))
+        uncovered = set(parts) - set(covered) - self._under_split_limits[key]
+        rest = math.fsum(evaluation.tons[part.row] * part.weight for part in uncovered)
         return api.PermitComplianceRow(
             point_id=point,
             key=key.id,
@@ -101,7 +108,7 @@ class Compliance:
     def findings(self) -> Iterator[Finding]:
         """Tests each source's allowables apart, so that one source's headroom cannot hide another's excess."""
         yield from self._faults
-        for limit in (*limits.distinct(self.index, self._own), *self._recorded):
+        for limit in (*self._distinct, *self._recorded):
             row, at = self.limit_row(limit), limit.resource
             under = f" (permit {', '.join(limit.permit_numbers)})" if limit.permit_numbers else ""
             for comparison, fix in (
@@ -125,10 +132,13 @@ class Compliance:
         findings = list(self.findings())
         if not self._own and not self._recorded and not findings:
             findings.append(info("NO_PERMIT_LIMITS", "The inventory has no permit limits, so none was tested."))
+        suppressed = [limit for limit in self._own if limit.is_suppressed]
+        split = [limit for limit in (*self._distinct, *suppressed) if limit.is_split]
         return api.ComputePermitComplianceResponse(
             points=sorted(self._rows(by_point=True, permitted_only=permitted_only), key=lambda row: row.point_id),
             categories=self._rows(by_point=False, permitted_only=permitted_only),
-            limits=map(self.limit_row, self._recorded),
+            limits=map(self.limit_row, (*self._recorded, *split)),
+            point_limits=[self.limit_row(limit) for limit in self._distinct if not limit.is_split],
             exceeded_count=sum(finding.code == EXCEEDED for finding in findings),
             findings=findings,
         )

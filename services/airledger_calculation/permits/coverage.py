@@ -12,6 +12,7 @@ from airledger_core import pollutants
 from airledger_core.categories import is_hap
 
 EACH_HAP, CO2E = "EACH-HAP", "CO2E"
+Outlets = tuple[str, ...]
 
 
 class Key(NamedTuple):
@@ -79,6 +80,18 @@ class Parts:
             return pollutants.CATEGORIES.get(key.id, "CO2 equivalent")
         pollutant = self.evaluation.snapshot.catalog.find(key.id).pollutant
         return pollutants.display_name(pollutant, pollutants.Size(key.size or 0))
+
+    def outlets(self, row: int) -> Outlets:
+        """Returns the points that an emission is sent to: its own, or else those of its paths.
+
+        What escapes capture may leave by another.
+        """
+        item = self.evaluation.items[row]
+        if item.point:
+            return (item.point,)
+        paths = self.evaluation.network.paths_for(item.source, item.process, "")
+        points = {path.point_id for path in paths if path.flow_pct or not path.HasField("flow_pct")}
+        return tuple(sorted(points)) or ("",)
 
     def _multiplier(self, key: Key, row: int) -> float:
         if key.id != CO2E:

@@ -1,9 +1,9 @@
 """An inventory's limits in one form, whether they are on its emissions or are `PermitLimit` records."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 from airledger_api.calculation.v1 import permit_service_pb2 as api
 from airledger_api.inventory.v1.emission_pb2 import Emission
@@ -11,12 +11,28 @@ from airledger_api.inventory.v1.permit_pb2 import PermitLimit
 from airledger_api.inventory.v1.process_pb2 import Process
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.estimates.batches import known
-from airledger_calculation.permits.coverage import Key, Part, Parts
+from airledger_calculation.permits.coverage import Key, Outlets, Part, Parts
 from airledger_core import units
 from airledger_core.errors import NotFoundError
 from airledger_core.findings import error, quoted, warning
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rounding import significant, to_decimal
+
+
+@dataclass(frozen=True)
+class Reach:
+    """Which of a source's emissions an allowable covers."""
+
+    outlets: Outlets
+    """Emissions that are sent to these points are covered whole, wherever they leave."""
+    limited: frozenset[Outlets]
+    """The outlets of all the source's allowables on the pollutant. An emission under none is covered by point."""
+
+    def covers(self, index: Parts, part: Part) -> bool:
+        own = index.outlets(part.row)
+        if own in self.limited:
+            return own == self.outlets
+        return part.point in self.outlets
 
 
 @dataclass(frozen=True)
@@ -34,6 +50,18 @@ class Limit:
     unit: str = "tons"
     record: PermitLimit | None = None
     is_suppressed: bool = False
+    reach: Reach | None = None
+    """For an emission's allowable, which has a `point` only if all that it covers leaves there."""
+    points: tuple[str, ...] = ()
+    """For an emission's allowable, every point that what it covers leaves by."""
+
+    @property
+    def has_terms(self) -> bool:
+        return not (math.isnan(self.long_term) and math.isnan(self.short_term))
+
+    @property
+    def is_split(self) -> bool:
+        return len(self.points) > 1
 
     @property
     def limit_id(self) -> str:
@@ -44,7 +72,11 @@ class Limit:
         return self.record.process_id if self.record else ""
 
     def parts(self, index: Parts) -> list[Part]:
-        parts = index.select(self.key, self.sources, self.point) if self.key else ()
+        if self.key is None:
+            return []
+        if self.reach:
+            return [part for part in index.select(self.key, self.sources) if self.reach.covers(index, part)]
+        parts = index.select(self.key, self.sources, self.point)
         return [part for part in parts if self.process_id in ("", index.evaluation.items[part.row].process)]
 
     def covers(self, process: Process) -> bool:
@@ -56,7 +88,8 @@ class Limit:
     def describe(self, index: Parts) -> str:
         what = index.describe(self.key) if self.key else "Throughput"
         sources = ", ".join(filter(None, (*self.sources, self.process_id and f"process {self.process_id}")))
-        where = (f" from {sources}" if sources else "") + (f" at {self.point}" if self.point else "")
+        points = self.point or ", ".join(filter(None, self.points))
+        where = (f" from {sources}" if sources else "") + (f" at {points}" if points else "")
         return what + (where or " at the site")
 
 
@@ -84,45 +117,69 @@ def excess(comparison: api.LimitComparison) -> str:
     return f"{amount} {comparison.unit}, above the allowable {significant(comparison.allowable, 7)}"
 
 
-def _allowable(key: Key, rows: Sequence[tuple[Emission, str, float]], field: str) -> float:
-    """Adds up one term's allowables, given each emission with its pollutant and its weight."""
-    given = [(e, pollutant_id, weight) for e, pollutant_id, weight in rows if e.HasField(field)]  # type: ignore[arg-type]
+def has_allowable(emission: Emission) -> bool:
+    return emission.HasField("allowable_tons") or emission.HasField("allowable_lb_per_hr")
+
+
+def _allowable(index: Parts, key: Key, rows: Sequence[int], reach: Reach, field: str) -> float:
+    """Adds up one term's allowables. Each counts once and in full, however many points its emission leaves by."""
+    emissions = index.evaluation.emissions
+    given = [row for row in rows if emissions[row].HasField(field)]  # type: ignore[arg-type]
+    given = [row for row in given if index.outlets(row) == reach.outlets]
     # A species's own allowable is no limit on its category, unless every part of the category has one.
-    names_category = any(pollutant_id == key.id for _, pollutant_id, _ in given)
-    is_complete = key.id != "HAP" and len(given) == len(rows) and not any(e.suppress_exceedance for e, _, _ in rows)
+    names_category = any(index.evaluation.items[row].pollutant.pollutant_id == key.id for row in given)
+    is_suppressed = any(emissions[row].suppress_exceedance for row in rows)
+    is_complete = key.id != "HAP" and len(given) == len(rows) and not is_suppressed
     if not given or not (names_category or is_complete):
         return math.nan
-    return math.fsum(getattr(emission, field) * weight for emission, _, weight in given)
+    return math.fsum(getattr(emissions[row], field) for row in given)
+
+
+def _limit_of(index: Parts, key: Key, source_id: str, reach: Reach) -> Limit:
+    evaluation = index.evaluation
+    parts = [part for part in index.select(key, [source_id]) if reach.covers(index, part)]
+    rows = list(dict.fromkeys(part.row for part in parts))
+    points = tuple(sorted({part.point for part in parts}))
+    setters = [evaluation.emissions[row] for row in rows if has_allowable(evaluation.emissions[row])]
+    named = next((emission for emission in setters if emission.pollutant_id == key.id), setters[0])
+    return Limit(
+        key=key,
+        sources=(source_id,),
+        point=points[0] if len(points) == 1 else None,
+        long_term=_allowable(index, key, rows, reach, "allowable_tons"),
+        short_term=_allowable(index, key, rows, reach, "allowable_lb_per_hr"),
+        permit_numbers=tuple(sorted({emission.permit_number for emission in setters} - {""})),
+        resource=evaluation.snapshot.name_of(named),
+        is_suppressed=not key.is_category and all(emission.suppress_exceedance for emission in setters),
+        reach=reach,
+        points=points,
+    )
+
+
+def _limits_on(index: Parts, key: Key, source_id: str) -> list[Limit]:
+    emissions = index.evaluation.emissions
+    rows = [part.row for part in index.select(key, [source_id]) if has_allowable(emissions[part.row])]
+    limited = frozenset(map(index.outlets, rows))
+    found = [_limit_of(index, key, source_id, Reach(outlets, limited)) for outlets in sorted(limited)]
+    # Allowables that make no limit on a category, as a species's own, do not keep their emission out of another.
+    standing = frozenset(limit.reach.outlets for limit in found if limit.reach and limit.has_terms)
+    if standing == limited:
+        return found
+    return [_limit_of(index, key, source_id, Reach(outlets, standing)) for outlets in sorted(standing)]
 
 
 def on_emissions(index: Parts, permit_number: str = "") -> Iterator[Limit]:
-    """Yields the allowables of each source at each point: for each pollutant, then for each category."""
-    evaluation = index.evaluation
-    limited = [e for e in evaluation.emissions if e.HasField("allowable_tons") or e.HasField("allowable_lb_per_hr")]
-    sources = sorted({e.source_id for e in limited if permit_number in ("", e.permit_number)})
-    for key in (*index.listed, *index.categories) if sources else ():
-        places: dict[tuple[str, str], list[Part]] = defaultdict(list)
-        for part in index.select(key, sources):
-            places[evaluation.items[part.row].source, part.point].append(part)
-        for (source_id, point), parts in places.items() if key.id not in ("OTHER", "UNKNOWN") else ():
-            rows = [
-                (evaluation.emissions[p.row], evaluation.items[p.row].pollutant.pollutant_id, p.weight) for p in parts
-            ]
-            terms = [_allowable(key, rows, field) for field in ("allowable_tons", "allowable_lb_per_hr")]
-            setters = [e for e, _, _ in rows if e.HasField("allowable_tons") or e.HasField("allowable_lb_per_hr")]
-            permits = tuple(sorted({emission.permit_number for emission in setters} - {""}))
-            if not all(map(math.isnan, terms)) and (not permit_number or permit_number in permits):
-                named = next((e for e in setters if e.pollutant_id == key.id), setters[0])
-                yield Limit(
-                    key,
-                    (source_id,),
-                    point,
-                    terms[0],
-                    terms[1],
-                    permits,
-                    evaluation.snapshot.name_of(named),
-                    is_suppressed=not key.is_category and all(e.suppress_exceedance for e in setters),
-                )
+    """Yields each source's allowables: for each pollutant, then for each category.
+
+    Those of emissions that are sent to the same points make one limit, which is never divided among the points.
+    """
+    limited = filter(has_allowable, index.evaluation.emissions)
+    sources = sorted({emission.source_id for emission in limited if permit_number in ("", emission.permit_number)})
+    keys = [key for key in (*index.listed, *index.categories) if key.id not in ("OTHER", "UNKNOWN")]
+    for key, source_id in product(keys, sources):
+        for limit in _limits_on(index, key, source_id):
+            if limit.has_terms and permit_number in ("", *limit.permit_numbers):
+                yield limit
 
 
 def distinct(index: Parts, limits: Iterable[Limit]) -> list[Limit]:

@@ -11,7 +11,7 @@ from airledger_api.inventory.v1.point_pb2 import POINT_KIND_FUGITIVE, Point
 from airledger_api.inventory.v1.process_pb2 import ActivityData, Process
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.emissions.evaluation import Evaluation
-from airledger_calculation.states.missouri import lines, segments, thresholds
+from airledger_calculation.states.missouri import capture, lines, segments, thresholds
 from airledger_core import pollutants
 from airledger_core.findings import info, warning
 from airledger_core.rounding import to_decimal
@@ -92,12 +92,15 @@ class Sheet:
         for category, rows in self.rows_by_line().items():
             result = lines.line(evaluation, rows, activity, lines.FORM_ROUNDING_TONS)
             result.pollutant, result.label = category, eiq.LINES[category]
+            if result.HasField("tons"):
+                result.uncaptured_tons = self._uncaptured_tons(rows)
             if category == "HAP" and result.tons > 0:  # a HAP total also holds what VOC, PM10 and lead already do
                 named = (row for species in self.haps.values() for row in species if self._counted_as(row) != "HAP")
                 held = math.fsum(evaluation.tons[row] for row in named if "HAP" not in evaluation.counted_in[row])
                 if held > 0:
                     kept = max(0.0, 1 - held / result.tons)
                     result.tons *= kept
+                    result.uncaptured_tons *= kept
                     if result.HasField("factor_lb"):
                         result.factor_lb, result.back_calculated = result.factor_lb * kept, True
             yield result
@@ -138,12 +141,17 @@ class Sheet:
                         control_pct=rated.get(label),
                     )
 
-    def shares(self) -> dict[str, float]:
-        """Returns each point's percent of the tons on the form. A blank point is unknown."""
-        evaluation, shares = self.evaluation, defaultdict[str, float](float)
+    def _weights(self) -> dict[int, float]:
+        """Returns each row's part in the tons on the form."""
+        tons = self.evaluation.tons
         counted = {row for key, rows in self.rows_by_line().items() if key != "PM25" for row in rows} or self.rows
-        weights = {row: float(evaluation.tons[row]) for row in counted if evaluation.tons[row] > 0}
-        for row, weight in (weights or dict.fromkeys(counted, 1.0)).items():
+        weights = {row: float(tons[row]) for row in counted if tons[row] > 0}
+        return weights or dict.fromkeys(counted, 1.0)
+
+    def shares(self) -> dict[str, float]:
+        """Returns each point's percent of the tons on the form, as the totals have it. A blank point is unknown."""
+        evaluation, shares = self.evaluation, defaultdict[str, float](float)
+        for row, weight in self._weights().items():
             for point_id, fraction in evaluation.releases(row):
                 shares[point_id] += weight * fraction
         paths = evaluation.network.paths_for(self.process.source_id, self.process.process_id, "")
@@ -152,8 +160,26 @@ class Sheet:
         total = sum(shares.values())
         return {key: float(to_decimal(100 * share / total)) for key, share in sorted(shares.items()) if total}
 
+    def _uncaptured_shares(self) -> dict[str, float]:
+        """Returns the part of each stack's percent that was not captured, and so never reached it."""
+        weights = self._weights()
+        total = math.fsum(weights.values())
+        shares: dict[str, float] = defaultdict(float)
+        for row, weight in weights.items():
+            for point_id, fraction in capture.uncaptured_at_stacks(self.evaluation, row).items():
+                shares[point_id] += 100 * fraction * weight / total
+        return shares
+
+    def _uncaptured_tons(self, rows: list[int]) -> float:
+        evaluation = self.evaluation
+        return math.fsum(evaluation.tons[row] * sum(capture.uncaptured(evaluation, row).values()) for row in rows)
+
     def form(self, segment: str, first: set[str]) -> api.EiqForm:
-        process, activity, shares = self.process, self.activity, self.shares()
+        process, activity = self.process, self.activity
+        uncaptured = self._uncaptured_shares()
+        shares = {
+            key: max(0.0, float(to_decimal(share - uncaptured.get(key, 0)))) for key, share in self.shares().items()
+        }
         points = {key: self.snapshot.points.get(key) or Point(point_id=key) for key in shares}
         form = api.EiqForm(
             source_id=process.source_id,
@@ -169,12 +195,13 @@ class Sheet:
             haps=self._hap_lines(activity, first),
             controls=self._controls(),
             releases=[api.EiqRelease(point=points[key], share_pct=share) for key, share in shares.items() if key],
+            uncaptured_pct=float(to_decimal(math.fsum(uncaptured.values()))),
         )
         if (hours := total_hours(self.schedule)) is not None:
             form.schedule.hours_per_year = hours
         if shares and all(point.kind for point in points.values()):
             fugitive = sum(shares[key] for key, point in points.items() if point.kind == POINT_KIND_FUGITIVE)
-            form.fugitive_pct = min(100, float(to_decimal(fugitive)))
+            form.fugitive_pct = min(100, float(to_decimal(fugitive + form.uncaptured_pct)))
             form.has_stack = form.fugitive_pct < 100
         return form
 
@@ -210,7 +237,7 @@ def _notes(evaluation: Evaluation, forms: Sequence[api.EiqForm]) -> Iterator[Fin
     if others:
         yield info("NOT_EXPORTED", f"The forms have no line for: {', '.join(sorted(others))}.", resource=name)
     if any(form.haps for form in forms):
-        message = "The list of Category 1 HAPs is recalled, and was not checked against 10 CSR 10-6.110."
+        message = "The list of Category 1 HAPs is unconfirmed: it was not checked against 10 CSR 10-6.110."
         yield info("MO_CATEGORY_LIST", message, "Correct it for the site with HAP category records.", resource=name)
 
 

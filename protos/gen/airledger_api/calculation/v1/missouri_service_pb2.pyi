@@ -147,6 +147,7 @@ class EiqLine(_message.Message):
     CAS_NUMBER_FIELD_NUMBER: _builtins.int
     HAP_CATEGORY_FIELD_NUMBER: _builtins.int
     COUNTED_AS_FIELD_NUMBER: _builtins.int
+    UNCAPTURED_TONS_FIELD_NUMBER: _builtins.int
     pollutant: _builtins.str
     """The category on Form 2.0, or the pollutant's id on Form 2.T."""
     label: _builtins.str
@@ -169,6 +170,8 @@ class EiqLine(_message.Message):
     """On Form 2.T, 1 or 2."""
     counted_as: _builtins.str
     """On Form 2.T, the line of Form 2.0 that holds these tons."""
+    uncaptured_tons: _builtins.float
+    """The part of `tons` that no control device captured."""
     def __init__(
         self,
         *,
@@ -183,10 +186,11 @@ class EiqLine(_message.Message):
         cas_number: _builtins.str = ...,
         hap_category: _builtins.int = ...,
         counted_as: _builtins.str = ...,
+        uncaptured_tons: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_factor_lb", b"_factor_lb", "_overall_control_pct", b"_overall_control_pct", "_tons", b"_tons", "factor_lb", b"factor_lb", "overall_control_pct", b"overall_control_pct", "tons", b"tons"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_factor_lb", b"_factor_lb", "_overall_control_pct", b"_overall_control_pct", "_tons", b"_tons", "_uncaptured_tons", b"_uncaptured_tons", "factor_lb", b"factor_lb", "overall_control_pct", b"overall_control_pct", "tons", b"tons", "uncaptured_tons", b"uncaptured_tons"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_factor_lb", b"_factor_lb", "_overall_control_pct", b"_overall_control_pct", "_tons", b"_tons", "back_calculated", b"back_calculated", "cas_number", b"cas_number", "counted_as", b"counted_as", "factor_lb", b"factor_lb", "factor_source", b"factor_source", "factor_status", b"factor_status", "hap_category", b"hap_category", "label", b"label", "overall_control_pct", b"overall_control_pct", "pollutant", b"pollutant", "tons", b"tons"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_factor_lb", b"_factor_lb", "_overall_control_pct", b"_overall_control_pct", "_tons", b"_tons", "_uncaptured_tons", b"_uncaptured_tons", "back_calculated", b"back_calculated", "cas_number", b"cas_number", "counted_as", b"counted_as", "factor_lb", b"factor_lb", "factor_source", b"factor_source", "factor_status", b"factor_status", "hap_category", b"hap_category", "label", b"label", "overall_control_pct", b"overall_control_pct", "pollutant", b"pollutant", "tons", b"tons", "uncaptured_tons", b"uncaptured_tons"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__factor_lb: _TypeAlias = _typing.Literal["factor_lb"]  # noqa: Y015
     _WhichOneofArgType__factor_lb: _TypeAlias = _typing.Literal["_factor_lb", b"_factor_lb"]  # noqa: Y015
@@ -194,12 +198,16 @@ class EiqLine(_message.Message):
     _WhichOneofArgType__overall_control_pct: _TypeAlias = _typing.Literal["_overall_control_pct", b"_overall_control_pct"]  # noqa: Y015
     _WhichOneofReturnType__tons: _TypeAlias = _typing.Literal["tons"]  # noqa: Y015
     _WhichOneofArgType__tons: _TypeAlias = _typing.Literal["_tons", b"_tons"]  # noqa: Y015
+    _WhichOneofReturnType__uncaptured_tons: _TypeAlias = _typing.Literal["uncaptured_tons"]  # noqa: Y015
+    _WhichOneofArgType__uncaptured_tons: _TypeAlias = _typing.Literal["_uncaptured_tons", b"_uncaptured_tons"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__factor_lb) -> _WhichOneofReturnType__factor_lb | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__overall_control_pct) -> _WhichOneofReturnType__overall_control_pct | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__tons) -> _WhichOneofReturnType__tons | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__uncaptured_tons) -> _WhichOneofReturnType__uncaptured_tons | None: ...
 
 Global___EiqLine: _TypeAlias = EiqLine  # noqa: Y015
 
@@ -317,6 +325,7 @@ class EiqForm(_message.Message):
     HAPS_FIELD_NUMBER: _builtins.int
     CONTROLS_FIELD_NUMBER: _builtins.int
     RELEASES_FIELD_NUMBER: _builtins.int
+    UNCAPTURED_PCT_FIELD_NUMBER: _builtins.int
     source_id: _builtins.str
     """The emission unit's number."""
     unit_description: _builtins.str
@@ -334,7 +343,11 @@ class EiqForm(_message.Message):
     has_stack: _builtins.bool
     """Some emissions leave by a stack or vent."""
     fugitive_pct: _builtins.float
-    """The share that is fugitive."""
+    """The share that is fugitive: what leaves by fugitive points, and what is not captured."""
+    uncaptured_pct: _builtins.float
+    """The share that is not captured and has no fugitive point to leave by. With the shares of
+    `releases` it makes 100.
+    """
     @_builtins.property
     def activity(self) -> _process_pb2.ActivityData:
         """The throughput and the fuel's properties."""
@@ -381,10 +394,11 @@ class EiqForm(_message.Message):
         haps: _abc.Iterable[Global___EiqLine] | None = ...,
         controls: _abc.Iterable[Global___EiqControl] | None = ...,
         releases: _abc.Iterable[Global___EiqRelease] | None = ...,
+        uncaptured_pct: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_fugitive_pct", b"_fugitive_pct", "_has_stack", b"_has_stack", "activity", b"activity", "fugitive_pct", b"fugitive_pct", "has_stack", b"has_stack", "schedule", b"schedule", "seasons", b"seasons"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_fugitive_pct", b"_fugitive_pct", "_has_stack", b"_has_stack", "activity", b"activity", "controls", b"controls", "fugitive_pct", b"fugitive_pct", "haps", b"haps", "has_stack", b"has_stack", "lines", b"lines", "process_id", b"process_id", "releases", b"releases", "scc", b"scc", "scc_description", b"scc_description", "schedule", b"schedule", "seasons", b"seasons", "segment", b"segment", "source_id", b"source_id", "unit_description", b"unit_description"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_fugitive_pct", b"_fugitive_pct", "_has_stack", b"_has_stack", "activity", b"activity", "controls", b"controls", "fugitive_pct", b"fugitive_pct", "haps", b"haps", "has_stack", b"has_stack", "lines", b"lines", "process_id", b"process_id", "releases", b"releases", "scc", b"scc", "scc_description", b"scc_description", "schedule", b"schedule", "seasons", b"seasons", "segment", b"segment", "source_id", b"source_id", "uncaptured_pct", b"uncaptured_pct", "unit_description", b"unit_description"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__fugitive_pct: _TypeAlias = _typing.Literal["fugitive_pct"]  # noqa: Y015
     _WhichOneofArgType__fugitive_pct: _TypeAlias = _typing.Literal["_fugitive_pct", b"_fugitive_pct"]  # noqa: Y015

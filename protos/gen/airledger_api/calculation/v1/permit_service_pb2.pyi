@@ -275,6 +275,7 @@ class ComputePermitComplianceResponse(_message.Message):
     LIMITS_FIELD_NUMBER: _builtins.int
     EXCEEDED_COUNT_FIELD_NUMBER: _builtins.int
     FINDINGS_FIELD_NUMBER: _builtins.int
+    POINT_LIMITS_FIELD_NUMBER: _builtins.int
     exceeded_count: _builtins.int
     """The number of limits that are exceeded."""
     @_builtins.property
@@ -283,15 +284,25 @@ class ComputePermitComplianceResponse(_message.Message):
 
     @_builtins.property
     def categories(self) -> _containers.RepeatedCompositeFieldContainer[Global___PermitComplianceRow]:
-        """The site's category totals. A total within its allowable can hold a point that is not."""
+        """Each category against the sum of its allowables. Where it has any, the site's total is `actual`
+        plus `uncovered_tons`. A total within its allowable can hold a point that is not.
+        """
 
     @_builtins.property
     def limits(self) -> _containers.RepeatedCompositeFieldContainer[Global___PermitComplianceRow]:
-        """The rows of the `PermitLimit` records."""
+        """The rows of the `PermitLimit` records. Then, with no `limit_id`, the allowables of emissions
+        that leave by several points: each is one limit, and is in no row of `points`.
+        """
 
     @_builtins.property
     def findings(self) -> _containers.RepeatedCompositeFieldContainer[_finding_pb2.Finding]:
         """Each exceedance, and each limit that could not be tested."""
+
+    @_builtins.property
+    def point_limits(self) -> _containers.RepeatedCompositeFieldContainer[Global___PermitComplianceRow]:
+        """Each source's own allowables at one point, which `points` adds up. With `limits`, these are all
+        that were tested.
+        """
 
     def __init__(
         self,
@@ -301,10 +312,11 @@ class ComputePermitComplianceResponse(_message.Message):
         limits: _abc.Iterable[Global___PermitComplianceRow] | None = ...,
         exceeded_count: _builtins.int = ...,
         findings: _abc.Iterable[_finding_pb2.Finding] | None = ...,
+        point_limits: _abc.Iterable[Global___PermitComplianceRow] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["categories", b"categories", "exceeded_count", b"exceeded_count", "findings", b"findings", "limits", b"limits", "points", b"points"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["categories", b"categories", "exceeded_count", b"exceeded_count", "findings", b"findings", "limits", b"limits", "point_limits", b"point_limits", "points", b"points"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

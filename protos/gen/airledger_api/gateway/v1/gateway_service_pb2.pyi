@@ -380,6 +380,8 @@ class ExportInventoryRequest(_message.Message):
     FILE_NAME_FIELD_NUMBER: _builtins.int
     FORCE_FIELD_NUMBER: _builtins.int
     OPTIONS_FIELD_NUMBER: _builtins.int
+    AGENCY_COPY_FIELD_NUMBER: _builtins.int
+    STRICT_FIELD_NUMBER: _builtins.int
     inventory: _builtins.str
     """The name of a stored inventory."""
     format: _builtins.str
@@ -388,6 +390,12 @@ class ExportInventoryRequest(_message.Message):
     """The name that the file will have. Its extension chooses among the format's file types."""
     force: _builtins.bool
     """Export in spite of errors, where the format checks first."""
+    agency_copy: _builtins.bool
+    """Keep airledger's findings and what is unconfirmed out of the file. The response has them."""
+    strict: _builtins.bool
+    """Refuse if the general checks, or those of the format's state, find an error. It overrides
+    `force`.
+    """
     @_builtins.property
     def options(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
         """Options of the format, as `ListFormats` names them."""
@@ -400,10 +408,12 @@ class ExportInventoryRequest(_message.Message):
         file_name: _builtins.str = ...,
         force: _builtins.bool = ...,
         options: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        agency_copy: _builtins.bool = ...,
+        strict: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["file_name", b"file_name", "force", b"force", "format", b"format", "inventory", b"inventory", "options", b"options"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["agency_copy", b"agency_copy", "file_name", b"file_name", "force", b"force", "format", b"format", "inventory", b"inventory", "options", b"options", "strict", b"strict"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

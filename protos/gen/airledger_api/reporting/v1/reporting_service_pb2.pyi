@@ -225,7 +225,9 @@ class RenderReportRequest(_message.Message):
 
     @_builtins.property
     def options(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
-        """The report's options. Write a switch as `yes` or `no`, and separate a list's values with `;`."""
+        """The report's options. Write a switch as `yes` or `no`, and separate a list's values with `;`.
+        Every report takes `public`, `agency_copy` and `strict`.
+        """
 
     def __init__(
         self,
@@ -257,7 +259,9 @@ class RenderReportResponse(_message.Message):
 
     @_builtins.property
     def findings(self) -> _containers.RepeatedCompositeFieldContainer[_finding_pb2.Finding]:
-        """Why the report is incomplete or does not apply, if that is so. The file says the same."""
+        """Why the report is a draft, is incomplete or does not apply, if that is so. The file says the
+        same. An agency copy's also hold the findings and unconfirmed points that it leaves out.
+        """
 
     def __init__(
         self,

@@ -29,7 +29,7 @@ from airledger_api.type.v1 import file_pb2 as airledger__api_dot_type_dot_v1_dot
 from airledger_api.type.v1 import finding_pb2 as airledger__api_dot_type_dot_v1_dot_finding__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n7airledger_api/reporting/v1/turbine_report_service.proto\x12\x1a\x61irledger_api.reporting.v1\x1a*airledger_api/calculation/v1/turbine.proto\x1a\x32\x61irledger_api/reporting/v1/reporting_service.proto\x1a\'airledger_api/type/v1/annotations.proto\x1a airledger_api/type/v1/file.proto\x1a#airledger_api/type/v1/finding.proto\"\x8d\x03\n\x14TurbineReportOptions\x12;\n\x04kind\x18\x01 \x01(\x0e\x32-.airledger_api.reporting.v1.TurbineReportKind\x12\x38\n\x06\x66ormat\x18\x02 \x01(\x0e\x32(.airledger_api.reporting.v1.ReportFormat\x12\x38\n\x06\x65xcess\x18\x03 \x01(\x0e\x32(.airledger_api.reporting.v1.ExcessFilter\x12\x38\n\x06status\x18\x04 \x01(\x0e\x32(.airledger_api.reporting.v1.StatusFilter\x12V\n\x0bparticulars\x18\x05 \x03(\x0b\x32\x41.airledger_api.reporting.v1.TurbineReportOptions.ParticularsEntry\x1a\x32\n\x10ParticularsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\xd0\x01\n\x1aRenderTurbineReportRequest\x12\x41\n\x07options\x18\x01 \x01(\x0b\x32\x30.airledger_api.reporting.v1.TurbineReportOptions\x12=\n\x07results\x18\x02 \x01(\x0b\x32,.airledger_api.calculation.v1.TurbineResults\x12\x30\n\x08\x66indings\x18\x03 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"M\n\x1bRenderTurbineReportResponse\x12.\n\x05parts\x18\x01 \x03(\x0b\x32\x1f.airledger_api.type.v1.FilePart*\x97\x01\n\x11TurbineReportKind\x12#\n\x1fTURBINE_REPORT_KIND_UNSPECIFIED\x10\x00\x12\x1c\n\x18TURBINE_REPORT_KIND_FULL\x10\x01\x12\x1f\n\x1bTURBINE_REPORT_KIND_SUMMARY\x10\x02\x12\x1e\n\x1aTURBINE_REPORT_KIND_EXCESS\x10\x03*\xab\x01\n\x0c\x45xcessFilter\x12\x1d\n\x19\x45XCESS_FILTER_UNSPECIFIED\x10\x00\x12\x16\n\x12\x45XCESS_FILTER_NSPS\x10\x01\x12\x18\n\x14\x45XCESS_FILTER_PERMIT\x10\x02\x12\x16\n\x12\x45XCESS_FILTER_BOTH\x10\x03\x12\x15\n\x11\x45XCESS_FILTER_ANY\x10\x04\x12\x1b\n\x17\x45XCESS_FILTER_COMPLIANT\x10\x05*}\n\x0cStatusFilter\x12\x1d\n\x19STATUS_FILTER_UNSPECIFIED\x10\x00\x12\x17\n\x13STATUS_FILTER_VALID\x10\x01\x12\x19\n\x15STATUS_FILTER_INVALID\x10\x02\x12\x1a\n\x16STATUS_FILTER_DOWNTIME\x10\x03\x32\xa9\x01\n\x14TurbineReportService\x12\x90\x01\n\x13RenderTurbineReport\x12\x36.airledger_api.reporting.v1.RenderTurbineReportRequest\x1a\x37.airledger_api.reporting.v1.RenderTurbineReportResponse\"\x04\xc0\xf3\x18\x01(\x01\x30\x01\x42\x02P\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n7airledger_api/reporting/v1/turbine_report_service.proto\x12\x1a\x61irledger_api.reporting.v1\x1a*airledger_api/calculation/v1/turbine.proto\x1a\x32\x61irledger_api/reporting/v1/reporting_service.proto\x1a\'airledger_api/type/v1/annotations.proto\x1a airledger_api/type/v1/file.proto\x1a#airledger_api/type/v1/finding.proto\"\xb2\x03\n\x14TurbineReportOptions\x12;\n\x04kind\x18\x01 \x01(\x0e\x32-.airledger_api.reporting.v1.TurbineReportKind\x12\x38\n\x06\x66ormat\x18\x02 \x01(\x0e\x32(.airledger_api.reporting.v1.ReportFormat\x12\x38\n\x06\x65xcess\x18\x03 \x01(\x0e\x32(.airledger_api.reporting.v1.ExcessFilter\x12\x38\n\x06status\x18\x04 \x01(\x0e\x32(.airledger_api.reporting.v1.StatusFilter\x12V\n\x0bparticulars\x18\x05 \x03(\x0b\x32\x41.airledger_api.reporting.v1.TurbineReportOptions.ParticularsEntry\x12\x13\n\x0b\x61gency_copy\x18\x06 \x01(\x08\x12\x0e\n\x06strict\x18\x07 \x01(\x08\x1a\x32\n\x10ParticularsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\xd0\x01\n\x1aRenderTurbineReportRequest\x12\x41\n\x07options\x18\x01 \x01(\x0b\x32\x30.airledger_api.reporting.v1.TurbineReportOptions\x12=\n\x07results\x18\x02 \x01(\x0b\x32,.airledger_api.calculation.v1.TurbineResults\x12\x30\n\x08\x66indings\x18\x03 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\x7f\n\x1bRenderTurbineReportResponse\x12.\n\x05parts\x18\x01 \x03(\x0b\x32\x1f.airledger_api.type.v1.FilePart\x12\x30\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding*\x97\x01\n\x11TurbineReportKind\x12#\n\x1fTURBINE_REPORT_KIND_UNSPECIFIED\x10\x00\x12\x1c\n\x18TURBINE_REPORT_KIND_FULL\x10\x01\x12\x1f\n\x1bTURBINE_REPORT_KIND_SUMMARY\x10\x02\x12\x1e\n\x1aTURBINE_REPORT_KIND_EXCESS\x10\x03*\xab\x01\n\x0c\x45xcessFilter\x12\x1d\n\x19\x45XCESS_FILTER_UNSPECIFIED\x10\x00\x12\x16\n\x12\x45XCESS_FILTER_NSPS\x10\x01\x12\x18\n\x14\x45XCESS_FILTER_PERMIT\x10\x02\x12\x16\n\x12\x45XCESS_FILTER_BOTH\x10\x03\x12\x15\n\x11\x45XCESS_FILTER_ANY\x10\x04\x12\x1b\n\x17\x45XCESS_FILTER_COMPLIANT\x10\x05*}\n\x0cStatusFilter\x12\x1d\n\x19STATUS_FILTER_UNSPECIFIED\x10\x00\x12\x17\n\x13STATUS_FILTER_VALID\x10\x01\x12\x19\n\x15STATUS_FILTER_INVALID\x10\x02\x12\x1a\n\x16STATUS_FILTER_DOWNTIME\x10\x03\x32\xa9\x01\n\x14TurbineReportService\x12\x90\x01\n\x13RenderTurbineReport\x12\x36.airledger_api.reporting.v1.RenderTurbineReportRequest\x1a\x37.airledger_api.reporting.v1.RenderTurbineReportResponse\"\x04\xc0\xf3\x18\x01(\x01\x30\x01\x42\x02P\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -41,20 +41,20 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_TURBINEREPORTOPTIONS_PARTICULARSENTRY']._serialized_options = b'8\001'
   _globals['_TURBINEREPORTSERVICE'].methods_by_name['RenderTurbineReport']._loaded_options = None
   _globals['_TURBINEREPORTSERVICE'].methods_by_name['RenderTurbineReport']._serialized_options = b'\300\363\030\001'
-  _globals['_TURBINEREPORTKIND']._serialized_start=986
-  _globals['_TURBINEREPORTKIND']._serialized_end=1137
-  _globals['_EXCESSFILTER']._serialized_start=1140
-  _globals['_EXCESSFILTER']._serialized_end=1311
-  _globals['_STATUSFILTER']._serialized_start=1313
-  _globals['_STATUSFILTER']._serialized_end=1438
+  _globals['_TURBINEREPORTKIND']._serialized_start=1073
+  _globals['_TURBINEREPORTKIND']._serialized_end=1224
+  _globals['_EXCESSFILTER']._serialized_start=1227
+  _globals['_EXCESSFILTER']._serialized_end=1398
+  _globals['_STATUSFILTER']._serialized_start=1400
+  _globals['_STATUSFILTER']._serialized_end=1525
   _globals['_TURBINEREPORTOPTIONS']._serialized_start=296
-  _globals['_TURBINEREPORTOPTIONS']._serialized_end=693
-  _globals['_TURBINEREPORTOPTIONS_PARTICULARSENTRY']._serialized_start=643
-  _globals['_TURBINEREPORTOPTIONS_PARTICULARSENTRY']._serialized_end=693
-  _globals['_RENDERTURBINEREPORTREQUEST']._serialized_start=696
-  _globals['_RENDERTURBINEREPORTREQUEST']._serialized_end=904
-  _globals['_RENDERTURBINEREPORTRESPONSE']._serialized_start=906
-  _globals['_RENDERTURBINEREPORTRESPONSE']._serialized_end=983
-  _globals['_TURBINEREPORTSERVICE']._serialized_start=1441
-  _globals['_TURBINEREPORTSERVICE']._serialized_end=1610
+  _globals['_TURBINEREPORTOPTIONS']._serialized_end=730
+  _globals['_TURBINEREPORTOPTIONS_PARTICULARSENTRY']._serialized_start=680
+  _globals['_TURBINEREPORTOPTIONS_PARTICULARSENTRY']._serialized_end=730
+  _globals['_RENDERTURBINEREPORTREQUEST']._serialized_start=733
+  _globals['_RENDERTURBINEREPORTREQUEST']._serialized_end=941
+  _globals['_RENDERTURBINEREPORTRESPONSE']._serialized_start=943
+  _globals['_RENDERTURBINEREPORTRESPONSE']._serialized_end=1070
+  _globals['_TURBINEREPORTSERVICE']._serialized_start=1528
+  _globals['_TURBINEREPORTSERVICE']._serialized_end=1697
 # @@protoc_insertion_point(module_scope)

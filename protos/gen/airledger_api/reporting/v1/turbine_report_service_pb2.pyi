@@ -150,6 +150,8 @@ class TurbineReportOptions(_message.Message):
     EXCESS_FIELD_NUMBER: _builtins.int
     STATUS_FIELD_NUMBER: _builtins.int
     PARTICULARS_FIELD_NUMBER: _builtins.int
+    AGENCY_COPY_FIELD_NUMBER: _builtins.int
+    STRICT_FIELD_NUMBER: _builtins.int
     kind: Global___TurbineReportKind.ValueType
     """What it holds."""
     format: _reporting_service_pb2.ReportFormat.ValueType
@@ -158,6 +160,10 @@ class TurbineReportOptions(_message.Message):
     """The hours to list. Summaries always cover all hours."""
     status: Global___StatusFilter.ValueType
     """The hours to list."""
+    agency_copy: _builtins.bool
+    """Leave out airledger's findings, but for those that say what a figure leaves out or stands for."""
+    strict: _builtins.bool
+    """Refuse the report if any of the findings is an error. Otherwise it is marked as a draft."""
     @_builtins.property
     def particulars(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
         """For the 60.7(d) form: `company`, `address`, `description`, `monitor`, `last_audit` and
@@ -172,10 +178,12 @@ class TurbineReportOptions(_message.Message):
         excess: Global___ExcessFilter.ValueType = ...,
         status: Global___StatusFilter.ValueType = ...,
         particulars: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        agency_copy: _builtins.bool = ...,
+        strict: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["excess", b"excess", "format", b"format", "kind", b"kind", "particulars", b"particulars", "status", b"status"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["agency_copy", b"agency_copy", "excess", b"excess", "format", b"format", "kind", b"kind", "particulars", b"particulars", "status", b"status", "strict", b"strict"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -224,18 +232,24 @@ class RenderTurbineReportResponse(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     PARTS_FIELD_NUMBER: _builtins.int
+    FINDINGS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def parts(self) -> _containers.RepeatedCompositeFieldContainer[_file_pb2.FilePart]:
         """The file, or files."""
+
+    @_builtins.property
+    def findings(self) -> _containers.RepeatedCompositeFieldContainer[_finding_pb2.Finding]:
+        """That the report is a draft, if it is one, and the findings that an agency copy leaves out."""
 
     def __init__(
         self,
         *,
         parts: _abc.Iterable[_file_pb2.FilePart] | None = ...,
+        findings: _abc.Iterable[_finding_pb2.Finding] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["parts", b"parts"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["findings", b"findings", "parts", b"parts"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
