@@ -70,25 +70,43 @@ class TurbineRun:
         return hourly.table_of(pieces, excess, status)
 
     def render(
-        self, format: str = "pdf", kind: str = "full", *, excess: str = "", status: str = "", **particulars: str
+        self,
+        format: str = "pdf",
+        kind: str = "full",
+        *,
+        excess: str = "",
+        status: str = "",
+        agency_copy: bool = False,
+        strict: bool = False,
+        **particulars: str,
     ) -> list[files.File]:
         """Returns a report as pdf, html, xlsx or csv. `kind` is full, summary or excess (40 CFR 60.7).
 
         The full report as CSV is two files: the hours, then the summary. `excess` and `status` choose the hours
         listed. The excess report takes `company`, `address`, `description`, `monitor`, `last_audit` and `changes`.
+
+        `agency_copy` leaves out the findings, which each file's `findings` then holds. `strict` refuses a draft.
         """
         from airledger_api.reporting.v1 import turbine_report_service_pb2 as api
 
         response = self._session.ask(
             api.RenderTurbineReportRequest,
             types.RenderTurbineReportResponse,
-            options={"format": format, "kind": kind, "excess": excess, "status": status, "particulars": particulars},
+            options={
+                "format": format,
+                "kind": kind,
+                "excess": excess,
+                "status": status,
+                "particulars": particulars,
+                "agency_copy": agency_copy,
+                "strict": strict,
+            },
             results=self._detailed(),
             findings=self.findings,
         )
-        return [files.made(file) for file in chunks.files_from(response.proto.parts)]
+        return [files.made(file, response.findings) for file in chunks.files_from(response.proto.parts)]
 
-    def save_report(self, path: str | os.PathLike[str], kind: str = "full", **options: str) -> list[Path]:
+    def save_report(self, path: str | os.PathLike[str], kind: str = "full", **options: Any) -> list[Path]:
         """Writes `render`'s files in the format of the path's extension. A second file's name ends in `-summary`."""
         first, *others = self.render(format_of(path), kind, **options)
         return [first.save(path), *(file.save(Path(path).with_stem(f"{Path(path).stem}-summary")) for file in others)]

@@ -13,6 +13,7 @@ from airledger_core.rpc.chunks import File
 
 Value = str | float | int | bool | Decimal | date | None
 
+_MARK_COLOR = "A3231B"
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _RISKY = re.compile(r"'*[=+\-@\t\r]")
 # What XML cannot hold, or would alter, is written as _xHHHH_ (ECMA-376, ST_Xstring).
@@ -77,6 +78,7 @@ def add_sheet(
     title: str,
     header: Sequence[str],
     rows: Iterable[Sequence[Value]],
+    mark: str = "",
     *,
     widths: Sequence[int] = (),
     frozen_columns: int = 0,
@@ -87,6 +89,8 @@ def add_sheet(
     from openpyxl.utils import get_column_letter
 
     sheet = book.create_sheet(title)
+    if mark:
+        mark_pages(sheet, mark)
     sheet.freeze_panes = f"{get_column_letter(frozen_columns + 1)}2"
     headings = [set_cell(WriteOnlyCell(sheet), heading) for heading in header]
     for number, cell in enumerate(headings, 1):
@@ -97,6 +101,13 @@ def add_sheet(
     for row in rows:
         sheet.append([None if value in (None, "") else set_cell(WriteOnlyCell(sheet), value) for value in row])
     return sheet
+
+
+def mark_pages(sheet: Any, mark: str) -> None:
+    """Puts a warning in the header of each printed page, and turns the tab red. Call it before adding rows."""
+    sheet.oddHeader.right.text = mark
+    sheet.oddHeader.right.color = _MARK_COLOR
+    sheet.sheet_properties.tabColor = _MARK_COLOR
 
 
 def workbook_bytes(book: Any) -> bytes:

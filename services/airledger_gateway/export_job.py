@@ -6,6 +6,7 @@ from functools import cached_property
 from airledger_api.calculation.v1 import calculation_service_pb2 as calculation
 from airledger_api.gateway.v1.gateway_service_pb2 import ExportInventoryRequest
 from airledger_api.type.v1.finding_pb2 import Finding
+from airledger_core import agency_forms
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rpc.calls import Connection
 
@@ -33,6 +34,13 @@ class Export:
         """A result for each of the snapshot's emissions, in their order."""
         request = calculation.EvaluateEmissionsRequest(subject=self.subject)
         return self.peers.call(request, calculation.EvaluateEmissionsResponse)
+
+    def refuse_errors(self, state: str) -> None:
+        """Makes the export strict: an error of the checks stops it, and it cannot be forced."""
+        self.request.force = False
+        stored = calculation.Subject(inventory=self.request.inventory)
+        request = calculation.CheckInventoryRequest(subject=stored, state=state)
+        agency_forms.refuse_draft(self.peers.call(request, calculation.CheckInventoryResponse).findings)
 
     @property
     def file_name(self) -> str:

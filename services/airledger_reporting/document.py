@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Literal
 
+from airledger_api.type.v1.finding_pb2 import Finding
+from airledger_core.printed_sums import rounding_difference
 from airledger_core.rounding import fixed, significant
 
 Cell = str | float | int | Decimal | None
@@ -31,6 +33,8 @@ class Paragraph:
     is_note: bool = False
     warning: str = ""
     """A finding's code, where the text says that the report is incomplete. Every format and the caller get it."""
+    fix: str = ""
+    """What the preparer should do about the warning. An agency copy leaves it out."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,8 @@ class Column:
     digits: int = 7
     if_used: bool = False
     """A printed table leaves it out where it is blank in every row. Spreadsheets keep it."""
+    keeps_places: bool = False
+    """A Decimal shows the decimals that it has, as where tons and dollars share a column."""
 
     @property
     def is_numeric(self) -> bool:
@@ -61,6 +67,8 @@ class Column:
             return UNKNOWN if cell is None else cell
         if not self.is_numeric:
             return str(cell)
+        if self.keeps_places and isinstance(cell, Decimal):
+            return f"{cell:,f}"
         return significant(cell, self.digits) if self.places is None else fixed(cell, self.places)
 
 
@@ -86,6 +94,8 @@ class Table:
     """False for the figures behind a drawing, which only spreadsheets need."""
     in_sheets: bool = True
     """False for a condensed table, whose full rows spreadsheets are given apart."""
+    adds_up: bool = False
+    """Its last row is the sum of the others. In print, a row above it gives any difference that rounding makes."""
 
     def only(self, positions: Sequence[int]) -> "Table":
         """Returns some of its columns."""
@@ -93,10 +103,25 @@ class Table:
         keys = sum(position < self.key_columns for position in positions)
         return replace(self, columns=[self.columns[n] for n in positions], rows=rows, key_columns=keys)
 
+    def _rounding_in(self, position: int) -> Cell:
+        places = self.columns[position].places
+        *parts, total = (row.cells[position] for row in self.rows)
+        if places is None or isinstance(total, str | None):
+            return ""
+        numbers = [part for part in parts if not isinstance(part, str | None)]
+        return rounding_difference(numbers, total, places) or ""
+
+    def _with_rounding(self) -> "Table":
+        differences = [self._rounding_in(position) for position in range(1, len(self.columns))]
+        if not any(differences):
+            return self
+        return replace(self, rows=[*self.rows[:-1], Row(["Rounding", *differences]), self.rows[-1]])
+
     def printed(self) -> "Table":
-        body = [row.cells for row in self.rows if row.style != "group"]
+        table = self._with_rounding() if self.adds_up and self.rows else self
+        body = [row.cells for row in table.rows if row.style != "group"]
         kept = [n for n, column in enumerate(self.columns) if not column.if_used or any(row[n] != "" for row in body)]
-        return self if len(kept) == len(self.columns) else self.only(kept)
+        return table if len(kept) == len(self.columns) else table.only(kept)
 
     def indents(self) -> list[dict[str, float]]:
         """For each column of numbers with no fixed decimals: the room after each, in digits, that lines them up."""
@@ -165,7 +190,16 @@ class Signature:
     lines: Sequence[str] = ("Name", "Title", "Signature", "Date")
 
 
-Block = Heading | Paragraph | Facts | Table | Figure | Signature
+@dataclass(frozen=True)
+class Internal:
+    """A part that is for the preparer. An agency copy leaves it out, and the caller gets its findings instead."""
+
+    blocks: Sequence["Block"]
+    findings: Sequence[Finding] = ()
+
+
+Block = Heading | Paragraph | Facts | Table | Figure | Signature | Internal
+"""`copies.finish` resolves each `Internal`, so a renderer never sees one."""
 
 
 @dataclass
@@ -178,6 +212,10 @@ class Document:
     landscape: bool = False
     identity: Sequence[tuple[str, Cell]] = ()
     """The subject as labelled values, which a CSV file gives on every row."""
+    draft_mark: str = ""
+    """What every page of a draft carries."""
+    findings: list[Finding] = field(default_factory=list)
+    """What the caller is told."""
 
     @property
     def warnings(self) -> list[Paragraph]:

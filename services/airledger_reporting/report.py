@@ -17,12 +17,16 @@ from airledger_core.findings import quoted, suggest
 from airledger_core.records import counterparts, schema, subjects
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rpc.calls import Connection
-from airledger_reporting import redaction, reports
+from airledger_reporting import copies, redaction, reports
 from airledger_reporting.document import Block, Cell, Document, Paragraph
 from airledger_reporting.options import flag
 
 M = TypeVar("M", bound=Message)
-COMMON_OPTIONS = {"public": "yes leaves out confidential throughputs and factors."}
+COMMON_OPTIONS = {
+    "public": "yes leaves out confidential throughputs and factors.",
+    "agency_copy": "yes leaves out airledger's findings and what is unconfirmed, and gives them to you instead.",
+    "strict": "yes refuses the report if the checks find an error.",
+}
 
 
 class Context:
@@ -34,6 +38,9 @@ class Context:
     def __init__(self, peers: Connection, subject: calculation.Subject, options: Mapping[str, str]) -> None:
         self.peers, self.options = peers, options
         self.is_public = flag(options, "public")
+        self.is_agency_copy = flag(options, "agency_copy")
+        self.is_strict = flag(options, "strict")
+        self._findings: dict[str, Sequence[Finding]] = {}
         self.stored_name = subject.inventory
         """Blank where the records came in the request."""
         self.snapshot: Snapshot = subjects.snapshot_of(peers, subject)
@@ -122,6 +129,12 @@ class Context:
         return whole, self.peers.call(request(self.subject), response) if self._secrets.exist else whole
 
     def findings(self, state: str = "") -> Sequence[Finding]:
+        """Returns what the general checks find, and those of a state."""
+        if state not in self._findings:
+            self._findings[state] = self._check(state)
+        return self._findings[state]
+
+    def _check(self, state: str) -> Sequence[Finding]:
         if self.stored_name and not self._secrets.exist:  # by name, to compare with earlier years and reference tables
             stored = calculation.Subject(inventory=self.stored_name)
             request = calculation.CheckInventoryRequest(subject=stored, state=state)
@@ -149,6 +162,12 @@ class Report:
     """The page header of a report that is about more than the one inventory."""
     inapplicable: tuple[str, ...] = ()
     """The reasons of errors that mean there is nothing to report. The report then gives the error's words."""
+    is_form: bool = False
+    """It is made to be signed or handed in, so errors always make it a draft."""
+    state: str = ""
+    """The state whose checks must pass too."""
+    is_internal: bool = False
+    """It holds nothing but findings, so it has no agency copy."""
 
     @property
     def all_options(self) -> dict[str, str]:
@@ -159,6 +178,9 @@ class Report:
             known = ", ".join(self.all_options)
             message = f"The report {self.name} has no option {quoted(unknown[0])}. It has: {known}."
             raise InvalidInputError("UNKNOWN_OPTION", message, field="options")
+        if self.is_internal and flag(given, "agency_copy"):
+            message = f"The report {self.name} holds only airledger's own findings, so it has no agency copy."
+            raise InvalidInputError("BAD_OPTION", message, field="options")
         if missing := [name for name in self.needs if not given.get(name)]:
             message = f"The report {self.name} needs the option {missing[0]}. {self.options[missing[0]]}"
             raise InvalidInputError("MISSING_OPTION", message, field="options")
@@ -167,9 +189,15 @@ class Report:
         try:
             return list(self.build(context))
         except InvalidInputError as failure:
-            if failure.reason not in self.inapplicable:
+            if context.is_strict or failure.reason not in self.inapplicable:
                 raise
             return [Paragraph(failure.message, warning=failure.reason)]
+
+    def _checked(self, context: Context, document: Document) -> list[Finding]:
+        """Returns the findings that decide whether it is a draft."""
+        if not (self.is_form or context.is_agency_copy or context.is_strict):
+            return []
+        return [*context.findings(self.state), *copies.internal_findings(document)]
 
     def document(self, context: Context) -> Document:
         blocks = [Paragraph(redaction.NOTE, is_note=True)] if context.is_public else []
@@ -179,9 +207,11 @@ class Report:
         if self.header:
             document.subject = self.header(context)
         else:
-            chosen = "; ".join(f"{key}={value}" for key, value in sorted(context.options.items()) if key != "public")
+            own = sorted(context.options.keys() - COMMON_OPTIONS.keys())
+            chosen = "; ".join(f"{key}={context.options[key]}" for key in own)
             document.identity = [*context.identity, *([("Options", chosen)] if chosen else [])]
-        return document
+        checked = self._checked(context, document)
+        return copies.finish(document, checked, is_agency_copy=context.is_agency_copy, is_strict=context.is_strict)
 
 
 def all_reports() -> list[Report]:

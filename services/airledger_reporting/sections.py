@@ -10,7 +10,7 @@ from airledger_api.type.v1.finding_pb2 import Finding, Severity
 from airledger_core import enums, findings
 from airledger_core.records.schema import optional
 from airledger_core.rounding import significant
-from airledger_reporting.document import Block, Cell, Column, Facts, Heading, Paragraph, Row, Table
+from airledger_reporting.document import Block, Cell, Column, Facts, Heading, Internal, Paragraph, Row, Table
 from airledger_reporting.redaction import WITHHELD
 from airledger_reporting.report import Context
 
@@ -36,6 +36,11 @@ OVERLAP_NOTE = Paragraph(
     "Categories overlap and must not be added: PM2.5 lies within PM10, which lies within total particulate, and a "
     "hazardous air pollutant may lie within VOC or particulate. Tons are short tons (2,000 lb). A dash is unknown.",
     is_note=True,
+)
+UNKNOWN_NOTE = Paragraph(
+    "Some emissions cannot be calculated, so they and every total that includes them are shown as a dash.",
+    warning="UNKNOWN_TOTAL",
+    fix="The report problem-records gives the reasons.",
 )
 
 
@@ -105,7 +110,7 @@ def _listed(places: Sequence[str], most: int | None) -> str:
 
 
 def findings_table(found: Sequence[Finding], most_places: int | None = None) -> Iterator[Block]:
-    """Lists findings, with those that say the same thing of several records in one row.
+    """Lists findings, with those that say the same thing of several records in one row. A fix is printed once.
 
     With `most_places`, a row names that many records at most, and a check has that many rows.
     """
@@ -114,14 +119,18 @@ def findings_table(found: Sequence[Finding], most_places: int | None = None) -> 
     for finding in found:
         accepted = f" Acknowledged: {finding.acknowledgement}" if finding.acknowledgement else ""
         where = findings.place(Finding(resource=finding.resource, location=finding.location))
-        places[finding.severity, finding.code, f"{finding.message} {finding.fix}{accepted}".strip()].append(where)
+        places[finding.severity, finding.code, finding.message, finding.fix, accepted].append(where)
         texts = (finding.code, where, finding.message, finding.fix, finding.acknowledgement)
         full.append(Row([severity_label(finding.severity), *texts]))
     if found:
         counts = {label: sum(f.severity == number for f in found) for number, label in labels.items() if label}
         yield Paragraph(f"Errors: {counts['error']:,}. Warnings: {counts['warning']:,}. Notes: {counts['info']:,}.")
     rows, seen, left_out = [], Counter[str](), 0
-    for (severity, code, text), listed in places.items():
+    advised: set[tuple[str, str]] = set()
+    for (severity, code, message, fix, accepted), listed in places.items():
+        advice = "" if (code, fix) in advised else fix
+        advised.add((code, fix))
+        text = f"{message} {advice}".strip() + accepted
         seen[code] += 1
         if most_places and seen[code] > most_places:
             left_out += len(listed)
@@ -141,11 +150,26 @@ def findings_table(found: Sequence[Finding], most_places: int | None = None) -> 
         yield Table([*map(Column, headings)], full, in_print=False)
 
 
+def findings_section(found: Sequence[Finding], heading: str = "Findings", most_places: int | None = None) -> Internal:
+    """Gives findings a section, which an agency copy leaves out."""
+    return Internal([Heading(heading), *findings_table(found, most_places)], found)
+
+
 def remarks(found: Sequence[Finding], heading: str = "Findings") -> Iterator[Block]:
     """Gives a calculation's findings a section, if it has any."""
     if found:
-        yield Heading(heading)
-        yield from findings_table(found)
+        yield findings_section(found, heading)
+
+
+def aside(finding: Finding) -> Internal:
+    """Returns one sentence for the preparer."""
+    return Internal([Paragraph(finding.message, is_note=True)], [finding])
+
+
+def unknown_tons(context: Context) -> Iterator[Paragraph]:
+    """Says so if the tons of any emission are unknown."""
+    if not all(result.HasField("tons") for result in context.results):
+        yield UNKNOWN_NOTE
 
 
 def secret(context: Context, record: Any, field: str) -> Cell:

@@ -42,3 +42,22 @@ def test_greenhouse_gases_use_the_years_potentials(local, site, printed):
     text = printed(inventory, "greenhouse-gases")
     # 4 x 25 = 100, and 1,100 tons x 0.90718474 = 997.90 metric tons.
     assert "Methane 4.0000 3.6287 25 100.00 90.72" in text and "CO2e total 1,100.00 997.90" in text
+
+
+def test_the_gravest_limit_comes_first(local, site, printed):
+    place = {"source_id": "K", "process_id": "P"}
+    inventory = local.inventory(site, 2025)
+    inventory.write(
+        [
+            t.Source(source_id="K"),
+            t.Process(**place, activity={"throughput": 12, "throughput_unit": "ton"}),
+            t.Emission(**place, pollutant_id="NOX", factor={"value": 2000, "unit": "lb/ton"}),
+            *(t.PermitLimit(limit_id=f"C{tons}", pollutant_id="NOX", allowable_tons=tons) for tons in (100, 20, 9)),
+            *(t.MonthlyActivity(**place, year=2025, month=month, throughput=1) for month in range(1, 13)),
+        ]
+    )
+    text = printed(inventory, "permit-compliance")
+    assert text.index("Limits exceeded: 1.") < text.index("C9") < text.index("C20") < text.index("C100")
+    text = printed(inventory, "rolling-totals")
+    assert text.index("Limits exceeded: 1.") < text.index("C9") < min(text.index("C20"), text.index("C100"))
+    assert text.count("with 0 for an idle month") == 1

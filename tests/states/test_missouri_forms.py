@@ -1,10 +1,12 @@
 """Missouri's thresholds, lines and checks, against the examples in its instructions."""
 
+from pathlib import Path
+
 import pytest
 from pytest import approx
 
 from airledger import types
-from support.helpers import codes
+from support.helpers import codes, pdf_pages
 
 SCC = "30200552"
 PLACE = {"source_id": "EP01", "process_id": "P"}
@@ -197,3 +199,30 @@ def test_segments_stay_from_year_to_year_and_change_with_the_scc(ledger, site):
     assert year(2022, A=("40100398", ""), Q=("10200603", "")) == ({"A": "03", "Q": "02"}, [])
     assert year(2023, P=("30200553", "01"))[1] == ["MO_SEGMENT_REUSED"]
     assert year(2024, Q=("10200603", "07"))[1] == ["MO_SEGMENT_CHANGED"]
+
+
+def test_uncaptured_emissions_are_fugitive(local, site):
+    local.import_file(Path(__file__).parents[1] / "cases/year/mo-capture.csv", site=site, year=2024)
+    inventory = local.inventory(site, 2024)
+    inventory.points.update("S1", kind="stack")
+    text = " ".join(" ".join(pdf_pages(inventory.export("mo-eiq", "eiq.pdf").data)).split())
+    # 10.32 tons are generated. 5% of them, 0.516, escape, and 1% of the rest, 0.09804, leave by the stack.
+    assert "Fugitive emissions Yes, 84.03%" in text and "0.516 of the 0.614 tons of PM10" in text
+    assert "S1 Stack 15.97" in text and "Uncaptured Fugitive 84.03" in text
+
+
+@pytest.mark.parametrize("has_roof", [False, True])
+def test_what_a_device_does_not_capture_is_fugitive_once(local, has_roof):
+    roof = [types.Point(point_id="F", kind="fugitive"), types.Path(source_id="EP01", point_id="F", flow_pct=0)]
+    path = {"capture_pct": 75, "flow_pct": 100}
+    inventory = unit(local, GRAIN, *devices({"pm10_pct": 90}), *roof * has_roof, path=path)
+    (form,) = inventory.missouri_questionnaire().forms
+    assert form.fugitive_pct == approx(100 * 25 / 32.5)
+    assert form.lines[0].uncaptured_tons == approx(13.65 * 0.25)
+    assert form.uncaptured_pct + sum(release.share_pct for release in form.releases) == approx(100)
+
+
+def test_a_total_measured_at_a_stack_is_not_fugitive(local):
+    measured = types.Emission(**PLACE, point_id="S1", pollutant_id="PM10", reported_tons=2)
+    inventory = unit(local, measured, *devices({"pm10_pct": 90}), path={"capture_pct": 75})
+    assert inventory.missouri_questionnaire().forms[0].fugitive_pct == 0

@@ -33,7 +33,7 @@ class Report:
     def __init__(self, render: Callable[[str], files.File]) -> None:
         self._render = render
         self.findings: Sequence[types.Finding] = ()
-        """Why the report, as last rendered, is incomplete or does not apply."""
+        """Why the report, as last rendered, is a draft or is incomplete, and what an agency copy leaves out."""
 
     def render(self, format: str = "pdf") -> files.File:
         """Returns the report as pdf, html, xlsx or csv."""
@@ -61,6 +61,8 @@ class Reporting(InventoryPart):
         """Returns a report on this inventory. `Ledger.reports` lists the names and options.
 
         An option may be text, a number, a date, a bool or a list: `report("detail", source=["B1", "B2"], public=True)`.
+        `agency_copy=True` moves airledger's findings from the file to the report's `findings`. With `strict=True`,
+        rendering raises RefusedError if the checks find an error.
         """
         texts = {key: _text(value) for key, value in options.items() if value is not None}
 

@@ -126,13 +126,19 @@ class Exporting(InventoryPart):
         file_name: str = "",
         *,
         force: bool = False,
+        agency_copy: bool = False,
+        strict: bool = False,
         options: Mapping[str, str] | None = None,
     ) -> files.File:
         """Returns the inventory as a file. The extension of `file_name` chooses among the format's file types.
 
         So does that of the name that it is saved under, while the ledger is open and the inventory is unchanged.
+
+        `agency_copy` keeps airledger's findings out of a form; the file's `findings` has them. `strict` raises
+        RefusedError if the checks find an error, even with `force`.
         """
         fields = {"inventory": self.name, "format": format, "force": force, "options": dict(options or {})}
+        fields |= {"agency_copy": agency_copy, "strict": strict}
 
         def ask(name: str) -> types.ExportInventoryResponse:
             return self._session.ask(

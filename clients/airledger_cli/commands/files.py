@@ -9,6 +9,7 @@ import typer
 import airledger
 from airledger_cli import app, output, paths, receipts
 from airledger_cli.app import command, ledger
+from airledger_cli.commands.report import AgencyCopy, Strict
 
 Format = Annotated[str | None, typer.Option("--format", metavar="NAME", help="The file format. `formats` lists them.")]
 _MODES = (
@@ -118,6 +119,8 @@ def export(
     format: Format = None,
     blank: Annotated[bool, typer.Option("--blank", help="An empty workbook, with no SITE or YEAR.")] = False,
     force: Annotated[bool, typer.Option("--force", help="Export in spite of errors.")] = False,
+    agency_copy: AgencyCopy = False,
+    strict: Strict = False,
     kind: app.Kind = "active",
     option: app.Options = None,
     _json: app.Json = False,
@@ -128,7 +131,14 @@ def export(
             file = ledger().template(format or "workbook")
         elif site is not None and year is not None and not blank:
             inventory = ledger().inventory(site, year, kind)
-            file = inventory.export(format or "lines", path.name, force=force, options=app.pairs(option))
+            file = inventory.export(
+                format or "lines",
+                path.name,
+                force=force,
+                agency_copy=agency_copy,
+                strict=strict,
+                options=app.pairs(option),
+            )
         else:
             raise typer.BadParameter("give SITE YEAR, or --blank")
     file.save(path)

@@ -8,6 +8,9 @@ import typer
 from airledger_cli import app, output, paths
 from airledger_cli.app import command, ledger
 
+AgencyCopy = Annotated[bool, typer.Option("--agency-copy", help="Print our findings here, not in the file.")]
+Strict = Annotated[bool, typer.Option("--strict", help="Write nothing if the checks find an error.")]
+
 
 def _only(what: str, metavar: str = "ID") -> Any:
     return typer.Option(metavar=metavar, help=f"Only this {what}. Repeat for several.")
@@ -39,6 +42,8 @@ def report(
     wants_list: Annotated[bool, typer.Option("--list", help="List the reports, or with NAME its options.")] = False,
     kind: app.Kind = "active",
     public: Annotated[bool, typer.Option("--public", help="Leave out confidential throughputs and factors.")] = False,
+    agency_copy: AgencyCopy = False,
+    strict: Strict = False,
     source: Annotated[list[str] | None, _only("source")] = None,
     point: Annotated[list[str] | None, _only("point")] = None,
     process_unit: Annotated[list[str] | None, _only("process unit")] = None,
@@ -61,6 +66,8 @@ def report(
         raise typer.BadParameter("give NAME SITE YEAR -o FILE, or --list")
     flags = {
         "public": public or None,
+        "agency_copy": agency_copy or None,
+        "strict": strict or None,
         "source": source or None,
         "point": point or None,
         "process_unit": process_unit or None,

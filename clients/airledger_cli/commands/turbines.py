@@ -52,6 +52,7 @@ _SHOWING: Options = {
     "excess": (Literal["nsps", "permit", "both", "any", "compliant"], "--excess", "", "List only these hours."),
     "status": (Literal["valid", "invalid", "downtime"], "--status", "", "List only these hours."),
     "particulars": (list[str], "--option -O", "NAME=VALUE", "company, address and so on, for the excess report."),
+    "agency_copy": (bool, "--agency-copy", "", "Leave the findings out of the report."),
     "episodes": (bool, "--episodes", "", "Print each episode of excess."),
 }
 _SAVING: Options = {
@@ -107,8 +108,8 @@ def _keywords(given: dict[str, Any], site: str | None = None) -> dict[str, Any]:
                 limits[name] = {fuel: float(value) for fuel, value in (text.split("=") for text in limits[name] or ())}
         except ValueError:
             raise typer.BadParameter("write each as FUEL=NUMBER", param_hint=flag) from None
-    if not given["path"] and any(given[name] for name in ("report", "excess", "status", "particulars")):
-        raise typer.BadParameter("--report, --excess, --status and -O shape a report: give -o FILE too")
+    if not given["path"] and any(given[name] for name in ("report", "excess", "status", "particulars", "agency_copy")):
+        raise typer.BadParameter("--report, --excess, --status, --agency-copy and -O shape a report: give -o FILE too")
     saving = {name: given.get(name) for name in ("replace", "reason", "dry_run")} | {"site": site}
     if not given.get("save_as") and any(saving.values()):
         raise typer.BadParameter("--site, --replace, --reason and --dry-run go with --save NAME")
@@ -169,7 +170,8 @@ def _print(run: "TurbineRun", with_episodes: bool) -> None:
 def _show(run: "TurbineRun", given: dict[str, Any]) -> None:
     written = []
     if given["path"]:
-        options = app.pairs(given["particulars"]) | {name: given[name] or "" for name in ("excess", "status")}
+        options: dict[str, Any] = {**app.pairs(given["particulars"]), "agency_copy": bool(given["agency_copy"])}
+        options |= {name: given[name] or "" for name in ("excess", "status")}
         with output.working("Rendering"):
             written = [str(path) for path in run.save_report(given["path"], given["report"] or "full", **options)]
     document = {

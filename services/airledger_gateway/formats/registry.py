@@ -33,6 +33,8 @@ class Format:
     """What it writes holds the inventory's figures, so their doubts go with it."""
     has_other_sheets: bool = False
     """Its workbooks have sheets of lists or instructions, so it says for itself which unread sheets matter."""
+    state: str = ""
+    """The state whose checks a strict export must pass too."""
 
     def read_into(self, upload: Upload, job: Import) -> None:
         """Reads a file, and adds what was read of it to the import's receipt."""

@@ -60,6 +60,8 @@ class Servicer(BaseServicer):
             )
             raise InvalidInputError("UNKNOWN_EXTENSION", message, field="file_name")
         job = Export(request, self.peers, extension)
+        if request.strict:
+            job.refuse_errors(format_.state)
         parts = format_.write(job).parts() if format_.write else []
         return api.ExportInventoryResponse(
             parts=parts, findings=job.with_doubts() if format_.has_figures else job.findings

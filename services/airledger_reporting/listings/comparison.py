@@ -66,9 +66,9 @@ class Pair:
     def introduction(self) -> Block:
         if self.other is None:
             return Paragraph(
-                f"There is nothing to compare with: the ledger has no {self.other_name}. Import it, or choose another "
-                "with the options compare_year, compare_site and compare_kind.",
+                f"There is nothing to compare with: the ledger has no {self.other_name}.",
                 warning="NOTHING_TO_COMPARE",
+                fix="Import it, or choose another with the options compare_year, compare_site and compare_kind.",
             )
         renamed = f" Renamed equipment is matched by its agency id: {'; '.join(self.renamed)}." * bool(self.renamed)
         return Paragraph(f"Changes are measured from: {self.other.page_header}.{renamed}")
@@ -146,7 +146,7 @@ class Comparison:
             return
         yield Paragraph(f"{self.note} New and vanished rows are in only one of the two inventories.", is_note=True)
         if any(measures.tons(side) is None for side in sides):
-            yield tabulation.UNKNOWN_NOTE
+            yield sections.UNKNOWN_NOTE
         for heading, by in self.tables.items():
             yield Heading(heading)
             yield pair.table(sides, by, unit, self.measure)

@@ -54,6 +54,11 @@ class Line(NamedTuple):
         """The emission's own permit, or else its point's."""
         return [self.emission.permit_number] if self.emission.permit_number else list(self.point.permits)
 
+    @property
+    def is_split(self) -> bool:
+        """Says whether some of its emission leaves by another point."""
+        return any(other.fraction and other.point_id != self.point_id for other in self.result.releases)
+
     def amount(self, field: str) -> float | None:
         """Returns its share of one of the result's figures, or None if that is unknown."""
         known = self.result.HasField(field)  # type: ignore[arg-type]

@@ -125,6 +125,15 @@ def _factor(line: Line) -> str:
     return f"{significant(line.result.factor, 7)} {line.emission.factor.unit}" if line.result.HasField("factor") else ""
 
 
+def has_split_allowable(line: Line) -> bool:
+    return line.emission.HasField("allowable_tons") and line.is_split
+
+
+def _allowable(lines: Lines) -> Cell:
+    """An allowable that spans several points belongs to none of them."""
+    return "See below" if any(map(has_split_allowable, lines)) else _WHOLE_ALLOWABLE.value(lines)
+
+
 def _method(line: Line) -> str:
     method = label_of(line.emission, "method")
     return _METHODS.get(method, method)
@@ -150,7 +159,8 @@ METHOD = text("Method", _method, is_optional=True)
 FACTOR = text("Factor", _factor, is_optional=True)
 SCC = text("SCC", lambda line: line.process.scc or line.source.scc, is_optional=True)
 PERMIT = text("Permit", lambda line: ", ".join(line.permits), is_optional=True)
-ALLOWABLE = given("Allowable (tons/yr)", lambda line: optional(line.emission, "allowable_tons"), TONS_PLACES)
+_WHOLE_ALLOWABLE = given("Allowable (tons/yr)", lambda line: optional(line.emission, "allowable_tons"), TONS_PLACES)
+ALLOWABLE = replace(_WHOLE_ALLOWABLE, value=_allowable)
 SOURCE_STATUS = text("Source status", lambda line: status_of(line.source) or "Not given")
 POINT_STATUS = text("Point status", lambda line: status_of(line.point) or "Not given")
 

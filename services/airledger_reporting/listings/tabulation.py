@@ -14,11 +14,6 @@ from airledger_reporting.report import Context, Report
 from airledger_reporting.sections import category_label
 
 UNIT_OPTION = {"unit": "tons or lb."}
-UNKNOWN_NOTE = Paragraph(
-    "Some emissions cannot be calculated, so they and every total that includes them are shown as a dash. "
-    "The report problem-records gives the reasons.",
-    warning="UNKNOWN_TOTAL",
-)
 _MEASURES = {
     "annual": measures.ANNUAL,
     "ozone": measures.OZONE,
@@ -85,13 +80,13 @@ def _uncounted(context: Context, passed: Lines) -> Iterator[Paragraph]:
     if options.text(context.options, "pollutant") and (
         hidden := sorted({line.result.pollutant_name for line in passed if not line.counted_in})
     ):
-        text = f"Some or all {', '.join(hidden)} adds to no category here, and is not shown. Use a contaminant summary."
-        yield Paragraph(text, warning="NOT_IN_A_CATEGORY")
+        text = f"Some or all {', '.join(hidden)} adds to no category here, and is not shown."
+        yield Paragraph(text, warning="NOT_IN_A_CATEGORY", fix="Use a contaminant summary.")
 
 
 def _closing_notes(found: Lines) -> Iterator[Paragraph]:
     if measures.tons(found) is None:
-        yield UNKNOWN_NOTE
+        yield sections.UNKNOWN_NOTE
     if any(line.amount("smss_tons") is not None or line.amount("event_tons") is not None for line in found):
         text = (
             "Annual is routine operation. Events are upsets, and SMSS is scheduled maintenance, startup and shutdown."
@@ -115,6 +110,7 @@ class Listing:
     """Largest first, with each row's share. Only for a table, or groups, of one category."""
     alert: Callable[[Lines], bool] = lambda _: False
     note: str = ""
+    appendix: Callable[[Context, Lines], Iterable[Block]] = lambda _context, _lines: ()
 
     def _cells(self, part: Lines, shown: Sequence[Measure], unit: str, whole: Lines, is_total: bool) -> list[Cell]:
         cells = [measure.cell(part, unit) if measure.in_totals or not is_total else "" for measure in shown]
@@ -165,6 +161,7 @@ class Listing:
         if found and self.note:
             yield Paragraph(self.note, is_note=True)
         yield self.table(context, found)
+        yield from self.appendix(context, found)
         yield from _closing_notes(found)
 
 

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterator
+from itertools import takewhile
 from typing import Any
 from xml.sax.saxutils import escape
 
@@ -18,6 +19,8 @@ from airledger_runtime.context import stop_if_abandoned
 
 MEDIA_TYPE = "application/pdf"
 _MARGIN = 54
+_GAP = 9
+"""The space under a table or a drawing, and a point to spare."""
 
 
 def _text(text: str, size: float = 9.5, color: str = INK, bold: bool = False, **spacing: Any) -> Any:
@@ -76,12 +79,12 @@ def _facts(facts: model.Facts, width: float) -> Iterator[Any]:
         )
 
 
-def _signature(signature: model.Signature, width: float) -> Any:
+def _signature(signature: model.Signature, width: float) -> list[Any]:
     rows = [[_text(label, 9, MUTED), ""] for label in signature.lines]
     lines = _grid(
         rows, [90, width - 90], ("LINEBELOW", (1, 0), (1, -1), 0.5, INK), ("TOPPADDING", (0, 0), (-1, -1), 14)
     )
-    return platypus.KeepTogether([_text(signature.statement, spaceAfter=4), lines])
+    return [_text(signature.statement, spaceAfter=4), lines]
 
 
 def _flowables(block: model.Block, room: tuple[float, float]) -> Iterator[Any]:
@@ -100,7 +103,11 @@ def _flowables(block: model.Block, room: tuple[float, float]) -> Iterator[Any]:
         case model.Figure():
             yield _Drawing(block, room)
         case model.Signature():
-            yield _signature(block, room[0])
+            yield from _signature(block, room[0])
+
+
+def _height(flowables: list[Any], room: tuple[float, float]) -> float:
+    return sum(item.wrap(*room)[1] + item.getSpaceBefore() + item.getSpaceAfter() for item in flowables)
 
 
 def _room_needed(opening: list[list[Any]], room: tuple[float, float]) -> float:
@@ -108,12 +115,65 @@ def _room_needed(opening: list[list[Any]], room: tuple[float, float]) -> float:
     needed = 0.0
     for flowable in (flowable for flowables in opening for flowable in flowables):
         if isinstance(flowable, platypus.Paragraph):
-            needed += flowable.wrap(*room)[1] + flowable.getSpaceBefore() + flowable.getSpaceAfter()
+            needed += _height([flowable], room)
         elif isinstance(flowable, pdf_table.TableFlowable):
-            return min(room[1], needed + (flowable.height if flowable.height <= pdf_table.SHORT_TABLE else 75) + 1)
+            is_short = flowable.height <= pdf_table.SHORT_TABLE
+            return min(room[1], needed + (flowable.height + flowable.tail if is_short else 75) + 1)
+        elif isinstance(flowable, platypus.CondPageBreak):
+            return min(room[1], needed + flowable.height + 1)
         else:
             return min(room[1], needed + (flowable.height + 1 if isinstance(flowable, _Drawing) else 65))
     return min(needed, 95)
+
+
+def _is_words(block: model.Block) -> bool:
+    return isinstance(block, model.Heading | model.Paragraph) or (isinstance(block, model.Table) and not block.rows)
+
+
+def _starts_page(block: model.Block) -> bool:
+    return isinstance(block, model.Heading) and block.on_new_page
+
+
+def _tail_length(following: list[model.Block]) -> int:
+    """Returns how many blocks must share a page with the one before them.
+
+    Those are its notes; or all that is left before a new page or the end, if that is only words.
+    """
+    words = list(takewhile(lambda block: _is_words(block) and not _starts_page(block), following))
+    if len(words) == len(following) or _starts_page(following[len(words)]):
+        return len(words)
+    return len(list(takewhile(lambda block: isinstance(block, model.Paragraph), words)))
+
+
+def _with_tail(block: model.Block, tail: float, room: tuple[float, float]) -> list[Any]:
+    """Lays out a block so that `tail` points are left under it, on the page where it ends."""
+    if isinstance(block, model.Figure):
+        room = (room[0], room[1] - min(tail, room[1] / 2))
+    flowables = list(_flowables(block, room))
+    if flowables and isinstance(flowables[-1], pdf_table.TableFlowable):
+        flowables[-1].keep_with(tail, room[1])
+        return flowables
+    needed = _height(flowables, room) + tail
+    is_kept = isinstance(block, model.Signature | model.Figure) or (tail and needed < room[1])
+    return [platypus.CondPageBreak(needed), *flowables] if is_kept else flowables
+
+
+def _story(blocks: list[model.Block], room: tuple[float, float]) -> Iterator[Any]:
+    """Yields the flowables, with breaks that leave no heading at a page's foot and no note on a page by itself."""
+    laid_out = [list(_flowables(block, room)) if _is_words(block) else [] for block in blocks]
+    in_tails: set[int] = set()
+    for number, block in enumerate(blocks):
+        if not _is_words(block):
+            tail = range(number + 1, number + 1 + _tail_length(blocks[number + 1 :]))
+            in_tails.update(tail)
+            height = sum(_height(laid_out[position], room) for position in tail)
+            laid_out[number] = _with_tail(block, height + _GAP if tail else 0, room)
+    for number, block in enumerate(blocks):
+        if _starts_page(block):
+            yield platypus.PageBreak()
+        elif isinstance(block, model.Heading) and number and number not in in_tails:
+            yield platypus.CondPageBreak(_room_needed(laid_out[number : number + 4], room))
+        yield from laid_out[number]
 
 
 class _NumberedCanvas(Canvas):
@@ -153,11 +213,17 @@ class _Template(platypus.BaseDocTemplate):
         canvas.setFont(fonts.BOLD, 8)
         canvas.drawString(_MARGIN, top, title)
         canvas.setFont(fonts.REGULAR, 8)
-        lines = fonts.wrap(self._document.subject, width - fonts.width(title, 8, True) - 15, 8)[-3:]
+        mark = self._document.draft_mark
+        taken = max(fonts.width(title, 8, True), fonts.width(mark, 11, True))
+        lines = fonts.wrap(self._document.subject, width - taken - 15, 8)[-3:]
         for number, line in enumerate(reversed(lines)):
             canvas.drawRightString(right, top + 9 * number, line)
         canvas.drawString(_MARGIN, 30, fonts.clip(self._document.footer, width - 75, 8))
         canvas.doForm(f"number{canvas.getPageNumber()}")
+        if mark:
+            canvas.setFont(fonts.BOLD, 11)
+            canvas.setFillColor(ALERT)
+            canvas.drawString(_MARGIN, top + 11, mark)
         canvas.restoreState()
 
     def _bookmark(self, text: str, level: int, above: float) -> None:
@@ -181,14 +247,6 @@ def render(document: model.Document) -> bytes:
         fonts.register()
         target = io.BytesIO()
         template = _Template(target, document)
-        story = [_text(document.title, 19, ACCENT, True, spaceAfter=8)]
-        blocks = document.printed
-        laid_out = [list(_flowables(block, template.room)) for block in blocks]
-        for number, block in enumerate(blocks):
-            if isinstance(block, model.Heading) and block.on_new_page:
-                story.append(platypus.PageBreak())
-            elif isinstance(block, model.Heading) and number:
-                story.append(platypus.CondPageBreak(_room_needed(laid_out[number : number + 4], template.room)))
-            story += laid_out[number]
-        template.build(story, canvasmaker=_NumberedCanvas)
+        title = _text(document.title, 19, ACCENT, True, spaceAfter=8)
+        template.build([title, *_story(document.printed, template.room)], canvasmaker=_NumberedCanvas)
         return target.getvalue()

@@ -125,12 +125,14 @@ def lay_out(table: Table, room: float) -> list["TableFlowable"]:
 class TableFlowable(Flowable):
     """Some or all of a table's rows, under its heading."""
 
-    def __init__(self, grid: Grid, bands: list[Band]) -> None:
+    def __init__(self, grid: Grid, bands: list[Band], tail: float = 0) -> None:
         super().__init__()
         self._grid, self._bands = grid, bands
         self.width = sum(grid.widths)
         self.height = grid.heading.height + sum(band.height for band in bands)
         self.spaceAfter = 8
+        self.tail = tail
+        """The height of the notes that must share a page with its last rows."""
 
     def bookmarks(self) -> Iterator[tuple[str, float]]:
         """Yields each group that starts here, and its height above the table's foot."""
@@ -140,8 +142,15 @@ class TableFlowable(Flowable):
                 yield band.bookmark, top
             top -= band.height
 
+    def keep_with(self, tail: float, page: float) -> None:
+        """Keeps notes with its last rows, unless those would not fit on a page together."""
+        last_rows = min(self.height, SHORT_TABLE) + self._bands[-1].height
+        if last_rows + tail <= page:
+            self.tail = tail
+
     def wrap(self, aW: float, aH: float) -> tuple[float, float]:
-        return self.width, self.height
+        strands_notes = self.height <= aH < self.height + self.tail
+        return self.width, self.height + self.tail if strands_notes else self.height
 
     def _tidy_break(self, count: int) -> int:
         """Moves a break up, so that a short group stays whole, and a name or a total stays with its rows."""
@@ -161,6 +170,8 @@ class TableFlowable(Flowable):
         room, count = aH - self._grid.heading.height, 0
         while count < len(self._bands) and (room := room - self._bands[count].height) >= 0:
             count += 1
+        if self.tail:
+            count = min(count, len(self._bands) - 1)
         count = self._tidy_break(count)
         if not count or self.height <= SHORT_TABLE:
             return []
@@ -174,7 +185,7 @@ class TableFlowable(Flowable):
             ]
         # Without the break, some of the rest could follow on the same page, under a second heading.
         first = TableFlowable(self._grid, self._bands[:count])
-        return [first, FrameBreak(), TableFlowable(self._grid, rest)] if rest else [first]
+        return [first, FrameBreak(), TableFlowable(self._grid, rest, self.tail)] if rest else [first]
 
     def draw(self) -> None:
         canvas: Any = self.canv

@@ -59,10 +59,12 @@ def _line_count(value: Cell) -> int:
     return sum(len(line) // _WIDEST + 1 for line in value.split("\n")) if isinstance(value, str) else 1
 
 
-def _add_sheet(book: Any, title: str, table: flat.FlatTable, subject: str) -> None:
+def _add_sheet(book: Any, title: str, table: flat.FlatTable, document: Document) -> None:
     sheet = book.create_sheet(title)
+    if document.draft_mark:
+        spreadsheets.mark_pages(sheet, document.draft_mark)
     sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
-    sheet.oddHeader.left.text = re.sub(r"[^\w .,()·-]", " ", subject)[:200]
+    sheet.oddHeader.left.text = re.sub(r"[^\w .,()·-]", " ", document.subject)[:200]
     sheet.oddFooter.right.text = "Page &P of &N"
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
@@ -86,5 +88,5 @@ def render(document: Document) -> bytes:
     if document.warnings:  # the sheet that says so must be the one that opens
         tables.insert(0, tables.pop())
     for title, table in zip(_titles([table.name for table in tables]), tables, strict=True):
-        _add_sheet(book, title, table, document.subject)
+        _add_sheet(book, title, table, document)
     return spreadsheets.workbook_bytes(book)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from airledger_api.calculation.v1.totals_pb2 import EmissionResult
 from airledger_api.type.v1.trace_pb2 import Trace
 from airledger_core.records.schema import optional
-from airledger_reporting import options, sections
+from airledger_reporting import options, sections, unconfirmed
 from airledger_reporting.document import Block, Column, Heading, Paragraph, Row, Table
 from airledger_reporting.listings import dimensions as by
 from airledger_reporting.listings import filters, measures, tabulation
@@ -14,6 +14,9 @@ from airledger_reporting.listings.tabulation import EVERYTHING, Listing
 from airledger_reporting.redaction import WITHHELD
 from airledger_reporting.report import Context, Report
 from airledger_reporting.sections import category_label, entered
+
+_POINTER_TO_FINDINGS = ": see the findings"
+"""A trace says this of an unknown figure, but this report lists no findings."""
 
 
 def _rows(trace: Trace) -> Iterator[Row]:
@@ -47,20 +50,32 @@ def _steps(line: Line, result: EmissionResult, with_ozone: bool) -> Iterator[Row
         yield from _rows(result.ozone_trace)
 
 
+def _with_note(row: Row, note: str) -> Row:
+    return Row([*row.cells[:-1], note], row.style)
+
+
 def _build(context: Context) -> Iterator[Block]:
     with_ozone = options.flag(context.options, "ozone")
     (found,) = filters.select(context)
     traced = {result.name: result for result in context.evaluate(include_trace=True)}
     order = [by.SOURCE, by.PROCESS, by.POLLUTANT]
     rows: list[Row] = []
+    remarks = unconfirmed.Remarks()
     for line in {line.result.name: line for part in tabulation.split(found, order) for line in part}.values():
         result = traced[line.result.name]
         points = ", ".join(release.point_id for release in result.releases)
         place = [by.SOURCE.title(line), by.PROCESS.title(line), points and f"Point {points}", result.pollutant_name]
         keys = [result.source_id, result.process_id, points, result.pollutant_name]
-        rows += [Row(["  ·  ".join(filter(None, place)), *keys], "group"), *_steps(line, result, with_ozone)]
+        rows.append(Row(["  ·  ".join(filter(None, place)), *keys], "group"))
+        for step in _steps(line, result, with_ozone):
+            note = unconfirmed.reworded(str(step.cells[-1])).replace(_POINTER_TO_FINDINGS, "")
+            if context.is_agency_copy:
+                note = remarks.take(note, f"{result.source_id} {result.pollutant_name}".strip())
+            rows.append(_with_note(step, note))
     yield sections.site_facts(context)
     yield from filters.notes(context)
+    if measures.tons(found) is None:
+        yield sections.UNKNOWN_NOTE
     if found:
         yield Heading("Totals by category")
         yield Listing([], [by.CATEGORY], measures.RELEASED, has_totals=False).table(context, found)
@@ -69,6 +84,7 @@ def _build(context: Context) -> Iterator[Block]:
     columns = [Column("Step"), Column("Arithmetic"), Column("Result", numeric=True, digits=10), Column("Unit")]
     groups = ["Source", "Process", "Point", "Pollutant"]
     yield Table([*columns, Column("Rule or source")], rows, "", EVERYTHING.why_empty(context), groups)
+    yield from remarks.section()
 
 
 REPORT = Report(
@@ -78,4 +94,5 @@ REPORT = Report(
     _build,
     filters.OPTIONS | {"ozone": "yes adds the steps of each ozone season daily rate."},
     landscape=True,
+    is_form=True,
 )

@@ -1,16 +1,35 @@
 """Detailed reports, summaries by category and by contaminant, and control efficiency."""
 
+from collections.abc import Iterator
+
+from airledger_api.calculation.v1 import permit_service_pb2 as api
+from airledger_reporting import limits
+from airledger_reporting.document import Block, Heading
 from airledger_reporting.listings import dimensions as by
 from airledger_reporting.listings import measures as show
 from airledger_reporting.listings.filters import is_inactive
 from airledger_reporting.listings.measures import Lines
 from airledger_reporting.listings.tabulation import Crosstab, Listing, declare
+from airledger_reporting.report import Context
 from airledger_reporting.sections import CONTROL_NOTE, COUNTS_NOTE
 
 
 def _emits_while_inactive(lines: Lines) -> bool:
     inactive = [line for line in lines if is_inactive(line.source.status) or is_inactive(line.point.status)]
     return show.gross(inactive) != 0
+
+
+def _split_limits(context: Context, lines: Lines) -> Iterator[Block]:
+    """Gives each allowable that spans several points once, against all that it covers."""
+    wanted = {(line.emission.source_id, line.result.pollutant_id) for line in lines if show.has_split_allowable(line)}
+    if not wanted:
+        return
+    request = api.ComputePermitComplianceRequest(subject=context.whole_subject, permitted_only=True)
+    result = context.peers.call(request, api.ComputePermitComplianceResponse)
+    own = [row for row in result.limits if not row.limit_id]
+    rows = [row for row in own if wanted.intersection((source_id, row.key) for source_id in row.source_ids)]
+    yield Heading("Allowables that span several points")
+    yield limits.table(rows, rows)
 
 
 DETAILED = [
@@ -22,6 +41,7 @@ DETAILED = [
             [by.SOURCE, by.POINT],
             [by.POLLUTANT.bare, by.PROCESS],
             [show.COUNTS_IN, show.BASIS, show.METHOD, *show.RATES, show.PERMIT, show.ALLOWABLE],
+            appendix=_split_limits,
             note=COUNTS_NOTE,
         ),
         landscape=True,

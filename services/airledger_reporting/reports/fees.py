@@ -1,15 +1,17 @@
 """The emissions fee: a summary, and the backup by source, point and contaminant."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from airledger_api.calculation.v1 import fee_service_pb2 as api
-from airledger_core import pollutants
+from airledger_core import agency_forms, pollutants, printed_sums
 from airledger_core.errors import InvalidInputError
 from airledger_core.records.schema import optional
-from airledger_core.rounding import fixed, significant
+from airledger_core.rounding import fixed, round_half_up, significant
 from airledger_reporting import options, sections
-from airledger_reporting.document import Block, Column, Facts, Heading, Paragraph, Row, Table
+from airledger_reporting.document import Block, Column, Facts, Heading, Internal, Paragraph, Row, Table
+from airledger_reporting.listings.measures import difference
 from airledger_reporting.report import Context, Report
 from airledger_reporting.sections import TONS_PLACES, category_label, natural
 
@@ -52,6 +54,35 @@ def _request(context: Context) -> api.ComputeFeeRequest:
     return request
 
 
+def _chargeable(fee: api.ComputeFeeResponse, places: int) -> Table:
+    rows = []
+    for line in fee.lines:
+        amounts = [line.tons, difference(line.tons, line.chargeable_tons), line.chargeable_tons]
+        rows.append(Row([category_label(line.pollutant), line.description, *amounts], "alert" if line.capped else ""))
+    tons = math.fsum(line.tons for line in fee.lines)
+    under_own_caps = math.fsum(line.chargeable_tons for line in fee.lines)
+    if fee.HasField("total_cap_tons") and under_own_caps > fee.total_cap_tons:
+        over = under_own_caps - fee.chargeable_tons
+        rows.append(Row(["", f"Cap of {significant(fee.total_cap_tons)} tons in all", "", over, -over], "alert"))
+    rows.append(Row(["Total", "", tons, difference(tons, fee.chargeable_tons), fee.chargeable_tons], "total"))
+    columns = [Column(heading, places) for heading in ("Before cap (tons)", "Over cap (tons)", "Chargeable (tons)")]
+    return Table([Column("Pollutant"), Column("Description"), *columns], rows, adds_up=True)
+
+
+def _steps(fee: api.ComputeFeeResponse, tons_places: int) -> Table:
+    """Gives the arithmetic in the very tons that the table above it prints."""
+    places = {"tons": tons_places, "USD/ton": printed_sums.places_of(fee.rate_usd_per_ton, 2)}
+    unrounded = f"{significant(fee.chargeable_tons, 12)} x "
+    printed = f"{significant(round_half_up(fee.chargeable_tons, tons_places), 12)} x "
+    rows = []
+    for step in fee.trace.steps:
+        arithmetic = step.expression.replace(unrounded, printed, 1) if step.unit == "USD" else step.expression
+        result = round_half_up(step.value, places.get(step.unit, 2))
+        rows.append(Row([step.label, arithmetic, result, step.unit, step.note], "total" if step.label == "Due" else ""))
+    result_column = Column("Result", numeric=True, keeps_places=True)
+    return Table([Column("Step"), Column("Arithmetic"), result_column, Column("Unit"), Column("Basis")], rows)
+
+
 def _amount_due(context: Context, fee: api.ComputeFeeResponse) -> Iterator[Block]:
     setting = fee.setting
     yield Facts(
@@ -63,39 +94,14 @@ def _amount_due(context: Context, fee: api.ComputeFeeResponse) -> Iterator[Block
             ("Amount due", f"${fixed(fee.total_usd)}"),
         ]
     )
-    if fee.findings:
-        yield Heading("Warnings")
-        yield from sections.findings_table(fee.findings)
+    yield from sections.remarks(fee.findings, "Warnings")
+    chargeable = [line.chargeable_tons for line in fee.lines]
+    places = printed_sums.places_for_fee(chargeable, fee.chargeable_tons, fee.rate_usd_per_ton, TONS_PLACES)
     yield Heading("Chargeable tons")
-    rows = [
-        Row(
-            [
-                category_label(line.pollutant),
-                line.description,
-                line.tons,
-                line.tons - line.chargeable_tons,
-                line.chargeable_tons,
-            ],
-            "alert" if line.capped else "",
-        )
-        for line in fee.lines
-    ]
-    tons, before = sum(line.tons for line in fee.lines), sum(line.chargeable_tons for line in fee.lines)
-    if fee.HasField("total_cap_tons") and before > fee.total_cap_tons:
-        over = before - fee.chargeable_tons
-        rows.append(Row(["", f"Cap of {significant(fee.total_cap_tons)} tons in all", "", over, -over], "alert"))
-    rows.append(Row(["Total", "", tons, max(0, round(tons - fee.chargeable_tons, 6)), fee.chargeable_tons], "total"))
-    amounts = [
-        Column(heading, TONS_PLACES) for heading in ("Before cap (tons)", "Over cap (tons)", "Chargeable (tons)")
-    ]
-    yield Table([Column("Pollutant"), Column("Description"), *amounts], rows)
+    yield _chargeable(fee, places)
     yield Paragraph(f"Each pollutant is capped at {significant(fee.pollutant_cap_tons)} tons.", is_note=True)
     yield Heading("Amount due")
-    steps = [
-        Row([s.label, s.expression, s.value, s.unit, s.note], "total" if s.label == "Due" else "")
-        for s in fee.trace.steps
-    ]
-    yield Table([Column("Step"), Column("Arithmetic"), Column("Result", 2), Column("Unit"), Column("Basis")], steps)
+    yield _steps(fee, places)
 
 
 def _grounds(fee: api.ComputeFeeResponse) -> Iterator[Block]:
@@ -108,11 +114,11 @@ def _grounds(fee: api.ComputeFeeResponse) -> Iterator[Block]:
         rows.append(Row([exclusion.description, optional(exclusion, "tons")]))
     columns = [Column("Pollutant"), Column("Left out (tons)", TONS_PLACES)]
     yield Table(columns, rows, if_empty="Nothing was left out.", group_columns=["Reason"])
-    yield Heading("Assumptions")
     rows = [
         Row(["Confirmed" if item.confirmed else "Unconfirmed", item.text, item.citation]) for item in fee.assumptions
     ]
-    yield Table([Column("Status"), Column("Assumption"), Column("Support")], rows)
+    table = Table([Column("Status"), Column("Assumption"), Column("Support")], rows)
+    yield Internal([Heading("Assumptions"), table], agency_forms.unconfirmed_of(fee))
 
 
 def _by_place(fee: api.ComputeFeeResponse, field: str, heading: str) -> Table:
@@ -127,7 +133,7 @@ def _by_place(fee: api.ComputeFeeResponse, field: str, heading: str) -> Table:
     ]
     rows.append(Row(["Total before caps", *(sum(tons.get(key, 0) for tons in sums.values()) for key in keys)], "total"))
     columns = [Column(f"{category_label(key)} (tons)", TONS_PLACES) for key in keys]
-    return Table([Column(heading), *columns], rows, key_columns=1)
+    return Table([Column(heading), *columns], rows, key_columns=1, adds_up=True)
 
 
 def _detail(items: Sequence[api.FeeItem]) -> Table:
@@ -170,6 +176,7 @@ REPORTS = [
         title="Emissions fee summary",
         description="The fee, with what was capped, what was left out and the assumptions.",
         build=_summary,
+        is_form=True,
         inapplicable=_NO_FEE,
         options=_OPTIONS,
     ),
@@ -178,6 +185,7 @@ REPORTS = [
         title="Emissions fee backup",
         description="The fee, and each emission's part in it by source, point and contaminant.",
         build=_backup,
+        is_form=True,
         inapplicable=_NO_FEE,
         options=_OPTIONS,
         landscape=True,

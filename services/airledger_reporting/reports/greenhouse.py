@@ -80,4 +80,5 @@ REPORT = Report(
     "Greenhouse gas emissions",
     "Each gas and its CO2 equivalent, for the site and by source.",
     _build,
+    is_form=True,
 )

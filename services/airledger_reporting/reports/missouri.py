@@ -1,15 +1,19 @@
 """Missouri's Emissions Inventory Questionnaire, in print."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from airledger_api.calculation.v1 import missouri_service_pb2 as api
+from airledger_api.calculation.v1.fee_service_pb2 import ComputeFeeResponse
 from airledger_api.inventory.v1.emission_pb2 import Emission
+from airledger_core import agency_forms
 from airledger_core.records.schema import optional
-from airledger_core.rounding import round_half_up, significant
+from airledger_core.rounding import fixed, round_half_up, significant
 from airledger_core.units import LB_PER_TON
 from airledger_reporting import sections
-from airledger_reporting.document import UNKNOWN, Block, Cell, Column, Facts, Heading, Paragraph, Row, Table
+from airledger_reporting.document import UNKNOWN, Block, Cell, Column, Facts, Heading, Internal, Paragraph, Row, Table
 from airledger_reporting.drawings import flow
+from airledger_reporting.listings.measures import add
 from airledger_reporting.redaction import WITHHELD
 from airledger_reporting.report import Context, Report
 from airledger_states.missouri import eiq
@@ -105,7 +109,18 @@ def _form(context: Context, form: api.EiqForm) -> Iterator[Block]:
     yield Table(
         [Column("Pollutant"), *_estimate_columns(form), Column("Actual (tons/yr)", 2)], rows, name=f"2.0 {place}"
     )
+    yield from _uncaptured(form)
     yield from _attachments(form, place)
+
+
+def _uncaptured(form: api.EiqForm) -> Iterator[Paragraph]:
+    parts = [
+        f"{fixed(line.uncaptured_tons, 3)} of the {fixed(line.tons, 3)} tons of {line.label}"
+        for line in form.lines
+        if line.uncaptured_tons
+    ]
+    if parts:
+        yield Paragraph(f"Uncaptured, and so fugitive: {'; '.join(parts)}.")
 
 
 def _attachments(form: api.EiqForm, place: str) -> Iterator[Block]:
@@ -133,6 +148,8 @@ def _attachments(form: api.EiqForm, place: str) -> Iterator[Block]:
             )
             for r in form.releases
         ]
+        if form.uncaptured_pct:
+            rows.append(Row(["Uncaptured", "Fugitive", form.uncaptured_pct, *[""] * len(_STACK)]))
         columns = [Column("Number"), Column("Type"), Column("Share (%)", 2), *_numbers(*_STACK.values())]
         yield Table(columns, rows, name=f"2.0S {place}")
     if form.haps:
@@ -150,32 +167,45 @@ def _attachments(form: api.EiqForm, place: str) -> Iterator[Block]:
         yield Table([*columns, Column("Actual (lb/yr)", 2)], rows, name=f"2.T {place}")
 
 
+def _by_unit(forms: Sequence[api.EiqForm], places: int) -> Table:
+    rows = []
+    by_category: dict[str, list[float | None]] = defaultdict(list)
+    for form in forms:
+        tons = {line.pollutant: optional(line, "tons") for line in form.lines}
+        rows.append(Row([form.source_id, form.segment, *(tons.get(category, "") for category in eiq.LINES)]))
+        for category, amount in tons.items():
+            by_category[category].append(amount)
+    if rows:
+        totals = [add(by_category[category]) if category in by_category else "" for category in eiq.LINES]
+        rows.append(Row(["Total", "", *totals], "total"))
+    amounts = [Column(f"{label} (tons)", places, if_used=True) for label in eiq.LINES.values()]
+    return Table([Column("Unit"), Column("Segment"), *amounts], rows, name="3.0 by unit", key_columns=2, adds_up=True)
+
+
+def _chargeable(fee: ComputeFeeResponse, places: int) -> Table:
+    rows = [Row([label, "" if tons is None else tons, charged]) for label, tons, charged in eiq.fee_lines(fee)]
+    rows.append(Row(["Chargeable tons", "", fee.chargeable_tons], "total"))
+    columns = [Column("Pollutant"), Column("Plant total (tons)", places), Column("Chargeable (tons)", places)]
+    return Table(columns, rows, name="3.0 tons", adds_up=True)
+
+
 def _fee(context: Context, forms: Sequence[api.EiqForm]) -> Iterator[Block]:
+    fee, reason = eiq.fee(context.peers, context.whole_subject, context.options)
+    places = 2 if fee is None else eiq.fee_places(fee)
     yield Heading("Form 3.0 Emissions fee calculation", on_new_page=True)
     yield _header(context)
-    rows = []
-    for form in forms:
-        tons = {line.pollutant: round_half_up(line.tons, 2) if line.HasField("tons") else None for line in form.lines}
-        rows.append(Row([form.source_id, form.segment, *(tons.get(category, "") for category in eiq.LINES)]))
-    columns = [Column("Unit"), Column("Segment"), *(Column(f"{label} (tons)", 2) for label in eiq.LINES.values())]
-    yield Table(columns, rows, name="3.0 by unit")
-    fee, reason = eiq.fee(context.peers, context.whole_subject, context.options)
+    yield _by_unit(forms, places)
     if fee is not None:
-        rows = [Row([line.description, line.tons, line.chargeable_tons]) for line in fee.lines]
-        rows.append(Row(["Chargeable tons", "", fee.chargeable_tons], "total"))
-        yield Table(
-            [Column("Pollutant"), Column("Plant total (tons)", 2), Column("Chargeable (tons)", 2)],
-            rows,
-            name="3.0 tons",
-        )
+        yield _chargeable(fee, places)
     if fee is None or reason:
-        yield Paragraph(f"{reason} {eiq.FEE_FIX}")
+        why = reason.removeprefix(eiq.NO_FEE).strip()
+        yield Paragraph(eiq.NO_FEE, warning="MO_NO_FEE", fix=f"{why} {eiq.FEE_FIX}")
         return
     rows = [Row([label, usd], "total" if label == "Total fee" else "") for label, usd in eiq.amounts(fee)]
-    yield Table([Column("Fee"), Column("Dollars", 2)], rows, name="3.0 fee")
-    yield from (Paragraph(f"{finding.message} {finding.fix}") for finding in fee.findings)
-    yield Paragraph("The fee is on the unrounded tons of all units, reportable or not.", is_note=True)
-    yield from (Paragraph(f"Unconfirmed: {item.text}", is_note=True) for item in fee.assumptions if not item.confirmed)
+    yield Table([Column("Fee"), Column("Dollars", 2, keeps_places=True)], rows, name="3.0 fee")
+    yield Internal([Paragraph(f"{finding.message} {finding.fix}") for finding in fee.findings], fee.findings)
+    yield Paragraph("The plant totals and the fee cover all units, reportable or not.", is_note=True)
+    yield from map(sections.aside, agency_forms.unconfirmed_of(fee))
 
 
 def _build(context: Context) -> Iterator[Block]:
@@ -187,6 +217,7 @@ def _build(context: Context) -> Iterator[Block]:
         "that is net of control. A dash is an entry that the inventory lacks.",
         is_note=True,
     )
+    yield from sections.unknown_tons(context)
     yield Heading("Form 1.1 Process flow diagram")
     yield from flow.diagram(context.snapshot)
     yield Heading("Form 1.2 Summary of emission units and related processes")
@@ -194,11 +225,8 @@ def _build(context: Context) -> Iterator[Block]:
     for form in prepared.forms:
         yield from _form(context, form)
     yield from _fee(context, prepared.forms)
-    yield Heading("Findings")
     noted = ("MO_REPORTABLE", "MO_NOT_REPORTABLE", "MISSING_FIELDS")
-    yield from sections.findings_table(
-        [*(f for f in context.findings("MO") if f.code not in noted), *prepared.findings]
-    )
+    yield sections.findings_section([*(f for f in context.findings("MO") if f.code not in noted), *prepared.findings])
 
 
 REPORT = Report(
@@ -207,4 +235,6 @@ REPORT = Report(
     description="Form 2.0 for each unit and SCC, with Forms 1.1, 1.2, 2.0C, 2.0S, 2.T and 3.0.",
     build=_build,
     options=eiq.OPTIONS,
+    is_form=True,
+    state="MO",
 )

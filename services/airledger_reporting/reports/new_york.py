@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
+from airledger_core.findings import info, warning
 from airledger_reporting import options, sections
 from airledger_reporting.document import Block, Facts, Heading, Paragraph, Signature
 from airledger_reporting.listings import dimensions as by
@@ -61,9 +62,11 @@ def _processes(context: Context, found: list[Line], section: str) -> Iterator[Bl
             own = [line for key in ids for line in by_source[key]]
             first = sources[members[title][0]]
             yield Heading(title, 2)
-            yield Paragraph(
-                first.comment or f"No description: source {first.source_id} has no comment.", not first.comment
-            )
+            if first.comment:
+                yield Paragraph(first.comment)
+            else:
+                message = f"No description: source {first.source_id} has no comment."
+                yield sections.aside(info("NY_NO_DESCRIPTION", message, "Describe the process in that comment."))
             yield Facts(
                 [
                     ("Sources", "; ".join(f"{key} {sources[key].description}".strip() for key in ids)),
@@ -80,7 +83,7 @@ def _build(context: Context) -> Iterator[Block]:
     chosen, found = options.choice(context.options, "section", _SECTIONS), lines.of(context)
     yield sections.site_facts(context)
     if (state := context.snapshot.site.state) not in ("", "NY"):
-        yield Paragraph(f"This site reports to {state}, not to New York.")
+        yield sections.aside(warning("NY_OTHER_STATE", f"This site reports to {state}, not to New York."))
     yield Paragraph(
         "This follows the sections of New York's emission statement. It is not the Department's own form.", is_note=True
     )
@@ -111,4 +114,5 @@ REPORT = Report(
     "Facility totals in pounds by CAS number, combustion and industrial processes, and a certification.",
     _build,
     {"section": "Only one section: facility, combustion or industrial."},
+    is_form=True,
 )

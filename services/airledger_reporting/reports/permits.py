@@ -1,23 +1,21 @@
 """Emissions against permit limits and major-source thresholds, as the calculation service finds them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+from operator import attrgetter
 
 from airledger_api.calculation.v1 import permit_service_pb2 as api
 from airledger_api.calculation.v1.calculation_service_pb2 import Subject
+from airledger_api.calculation.v1.totals_pb2 import GROUPING_CATEGORY
+from airledger_core.findings import is_error
 from airledger_core.records.schema import optional
-from airledger_reporting import options, redaction, sections
-from airledger_reporting.document import Block, Cell, Column, Heading, Paragraph, Row, Table
+from airledger_reporting import limits, options, redaction, sections
+from airledger_reporting.document import Block, Cell, Column, Heading, Internal, Paragraph, Row, Table
 from airledger_reporting.redaction import WITHHELD
 from airledger_reporting.report import Context, Report
 from airledger_reporting.sections import TONS_PLACES, category_label, entered
 
-_STATUS = {
-    api.LIMIT_STATUS_WITHIN: "Within",
-    api.LIMIT_STATUS_EXCEEDED: "EXCEEDED",
-    api.LIMIT_STATUS_UNKNOWN: "Unknown",
-    api.LIMIT_STATUS_SUPPRESSED: "Not flagged",
-}
-_GRAVITY = {api.LIMIT_STATUS_EXCEEDED: 2, api.LIMIT_STATUS_UNKNOWN: 1}
 _MAJOR = {
     api.MAJOR_SOURCE_STATUS_BELOW: "Below",
     api.MAJOR_SOURCE_STATUS_BELOW_BY_LIMITS: "Below, by permit limits",
@@ -37,83 +35,79 @@ def _permit(context: Context) -> str:
     return permit
 
 
-def _against(limit: api.LimitComparison, is_withheld: bool = False) -> list[Cell]:
-    """Returns the actual figure, the limit, the percent used and the status."""
-    if not limit.HasField("allowable"):
-        return [optional(limit, "actual"), "", "", ""]
-    used = entered(limit, "used_pct") if limit.HasField("actual") else None
-    actual, used = (WITHHELD, WITHHELD) if is_withheld else (optional(limit, "actual"), used)
-    return [actual, limit.allowable, used, _STATUS.get(limit.status, "")]
+def _repeats(total: api.PermitComplianceRow, rows: Sequence[api.PermitComplianceRow]) -> bool:
+    """Says whether a category's total at a point has no limit, or only repeats the row of its one pollutant."""
+    if not (total.long_term.status or total.short_term.status):
+        return True
+    singles = (row for row in rows if not row.is_category and row.key == total.key)
+    return any(limits.cells(row) == limits.cells(total) for row in singles)
 
 
-def _table(rows: Sequence[api.PermitComplianceRow], safe: Sequence[api.PermitComplianceRow], by_point: bool) -> Table:
-    """Lays out comparisons. A throughput is withheld unless it is the same in `safe`, which lacks the secrets."""
-    are_limits, point_id = any(row.limit_id for row in rows), None
-    laid_out = []
-    for row in rows:
-        if by_point and row.is_category and not (row.long_term.status or row.short_term.status):
-            continue
-        if by_point and row.point_id != point_id:
-            point_id = row.point_id
-            laid_out.append(Row([f"Point {point_id}" if point_id else "No point", point_id], "group"))
-        name = f"{category_label(row.key)} total" if row.is_category and not are_limits else row.description
-        short = _against(row.short_term) if row.short_term.HasField("allowable") else [""] * 4
-        cells = [
-            *([row.limit_id, name, row.long_term.unit] if are_limits else [name]),
-            ", ".join(row.permit_numbers),
-            *_against(row.long_term, not row.key and row not in safe),
-            row.uncovered_tons or "",
-            *short[:2],
-            short[3],
-        ]
-        is_over = api.LIMIT_STATUS_EXCEEDED in (row.long_term.status, row.short_term.status)
-        laid_out.append(Row(cells, "alert" if is_over else "total" if row.is_category and by_point else ""))
-    unit = "per year" if are_limits else "tons/yr"
-    columns = [
-        *map(Column, ("Limit", "Covers", "Unit") if are_limits else ("Pollutant",)),
-        Column("Permit", if_used=True),
-        Column(f"Actual ({unit})", TONS_PLACES),
-        Column(f"Allowable ({unit})", TONS_PLACES),
-        Column("Used (%)", 1),
-        Column("Annual status"),
-        Column("Not under the limit (tons/yr)", TONS_PLACES, if_used=True),
-        Column("Actual (lb/hr)", TONS_PLACES, if_used=True),
-        Column("Allowable (lb/hr)", TONS_PLACES, if_used=True),
-        Column("Hourly status", if_used=True),
+def _by_point(found: Sequence[api.PermitComplianceRow]) -> Table:
+    rows = []
+    for point_id, group in groupby(found, key=attrgetter("point_id")):
+        at_point = list(group)
+        rows.append(Row([f"Point {point_id}" if point_id else "No point", point_id], "group"))
+        for row in at_point:
+            if not row.is_category:
+                rows.append(Row([row.description, *limits.cells(row)], "alert" if limits.is_exceeded(row) else ""))
+            elif not _repeats(row, at_point):
+                cells = [f"{category_label(row.key)} total", *limits.cells(row)]
+                rows.append(Row(cells, "alert" if limits.is_exceeded(row) else "total"))
+    return Table([Column("Pollutant"), *limits.columns("tons/yr")], rows, group_columns=["Point"])
+
+
+def _site_totals(context: Context, categories: Sequence[api.PermitComplianceRow]) -> Table:
+    """Gives the whole site's tons, under a limit or not, whichever permit was asked for."""
+    covered = {row.key: optional(row.long_term, "actual") for row in categories if row.long_term.status}
+    rows = [
+        Row([f"{category_label(total.key)} total", optional(total, "tons"), covered.get(total.key, "")])
+        for total in context.totals(GROUPING_CATEGORY)
     ]
-    return Table(columns, laid_out, group_columns=["Point"] * by_point)
+    part = Column("Of which under the emissions' own allowables (tons/yr)", TONS_PLACES, if_used=True)
+    return Table([Column("Pollutant"), Column("Actual (tons/yr)", TONS_PLACES), part], rows)
 
 
 def _compliance(context: Context) -> Iterator[Block]:
-    permit, permitted_only = _permit(context), options.flag(context.options, "permitted_only")
+    permit = _permit(context)
+    permitted_only = options.flag(context.options, "permitted_only")
     result, safe = context.ask_twice(
         lambda subject: api.ComputePermitComplianceRequest(
             subject=subject, permit_number=permit, permitted_only=permitted_only
         ),
         api.ComputePermitComplianceResponse,
     )
-    tested = [term.status for row in (*result.points, *result.limits) for term in (row.long_term, row.short_term)]
+    found = redaction.public_findings(result.findings, safe.findings)
+    tested = [*result.limits, *result.point_limits]
     scope = f" under permit {permit}" if permit else ""
-    if not any(tested):
-        yield Paragraph(f"No allowable rates or permit limits are on record{scope}, so nothing can be tested.")
+    if not tested and not any(row.long_term.status or row.short_term.status for row in result.points):
+        yield Paragraph(f"No allowable rates or permit limits that can be tested are on record{scope}.")
+        yield from sections.remarks([finding for finding in found if finding.code != "NO_PERMIT_LIMITS"])
         return
-    untested = tested.count(api.LIMIT_STATUS_UNKNOWN)
+    statuses = [term.status for row in tested for term in (row.long_term, row.short_term)]
+    untested = statuses.count(api.LIMIT_STATUS_UNKNOWN) + sum(map(is_error, found))
     yield Paragraph(f"Limits exceeded{scope}: {result.exceeded_count}. Limits that could not be tested: {untested}.")
-    yield Paragraph(
-        "Annual figures are routine emissions. A row is “Not flagged” where its exceedance is suppressed; its "
-        "category's total is still tested. A site total within its allowable can hold a point that is not.",
-        is_note=True,
-    )
-    yield from sections.remarks(redaction.public_findings(result.findings, safe.findings))
-    for heading, rows in (
-        ("By point", result.points),
-        ("Site totals", result.categories),
-        ("Permit limits", result.limits),
-    ):
-        if rows:
-            yield Heading(heading)
-            yield _table(rows, safe.limits, by_point=heading == "By point")
+    yield Heading("Permit limits")
+    yield limits.table(tested, safe.limits)
+    yield Paragraph("Each limit is listed once, the gravest first. Annual figures are routine emissions.", is_note=True)
+    not_in_the_table = [finding for finding in found if finding.code != "PERMIT_EXCEEDED"]
+    yield Internal(list(sections.remarks(not_in_the_table)), found)
+    yield Heading("Site totals")
+    yield _site_totals(context, result.categories)
     yield sections.OVERLAP_NOTE
+    if result.points:
+        yield Heading("By point")
+        yield from _point_notes(result)
+        yield _by_point(result.points)
+
+
+def _point_notes(result: api.ComputePermitComplianceResponse) -> Iterator[Paragraph]:
+    if any(not row.limit_id for row in result.limits):
+        yield Paragraph("An allowable that spans several points is tested above, and at none of them.", is_note=True)
+    statuses = {term.status for row in (*result.points, *result.limits) for term in (row.long_term, row.short_term)}
+    if api.LIMIT_STATUS_SUPPRESSED in statuses:
+        note = "A row is “Not flagged” where its exceedance is suppressed. Its category's total is still tested."
+        yield Paragraph(note, is_note=True)
 
 
 def _months(series: api.RollingSeries, is_withheld: bool) -> Iterator[Row]:
@@ -121,7 +115,7 @@ def _months(series: api.RollingSeries, is_withheld: bool) -> Iterator[Row]:
     title = [series.limit_id and f"Limit {series.limit_id}", series.description, permits and f"Permit {permits}", unit]
     yield Row(["  ·  ".join(filter(None, title)), series.limit_id, series.description, permits], "group")
     for month in series.months:
-        total, limit, used, status = _against(month.total, is_withheld)
+        total, limit, used, status = limits.against(month.total, is_withheld)
         own, room = (WITHHELD,) * 2 if is_withheld else (optional(month, "amount"), optional(month.total, "headroom"))
         cells = [f"{month.year}-{month.month:02}", unit, own, total, limit, "" if limit == "" else room, used, status]
         yield Row(
@@ -129,18 +123,49 @@ def _months(series: api.RollingSeries, is_withheld: bool) -> Iterator[Row]:
         )
 
 
-def _highest(found: Sequence[api.RollingSeries], safe: Sequence[api.RollingSeries]) -> Table:
-    """Gives each limit one row, so that an exceedance is not pages down."""
+def _worst(series: api.RollingSeries) -> api.RollingMonth:
+    return max(series.months, key=lambda month: (limits.gravity(month.total)[0], month.total.known))
+
+
+def _worst_months(found: Sequence[api.RollingSeries], withheld: Sequence[api.RollingSeries]) -> Table:
     rows = []
-    for series in (series for series in found if series.months):
-        worst = max(series.months, key=lambda month: (_GRAVITY.get(month.total.status, 0), month.total.actual))
-        is_withheld = not series.key and series not in safe
-        cells = [series.limit_id, series.description, "" if is_withheld else f"{worst.year}-{worst.month:02}"]
+    for series in found:
+        worst = _worst(series)
+        is_withheld = series in withheld
+        month = "" if is_withheld else f"{worst.year}-{worst.month:02}"
+        figures = limits.against(worst.total, is_withheld)
         is_over = worst.total.status == api.LIMIT_STATUS_EXCEEDED
-        rows.append(Row([*cells, worst.total.unit, *_against(worst.total, is_withheld)], "alert" if is_over else ""))
+        rows.append(
+            Row([series.limit_id, series.description, month, worst.total.unit, *figures], "alert" if is_over else "")
+        )
     columns = [Column("Limit", if_used=True), *map(Column, ("Covers", "Month", "Unit"))]
     columns += [Column("12-month total", TONS_PLACES), Column("Allowable", TONS_PLACES), Column("Used (%)", 1)]
     return Table([*columns, Column("Status")], rows, if_empty="No limits are on record.")
+
+
+def _month_by_month(found: Sequence[api.RollingSeries], withheld: Sequence[api.RollingSeries]) -> Table:
+    columns = [Column("Month"), Column("Unit")]
+    columns += [Column(heading, TONS_PLACES) for heading in ("In the month", "12-month total")]
+    columns += [Column(heading, TONS_PLACES, if_used=True) for heading in ("Allowable", "Headroom")]
+    columns += [Column("Used (%)", 1, if_used=True), Column("Status", if_used=True)]
+    columns += [Column("Months unknown", 0, if_used=True)]
+    rows = [row for series in found for row in _months(series, series in withheld)]
+    return Table(columns, rows, if_empty="There are none.", group_columns=["Limit", "Covers", "Permit"])
+
+
+def _across(categories: Sequence[api.RollingSeries], figure: Callable[[api.RollingMonth], Cell]) -> Table:
+    """Condenses the site's totals for print: a row for each month, and a column for each category."""
+    rows = [
+        Row([f"{months[0].year}-{months[0].month:02}", *map(figure, months)])
+        for months in zip(*(series.months for series in categories), strict=True)
+    ]
+    columns = [Column(f"{category_label(series.key)} (tons)", TONS_PLACES) for series in categories]
+    return Table([Column("Month"), *columns], rows, key_columns=1, in_sheets=False)
+
+
+def _has_months(context: Context) -> bool:
+    records = context.snapshot.records
+    return bool(records.monthly_activities or records.monthly_emissions)
 
 
 def _rolling(context: Context) -> Iterator[Block]:
@@ -153,31 +178,30 @@ def _rolling(context: Context) -> Iterator[Block]:
 
     result = ask(context.whole_subject, before.whole_subject if before else None)
     safe = ask(context.subject, before.subject if before else None) if context.is_public else result
-    columns = [
-        Column("Month"),
-        Column("Unit"),
-        Column("In the month", TONS_PLACES),
-        Column("12-month total", TONS_PLACES),
-    ]
-    columns += [Column(heading, TONS_PLACES, if_used=True) for heading in ("Allowable", "Headroom")]
-    columns += [Column("Used (%)", 1, if_used=True), Column("Status", if_used=True)]
-    columns += [Column("Months unknown", 0, if_used=True)]
-    if not (snapshot.records.monthly_activities or snapshot.records.monthly_emissions):
+    if not _has_months(context):
         yield Paragraph("The inventory has no monthly activity or monthly emissions, so there are no rolling totals.")
         return
-    earlier = ""
-    if before and (before.snapshot.records.monthly_activities or before.snapshot.records.monthly_emissions):
-        earlier = f" Earlier months come from {before.page_header}."
+    withheld = [series for series in result.limits if not series.key and series not in safe.limits]
+    ranked = sorted(result.limits, key=lambda s: limits.gravity(_worst(s).total, s in withheld), reverse=True)
+    statuses = [_worst(series).total.status for series in ranked]
+    exceeded = statuses.count(api.LIMIT_STATUS_EXCEEDED)
+    untested = statuses.count(api.LIMIT_STATUS_UNKNOWN)
+    earlier = f" Earlier months come from {before.page_header}." if before and _has_months(before) else ""
+    yield Paragraph(f"Limits exceeded: {exceeded}. Other limits that could not be tested in every month: {untested}.")
+    yield Heading("Each limit's worst month")
+    yield _worst_months(ranked, withheld)
     yield Paragraph(
         f"Each total covers the 12 months that end with its month. A dash is unknown.{earlier}", is_note=True
     )
-    yield Heading("Each limit's worst month")
-    yield _highest(result.limits, safe.limits)
-    for heading, found in (("Against limits", result.limits), ("Site totals", result.categories)):
-        rows = [row for s in found if s.months for row in _months(s, not s.key and s not in safe.limits)]
-        yield Heading(heading)
-        yield Table(columns, rows, if_empty="There are none.", group_columns=["Limit", "Covers", "Permit"])
     yield from sections.remarks(redaction.public_findings(result.findings, safe.findings))
+    yield Heading("Site totals")
+    yield replace(_month_by_month(result.categories, ()), in_print=False)
+    yield Heading("In the 12 months", 2)
+    yield _across(result.categories, lambda month: optional(month.total, "actual"))
+    yield Heading("In the month", 2)
+    yield _across(result.categories, lambda month: optional(month, "amount"))
+    yield Heading("Against limits")
+    yield _month_by_month(ranked, withheld)
 
 
 def _potential(context: Context) -> Iterator[Block]:
@@ -217,6 +241,7 @@ REPORTS = [
         "Actual against allowable by point, category and limit, with exceedances marked.",
         _compliance,
         _PERMIT | {"permitted_only": "yes leaves out rows that have no limit."},
+        is_form=True,
         landscape=True,
     ),
     Report(
@@ -225,12 +250,14 @@ REPORTS = [
         "Each month's 12-month total against its limit, with the headroom.",
         _rolling,
         _PERMIT,
+        is_form=True,
     ),
     Report(
         "potential-to-emit",
         "Potential to emit",
         "Potential to emit against major-source thresholds.",
         _potential,
+        is_form=True,
         landscape=True,
     ),
 ]

@@ -3,11 +3,13 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from airledger_api.type.v1.finding_pb2 import SEVERITY_ERROR, Severity
-from airledger_core import enums, names
+from airledger_api.calculation.v1.totals_pb2 import EmissionResult
+from airledger_api.type.v1.finding_pb2 import SEVERITY_ERROR, SEVERITY_INFO, Finding
+from airledger_core import names
+from airledger_core.findings import is_error
 from airledger_core.records import schema
 from airledger_core.records.schema import optional
-from airledger_reporting import options, sections
+from airledger_reporting import equipment_problems, options, sections
 from airledger_reporting.document import Block, Column, Heading, Paragraph, Row, Table
 from airledger_reporting.report import Context, Report
 
@@ -48,24 +50,30 @@ def _qa(context: Context) -> Iterator[Block]:
     yield from sections.findings_table(found)
 
 
+def _problem(result: EmissionResult, finding: Finding) -> Row:
+    accepted = f" Acknowledged: {finding.acknowledgement}" if finding.acknowledgement else ""
+    cells = [
+        result.source_id,
+        result.process_id,
+        ", ".join(release.point_id for release in result.releases),
+        result.pollutant_name,
+        optional(result, "tons") if result.name else "",
+        sections.severity_label(finding.severity),
+        f"{finding.message} {finding.fix}".strip() + f"{accepted} [{finding.code}]",
+    ]
+    return Row(cells, "alert" if is_error(finding) else "")
+
+
 def _problems(context: Context) -> Iterator[Block]:
+    found = context.findings(_state(context))
     results = {result.name: result for result in context.results}
-    labels, rows = enums.labels(Severity.DESCRIPTOR), []
-    for finding in context.findings(_state(context)):
-        if (result := results.get(finding.resource)) and labels[finding.severity] != "info":
-            accepted = f" Acknowledged: {finding.acknowledgement}" if finding.acknowledgement else ""
-            cells = [
-                result.source_id,
-                result.process_id,
-                ", ".join(release.point_id for release in result.releases),
-                result.pollutant_name,
-                optional(result, "tons"),
-                labels[finding.severity].capitalize(),
-                f"{finding.message} {finding.fix}{accepted} [{finding.code}]",
-            ]
-            rows.append(Row(cells, "alert" if finding.severity == SEVERITY_ERROR else ""))
+    problems = [*equipment_problems.stopped(context, found), *equipment_problems.orphaned(context, found)]
+    for finding in found:
+        if finding.resource in results and finding.severity != SEVERITY_INFO and finding.code != "ORPHAN":
+            problems.append((results[finding.resource], finding))
     columns = [Column(heading) for heading in ("Source", "Process", "Point", "Pollutant")]
     columns += [Column("Annual (tons)", sections.TONS_PLACES), Column("Severity"), Column("Problem")]
+    rows = [_problem(result, finding) for result, finding in problems]
     yield Table(columns, rows, if_empty="No emission record has an error or a warning.")
 
 
@@ -93,14 +101,23 @@ def _orphans(context: Context) -> Iterator[Block]:
 
 
 REPORTS = [
-    Report("qa", "Quality assurance report", "Every finding of the checks, with its fix.", _qa, _STATE),
+    Report(
+        "qa", "Quality assurance report", "Every finding of the checks, with its fix.", _qa, _STATE, is_internal=True
+    ),
     Report(
         "problem-records",
         "Problem emission records",
-        "Emissions with an error or a warning, and their tons.",
+        "Emissions of shut-down or orphaned equipment, then others with an error or a warning.",
         _problems,
         _STATE,
         landscape=True,
+        is_internal=True,
     ),
-    Report("orphans", "Orphan records", "Records whose source, point or other link does not exist.", _orphans),
+    Report(
+        "orphans",
+        "Orphan records",
+        "Records whose source, point or other link does not exist.",
+        _orphans,
+        is_internal=True,
+    ),
 ]

@@ -1,9 +1,12 @@
 """The chemicals that a site has flagged for SARA section 313, in pounds."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from airledger_api.inventory.v1.point_pb2 import POINT_KIND_FLARE, POINT_KIND_FUGITIVE, POINT_KIND_STACK
-from airledger_reporting.document import Paragraph
+from airledger_core import pollutants
+from airledger_core.shell import shell_quote
+from airledger_reporting.document import Block, Paragraph
 from airledger_reporting.listings import comparison
 from airledger_reporting.listings import dimensions as by
 from airledger_reporting.listings import measures as show
@@ -11,10 +14,10 @@ from airledger_reporting.listings.dimensions import Dimension
 from airledger_reporting.listings.lines import Line
 from airledger_reporting.listings.measures import Measure
 from airledger_reporting.listings.tabulation import Listing, Scope, declare
-from airledger_reporting.report import Report
+from airledger_reporting.report import Context, Report
 from airledger_reporting.sections import CONTROL_NOTE
 
-_HOW = "To flag one, set `sara` on the site's contaminant record."
+_EXAMPLE = "TOLUENE"
 _SIZES = "A chemical's PM10 or PM2.5 row is part of its total, not an addition to it."
 _RELEASED = [measure.always for measure in show.RELEASED]
 
@@ -33,20 +36,21 @@ def _untyped(lines: list[Line]) -> Iterator[Paragraph]:
         listed = ", ".join(points[:20]) + (f" and {len(points) - 20} more" if len(points) > 20 else "")
         yield Paragraph(
             "This report is incomplete. It leaves out SARA chemicals whose point is not marked as a stack, a flare or "
-            f"fugitive: {listed}. Give each point its kind.",
+            f"fugitive: {listed}.",
             warning="POINT_KIND_MISSING",
+            fix="Give each point its kind.",
         )
 
 
 def _from(words: str, *kinds: int) -> Scope:
     return Scope(
         lambda lines: [line for line in _flagged(lines) if line.point.kind in kinds],
-        f"No chemical flagged for SARA leaves by {words}. {_HOW}",
+        f"No chemical flagged for SARA leaves by {words}.",
         _untyped,
     )
 
 
-_ALL = Scope(_flagged, f"No chemical flagged for SARA is emitted. {_HOW}")
+_ALL = Scope(_flagged, "No chemical flagged for SARA is emitted.")
 _FUGITIVE = _from("a fugitive point", POINT_KIND_FUGITIVE)
 _STACK = _from("a stack or flare", POINT_KIND_STACK, POINT_KIND_FLARE)
 
@@ -66,7 +70,30 @@ def _listing(
     return declare(f"sara-{name}", f"SARA {words}", f"SARA {words}, in pounds.", layout)
 
 
-REPORTS = [
+def _how_to_flag(context: Context) -> Paragraph:
+    """The command's example is a hazardous air pollutant that the site emits, if it has any."""
+    snapshot = context.snapshot
+    emitted = sorted({result.pollutant_id for result in context.results} - pollutants.CATEGORIES.keys())
+    example = next((key for key in emitted if snapshot.catalog.find(key).pollutant.hap), _EXAMPLE)
+    site = shell_quote(snapshot.site.site_id or "SITE")
+    command = f"airledger records set contaminants {site} {shell_quote(example)} sara=true"
+    return Paragraph(
+        "This report is empty because the site has flagged no chemical for SARA.",
+        warning="SARA_NOT_FLAGGED",
+        fix=f"Flag each chemical that you report, as in:\n{command}",
+    )
+
+
+def _as_form(report: Report) -> Report:
+    def build(context: Context) -> Iterator[Block]:
+        if not any(setting.sara for setting in context.snapshot.catalog.settings.values()):
+            yield _how_to_flag(context)
+        yield from report.build(context)
+
+    return replace(report, build=build, is_form=True)
+
+
+_LAYOUTS = (
     _listing("summary", "summary of uncontrolled and released amounts", shown=[show.UNCONTROLLED, *_RELEASED]),
     _listing("by-contaminant", "emissions by contaminant"),
     _listing("fugitive", "emissions from fugitive points", scope=_FUGITIVE),
@@ -102,4 +129,5 @@ REPORTS = [
         )
         for name, words, scope in (("fugitive", "fugitive points", _FUGITIVE), ("stack", "stacks and flares", _STACK))
     ),
-]
+)
+REPORTS = [_as_form(report) for report in _LAYOUTS]

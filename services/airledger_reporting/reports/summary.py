@@ -42,8 +42,9 @@ def _by_category(totals: Sequence[TotalRow]) -> Iterator[Block]:
     yield Table(columns, rows, if_empty="The inventory has no emissions.")
     if unknown := [category_label(total.key) for total in totals if total.unknown_count]:
         yield Paragraph(
-            f"No total can be given for {', '.join(unknown)}: some emissions cannot be calculated. See the findings.",
+            f"No total can be given for {', '.join(unknown)}: some emissions cannot be calculated.",
             warning="UNKNOWN_TOTAL",
+            fix="See the findings.",
         )
     charted = [total for total in totals if total.key not in sections.GREENHOUSE]
     if totals:
@@ -76,8 +77,7 @@ def _build(context: Context) -> Iterator[Block]:
     if found := lines.of(context):
         yield Paragraph(sections.COUNTS_NOTE, is_note=True)
     yield _BY_SOURCE.table(context, found)
-    yield Heading("Findings")
-    yield from sections.findings_table(context.findings(), most_places=6)
+    yield sections.findings_section(context.findings(), most_places=6)
 
 
 REPORT = Report(
@@ -85,4 +85,5 @@ REPORT = Report(
     title="Emissions inventory summary",
     description="The site, its totals by category with a chart, its emissions by source, and the findings.",
     build=_build,
+    is_form=True,
 )

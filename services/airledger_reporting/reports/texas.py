@@ -86,7 +86,10 @@ def _sum(rows: Sequence[Any], field: str) -> float | None:
 
 
 def _emissions(context: Context) -> Iterator[Block]:
-    yield from (_NOT_A_FORM, _identity(context), Heading("Totals by category"))
+    yield _NOT_A_FORM
+    yield _identity(context)
+    yield from sections.unknown_tons(context)
+    yield Heading("Totals by category")
     totals = [
         Row([sections.category_label(total.key), total.description, *(optional(total, field) for field in _MEASURES)])
         for total in context.totals(GROUPING_CATEGORY)
@@ -103,16 +106,24 @@ def _emissions(context: Context) -> Iterator[Block]:
     yield Table([Column("Code"), Column("Contaminant"), *_AMOUNTS], rows, if_empty="There are no emissions.")
     note = "As in the upload file: an unclassified row is its category's total less the species listed by themselves."
     yield Paragraph(note, is_note=True)
-    if itemised.findings:
-        yield Heading("Where the file differs from the totals")
-        yield from sections.findings_table(itemised.findings)
+    yield from sections.remarks(itemised.findings, "Where the file differs from the totals")
 
 
 REPORTS = [
     Report(
-        "tx-account", "Texas account summary", "The account, its contacts, its equipment and its renames.", _account
+        "tx-account",
+        "Texas account summary",
+        "The account, its contacts, its equipment and its renames.",
+        _account,
+        is_form=True,
+        state="TX",
     ),
     Report(
-        "tx-emissions", "Texas emission summary", "Site totals by category and by TCEQ contaminant code.", _emissions
+        "tx-emissions",
+        "Texas emission summary",
+        "Site totals by category and by TCEQ contaminant code.",
+        _emissions,
+        is_form=True,
+        state="TX",
     ),
 ]

@@ -1,7 +1,6 @@
 """ReportingService."""
 
 from airledger_api.reporting.v1 import reporting_service_pb2 as api
-from airledger_core.findings import warning
 from airledger_reporting import report
 from airledger_reporting.render import output
 from airledger_runtime.servicer import BaseServicer
@@ -27,5 +26,5 @@ class Servicer(BaseServicer):
         document = chosen.document(report.Context(self.peers, request.subject, request.options))
         return api.RenderReportResponse(
             parts=output.to_file(document, request.format, chosen.name).parts(),
-            findings=[warning(paragraph.warning, paragraph.text, "") for paragraph in document.warnings],
+            findings=document.findings,
         )

@@ -7,4 +7,4 @@ from airledger_runtime.servicer import BaseServicer
 
 class Servicer(BaseServicer):
     def render_turbine_report(self, request: api.RenderTurbineReportRequest) -> api.RenderTurbineReportResponse:
-        return api.RenderTurbineReportResponse(parts=[part for file in files.render(request) for part in file.parts()])
+        return files.render(request)

@@ -1,6 +1,7 @@
 """Renders a turbine report as files."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 
 from airledger_api.reporting.v1 import turbine_report_service_pb2 as api
 from airledger_api.reporting.v1.reporting_service_pb2 import REPORT_FORMAT_CSV
@@ -10,7 +11,8 @@ from airledger_core.arrays import column_sets
 from airledger_core.errors import InvalidInputError, LimitExceededError
 from airledger_core.rpc.chunks import File
 from airledger_core.turbines import hours
-from airledger_reporting.document import Block, Column, Document, Heading, Row, Table
+from airledger_reporting import copies
+from airledger_reporting.document import Block, Cell, Column, Document, Heading, Internal, Row, Table
 from airledger_reporting.render import output
 from airledger_reporting.turbines import analysis, excess
 from airledger_reporting.turbines.unit import Unit, units_of
@@ -22,8 +24,8 @@ def _notes(found: Sequence[Finding]) -> Iterator[Block]:
     if found:
         labels = enums.labels(Severity.DESCRIPTOR)
         rows = [Row([labels.get(item.severity, ""), item.code, findings.describe(item)]) for item in found]
-        yield Heading("Warnings and assumptions")
-        yield Table([Column("Kind"), Column("Code"), Column("Message")], rows)
+        table = Table([Column("Kind"), Column("Code"), Column("Message")], rows)
+        yield Internal([Heading("Warnings and assumptions"), table], found)
 
 
 def _subject(units: Sequence[Unit]) -> str:
@@ -46,10 +48,28 @@ def _excess_report(request: api.RenderTurbineReportRequest, units: Sequence[Unit
     return Document("Excess emissions and monitor performance", _subject(tested), [*blocks, *_notes(request.findings)])
 
 
-def render(request: api.RenderTurbineReportRequest) -> list[File]:
+def _finished(document: Document, request: api.RenderTurbineReportRequest) -> Document:
+    options = request.options
+    return copies.finish(document, request.findings, is_agency_copy=options.agency_copy, is_strict=options.strict)
+
+
+def _response(files: Iterable[File], document: Document) -> api.RenderTurbineReportResponse:
+    parts = [part for file in files for part in file.parts()]
+    return api.RenderTurbineReportResponse(parts=parts, findings=document.findings)
+
+
+def _csv(name: str, rows: Iterator[Sequence[Cell]], draft_mark: str) -> File:
+    if draft_mark:
+        heading = [*next(rows), "warning"]
+        rows = chain([heading], ([*row, draft_mark] for row in rows))
+    return File(f"{name}.csv", spreadsheets.write_csv(rows), "text/csv")
+
+
+def render(request: api.RenderTurbineReportRequest) -> api.RenderTurbineReportResponse:
     options, units = request.options, list(units_of(request.results))
     if options.kind == api.TURBINE_REPORT_KIND_EXCESS:
-        return [output.to_file(_excess_report(request, units), options.format, "excess-emissions")]
+        document = _finished(_excess_report(request, units), request)
+        return _response([output.to_file(document, options.format, "excess-emissions")], document)
     lists_hours = options.kind != api.TURBINE_REPORT_KIND_SUMMARY
     filters = (
         enums.labels(api.ExcessFilter.DESCRIPTOR).get(options.excess, ""),
@@ -58,7 +78,8 @@ def render(request: api.RenderTurbineReportRequest) -> list[File]:
     if options.format == REPORT_FORMAT_CSV:
         tables = {"hours": analysis.hourly_rows(units, filters)} if lists_hours else {}
         tables["summary"] = analysis.summary_rows(units)
-        return [File(f"{name}.csv", spreadsheets.write_csv(rows), "text/csv") for name, rows in tables.items()]
+        document = _finished(Document("", "", list(_notes(request.findings))), request)
+        return _response((_csv(name, rows, document.draft_mark) for name, rows in tables.items()), document)
     if (
         lists_hours
         and sum(column_sets.length(hours.filtered(unit.frame, *filters)) for unit in units) > MAX_LISTED_HOURS
@@ -69,5 +90,5 @@ def render(request: api.RenderTurbineReportRequest) -> list[File]:
     blocks: list[Block] = [analysis.overview(units), *notes]
     for unit in units:
         blocks += analysis.unit_blocks(unit, filters if lists_hours else None, len(units) > 1)
-    document = Document("Turbine NOx analysis", _subject(units), blocks, landscape=True)
-    return [output.to_file(document, options.format, "turbine-analysis")]
+    document = _finished(Document("Turbine NOx analysis", _subject(units), blocks, landscape=True), request)
+    return _response([output.to_file(document, options.format, "turbine-analysis")], document)

@@ -5,15 +5,17 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping
 from copy import deepcopy
+from decimal import Decimal
 
 from airledger_api.calculation.v1 import fee_service_pb2 as fees
 from airledger_api.calculation.v1 import missouri_service_pb2 as api
 from airledger_api.calculation.v1.calculation_service_pb2 import Subject
 from airledger_api.inventory.v1 import emission_pb2
+from airledger_core import printed_sums
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import quoted
 from airledger_core.records.snapshot import Snapshot
-from airledger_core.rounding import to_decimal
+from airledger_core.rounding import round_half_up, significant, to_decimal
 from airledger_core.rpc.calls import Connection
 
 LINES = {
@@ -46,6 +48,7 @@ FACTOR_SOURCE = "mo_factor_source"
 SEPARATE_INTAKES = "mo_separate_intakes"
 """The attribute of a path whose first devices each had a capture of their own on an imported form."""
 SUMMARY_HEADINGS = ("Unit", "Description", "Segments and SCCs", "Reportable", "Why")
+NO_FEE = "No fee is shown."
 FEE_FIX = "The forms take the fee's amounts as options: -O rate=USD -O base_fee=USD."
 OPTIONS = {
     "units": "all (the default), or reportable to leave out the forms of units below every level.",
@@ -87,15 +90,35 @@ def fee(peers: Connection, subject: Subject, options: Mapping[str, str]) -> tupl
                 finding.fix = FEE_FIX
             return result, reason
         except InvalidInputError as failure:
-            reason = reason or "No fee is shown. " + re.sub(r" \(--[\w-]+\)", "", failure.message)
+            reason = reason or f"{NO_FEE} " + re.sub(r" \(--[\w-]+\)", "", failure.message)
     return None, reason
 
 
-def amounts(result: fees.ComputeFeeResponse) -> list[tuple[str, float]]:
+def fee_places(result: fees.ComputeFeeResponse) -> int:
+    """Returns the decimals of Form 3.0's tons. The fee is on unrounded tons, so two seldom give it to the cent."""
+    parts = [line.chargeable_tons for line in result.lines]
+    return printed_sums.places_for_fee(parts, result.chargeable_tons, result.rate_usd_per_ton, 2)
+
+
+def fee_lines(result: fees.ComputeFeeResponse) -> list[tuple[str, float | None, float]]:
+    """Returns the lines that make Form 3.0's chargeable tons, each with its plant total and its chargeable tons."""
+    lines: list[tuple[str, float | None, float]] = [
+        (line.description, line.tons, line.chargeable_tons) for line in result.lines
+    ]
+    before = math.fsum(line.chargeable_tons for line in result.lines)
+    if result.HasField("total_cap_tons") and before > result.total_cap_tons:
+        label = f"Over the cap of {significant(result.total_cap_tons)} tons in all"
+        lines.append((label, None, result.chargeable_tons - before))
+    return lines
+
+
+def amounts(result: fees.ComputeFeeResponse) -> list[tuple[str, Decimal]]:
     """Returns the dollar lines of Form 3.0."""
-    base = [("Base fee", result.base_fee_usd)] if result.HasField("base_fee_usd") else []
-    rate, emissions = ("Rate per ton", result.rate_usd_per_ton), ("Emissions fee", result.emissions_fee_usd)
-    return [rate, emissions, *base, ("Total fee", result.total_usd)]
+    dollars = {"Rate per ton": result.rate_usd_per_ton, "Emissions fee": result.emissions_fee_usd}
+    if result.HasField("base_fee_usd"):
+        dollars["Base fee"] = result.base_fee_usd
+    dollars["Total fee"] = result.total_usd
+    return [(label, round_half_up(usd, printed_sums.places_of(usd, 2))) for label, usd in dollars.items()]
 
 
 def factor_unit(throughput_unit: str) -> str:

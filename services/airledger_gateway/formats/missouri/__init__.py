@@ -13,4 +13,5 @@ FORMAT = Format(
     template=writer.template,
     extensions=("xlsx", "pdf"),
     options=eiq.OPTIONS,
+    state="MO",
 )

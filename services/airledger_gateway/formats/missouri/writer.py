@@ -6,11 +6,12 @@ from typing import Any
 
 from airledger_api.calculation.v1 import calculation_service_pb2 as calculation
 from airledger_api.calculation.v1 import missouri_service_pb2 as api
+from airledger_api.calculation.v1.fee_service_pb2 import ComputeFeeResponse
 from airledger_api.inventory.v1.point_pb2 import PointKind
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.reporting.v1.reporting_service_pb2 import RenderReportRequest, RenderReportResponse
-from airledger_api.type.v1.finding_pb2 import SEVERITY_INFO
-from airledger_core import enums, spreadsheets
+from airledger_api.type.v1.finding_pb2 import SEVERITY_INFO, Finding
+from airledger_core import agency_forms, enums, printed_sums, spreadsheets
 from airledger_core.errors import RefusedError
 from airledger_core.findings import is_error, warning
 from airledger_core.records.snapshot import Snapshot
@@ -111,27 +112,49 @@ def _stack_rows(form: api.EiqForm) -> Iterator[Row]:
             layout.SHARE: release.share_pct,
             **{column: _get(release.point.stack, name) for name, column in layout.STACK.items()},
         }
+    if form.uncaptured_pct:
+        yield _key(form) | {
+            layout.POINT: f"{form.source_id}-UNCAPTURED",
+            layout.POINT_DESCRIPTION: "Not captured",
+            layout.POINT_KIND: "Fugitive",
+            layout.SHARE: form.uncaptured_pct,
+        }
+
+
+def _chargeable_rows(fee: ComputeFeeResponse) -> Iterator[Sequence[spreadsheets.Value]]:
+    places = eiq.fee_places(fee)
+    lines = eiq.fee_lines(fee)
+    for label, tons, charged in lines:
+        yield [label, None if tons is None else round_half_up(tons, places), round_half_up(charged, places)]
+    parts = [charged for _, _, charged in lines]
+    if difference := printed_sums.rounding_difference(parts, fee.chargeable_tons, places):
+        yield ["Rounding", None, difference]
+    yield ["Chargeable tons", None, round_half_up(fee.chargeable_tons, places)]
 
 
 def _fee_rows(job: Export) -> Iterator[Sequence[spreadsheets.Value]]:
+    is_agency_copy = job.request.agency_copy
     fee, reason = eiq.fee(job.peers, job.subject, job.request.options)
     if fee is not None:
-        for line in fee.lines:
-            yield [line.description, round_half_up(line.tons, 2), round_half_up(line.chargeable_tons, 2)]
-        yield ["Chargeable tons", None, round_half_up(fee.chargeable_tons, 2)]
+        yield from _chargeable_rows(fee)
     if fee is None or reason:
         job.findings.append(warning("MO_NO_FEE", reason, eiq.FEE_FIX, resource=job.snapshot.name))
-        yield [None, None, None, None, reason]
+        yield [None, None, None, None, eiq.NO_FEE if is_agency_copy else reason]
         return
-    yield from ([label, None, None, round_half_up(usd, 2)] for label, usd in eiq.amounts(fee))
+    yield from ([label, None, None, usd] for label, usd in eiq.amounts(fee))
     job.findings += fee.findings
-    yield from (["Note", None, None, None, finding.message] for finding in fee.findings)
-    yield from (["Unconfirmed", None, None, None, item.text] for item in fee.assumptions if not item.confirmed)
+    for finding in fee.findings:
+        if agency_forms.is_caveat(finding) or not is_agency_copy:
+            yield ["Note", None, None, None, finding.message]
+    if is_agency_copy:
+        job.findings += agency_forms.unconfirmed_of(fee)
+    else:
+        yield from (["Unconfirmed", None, None, None, item.text] for item in fee.assumptions if not item.confirmed)
 
 
-def _add(book: Any, table: Layout, rows: Sequence[Row]) -> None:
+def _add(book: Any, table: Layout, rows: Sequence[Row], mark: str) -> None:
     cells = [[row.get(column) for column in table.columns] for row in rows]
-    spreadsheets.add_sheet(book, table.name, [column.name for column in table.columns], cells)
+    spreadsheets.add_sheet(book, table.name, [column.name for column in table.columns], cells, mark)
 
 
 def _spell_out_zeros(forms: Sequence[api.EiqForm]) -> None:
@@ -146,19 +169,36 @@ def _spell_out_zeros(forms: Sequence[api.EiqForm]) -> None:
                 line.overall_control_pct = 0
 
 
-def _forms(snapshot: Snapshot, forms: Sequence[api.EiqForm]) -> Any:
+def _forms(snapshot: Snapshot, forms: Sequence[api.EiqForm], draft: Finding | None = None) -> Any:
     from openpyxl import Workbook
 
     book = Workbook(write_only=True)
-    _add(book, layout.FORM, [row for form in forms for row in _form_rows(snapshot, form)])
-    _add(book, layout.DEVICES, [row for form in forms for row in _device_rows(snapshot, form)])
+    mark = agency_forms.DRAFT_MARK if draft else ""
+    if draft:
+        spreadsheets.add_sheet(book, "Draft", ["Warning"], [[draft.message]], mark)
+    _add(book, layout.FORM, [row for form in forms for row in _form_rows(snapshot, form)], mark)
+    _add(book, layout.DEVICES, [row for form in forms for row in _device_rows(snapshot, form)], mark)
     for table, rows in ((layout.STACKS, _stack_rows), (layout.HAPS, _hap_rows)):
-        _add(book, table, [row for form in forms for row in rows(form)])
+        _add(book, table, [row for form in forms for row in rows(form)], mark)
     return book
 
 
 def template() -> File:
     return File("mo-eiq.xlsx", spreadsheets.workbook_bytes(_forms(Snapshot(Records()), ())), spreadsheets.XLSX_TYPE)
+
+
+def _pdf(job: Export) -> File:
+    subject = calculation.Subject(inventory=job.snapshot.name)
+    request = RenderReportRequest(report="mo-eiq", subject=subject, options=job.request.options)
+    request.options["agency_copy"] = "yes" if job.request.agency_copy else "no"
+    request.options["strict"] = "yes" if job.request.strict else "no"
+    response = job.peers.call(request, RenderReportResponse)
+    told = {(finding.code, finding.message, finding.resource) for finding in job.findings}
+    job.findings += [
+        f for f in response.findings if (f.code, f.message, f.resource) not in told and f.code != "MO_NO_FEE"
+    ]
+    (file,) = chunks.files_from(response.parts)
+    return File(job.file_name, file.data, file.media_type)
 
 
 def write(job: Export) -> File:
@@ -174,13 +214,14 @@ def write(job: Export) -> File:
     ]
     fee_rows = list(_fee_rows(job))
     if job.extension == "pdf":
-        render = RenderReportRequest(report="mo-eiq", subject=request.subject, options=job.request.options)
-        (file,) = chunks.files_from(job.peers.call(render, RenderReportResponse).parts)
-        return File(job.file_name, file.data, file.media_type)
+        return _pdf(job)
+    draft = agency_forms.draft_notice(checked)
+    mark = agency_forms.DRAFT_MARK if draft else ""
+    if draft:
+        job.findings.append(draft)
     _spell_out_zeros(prepared.forms)
-    book = _forms(job.snapshot, prepared.forms)
-    spreadsheets.add_sheet(book, "Form 1.2", eiq.SUMMARY_HEADINGS, eiq.summary_rows(prepared))
-    spreadsheets.add_sheet(
-        book, "Form 3.0", ["Item of the fee", "Tons", "Chargeable tons", "Dollars", "Note"], fee_rows
-    )
+    book = _forms(job.snapshot, prepared.forms, draft)
+    spreadsheets.add_sheet(book, "Form 1.2", eiq.SUMMARY_HEADINGS, eiq.summary_rows(prepared), mark)
+    headings = ["Item of the fee", "Tons", "Chargeable tons", "Dollars", "Note"]
+    spreadsheets.add_sheet(book, "Form 3.0", headings, fee_rows, mark)
     return File(job.file_name, spreadsheets.workbook_bytes(book), spreadsheets.XLSX_TYPE)

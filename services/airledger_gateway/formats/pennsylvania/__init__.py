@@ -34,6 +34,7 @@ def _template(name: str, workbook: str) -> File:
 FORMATS = [
     Format(
         name=name,
+        state="PA",
         description=description,
         detect=partial(_is, workbook),
         read=partial(reader.read, workbook),

@@ -5,6 +5,7 @@ from airledger_gateway.formats.texas import contaminants, download, entries, lay
 
 INVENTORY = Format(
     name=layout.FORMAT,
+    state="TX",
     description="TCEQ's pipe-delimited extract and delta. Not tried against a real extract.",
     detect=entries.detect,
     read=download.read,
