@@ -144,6 +144,10 @@ class Import:
             self.findings.append(error("DUPLICATE_ROW", message, fix, location=origin("")))
         return first is origin
 
+    def note_origin(self, name: str, location: Location) -> None:
+        """Notes where a change to a record came from, for the findings about it. Several rows may change one record."""
+        self._origins.setdefault(name, lambda _: location)
+
     def settle(self, inventory: str, emission_count: int) -> None:
         """Says that the format has itself dealt with the stored emissions that its writes do not hold."""
         self._settled.add(inventory)

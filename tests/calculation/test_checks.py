@@ -105,7 +105,7 @@ FAULTS = [
         plant(source={"status": "shut_down", "status_date": "2024-12-31"}),
         {"EMITS_WHILE_SHUT": "error", "PARENT_NOT_OPERATING": "warning"},
     ),
-    (plant(t.Point(point_id="T", agency_id="S")), {"AGENCY_ID_REPEATED": "error"}),
+    (plant(t.Point(point_id="T", agency_id="S")), {"AGENCY_ID_REPEATED": "error", "TWIN_RECORD": "warning"}),
     (plant(point={"stack": STACK | {"height_ft": 1400}}), {"POINT_RANGE": "warning"}),
     (plant(point={"stack": STACK | {"height_ft": 1.5}}), {"POINT_RANGE": "warning"}),
     (plant(point={"stack": STACK | {"flow_acfm": 10000}}), {"STACK_FLOW": "warning"}),

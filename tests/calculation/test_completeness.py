@@ -12,7 +12,7 @@ def test_a_point_needs_only_the_profile_of_its_kind(local):
     (finding,) = found(local, "MISSING_FIELDS", point)
     assert (finding.severity, finding.message) == (
         "info",
-        "Left blank: fugitive.length_ft, fugitive.width_ft, coordinates.",
+        "Left blank: fugitive.length_ft, fugitive.width_ft, coordinates.latitude_deg, coordinates.longitude_deg.",
     )
     utm = {"utm_zone": 15, "utm_easting_m": 300000, "utm_northing_m": 3300000}
     whole = point.replace(coordinates=utm, fugitive={"height_ft": 0, "length_ft": 1, "width_ft": 1})
@@ -30,7 +30,7 @@ def test_a_source_needs_a_schedule_only_if_it_ran(local):
     )
     assert not found(local, "MISSING_FIELDS", source.replace(status="shut_down"))
     (finding,) = found(local, "MISSING_FIELDS", source.replace(status="active", equipment_type="TANKS"))
-    assert "schedule.days_per_week" in finding.message and finding.message.endswith("tank.")
+    assert "schedule.days_per_week" in finding.message and finding.message.endswith("tank.capacity_thousand_gal.")
 
 
 def test_long_text_is_a_warning_unless_the_site_is_in_another_state(local):

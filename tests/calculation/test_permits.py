@@ -139,7 +139,8 @@ def test_bad_monthly_rows_are_all_named(local, site):
     rows = ("2025-13,B,1", "2025-01,X,1", "2025-02,B,", "2025-03,B,1", "3/31/2025,B,2", "2023-01,B,1", "junk 2025,B,1")
     with pytest.raises(InvalidInputError) as refusal:
         local.import_file(csv_file("month,source,throughput", *rows), site=site)
-    assert [finding.location.row for finding in refusal.value.findings] == [2, 3, 4, 6, 7, 8]
+    errors = [finding for finding in refusal.value.findings if finding.severity == "error"]
+    assert [finding.location.row for finding in errors] == [2, 3, 4, 6, 7, 8]
 
 
 def test_reported_totals_are_shared_out_and_measured_months_go_first(local):
@@ -148,7 +149,7 @@ def test_reported_totals_are_shared_out_and_measured_months_go_first(local):
     result = local.unstored([*boiler(2025, 100, [10] * 12, 100, reported_tons=50), measured]).rolling_totals()
     assert [month.amount for month in result.categories[0].months[:3]] == [5, 7, 5]
     assert result.categories[0].months[0].total.actual is None
-    assert codes(result.findings) == ["MONTHS_DISAGREE"]
+    assert codes(result.findings) == ["MONTHS_DISAGREE", "REPORTED_MISMATCH"]
 
 
 def test_a_month_has_its_own_sulfur(local):

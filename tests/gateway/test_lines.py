@@ -185,11 +185,11 @@ def test_cobalts_symbol_is_not_taken_for_carbon_monoxide(local):
 
 def test_new_factors_warn_of_a_cleared_control_and_of_a_reported_total_that_stays(local, site):
     head = "source,pollutant,throughput,throughput_unit,factor,factor_unit"
-    whole = csv_file(f"{head},control_pct,tons", "A,CO,1000,ton,2,lb/ton,90,", "A,NOx,1000,ton,2,lb/ton,,1")
+    whole = csv_file(f"{head},control_pct,tons", "A,CO,1000,ton,2,lb/ton,90,", "A,NOx,1000,ton,2,lb/ton,,1.005")
     local.import_file(whole, site=site, year=2025)
     assert not local.import_file(whole, site=site, year=2025).findings
     result = local.import_file(
         csv_file(head, "A,CO,3000,ton,2,lb/ton", "A,NOx,3000,ton,2,lb/ton"), site=site, year=2025
     )
     assert sorted(codes(result.findings)) == ["CONTROL_CLEARED", "REPORTED_KEPT"]
-    assert tons(local.inventory(site, 2025)) == pytest.approx({"CO": 3, "NOX": 1})
+    assert tons(local.inventory(site, 2025)) == pytest.approx({"CO": 3, "NOX": 1.005})

@@ -100,7 +100,7 @@ def test_a_fixed_layout_skips_totals_and_notes_and_names_other_sheets(local, sit
     file = workbook({"Months": months, "Scratch": "1|2"})
     assert local.inspect_file(file).format == "monthly"
     answer = local.import_file(file, site=site, year=2025)
-    assert sorted(codes(answer.findings, "warning")) == ["IGNORED_SHEET", "TOTAL_DIFFERS"]
+    assert sorted(codes(answer.findings, "warning")) == ["IGNORED_SHEET", "INCOMPLETE_YEAR", "TOTAL_DIFFERS"]
     assert {each.reason: list(each.rows) for each in answer.sheets[0].skipped} == {"totals": [4], "notes": [6]}
 
 

@@ -73,9 +73,8 @@ def test_each_heading_and_sheet_name_means_one_thing():
 
 def test_the_template_has_every_sheet_with_dropdowns_units_and_frozen_headings(local):
     book = Book(local.template())
-    assert {layout.title(kind) for kind in schema.KINDS.values() if kind.depth == schema.INVENTORY} <= set(
-        book.sheets.sheetnames
-    )
+    titles = {layout.title(kind) for kind in schema.KINDS.values() if kind.depth == schema.INVENTORY}
+    assert titles - {sheet.title for sheet in book.sheets if sheet.sheet_state == "visible"} == {"Seals"}
     points = book.sheets["Points"]
     assert (points.freeze_panes, points.max_row, points.column_dimensions["A"].number_format) == ("B2", 1, "@")
     assert book.cell("Points", 1, "Stack: velocity (ft/s)")

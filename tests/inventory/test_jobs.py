@@ -81,12 +81,17 @@ JOBS = {
     "delete_materials": lambda jobs, _, **how: jobs.delete_materials(**how),
     "apply_defaults": lambda jobs, _, **how: jobs.apply_defaults(method="ap42", moisture_pct=5, **how),
     "apply_path_defaults": lambda jobs, _, **how: jobs.apply_path_defaults(**how),
+    "merge_twins": lambda jobs, _, **how: jobs.merge_twins(**how),
+    "confirm": lambda jobs, _, **how: jobs.confirm(all=True, **how),
 }
 
 
 def test_each_job_has_a_true_dry_run_and_undo_gives_back_the_start(ledger, site):
     active, download = build(ledger, site)
     add_orphans(ledger, active)
+    twin = types.Emission(source_id="TWICE", pollutant_id="CO", reported_tons=1, carried_over=["reported_tons"])
+    equipment = [types.Source(source_id="TWICE"), types.Point(point_id="P")]
+    active.write([*equipment, twin, twin.replace(point_id="P")])
     active.calculate()
     start = contents(active)
     assert set(JOBS) == {name for name in dir(active.jobs) if not name.startswith("_")}

@@ -53,7 +53,11 @@ def _inventories(ledger, folder, shared_data):
     pigging, held = ledger.inventory("PIGGING", 2025), station.read("sources", "pigging_rows")
     pigging.write([*held.sources, *held.pigging_rows])
     yield "pa-pigging", pigging.export("pa-pigging", force=True), importing("pa-pigging", year=2025)
-    yield "monthly", helpers.csv_file(_MONTHS), partial(ledger.import_file, site="DEMO-1", year=2025, dry_run=True)
+    into_demo = partial(ledger.import_file, site="DEMO-1", year=2025, dry_run=True)
+    sheet = helpers.csv_file("Source,Figure,Unit,This year,Jan", "B1,throughput,MMscf,500,40", "B1,hours,hr,same,")
+    yield "activity sheet", sheet, into_demo
+    yield "activity log", helpers.csv_file("Unit,Gas (MMscf),Hours", "B1,500,8000"), into_demo
+    yield "monthly", helpers.csv_file(_MONTHS), into_demo
 
 
 def _references(ledger, shared_data):

@@ -6,7 +6,7 @@ import psycopg
 import pytest
 
 import airledger
-from releases import stored
+from releases import stored, submittals
 from support.helpers import tons
 
 pytestmark = pytest.mark.parametrize("release", stored.FOLDERS, ids=lambda folder: folder.name)
@@ -58,6 +58,15 @@ def test_the_ledger_opens_whole_and_can_be_worked_on(release, opened):
     assert undone.change_id > corrected.change_id
     assert tons(mill) == pytest.approx({"NOX": 400 * 100 / 2000})
     assert [source.source_id for source in mill.sources] == ["B1"]
+
+
+def test_submittals_keep_the_figures_that_their_release_gave(release, tmp_path):
+    sent = json.loads(stored.unpacked(release, "submittals.json"))
+    with airledger.local(tmp_path) as ledger:
+        ledger.restore(release / "submittals.backup")
+        now = {site: submittals.figures(ledger.inventory(site, submittals.YEAR, "submittal")) for site in sent}
+    assert len(sent) > 10
+    assert list(stored.losses(sent, now)) == []
 
 
 def test_the_workbooks_import_whole(release, empty_ledger):

@@ -192,10 +192,13 @@ def test_a_species_figures_leave_the_unclassified_rows_alone(local):
 
 
 def test_figures_left_from_the_download_are_not_sent_quietly(local, site, downloaded):
+    (carried,) = (f for f in downloaded.export("tceq").findings if f.code == "CARRIED_OVER")
+    assert carried.repeat_count == 13  # ten annual figures, a daily rate, an event and a material
+    downloaded.jobs.confirm(all=True)
     (same,) = (f for f in downloaded.export("tceq").findings if f.code == "SAME_AS_DOWNLOAD")
-    assert "download: 12," in same.message  # ten annual figures, a daily rate and an event
+    assert "download: 12," in same.message
     year = csv_file("source,point,scc,pollutant,tons,method", "B1,S1,10200602,NOx,21,cems")
-    local.import_file(year, site=site, year=2025)
+    local.import_file(year, site=site, year=2025, add_as_new=True)
     with pytest.raises(InvalidInputError) as failure:
         downloaded.export("tceq")
     assert codes(failure.value.findings, "error") == ["TX_COUNTED_TWICE"]
@@ -332,10 +335,11 @@ def test_export_then_import_keeps_all_that_the_file_can_hold(local, records):
     local.import_file(sent.export("tceq", force=True), site=site, year=2025, kind="submittal")
 
     def held(inventory):
+        passed_over = ("inventories", "sites", "filings", "paths", "seals")
         stored = inventory.read().to_dict()
         for emission in stored["emissions"]:
             del emission["create_time"]
-        return {key: value for key, value in stored.items() if key not in ("inventories", "sites", "filings", "paths")}
+        return {key: value for key, value in stored.items() if key not in passed_over}
 
     assert held(local.inventory(site, 2025, "submittal")) == held(sent)
 

@@ -76,6 +76,7 @@ def _inventory(random, site_id, year):
         "sites": [_fill(random, Site(site_id=site_id), schema.KINDS["sites"], density)],
         "inventories": [_fill(random, Inventory(year=year), schema.KINDS["inventories"], density)],
     }
+    made["seals"] = []  # only the server makes one
     for kind in (kind for kind in schema.KINDS.values() if kind.depth and kind.collection not in made):
         records, count = {}, random.randint(1, 3)
         for _ in range(500):

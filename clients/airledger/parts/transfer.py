@@ -7,7 +7,7 @@ from airledger import files, types
 from airledger.model import Rows
 from airledger.session import InventoryPart, LedgerPart
 from airledger_api.gateway.v1 import gateway_service_pb2 as api
-from airledger_core.errors import ConflictError, InvalidInputError
+from airledger_core.errors import ConflictError, InvalidInputError, NotFoundError
 
 
 def _with_mapping(read_options: Mapping[str, str | None], mapping: files.Source | None) -> dict[str, str | None]:
@@ -118,7 +118,10 @@ class Exporting(InventoryPart):
     def _revision(self) -> int:
         from airledger_api.inventory.v1.record_service_pb2 import GetInventoryRequest
 
-        return self._session.ask(GetInventoryRequest, types.Inventory, name=self.name).revision
+        try:
+            return self._session.ask(GetInventoryRequest, types.Inventory, name=self.name).revision
+        except NotFoundError:  # the activity sheet can be written for a year that has not been started
+            return 0
 
     def export(
         self,

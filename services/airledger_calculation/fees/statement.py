@@ -196,5 +196,7 @@ def compute(evaluation: Evaluation, request: api.ComputeFeeRequest) -> api.Compu
         **{field.name: value for field, value in priced.ListFields()},
     )
     result.findings.extend(_cautions(evaluation, basis, rule, setting))
-    result.findings.extend(doubts.of_rows(evaluation, [row for row, share in enumerate(basis.shares) if share.line]))
+    charged = [row for row, share in enumerate(basis.shares) if share.line]
+    said = {finding.code.removeprefix("FEE_") for finding in result.findings}
+    result.findings.extend(doubt for doubt in doubts.of_rows(evaluation, charged) if doubt.code not in said)
     return result

@@ -86,7 +86,7 @@ def _row(job: Import, row: dict[str, Any], location: Location) -> Row:
         raise _RowError("throughput_unit", str(failure), failure.fix) from None
     amount: Any = row["throughput"] if row["tons"] is None else row["tons"]
     month = Month(row["month"][1], amount, own_year or 0, row["sulfur_pct"], row["ash_pct"])
-    return Row(row["site"], own_year, Given(wanted, location, months=[month]))
+    return Row(row["site"], own_year, Given(wanted, location, months=[month], implies_unit=True))
 
 
 def _columns(upload: Upload, table: Table) -> dict[str, list[Any]]:

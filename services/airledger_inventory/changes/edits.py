@@ -73,6 +73,12 @@ def merged(stored: AnyRecord, incoming: AnyRecord, paths: Sequence[str]) -> AnyR
     return result
 
 
+def note_restated(work: Workspace, parent: str, record_id: str, incoming: AnyRecord, paths: Sequence[str]) -> None:
+    """A total that is given beside new inputs stands, even if it is the old figure."""
+    if isinstance(incoming, Emission) and incoming.HasField("reported_tons") and "reported_tons" in paths:
+        work.shelves[parent, schema.KINDS["emissions"]].restated.add(record_id)
+
+
 @lru_cache(maxsize=256)
 def _tree(paths: tuple[str, ...]) -> _Tree:
     """Nests paths by their parts. A field that is listed whole has no branches."""
@@ -136,6 +142,7 @@ def _write_kind(work: Workspace, write: api.Write, kind: Kind) -> None:
                 work.put(parent, record, record_id)
         elif write.mode in (api.WRITE_MODE_MERGE, api.WRITE_MODE_UPDATE_EXISTING):
             work.put(parent, merged(stored, record, paths), record_id)
+            note_restated(work, parent, record_id, record, paths)
         elif write.mode != api.WRITE_MODE_CREATE_MISSING:
             work.put(parent, record, record_id)
 

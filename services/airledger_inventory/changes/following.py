@@ -99,7 +99,7 @@ class _Emissions:
         """Clears an echo whose inputs have changed. Says whether the emission's tons have changed."""
         if optional(before, "reported_tons") != optional(after, "reported_tons"):
             return True
-        is_echo = yearly.is_echo(after)
+        is_echo = yearly.is_echo(after) and record_id not in self._work.shelves[self._parent, _EMISSIONS].restated
         if (after.HasField("reported_tons") and not is_echo) or not self._has_new_inputs(before, after):
             return False
         if is_echo:

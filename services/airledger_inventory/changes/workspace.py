@@ -38,6 +38,8 @@ class Shelf:
     edits: dict[str, AnyRecord | None] = field(default_factory=dict)
     earlier: dict[str, AnyRecord | None] = field(default_factory=dict)
     """What edits are compared with in place of the stored record, where one was copied or moved here."""
+    restated: set[str] = field(default_factory=set)
+    """The emissions whose reported total a merge has given, whether or not it differs from the stored one."""
     is_whole: bool = False
 
 

@@ -15,7 +15,7 @@ from airledger_core.records import schema, yearly
 from airledger_core.records.factors import has_factor
 from airledger_core.records.schema import AnyRecord, Kind, Leaf
 from airledger_inventory.changes.workspace import Workspace, copy_of
-from airledger_states.pennsylvania import derived_records
+from airledger_states.pennsylvania import derived_records, engine_activity
 
 _LEAP_HOURS, _COMMON_HOURS = 8784, 8760
 
@@ -50,7 +50,10 @@ def _shifted(text: str, years: int) -> str:
 def _mark(record: AnyRecord) -> None:
     """What follows from a row of Pennsylvania's workbook needs no mark, as the row has one."""
     yearly.mark(record)
-    role = getattr(record, "attributes", {}).get(derived_records.MARK)
+    attributes = getattr(record, "attributes", {})
+    role = attributes.get(derived_records.MARK)
+    if engine_activity.MARK in attributes:
+        yearly.unmark(record, ["activity.throughput"])
     if role and schema.kind_of(record).collection == "processes":
         yearly.unmark(record, ["activity.throughput"])
     elif role == derived_records.OVERRIDDEN:

@@ -92,6 +92,7 @@ class Servicer(StoredServicer):
             edits.require_etag(name, stored, etag)
             updated = copy_of(record) if paths == ["*"] else edits.merged(stored, record, paths)
             updated.name = updated.etag = ""
+            edits.note_restated(work, parent, record_id, record, paths)
             if kind.id_of(updated) != record_id:
                 message = f"An update cannot change a {kind.label}'s key ({', '.join(kind.key)}). Rename it instead."
                 raise InvalidInputError("KEY_CHANGED", message, field="update_mask")

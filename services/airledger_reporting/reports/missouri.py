@@ -110,7 +110,7 @@ def _form(context: Context, form: api.EiqForm) -> Iterator[Block]:
         [Column("Pollutant"), *_estimate_columns(form), Column("Actual (tons/yr)", 2)], rows, name=f"2.0 {place}"
     )
     yield from _uncaptured(form)
-    yield from _attachments(form, place)
+    yield from _attachments(context, form, place)
 
 
 def _uncaptured(form: api.EiqForm) -> Iterator[Paragraph]:
@@ -123,7 +123,7 @@ def _uncaptured(form: api.EiqForm) -> Iterator[Paragraph]:
         yield Paragraph(f"Uncaptured, and so fugitive: {'; '.join(parts)}.")
 
 
-def _attachments(form: api.EiqForm, place: str) -> Iterator[Block]:
+def _attachments(context: Context, form: api.EiqForm, place: str) -> Iterator[Block]:
     if form.controls:
         yield Heading("Form 2.0C Control devices", 2)
         columns = [*map(Column, ("Device", "Description", "Code", "Fed by", "Stack")), *_numbers("Capture (%)")]
@@ -134,7 +134,7 @@ def _attachments(form: api.EiqForm, place: str) -> Iterator[Block]:
                     *(optional(c, "capture_pct"), c.pollutant, optional(c, "control_pct")),
                 ]
             )
-            for c in form.controls
+            for c in eiq.controls_of(context.snapshot, form)
         ]
         yield Table([*columns, Column("Pollutant"), *_numbers("Control (%)")], rows, name=f"2.0C {place}")
     if form.releases:

@@ -10,7 +10,7 @@ from airledger_core.records import schema, yearly
 from airledger_core.records.factors import has_factor
 from airledger_core.records.schema import AnyRecord
 from airledger_core.records.snapshot import Snapshot
-from airledger_states.pennsylvania import derived_records, layout
+from airledger_states.pennsylvania import derived_records, engine_activity, layout
 
 THROUGHPUT, HOURS, DAYS, COUNT, TONS, MATERIAL = "throughput", "hours", "days", "count", "tons", "material"
 OF_EMISSIONS = {
@@ -115,7 +115,7 @@ def _of_midstream_rows(snapshot: Snapshot) -> Iterator[Holder]:
 
 
 def _of_emissions(snapshot: Snapshot) -> Iterator[Holder]:
-    for emission in snapshot.records.emissions:
+    for emission in (e for e in snapshot.records.emissions if engine_activity.MARK not in e.attributes):
         yield from _of_activity(emission, needs_throughput=has_factor(emission) and not emission.process_id)
     for emission in snapshot.records.emissions:
         is_from_a_row = emission.attributes.get(derived_records.MARK) == derived_records.OVERRIDDEN

@@ -39,6 +39,8 @@ class Given:
     months: list[Month] = field(default_factory=list)
     properties: dict[str, Any] = field(default_factory=dict)
     """The fuel's sulfur, ash and heat content, by their fields in `ActivityData`."""
+    implies_unit: bool = False
+    """Its format says that a blank unit is the stored one."""
     is_needed: bool = True
     """Off for a figure that a log may hold for its own sake, such as the hours of a boiler."""
 
@@ -75,6 +77,7 @@ class Year:
 
     def _write(self, holder: Holder, value: float, given: Given) -> None:
         values = self._values_of(holder.record)
+        self._job.note_origin(self.lookup.snapshot.name_of(holder.record), given.location)
         if holder.emission is not None and holder.is_in_a_map:
             values.setdefault(holder.path, dict(holder.record.reported_tons))[holder.emission.pollutant_id] = value
             return
@@ -120,12 +123,15 @@ class Year:
             return True
         if not holder.unit:
             self._report(error, given, "BAD_UNITS", "The figure has no unit, and none is stored.", "Give its unit.")
-        elif not given.months:
+        elif not given.implies_unit:
             message = f"The figure has no unit, so it was taken to be in {holder.unit}, as the stored one is."
             self._report(warning, given, "ASSUMED", message, "Give its unit.")
         return bool(holder.unit)
 
     def add(self, given: Given) -> None:
+        if (least := min([given.annual or 0, *(month.amount for month in given.months)])) < 0:
+            self._report(error, given, "OUT_OF_RANGE", f"{significant(least)} is out of range.", "Give 0 or more.")
+            return
         try:
             found = self.lookup.find(given.wanted)
         except NoFitError as failure:

@@ -242,6 +242,14 @@ class _Reader:
         self._job.writes.append(Write(parent=snapshot.name, records=result.records, replace_collections=replaced))
         self._job.settle(snapshot.name, len(result.records.emissions))
 
+    def _identify(self, inventory: str) -> None:
+        """Gives the rows the stored ids of their sources. Each keeps its place in the file under its new name."""
+        rows = [(sheet.kind, row) for sheet in layout.SHEETS for row in getattr(self._records, sheet.collection)]
+        places = [self._places.get(kind.name_of(inventory, row)) for kind, row in rows]
+        self._job.identify(inventory, self._records)
+        pairs = zip(rows, places, strict=True)
+        self._places = {kind.name_of(inventory, row): place for (kind, row), place in pairs if place}
+
     def read(self) -> None:
         site, inventory, name = self._open()
         self._read_sources()
@@ -259,7 +267,7 @@ class _Reader:
         snapshot = Snapshot(Records(sites=[site], inventories=[inventory]))
         snapshot.records.MergeFrom(self._records)
         self._report(dep_rules.of_inventory(snapshot), is_lenient=self._is_draft)
-        self._job.identify(name, self._records)
+        self._identify(name)
         snapshot = Snapshot(Records(sites=[site], inventories=[inventory]))
         snapshot.records.MergeFrom(self._records)
         fields = [f"midstream_summaries.{field.path}" for field in layout.SUMMARY if field.path != "year"]

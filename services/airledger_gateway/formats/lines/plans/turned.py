@@ -48,8 +48,18 @@ def _has_inputs(labels: list[Meaning]) -> bool:
     """A table with nothing but a row for each pollutant can be read as it lies."""
     by_pollutant = [meaning for meaning in labels if meaning.pollutants and not meaning.other_words]
     inputs = [meaning for meaning in labels if roles.settled(meaning, meaning.unit) in ("throughput", "hours")]
-    months = {meaning.period for meaning in labels if not meaning.other_words} - {""}
-    return bool(by_pollutant and inputs) or any(meaning.unit for meaning in by_pollutant) or len(months) > 1
+    return bool(by_pollutant and inputs) or any(meaning.unit for meaning in by_pollutant)
+
+
+def _are_months(labels: list[Meaning]) -> bool:
+    return len({meaning.period for meaning in labels if not meaning.other_words} - {""}) > 1
+
+
+def _names_sources_of_a_log(cells: list[str], positions: set[int]) -> bool:
+    """Over a column of months' figures, a source's name may come with their unit: `B-1 (MMscf)`."""
+    headings = [meanings.of_cell(cells[position]) for position in _filled(cells) if position in positions]
+    names = [heading for heading in headings if heading.other_words and not heading.role]
+    return 2 * len(names) > len(positions) and not any(heading.pollutants for heading in headings)
 
 
 def _stood_up(sheet: Sheet, top: int, label_column: int) -> Sheet:
@@ -90,11 +100,13 @@ def turned(sheet: Sheet) -> Turned | None:
         return None
     label_column = min(filled[0] for filled in map(_filled, sheet.rows) if filled)
     labels = _figure_rows(sheet, label_column)
-    if not _has_inputs(list(labels.values())):
+    is_a_log = _are_months(list(labels.values()))
+    if not (is_a_log or _has_inputs(list(labels.values()))):
         return None
     first = min(labels)
     positions = {position for position, cell in enumerate(sheet.rows[first]) if row_kinds.is_figure(cell)}
-    top = next((row for row in range(first) if _names_sources(sheet.rows[row], positions)), None)
+    names_sources = _names_sources_of_a_log if is_a_log else _names_sources
+    top = next((row for row in range(first) if names_sources(sheet.rows[row], positions)), None)
     if top is None:
         return None
     titles = [" ".join(cells).strip() for cells in sheet.rows[:top] if _filled(cells)]
