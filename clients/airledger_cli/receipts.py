@@ -66,7 +66,7 @@ def inventory(imported: "airledger.types.ImportedInventory") -> None:
 
 
 def inventories(imported: "Sequence[airledger.types.ImportedInventory]") -> None:
-    if imported:
+    if any(each.emission_count or not each.totals for each in imported):
         rows = [(each.site, each.year, each.kind, f"{each.emission_count:,}") for each in imported]
         output.say()
         output.table(["Site", "Year", "Kind", ">Emissions"], rows)

@@ -16,4 +16,5 @@ def run(ledger: airledger.Ledger, folder: Path) -> list[Path]:
         if process.activity.throughput
     ]
     before.write(slower, reason="Demonstration")
+    before.jobs.confirm(all=True, reason="Demonstration")
     return [plant.report("two-year-chart").save(folder / "two-years.pdf")]
