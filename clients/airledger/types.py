@@ -2454,7 +2454,7 @@ class InspectFileResponse(Model):
     findings: Rows[Finding] = slot(default=None)
     'What an estimate of the file would warn of or refuse.'
     mapping: str = slot(default=None)
-    'The same reading as TOML, to correct and to pass as `ReadOptions.mapping`. Blank unless the format is `lines`.'
+    'The same reading as TOML, to correct and to pass as `ReadOptions.mapping`. Blank unless the file is a `lines` table or a log of throughputs.'
     format: str = slot(default=None)
     'The format that an import would read it as.'
 

@@ -205,9 +205,7 @@ class Import:
         except InvalidInputError as failure:
             refuse_errors([*self.findings, *self._located(failure.findings)], "INVALID_FILE", "Nothing was imported.")
             raise
-        # A copy's own findings describe it before the files' figures went in.
-        about_writes = [finding for finding in written.findings if finding.code != "REPORTED_CARRIED"]
-        findings = [*self.findings, *self._located(about_writes)]
+        findings = [*self.findings, *self._located(written.findings)]
         totals.finish(written.change, self.request.validate_only)
         return api.ImportFilesResponse(
             inventories=self.inventories.values(), change=written.change, findings=findings, sheets=self.sheets

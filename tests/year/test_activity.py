@@ -10,7 +10,7 @@ from pytest import approx
 import airledger
 from airledger import types
 from support.helpers import codes, tons
-from support.sheets import refusal, table, workbook
+from support.sheets import mapping, refusal, table, workbook
 from support.years import ESTIMATE, Plant, sent
 
 MONTHS = "Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec"
@@ -68,7 +68,7 @@ def twelve(amount):
 
 
 LAYOUTS = {
-    "a title and other units": "Fuel use\n\nEmission Unit|Natural gas (Mscf)|Hours\nB-1|600000|8000\nB-2|240000|10\nTotal|840000",
+    "a title and other units": "Fuel use\n\nEU|Natural gas (Mscf)|Hours\nB-1|600000|8000\nB-2|240000|10\nTotal|840000",
     "both years": "Source|2025 usage (MMscf)|2026 usage (MMscf)\nB-1|400|600\nB-2|100|240",
     "a row for each year": "Year|Unit|Gas (MMscf)\n2025|B-1|400\n2026|B-1|600\n2026|B-2|240",
     "quarters": "Source|Units|Q1|Q2|Q3|Q4\nB-1|MMscf|150|150|150|150\nB-2|MMscf|60|60|60|60",
@@ -85,6 +85,17 @@ LAYOUTS = {
 def test_any_layout_of_a_log(plant, layout, saved):
     inventory = boilers(plant)
     plant.load(saved(LAYOUTS[layout]), year=2026)
+    assert fuel(inventory) == (600, 240)
+
+
+def test_a_log_can_be_inspected_and_mapped(plant):
+    inventory = boilers(plant)
+    file = table("Source|Gas (MMscf)|Meter 2\nB-1|1|600\nB-2|1|240")
+    seen = plant.ledger.inspect_file(file)
+    assert seen.format == "activity"
+    assert [column.read_as for column in seen.sheets[0].columns] == ["source", "throughput", ""]
+    corrected = mapping('[columns]\n"Gas (MMscf)" = "ignore"\n"Meter 2" = { as = "throughput", unit = "MMscf" }')
+    plant.load(file, year=2026, mapping=corrected)
     assert fuel(inventory) == (600, 240)
 
 
@@ -193,11 +204,8 @@ def test_the_sheet_starts_the_year_and_asks_once_for_each_figure(plant):
     change = plant.ledger.import_file(airledger.File("a.xlsx", data.getvalue())).change
     assert tons(plant[2026]) == approx({"NOX": 42 + 2, "CO": 35.28 + 1, "VOC": 1.52})
     assert plant.carried() == set()
-    assert [(row["Last year"], row["Entered so far"], row["This year"]) for row in sheet_rows(plant[2026])][0] == (
-        "420",
-        "840",
-        "",
-    )
+    again = sheet_rows(plant[2026])[0]
+    assert (again["Last year"], again["Entered so far"], again["This year"]) == ("420", "840", "")
     plant.ledger.undo(change.change_id)
     assert [inventory.year for inventory in plant.ledger.inventories(plant.site)] == [2025]
 

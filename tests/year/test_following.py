@@ -51,7 +51,7 @@ def written_by_a_program(plant):
     return plant[2025]
 
 
-def test_an_echo_that_a_program_wrote_is_known_at_an_import_or_once_calculated(local, site, plant):
+def test_an_echo_that_a_program_wrote_is_known_at_an_import_a_copy_or_a_calculation(local, site, plant):
     inventory = written_by_a_program(plant)
     plant.load("source,throughput,throughput_unit", "B1,840,MMscf")
     assert tons(inventory) == {"NOX": 42}
@@ -59,6 +59,10 @@ def test_an_echo_that_a_program_wrote_is_known_at_an_import_or_once_calculated(l
     inventory.calculate()
     inventory.emissions.update((*PROCESS, "", "NOX"), control_pcts=[50])
     assert tons(inventory) == {"NOX": 10.5}
+    third = Plant(local, f"{site}-3")
+    assert not written_by_a_program(third).copy_to(2026).findings
+    third[2026].processes.update(PROCESS, activity={"throughput": 840})
+    assert (tons(third[2026]), third.carried()) == ({"NOX": 42}, set())
 
 
 def test_an_echo_follows_its_control_device_and_not_a_remark(plant):

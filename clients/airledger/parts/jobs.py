@@ -6,10 +6,9 @@ from typing import Any, TypedDict, Unpack
 from airledger import types
 from airledger.session import InventoryPart, Session
 from airledger_api.calculation.v1 import adjustment_service_pb2 as adjustments
-from airledger_api.calculation.v1.submittal_service_pb2 import FreezeSubmittalRequest
+from airledger_api.calculation.v1.year_service_pb2 import CopyYearRequest
 from airledger_api.inventory.v1 import job_service_pb2 as api
 from airledger_core import names
-from airledger_core.records import schema
 
 Texts = str | Sequence[str] | None
 
@@ -46,10 +45,13 @@ class Jobs:
     def __init__(self, session: Session, inventory: str) -> None:
         self._session, self._inventory = session, inventory
 
-    def _run(self, request: Any, *, dry_run: bool = False, **fields: Any) -> types.JobResult:
+    def _ask(self, request: Any, *, dry_run: bool = False, **fields: Any) -> types.JobResult:
+        return self._session.ask(request, types.JobResult, validate_only=dry_run, **fields)
+
+    def _run(self, request: Any, **fields: Any) -> types.JobResult:
         if selection := {field: fields.pop(word) for word, field in _SELECTION.items() if word in fields}:
             fields["selection"] = selection
-        return self._session.ask(request, types.JobResult, inventory=self._inventory, validate_only=dry_run, **fields)
+        return self._ask(request, inventory=self._inventory, **fields)
 
     def copy_from(
         self,
@@ -62,20 +64,15 @@ class Jobs:
         **intent: Unpack[Intent],
     ) -> types.JobResult:
         """Makes this inventory a copy of another, of any year, kind or site. A submittal also gets the results."""
-        site_id, year, _ = schema.parse_inventory(other.name)
-        is_freezing = self._inventory == names.inventory(site_id, year, "submittal") and self._inventory != other.name
-        if is_freezing and not (overwrite or without_reported):
-            origin = Jobs(self._session, other.name)
-            return origin._run(FreezeSubmittalRequest, without_comments=without_comments, **intent)
-        return self._run(
-            api.CopyInventoryRequest,
-            from_inventory=other.name,
-            overwrite=overwrite,
-            with_events=with_events,
-            without_comments=without_comments,
-            without_reported=without_reported,
-            **intent,
-        )
+        copy = {
+            "inventory": self._inventory,
+            "from_inventory": other.name,
+            "overwrite": overwrite,
+            "with_events": with_events,
+            "without_comments": without_comments,
+            "without_reported": without_reported,
+        }
+        return self._ask(CopyYearRequest, copy=copy, **intent)
 
     def copy_missing(
         self, other: InventoryPart, *, with_events: bool = False, **which: Unpack[Selection]
@@ -152,9 +149,7 @@ class Jobs:
 
     def confirm(self, *, source: Texts = None, all: bool = False, **intent: Unpack[Intent]) -> types.JobResult:
         """Says that the figures which were carried over hold for this year too: those of some sources, or all."""
-        request = {"inventory": self._inventory, "source_ids": source, "all": all, "reason": intent.get("reason", "")}
-        dry_run = intent.get("dry_run", False)
-        return self._session.ask(api.ConfirmFiguresRequest, types.JobResult, **request, validate_only=dry_run)
+        return self._ask(api.ConfirmFiguresRequest, inventory=self._inventory, source_ids=source, all=all, **intent)
 
 
 class InventoryJobs(InventoryPart):

@@ -70,8 +70,11 @@ def of_inventory(evaluation: Evaluation) -> list[Finding]:
 
 def of_rows(evaluation: Evaluation, rows: Iterable[int] | None = None, *, with_ozone: bool = False) -> list[Finding]:
     """Returns the doubts about the tons of some emissions, by default all."""
+    found = list(_all(evaluation))
+    if not found:
+        return []
     scope = _Scope(evaluation, range(len(evaluation.emissions)) if rows is None else rows, with_ozone=with_ozone)
-    return _in_few_lines(filter(scope.holds, _all(evaluation)))
+    return _in_few_lines(filter(scope.holds, found))
 
 
 def of_fuels(evaluation: Evaluation) -> list[Finding]:

@@ -128,6 +128,8 @@ def totals_hold_their_species(evaluation: Evaluation) -> Iterator[Finding]:
 @check("SITE_TOTAL_BESIDE_SOURCES")
 def site_totals_stand_alone(evaluation: Evaluation) -> Iterator[Finding]:
     """A total for the whole site stands beside the sources' own figures in its category, so that the two are added."""
+    if all(item.source for item in evaluation.items):
+        return
     rows = list(zip(evaluation.items, evaluation.counted_in, strict=True))
     of_sources = {category for item, categories in rows if item.source for category in categories}
     for row, (item, categories) in enumerate(rows):

@@ -41,12 +41,20 @@ def ids_differ(evaluation: Evaluation) -> Iterator[Finding]:
         yield from identity.similar_ids(snapshot.name, collection, ids)
 
 
-def _sums(evaluation: Evaluation) -> Iterator[int]:
+def _repeated(evaluation: Evaluation) -> list[list[int]]:
+    """Returns the rows of each pollutant that a source has more than once."""
+    keys = [(item.source, item.pollutant.pollutant_id, item.size) for item in evaluation.items]
+    if len(set(keys)) == len(keys):
+        return []
+    groups = defaultdict(list)
+    for row, key in enumerate(keys):
+        groups[key].append(row)
+    return [rows for rows in groups.values() if len(rows) > 1]
+
+
+def _sums(evaluation: Evaluation, groups: list[list[int]]) -> Iterator[int]:
     """Yields each row that gives for a whole source, process or point what other rows give for parts of it."""
-    groups: dict[tuple[str, str, int], list[int]] = defaultdict(list)
-    for row, item in enumerate(evaluation.items):
-        groups[item.source, item.pollutant.pollutant_id, item.size].append(row)
-    for rows in (rows for rows in groups.values() if len(rows) > 1):
+    for rows in groups:
         places = {(evaluation.items[row].process, evaluation.items[row].point): row for row in rows}
         wider: set[tuple[str, str]] = set()
         for process, point in places:
@@ -59,11 +67,12 @@ def nothing_listed_twice(evaluation: Evaluation) -> Iterator[Finding]:
     """A source gives a pollutant both as a whole and by process or point, so that the two are added."""
     snapshot = evaluation.snapshot
     twin_names = set()
-    for main, twin in twins.of_emissions(evaluation.emissions):
+    groups = _repeated(evaluation)
+    for main, twin in twins.of_emissions(evaluation.emissions[row] for rows in groups for row in rows):
         twin_names.add(name := snapshot.name_of(twin))
         message = f"It may be a twin of the {main.pollutant_id} with {identity.place_of(main)}. Both are counted."
         yield warning("POLLUTANT_TWICE", message, _MERGE, resource=name)
-    for name in map(evaluation.name, _sums(evaluation)):
+    for name in map(evaluation.name, _sums(evaluation, groups)):
         if name not in twin_names:
             message = "The source also gives this pollutant by process or by point, and both are counted."
             yield warning("POLLUTANT_TWICE", message, "If this row is their sum, delete it.", resource=name)

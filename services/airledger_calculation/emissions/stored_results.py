@@ -12,7 +12,7 @@ from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.emissions.results import result_of
 from airledger_calculation.estimates.batches import known
 from airledger_calculation.totals import grouped_totals
-from airledger_core.records import schema, submittals
+from airledger_core.records import schema, submittals, yearly
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rpc.calls import Connection
 
@@ -70,6 +70,21 @@ def drop_reported_rates(snapshot: Snapshot, *, only_stale: bool) -> api.Write:
     for row in (row for row in rows if not math.isnan(calculated[row])):
         emissions[row].ClearField("ozone_lb_per_day")
         write.records.emissions.add(**{name: getattr(emissions[row], name) for name in _KEY})
+    return write
+
+
+def for_echoes(evaluation: Evaluation) -> api.Write:
+    """Returns the write of the results by which a copy's echoes are known. Giving a total again takes its mark away."""
+    fields = ("reported_tons", "calculated_tons", "calculated_uncontrolled_tons")
+    write = api.Write(mode=api.WRITE_MODE_UPDATE_EXISTING, fields=[f"emissions.{field}" for field in fields])
+    for row, emission in enumerate(evaluation.emissions):
+        echo = Emission()
+        echo.CopyFrom(emission)
+        echo.ClearField("carried_over")
+        echo.calculated_tons = evaluation.estimates.calculated_tons[row]
+        if yearly.is_echo(echo):
+            echo.MergeFrom(Emission(calculated_uncontrolled_tons=known(evaluation.estimates.uncontrolled_tons[row])))
+            write.records.emissions.append(echo)
     return write
 
 

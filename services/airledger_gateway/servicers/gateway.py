@@ -6,6 +6,7 @@ from airledger_core.findings import quoted
 from airledger_core.rpc import chunks
 from airledger_gateway.export_job import Export
 from airledger_gateway.formats import registry as formats
+from airledger_gateway.formats.activity.reader import inspect_log
 from airledger_gateway.formats.lines import stateless
 from airledger_gateway.formats.lines.reading import NoTableError
 from airledger_gateway.import_job import Import
@@ -77,9 +78,12 @@ class Servicer(BaseServicer):
     def inspect_file(self, request: api.InspectFileRequest) -> api.InspectFileResponse:
         upload = _one_upload(request)
         format_ = formats.detected(upload)
-        if format_.name == "lines":
+        if format_.name != "lines":
+            return format_.inspect(upload, self.peers, request)
+        try:
             return stateless.inspect_file(upload, self.peers, request.year)
-        return format_.inspect(upload, self.peers, request)
+        except NoTableError:
+            return inspect_log(upload, request.year)
 
     def list_formats(self, _request: api.ListFormatsRequest) -> api.ListFormatsResponse:
         return api.ListFormatsResponse(

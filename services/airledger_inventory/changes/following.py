@@ -126,6 +126,7 @@ class _Emissions:
 
     def follow(self) -> None:
         work = self._work
+        work.fetch_sources(_PROCESSES, self._parent, self.source_ids)
         pairs = {}
         for record_id in work.ids_in_sources(_EMISSIONS, self._parent, self.source_ids):
             before = work.earlier(_EMISSIONS, self._parent, record_id)

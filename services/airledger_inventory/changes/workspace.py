@@ -118,14 +118,21 @@ class Workspace:
         versions = [(record_id, self.earlier(kind, parent, record_id), after) for record_id, after in edits.items()]
         return [(record_id, before, after) for record_id, before, after in versions if before != after]
 
-    def ids_in_sources(self, kind: Kind, parent: str, source_ids: Collection[str]) -> list[str]:
-        """Returns the ids of some sources' records of a kind: those that are stored, and those that edits add."""
+    def fetch_sources(self, kind: Kind, parent: str, source_ids: Collection[str]) -> None:
+        """Reads some sources' records of a kind ahead of their use, in one query."""
         shelf = self.shelves[parent, kind]
+        if shelf.is_whole:
+            return
         if len(source_ids) > _FEW_SOURCES:
             self.all(kind, parent)
-        if not shelf.is_whole:
+        else:
             in_sources = tables.RECORDS[kind.collection].c.source_id.in_(source_ids)
             shelf.stored.update(rows.select(self.connection, kind, parent, in_sources))
+
+    def ids_in_sources(self, kind: Kind, parent: str, source_ids: Collection[str]) -> list[str]:
+        """Returns the ids of some sources' records of a kind: those that are stored, and those that edits add."""
+        self.fetch_sources(kind, parent, source_ids)
+        shelf = self.shelves[parent, kind]
         versions = (*shelf.stored.items(), *shelf.earlier.items(), *shelf.edits.items())
         return list({key: None for key, record in versions if record is not None and record.source_id in source_ids})
 

@@ -117,7 +117,7 @@ def _open(work: Workspace, request: CopyInventoryRequest, years: tuple[int, int]
     work.put(inventories.parent_in(target), inventory)
 
 
-def copy_inventory(work: Workspace, request: CopyInventoryRequest) -> Iterator[Finding]:
+def copy_records(work: Workspace, request: CopyInventoryRequest) -> Iterator[Finding]:
     origin, target = request.from_inventory, request.inventory
     years = years_between(work, origin, target)
     _open(work, request, years)
@@ -140,9 +140,20 @@ def copy_inventory(work: Workspace, request: CopyInventoryRequest) -> Iterator[F
                 raise InvalidInputError("DUPLICATE_KEY", message)
             work.put(target, copy)
     work.settle(target)
-    emissions = work.all(schema.KINDS["emissions"], target).values()
+
+
+def carried_totals(work: Workspace, request: CopyInventoryRequest) -> Iterator[Finding]:
+    """Yields a warning if a copy to another year holds reported totals that are marked as carried over."""
+    old_year = schema.parse_inventory(request.from_inventory)[1]
+    new_year = schema.parse_inventory(request.inventory)[1]
+    emissions = work.all(schema.KINDS["emissions"], request.inventory).values()
     reported = sum("reported_tons" in emission.carried_over for emission in emissions)
-    if reported and years[0] != years[1]:
-        message = f"Reported totals carried from {years[0]}: {reported:,}. They override any calculation."
-        fix = f"Give those of {years[1]} in the sheet that `export --format activity` writes."
-        yield warning("REPORTED_CARRIED", message, fix, resource=target)
+    if reported and old_year != new_year:
+        message = f"Reported totals carried from {old_year}: {reported:,}. They override any calculation."
+        fix = f"Give those of {new_year} in the sheet that `export --format activity` writes."
+        yield warning("REPORTED_CARRIED", message, fix, resource=request.inventory)
+
+
+def copy_inventory(work: Workspace, request: CopyInventoryRequest) -> Iterator[Finding]:
+    yield from copy_records(work, request)
+    yield from carried_totals(work, request)

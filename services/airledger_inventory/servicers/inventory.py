@@ -31,11 +31,13 @@ class Servicer(StoredServicer):
             for parent in sorted({*copied, *(write.parent for write in request.writes)}):  # one order, no deadlock
                 work.enter(parent)
             for copy in request.copies:
-                findings.extend(copy_year.copy_inventory(work, copy))
+                findings.extend(copy_year.copy_records(work, copy))
             for move in request.moves:
                 links.move_emission(work, move.name, move.process_id, move.point_id)
             may_load = not (request.validate_only or request.copies or request.moves)
             bulk_loads.apply(work, writes.whole(request.writes), may_load=may_load)
+            for copy in request.copies:
+                findings.extend(copy_year.carried_totals(work, copy))
 
         outcome = transaction.run(
             self.database,

@@ -34,7 +34,7 @@ FIGURES = tuple(dict.fromkeys((*(figure for figure, _ in _OF_MIDSTREAM_ROWS.valu
 """What a figure can be."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Holder:
     """One field of one record."""
 

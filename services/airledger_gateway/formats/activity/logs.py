@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
+from airledger_api.gateway.v1.sheet_reading_pb2 import SheetReading
 from airledger_api.type.v1.finding_pb2 import Finding, Location
 from airledger_core.findings import error, listed, warning
 from airledger_gateway.formats.activity import holders
@@ -19,12 +20,17 @@ from airledger_gateway.formats.lines.plans.sheet_columns import SheetColumn
 from airledger_gateway.formats.lines.plans.unit_kinds import kind_of
 from airledger_gateway.formats.lines.rows import text_fields
 from airledger_gateway.formats.lines.rows.figures import Figures, PlanReader
-from airledger_gateway.import_job import Import
 from airledger_gateway.tables.upload import Upload
 
 _FIGURES = {"throughput": holders.THROUGHPUT, "hours": holders.HOURS, "days": holders.DAYS, "count": holders.COUNT}
 _WITH_UNIT = re.compile(r"(.+?)\s*[(\[]([^()]+)[)\]]")
 _PROPERTIES = ("sulfur_pct", "ash_pct", "heat_content")
+
+
+class Reading(NamedTuple):
+    rows: list[Row]
+    sheets: list[SheetReading]
+    findings: list[Finding]
 
 
 class _Log:
@@ -109,9 +115,9 @@ def _of_the_year(rows: list[Row], year: int, findings: list[Finding]) -> list[Ro
     return [row for row in rows if row.year in (None, year)] if has_several else rows
 
 
-def read(upload: Upload, job: Import) -> list[Row]:
+def read(upload: Upload, year: int) -> Reading:
     """Returns the figures of every log in a file, and accounts for the rest of it."""
-    sheets = survey.survey_logs(upload, mapping.FileMap(upload.options.mapping), job.request.year)
+    sheets = survey.survey_logs(upload, mapping.FileMap(upload.options.mapping), year)
     findings: list[Finding] = []
     plans = [plan for sheet in sheets for plan in sheet.plans if plan.use is survey.Use.LOG]
     readers = {plan: reading.open_plan(upload, plan, findings, is_strict=True) for plan in plans}
@@ -119,8 +125,9 @@ def read(upload: Upload, job: Import) -> list[Row]:
     for reader in readers.values():
         findings += unread.of_columns(reader, set())
         findings += unread.of_rows(reader, [])
+    readings = []
     for sheet in sheets:
-        job.sheets.append(receipt.of_sheet(upload.file.name, sheet, readers, set()))
+        readings.append(receipt.of_sheet(upload.file.name, sheet, readers, set()))
         if plans:
             findings += unread.of_sheet(upload.file.name, sheet)
         elif sheet.is_asked_for:
@@ -129,6 +136,5 @@ def read(upload: Upload, job: Import) -> list[Row]:
             findings.append(
                 error("UNREADABLE_FILE", f"No list of throughputs was found, as {sheet.reason}.", fix, location=at)
             )
-    rows = _of_the_year(rows, job.request.year, findings)
-    job.findings += reading.distinct(findings)
-    return rows
+    rows = _of_the_year(rows, year, findings)
+    return Reading(rows, readings, reading.distinct(findings))

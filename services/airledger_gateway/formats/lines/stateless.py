@@ -97,11 +97,13 @@ def estimate_file(upload: Upload, peers: Connection, request: api.EstimateFileRe
 
 
 def inspect_file(upload: Upload, peers: Connection, year: int) -> api.InspectFileResponse:
-    """Says how a file would be read. One that cannot be read is not refused: its findings say why."""
+    """Says how a file would be read. One that cannot be read is not refused, unless it is a log of throughputs."""
     try:
         read = reading.read(upload, peers, year)
         sheets, findings = read.sheets, _findings(upload, read.entries)
     except reading.NoTableError as failure:
+        if failure.has_logs:
+            raise
         sheets, findings = failure.sheets, failure.findings
     return api.InspectFileResponse(
         sheets=sheets, findings=findings, mapping=mapping_text.written(sheets), format="lines"

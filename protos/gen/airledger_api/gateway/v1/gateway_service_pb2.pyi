@@ -704,7 +704,7 @@ class InspectFileResponse(_message.Message):
     FORMAT_FIELD_NUMBER: _builtins.int
     mapping: _builtins.str
     """The same reading as TOML, to correct and to pass as `ReadOptions.mapping`. Blank unless the
-    format is `lines`.
+    file is a `lines` table or a log of throughputs.
     """
     format: _builtins.str
     """The format that an import would read it as."""

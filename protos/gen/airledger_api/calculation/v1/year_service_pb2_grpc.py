@@ -3,7 +3,7 @@
 import grpc
 import warnings
 
-from airledger_api.calculation.v1 import submittal_service_pb2 as airledger__api_dot_calculation_dot_v1_dot_submittal__service__pb2
+from airledger_api.calculation.v1 import year_service_pb2 as airledger__api_dot_calculation_dot_v1_dot_year__service__pb2
 from airledger_api.inventory.v1 import job_pb2 as airledger__api_dot_inventory_dot_v1_dot_job__pb2
 
 GRPC_GENERATED_VERSION = '1.86.0'
@@ -19,15 +19,15 @@ except ImportError:
 if _version_not_supported:
     raise RuntimeError(
         f'The grpc package installed is at version {GRPC_VERSION},'
-        + ' but the generated code in airledger_api/calculation/v1/submittal_service_pb2_grpc.py depends on'
+        + ' but the generated code in airledger_api/calculation/v1/year_service_pb2_grpc.py depends on'
         + f' grpcio>={GRPC_GENERATED_VERSION}.'
         + f' Please upgrade your grpc module to grpcio>={GRPC_GENERATED_VERSION}'
         + f' or downgrade your generated code using grpcio-tools<={GRPC_VERSION}.'
     )
 
 
-class SubmittalServiceStub:
-    """Keeps what was sent to an agency.
+class YearServiceStub:
+    """Copies inventories together with what only a calculation knows of them.
     """
 
     def __init__(self, channel):
@@ -36,46 +36,47 @@ class SubmittalServiceStub:
         Args:
             channel: A grpc.Channel.
         """
-        self.FreezeSubmittal = channel.unary_stream(
-                '/airledger_api.calculation.v1.SubmittalService/FreezeSubmittal',
-                request_serializer=airledger__api_dot_calculation_dot_v1_dot_submittal__service__pb2.FreezeSubmittalRequest.SerializeToString,
+        self.CopyYear = channel.unary_stream(
+                '/airledger_api.calculation.v1.YearService/CopyYear',
+                request_serializer=airledger__api_dot_calculation_dot_v1_dot_year__service__pb2.CopyYearRequest.SerializeToString,
                 response_deserializer=airledger__api_dot_inventory_dot_v1_dot_job__pb2.JobResult.FromString,
                 _registered_method=True)
 
 
-class SubmittalServiceServicer:
-    """Keeps what was sent to an agency.
+class YearServiceServicer:
+    """Copies inventories together with what only a calculation knows of them.
     """
 
-    def FreezeSubmittal(self, request, context):
-        """Copies an inventory to its year's submittal, together with its results.
+    def CopyYear(self, request, context):
+        """As `CopyInventory`, but a year's submittal also gets its results, and any other copy gets those
+        by which its echoed totals are known.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
 
-def add_SubmittalServiceServicer_to_server(servicer, server):
+def add_YearServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
-            'FreezeSubmittal': grpc.unary_stream_rpc_method_handler(
-                    servicer.FreezeSubmittal,
-                    request_deserializer=airledger__api_dot_calculation_dot_v1_dot_submittal__service__pb2.FreezeSubmittalRequest.FromString,
+            'CopyYear': grpc.unary_stream_rpc_method_handler(
+                    servicer.CopyYear,
+                    request_deserializer=airledger__api_dot_calculation_dot_v1_dot_year__service__pb2.CopyYearRequest.FromString,
                     response_serializer=airledger__api_dot_inventory_dot_v1_dot_job__pb2.JobResult.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
-            'airledger_api.calculation.v1.SubmittalService', rpc_method_handlers)
+            'airledger_api.calculation.v1.YearService', rpc_method_handlers)
     server.add_generic_rpc_handlers((generic_handler,))
-    server.add_registered_method_handlers('airledger_api.calculation.v1.SubmittalService', rpc_method_handlers)
+    server.add_registered_method_handlers('airledger_api.calculation.v1.YearService', rpc_method_handlers)
 
 
  # This class is part of an EXPERIMENTAL API.
-class SubmittalService:
-    """Keeps what was sent to an agency.
+class YearService:
+    """Copies inventories together with what only a calculation knows of them.
     """
 
     @staticmethod
-    def FreezeSubmittal(request,
+    def CopyYear(request,
             target,
             options=(),
             channel_credentials=None,
@@ -88,8 +89,8 @@ class SubmittalService:
         return grpc.experimental.unary_stream(
             request,
             target,
-            '/airledger_api.calculation.v1.SubmittalService/FreezeSubmittal',
-            airledger__api_dot_calculation_dot_v1_dot_submittal__service__pb2.FreezeSubmittalRequest.SerializeToString,
+            '/airledger_api.calculation.v1.YearService/CopyYear',
+            airledger__api_dot_calculation_dot_v1_dot_year__service__pb2.CopyYearRequest.SerializeToString,
             airledger__api_dot_inventory_dot_v1_dot_job__pb2.JobResult.FromString,
             options,
             channel_credentials,

@@ -3,6 +3,7 @@
 isort:skip_file
 """
 
+from airledger_api.inventory.v1 import job_service_pb2 as _job_service_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 import builtins as _builtins
@@ -17,16 +18,15 @@ else:
 DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
-class FreezeSubmittalRequest(_message.Message):
-    """What to freeze."""
+class CopyYearRequest(_message.Message):
+    """What to copy."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     REQUEST_ID_FIELD_NUMBER: _builtins.int
     REASON_FIELD_NUMBER: _builtins.int
     VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
-    INVENTORY_FIELD_NUMBER: _builtins.int
-    WITHOUT_COMMENTS_FIELD_NUMBER: _builtins.int
+    COPY_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     """Makes a retry safe: a second call with the same id changes nothing and returns the first
     result.
@@ -35,23 +35,22 @@ class FreezeSubmittalRequest(_message.Message):
     """Why the change is made. Kept in the history."""
     validate_only: _builtins.bool
     """Report what would change, and change nothing."""
-    inventory: _builtins.str
-    """The inventory that was sent."""
-    without_comments: _builtins.bool
-    """Leave the comments behind."""
+    @_builtins.property
+    def copy(self) -> _job_service_pb2.CopyInventoryRequest:
+        """The copy to make. Its own request id, reason and `validate_only` are not read."""
+
     def __init__(
         self,
         *,
         request_id: _builtins.str = ...,
         reason: _builtins.str = ...,
         validate_only: _builtins.bool = ...,
-        inventory: _builtins.str = ...,
-        without_comments: _builtins.bool = ...,
+        copy: _job_service_pb2.CopyInventoryRequest | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["copy", b"copy"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["inventory", b"inventory", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only", "without_comments", b"without_comments"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["copy", b"copy", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___FreezeSubmittalRequest: _TypeAlias = FreezeSubmittalRequest  # noqa: Y015
+Global___CopyYearRequest: _TypeAlias = CopyYearRequest  # noqa: Y015
