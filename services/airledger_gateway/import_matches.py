@@ -8,7 +8,7 @@ from airledger_api.inventory.v1.emission_pb2 import Emission
 from airledger_api.inventory.v1.inventory_service_pb2 import EmissionMove, Write
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_core.findings import error
+from airledger_core.findings import error, is_error
 from airledger_core.records import identity, schema
 from airledger_core.records.counterparts import EQUIPMENT
 from airledger_core.records.schema import AnyRecord
@@ -48,7 +48,10 @@ class Matching:
 
     def _match_emissions(self, inventory: str, matcher: identity.Matcher, rows: list[Emission], *, whole: bool) -> None:
         of_other_files = {_EMISSIONS.id_of(e) for table in self._earlier[inventory] for e in table.emissions}
-        for match in matcher.matches(rows, may_cover_several=whole):
+        matches = matcher.matches(rows, may_cover_several=whole)
+        if not whole and not any(map(is_error, matcher.findings)):
+            matcher.note_additions(rows, matches)
+        for match in matches:
             if not matcher.join(match):
                 continue
             stored_id = _EMISSIONS.id_of(match.stored)

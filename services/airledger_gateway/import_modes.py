@@ -8,6 +8,7 @@ from airledger_api.gateway.v1 import gateway_service_pb2 as api
 from airledger_api.inventory.v1 import inventory_service_pb2 as inventory_api
 from airledger_api.inventory.v1.emission_pb2 import CONVENTION_ITEMISED, Emission
 from airledger_api.inventory.v1.inventory_service_pb2 import Write
+from airledger_api.inventory.v1.process_pb2 import ActivityData
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core import names, pollutants
@@ -65,7 +66,9 @@ class _Narrower:
         """Returns each incoming emission's tons: reported, else from its inputs at the place of its stored twin,
         so that the devices on that one's paths apply."""
         given = (process for write in self._writes for process in write.records.processes)
-        activities = {(p.source_id, p.process_id): p.activity for p in (*self._ledger.processes, *given)}
+        activities: dict[tuple[str, str], ActivityData] = defaultdict(ActivityData)
+        for process in (*self._ledger.processes, *given):
+            activities[process.source_id, process.process_id].MergeFrom(process.activity)
         records = Records(**{collection: getattr(self._ledger, collection) for collection in CONTEXT})
         for emission, twin in (pair for pair in pairs if not pair[0].HasField("reported_tons")):
             trial = records.emissions.add(activity=activities.get((emission.source_id, emission.process_id)))
@@ -104,11 +107,25 @@ class _Narrower:
             self.findings.append(warning("REPORTED_KEPT", message, "Clear its reported_tons.", resource=name))
         return kept
 
+    def _drop_zero_properties(self) -> None:
+        """A sulfur of zero, or the like, must not take the place of a stored one."""
+        stored_processes = {_PROCESSES.id_of(process): process for process in self._ledger.processes}
+        stored_emissions = {_EMISSIONS.id_of(emission): emission for emission in self._ledger.emissions}
+        processes = (process for write in self._writes for process in write.records.processes)
+        pairs: list[tuple[AnyRecord, AnyRecord]] = [(p, stored_processes.get(_PROCESSES.id_of(p))) for p in processes]
+        pairs += [(row, stored_emissions.get(_EMISSIONS.id_of(row))) for row in self._emissions]
+        for record, stored in pairs:
+            for field, value in record.activity.ListFields() if stored else ():
+                if not value and field.name not in _AMOUNT and getattr(stored.activity, field.name):
+                    setattr(record.activity, field.name, getattr(stored.activity, field.name))
+
     def above_zero(self) -> list[Write]:
+        self._drop_zero_properties()
         amounts = self._annual_tons([(emission, emission) for emission in self._emissions])
         tons = dict(zip(map(_EMISSIONS.id_of, self._emissions), amounts, strict=True))
         stored = {_EMISSIONS.id_of(emission): emission for emission in self._ledger.emissions}
         processes = {_PROCESSES.id_of(process): process for process in self._ledger.processes}
+        with_tons = {(row.source_id, row.process_id) for row in self._emissions if tons[_EMISSIONS.id_of(row)]}
         updates = Write(parent=self._name)
         skipped = 0
         for write in self._writes:
@@ -122,10 +139,14 @@ class _Narrower:
                 else:
                     new.append(row)
             _take(write.records, Records(emissions=new), ["emissions"])
-            for process in write.records.processes:  # a throughput of zero would zero the stored emissions too
-                if not process.activity.throughput and (before := processes.get(_PROCESSES.id_of(process))):
+            for process in write.records.processes:  # rows with no tons must not change those of the stored emissions
+                if (before := processes.get(_PROCESSES.id_of(process))) is None:
+                    continue
+                if (process.source_id, process.process_id) not in with_tons:
+                    _take(process, before, ("activity", "seasons", "carried_over"))
+                elif not process.activity.throughput:
                     _take(process.activity, before.activity, _AMOUNT)
-                    process.carried_over[:] = before.carried_over
+                    _take(process, before, ["carried_over"])
         if skipped:
             message = f"Rows passed over, as they have no figure above zero: {skipped:,}."
             self.findings.append(info("ZERO_ROWS_SKIPPED", message, resource=self._name))

@@ -75,6 +75,8 @@ LAYOUTS = {
     "the unit in a title": f"Gas burned (MMscf)\nSource|{MONTHS}\nB-1|{twelve(50)}\nB-2|{twelve(20)}",
     "idle months and a total": f"Source|Unit|{MONTHS}|Total\nB-1|MMscf|{twelve(50)}|600\nB-2|MMscf|240{'|' * 11}|240",
     "months down the side": "Month|B-1 (MMscf)|B-2 (Mscf)\n" + "\n".join(f"{m}|50|20000" for m in MONTHS.split("|")),
+    "sources and fuels over the months": "Month|B-1 gas (MMscf)|Gas B-2 (MMscf)\n"
+    + "\n".join(f"{m}|50|20" for m in MONTHS.split("|")),
     "a row for each month": "month|source|throughput|unit\n"
     + "\n".join(f"2026-{m:02}|{source}|MMscf" for m in range(1, 13) for source in ("B-1|50", "B-2|20")),
 }
@@ -86,6 +88,78 @@ def test_any_layout_of_a_log(plant, layout, saved):
     inventory = boilers(plant)
     plant.load(saved(LAYOUTS[layout]), year=2026)
     assert fuel(inventory) == (600, 240)
+
+
+def test_a_sheet_for_each_month_or_each_source(plant):
+    inventory = boilers(plant)
+    plant.load(workbook(dict.fromkeys(MONTHS.split("|"), "Source|Gas (MMscf)\nB-1|50\nB-2|20")), year=2026)
+    assert fuel(inventory) == (600, 240)
+    down = "Month|Gas (MMscf)\n" + "\n".join(f"{month}|10" for month in MONTHS.split("|"))
+    plant.load(workbook({"B-1": down, "B-2": down}), year=2026)
+    assert fuel(inventory) == (120, 120)
+
+
+@pytest.mark.parametrize(
+    ("text", "code", "burned"),
+    [
+        ("Fuel use for January - June 2026\nSource|Gas (MMscf)\nB-1|210", "ASSUMED", 210),
+        ("2025 fuel log\nSource|Gas (MMscf)\nB-1|410", "OTHER_YEARS", 410),
+        (f"Source|Unit|{MONTHS}|Total\nB-1|MMscf|{'40|' * 9}|||360", "INCOMPLETE_YEAR", 400),
+        ("Source|Gas (MMscf)|Control Eff. (%)\nB-1|410|90", "IGNORED_COLUMN", 410),
+        ("Source|Gas (MMscf)\nB-1|400000", "LARGE_CHANGE", 400000),
+    ],
+)
+def test_what_casts_doubt_on_a_log_is_a_warning(plant, text, code, burned):
+    inventory = boilers(plant)
+    assert code in codes(plant.load(table(text), year=2026).findings, "warning")
+    assert fuel(inventory) == (burned, 100)
+
+
+def test_a_quarter_is_not_a_year(plant):
+    boilers(plant)
+    assert codes(refusal(plant.load, workbook({"Q1": "Source|Gas (MMscf)\nB-1|110"}), year=2026)) == ["INCOMPLETE_YEAR"]
+
+
+def test_a_logs_own_power_load_and_heat_content_count(plant):
+    plant.load(
+        f"source,process,pollutant,{ESTIMATE},rate,rate_unit,load_pct,heat_content,heat_content_unit",
+        "GEN,,CO,100,hr,0.01,lb/hp-hr,500,hp,80,,",
+        "B,Natural gas,NOx,400,MMscf,100,lb/MMscf,,,,1020,Btu/scf",
+    )
+    inventory = plant.next_year()
+    plant.load(table("Engine|HP|Load %|Hours\nGEN|600|50|200"), year=2026)
+    plant.load(table("Source|Heat input (MMBtu)|Heat content (Btu/scf)\nB|525000|1050"), year=2026)
+    assert tons(inventory) == approx({"CO": 600 * 0.5 * 200 * 0.01 / 2000, "NOX": 25})
+    doubtful = plant.load(table("Source|Fuel|Usage|Unit\nB|Landfill gas|90|MMscf\nGEN||9500|hr"), year=2026)
+    assert {"ASSUMED", "OVER_A_YEAR"} <= set(codes(doubtful.findings, "warning"))
+
+
+@pytest.mark.parametrize(("quantity", "co2_ratio"), [(400, 1.25), (300, 1)])
+def test_a_fuel_uses_own_quantity_follows_a_log_if_it_was_the_throughput(plant, quantity, co2_ratio):
+    plant.load(f"source,scc,pollutant,{ESTIMATE}", "B-1,10200602,NOx,400,MMscf,100,lb/MMscf")
+    plant[2025].write(
+        [types.FuelUse(source_id="B-1", process_id="10200602", fuel="natural-gas", quantity=quantity, unit="MMscf")]
+    )
+    plant[2025].store_tier1()
+    inventory = plant.next_year()
+    plant.load("source,throughput,throughput_unit", "B-1,500,MMscf", year=2026)
+    co2 = tons(plant[2025])["CO2"]
+    assert (tons(inventory)["NOX"], tons(inventory)["CO2"]) == approx((25, co2 * co2_ratio))
+    assert ("CARRIED_OVER" in codes(inventory.co2e().findings)) == (co2_ratio == 1)
+    plant.load(as_file([row | {"This year": 2 * float(row["Last year"])} for row in sheet_rows(inventory)]), year=2026)
+    assert (tons(inventory)["NOX"], tons(inventory)["CO2"], plant.carried()) == (approx(40), approx(2 * co2), set())
+
+
+def test_the_sheet_can_clear_every_mark_of_a_texas_year(plant):
+    inventory = plant.texas()
+    plant.load(as_file([row | {"This year": "same"} for row in sheet_rows(inventory)]))
+    assert plant.carried(2025) == set() and not inventory.totals().findings
+
+
+def test_a_workbook_that_goes_into_another_year_is_carried_over(plant):
+    boilers(plant)
+    plant.load(plant[2025].export("workbook"), year=2030)
+    assert plant.carried(2030) == plant.carried(2026)
 
 
 def test_a_log_can_be_inspected_and_mapped(plant):

@@ -81,11 +81,29 @@ def test_rows_that_divide_a_stored_emission_replace_it_and_never_one_another(pla
 
 def test_rows_with_no_process_bring_its_throughput_up_to_date(plant):
     plant.load(f"source,scc,pollutant,{ESTIMATE}", *(f"B,10200602,{p},400,MMscf,100,lb/MMscf" for p in ("NOx", "CO")))
-    plant.load(f"source,pollutant,{ESTIMATE}", "B,NOx,500,MMscf,100,lb/MMscf")
-    assert tons(plant[2025]) == {"NOX": 25, "CO": 20}
+    assert "PROCESS_CHANGED" in codes(
+        plant.load(f"source,pollutant,{ESTIMATE}", "B,NOx,500,MMscf,100,lb/MMscf").findings
+    )
+    assert tons(plant[2025]) == {"NOX": 25, "CO": 25}
     plant.load(f"source,pollutant,{ESTIMATE}", *(f"B,{p},600,MMscf,100,lb/MMscf" for p in ("NOx", "CO")))
     assert tons(plant[2025]) == {"NOX": 30, "CO": 30}
     assert [process.activity.throughput for process in plant[2025].processes] == [600]
+
+
+def test_a_row_that_may_be_another_fuel_or_a_second_listing_is_a_warning(plant):
+    head = f"source,point,scc,pollutant,{ESTIMATE}"
+    plant.load(head, "B,S1,10200602,NOx,400,MMscf,100,lb/MMscf")
+    assert "ADDED_BESIDE" in codes(plant.load(head, "B,S1A,10200602,NOx,400,MMscf,100,lb/MMscf", dry_run=True).findings)
+    assert "ADDED_BESIDE" in codes(plant.load("source,pollutant,tons", "B,NO2,20", dry_run=True).findings)
+    (match,) = (f for f in plant.load(head, "B,,,NOx,50,Mgal,20,lb/Mgal").findings if f.code == "MATCHED")
+    assert match.severity == "warning" and "Mgal" in match.message and "MMscf" in match.message
+
+
+def test_two_fuels_are_never_merged(plant):
+    plant.load(f"source,pollutant,{ESTIMATE}", "B,NOx,400,MMscf,100,lb/MMscf")
+    plant.load(f"source,scc,pollutant,{ESTIMATE}", "B,10200502,NOx,50,Mgal,20,lb/Mgal", add_as_new=True)
+    assert not plant[2025].jobs.merge_twins().change.counts
+    assert tons(plant[2025]) == {"NOX": 20.5}
 
 
 @pytest.mark.parametrize("mode", [None, "above-zero", "existing-annual", "replace"])
@@ -132,7 +150,7 @@ def test_ids_that_are_nearly_alike_stay_apart_with_a_warning(local, site, plant)
     assert tons(plant[2025]) == {"NOX": 10}
     assert "SIMILAR_IDS" in codes(plant[2025].totals().findings)
     plant.load("source,pollutant,tons", "B-1,CO,1", "1-11,CO,1", "11-1,CO,1")
-    assert codes(plant.load("source,pollutant,tons", "b 01,CO,1").findings).count("SIMILAR_IDS") == 1
+    assert codes(plant.load("source,pollutant,tons", "b 01,CO,1", "B\u20131,CO,1").findings).count("SIMILAR_IDS") == 2
 
 
 def test_above_zero_erases_nothing(local, site, plant):
@@ -145,6 +163,14 @@ def test_above_zero_erases_nothing(local, site, plant):
     blanks = (f"source,point,pollutant,{ESTIMATE},control_pct,method,comment", "A,SA,toluene,2000,ton,4,lb/ton,,,")
     plant.load(*blanks, mode="above-zero")
     assert tons(plant[2025], "pollutant")["TOLUENE"] == approx(2000 * 4 / 2000 * 0.1)
+
+
+def test_above_zero_leaves_a_process_to_the_rows_that_it_takes(plant):
+    head = f"source,scc,pollutant,{ESTIMATE},sulfur_pct,tons"
+    plant.load(head, "B,10200502,SO2,100,Mgal,142*S,lb/Mgal,0.5,")
+    assert not plant.load(head, "B,10200502,SO2,900,Mgal,142*S,lb/Mgal,2,0", mode="above-zero").change.counts
+    plant.load(head, "B,10200502,SO2,200,Mgal,142*S,lb/Mgal,0,", mode="above-zero")
+    assert tons(plant[2025]) == approx({"SO2": 7.1})
 
 
 TWINS = {

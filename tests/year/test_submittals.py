@@ -98,6 +98,7 @@ def test_a_withdrawal_shows_in_the_years_history_and_putting_it_back_moves_nothi
         assert (shown.change_id, shown.actor) == (withdrawal.change_id, made.actor)
     ledger.undo(withdrawal.change_id)
     assert submittal.fee("TX", rate=60).total_usd == 4080
+    assert next(plant[2025].history()).operation.endswith("put back the submittal of 2025")
 
 
 def test_a_restore_that_takes_one_away_is_on_record(empty_ledger, tmp_path):
@@ -110,3 +111,36 @@ def test_a_restore_that_takes_one_away_is_on_record(empty_ledger, tmp_path):
     assert newest.operation == "restore a backup: withdraw the submittal of 2025" and newest.actor
     with pytest.raises(RefusedError):
         empty_ledger.undo(newest.change_id)
+
+
+def test_a_restore_that_swaps_one_is_on_record_and_stays_there(empty_ledger, tmp_path):
+    def submit(tons):
+        return Plant(empty_ledger, "X").load("source,pollutant,tons", f"A,NOx,{tons}", kind="submittal").change
+
+    first = submit(10)
+    empty_ledger.backup(tmp_path / "first")
+    empty_ledger.undo(first.change_id, reason="Wrong figure")
+    submit(20)
+    for _ in range(2):
+        empty_ledger.restore(tmp_path / "first", replace=True)
+        withdrawals = [change for change in empty_ledger.history() if "withdraw the submittal" in change.operation]
+        assert [change.reason for change in withdrawals] == ["", "Wrong figure"]
+    assert tons(empty_ledger.inventory("X", 2025, "submittal")) == {"NOX": 10}
+
+
+def test_its_forms_draw_on_other_inventories_as_they_stood(empty_ledger):
+    plant = Plant(empty_ledger, "X")
+    plant.texas().package()
+    submittal = empty_ledger.inventory("X", 2025, "submittal")
+    sent = submittal.export("tceq").data
+    plant.load(airledger.File("new.txt", EXTRACT.read_bytes().replace(b"|Boiler|", b"|Other name|")))
+    layout = empty_ledger.template("tceq-layout").data.replace(b'"DETERMINATION"', b'"METHOD"')
+    empty_ledger.import_file(airledger.File("layout.toml", layout))
+    assert submittal.export("tceq").data == sent != plant[2025].export("tceq").data
+
+    mill = Plant(empty_ledger, "M")
+    mill.load("source,scc,pollutant,tons", "B1,10200602,NOx,5")
+    mill[2025].copy_to(2025, "submittal")
+    mill.load("source,scc,pollutant,tons", "B1,10200502,NOx,5", year=2024)
+    forms = [empty_ledger.inventory("M", 2025, kind).missouri_questionnaire().forms for kind in ("submittal", "active")]
+    assert [own[0].segment for own in forms] == ["01", "02"]

@@ -8,10 +8,9 @@ from airledger_calculation.checks.registry import check
 from airledger_calculation.emissions import species
 from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.factors import cautions, comparison, fit, library
-from airledger_calculation.greenhouse.fuel_emissions import is_tier1
 from airledger_core.arrays.columns import Texts
 from airledger_core.findings import error, info, quoted, warning
-from airledger_core.records.factors import formula_of
+from airledger_core.records.factors import formula_of, is_tier1
 from airledger_core.reference_tables import scc_of
 
 

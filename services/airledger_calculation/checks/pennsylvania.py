@@ -65,7 +65,7 @@ def midstream_emissions(evaluation: Evaluation) -> Iterator[Finding]:
         stale |= {(row.source_id, layout.ENGINES.process_id(row)) for row in engines.rows_for(emission)}
     for outcome in (outcome for outcome in outcomes if (outcome.row.source_id, outcome.process_id) in stale):
         message = "The totals do not hold what follows from this row."
-        fix = "Save the row again. For records in memory, add those that CalculateMidstream returns."
+        fix = "Run `airledger midstream factors`. For records in memory, add those that CalculateMidstream returns."
         yield error("PA_OUT_OF_STEP", message, fix, resource=snapshot.name_of(outcome.row))
     inside = set(map(_EMISSIONS.id_of, wanted.emissions))
     derived = {(e.source_id, e.pollutant_id) for e in wanted.emissions if derived_records.is_derived(e)}

@@ -68,14 +68,20 @@ def nothing_listed_twice(evaluation: Evaluation) -> Iterator[Finding]:
     snapshot = evaluation.snapshot
     twin_names = set()
     groups = _repeated(evaluation)
-    for main, twin in twins.of_emissions(evaluation.emissions[row] for rows in groups for row in rows):
+    repeated = (evaluation.emissions[row] for rows in groups for row in rows)
+    for main, twin in twins.of_emissions(repeated, snapshot.activity_of):
         twin_names.add(name := snapshot.name_of(twin))
         message = f"It may be a twin of the {main.pollutant_id} with {identity.place_of(main)}. Both are counted."
         yield warning("POLLUTANT_TWICE", message, _MERGE, resource=name)
     for name in map(evaluation.name, _sums(evaluation, groups)):
         if name not in twin_names:
             message = "The source also gives this pollutant by process or by point, and both are counted."
-            yield warning("POLLUTANT_TWICE", message, "If this row is their sum, delete it.", resource=name)
+            yield warning(
+                "POLLUTANT_TWICE",
+                message,
+                "If this row is their sum, delete it. If it is a further one, acknowledge this.",
+                resource=name,
+            )
 
 
 @check("SCC_REPEATED")

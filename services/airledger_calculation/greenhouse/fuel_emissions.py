@@ -13,11 +13,10 @@ from airledger_calculation.greenhouse import tables, tier1
 from airledger_core import units
 from airledger_core.errors import refuse_errors
 from airledger_core.findings import error, warning
+from airledger_core.records.factors import TIER1_MARK, is_tier1
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rounding import significant, to_decimal
 
-_MARK = "tier1-"
-"""Begins the `library_id` of a factor that came from a fuel use."""
 _FIELDS = ("factor", "activity", "method", "biogenic_pct", "ignore_path_controls", "capture_pct", "control_pcts")
 
 
@@ -50,16 +49,12 @@ def _emission(use: FuelUse, burn: tier1.Burn, gas: str) -> Emission:
             value=float(to_decimal(burn.kg_per_mmbtu[gas] * burn.mmbtu_per_basis)),
             unit=f"kg/{burn.basis}",
             citation=f"{burn.equation(gas)}, {burn.fuel.description}: {per_heat}{heat}.",
-            library_id=f"{_MARK}{burn.fuel.fuel}-{gas}".lower(),
+            library_id=f"{TIER1_MARK}{burn.fuel.fuel}-{gas}".lower(),
         ),
     )
     if use.HasField("quantity"):
         emission.activity.throughput, emission.activity.throughput_unit = use.quantity, use.unit
     return emission
-
-
-def is_tier1(emission: Emission) -> bool:
-    return emission.factor.library_id.startswith(_MARK)
 
 
 def plan(snapshot: Snapshot, *, replace: bool) -> tuple[list[Finding], list[inventory_service_pb2.Write]]:

@@ -24,10 +24,9 @@ def year_before(evaluation: Evaluation) -> Evaluation | None:
     connection, snapshot = evaluation.connection, evaluation.snapshot
     if connection is None:
         return None
+    name = names.inventory(snapshot.site.site_id, snapshot.inventory.year - 1)
     try:
-        return Evaluation(
-            Snapshot.read(connection, names.inventory(snapshot.site.site_id, snapshot.inventory.year - 1))
-        )
+        return Evaluation(Snapshot.read(connection, name, snapshot.as_of))
     except NotFoundError:
         return None
 

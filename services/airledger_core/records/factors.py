@@ -3,6 +3,9 @@
 from airledger_api.inventory.v1.emission_pb2 import Emission, EmissionFactor
 from airledger_api.inventory.v1.library_pb2 import LibraryFactor
 
+TIER1_MARK = "tier1-"
+"""Begins the `library_id` of a factor that came from a fuel use."""
+
 
 def is_formula(text: str) -> bool:
     return bool(text.strip())
@@ -21,3 +24,8 @@ def given(factor: EmissionFactor | LibraryFactor) -> str | float | None:
 
 def has_factor(emission: Emission) -> bool:
     return given(emission.factor) is not None
+
+
+def is_tier1(emission: Emission) -> bool:
+    """Says whether an emission's factor came from a fuel use."""
+    return emission.factor.library_id.startswith(TIER1_MARK)

@@ -11,21 +11,22 @@ from typing import NamedTuple
 
 from airledger_api.inventory.v1.emission_pb2 import Emission
 from airledger_api.inventory.v1.pollutant_pb2 import SIZE_FRACTION_PM
-from airledger_api.inventory.v1.process_pb2 import Process
+from airledger_api.inventory.v1.process_pb2 import ActivityData, Process
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_core import names
+from airledger_core import names, units
 from airledger_core.findings import error, info, listed, quoted, warning
 from airledger_core.records import schema
 from airledger_core.records.counterparts import EQUIPMENT, Counterparts, relabel
 from airledger_core.records.schema import AnyRecord
+from airledger_core.records.snapshot import Snapshot
 from airledger_core.reference_tables import scc_of
 
 AS_NEW = "If it is another one, import with --add-as-new."
 _EMISSIONS = schema.KINDS["emissions"]
 _PROCESSES = schema.KINDS["processes"]
 _AN_SCC = re.compile(r"[0-9]{8}([0-9]{2})?")
-_ID_PARTS = re.compile(r"[0-9]+|[^0-9\s\-_]")
+_ID_PARTS = re.compile(r"[0-9]+|[^0-9\s\-_\u2010-\u2015\u2212]")
 
 
 @lru_cache(maxsize=4096)
@@ -94,12 +95,24 @@ def place_of(emission: Emission) -> str:
     return f"{process} and {point}"
 
 
+def are_other_fuels(first: ActivityData, second: ActivityData) -> bool:
+    """Says whether two throughputs are in units that do not convert, as those of a gas and an oil are."""
+    first_unit = first.throughput_unit
+    second_unit = second.throughput_unit
+    return bool(first_unit and second_unit) and not units.amount_ratio(first_unit, second_unit)
+
+
 def _nearest_in_size(row: Emission, fitting: list[Emission]) -> list[Emission]:
     """A species that is given without a size is all of it, which is its figure in total PM."""
     for size in (row.size,) if row.size else (row.size, SIZE_FRACTION_PM):
         if found := [emission for emission in fitting if emission.size == size]:
             return found
     return fitting
+
+
+def _substance(emission: Emission) -> tuple[str, str, int]:
+    """NOx is often given as NO2."""
+    return emission.source_id, "NOX" if emission.pollutant_id == "NO2" else emission.pollutant_id, emission.size
 
 
 class Match(NamedTuple):
@@ -117,6 +130,7 @@ class Matcher:
         self._name = inventory
         self._stored = stored
         self._is_placeholder = is_placeholder
+        self._snapshot = Snapshot(stored)
         self.findings: list[Finding] = []
 
     # Equipment
@@ -242,11 +256,33 @@ class Matcher:
     def note(self, match: Match, name: str, report: Callable[..., Finding] = info) -> None:
         """Names a match that is not exact, as a finding about `name`."""
         row, stored = match
-        if _EMISSIONS.id_of(row) != _EMISSIONS.id_of(stored):
-            message = (
-                f"The row, with {place_of(row)}, was taken for the stored {row.pollutant_id} with {place_of(stored)}."
+        if _EMISSIONS.id_of(row) == _EMISSIONS.id_of(stored):
+            return
+        message = f"The row, with {place_of(row)}, was taken for the stored {row.pollutant_id} with {place_of(stored)}."
+        activity = self._snapshot.activity_of(stored)
+        if are_other_fuels(row.activity, activity) and not self._is_placeholder(stored):
+            report = warning
+            message += (
+                f" Its throughput is in {row.activity.throughput_unit}, and that was in {activity.throughput_unit}."
             )
-            self.findings.append(report("MATCHED", message, AS_NEW, resource=name))
+        self.findings.append(report("MATCHED", message, AS_NEW, resource=name))
+
+    def note_additions(self, rows: Sequence[Emission], matches: Sequence[Match]) -> None:
+        """Warns of each unmatched row whose source keeps, outside the table, another emission of its pollutant."""
+        matched = {id(emission) for match in matches for emission in match}
+        new_rows = [row for row in rows if id(row) not in matched]
+        taken = {_EMISSIONS.id_of(match.stored) for match in matches} if new_rows else set()
+        outside = (e for e in (self._stored.emissions if new_rows else ()) if _EMISSIONS.id_of(e) not in taken)
+        others = {_substance(emission): emission for emission in outside if not self._is_placeholder(emission)}
+        for row in new_rows:
+            if (other := others.get(_substance(row))) is not None:
+                message = (
+                    f"It is added beside the source's {other.pollutant_id} with {place_of(other)}, and both count."
+                )
+                fix = "If it corrects that one, undo this, and give the row that one's process, point and pollutant."
+                self.findings.append(
+                    warning("ADDED_BESIDE", message, fix, resource=_EMISSIONS.name_of(self._name, row))
+                )
 
     def join(self, match: Match) -> bool:
         """Gives a row the key that it shares with its stored emission from now on. Says whether that one must move."""

@@ -53,10 +53,10 @@ class Snapshot:
         self.name = schema.kind_of(self.inventory).name_of(names.site(self.site.site_id or "-"), self.inventory)
 
     @classmethod
-    def read(cls, connection: Connection, inventory: str) -> "Snapshot":
-        """Reads a stored inventory."""
+    def read(cls, connection: Connection, inventory: str, as_of: str = "") -> "Snapshot":
+        """Reads a stored inventory, as it is now or as it stood when a submittal was made."""
         schema.parse_inventory(inventory)
-        return cls(connection.call(ReadRecordsRequest(parent=inventory), ReadRecordsResponse).records)
+        return cls(connection.call(ReadRecordsRequest(parent=inventory, as_of=as_of), ReadRecordsResponse).records)
 
     def name_of(self, record: schema.AnyRecord) -> str:
         """Returns the resource name of one of its records."""
@@ -71,6 +71,11 @@ class Snapshot:
     @property
     def is_submittal(self) -> bool:
         return self.inventory.kind == site_pb2.INVENTORY_KIND_SUBMITTAL
+
+    @property
+    def as_of(self) -> str:
+        """What to read other inventories as of, where its own figures or forms draw on them."""
+        return self.name if self.is_submittal else ""
 
     @cached_property
     def edition(self) -> int:

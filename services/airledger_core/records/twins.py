@@ -1,12 +1,12 @@
 """Finds the records that an inventory holds twice under different keys, by the rules of `identity`."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import combinations
 from typing import NamedTuple
 
 from airledger_api.inventory.v1.emission_pb2 import Emission
-from airledger_api.inventory.v1.process_pb2 import Process
+from airledger_api.inventory.v1.process_pb2 import ActivityData, Process
 from airledger_core.records import identity
 from airledger_core.records.counterparts import agree
 from airledger_core.records.schema import AnyRecord
@@ -47,8 +47,11 @@ def of_processes(processes: Iterable[Process]) -> Iterator[Twins]:
         yield from pairs if are_spellings else _only_pairs(pairs)
 
 
-def of_emissions(emissions: Iterable[Emission]) -> Iterator[Twins]:
-    """The main one says more of its place. An emission that fits several others may be their sum, and is no twin."""
+def of_emissions(emissions: Iterable[Emission], activity_of: Callable[[Emission], ActivityData]) -> Iterator[Twins]:
+    """The main one says more of its place.
+
+    An emission that fits several others may be their sum, and is no twin. Nor is one that is from another fuel.
+    """
     groups = defaultdict(list)
     for emission in emissions:
         groups[emission.source_id, emission.pollutant_id, emission.size].append(emission)
@@ -59,4 +62,4 @@ def of_emissions(emissions: Iterable[Emission]) -> Iterator[Twins]:
         for twin in partial:
             earlier = group[: group.index(twin)]
             pairs += [Twins(main, twin) for main in earlier if agree(main, twin)]
-        yield from _only_pairs(pairs)
+        yield from (pair for pair in _only_pairs(pairs) if not identity.are_other_fuels(*map(activity_of, pair)))

@@ -7,10 +7,7 @@ from airledger_api.type.v1.finding_pb2 import Location
 from airledger_core import units
 from airledger_core.findings import error
 from airledger_gateway.formats.activity import holders, targets
-from airledger_gateway.formats.activity.lookup import Wanted
-from airledger_gateway.formats.activity.months import Month
-from airledger_gateway.formats.activity.targets import Row
-from airledger_gateway.formats.activity.year import Given
+from airledger_gateway.formats.activity.figures import Given, Month, Row, Wanted
 from airledger_gateway.formats.library.common import rows_of
 from airledger_gateway.formats.lines.plans import survey
 from airledger_gateway.formats.lines.plans.mapping import FileMap

@@ -9,14 +9,8 @@ from typing import IO
 import sqlalchemy as sa
 
 from airledger_api.inventory.v1.backup_service_pb2 import BackupSummary
-from airledger_api.inventory.v1.change_pb2 import Change
 from airledger_core.errors import RefusedError
-from airledger_core.records import schema
-from airledger_core.records.schema import AnyRecord
-from airledger_inventory.backup import backup_file
-from airledger_inventory.changes import history, seals
-from airledger_inventory.changes.differences import Difference, Group
-from airledger_inventory.changes.workspace import Workspace
+from airledger_inventory.backup import backup_file, withdrawals
 from airledger_inventory.storage import migrate, rows, tables
 from airledger_inventory.storage.database import Database, lock
 from airledger_runtime import context
@@ -88,25 +82,6 @@ def _load_older(connection: sa.Connection, file: IO[bytes], summary: BackupSumma
         command.upgrade(migrate.alembic_config(connection), "head")
 
 
-def _submittals(connection: sa.Connection) -> dict[str, AnyRecord]:
-    """Returns each submittal's own record, by name."""
-    kind = schema.KINDS["inventories"]
-    stored = connection.execute(sa.select(tables.RECORDS["inventories"].c.name)).scalars().all()
-    work = Workspace(connection, for_writing=False)
-    return {name: work.stored(kind, *schema.parse_name(name)[1:]) for name in filter(seals.is_submittal, stored)}
-
-
-def _record_withdrawals(connection: sa.Connection, held: dict[str, AnyRecord]) -> None:
-    """A restore discards the history. That it took a submittal away is still put on record."""
-    for name in sorted(held.keys() - _submittals(connection).keys()):
-        kind, site, inventory_id = schema.parse_name(name)
-        group = Group(kind, site, [Difference(inventory_id, held[name], None)])
-        change = Change(actor=context.caller().name, operation=f"{seals.BY_RESTORE}: {seals.withdrawal([name])}")
-        change.time.GetCurrentTime()
-        history.summarise(change, [group], (), with_records=False)
-        history.append(connection, change, [group], (), (), "")
-
-
 def restore(database: Database, file: IO[bytes], *, replace: bool, validate_only: bool) -> BackupSummary:
     summary, known = backup_file.verify(file), migrate.revisions()
     if summary.schema_revision not in known:
@@ -122,7 +97,7 @@ def restore(database: Database, file: IO[bytes], *, replace: bool, validate_only
                 connection.exec_driver_sql(f"LOCK TABLE {listed} IN ACCESS EXCLUSIVE MODE")
             if not replace:
                 _require_empty(connection)
-            held = _submittals(connection)
+            trail = withdrawals.Trail(connection)
             if summary.schema_revision == known[-1]:
                 for table in reversed(tables.metadata.sorted_tables):
                     connection.execute(table.delete())
@@ -131,7 +106,7 @@ def restore(database: Database, file: IO[bytes], *, replace: bool, validate_only
                 _load_older(connection, file, summary)
             if not database.is_sqlite:
                 _reset_sequences(connection)
-            _record_withdrawals(connection, held)
+            trail.put_on_record(connection)
     except sa.exc.IntegrityError:
         raise backup_file.damaged("its rows contradict one another") from None
     return summary

@@ -158,14 +158,14 @@ def get(connection: sa.Connection, change_id: int) -> Change:
     return found[0]
 
 
-def _at_or_under(column: Any, name: str) -> Any:
+def at_or_under(column: Any, name: str) -> Any:
     return (column == name) | ((column > name + "/") & (column < name + "0"))  # "0" follows "/"
 
 
 def version(connection: sa.Connection, name: str) -> str:
     """Identifies the state of a name's site and of the reference records, by the last change to each."""
     parents, changes, marks = tables.change_parents, tables.changes, []
-    for touched in (_at_or_under(parents.c.parent, names.ancestor(name, 1)), parents.c.parent == _REFERENCE):
+    for touched in (at_or_under(parents.c.parent, names.ancestor(name, 1)), parents.c.parent == _REFERENCE):
         last = sa.select(sa.func.max(parents.c.change_id)).where(touched).scalar_subquery()
         marks.append(
             connection.execute(
@@ -175,7 +175,7 @@ def version(connection: sa.Connection, name: str) -> str:
     return hashlib.sha256(repr((name, marks)).encode()).hexdigest()[:24]
 
 
-def _loaded(connection: sa.Connection, **where: object) -> Iterator[tuple[int, str, Frame]]:
+def loads_of(connection: sa.Connection, **where: object) -> Iterator[tuple[int, str, Frame]]:
     """Yields the change, the parent and the records of each load."""
     table = tables.change_loads
     for row in connection.execute(table.select().filter_by(**where).order_by(table.c.parent, table.c.collection)).all():
@@ -187,12 +187,13 @@ def _loaded(connection: sa.Connection, **where: object) -> Iterator[tuple[int, s
 
 
 def _withdrawals(submittal: str) -> Any:
-    """Selects the changes that took a submittal away."""
+    """Selects the changes that took a submittal away, or put it back."""
     links = tables.change_parents
     records = tables.change_records
     of_the_submittal = sa.select(links.c.change_id).where(links.c.parent == submittal)
-    is_deleted = (records.c.resource == submittal) & records.c.after.is_(None)
-    return sa.select(records.c.change_id).where(records.c.change_id.in_(of_the_submittal), is_deleted)
+    is_undone = records.c.after.is_(None) | tables.changes.c.undoes_change_id.is_not(None)
+    own = sa.select(records.c.change_id).join(tables.changes).where(records.c.resource == submittal, is_undone)
+    return own.where(records.c.change_id.in_(of_the_submittal)).correlate(None)
 
 
 def page(connection: sa.Connection, resource: str, before_id: int | None, size: int) -> list[Change]:
@@ -206,18 +207,18 @@ def page(connection: sa.Connection, resource: str, before_id: int | None, size: 
         access.require_read(resource)
         if kind.collection in tables.CONTAINERS:
             touches = changes.c.change_id.in_(
-                sa.select(parents.c.change_id).where(_at_or_under(parents.c.parent, resource))
+                sa.select(parents.c.change_id).where(at_or_under(parents.c.parent, resource))
             )
             withdraws = changes.c.change_id.in_(_withdrawals(f"{resource}-submittal"))
             query = query.where(touches | withdraws)
         else:
-            loaded = _loaded(connection, parent=parent, collection=kind.collection)
+            loaded = loads_of(connection, parent=parent, collection=kind.collection)
             by_load = changes.c.change_id.in_([change_id for change_id, _, frame in loaded if record_id in frame.ids()])
             query = query.where(
                 by_load | sa.exists().where(records.c.change_id == changes.c.change_id, records.c.resource == resource)
             )
     sites = context.caller().sites
-    allowed = [] if sites is None else [_at_or_under(parents.c.parent, names.site(site_id)) for site_id in sites]
+    allowed = [] if sites is None else [at_or_under(parents.c.parent, names.site(site_id)) for site_id in sites]
     if sites is not None:
         query = query.where(changes.c.change_id.in_(sa.select(parents.c.change_id).where(sa.or_(sa.false(), *allowed))))
     found = _headers(connection, query)
@@ -232,14 +233,14 @@ def records_of(
     """Yields the name of each record in a change, with the record before and after."""
     table = tables.change_records
     query = table.select().filter_by(change_id=change_id).order_by(table.c.resource)
-    for row in connection.execute(query.where(_at_or_under(table.c.resource, resource)) if resource else query).all():
+    for row in connection.execute(query.where(at_or_under(table.c.resource, resource)) if resource else query).all():
         parse = schema.parse_name(row.resource)[0].message.FromString
         yield (
             row.resource,
             None if row.before is None else parse(row.before),
             None if row.after is None else parse(row.after),
         )
-    for _, parent, frame in _loaded(connection, change_id=change_id):
+    for _, parent, frame in loads_of(connection, change_id=change_id):
         for record_id, data in zip(frame.ids(), frame.serialised(), strict=True):
             name = frame.kind.name(parent, record_id)
             if not resource or f"{name}/".startswith(f"{resource}/"):
@@ -268,44 +269,6 @@ def undoing(connection: sa.Connection, change: Change) -> int | None:
     undone = {row.undoes_change_id for row in later}
     undos = (row.change_id for row in later if row.undoes_change_id == change.change_id)
     return next((change_id for change_id in undos if change_id not in undone), None)
-
-
-def created(connection: sa.Connection, change_id: int, name: str) -> bool:
-    """Says whether a change created a site or an inventory."""
-    table = tables.change_records
-    query = sa.select(1).where(table.c.change_id == change_id, table.c.resource == name, table.c.before.is_(None))
-    return connection.execute(query).first() is not None
-
-
-def _making(connection: sa.Connection, submittal: str) -> int:
-    """Returns the change that made a submittal. One that was withdrawn and put back dates from its first making."""
-    links = tables.change_parents
-    changes = tables.changes
-    query = sa.select(changes.c.change_id, changes.c.undoes_change_id).join(links).where(links.c.parent == submittal)
-    undoes: dict[int, int | None] = {row.change_id: row.undoes_change_id for row in connection.execute(query)}
-    change_id = max(undoes, default=0)
-    while undone := undoes.get(change_id):
-        change_id = undone
-    return change_id
-
-
-def as_made(connection: sa.Connection, kind: schema.Kind, submittal: str) -> list[AnyRecord]:
-    """Returns the site, or a site's or the ledger's records of one kind, as they stood when a submittal was made."""
-    links = tables.change_parents
-    table = tables.change_records
-    parent = kind.parent_in(submittal)
-    site = names.ancestor(submittal, 1)
-    is_site = kind.collection == "sites"
-    listed_under = site if is_site else parent
-    made = _making(connection, submittal)
-    later = sa.select(links.c.change_id).where(links.c.parent == listed_under, links.c.change_id > made)
-    is_wanted = table.c.resource == site if is_site else _at_or_under(table.c.resource, kind.name(parent, "")[:-1])
-    query = table.select().where(table.c.change_id.in_(later), is_wanted)
-    only = [tables.RECORDS["sites"].c.name == site] if is_site else []
-    records: dict[str, AnyRecord | None] = {**rows.select(connection, kind, parent, *only)}
-    for row in connection.execute(query.order_by(table.c.change_id.desc())):
-        records[schema.parse_name(row.resource)[2]] = row.before and kind.message.FromString(row.before)
-    return [record for _, record in sorted(records.items()) if record is not None]
 
 
 def original(connection: sa.Connection, change_id: int, sha256: str) -> File:

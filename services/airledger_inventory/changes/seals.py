@@ -1,6 +1,4 @@
-"""Seals each new submittal, and says when a change withdraws one."""
-
-from collections.abc import Iterable
+"""Seals each new submittal."""
 
 from airledger_core import editions
 from airledger_core.errors import RefusedError
@@ -8,6 +6,7 @@ from airledger_core.records import schema
 from airledger_inventory.changes.workspace import Workspace
 
 BY_RESTORE = "restore a backup"
+"""Is in the operation of each change that a restore adds to the history."""
 _SEALS = schema.KINDS["seals"]
 _INVENTORIES = schema.KINDS["inventories"]
 
@@ -35,7 +34,5 @@ def attach(work: Workspace) -> None:
         work.put(name, seal)
 
 
-def withdrawal(submittals: Iterable[str]) -> str:
-    """Words the withdrawal of some submittals for the history."""
-    years = (schema.parse_inventory(name)[1] for name in submittals)
-    return f"withdraw the submittal of {', '.join(map(str, sorted(set(years))))}"
+def title(submittal: str) -> str:
+    return f"the submittal of {schema.parse_inventory(submittal)[1]}"

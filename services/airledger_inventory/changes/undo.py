@@ -14,6 +14,7 @@ from airledger_core.records import schema
 from airledger_core.records.schema import AnyRecord
 from airledger_inventory.changes import history, links, seals
 from airledger_inventory.changes.workspace import Workspace, copy_of
+from airledger_inventory.storage import tables
 from airledger_inventory.storage.tables import CONTAINERS
 
 # What the server derives. A later calculation does not stand in the way of undoing an import.
@@ -69,16 +70,19 @@ class _Later:
 
 
 def operation_for(connection: sa.Connection, change_id: int) -> str:
-    """Returns what the history calls the undoing of a change. It says so if that withdraws a submittal."""
-    submittals = filter(seals.is_submittal, history.get(connection, change_id).parents)
-    made = [name for name in submittals if history.created(connection, change_id, name)]
-    return f"undo change {change_id}: {seals.withdrawal(made)}" if made else f"undo change {change_id}"
+    """Returns what the history calls the undoing of a change. It names a submittal that goes or comes back."""
+    operation = f"undo change {change_id}"
+    for name in filter(seals.is_submittal, history.get(connection, change_id).parents):
+        table = tables.change_records
+        query = sa.select(table.c.before.is_(None)).where(table.c.change_id == change_id, table.c.resource == name)
+        operation += f": {'withdraw' if connection.execute(query).scalar() else 'put back'} {seals.title(name)}"
+    return operation
 
 
 def undo(work: Workspace, change_id: int) -> None:
     """Puts back every record that a change touched."""
     change = history.get(work.connection, change_id)
-    if change.operation.startswith(seals.BY_RESTORE):
+    if seals.BY_RESTORE in change.operation:
         raise RefusedError("CANNOT_UNDO", "A restore cannot be undone. Restore a backup that holds the submittal.")
     for parent in change.parents:
         work.enter(parent)

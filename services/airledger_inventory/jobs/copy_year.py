@@ -15,7 +15,7 @@ from airledger_core.records import schema, yearly
 from airledger_core.records.factors import has_factor
 from airledger_core.records.schema import AnyRecord, Kind, Leaf
 from airledger_inventory.changes.workspace import Workspace, copy_of
-from airledger_states.pennsylvania import derived_records, engine_activity
+from airledger_states.pennsylvania import derived_records
 
 _LEAP_HOURS, _COMMON_HOURS = 8784, 8760
 
@@ -47,19 +47,6 @@ def _shifted(text: str, years: int) -> str:
     return f"{year:04}-{'02-28' if day == '02-29' and not calendar.isleap(year) else day}"
 
 
-def _mark(record: AnyRecord) -> None:
-    """What follows from a row of Pennsylvania's workbook needs no mark, as the row has one."""
-    yearly.mark(record)
-    attributes = getattr(record, "attributes", {})
-    role = attributes.get(derived_records.MARK)
-    if engine_activity.MARK in attributes:
-        yearly.unmark(record, ["activity.throughput"])
-    if role and schema.kind_of(record).collection == "processes":
-        yearly.unmark(record, ["activity.throughput"])
-    elif role == derived_records.OVERRIDDEN:
-        yearly.unmark(record, ["reported_tons"])
-
-
 def carried(record: AnyRecord, years: tuple[int, int], *, with_events: bool) -> AnyRecord:
     """Returns a copy of a record for another inventory, without results that may be out of date."""
     kind, copy, (old_year, new_year) = schema.kind_of(record), copy_of(record), years
@@ -80,7 +67,7 @@ def carried(record: AnyRecord, years: tuple[int, int], *, with_events: bool) -> 
         for leaf in _yearly_hours(kind):
             if leaf.get(copy) == _LEAP_HOURS and not calendar.isleap(new_year):
                 leaf.holder(copy).hours_per_year = _COMMON_HOURS
-        _mark(copy)
+        derived_records.mark_as_carried_over(copy)
     return copy
 
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from airledger_api.inventory.v1 import job_service_pb2 as api
 from airledger_api.inventory.v1.emission_pb2 import Emission
-from airledger_api.inventory.v1.process_pb2 import Process
+from airledger_api.inventory.v1.process_pb2 import ActivityData, Process
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core import names
 from airledger_core.errors import InvalidInputError, RefusedError
@@ -76,6 +76,10 @@ class _Merger:
     def _process_of(self, emission: Emission) -> Process | None:
         return self._work.get(_PROCESSES, self._inventory, schema.link_id(emission, _PROCESSES.key))
 
+    def _activity_of(self, emission: Emission) -> ActivityData:
+        process = self._process_of(emission)
+        return inherited_activity(emission, None if process is None else process.activity)
+
     def _loosen(self, source_id: str) -> None:
         if source_id in self._loosened:
             return
@@ -84,7 +88,7 @@ class _Merger:
             process = self._process_of(emission)
             if process is not None and process.HasField("activity"):
                 own = copy_of(emission)
-                own.activity.CopyFrom(inherited_activity(emission, process.activity))
+                own.activity.CopyFrom(self._activity_of(emission))
                 inherited = set(_ACTIVITY_MARKS).difference(yearly.given(emission))
                 own.carried_over.extend(path for path in process.carried_over if path in inherited)
                 self._work.put(self._inventory, own)
@@ -188,7 +192,7 @@ class _Merger:
                 self._merge_records(pair)
         for pair in filter(self._is_wanted, list(twins.of_processes(self._all("processes")))):
             self._merge_records(pair)
-        for pair in filter(self._is_wanted, list(twins.of_emissions(self._all("emissions")))):
+        for pair in filter(self._is_wanted, list(twins.of_emissions(self._all("emissions"), self._activity_of))):
             self._merge_emissions(pair)
         for source_id in self._loosened:
             self._tighten(source_id)

@@ -10,8 +10,8 @@ from airledger_core.errors import InvalidInputError
 from airledger_core.records import schema
 from airledger_core.records.schema import AnyRecord, Kind
 from airledger_core.rpc import chunks
-from airledger_inventory.changes import edits, history
-from airledger_inventory.changes.workspace import Workspace, copy_of
+from airledger_inventory.changes import edits, past, seals
+from airledger_inventory.changes.workspace import Workspace, copy_of, not_found
 from airledger_inventory.queries import paging
 from airledger_inventory.storage import filters, rows, tables
 from airledger_runtime import context
@@ -60,21 +60,43 @@ def page(
     return records, ""
 
 
+def _wanted(parent: str, collections: Sequence[str]) -> list[Kind]:
+    depth = schema.depth_of(parent)
+    above = ("inventories", *_FROZEN)
+    default = [k for k in schema.KINDS.values() if k.depth == depth or (k.depth < depth and k.collection in above)]
+    return list(map(schema.kind_named, dict.fromkeys(collections))) or default
+
+
+def read_as_of(connection: sa.Connection, parent: str, collections: Sequence[str], submittal: str) -> Records | None:
+    """Returns records as they stood when a submittal was made, or None if there is no such submittal."""
+    schema.parse_inventory(submittal)
+    if parent and names.site_id_of(parent) != names.site_id_of(submittal):
+        raise InvalidInputError("BAD_NAME", "The submittal is of another site.", field="as_of")
+    is_stored = Workspace(connection, for_writing=False).get(*schema.parse_name(submittal)) is not None
+    if not (is_stored and (made := past.making(connection, submittal))):
+        return None
+    if parent and not past.as_after(connection, schema.parse_name(parent)[0], parent, made):
+        raise not_found(parent)
+    records = Records()
+    for kind in _wanted(parent, collections):
+        if parent or kind.collection != "sites":
+            getattr(records, kind.collection).extend(past.as_after(connection, kind, parent, made))
+    return records
+
+
 def read(connection: sa.Connection, parent: str, collections: Sequence[str]) -> Records:
     """Returns what `ReadRecords` does."""
-    depth, work, records = schema.depth_of(parent), Workspace(connection, for_writing=False), Records()
+    depth = schema.depth_of(parent)
+    work = Workspace(connection, for_writing=False)
     if parent:
         work.require(parent)
-    is_submittal = depth == schema.INVENTORY and schema.parse_inventory(parent)[2] == "submittal"
-    context_kinds = ("inventories", *_FROZEN)
-    default = [
-        k for k in schema.KINDS.values() if k.depth == depth or (k.depth < depth and k.collection in context_kinds)
-    ]
-    wanted = list(map(schema.kind_named, dict.fromkeys(collections))) or default
+    made = past.making(connection, parent) if depth == schema.INVENTORY and seals.is_submittal(parent) else 0
+    wanted = _wanted(parent, collections)
     occupied = rows.occupied(connection, wanted, parent)
+    records = Records()
     for kind in wanted:
-        if is_submittal and kind.collection in _FROZEN:
-            getattr(records, kind.collection).extend(history.as_made(connection, kind, parent))
+        if made and kind.collection in _FROZEN:
+            getattr(records, kind.collection).extend(past.as_after(connection, kind, parent, made))
         elif kind.collection in tables.CONTAINERS and kind.depth < depth:
             getattr(records, kind.collection).append(work.require(names.ancestor(parent, kind.depth + 1)))
         elif kind in occupied:

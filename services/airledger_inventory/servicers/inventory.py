@@ -15,6 +15,10 @@ from airledger_inventory.stored_servicer import StoredServicer
 class Servicer(StoredServicer):
     def read_records(self, request: api.ReadRecordsRequest) -> api.ReadRecordsResponse:
         with self.database.reading() as connection:
+            if request.as_of:
+                as_it_was = record_queries.read_as_of(connection, request.parent, request.collections, request.as_of)
+                if as_it_was is not None:
+                    return api.ReadRecordsResponse(records=as_it_was)
             if request.parent:
                 Workspace(connection, for_writing=False).require(request.parent)
             version = history.version(connection, request.parent) if request.parent else ""

@@ -15,10 +15,10 @@ from airledger_api.inventory.v1.process_pb2 import ActivityData, Process
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core.findings import error, info, warning
-from airledger_core.records import factors
+from airledger_core.records import factors, yearly
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rounding import plain
-from airledger_states.pennsylvania import combustion, dep_rules, layout, venting
+from airledger_states.pennsylvania import combustion, dep_rules, engine_activity, layout, venting
 from airledger_states.pennsylvania.engine_activity import Engines
 from airledger_states.pennsylvania.outcome import Outcome
 
@@ -174,6 +174,16 @@ def _defaults(outcome: Outcome, stored: Mapping[str, Emission], library: Library
 
 def is_derived(emission: Emission) -> bool:
     return emission.attributes.get(MARK) in (DERIVED, OVERRIDDEN)
+
+
+def mark_as_carried_over(record: Any) -> None:
+    """Marks any record's yearly figures. What follows from a sheet's row needs no mark, as the row has one."""
+    yearly.mark(record)
+    attributes = getattr(record, "attributes", {})
+    if engine_activity.MARK in attributes or (isinstance(record, Process) and MARK in attributes):
+        yearly.unmark(record, ["activity.throughput"])
+    if isinstance(record, Emission) and attributes.get(MARK) == OVERRIDDEN:
+        yearly.unmark(record, ["reported_tons"])
 
 
 def is_own(emission: Emission) -> bool:

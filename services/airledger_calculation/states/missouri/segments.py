@@ -35,7 +35,8 @@ def earlier_years(connection: Connection | None, snapshot: Snapshot) -> list[Yea
         return []
 
     def read(parent: str, collection: str) -> ReadRecordsResponse:
-        return connection.call(ReadRecordsRequest(parent=parent, collections=[collection]), ReadRecordsResponse)
+        request = ReadRecordsRequest(parent=parent, collections=[collection], as_of=snapshot.as_of)
+        return connection.call(request, ReadRecordsResponse)
 
     site, rank = names.ancestor(snapshot.name, 1), {INVENTORY_KIND_SUBMITTAL: 2, INVENTORY_KIND_ACTIVE: 1}
     try:

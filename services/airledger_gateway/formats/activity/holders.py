@@ -7,17 +7,26 @@ from dataclasses import dataclass
 from airledger_api.inventory.v1.emission_pb2 import Emission
 from airledger_api.inventory.v1.process_pb2 import ActivityData
 from airledger_core.records import schema, yearly
-from airledger_core.records.factors import has_factor
+from airledger_core.records.factors import has_factor, is_tier1
 from airledger_core.records.schema import AnyRecord
 from airledger_core.records.snapshot import Snapshot
 from airledger_states.pennsylvania import derived_records, engine_activity, layout
 
-THROUGHPUT, HOURS, DAYS, COUNT, TONS, MATERIAL = "throughput", "hours", "days", "count", "tons", "material"
+THROUGHPUT = "throughput"
+HOURS = "hours"
+DAYS = "days"
+COUNT = "count"
+TONS = "tons"
+MATERIAL = "material"
+FUEL = "fuel"
+"""The quantity of a fuel use, for greenhouse gases, where it has one of its own."""
+OZONE = "ozone rate"
 OF_EMISSIONS = {
     TONS: "reported_tons",
     "uncontrolled tons": "uncontrolled_tons",
     "event tons": "event_tons",
     "smss tons": "smss_tons",
+    OZONE: "ozone_lb_per_day",
 }
 _OF_MIDSTREAM_ROWS = {
     "fuel_quantity": (THROUGHPUT, ""),
@@ -30,7 +39,7 @@ _OF_MIDSTREAM_ROWS = {
     "component_count": (COUNT, ""),
     "operating_days": (DAYS, "day"),
 }
-FIGURES = tuple(dict.fromkeys((*(figure for figure, _ in _OF_MIDSTREAM_ROWS.values()), MATERIAL, *OF_EMISSIONS)))
+FIGURES = tuple(dict.fromkeys((*(figure for figure, _ in _OF_MIDSTREAM_ROWS.values()), MATERIAL, FUEL, *OF_EMISSIONS)))
 """What a figure can be."""
 
 
@@ -82,7 +91,8 @@ def _of_activity(record: AnyRecord, *, needs_throughput: bool) -> Iterator[Holde
     activity: ActivityData = record.activity
     emission = record if isinstance(record, Emission) else None
     if activity.HasField("throughput") or needs_throughput:
-        yield Holder(record, "activity.throughput", THROUGHPUT, activity.throughput_unit, record.process_id, emission)
+        figure = FUEL if emission is not None and is_tier1(emission) else THROUGHPUT
+        yield Holder(record, "activity.throughput", figure, activity.throughput_unit, record.process_id, emission)
     if activity.HasField("count"):
         yield Holder(record, "activity.count", COUNT, "", record.process_id, emission)
 
@@ -97,7 +107,7 @@ def _of_processes(snapshot: Snapshot) -> Iterator[Holder]:
             yield Holder(process, "schedule.hours_per_year", HOURS, "hr", process.process_id, is_only_listed=True)
     for use in snapshot.records.fuel_uses:
         if use.HasField("quantity"):
-            yield Holder(use, "quantity", THROUGHPUT, use.unit, use.process_id)
+            yield Holder(use, "quantity", FUEL, use.unit, use.process_id)
 
 
 def _of_midstream_rows(snapshot: Snapshot) -> Iterator[Holder]:
@@ -121,7 +131,9 @@ def _of_emissions(snapshot: Snapshot) -> Iterator[Holder]:
         is_from_a_row = emission.attributes.get(derived_records.MARK) == derived_records.OVERRIDDEN
         for figure, path in OF_EMISSIONS.items():
             if not (is_from_a_row and figure == TONS):
-                yield Holder(emission, path, figure, "ton", emission.process_id, emission)
+                yield Holder(
+                    emission, path, figure, "lb/day" if figure == OZONE else "ton", emission.process_id, emission
+                )
 
 
 def _of_texas_forms(snapshot: Snapshot) -> Iterator[Holder]:

@@ -4,7 +4,8 @@ One figure may be kept in several fields, as where each pollutant of a boiler ha
 together. Where the fields that fit are different quantities, the row is refused.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import replace
 
 from airledger_api.inventory.v1.process_pb2 import ActivityData, Process
 from airledger_core import units
@@ -12,25 +13,9 @@ from airledger_core.findings import listed, quoted, suggest
 from airledger_core.records import identity
 from airledger_core.records.snapshot import Snapshot
 from airledger_gateway.formats.activity import holders
-from airledger_gateway.formats.activity.holders import DAYS, HOURS, MATERIAL, THROUGHPUT, Holder
+from airledger_gateway.formats.activity.figures import Wanted
+from airledger_gateway.formats.activity.holders import DAYS, FUEL, HOURS, MATERIAL, THROUGHPUT, Holder
 from airledger_gateway.tables.layout import fold
-
-
-@dataclass(frozen=True)
-class Wanted:
-    """What a row says of its figure. Blank is not said."""
-
-    source: str
-    figure: str
-    unit: str = ""
-    process: str = ""
-    point: str = ""
-    pollutant: str = ""
-    size: int = 0
-    words: tuple[str, ...] = ()
-    """Anything else that describes it, such as the name of a fuel."""
-    is_exact: bool = False
-    """It is from our own sheet, where a blank process or point means that there is none."""
 
 
 class NoFitError(Exception):
@@ -40,7 +25,7 @@ class NoFitError(Exception):
         self.fix = fix
 
 
-def _through_heat(unit: str, holder_unit: str, activity: ActivityData) -> float | None:
+def through_heat(unit: str, holder_unit: str, activity: ActivityData) -> float | None:
     """Returns how many of the holder's unit make one of another, where one is a fuel's energy and one its amount."""
     try:
         energy, amount = (part.symbol for part in units.parse_ratio(activity.heat_content_unit))
@@ -54,7 +39,7 @@ def _through_heat(unit: str, holder_unit: str, activity: ActivityData) -> float 
     return None
 
 
-def _is_time(unit: str, figure: str) -> bool:
+def is_time(unit: str, figure: str) -> bool:
     """Says whether a throughput is the running time that a column of hours, or of days, gives."""
     hours = units.amount_ratio(unit, "hr")
     return hours is not None and (hours == 24 if figure == DAYS else hours < 24)
@@ -69,7 +54,7 @@ class Lookup:
         self.snapshot = snapshot
         self.holders = holders.by_source(snapshot)
 
-    def _activity(self, holder: Holder) -> ActivityData:
+    def activity(self, holder: Holder) -> ActivityData:
         if holder.emission is not None:
             return self.snapshot.activity_of(holder.emission)
         process = self.snapshot.processes.get((holder.record.source_id, holder.process_id))
@@ -79,7 +64,7 @@ class Lookup:
         """Returns how many of a holder's unit make one of `unit`. Where either is blank, they are taken to agree."""
         if not (unit and holder.unit):
             return 1.0
-        return units.amount_ratio(unit, holder.unit) or _through_heat(unit, holder.unit, self._activity(holder))
+        return units.amount_ratio(unit, holder.unit) or through_heat(unit, holder.unit, self.activity(holder))
 
     def _is_in_process(self, holder: Holder, label: str) -> bool:
         if not holder.process_id or fold(holder.process_id) == fold(label):
@@ -94,14 +79,22 @@ class Lookup:
         own = getattr(holder.record, "fuel", "")
         return [fold(text) for text in (holder.process_id, process.description, process.material, own) if text]
 
+    def _is_described(self, holder: Holder, words: Iterable[str]) -> bool:
+        given = [fold(word) for word in words if len(fold(word)) > 2]
+        return any(word in own or own in word for word in given for own in self._words_of(holder))
+
+    def is_another_fuel(self, holder: Holder, wanted: Wanted) -> bool:
+        """Says whether a row names its fuel, and the field's process has a name that says otherwise."""
+        has_name = any(not word.isdigit() for word in self._words_of(holder))
+        return bool(wanted.fuel) and has_name and not self._is_described(holder, [wanted.fuel])
+
     def _is_the_figure(self, holder: Holder, wanted: Wanted) -> bool:
         if holder.figure == wanted.figure or wanted.is_exact:
             return holder.figure == wanted.figure
         if wanted.figure == THROUGHPUT:
-            return holder.figure == MATERIAL or (
-                holder.figure in (HOURS, DAYS) and _is_time(wanted.unit, holder.figure)
-            )
-        return holder.figure == THROUGHPUT and wanted.figure in (HOURS, DAYS) and _is_time(holder.unit, wanted.figure)
+            is_running_time = holder.figure in (HOURS, DAYS) and is_time(wanted.unit, holder.figure)
+            return holder.figure in (MATERIAL, FUEL) or is_running_time
+        return holder.figure == THROUGHPUT and wanted.figure in (HOURS, DAYS) and is_time(holder.unit, wanted.figure)
 
     def _at_place(self, found: list[Holder], wanted: Wanted) -> list[Holder]:
         if wanted.process:
@@ -149,13 +142,13 @@ class Lookup:
         """Returns the fields that tons are worked out from, if there are any, and as few as the row allows."""
         found = _prefer(found, [h for h in found if not h.is_only_listed])
         found = _prefer(found, [h for h in found if h.value is not None or not h.is_only_listed])
+        throughputs = [h for h in found if h.figure == THROUGHPUT]
+        found = [h for h in found if h.figure != FUEL or all(self._is_like(other, h) for other in throughputs[:1])]
         shared = {h.process_id: h for h in reversed(found) if h.emission is None}
         # An emission whose own figure differs from its process's is not meant by a row for the process.
         found = [h for h in found if h.emission is None or self._is_like(shared.get(h.process_id, h), h)]
         if not self._is_one_quantity(found):
-            words = [fold(word) for word in wanted.words if len(fold(word)) > 2]
-            described = [h for h in found if any(w in own or own in w for w in words for own in self._words_of(h))]
-            found = _prefer(found, described)
+            found = _prefer(found, [h for h in found if self._is_described(h, (wanted.fuel, *wanted.words))])
         return found
 
     def _no_fit(self, wanted: Wanted, others: list[Holder]) -> NoFitError:
@@ -184,7 +177,7 @@ class Lookup:
             raise NoFitError("AMBIGUOUS_MATCH", message, fix)
         # A schedule that repeated the running time goes on repeating it.
         schedules = [h for h in own if h.path.startswith("schedule") and h.process_id in ("", found[0].process_id)]
-        is_running_time = found[0].value and _is_time(found[0].unit, HOURS) and not found[0].is_only_listed
+        is_running_time = found[0].value and is_time(found[0].unit, HOURS) and not found[0].is_only_listed
         return found + [h for h in schedules if is_running_time and self._is_like(found[0], h)]
 
 

@@ -1,7 +1,7 @@
 """The months of a year's figures: those that are stored, and those that a file adds."""
 
 from collections import defaultdict
-from typing import Any, NamedTuple
+from typing import Any
 
 from airledger_api.inventory.v1.permit_pb2 import MonthlyActivity, MonthlyEmission
 from airledger_api.inventory.v1.records_pb2 import Records
@@ -9,20 +9,12 @@ from airledger_api.type.v1.finding_pb2 import Finding, Location
 from airledger_core.findings import error, place
 from airledger_core.records import schema
 from airledger_core.records.schema import AnyRecord
+from airledger_gateway.formats.activity.figures import Month
 from airledger_gateway.formats.activity.holders import THROUGHPUT, TONS, Holder
 from airledger_gateway.formats.activity.lookup import Lookup
 from airledger_gateway.import_job import Import
 
 _EMISSION_KEY = schema.KINDS["emissions"].key
-
-
-class Month(NamedTuple):
-    number: int
-    amount: float
-    year: int = 0
-    """The inventory's own, unless it is given."""
-    sulfur_pct: float | None = None
-    ash_pct: float | None = None
 
 
 class Book:

@@ -10,6 +10,7 @@ from airledger_api.gateway.v1.gateway_service_pb2 import InspectFileResponse
 from airledger_api.type.v1.finding_pb2 import Location
 from airledger_core.findings import error, is_error
 from airledger_gateway.formats.activity import logs, sheet, targets
+from airledger_gateway.formats.activity.figures import Row
 from airledger_gateway.formats.lines.accounts import mapping_text
 from airledger_gateway.import_job import Import
 from airledger_gateway.tables.upload import Upload
@@ -22,7 +23,7 @@ def inspect_log(upload: Upload, year: int) -> InspectFileResponse:
     return InspectFileResponse(sheets=found.sheets, findings=found.findings, mapping=mapping, format="activity")
 
 
-def _rows_of_logs(upload: Upload, job: Import) -> list[targets.Row]:
+def _rows_of_logs(upload: Upload, job: Import) -> list[Row]:
     found = logs.read(upload, job.request.year)
     job.sheets += found.sheets
     job.findings += found.findings

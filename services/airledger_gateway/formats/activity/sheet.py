@@ -5,11 +5,8 @@ from collections.abc import Iterator
 from functools import partial
 
 from airledger_core import pollutants
+from airledger_gateway.formats.activity.figures import Given, Month, Row, Wanted
 from airledger_gateway.formats.activity.holders import FIGURES
-from airledger_gateway.formats.activity.lookup import Wanted
-from airledger_gateway.formats.activity.months import Month
-from airledger_gateway.formats.activity.targets import Row
-from airledger_gateway.formats.activity.year import Given
 from airledger_gateway.formats.library.common import rows_of
 from airledger_gateway.formats.lines.plans.meanings import MONTHS
 from airledger_gateway.tables import numbers

@@ -3,25 +3,18 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import NamedTuple
 
 from airledger_api.gateway.v1 import gateway_service_pb2 as api
 from airledger_api.inventory.v1 import site_pb2
 from airledger_core import enums, names
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import error, info, quoted
-from airledger_core.records import schema
+from airledger_core.records import identity, schema
+from airledger_core.records.snapshot import Snapshot
 from airledger_core.shell import shell_quote
-from airledger_gateway.formats.activity.year import Given, Year
+from airledger_gateway.formats.activity.figures import Given, Row
+from airledger_gateway.formats.activity.year import Year
 from airledger_gateway.import_job import Import
-
-
-class Row(NamedTuple):
-    """A figure, with the site and the year that its file gives it, if any."""
-
-    site: str
-    year: int | None
-    given: Given
 
 
 def year_before(inventories: Iterable[site_pb2.Inventory], year: int) -> int | None:
@@ -67,6 +60,15 @@ def _by_inventory(job: Import, rows: Iterable[Row]) -> dict[str, list[Given]]:
     return groups
 
 
+def _name_sources(job: Import, snapshot: Snapshot, givens: list[Given]) -> None:
+    """Gives each figure the stored id of its source."""
+    known = set(snapshot.sources).union(*map(identity.other_ids, snapshot.records.sources))
+    labels = [next(filter(known.__contains__, (g.wanted.source, *g.other_sources)), g.wanted.source) for g in givens]
+    source_ids = job.matching.source_ids(snapshot.name, dict.fromkeys(labels))
+    for given, label in zip(givens, labels, strict=True):
+        given.wanted = replace(given.wanted, source=source_ids[label])
+
+
 def apply(job: Import, rows: Iterable[Row], *, may_start: bool = False) -> None:
     """With `may_start`, a year that has no inventory yet starts as a copy of the one before."""
     if job.request.mode:
@@ -76,9 +78,8 @@ def apply(job: Import, rows: Iterable[Row], *, may_start: bool = False) -> None:
         if not _open(job, name, givens[0], may_start=may_start):
             continue
         year = Year(job, name)
-        source_ids = job.matching.source_ids(name, dict.fromkeys(given.wanted.source for given in givens))
+        _name_sources(job, year.lookup.snapshot, givens)
         for given in givens:
-            given.wanted = replace(given.wanted, source=source_ids[given.wanted.source])
             year.add(given)
         year.finish()
         own = year.lookup.snapshot.inventory

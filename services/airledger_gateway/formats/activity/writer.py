@@ -16,8 +16,9 @@ from airledger_core.rounding import to_decimal
 from airledger_core.rpc.chunks import File
 from airledger_gateway.export_job import Export
 from airledger_gateway.formats.activity import holders, sheet, targets
+from airledger_gateway.formats.activity.figures import Wanted
 from airledger_gateway.formats.activity.holders import Holder
-from airledger_gateway.formats.activity.lookup import Lookup, NoFitError, Wanted, wanted_for
+from airledger_gateway.formats.activity.lookup import Lookup, NoFitError, wanted_for
 from airledger_gateway.formats.lines.plans.meanings import MONTHS
 from airledger_states.texas import materials
 
@@ -106,6 +107,8 @@ class _Rows:
         source = self._snapshot.sources.get(wanted.source)
         process = self._snapshot.processes.get((wanted.source, wanted.process))
         parts = [source.description if source else "", process and (process.description or process.material)]
+        if holder.figure == holders.FUEL:
+            parts.append(f"{getattr(holder.record, 'fuel', 'fuel')}, for greenhouse gases")
         if wanted.pollutant and holder.emission is not None:
             identity = self._snapshot.catalog.identity_of(holder.emission)
             is_rest = identity.is_itemised and wanted.pollutant in pollutants.TOTALS

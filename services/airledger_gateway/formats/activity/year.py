@@ -3,46 +3,31 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import replace
 from typing import Any
 
 from airledger_api.inventory.v1 import inventory_service_pb2 as api
+from airledger_api.inventory.v1.midstream_pb2 import EngineRow
+from airledger_api.inventory.v1.process_pb2 import ActivityData
 from airledger_api.inventory.v1.records_pb2 import Records
-from airledger_api.type.v1.finding_pb2 import Finding, Location
-from airledger_core import names
-from airledger_core.findings import error, info, listed, place, warning
+from airledger_api.type.v1.finding_pb2 import Finding
+from airledger_core import names, units
+from airledger_core.findings import error, info, listed, place, quoted, warning
 from airledger_core.records import schema, yearly
 from airledger_core.records.factors import has_factor
 from airledger_core.records.schema import AnyRecord
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rounding import significant, to_decimal
-from airledger_gateway.formats.activity.holders import THROUGHPUT, TONS, Holder
-from airledger_gateway.formats.activity.lookup import Lookup, NoFitError, Wanted
-from airledger_gateway.formats.activity.months import Book, Month
+from airledger_gateway.formats.activity.figures import Given
+from airledger_gateway.formats.activity.holders import HOURS, THROUGHPUT, TONS, Holder
+from airledger_gateway.formats.activity.lookup import Lookup, NoFitError, is_time, through_heat
+from airledger_gateway.formats.activity.months import Book
 from airledger_gateway.formats.lines.plans.meanings import MONTHS
 from airledger_gateway.import_job import Import
 
 _SURPRISING_RATIO = 10
+_MOST_HOURS = 8784
 _UNIT_PATHS = {"activity.throughput": "activity.throughput_unit", "fuel_quantity": "fuel_unit"}
-
-
-@dataclass
-class Given:
-    """What one row gives of one figure."""
-
-    wanted: Wanted
-    location: Location
-    annual: float | None = None
-    precision: float | None = None
-    is_same: bool = False
-    """The stored figure holds for this year too."""
-    months: list[Month] = field(default_factory=list)
-    properties: dict[str, Any] = field(default_factory=dict)
-    """The fuel's sulfur, ash and heat content, by their fields in `ActivityData`."""
-    implies_unit: bool = False
-    """Its format says that a blank unit is the stored one."""
-    is_needed: bool = True
-    """Off for a figure that a log may hold for its own sake, such as the hours of a boiler."""
 
 
 def _set(record: AnyRecord, path: str, value: object) -> None:
@@ -53,6 +38,16 @@ def _set(record: AnyRecord, path: str, value: object) -> None:
         getattr(record, name).update(value)
     elif value is not None:
         setattr(record, name, value)
+
+
+def _by_own_heat_content(given: Given, holder: Holder) -> Given:
+    """Returns a figure in the holder's unit, if it takes a heat content to convert and its row gives one."""
+    ratio = through_heat(given.wanted.unit, holder.unit, ActivityData(**given.properties))
+    if ratio is None:
+        return given
+    annual = None if given.annual is None else float(to_decimal(given.annual * ratio))
+    months = [month._replace(amount=month.amount * ratio) for month in given.months]
+    return replace(given, wanted=replace(given.wanted, unit=holder.unit), annual=annual, months=months)
 
 
 class Year:
@@ -88,12 +83,31 @@ class Year:
             values["reported_precision_tons"] = given.precision if value == given.annual else None
         if holder.path == "activity.throughput":
             values.update((f"activity.{name}", own) for name, own in given.properties.items())
+        if given.parts and is_time(holder.unit, HOURS) and not holder.is_only_listed:
+            values.update(self._parts_for(holder, given.parts))
+
+    def _parts_for(self, holder: Holder, parts: dict[str, Any]) -> dict[str, Any]:
+        """A rate is taken only in place of a stored one. Beside a factor in lb/hr it would mean nothing."""
+        if isinstance(holder.record, EngineRow):
+            is_in_hp = parts.get("rate_unit", "").lower() in ("hp", "bhp")
+            values = {"load_pct": parts.get("load_pct"), "total_hp": parts["rate"] if is_in_hp else None}
+            return {path: value for path, value in values.items() if value is not None}
+        has_rate = self.lookup.activity(holder).HasField("rate")
+        is_an_activity = holder.path == "activity.throughput"
+        return {f"activity.{name}": value for name, value in parts.items() if is_an_activity and has_rate}
 
     def _converted(self, amount: float, unit: str, holder: Holder) -> float:
         ratio = self.lookup.ratio(unit, holder)
         return amount if ratio in (1, None) else float(to_decimal(amount * (ratio or 1)))
 
-    def _warn_of_a_jump(self, holder: Holder, value: float, given: Given) -> None:
+    def _warn_if_odd(self, holder: Holder, value: float, given: Given) -> None:
+        is_one_units_time = holder.path == "activity.throughput" and is_time(holder.unit, HOURS)
+        if is_one_units_time and value * (units.amount_ratio(holder.unit, "hr") or 0) > _MOST_HOURS:
+            message = f"{significant(value, 7)} {holder.unit} is more than a year has."
+            self._report(warning, given, "OVER_A_YEAR", message, "Unless it is for several units, check it.")
+        if self.lookup.is_another_fuel(holder, given.wanted):
+            message = f"The row's {quoted(given.wanted.fuel)} was taken for the process {quoted(holder.process_id)}."
+            self._report(warning, given, "ASSUMED", message, "If it is another fuel, import its emissions first.")
         old = holder.value
         is_amount = holder.figure in (THROUGHPUT, TONS)
         if is_amount and old and value and max(value / old, old / value) >= _SURPRISING_RATIO:
@@ -110,11 +124,13 @@ class Year:
         for holder in found:
             value = holder.value if given.annual is None else self._converted(given.annual, given.wanted.unit, holder)
             if value is None:
-                self._report(error, given, "MISSING_VALUE", "There is no stored figure to confirm.", "Give the figure.")
+                self._report(
+                    error, given, "MISSING_VALUE", "This year has no stored figure to confirm.", "Give the figure."
+                )
                 return
             self._annual[holder] = (value, given)
             self._write(holder, value, given)
-        self._warn_of_a_jump(found[0], self._annual[found[0]][0], given)
+        self._warn_if_odd(found[0], self._annual[found[0]][0], given)
 
     def _settle_unit(self, found: list[Holder], given: Given) -> bool:
         """Says whether a throughput's unit is known."""
@@ -142,6 +158,7 @@ class Year:
             return
         if not self._settle_unit(found, given):
             return
+        given = _by_own_heat_content(given, found[0])
         if given.annual is not None or given.is_same:
             self._set_annual(found, given)
         if given.months:
@@ -177,7 +194,7 @@ class Year:
                 self._write(each, self._converted(total, holder.unit, each), given)
             if holder.figure == TONS and holder.emission is not None and has_factor(holder.emission):
                 self._values_of(holder.record)["manual_entry"] = True
-            self._warn_of_a_jump(holder, total, given)
+            self._warn_if_odd(holder, total, given)
         elif not yearly.echoes(entered or 0, None, total):
             message = (
                 f"Its twelve months make {significant(total, 7)} {holder.unit}. "

@@ -7,9 +7,9 @@ from typing import Any
 from airledger_api.inventory.v1.process_pb2 import Process
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
+from airledger_core import units
 from airledger_core.findings import warning
 from airledger_core.records import identity, schema
-from airledger_core.records.factors import has_factor
 from airledger_core.records.frames import Frame
 from airledger_gateway.formats.lines.layout import SEASONS
 from airledger_states.pennsylvania import derived_records
@@ -85,27 +85,25 @@ def take_from(emissions: Frame, sccs: Sequence[str]) -> Frame:
 def share_with_matched(new: Records, stored: Records) -> None:
     """Gives a stored process the throughput of rows that named no process, and were matched with its emissions.
 
-    That is done only where the file gives one throughput for all of the process's emissions that use one.
+    That is done where the rows agree on it, its unit suits the process, and the emissions had none of their own.
     """
-    named = {(process.source_id, process.process_id) for process in new.processes}
-    rows = defaultdict(list)
-    for row in new.emissions:
-        if row.process_id and (row.source_id, row.process_id) not in named:
-            rows[row.source_id, row.process_id].append(row)
     id_of = schema.KINDS["emissions"].id_of
-    in_file = {id_of(row) for own in rows.values() for row in own}
-    outside = (emission for emission in stored.emissions if rows and id_of(emission) not in in_file)
-    still_used = {
-        (e.source_id, e.process_id) for e in outside if has_factor(e) and not e.activity.HasField("throughput")
+    named = {(process.source_id, process.process_id) for process in new.processes}
+    matched = [row for row in new.emissions if row.process_id and (row.source_id, row.process_id) not in named]
+    with_own = {
+        id_of(emission) for emission in stored.emissions if matched and emission.activity.HasField("throughput")
     }
+    rows = defaultdict(list)
+    for row in matched:
+        if row.activity.HasField("throughput") and id_of(row) not in with_own:
+            rows[row.source_id, row.process_id].append(row)
     for process in stored.processes:
-        key = (process.source_id, process.process_id)
-        given = [row for row in rows.get(key, ()) if has_factor(row)]
-        amounts = {(schema.optional(row.activity, "throughput"), row.activity.throughput_unit) for row in given}
-        if len(amounts) != 1 or key in still_used or derived_records.MARK in process.attributes:
+        given = rows.get((process.source_id, process.process_id), [])
+        amounts = {(row.activity.throughput, row.activity.throughput_unit) for row in given}
+        if len(amounts) != 1 or derived_records.MARK in process.attributes:
             continue
         throughput, unit = amounts.pop()
-        if throughput is not None:
+        if units.amount_ratio(unit, process.activity.throughput_unit or unit):
             activity = {"throughput": throughput, "throughput_unit": unit}
             new.processes.add(source_id=process.source_id, process_id=process.process_id, activity=activity)
             for row in given:

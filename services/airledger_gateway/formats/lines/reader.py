@@ -9,13 +9,18 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from airledger_api.gateway.v1.gateway_service_pb2 import IMPORT_MODE_MERGE, IMPORT_MODE_UNSPECIFIED
+from airledger_api.gateway.v1.gateway_service_pb2 import (
+    IMPORT_MODE_ABOVE_ZERO,
+    IMPORT_MODE_MERGE,
+    IMPORT_MODE_UNSPECIFIED,
+)
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.inventory.v1.site_pb2 import Inventory, Site
 from airledger_api.type.v1.finding_pb2 import Location
 from airledger_core.findings import is_error
 from airledger_core.records import schema
 from airledger_core.records.frames import Frame
+from airledger_gateway import import_modes
 from airledger_gateway.formats.lines import emissions, engine_factors, keys, processes, reading, updates
 from airledger_gateway.formats.lines.rows.entries import Entries
 from airledger_gateway.import_job import Import
@@ -74,11 +79,13 @@ def _add_as_records(entries: Entries, job: Import, inventory: str, frames: list[
         job.claim(inventory, emission, partial(_locate, entries, entry), emissions.REPEATED_FIX)
     stored = job.stored(inventory, "emissions")
     stored_processes = job.stored(inventory, "processes")
-    job.findings += processes.warn_of_others(inventory, records, stored, stored_processes)
+    if job.request.mode not in import_modes.EXISTING_ONLY:
+        job.findings += processes.warn_of_others(inventory, records, stored, stored_processes)
     if job.request.mode in (IMPORT_MODE_UNSPECIFIED, IMPORT_MODE_MERGE):
         job.findings += updates.surprises(entries, inventory, records, stored)
     job.add(inventory, records, fields=updates.replaced_fields(entries))
-    if "factor" in entries and (renewed := processes.with_stale_parts(records, stored_processes)):
+    may_clear = "factor" in entries and job.request.mode != IMPORT_MODE_ABOVE_ZERO
+    if may_clear and (renewed := processes.with_stale_parts(records, stored_processes)):
         job.add(inventory, Records(processes=renewed), fields=processes.PART_FIELDS)
 
 

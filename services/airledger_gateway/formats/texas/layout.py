@@ -181,15 +181,17 @@ def built_in() -> Layout:
     return parse((Path(__file__).parent / "layout.toml").read_text(encoding="utf-8"))
 
 
-def _stored_text(peers: Connection) -> str:
-    stored = peers.call(ReadRecordsRequest(collections=["file_layouts"]), ReadRecordsResponse).records.file_layouts
+def _stored_text(peers: Connection, as_of: str = "") -> str:
+    request = ReadRecordsRequest(collections=["file_layouts"], as_of=as_of)
+    stored = peers.call(request, ReadRecordsResponse).records.file_layouts
     return next((item.text for item in stored if item.format == FORMAT), built_in().text)
 
 
 def in_use(job: Import | Export) -> Layout:
     """Returns a layout that the import has just read, else the ledger's own, else the built-in one."""
     pending = [item for write in getattr(job, "writes", ()) for item in write.records.file_layouts]
-    return parse(pending[-1].text if pending else _stored_text(job.peers))
+    as_of = job.snapshot.as_of if isinstance(job, Export) else ""
+    return parse(pending[-1].text if pending else _stored_text(job.peers, as_of))
 
 
 def detect(upload: Upload) -> bool:

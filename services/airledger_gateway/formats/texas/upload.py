@@ -85,6 +85,7 @@ def _errors(job: Export, subject: calculation.Subject) -> list[Finding]:
     errors += [error(f.code, f.message, f.fix, resource=f.resource) for f in found if f.code == "TX_SITE_LEVEL"]
     if not job.request.force:
         refuse_errors(errors, "CHECK_FAILED", "Nothing was written. Correct the errors, or force it (--force).")
+    job.findings += (finding for finding in found if finding.code == "TX_MATERIAL_TONS" and not finding.acknowledgement)
     if warnings := Counter(f.code for f in found if f.severity == SEVERITY_WARNING and not f.acknowledgement):
         counts = ", ".join(f"{code} ({count:,})" for code, count in warnings.items())
         message, fix = f"The checks also gave warnings: {counts}.", "See them with `check --state TX`."
@@ -95,7 +96,7 @@ def _errors(job: Export, subject: calculation.Subject) -> list[Finding]:
 def _download(job: Export) -> Snapshot | None:
     site_id, year, _ = schema.parse_inventory(job.request.inventory)
     try:
-        return Snapshot.read(job.peers, names.inventory(site_id, year, "download"))
+        return Snapshot.read(job.peers, names.inventory(site_id, year, "download"), job.snapshot.as_of)
     except NotFoundError:
         message = f"There is no download for {year}, so every record is marked as new."
         job.findings.append(warning("NO_DOWNLOAD", message, "If TCEQ knows the site, import its extract first."))

@@ -24,6 +24,7 @@ from airledger_gateway.import_job import Import
 from airledger_gateway.tables import text
 from airledger_gateway.tables.table import Table
 from airledger_gateway.tables.upload import Upload
+from airledger_states.pennsylvania import derived_records
 
 _SITES, _INVENTORIES, _POLLUTANTS = (schema.KINDS[name] for name in ("sites", "inventories", "pollutants"))
 _ESTIMATE = ("factor.value", "factor.formula", "reported_", "factor.", "activity.", "capture_pct", "control_pcts")
@@ -59,6 +60,12 @@ def _as_followed(kind: Kind, row: Row, given: Row, stored: Row) -> Row:
     if stored.get("ozone_stale"):
         followed["ozone_stale"] = True
     return followed
+
+
+def _carried_over(kind: Kind, row: Row) -> Row:
+    record = values.record_of(kind, row)
+    derived_records.mark_as_carried_over(record)
+    return values.row_of(record)
 
 
 class _Merge:
@@ -110,6 +117,11 @@ class _Merge:
             if stored.sites:
                 return stored
         return self._job.stored("", "pollutants")
+
+    @cached_property
+    def _is_for_another_year(self) -> bool:
+        exported = self._state.inventory
+        return bool(exported) and schema.parse_inventory(exported)[1] != schema.parse_inventory(self._name)[1]
 
     def _is_tracked(self, kind: Kind) -> bool:
         """Says whether the fingerprints are of the very records that the sheet is going into."""
@@ -227,6 +239,8 @@ class _Merge:
                 self._note_typed_result(table, index, given, before)
             if wanted == now:
                 continue
+            if is_unedited and self._is_for_another_year and kind in yearly.KINDS:
+                row = _carried_over(kind, row)
             if kind is _POLLUTANTS and is_unedited:  # they serve every site, so only a missing one is brought
                 if before is None:
                     self._put(kind, table, index, row, before)

@@ -31,7 +31,7 @@ from airledger_api.type.v1 import file_pb2 as airledger__api_dot_type_dot_v1_dot
 from airledger_api.type.v1 import finding_pb2 as airledger__api_dot_type_dot_v1_dot_finding__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n2airledger_api/inventory/v1/inventory_service.proto\x12\x1a\x61irledger_api.inventory.v1\x1a\'airledger_api/inventory/v1/change.proto\x1a,airledger_api/inventory/v1/job_service.proto\x1a/airledger_api/inventory/v1/record_columns.proto\x1a(airledger_api/inventory/v1/records.proto\x1a\'airledger_api/type/v1/annotations.proto\x1a airledger_api/type/v1/file.proto\x1a#airledger_api/type/v1/finding.proto\"P\n\x12ReadRecordsRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x13\n\x0b\x63ollections\x18\x02 \x03(\t\x12\x15\n\rknown_version\x18\x03 \x01(\t\"\\\n\x13ReadRecordsResponse\x12\x34\n\x07records\x18\x01 \x01(\x0b\x32#.airledger_api.inventory.v1.Records\x12\x0f\n\x07version\x18\x02 \x01(\t\"\xb4\x02\n\x05Write\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x34\n\x07records\x18\x02 \x01(\x0b\x32#.airledger_api.inventory.v1.Records\x12\x33\n\x04mode\x18\x03 \x01(\x0e\x32%.airledger_api.inventory.v1.WriteMode\x12\x0e\n\x06\x66ields\x18\x04 \x03(\t\x12\x1b\n\x13replace_collections\x18\x05 \x03(\t\x12\x1e\n\x11\x65xpected_revision\x18\x06 \x01(\x03H\x00\x88\x01\x01\x12\x11\n\tcontinues\x18\x07 \x01(\x08\x12:\n\x07\x63olumns\x18\x08 \x03(\x0b\x32).airledger_api.inventory.v1.RecordColumnsB\x14\n\x12_expected_revision\"B\n\x0c\x45missionMove\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x12\n\nprocess_id\x18\x02 \x01(\t\x12\x10\n\x08point_id\x18\x03 \x01(\t\"\xdc\x02\n\x13WriteRecordsRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\x12\x11\n\toperation\x18\x04 \x01(\t\x12\x31\n\x06writes\x18\x05 \x03(\x0b\x32!.airledger_api.inventory.v1.Write\x12\x32\n\toriginals\x18\x06 \x03(\x0b\x32\x1f.airledger_api.type.v1.FilePart\x12\x15\n\rallow_orphans\x18\x07 \x01(\x08\x12@\n\x06\x63opies\x18\x08 \x03(\x0b\x32\x30.airledger_api.inventory.v1.CopyInventoryRequest\x12\x37\n\x05moves\x18\t \x03(\x0b\x32(.airledger_api.inventory.v1.EmissionMove\"|\n\x14WriteRecordsResponse\x12\x32\n\x06\x63hange\x18\x01 \x01(\x0b\x32\".airledger_api.inventory.v1.Change\x12\x30\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"|\n\x13RenameRecordRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\x12\x0c\n\x04name\x18\x04 \x01(\t\x12\x0e\n\x06new_id\x18\x05 \x01(\t\x12\x0c\n\x04\x65tag\x18\x06 \x01(\t\"X\n\x14RenameRecordResponse\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x32\n\x06\x63hange\x18\x02 \x01(\x0b\x32\".airledger_api.inventory.v1.Change\"M\n\x12ListChangesRequest\x12\x10\n\x08resource\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"c\n\x13ListChangesResponse\x12\x33\n\x07\x63hanges\x18\x01 \x03(\x0b\x32\".airledger_api.inventory.v1.Change\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"7\n\x10GetChangeRequest\x12\x11\n\tchange_id\x18\x01 \x01(\x03\x12\x10\n\x08resource\x18\x02 \x01(\t\"G\n\x11GetChangeResponse\x12\x32\n\x06\x63hange\x18\x01 \x01(\x0b\x32\".airledger_api.inventory.v1.Change\"a\n\x11UndoChangeRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\x12\x11\n\tchange_id\x18\x04 \x01(\x03\"z\n\x12UndoChangeResponse\x12\x32\n\x06\x63hange\x18\x01 \x01(\x0b\x32\".airledger_api.inventory.v1.Change\x12\x30\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"7\n\x12GetOriginalRequest\x12\x11\n\tchange_id\x18\x01 \x01(\x03\x12\x0e\n\x06sha256\x18\x02 \x01(\t\"E\n\x13GetOriginalResponse\x12.\n\x05parts\x18\x01 \x03(\x0b\x32\x1f.airledger_api.type.v1.FilePart*\xa7\x01\n\tWriteMode\x12\x1a\n\x16WRITE_MODE_UNSPECIFIED\x10\x00\x12\x12\n\x0eWRITE_MODE_PUT\x10\x01\x12\x14\n\x10WRITE_MODE_MERGE\x10\x02\x12\x1d\n\x19WRITE_MODE_CREATE_MISSING\x10\x03\x12\x1e\n\x1aWRITE_MODE_UPDATE_EXISTING\x10\x04\x12\x15\n\x11WRITE_MODE_DELETE\x10\x05\x32\xd5\x06\n\x10InventoryService\x12v\n\x0bReadRecords\x12..airledger_api.inventory.v1.ReadRecordsRequest\x1a/.airledger_api.inventory.v1.ReadRecordsResponse\"\x04\xc0\xf3\x18\x01\x30\x01\x12{\n\x0cWriteRecords\x12/.airledger_api.inventory.v1.WriteRecordsRequest\x1a\x30.airledger_api.inventory.v1.WriteRecordsResponse\"\x04\xc0\xf3\x18\x02(\x01\x30\x01\x12w\n\x0cRenameRecord\x12/.airledger_api.inventory.v1.RenameRecordRequest\x1a\x30.airledger_api.inventory.v1.RenameRecordResponse\"\x04\xc0\xf3\x18\x02\x12t\n\x0bListChanges\x12..airledger_api.inventory.v1.ListChangesRequest\x1a/.airledger_api.inventory.v1.ListChangesResponse\"\x04\xc0\xf3\x18\x01\x12p\n\tGetChange\x12,.airledger_api.inventory.v1.GetChangeRequest\x1a-.airledger_api.inventory.v1.GetChangeResponse\"\x04\xc0\xf3\x18\x01\x30\x01\x12s\n\nUndoChange\x12-.airledger_api.inventory.v1.UndoChangeRequest\x1a..airledger_api.inventory.v1.UndoChangeResponse\"\x04\xc0\xf3\x18\x02\x30\x01\x12v\n\x0bGetOriginal\x12..airledger_api.inventory.v1.GetOriginalRequest\x1a/.airledger_api.inventory.v1.GetOriginalResponse\"\x04\xc0\xf3\x18\x01\x30\x01\x42\x02P\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n2airledger_api/inventory/v1/inventory_service.proto\x12\x1a\x61irledger_api.inventory.v1\x1a\'airledger_api/inventory/v1/change.proto\x1a,airledger_api/inventory/v1/job_service.proto\x1a/airledger_api/inventory/v1/record_columns.proto\x1a(airledger_api/inventory/v1/records.proto\x1a\'airledger_api/type/v1/annotations.proto\x1a airledger_api/type/v1/file.proto\x1a#airledger_api/type/v1/finding.proto\"_\n\x12ReadRecordsRequest\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x13\n\x0b\x63ollections\x18\x02 \x03(\t\x12\x15\n\rknown_version\x18\x03 \x01(\t\x12\r\n\x05\x61s_of\x18\x04 \x01(\t\"\\\n\x13ReadRecordsResponse\x12\x34\n\x07records\x18\x01 \x01(\x0b\x32#.airledger_api.inventory.v1.Records\x12\x0f\n\x07version\x18\x02 \x01(\t\"\xb4\x02\n\x05Write\x12\x0e\n\x06parent\x18\x01 \x01(\t\x12\x34\n\x07records\x18\x02 \x01(\x0b\x32#.airledger_api.inventory.v1.Records\x12\x33\n\x04mode\x18\x03 \x01(\x0e\x32%.airledger_api.inventory.v1.WriteMode\x12\x0e\n\x06\x66ields\x18\x04 \x03(\t\x12\x1b\n\x13replace_collections\x18\x05 \x03(\t\x12\x1e\n\x11\x65xpected_revision\x18\x06 \x01(\x03H\x00\x88\x01\x01\x12\x11\n\tcontinues\x18\x07 \x01(\x08\x12:\n\x07\x63olumns\x18\x08 \x03(\x0b\x32).airledger_api.inventory.v1.RecordColumnsB\x14\n\x12_expected_revision\"B\n\x0c\x45missionMove\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x12\n\nprocess_id\x18\x02 \x01(\t\x12\x10\n\x08point_id\x18\x03 \x01(\t\"\xdc\x02\n\x13WriteRecordsRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\x12\x11\n\toperation\x18\x04 \x01(\t\x12\x31\n\x06writes\x18\x05 \x03(\x0b\x32!.airledger_api.inventory.v1.Write\x12\x32\n\toriginals\x18\x06 \x03(\x0b\x32\x1f.airledger_api.type.v1.FilePart\x12\x15\n\rallow_orphans\x18\x07 \x01(\x08\x12@\n\x06\x63opies\x18\x08 \x03(\x0b\x32\x30.airledger_api.inventory.v1.CopyInventoryRequest\x12\x37\n\x05moves\x18\t \x03(\x0b\x32(.airledger_api.inventory.v1.EmissionMove\"|\n\x14WriteRecordsResponse\x12\x32\n\x06\x63hange\x18\x01 \x01(\x0b\x32\".airledger_api.inventory.v1.Change\x12\x30\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"|\n\x13RenameRecordRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\x12\x0c\n\x04name\x18\x04 \x01(\t\x12\x0e\n\x06new_id\x18\x05 \x01(\t\x12\x0c\n\x04\x65tag\x18\x06 \x01(\t\"X\n\x14RenameRecordResponse\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x32\n\x06\x63hange\x18\x02 \x01(\x0b\x32\".airledger_api.inventory.v1.Change\"M\n\x12ListChangesRequest\x12\x10\n\x08resource\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"c\n\x13ListChangesResponse\x12\x33\n\x07\x63hanges\x18\x01 \x03(\x0b\x32\".airledger_api.inventory.v1.Change\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"7\n\x10GetChangeRequest\x12\x11\n\tchange_id\x18\x01 \x01(\x03\x12\x10\n\x08resource\x18\x02 \x01(\t\"G\n\x11GetChangeResponse\x12\x32\n\x06\x63hange\x18\x01 \x01(\x0b\x32\".airledger_api.inventory.v1.Change\"a\n\x11UndoChangeRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\x12\x11\n\tchange_id\x18\x04 \x01(\x03\"z\n\x12UndoChangeResponse\x12\x32\n\x06\x63hange\x18\x01 \x01(\x0b\x32\".airledger_api.inventory.v1.Change\x12\x30\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"7\n\x12GetOriginalRequest\x12\x11\n\tchange_id\x18\x01 \x01(\x03\x12\x0e\n\x06sha256\x18\x02 \x01(\t\"E\n\x13GetOriginalResponse\x12.\n\x05parts\x18\x01 \x03(\x0b\x32\x1f.airledger_api.type.v1.FilePart*\xa7\x01\n\tWriteMode\x12\x1a\n\x16WRITE_MODE_UNSPECIFIED\x10\x00\x12\x12\n\x0eWRITE_MODE_PUT\x10\x01\x12\x14\n\x10WRITE_MODE_MERGE\x10\x02\x12\x1d\n\x19WRITE_MODE_CREATE_MISSING\x10\x03\x12\x1e\n\x1aWRITE_MODE_UPDATE_EXISTING\x10\x04\x12\x15\n\x11WRITE_MODE_DELETE\x10\x05\x32\xd5\x06\n\x10InventoryService\x12v\n\x0bReadRecords\x12..airledger_api.inventory.v1.ReadRecordsRequest\x1a/.airledger_api.inventory.v1.ReadRecordsResponse\"\x04\xc0\xf3\x18\x01\x30\x01\x12{\n\x0cWriteRecords\x12/.airledger_api.inventory.v1.WriteRecordsRequest\x1a\x30.airledger_api.inventory.v1.WriteRecordsResponse\"\x04\xc0\xf3\x18\x02(\x01\x30\x01\x12w\n\x0cRenameRecord\x12/.airledger_api.inventory.v1.RenameRecordRequest\x1a\x30.airledger_api.inventory.v1.RenameRecordResponse\"\x04\xc0\xf3\x18\x02\x12t\n\x0bListChanges\x12..airledger_api.inventory.v1.ListChangesRequest\x1a/.airledger_api.inventory.v1.ListChangesResponse\"\x04\xc0\xf3\x18\x01\x12p\n\tGetChange\x12,.airledger_api.inventory.v1.GetChangeRequest\x1a-.airledger_api.inventory.v1.GetChangeResponse\"\x04\xc0\xf3\x18\x01\x30\x01\x12s\n\nUndoChange\x12-.airledger_api.inventory.v1.UndoChangeRequest\x1a..airledger_api.inventory.v1.UndoChangeResponse\"\x04\xc0\xf3\x18\x02\x30\x01\x12v\n\x0bGetOriginal\x12..airledger_api.inventory.v1.GetOriginalRequest\x1a/.airledger_api.inventory.v1.GetOriginalResponse\"\x04\xc0\xf3\x18\x01\x30\x01\x42\x02P\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -53,40 +53,40 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_INVENTORYSERVICE'].methods_by_name['UndoChange']._serialized_options = b'\300\363\030\002'
   _globals['_INVENTORYSERVICE'].methods_by_name['GetOriginal']._loaded_options = None
   _globals['_INVENTORYSERVICE'].methods_by_name['GetOriginal']._serialized_options = b'\300\363\030\001'
-  _globals['_WRITEMODE']._serialized_start=2282
-  _globals['_WRITEMODE']._serialized_end=2449
+  _globals['_WRITEMODE']._serialized_start=2297
+  _globals['_WRITEMODE']._serialized_end=2464
   _globals['_READRECORDSREQUEST']._serialized_start=372
-  _globals['_READRECORDSREQUEST']._serialized_end=452
-  _globals['_READRECORDSRESPONSE']._serialized_start=454
-  _globals['_READRECORDSRESPONSE']._serialized_end=546
-  _globals['_WRITE']._serialized_start=549
-  _globals['_WRITE']._serialized_end=857
-  _globals['_EMISSIONMOVE']._serialized_start=859
-  _globals['_EMISSIONMOVE']._serialized_end=925
-  _globals['_WRITERECORDSREQUEST']._serialized_start=928
-  _globals['_WRITERECORDSREQUEST']._serialized_end=1276
-  _globals['_WRITERECORDSRESPONSE']._serialized_start=1278
-  _globals['_WRITERECORDSRESPONSE']._serialized_end=1402
-  _globals['_RENAMERECORDREQUEST']._serialized_start=1404
-  _globals['_RENAMERECORDREQUEST']._serialized_end=1528
-  _globals['_RENAMERECORDRESPONSE']._serialized_start=1530
-  _globals['_RENAMERECORDRESPONSE']._serialized_end=1618
-  _globals['_LISTCHANGESREQUEST']._serialized_start=1620
-  _globals['_LISTCHANGESREQUEST']._serialized_end=1697
-  _globals['_LISTCHANGESRESPONSE']._serialized_start=1699
-  _globals['_LISTCHANGESRESPONSE']._serialized_end=1798
-  _globals['_GETCHANGEREQUEST']._serialized_start=1800
-  _globals['_GETCHANGEREQUEST']._serialized_end=1855
-  _globals['_GETCHANGERESPONSE']._serialized_start=1857
-  _globals['_GETCHANGERESPONSE']._serialized_end=1928
-  _globals['_UNDOCHANGEREQUEST']._serialized_start=1930
-  _globals['_UNDOCHANGEREQUEST']._serialized_end=2027
-  _globals['_UNDOCHANGERESPONSE']._serialized_start=2029
-  _globals['_UNDOCHANGERESPONSE']._serialized_end=2151
-  _globals['_GETORIGINALREQUEST']._serialized_start=2153
-  _globals['_GETORIGINALREQUEST']._serialized_end=2208
-  _globals['_GETORIGINALRESPONSE']._serialized_start=2210
-  _globals['_GETORIGINALRESPONSE']._serialized_end=2279
-  _globals['_INVENTORYSERVICE']._serialized_start=2452
-  _globals['_INVENTORYSERVICE']._serialized_end=3305
+  _globals['_READRECORDSREQUEST']._serialized_end=467
+  _globals['_READRECORDSRESPONSE']._serialized_start=469
+  _globals['_READRECORDSRESPONSE']._serialized_end=561
+  _globals['_WRITE']._serialized_start=564
+  _globals['_WRITE']._serialized_end=872
+  _globals['_EMISSIONMOVE']._serialized_start=874
+  _globals['_EMISSIONMOVE']._serialized_end=940
+  _globals['_WRITERECORDSREQUEST']._serialized_start=943
+  _globals['_WRITERECORDSREQUEST']._serialized_end=1291
+  _globals['_WRITERECORDSRESPONSE']._serialized_start=1293
+  _globals['_WRITERECORDSRESPONSE']._serialized_end=1417
+  _globals['_RENAMERECORDREQUEST']._serialized_start=1419
+  _globals['_RENAMERECORDREQUEST']._serialized_end=1543
+  _globals['_RENAMERECORDRESPONSE']._serialized_start=1545
+  _globals['_RENAMERECORDRESPONSE']._serialized_end=1633
+  _globals['_LISTCHANGESREQUEST']._serialized_start=1635
+  _globals['_LISTCHANGESREQUEST']._serialized_end=1712
+  _globals['_LISTCHANGESRESPONSE']._serialized_start=1714
+  _globals['_LISTCHANGESRESPONSE']._serialized_end=1813
+  _globals['_GETCHANGEREQUEST']._serialized_start=1815
+  _globals['_GETCHANGEREQUEST']._serialized_end=1870
+  _globals['_GETCHANGERESPONSE']._serialized_start=1872
+  _globals['_GETCHANGERESPONSE']._serialized_end=1943
+  _globals['_UNDOCHANGEREQUEST']._serialized_start=1945
+  _globals['_UNDOCHANGEREQUEST']._serialized_end=2042
+  _globals['_UNDOCHANGERESPONSE']._serialized_start=2044
+  _globals['_UNDOCHANGERESPONSE']._serialized_end=2166
+  _globals['_GETORIGINALREQUEST']._serialized_start=2168
+  _globals['_GETORIGINALREQUEST']._serialized_end=2223
+  _globals['_GETORIGINALRESPONSE']._serialized_start=2225
+  _globals['_GETORIGINALRESPONSE']._serialized_end=2294
+  _globals['_INVENTORYSERVICE']._serialized_start=2467
+  _globals['_INVENTORYSERVICE']._serialized_end=3320
 # @@protoc_insertion_point(module_scope)

@@ -70,10 +70,15 @@ class ReadRecordsRequest(_message.Message):
     PARENT_FIELD_NUMBER: _builtins.int
     COLLECTIONS_FIELD_NUMBER: _builtins.int
     KNOWN_VERSION_FIELD_NUMBER: _builtins.int
+    AS_OF_FIELD_NUMBER: _builtins.int
     parent: _builtins.str
     """An inventory or a site. Blank for the ledger's own reference records."""
     known_version: _builtins.str
     """The `version` of an earlier read. If it still holds, no records are sent."""
+    as_of: _builtins.str
+    """A submittal's name, to read the records as they stood when it was made. It has no effect if
+    there is no such submittal.
+    """
     @_builtins.property
     def collections(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The collections to read. By default: all of the parent's own, the parent and its site, the
@@ -86,10 +91,11 @@ class ReadRecordsRequest(_message.Message):
         parent: _builtins.str = ...,
         collections: _abc.Iterable[_builtins.str] | None = ...,
         known_version: _builtins.str = ...,
+        as_of: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["collections", b"collections", "known_version", b"known_version", "parent", b"parent"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["as_of", b"as_of", "collections", b"collections", "known_version", b"known_version", "parent", b"parent"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -394,7 +400,7 @@ class ListChangesRequest(_message.Message):
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
     resource: _builtins.str
     """A site, an inventory or any record. Blank for the whole ledger. An active inventory's list
-    includes each withdrawal of its year's submittal.
+    includes each time that its year's submittal was withdrawn or put back.
     """
     page_size: _builtins.int
     """At most this many changes; 100 by default and 1,000 at most."""

@@ -29,10 +29,16 @@ _SCORED_CELLS = 100
 _SEPARATORS = re.compile(r"\S[;\t|]\S")
 
 
-def _year_in(name: str) -> int:
+def year_in(name: str) -> int:
     """`Mar-25` gives a year. Among other words, as in `Totals as of Dec 31`, two digits may be a day."""
     year = meanings.of_name(name).year
     return year if str(year) in name or len(name.split()) <= 2 else 0
+
+
+def periods_in(name: str) -> frozenset[str]:
+    """Returns the months or quarters that a name or a title gives, unless they span the whole year."""
+    named = {meanings.of_cell(word).period for word in re.split(r"[-–—/]| to | through ", name)} - {""}
+    return frozenset(() if {"Jan", "Dec"} <= named else named)
 
 
 class Use(Enum):
@@ -82,7 +88,7 @@ class Plan:
     @property
     def own_year(self) -> int:
         """The year in its name, or else in its sheet's."""
-        return _year_in(self.name) or _year_in(self.table.sheet.name)
+        return year_in(self.name) or year_in(self.table.sheet.name)
 
     @property
     def is_added(self) -> bool:
@@ -92,9 +98,8 @@ class Plan:
     @property
     def periods(self) -> frozenset[str]:
         """The months or quarters that it is named for, unless it covers the whole year."""
-        named = {meanings.of_cell(word).period for word in re.split(r"[-–—/]| to | through ", self.name)} - {""}
         has_own_months = any(column.periods for column in self.columns)
-        return frozenset(() if has_own_months or {"Jan", "Dec"} <= named else named)
+        return frozenset() if has_own_months else periods_in(self.name)
 
     @property
     def not_actual(self) -> str:

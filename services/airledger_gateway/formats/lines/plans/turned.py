@@ -35,11 +35,13 @@ def _names_sources(cells: list[str], positions: set[int]) -> bool:
 
 
 def _figure_rows(sheet: Sheet, label_column: int) -> dict[int, Meaning]:
-    """Returns the rows that have a heading for a label, and figures in several columns."""
+    """Returns the rows that have a heading for a label, and figures in several columns. A month needs only one."""
     found = {}
     for row, cells in enumerate(sheet.rows):
         label = sheet.cell(row, label_column)
-        if label.strip() and sum(map(row_kinds.is_figure, cells[label_column + 1 :])) > 1:
+        figure_count = sum(map(row_kinds.is_figure, cells[label_column + 1 :]))
+        is_lone_month = figure_count == 1 and len(_filled(cells)) == 2 and meanings.of_cell(label).period
+        if label.strip() and (figure_count > 1 or is_lone_month):
             found[row] = meanings.of_cell(label)
     return found
 
@@ -58,7 +60,7 @@ def _are_months(labels: list[Meaning]) -> bool:
 def _names_sources_of_a_log(cells: list[str], positions: set[int]) -> bool:
     """Over a column of months' figures, a source's name may come with their unit: `B-1 (MMscf)`."""
     headings = [meanings.of_cell(cells[position]) for position in _filled(cells) if position in positions]
-    names = [heading for heading in headings if heading.other_words and not heading.role]
+    names = [heading for heading in headings if heading.other_words and heading.role in ("", "throughput", "hours")]
     return 2 * len(names) > len(positions) and not any(heading.pollutants for heading in headings)
 
 
