@@ -77,6 +77,14 @@ def test_an_echo_follows_its_control_device_and_not_a_remark(plant):
     assert tons(inventory) == approx({"PM": 0.1})
 
 
+def test_a_total_that_replaces_a_manual_one_can_be_an_echo(plant):
+    plant.load("with-own-tons.csv")
+    plant[2025].jobs.zero(pollutant="NOx")
+    plant.load("with-own-tons.csv")
+    plant.load("source,throughput,throughput_unit", "B1,840,MMscf")
+    assert tons(plant[2025])["NOX"] == 42
+
+
 def test_a_total_that_a_file_states_beside_new_inputs_stands(plant):
     plant.load("with-own-tons.csv")
     for _ in range(2):

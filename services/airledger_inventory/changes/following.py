@@ -95,9 +95,19 @@ class _Emissions:
         new_process = self._work.get(_PROCESSES, self._parent, schema.link_id(after, _PROCESSES.key))
         return _inputs(before, old_process) != _inputs(after, new_process)
 
+    def _end_manual_entry(self, record_id: str, before: Emission, after: Emission) -> None:
+        """A total that was entered in place of the factor's result is over once it is cleared, or is that result."""
+        if not (before.manual_entry and after.manual_entry):
+            return
+        plain = copy_of(after)
+        plain.manual_entry = False
+        if yearly.is_echo(plain) or not plain.HasField("reported_tons"):
+            self._work.put(self._parent, plain, record_id)
+
     def _follow_inputs(self, record_id: str, before: Emission, after: Emission) -> bool:
         """Clears an echo whose inputs have changed. Says whether the emission's tons have changed."""
         if optional(before, "reported_tons") != optional(after, "reported_tons"):
+            self._end_manual_entry(record_id, before, after)
             return True
         is_echo = yearly.is_echo(after) and record_id not in self._work.shelves[self._parent, _EMISSIONS].restated
         if (after.HasField("reported_tons") and not is_echo) or not self._has_new_inputs(before, after):
@@ -136,7 +146,7 @@ class _Emissions:
         with_rates = {after.source_id for _, after in pairs.values() if after.HasField("ozone_lb_per_day")}
         changed = {}
         for record_id, (before, after) in pairs.items():
-            can_matter = after.source_id in with_rates or after.HasField("reported_tons")
+            can_matter = after.source_id in with_rates or after.HasField("reported_tons") or after.manual_entry
             if can_matter and self._follow_inputs(record_id, before, after):
                 changed[record_id] = (after.source_id, after.process_id, after.point_id, after.pollutant_id)
         totals = set(changed.values())
