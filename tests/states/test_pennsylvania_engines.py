@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 from airledger import types
+from airledger.errors import InvalidInputError
 from states.books import imported, refusals
 from states.station import ENGINES, station
 from support.calculator import redo
@@ -139,3 +140,13 @@ def test_a_lines_table_needs_no_throughput_for_an_engine(local, site, plant, row
 def test_any_other_source_still_needs_one(local, site, plant):
     file = csv_file("source,pollutant,factor,factor_unit", "101,NOx,0.5,g/bhp-hr", "201,NOx,0.5,g/bhp-hr")
     assert [code for code, _, _ in refusals(local, site, file, year=2025)] == ["MISSING_INPUT"]
+
+
+def test_fuel_beside_a_factor_by_work_is_to_be_left_blank(local, site, plant):
+    heading = "source,pollutant,throughput,throughput_unit,factor,factor_unit"
+    file = csv_file(heading, "101,CO,140,MMscf,0.5,g/bhp-hr", "201,CO,140,MMscf,0.5,g/bhp-hr")
+    with pytest.raises(InvalidInputError) as refused:
+        local.import_file(file, site=site, year=2025)
+    engine, other = (finding.fix for finding in refused.value.findings if finding.code == "BAD_UNITS")
+    assert engine.startswith("Leave the throughput") and "heat_content" not in engine
+    assert "heat_content" in other
