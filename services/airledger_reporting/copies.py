@@ -37,6 +37,11 @@ def _for_the_preparer(blocks: Iterable[Block]) -> Iterator[Block]:
             yield block
 
 
+def _as_finding(paragraph: Paragraph) -> Finding:
+    """A page may give a command a line of its own, but a finding is one line."""
+    return findings.warning(paragraph.warning, paragraph.text, paragraph.fix.replace("\n", " "))
+
+
 def distinct(found: Iterable[Finding]) -> list[Finding]:
     return list({finding.SerializeToString(): finding for finding in found}.values())
 
@@ -57,7 +62,7 @@ def finish(document: Document, checked: Sequence[Finding], *, is_agency_copy: bo
     if notice := agency_forms.draft_notice(errors):
         marked.draft_mark = agency_forms.DRAFT_MARK
         marked.blocks = [Paragraph(notice.message, warning=notice.code, fix=notice.fix), *document.blocks]
-    told = [findings.warning(paragraph.warning, paragraph.text, paragraph.fix) for paragraph in marked.warnings]
+    told = [_as_finding(paragraph) for paragraph in marked.warnings]
     if not is_agency_copy:
         return replace(marked, blocks=list(_for_the_preparer(marked.blocks)), findings=told)
     told += distinct([*errors, *internal_findings(document)])

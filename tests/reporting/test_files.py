@@ -47,7 +47,7 @@ def test_an_empty_inventory_renders_and_says_why(local, site, printed):
         assert inventory.report(name).render("pdf").data.startswith(b"%PDF"), name
     assert "The inventory has no emissions." in printed(inventory, "category-by-source")
     assert f"the ledger has no 2024 active inventory of {site}" in printed(inventory, "compare-years")
-    assert "No chemical flagged for SARA" in printed(inventory, "sara-summary")
+    assert "no chemical is flagged for SARA" in printed(inventory, "sara-summary")
 
 
 def test_reports_cross_the_services(ledger, build_plant, printed):

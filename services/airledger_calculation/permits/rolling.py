@@ -15,6 +15,7 @@ from airledger_core import names
 from airledger_core.errors import InvalidInputError, NotFoundError
 from airledger_core.findings import info, warning
 from airledger_core.records.snapshot import Snapshot
+from airledger_core.shell import shell_quote
 
 EXCEEDED = "ROLLING_TOTAL_EXCEEDED"
 
@@ -29,6 +30,16 @@ def year_before(evaluation: Evaluation) -> Evaluation | None:
         return Evaluation(Snapshot.read(connection, name, snapshot.as_of))
     except NotFoundError:
         return None
+
+
+def _how_to_add_months(snapshot: Snapshot) -> str:
+    if snapshot.is_submittal:
+        return "A submittal cannot take more records. Import the months, and use the active inventory."
+    site = shell_quote(snapshot.site.site_id or "SITE")
+    return (
+        f"Import a table with the columns month (such as {snapshot.inventory.year}-01), source, throughput and "
+        f"throughput_unit: airledger import months.csv --site {site}"
+    )
 
 
 class Rolling:
@@ -111,7 +122,8 @@ class Rolling:
         limits.require_permit(now.evaluation.snapshot, permit_number)
         if not now.last:
             message = f"The inventory has no monthly records for {now.year}, so there are no rolling totals."
-            return api.ComputeRollingTotalsResponse(findings=[warning("NO_MONTHLY_RECORDS", message, "Import them.")])
+            fix = _how_to_add_months(now.evaluation.snapshot)
+            return api.ComputeRollingTotalsResponse(findings=[warning("NO_MONTHLY_RECORDS", message, fix)])
         findings = [*now.findings(), *before.findings()]
         if before.last and before.evaluation is now.evaluation:
             message = f"The months of {before.year} were worked out with the factors and controls of {now.year}."

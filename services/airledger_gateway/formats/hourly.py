@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from itertools import chain
 
 from airledger_api.calculation.v1 import hourly_service_pb2 as api
-from airledger_core import pollutants, spreadsheets
+from airledger_core import option_hints, pollutants, spreadsheets
 from airledger_core.errors import InvalidInputError, LimitExceededError, refuse_errors
 from airledger_core.rpc.chunks import File
 from airledger_gateway.export_job import Export
@@ -47,6 +47,8 @@ def write(job: Export) -> File:
     result = job.peers.call(_request(job), api.GenerateHourlyResponse)
     if not job.request.force:
         refuse_errors(result.findings, "HOURLY_INCOMPLETE", "Nothing was exported. Force it to leave those series out.")
+    for finding in result.findings:
+        finding.fix = option_hints.restated(finding.fix, FORMAT.options)
     job.findings += result.findings
     rows = _rows(job.snapshot.site.site_id, result)
     if job.extension != "xlsx":

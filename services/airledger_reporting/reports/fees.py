@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from airledger_api.calculation.v1 import fee_service_pb2 as api
-from airledger_core import agency_forms, pollutants, printed_sums
+from airledger_core import agency_forms, option_hints, pollutants, printed_sums
 from airledger_core.errors import InvalidInputError
 from airledger_core.records.schema import optional
 from airledger_core.rounding import fixed, round_half_up, significant
@@ -52,6 +52,18 @@ def _request(context: Context) -> api.ComputeFeeRequest:
         request.use_allowable = options.flag(given, "allowable")
     request.regulated_pollutants.extend(filter(None, map(str.strip, options.text(given, "regulated").split(";"))))
     return request
+
+
+def _fee(context: Context) -> api.ComputeFeeResponse:
+    """Computes the fee. Its advice names the report's options, not the flags of the `fee` command."""
+    try:
+        fee = context.peers.call(_request(context), api.ComputeFeeResponse)
+    except InvalidInputError as failure:
+        message = option_hints.restated(failure.message, _OPTIONS)
+        raise InvalidInputError(failure.reason, message, failure.findings, field=failure.field) from None
+    for finding in fee.findings:
+        finding.fix = option_hints.restated(finding.fix, _OPTIONS)
+    return fee
 
 
 def _chargeable(fee: api.ComputeFeeResponse, places: int) -> Table:
@@ -155,13 +167,13 @@ def _detail(items: Sequence[api.FeeItem]) -> Table:
 
 
 def _summary(context: Context) -> Iterator[Block]:
-    fee = context.peers.call(_request(context), api.ComputeFeeResponse)
+    fee = _fee(context)
     yield from _amount_due(context, fee)
     yield from _grounds(fee)
 
 
 def _backup(context: Context) -> Iterator[Block]:
-    fee = context.peers.call(_request(context), api.ComputeFeeResponse)
+    fee = _fee(context)
     yield from _amount_due(context, fee)
     if any(item.source_id for item in fee.items):
         yield from (Heading("By source"), _by_place(fee, "source_id", "Source"))

@@ -22,6 +22,7 @@ _MAJOR = {
     api.MAJOR_SOURCE_STATUS_MAJOR: "MAJOR",
     api.MAJOR_SOURCE_STATUS_UNKNOWN: "Unknown",
 }
+_NO_MONTHS = "NO_MONTHLY_RECORDS"
 _PERMIT = {"permit": "Only this permit's limits."}
 
 
@@ -178,8 +179,8 @@ def _rolling(context: Context) -> Iterator[Block]:
 
     result = ask(context.whole_subject, before.whole_subject if before else None)
     safe = ask(context.subject, before.subject if before else None) if context.is_public else result
-    if not _has_months(context):
-        yield Paragraph("The inventory has no monthly activity or monthly emissions, so there are no rolling totals.")
+    if lack := next((finding for finding in result.findings if finding.code == _NO_MONTHS), None):
+        yield Paragraph(lack.message, warning=lack.code, fix=lack.fix)
         return
     withheld = [series for series in result.limits if not series.key and series not in safe.limits]
     ranked = sorted(result.limits, key=lambda s: limits.gravity(_worst(s).total, s in withheld), reverse=True)

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import filterfalse
 
 from airledger_api.inventory.v1.point_pb2 import POINT_KIND_FLARE, POINT_KIND_FUGITIVE, POINT_KIND_STACK
 from airledger_core import pollutants
 from airledger_core.shell import shell_quote
-from airledger_reporting.document import Block, Paragraph
+from airledger_reporting.document import Block, Paragraph, Table
 from airledger_reporting.listings import comparison
 from airledger_reporting.listings import dimensions as by
 from airledger_reporting.listings import measures as show
@@ -19,6 +20,8 @@ from airledger_reporting.sections import CONTROL_NOTE
 
 _EXAMPLE = "TOLUENE"
 _SIZES = "A chemical's PM10 or PM2.5 row is part of its total, not an addition to it."
+_NOT_FLAGGED = "This report is empty because no chemical is flagged for SARA. It does not say that none is emitted."
+_SEALED = "A submittal keeps the flags that it was made with, so flagging now cannot fill it. Use the active inventory."
 _RELEASED = [measure.always for measure in show.RELEASED]
 
 
@@ -70,25 +73,33 @@ def _listing(
     return declare(f"sara-{name}", f"SARA {words}", f"SARA {words}, in pounds.", layout)
 
 
-def _how_to_flag(context: Context) -> Paragraph:
+def _how_to_flag(context: Context) -> str:
     """The command's example is a hazardous air pollutant that the site emits, if it has any."""
     snapshot = context.snapshot
+    if snapshot.is_submittal:
+        return _SEALED
     emitted = sorted({result.pollutant_id for result in context.results} - pollutants.CATEGORIES.keys())
     example = next((key for key in emitted if snapshot.catalog.find(key).pollutant.hap), _EXAMPLE)
     site = shell_quote(snapshot.site.site_id or "SITE")
     command = f"airledger records set contaminants {site} {shell_quote(example)} sara=true"
-    return Paragraph(
-        "This report is empty because the site has flagged no chemical for SARA.",
-        warning="SARA_NOT_FLAGGED",
-        fix=f"Flag each chemical that you report, as in:\n{command}",
-    )
+    return f"Flag each chemical that you report, as in:\n{command}"
+
+
+def _declares_none(block: Block) -> bool:
+    """Says whether a block states that no flagged chemical is emitted, which misleads where none is flagged."""
+    statements = {scope.if_empty for scope in (_ALL, _FUGITIVE, _STACK)}
+    if isinstance(block, Table):
+        return not block.rows and block.if_empty in statements
+    return isinstance(block, Paragraph) and block.text in statements
 
 
 def _as_form(report: Report) -> Report:
     def build(context: Context) -> Iterator[Block]:
-        if not any(setting.sara for setting in context.snapshot.catalog.settings.values()):
-            yield _how_to_flag(context)
-        yield from report.build(context)
+        if any(setting.sara for setting in context.snapshot.catalog.settings.values()):
+            yield from report.build(context)
+            return
+        yield Paragraph(_NOT_FLAGGED, warning="SARA_NOT_FLAGGED", fix=_how_to_flag(context))
+        yield from filterfalse(_declares_none, report.build(context))
 
     return replace(report, build=build, is_form=True)
 
