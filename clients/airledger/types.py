@@ -1198,6 +1198,8 @@ class EiqLine(Model):
     'On Form 2.T, the line of Form 2.0 that holds these tons.'
     uncaptured_tons: float | None = slot(default=None)
     'The part of `tons` that no control device captured.'
+    control_unknown: bool = slot(default=None)
+    '`overall_control_pct` is unset because it is unknown, not because there is no control.'
 
 
 class EiqRelease(Model):
@@ -1207,7 +1209,9 @@ class EiqRelease(Model):
     point: Point = slot(default=None)
     'The stack, vent or fugitive area.'
     share_pct: float = slot(default=None)
-    'Its share of the emissions.'
+    'Its share of the emissions, unless `share_unknown`.'
+    share_unknown: bool = slot(default=None)
+    'The share cannot be worked out, and `share_pct` means nothing.'
 
 
 class EiqThreshold(Model):

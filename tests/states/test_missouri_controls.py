@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 from airledger import types
+from airledger_gateway.formats.missouri import layout
 from states.books import imported, refusals, tables, workbook
 from support.helpers import codes
 
@@ -146,3 +147,63 @@ def test_intakes_over_100_give_no_tons(local, site):
 def test_an_impossible_capture_is_named(local, site):
     file = workbook({"Form 2.0": [line()], "Form 2.0C": [device("A", 40, 50), device("B", -10, 80)]})
     assert refusals(local, site, file) == [("OUT_OF_RANGE", "Form 2.0C", "D3")]
+
+
+def stack(name, pct):
+    return key() | {"Stack Number": name, "Share of Emissions (percent)": pct}
+
+
+def with_a_stack(*args, **more):
+    return line(*args, **more) | {layout.HAS_STACK.name: "Yes"}
+
+
+@pytest.mark.parametrize(
+    ("given", "fugitive_pct", "is_doubted"),
+    [
+        ({}, 100 * 20 / 20.8, False),
+        ({OVERALL: 79.2}, 100 * 20 / 20.8, False),
+        ({OVERALL: 79.2, TONS: 20.8}, 100 * 20 / 20.8, False),
+        ({OVERALL: 75}, 100 * 20 / 25, False),
+        ({OVERALL: 0}, 20, False),
+        ({OVERALL: 99}, 0, True),
+        ({"Emission Factor Control Status": "C"}, 0, True),
+        ({layout.FUGITIVE_PCT.name: 20}, 20, True),
+    ],
+)
+def test_the_uncaptured_share_shows_or_is_warned_of(local, site, given, fugitive_pct, is_doubted):
+    sheets = {"Form 2.0": [with_a_stack(**given)], "Form 2.0C": [device("A", 80, 99)]}
+    inventory = imported(local, site, workbook(sheets))
+    exported = inventory.export("mo-eiq")
+    assert tables(exported)["Form 2.0"][0][layout.FUGITIVE_PCT.name] == approx(fugitive_pct)
+    assert ("MO_UNCAPTURED" in codes(exported.findings)) == is_doubted
+    (back,) = imported(local, f"{site}-back", workbook(tables(exported))).missouri_questionnaire().forms
+    assert back.fugitive_pct == approx(fugitive_pct)
+
+
+@pytest.mark.parametrize("given", [{}, {OVERALL: 51}])
+def test_intakes_on_two_stacks_leave_30_of_49_tons_uncaptured(local, site, given):
+    devices = [device("A", 40, 90, **{"Stack Number": "S1"}), device("B", 30, 50, **{"Stack Number": "S2"})]
+    sheets = {
+        "Form 2.0": [with_a_stack(**given)],
+        "Form 2.0C": devices,
+        "Form 2.0S": [stack("S1", 50), stack("S2", 50)],
+    }
+    inventory = imported(local, site, workbook(sheets))
+    assert inventory.missouri_questionnaire().forms[0].fugitive_pct == approx(100 * 30 / 49)
+    assert "CONTROL_PATH_MISMATCH" not in codes(inventory.check("MO").findings)
+    assert [row[CAPTURE] for row in tables(inventory.export("mo-eiq"))["Form 2.0C"]] == [40, 30]
+    assert_round_trip(local, site, inventory)
+
+
+def test_a_shared_device_leaves_each_process_its_uncaptured_share(local, site):
+    lines = [with_a_stack(), with_a_stack(unit="EP02")]
+    devices = [device("A", 50, 75), device("A", 90, 99, unit="EP02")]
+    forms = imported(local, site, workbook({"Form 2.0": lines, "Form 2.0C": devices})).missouri_questionnaire().forms
+    assert [form.fugitive_pct for form in forms] == approx([100 * 50 / 62.5, 100 * 10 / 10.9])
+
+
+def test_an_unknown_share_and_efficiency_are_not_zero(local, site):
+    sheets = {"Form 2.0": [with_a_stack()], "Form 2.0C": [device("A", 80, 90), device("B", 60, 95)]}
+    forms = tables(imported(local, site, workbook(sheets)).export("mo-eiq", force=True))
+    assert forms["Form 2.0"][0].get(OVERALL) is None
+    assert forms["Form 2.0S"][0].get("Share of Emissions (percent)") is None

@@ -12,6 +12,7 @@ from airledger_calculation.controls.routes import FLOW_MISSING, describe, is_con
 from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.emissions.network_control import has_point_split
 from airledger_calculation.equations.networks import SOURCE
+from airledger_calculation.states.missouri import intakes
 from airledger_core.findings import error, is_error, quoted, warning
 from airledger_core.records.schema import AnyRecord
 from airledger_core.rounding import significant as show
@@ -60,6 +61,10 @@ def cited_paths_exist(evaluation: Evaluation) -> Iterator[Finding]:
             yield warning("CONTROL_PATH_ABSENT", message, fix, resource=evaluation.snapshot.name_of(path))
 
 
+def _is_same_control(own_pct: float, path_pct: float) -> bool:
+    return abs(own_pct - path_pct) <= min(_SAME_CONTROL_PCT, _SAME_EMISSIONS * (100 - own_pct)) + 1e-9
+
+
 @check("CONTROL_PATH_MISMATCH", "CONTROL_WITHOUT_DEVICE")
 def own_control_against_path(evaluation: Evaluation) -> Iterator[Finding]:
     """An emission has its own control percent (in a CAERS row, blank is none), and its path gives another, or has no
@@ -72,11 +77,13 @@ def own_control_against_path(evaluation: Evaluation) -> Iterator[Finding]:
         stream = evaluation.stream(row)
         own = evaluation.network.route(stream._replace(point_id=stream.point_id or "-")).abated_pct
         route = evaluation.network.route(stream._replace(own_controls_pct=None, capture_pct=None))
-        gap = abs(own - route.abated_pct)
-        if any(map(is_error, route.problems)) or gap <= min(_SAME_CONTROL_PCT, _SAME_EMISSIONS * (100 - own)) + 1e-9:
+        if any(map(is_error, route.problems)) or _is_same_control(own, route.abated_pct):
             continue
-        if route.abated_pct:
-            message = f"Its own control is {show(own, 7)}%, and its path gives {show(route.abated_pct, 7)}%."
+        path_pct = (intakes.together(evaluation.network, stream) or route).abated_pct
+        if _is_same_control(own, path_pct):
+            continue
+        if path_pct:
+            message = f"Its own control is {show(own, 7)}%, and its path gives {show(path_pct, 7)}%."
             fix = "Its own figure was used. Correct whichever is wrong."
             yield warning("CONTROL_PATH_MISMATCH", message, fix, resource=evaluation.name(row), field="control_pcts")
         else:

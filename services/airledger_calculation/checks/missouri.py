@@ -49,6 +49,16 @@ def controls_have_devices(evaluation: Evaluation) -> Iterator[Finding]:
             yield error("MO_EFFICIENCY_NO_DEVICE", message, fix, resource=name, field="control_pcts")
 
 
+@check("MO_UNCAPTURED", state="MO")
+def uncaptured_is_fugitive(evaluation: Evaluation) -> Iterator[Finding]:
+    """A form's fugitive share leaves out what is not captured: the factor has status C, the overall control is above
+    the capture, the devices cannot be followed, or a smaller share was given."""
+    for sheet in forms.sheets(evaluation):
+        for finding in sheet.capture_doubts():
+            finding.resource = sheet.name
+            yield finding
+
+
 @check("MO_SEGMENT", "MO_SEGMENT_CHANGED", "MO_SEGMENT_REUSED", state="MO")
 def segment_numbers(evaluation: Evaluation) -> Iterator[Finding]:
     """A segment number is not two digits, repeats in its unit, differs from that of earlier years, or has stayed the

@@ -56,7 +56,8 @@ def _numbers(*headings: str) -> list[Column]:
 
 def _estimate(line: api.EiqLine) -> list[Cell]:
     source = (line.factor_source or UNKNOWN) + _BACK * line.back_calculated
-    return [source, optional(line, "factor_lb"), eiq.STATUS[line.factor_status], line.overall_control_pct or ""]
+    control: Cell = None if line.control_unknown else line.overall_control_pct or ""
+    return [source, optional(line, "factor_lb"), eiq.STATUS[line.factor_status], control]
 
 
 def _estimate_columns(form: api.EiqForm) -> list[Column]:
@@ -142,7 +143,7 @@ def _attachments(context: Context, form: api.EiqForm, place: str) -> Iterator[Bl
         rows = [
             Row(
                 [
-                    *(r.point.point_id, sections.label_of(r.point, "kind"), r.share_pct),
+                    *(r.point.point_id, sections.label_of(r.point, "kind"), eiq.share_pct(r)),
                     *(optional(r.point.stack, name) for name in _STACK),
                 ]
             )

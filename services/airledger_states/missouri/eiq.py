@@ -46,7 +46,7 @@ METHODS = {
 FACTOR_SOURCE = "mo_factor_source"
 """The attribute of an emission that holds the source of its factor, as an imported form gave it."""
 SEPARATE_INTAKES = "mo_separate_intakes"
-"""The attribute of a path whose first devices each had a capture of their own on an imported form."""
+"""The attribute of a path whose first devices each had, on an imported form, a capture of the whole process."""
 SUMMARY_HEADINGS = ("Unit", "Description", "Segments and SCCs", "Reportable", "Why")
 NO_FEE = "No fee is shown."
 FEE_FIX = "The forms take the fee's amounts as options: -O rate=USD -O base_fee=USD."
@@ -147,6 +147,11 @@ def controls_of(snapshot: Snapshot, form: api.EiqForm) -> list[api.EiqControl]:
             control.capture_pct = float(to_decimal(control.capture_pct * control.flow_pct / 100))
             control.ClearField("flow_pct")
     return controls
+
+
+def share_pct(release: api.EiqRelease) -> float | None:
+    """Returns a point's share for Form 2.0S. None is unknown."""
+    return None if release.share_unknown else release.share_pct
 
 
 def summary_rows(prepared: api.PrepareQuestionnaireResponse) -> list[list[str]]:

@@ -3,6 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 from airledger_api.calculation.v1 import missouri_service_pb2 as api
 from airledger_api.inventory.v1.common_pb2 import Schedule, Seasons
@@ -14,8 +15,10 @@ from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.states.missouri import capture, lines, segments, thresholds
 from airledger_core import pollutants
 from airledger_core.findings import info, warning
-from airledger_core.rounding import to_decimal
+from airledger_core.rounding import significant, to_decimal
 from airledger_states.missouri import eiq
+
+_SAME_SHARE_PCT = 0.5
 
 
 def total_hours(schedule: Schedule) -> float | None:
@@ -141,18 +144,25 @@ class Sheet:
                         control_pct=rated.get(label),
                     )
 
+    @cached_property
+    def _divisions(self) -> dict[int, capture.Division]:
+        return {row: capture.divide(self.evaluation, row) for row in self.rows}
+
+    def _shared_rows(self) -> set[int]:
+        """Returns the rows whose tons the stack and fugitive shares divide."""
+        return {row for key, rows in self.rows_by_line().items() if key != "PM25" for row in rows} or set(self.rows)
+
     def _weights(self) -> dict[int, float]:
         """Returns each row's part in the tons on the form."""
-        tons = self.evaluation.tons
-        counted = {row for key, rows in self.rows_by_line().items() if key != "PM25" for row in rows} or self.rows
+        tons, counted = self.evaluation.tons, self._shared_rows()
         weights = {row: float(tons[row]) for row in counted if tons[row] > 0}
         return weights or dict.fromkeys(counted, 1.0)
 
     def shares(self) -> dict[str, float]:
-        """Returns each point's percent of the tons on the form, as the totals have it. A blank point is unknown."""
+        """Returns each point's percent of the tons on the form, captured or not. A blank point is unknown."""
         evaluation, shares = self.evaluation, defaultdict[str, float](float)
         for row, weight in self._weights().items():
-            for point_id, fraction in evaluation.releases(row):
+            for point_id, fraction in self._divisions[row].releases.items():
                 shares[point_id] += weight * fraction
         paths = evaluation.network.paths_for(self.process.source_id, self.process.process_id, "")
         for path in paths:
@@ -166,17 +176,43 @@ class Sheet:
         total = math.fsum(weights.values())
         shares: dict[str, float] = defaultdict(float)
         for row, weight in weights.items():
-            for point_id, fraction in capture.uncaptured_at_stacks(self.evaluation, row).items():
+            for point_id, fraction in capture.uncaptured_at_stacks(self.evaluation, self._divisions[row]).items():
                 shares[point_id] += 100 * fraction * weight / total
         return shares
 
     def _uncaptured_tons(self, rows: list[int]) -> float:
-        evaluation = self.evaluation
-        return math.fsum(evaluation.tons[row] * sum(capture.uncaptured(evaluation, row).values()) for row in rows)
+        return math.fsum(self.evaluation.tons[row] * sum(self._divisions[row].uncaptured.values()) for row in rows)
+
+    def _has_unknown_shares(self) -> bool:
+        """Some tons leave by no known point, or unknown tons divide in another way than the rest."""
+        rows = self._shared_rows()
+        ways = [(self._divisions[row].releases, self._divisions[row].uncaptured) for row in rows]
+        has_unknown_tons = any(math.isnan(self.evaluation.tons[row]) for row in rows)
+        return bool(self.shares().get("")) or (has_unknown_tons and any(way != ways[0] for way in ways))
+
+    def capture_doubts(self) -> Iterator[Finding]:
+        """Warns where the form's fugitive share may leave out what was not captured."""
+        weights = self._weights()
+        for doubt in sorted({self._divisions[row].doubt for row in weights} - {""}):
+            message = f"The fugitive share leaves out what is not captured of an emission, as {doubt}."
+            fix = "Give an uncontrolled factor, and a capture and devices that give its overall control."
+            yield warning("MO_UNCAPTURED", message, fix)
+        least = math.fsum(weight * self._divisions[row].least_fugitive for row, weight in weights.items())
+        if not least:
+            return
+        least_pct = 100 * least / math.fsum(weights.values())
+        given_pct = math.fsum(pct for key, pct in self.shares().items() if capture.is_fugitive(self.evaluation, key))
+        if least_pct > given_pct + _SAME_SHARE_PCT:
+            message = (
+                f"The fugitive share is {significant(given_pct, 4)}%, as given, "
+                f"but what is not captured makes {significant(least_pct, 4)}% of the tons."
+            )
+            yield warning("MO_UNCAPTURED", message, "Correct the share or the capture.")
 
     def form(self, segment: str, first: set[str]) -> api.EiqForm:
         process, activity = self.process, self.activity
-        uncaptured = self._uncaptured_shares()
+        is_unknown = self._has_unknown_shares()
+        uncaptured = {} if is_unknown else self._uncaptured_shares()
         shares = {
             key: max(0.0, float(to_decimal(share - uncaptured.get(key, 0)))) for key, share in self.shares().items()
         }
@@ -194,12 +230,16 @@ class Sheet:
             lines=self._lines(activity),
             haps=self._hap_lines(activity, first),
             controls=self._controls(),
-            releases=[api.EiqRelease(point=points[key], share_pct=share) for key, share in shares.items() if key],
+            releases=[
+                api.EiqRelease(point=points[key], share_pct=0 if is_unknown else share, share_unknown=is_unknown)
+                for key, share in shares.items()
+                if key
+            ],
             uncaptured_pct=float(to_decimal(math.fsum(uncaptured.values()))),
         )
         if (hours := total_hours(self.schedule)) is not None:
             form.schedule.hours_per_year = hours
-        if shares and all(point.kind for point in points.values()):
+        if shares and not is_unknown and all(point.kind for point in points.values()):
             fugitive = sum(shares[key] for key, point in points.items() if point.kind == POINT_KIND_FUGITIVE)
             form.fugitive_pct = min(100, float(to_decimal(fugitive + form.uncaptured_pct)))
             form.has_stack = form.fugitive_pct < 100

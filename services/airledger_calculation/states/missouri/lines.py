@@ -35,12 +35,22 @@ def ratings(evaluation: Evaluation, row: int) -> dict[str, float]:
 
 
 def efficiency_pct(evaluation: Evaluation, row: int) -> float:
-    """Returns the overall efficiency that the emission, or else its paths, give it."""
+    """Returns the overall efficiency that the emission, or else its paths, give it. NaN is unknown."""
     emission = evaluation.emissions[row]
     if emission.control_pcts:
         capture = emission.capture_pct if emission.HasField("capture_pct") else 100
         return float(100 - 100 * emitted_fraction(capture, emission.control_pcts))
-    return evaluation.route(row).abated_pct
+    route, stream = evaluation.route(row), evaluation.stream(row)
+    has_devices = evaluation.network.has_devices(stream.source_id, stream.process_id, stream.point_id)
+    is_unknown = route.problems and has_devices and stream.own_controls_pct is None
+    return math.nan if is_unknown else route.abated_pct
+
+
+def _combined_pct(controls: Sequence[float], emitted: float, before: float) -> float:
+    """Returns the one efficiency of a line's emissions. Where theirs differ, it needs their tons. NaN is unknown."""
+    if len(set(controls)) == 1 or before == 0:
+        return controls[0]
+    return 100 - 100 * emitted / before
 
 
 def has_same_unit(throughput_unit: str, factor_unit: str) -> bool:
@@ -91,16 +101,16 @@ def line(evaluation: Evaluation, rows: Sequence[int], activity: ActivityData, ro
         is_net |= math.isnan(before) and not math.isnan(tons)
     else:
         before = math.fsum(estimates.uncontrolled_tons[row] for row in rows)
-    control = (
-        0 if is_net else controls[0] if len(set(controls)) == 1 or not before > 0 else 100 - 100 * emitted / before
-    )
+    control = 0 if is_net else _combined_pct(controls, emitted, before)
     factor = _own_factor(evaluation, rows[0], activity) if len(rows) == 1 and not result.back_calculated else None
     if factor is None and activity.throughput and not math.isnan(emitted):
         factor = back_calculated_factor(emitted if is_net else before, activity.throughput)
     result.factor_status = FACTOR_STATUS_CONTROLLED if is_net else FACTOR_STATUS_UNCONTROLLED
     if factor is not None and math.isfinite(factor):
         result.factor_lb = float(to_decimal(factor))
-    if control:
+    if math.isnan(control):
+        result.control_unknown = True
+    elif control:
         result.overall_control_pct = float(to_decimal(control))
     if not math.isnan(tons):
         result.tons = tons

@@ -41,9 +41,16 @@ class Controls:
     flows: Mapping[str, float]
     by_point: Mapping[str, list[Entry]]
 
+    def _arrangements(self) -> set[frozenset[Entry]]:
+        return {frozenset(own) for point_id, own in self.by_point.items() if own or self.flows[point_id]}
+
+    def has_intakes_apart(self) -> bool:
+        """Says whether the paths differ, and each one's capture is a percent of the whole process."""
+        return len(self._arrangements()) > 1 and bool(self.as_one_path())
+
     def as_one_path(self) -> list[Entry]:
         """Returns the devices as one arrangement. It is empty where the form's formulas do not cover them."""
-        arrangements = {frozenset(own) for point_id, own in self.by_point.items() if own or self.flows[point_id]}
+        arrangements = self._arrangements()
         devices = [entry for arrangement in arrangements for entry in arrangement]
         if len(arrangements) > 1:
             ids = [key for arrangement in arrangements for key in {entry.device_id for entry in arrangement}]

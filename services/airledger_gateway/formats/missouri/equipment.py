@@ -13,6 +13,7 @@ from airledger_core.records import schema
 from airledger_core.rounding import significant
 from airledger_gateway.formats.missouri import intakes, layout
 from airledger_gateway.formats.missouri.rows import Row, agreed, grouped
+from airledger_states.missouri import eiq
 
 _KINDS = {
     "stack": point_pb2.POINT_KIND_STACK,
@@ -143,12 +144,14 @@ def devices_by_point(
 
 
 def paths(
-    process: Process, flows: dict[str, float], by_point: dict[str, list[intakes.Entry]]
+    process: Process, flows: dict[str, float], by_point: dict[str, list[intakes.Entry]], *, has_intakes_apart: bool
 ) -> Iterator[schema.AnyRecord]:
     for point_id, flow in flows.items():
         path = Path(
             source_id=process.source_id, process_id=process.process_id, point_id=point_id, flow_pct=min(flow, 100)
         )
         links = intakes.connect(path, by_point[point_id])
+        if links and has_intakes_apart:
+            path.attributes[eiq.SEPARATE_INTAKES] = "yes"
         yield path
         yield from links

@@ -243,8 +243,8 @@ class _Reader:
             records.append(process := self._process(rows, ids[key]))
             flows = equipment.shares(rows, stacks[key], controls[key], points)
             by_point = equipment.devices_by_point(flows, controls[key], points)
-            records += equipment.paths(process, flows, by_point)
             own_controls = blank_efficiencies.Controls(controls[key], flows, by_point)
+            records += equipment.paths(process, flows, by_point, has_intakes_apart=own_controls.has_intakes_apart())
             for row, emission in self._emissions(process, rows, haps[key]):
                 if self._job.claim(self._name, emission, lambda _, row=row: row.at(layout.POLLUTANT)):  # type: ignore[misc]
                     records.append(emission)

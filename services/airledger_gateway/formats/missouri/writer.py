@@ -109,7 +109,7 @@ def _stack_rows(form: api.EiqForm) -> Iterator[Row]:
             layout.POINT: release.point.point_id,
             layout.POINT_DESCRIPTION: release.point.description,
             layout.POINT_KIND: _KINDS[release.point.kind].capitalize(),
-            layout.SHARE: release.share_pct,
+            layout.SHARE: eiq.share_pct(release),
             **{column: _get(release.point.stack, name) for name, column in layout.STACK.items()},
         }
     if form.uncaptured_pct:
@@ -165,7 +165,8 @@ def _spell_out_zeros(forms: Sequence[api.EiqForm]) -> None:
         for line in (*form.lines, *form.haps):
             labels = filter(None, (line.label, line.counted_as))
             is_rated = not rated.isdisjoint(product(device_ids, labels))
-            if is_rated and eiq.STATUS[line.factor_status] == "U" and not line.HasField("overall_control_pct"):
+            takes_no_credit = not (line.HasField("overall_control_pct") or line.control_unknown)
+            if is_rated and eiq.STATUS[line.factor_status] == "U" and takes_no_credit:
                 line.overall_control_pct = 0
 
 

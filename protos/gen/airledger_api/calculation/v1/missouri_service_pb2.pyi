@@ -148,6 +148,7 @@ class EiqLine(_message.Message):
     HAP_CATEGORY_FIELD_NUMBER: _builtins.int
     COUNTED_AS_FIELD_NUMBER: _builtins.int
     UNCAPTURED_TONS_FIELD_NUMBER: _builtins.int
+    CONTROL_UNKNOWN_FIELD_NUMBER: _builtins.int
     pollutant: _builtins.str
     """The category on Form 2.0, or the pollutant's id on Form 2.T."""
     label: _builtins.str
@@ -172,6 +173,8 @@ class EiqLine(_message.Message):
     """On Form 2.T, the line of Form 2.0 that holds these tons."""
     uncaptured_tons: _builtins.float
     """The part of `tons` that no control device captured."""
+    control_unknown: _builtins.bool
+    """`overall_control_pct` is unset because it is unknown, not because there is no control."""
     def __init__(
         self,
         *,
@@ -187,10 +190,11 @@ class EiqLine(_message.Message):
         hap_category: _builtins.int = ...,
         counted_as: _builtins.str = ...,
         uncaptured_tons: _builtins.float | None = ...,
+        control_unknown: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_factor_lb", b"_factor_lb", "_overall_control_pct", b"_overall_control_pct", "_tons", b"_tons", "_uncaptured_tons", b"_uncaptured_tons", "factor_lb", b"factor_lb", "overall_control_pct", b"overall_control_pct", "tons", b"tons", "uncaptured_tons", b"uncaptured_tons"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_factor_lb", b"_factor_lb", "_overall_control_pct", b"_overall_control_pct", "_tons", b"_tons", "_uncaptured_tons", b"_uncaptured_tons", "back_calculated", b"back_calculated", "cas_number", b"cas_number", "counted_as", b"counted_as", "factor_lb", b"factor_lb", "factor_source", b"factor_source", "factor_status", b"factor_status", "hap_category", b"hap_category", "label", b"label", "overall_control_pct", b"overall_control_pct", "pollutant", b"pollutant", "tons", b"tons", "uncaptured_tons", b"uncaptured_tons"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_factor_lb", b"_factor_lb", "_overall_control_pct", b"_overall_control_pct", "_tons", b"_tons", "_uncaptured_tons", b"_uncaptured_tons", "back_calculated", b"back_calculated", "cas_number", b"cas_number", "control_unknown", b"control_unknown", "counted_as", b"counted_as", "factor_lb", b"factor_lb", "factor_source", b"factor_source", "factor_status", b"factor_status", "hap_category", b"hap_category", "label", b"label", "overall_control_pct", b"overall_control_pct", "pollutant", b"pollutant", "tons", b"tons", "uncaptured_tons", b"uncaptured_tons"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__factor_lb: _TypeAlias = _typing.Literal["factor_lb"]  # noqa: Y015
     _WhichOneofArgType__factor_lb: _TypeAlias = _typing.Literal["_factor_lb", b"_factor_lb"]  # noqa: Y015
@@ -284,8 +288,11 @@ class EiqRelease(_message.Message):
 
     POINT_FIELD_NUMBER: _builtins.int
     SHARE_PCT_FIELD_NUMBER: _builtins.int
+    SHARE_UNKNOWN_FIELD_NUMBER: _builtins.int
     share_pct: _builtins.float
-    """Its share of the emissions."""
+    """Its share of the emissions, unless `share_unknown`."""
+    share_unknown: _builtins.bool
+    """The share cannot be worked out, and `share_pct` means nothing."""
     @_builtins.property
     def point(self) -> _point_pb2.Point:
         """The stack, vent or fugitive area."""
@@ -295,10 +302,11 @@ class EiqRelease(_message.Message):
         *,
         point: _point_pb2.Point | None = ...,
         share_pct: _builtins.float = ...,
+        share_unknown: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["point", b"point"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["point", b"point", "share_pct", b"share_pct"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["point", b"point", "share_pct", b"share_pct", "share_unknown", b"share_unknown"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
