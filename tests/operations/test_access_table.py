@@ -23,8 +23,8 @@ INVENTORY = f"sites/{SITE}/inventories/2025"
 _THIS_YEAR, _LAST_YEAR = "sites/{}/inventories/2025", "sites/{}/inventories/2024"
 # The fields that can name a site, by their path in a request.
 PLACES = {
-    **dict.fromkeys(("inventory", "subject.inventory", "parent", "resource"), _THIS_YEAR),
-    **dict.fromkeys(("from_inventory", "previous.inventory"), _LAST_YEAR),
+    **dict.fromkeys(("inventory", "subject.inventory", "copy.inventory", "parent", "resource"), _THIS_YEAR),
+    **dict.fromkeys(("from_inventory", "copy.from_inventory", "previous.inventory", "as_of"), _LAST_YEAR),
     **dict.fromkeys(("analysis", "analysis.name"), "sites/{}/turbineAnalyses/A"),
     **dict.fromkeys(("site_id", "target.site_id"), "{}"),
     "site": "sites/{}",

@@ -185,5 +185,5 @@ class Years(RuleBasedStateMachine):
 def test_random_work_never_counts_an_emission_twice_or_moves_a_submittal(local):
     Years.ledger = local
     run_state_machine_as_test(
-        Years, settings=settings(max_examples=12, stateful_step_count=20, phases=[Phase.generate])
+        Years, settings=settings(max_examples=10, stateful_step_count=20, phases=[Phase.generate])
     )

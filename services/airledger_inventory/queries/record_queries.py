@@ -10,6 +10,7 @@ from airledger_core.errors import InvalidInputError
 from airledger_core.records import schema
 from airledger_core.records.schema import AnyRecord, Kind
 from airledger_core.rpc import chunks
+from airledger_inventory import access
 from airledger_inventory.changes import edits, past, seals
 from airledger_inventory.changes.workspace import Workspace, copy_of, not_found
 from airledger_inventory.queries import paging
@@ -70,6 +71,8 @@ def _wanted(parent: str, collections: Sequence[str]) -> list[Kind]:
 def read_as_of(connection: sa.Connection, parent: str, collections: Sequence[str], submittal: str) -> Records | None:
     """Returns records as they stood when a submittal was made, or None if there is no such submittal."""
     schema.parse_inventory(submittal)
+    for name in (parent, submittal):
+        access.require_read(name)
     if parent and names.site_id_of(parent) != names.site_id_of(submittal):
         raise InvalidInputError("BAD_NAME", "The submittal is of another site.", field="as_of")
     is_stored = Workspace(connection, for_writing=False).get(*schema.parse_name(submittal)) is not None
