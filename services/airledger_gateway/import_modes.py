@@ -42,14 +42,10 @@ _EMITTED = ("ozone_lb_per_day", "max_lb_per_hr", "event_tons", "smss_tons")
 _AMOUNT = ("throughput", "throughput_unit", "rate", "rate_unit", "load_pct", "count")
 
 
-def _given(record: AnyRecord, fields: Sequence[str]) -> dict[str, object]:
-    return {field.name: value for field, value in record.ListFields() if field.name in fields}
-
-
 def _take(target: AnyRecord, source: AnyRecord, fields: Sequence[str]) -> None:
     for field in fields:
         target.ClearField(field)
-    target.MergeFrom(type(target)(**_given(source, fields)))
+    target.MergeFrom(type(target)(**schema.set_fields(source, fields)))
 
 
 class _Narrower:
@@ -96,7 +92,7 @@ class _Narrower:
             kept.convention = row.convention
         if "factor" in given:  # a new factor must not meet the old throughput, which may now be on the process
             _take(kept.activity, row.activity, _AMOUNT)
-            yearly.unmark(kept, ["activity.throughput", "activity.count"])
+            yearly.unmark(kept, yearly.OF_ACTIVITY)
         if "activity" in given:
             kept.activity.MergeFrom(row.activity)
         yearly.unmark(kept, given)
@@ -154,7 +150,7 @@ class _Narrower:
 
     def _pairs(self, fields: Sequence[str]) -> list[identity.Match]:
         """Returns each incoming emission that gives one of `fields`, with the one stored emission that it means."""
-        rows = [emission for emission in self._emissions if _given(emission, fields)]
+        rows = [emission for emission in self._emissions if schema.set_fields(emission, fields)]
         matcher = identity.Matcher(self._name, self._ledger, derived_records.is_default)
         pairs = matcher.matches(rows, may_cover_several=True)
         for match in pairs:
@@ -181,7 +177,7 @@ class _Narrower:
             raise NotFoundError("NOT_FOUND", message, field="mode")
         is_annual = "reported_tons" in fields
         wanted = (*fields, "factor") if is_annual else fields
-        if not any(_given(emission, wanted) for emission in self._emissions):
+        if not any(schema.set_fields(emission, wanted) for emission in self._emissions):
             message = f"No row gives what this mode imports ({', '.join(fields)})."
             self.findings.append(warning("NOTHING_TO_IMPORT", message, "Check the mode.", resource=self._name))
         pairs = self._pairs(wanted)
@@ -198,7 +194,7 @@ class _Narrower:
         for emission, stored in pairs:
             write.records.emissions.append(stored)
             updated = write.records.emissions[-1]
-            taken = fields if is_annual else list(_given(emission, fields))
+            taken = fields if is_annual else list(schema.set_fields(emission, fields))
             _take(updated, emission, taken)
             yearly.unmark(updated, taken)
             updated.ozone_stale &= "ozone_lb_per_day" not in taken

@@ -1,6 +1,7 @@
 """The kinds of record, read from the protos. Tables, methods and workbooks all follow from these."""
 
 import re
+from collections.abc import Container
 from dataclasses import dataclass
 from functools import cache, cached_property
 from operator import attrgetter, call
@@ -31,6 +32,11 @@ def rule_of(field: FieldDescriptor) -> annotations_pb2.FieldRule:
 def optional(message: Any, field: str) -> Any:
     """Returns an optional field's value, or None where it is unset."""
     return getattr(message, field) if message.HasField(field) else None
+
+
+def set_fields(message: Any, fields: Container[str]) -> dict[str, Any]:
+    """Returns the values of those of some fields that are set, by name."""
+    return {field.name: value for field, value in message.ListFields() if field.name in fields}
 
 
 def is_map(field: FieldDescriptor) -> bool:

@@ -13,6 +13,8 @@ from airledger_core.rounding import is_within_rounding, last_place, plain
 
 KINDS = [kind for kind in schema.KINDS.values() if "carried_over" in kind.descriptor.fields_by_name]
 """The kinds of record that hold such figures. Each has a `source_id`."""
+OF_ACTIVITY = ("activity.throughput", "activity.count")
+"""The yearly figures that an emission can take from its process."""
 _MONITORED = (emission_pb2.DETERMINATION_METHOD_CEMS, emission_pb2.DETERMINATION_METHOD_PEMS)
 
 

@@ -17,6 +17,7 @@ from airledger_core.findings import info
 from airledger_core.records import factors, schema, yearly
 from airledger_core.records.schema import AnyRecord, Kind, optional
 from airledger_core.records.snapshot import Snapshot, inherited_activity
+from airledger_inventory.changes import seals
 from airledger_inventory.changes.workspace import Workspace, copy_of
 from airledger_states.texas import materials
 
@@ -45,7 +46,7 @@ def _unmark_changed(work: Workspace, parent: str) -> None:
 
 
 def _values(record: AnyRecord | None, fields: tuple[str, ...]) -> dict[str, Any]:
-    return {} if record is None else {field.name: value for field, value in record.ListFields() if field.name in fields}
+    return {} if record is None else schema.set_fields(record, fields)
 
 
 def _sources_with_new_controls(work: Workspace, parent: str) -> set[str]:
@@ -224,7 +225,7 @@ def follow(work: Workspace) -> list[Finding]:
     findings: list[Finding] = []
     for parent in sorted(parents):
         key = schema.parse_name(parent)
-        is_open = schema.parse_inventory(parent)[2] != "submittal" and work.get(*key) is not None
+        is_open = not seals.is_submittal(parent) and work.get(*key) is not None
         if is_open and work.earlier(*key) is not None:
             findings += _follow(work, parent)
     return findings

@@ -8,7 +8,7 @@ from airledger_core.findings import error, warning
 from airledger_core.records import field_rules, schema
 from airledger_core.records.schema import AnyRecord, optional
 from airledger_core.records.snapshot import Snapshot
-from airledger_inventory.changes import links
+from airledger_inventory.changes import links, seals
 from airledger_inventory.changes.workspace import Workspace, copy_of
 from airledger_states.pennsylvania import derived_records, equations, layout
 
@@ -95,7 +95,7 @@ def follow(work: Workspace) -> list[Finding]:
     parents = {parent for (parent, kind), shelf in work.shelves.items() if kind in watched and shelf.edits}
     findings: list[Finding] = []
     for parent in sorted(parents - loaded):
-        is_open = schema.parse_inventory(parent)[2] != "submittal" and work.get(*schema.parse_name(parent)) is not None
+        is_open = not seals.is_submittal(parent) and work.get(*schema.parse_name(parent)) is not None
         edited = [record for kind in _INPUTS for record in _edits(work, parent, kind).values() if record is not None]
         if is_open and _is_due(work, parent) and not any(map(field_rules.vet, edited)):  # the transaction reports those
             findings += _follow(work, parent)

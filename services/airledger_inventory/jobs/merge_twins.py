@@ -31,7 +31,6 @@ _ESTIMATE = (
     *("calculated_tons", "calculated_uncontrolled_tons", "calculated_ozone_lb_per_day"),
 )
 """The fields of an emission that come from one twin alone."""
-_ACTIVITY_MARKS = ("activity.throughput", "activity.count")
 
 
 def _entered_at(emission: Emission) -> int:
@@ -39,7 +38,7 @@ def _entered_at(emission: Emission) -> int:
 
 
 def _figures(emission: Emission) -> dict[str, object]:
-    return {field.name: value for field, value in emission.ListFields() if field.name in _TONS}
+    return schema.set_fields(emission, _TONS)
 
 
 def _filled(winner: AnyRecord, loser: AnyRecord, apart_from: tuple[str, ...] = ()) -> AnyRecord:
@@ -89,7 +88,7 @@ class _Merger:
             if process is not None and process.HasField("activity"):
                 own = copy_of(emission)
                 own.activity.CopyFrom(self._activity_of(emission))
-                inherited = set(_ACTIVITY_MARKS).difference(yearly.given(emission))
+                inherited = set(yearly.OF_ACTIVITY).difference(yearly.given(emission))
                 own.carried_over.extend(path for path in process.carried_over if path in inherited)
                 self._work.put(self._inventory, own)
 
@@ -106,14 +105,14 @@ class _Merger:
             given = [emission for emission in own if emission.activity.HasField("throughput")]
             if given and all(emission.activity == given[0].activity for emission in given):
                 process.activity.CopyFrom(given[0].activity)
-                yearly.unmark(process, _ACTIVITY_MARKS)
-                process.carried_over.extend(path for path in given[0].carried_over if path in _ACTIVITY_MARKS)
+                yearly.unmark(process, yearly.OF_ACTIVITY)
+                process.carried_over.extend(path for path in given[0].carried_over if path in yearly.OF_ACTIVITY)
                 process.carried_over.sort(key=list(yearly.leaves(_PROCESSES)).index)
                 self._work.put(self._inventory, process)
             for emission in (emission for emission in own if emission.activity == process.activity):
                 shared = copy_of(emission)
                 shared.ClearField("activity")
-                yearly.unmark(shared, _ACTIVITY_MARKS)
+                yearly.unmark(shared, yearly.OF_ACTIVITY)
                 self._work.put(self._inventory, shared)
 
     def _joined(self, main: Emission, twin: Emission) -> Emission:

@@ -98,7 +98,7 @@ class Year:
 
     def _converted(self, amount: float, unit: str, holder: Holder) -> float:
         ratio = self.lookup.ratio(unit, holder)
-        return amount if ratio in (1, None) else float(to_decimal(amount * (ratio or 1)))
+        return amount if ratio is None or ratio == 1 else float(to_decimal(amount * ratio))
 
     def _warn_if_odd(self, holder: Holder, value: float, given: Given) -> None:
         is_one_units_time = holder.path == "activity.throughput" and is_time(holder.unit, HOURS)
