@@ -1441,6 +1441,8 @@ class EmissionResult(Model):
     'How it divides among points, if asked for and there are several.'
     lies_in: Sequence[str] = slot(default=None)
     'Every category that it lies in, whether or not it adds to that total. Jobs and report filters choose emissions by this.'
+    group_note: str = slot(default=None)
+    "Why it is not added, where its group's total or its members are counted in its place."
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[Release]: ...
@@ -1872,6 +1874,10 @@ class FeeExclusion(Model):
     'The tons left out. Unset if any are unknown.'
     reason: str = slot(default=None)
     'Why.'
+    charged_elsewhere: bool = slot(default=None)
+    "These tons are paid for all the same, within another pollutant's."
+    events_only: bool = slot(default=None)
+    "They are only the pollutant's event and maintenance tons. Its routine tons are charged."
 
 
 class FeeItem(Model):
@@ -3891,6 +3897,16 @@ class Pollutant(Model):
     'It is a greenhouse gas.'
     control_class: str = slot(default=None)
     'The narrow class by which control devices rate it, if it has one.'
+    hap_group: str = slot(default=None)
+    'The listed HAP that it counts toward in the 10-ton test, such as `XYLENES`. Blank if that is itself.'
+    part_of: str = slot(default=None)
+    'The group whose total, given at the same place, includes it.'
+    hap_first_year: int | None = slot(default=None)
+    'The first year in which it is a HAP. With this or a last year, the years decide, not `hap`.'
+    hap_last_year: int | None = slot(default=None)
+    'The last year in which it is a HAP.'
+    category_judged: bool = slot(default=None)
+    "Its category is airledger's own judgement, as no agency's table gives one."
 
 
 class PostTurbineNoxResponse(Model):
@@ -3938,6 +3954,10 @@ class PotentialRow(Model):
     "It is a category's total, not one pollutant."
     unrestricted_tons: float | None = slot(default=None)
     'Tons a year at capacity with no limit and no control.'
+    unplaced_tons: float | None = slot(default=None)
+    'Further tons a year that could belong in it: of pollutants that are not in the catalog, of HAP that is not listed by name, or of particulate in other sizes. Unset if they are unknown, or it has no threshold.'
+    group_key: str = slot(default=None)
+    'For a member of a HAP group, the key of the row that tests the group as a whole.'
 
 
 class PrepareQuestionnaireResponse(Model):

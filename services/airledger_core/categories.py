@@ -80,6 +80,7 @@ def categories_of(emission: Identified) -> list[str]:
     found = {own_category(emission), size_category(emission)}
     if emission.pollutant.pollutant_id == "PM-CON":  # condensable particulate is fine enough for every size
         found.update(PM_SIZES)
+    found.update(pollutants.JOINT_SIZES.get(emission.pollutant.pollutant_id, ()))
     if is_hap(emission.pollutant):
         found.add("HAP")
     return [category for category in pollutants.CATEGORIES if category in found]

@@ -16,7 +16,10 @@ from airledger_core.errors import InvalidInputError
 FIRST = 1
 """The first release, whose submittals have no seal. It read a factor such as `2.1 x 10-3` as arithmetic."""
 PRINTED_NUMBERS = 2
-CURRENT = PRINTED_NUMBERS
+LISTED_GROUPS = 3
+"""Names are read as they are typed, a lone particulate species counts in PM, the warming potentials change with 2024,
+and a liquid fuel is not taken in cubic feet. Its groups and the HAP list's years are in the sealed catalog."""
+CURRENT = LISTED_GROUPS
 
 SEAL_ID = "seal"
 _MOST_CATALOG_BYTES = 8 << 20

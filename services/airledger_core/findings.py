@@ -84,10 +84,10 @@ def grouped(findings: Iterable[Finding], key: Callable[[Finding], Hashable]) -> 
     return list(map(as_one, groups.values()))
 
 
-def suggest(text: str, choices: Iterable[str]) -> str:
+def suggest(text: str, choices: Iterable[str], likeness: float = 0.8) -> str:
     """Returns "Did you mean ...? " for the choice nearest to `text`, or nothing if none is near."""
     by_fold = {choice.casefold(): choice for choice in choices}
-    near = difflib.get_close_matches(text.casefold(), by_fold, n=1, cutoff=0.8)
+    near = difflib.get_close_matches(text.casefold(), by_fold, n=1, cutoff=likeness)
     return f"Did you mean {by_fold[near[0]]}? " if near else ""
 
 

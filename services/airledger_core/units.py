@@ -51,6 +51,13 @@ class Unit:
     words: tuple[str, ...] = ()
     """What was written after it, such as the `coal` of `tons coal`."""
 
+    def is_in(self, *symbols: str) -> bool:
+        """Says whether it is one of some units, or a multiple of one."""
+        return self.symbol.removesuffix(")").endswith(symbols)
+
+
+CUBIC_FEET = ("ft3", "acf")
+"""Volumes that nearly always measure a gas, though they convert to gallons."""
 
 # dimension: (scale, symbol and other spellings). A leading + allows the prefixes M and MM.
 _TABLE: dict[str, list[tuple[float, str]]] = {

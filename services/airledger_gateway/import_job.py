@@ -43,7 +43,7 @@ class Import:
         self._settled: set[str] = set()
         self._stored: dict[tuple[str, tuple[str, ...]], Records] = {}
         self._copies: dict[str, tuple[CopyInventoryRequest, Records]] = {}
-        self.matching = import_matches.Matching(request, self.stored)
+        self.matching = import_matches.Matching(request, self.stored, self.catalog)
 
     def stored(self, parent: str, *collections: str) -> Records:
         """Returns what the ledger holds now under a parent, which need not exist."""

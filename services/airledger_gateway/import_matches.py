@@ -8,9 +8,12 @@ from airledger_api.inventory.v1.emission_pb2 import Emission
 from airledger_api.inventory.v1.inventory_service_pb2 import EmissionMove, Write
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
+from airledger_core import names
 from airledger_core.findings import error, is_error
+from airledger_core.pollutants import Catalog
 from airledger_core.records import identity, schema
 from airledger_core.records.counterparts import EQUIPMENT
+from airledger_core.records.former_spellings import FormerSpellings
 from airledger_core.records.schema import AnyRecord
 from airledger_gateway import import_modes
 from airledger_states.pennsylvania import derived_records
@@ -25,7 +28,10 @@ def _all_in(records: Records) -> list[AnyRecord]:
 
 
 class Matching:
-    def __init__(self, request: api.ImportFilesRequest, stored: Callable[..., Records]) -> None:
+    def __init__(
+        self, request: api.ImportFilesRequest, stored: Callable[..., Records], catalog: Callable[[str], Catalog]
+    ) -> None:
+        self._catalog = catalog
         self._request = request
         self._stored = stored
         self._earlier: dict[str, list[Records]] = defaultdict(list)
@@ -62,6 +68,13 @@ class Matching:
             else:
                 self._moves[inventory][stored_id] = match.row
 
+    def _keep_spellings(self, inventory: str, table: Records) -> None:
+        stored = self._stored(inventory, "emissions").emissions if table.emissions else ()
+        if stored:
+            former = FormerSpellings(stored, self._catalog(names.site_id_of(inventory)))
+            for emission in table.emissions:
+                former.restore(emission)
+
     def identify(
         self,
         inventory: str,
@@ -75,6 +88,7 @@ class Matching:
 
         With `whole_processes`, a row that fits several stored emissions is left for the format to put in their place.
         """
+        self._keep_spellings(inventory, table)
         with_emissions &= self._request.mode not in import_modes.EXISTING_ONLY  # those modes move nothing
         known = self._known(inventory, with_emissions=with_emissions)
         matcher = identity.Matcher(inventory, known, derived_records.is_default)

@@ -84,7 +84,8 @@ def test_what_a_total_includes_is_shown_and_not_added(inventory):
 
 
 def test_the_catalog_takes_the_same_spellings(local):
-    assert {found.pollutant_id for found in local.pollutants(category="pm2.5")} == {"PM25", "PM25-FIL", "PM-CON"}
+    fine = {found.pollutant_id for found in local.pollutants(category="pm2.5")}
+    assert fine > {"PM25", "PM25-FIL", "PM-CON"} and "PM10" not in fine
     assert "BENZENE" in {found.pollutant_id for found in local.pollutants("benzene", category="hap")}
     with pytest.raises(errors.InvalidInputError, match="not a category"):
         local.pollutants(category="benzene")

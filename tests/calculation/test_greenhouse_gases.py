@@ -9,7 +9,7 @@ from support.helpers import codes, csv_file, tons
 GAS = {"fuel": "natural-gas", "quantity": 100, "unit": "MMscf"}
 
 
-@pytest.mark.parametrize(("year", "co2e"), [(2024, 5449.57848), (2025, 5449.5477)])
+@pytest.mark.parametrize(("year", "co2e"), [(2023, 5449.57848), (2024, 5449.5477)])
 def test_natural_gas_on_both_sides_of_the_new_potentials(ledger, year, co2e):
     result = ledger.tier1(year, [GAS])
     total = result.total
@@ -65,10 +65,10 @@ def test_co2e_of_an_inventory(ledger):
     assert (result.co2e_tons, result.biogenic_co2_tons) == pytest.approx((700 + 56 + 235, 300))
     assert result.co2e_metric_tons == pytest.approx(991 * 0.90718474)
     assert [row.source_id for row in result.sources] == ["K", "K", "K", "L"]
-    assert gases(ledger, 2024).co2e().co2e_tons == pytest.approx(700 + 50 + 228)
+    assert gases(ledger, 2023).co2e().co2e_tons == pytest.approx(700 + 50 + 228)
 
 
-@pytest.mark.parametrize(("year", "potential"), [(2024, 1430), (2025, 1300)])
+@pytest.mark.parametrize(("year", "potential"), [(2023, 1430), (2024, 1300)])
 def test_a_refrigerant(local, year, potential):
     records = [types.Inventory(year=year), types.Emission(pollutant_id="811-97-2", reported_tons=2)]
     assert local.unstored(records).co2e().co2e_tons == 2 * potential

@@ -1,6 +1,7 @@
 """The second promise: what users stored with a release opens whole. `record.py` says what each ledger holds."""
 
 import json
+from pathlib import Path
 
 import psycopg
 import pytest
@@ -10,6 +11,7 @@ from releases import stored, submittals
 from support.helpers import tons
 
 pytestmark = pytest.mark.parametrize("release", stored.FOLDERS, ids=lambda folder: folder.name)
+CASES = Path(__file__).parents[1] / "cases/rules"
 # A workbook holds what people enter. The ledger that imports it stamps and calculates for itself.
 NOT_IN_A_WORKBOOK = ("etag", "revision", "create_time", "update_time", "calculate_time")
 
@@ -77,3 +79,31 @@ def test_the_workbooks_import_whole(release, empty_ledger):
         then = {name: record for name, record in records.items() if name.startswith(f"{inventory.name}/")}
         assert len(then) > 10
         assert list(stored.losses(then, stored.records_of(inventory), passed_over=NOT_IN_A_WORKBOOK)) == []
+
+
+@pytest.fixture
+def with_old_names(release, tmp_path):
+    """The release's active inventories of the cases, in which it stored several names as unknown."""
+    with airledger.local(tmp_path) as ledger:
+        ledger.restore(release / "submittals.backup")
+        yield ledger
+
+
+def test_names_that_were_unknown_get_their_class_and_are_not_added_again(with_old_names):
+    for site, expected in {
+        "texas-event-names": {"VOC": 6, "HAP": 1, "NOX": 1},
+        "nei-hap-codes": {"VOC": 4, "HAP": 4},
+        "pollutant-names": {"PM": 1, "PM10": 1, "PM25": 1, "NOX": 5, "VOC": 1, "HAP": 1, "UNKNOWN": 1},
+    }.items():
+        inventory = with_old_names.inventory(site, submittals.YEAR)
+        assert tons(inventory) == expected
+        for mode in ("merge", "existing_annual", "replace"):
+            with_old_names.import_file(CASES / f"{site}.csv", site=site, year=submittals.YEAR, mode=mode)
+            assert tons(inventory) == expected, (site, mode)
+
+    inventory = with_old_names.inventory("texas-event-names", submittals.YEAR)
+    inventory.write([airledger.types.Emission(source_id="F1", pollutant_id="n-butane", reported_tons=3)])
+    assert tons(inventory)["VOC"] == 8
+    inventory.copy_to(2025)
+    with_old_names.import_file(CASES / "texas-event-names.csv", site="texas-event-names", year=2025)
+    assert tons(with_old_names.inventory("texas-event-names", 2025))["VOC"] == 6

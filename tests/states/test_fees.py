@@ -90,7 +90,7 @@ def test_particulate_species_are_charged_once(local):
     assert charged(inventory.fee("TX", rate=1)) == {"PM": 7}
     assert charged(inventory.fee("MO")) == {"PM10": 4.5, "NICKEL": 0.5}
     assert charged(plant(local, PM10=4, PM25=3).fee("TX", rate=1)) == {"PM": 4}
-    assert charged(plant(local, NICKEL=2).fee("TX", rate=1)) == {"NICKEL": 2}
+    assert charged(plant(local, NICKEL=2).fee("TX", rate=1)) == {"PM": 2}
 
 
 def test_a_hap_total_is_charged_only_for_what_is_not_named(local):

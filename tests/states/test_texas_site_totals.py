@@ -76,7 +76,7 @@ def test_site_totals_go_back_under_their_own_codes(stars):
 def test_only_the_sites_in_the_file_follow_its_flags(stars):
     ledger, result, rows_of = stars
     site = next(site for (site, _), rows in rows_of.items() if any(row[9] == "52220" for row in rows))
-    assert codes(result.findings) == ["FLAGS_DIFFER"]
+    assert codes(result.findings) == ["FLAGS_DIFFER"] * 2  # and 1-bromopropane, which it flags before 2022
     assert not ledger.pollutants("aniline", site=site)[0].hap
     assert ledger.pollutants("aniline", site="HF0003V")[0].hap
 

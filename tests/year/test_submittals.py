@@ -36,12 +36,14 @@ def new_catalog(monkeypatch):
 
     def release():
         rows = [row.replace(",OTHER,", ",VOC,") if row.startswith("ACETONE,") else row for row in table.splitlines()]
-        monkeypatch.setattr(pollutants, "built_in_table", lambda: "\n".join([*rows, "SOLVENT-X,Solvent X,VOC,,,,,,,"]))
+        text = "\n".join([*rows, "SOLVENT-X,Solvent X,VOC,,,,,,,,,,,"])
+        for module in (pollutants, pollutants.catalog):
+            monkeypatch.setattr(module, "built_in_table", lambda: text)
         forget()
 
     def forget():
         pollutants.standard.cache_clear()
-        pollutants._catalog.cache_clear()
+        pollutants.catalog._catalog.cache_clear()
 
     table = pollutants.built_in_table()
     yield release

@@ -158,7 +158,7 @@ def explain(
             views.trace(steps)
         output.say(f"  Counts in: {', '.join(emission.counted_in) or 'no category total of its own'}")
         if uncounted := [category for category in emission.lies_in if category not in emission.counted_in]:
-            output.say(f"  Lies in, but is not added to: {', '.join(uncounted)}")
+            output.say(f"  Lies in, but is not added to: {', '.join(uncounted)}. {emission.group_note}".rstrip(". "))
         output.say()
     if len(result.emissions) > 1 or result.emissions[0].event_tons or result.emissions[0].smss_tons:
         output.say(f"Total for {f'source {source}' if source else 'the site'}:")

@@ -27,12 +27,15 @@ def _show(result: "airledger.types.ComputeFeeResponse") -> None:
     ]
     output.table(["Pollutant", "Description", ">Tons", ">Chargeable", ""], rows)
     views.trace(result.trace)
-    left_out: dict[str, list[str]] = {}
-    for exclusion in result.exclusions:
-        left_out.setdefault(exclusion.reason, []).append(exclusion.description)
-    for reason, names in left_out.items():
-        more = f" and {len(names) - 3:,} more" if len(names) > 3 else ""
-        output.say(f"Left out: {', '.join(names[:3])}{more}. {reason}")
+    left_out: dict[tuple[bool, str], list[str]] = {}
+    for item in result.exclusions:
+        left_out.setdefault((item.charged_elsewhere, item.reason), []).append(
+            f"{item.description} ({number(item.tons)})"
+        )
+    for (is_charged_elsewhere, reason), names in left_out.items():
+        more = f" and {len(names) - 5:,} more" if len(names) > 5 else ""
+        lead = "Not added again" if is_charged_elsewhere else "Left out"
+        output.say(f"{lead}, in tons: {'; '.join(names[:5])}{more}. {reason}")
     for assumption in result.assumptions:
         if not assumption.confirmed:
             output.say(f"Unconfirmed: {assumption.text}")

@@ -151,10 +151,10 @@ def potential(
     if not output.as_json(result):
         cells = [
             (
-                r.key if r.is_category else r.description,
+                r.key if r.is_category else ("- " if r.group_key else "") + r.description,
                 *map(number, (r.actual_tons, r.unrestricted_tons, r.potential_tons)),
                 number(r.threshold_tons, 2),
-                _status(r.status),
+                _status(r.status) if r.status or not r.group_key else "with its group",
             )
             for r in result.rows
         ]

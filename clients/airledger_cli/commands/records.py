@@ -200,6 +200,19 @@ def rename(
         output.change(result.change)
 
 
+def _catalog_row(pollutant: "airledger.types.Pollutant") -> tuple[str, ...]:
+    hap = "yes" if pollutant.hap else ""
+    if pollutant.hap_first_year:
+        hap = f"from {pollutant.hap_first_year}"
+    if pollutant.hap_last_year:
+        hap = f"to {pollutant.hap_last_year}"
+    if hap and pollutant.hap_group:
+        hap += f", as {pollutant.hap_group}"
+    category = f"{pollutant.category} (judged)" if pollutant.category_judged else pollutant.category
+    codes = (pollutant.cas_number, pollutant.epa_code, pollutant.tceq_code)
+    return (pollutant.pollutant_id, pollutant.display_name, category, *codes, hap)
+
+
 @records.command()
 def catalog(
     query: Annotated[str, typer.Argument(metavar="[TEXT]", help="Part of a name, or a code or CAS number.")] = "",
@@ -212,10 +225,4 @@ def catalog(
     """Search the pollutant catalog."""
     found = ledger().pollutants(query, site=site, category=category)
     if not output.as_json({"pollutants": found}):
-        output.table(
-            ["Id", "Name", "Category", "CAS", "EPA", "TCEQ", "HAP"],
-            [
-                (p.pollutant_id, p.display_name, p.category, p.cas_number, p.epa_code, p.tceq_code, "yes" * p.hap)
-                for p in found
-            ],
-        )
+        output.table(["Id", "Name", "Category", "CAS", "EPA", "TCEQ", "HAP"], list(map(_catalog_row, found)))

@@ -57,7 +57,7 @@ def doubtful_figures(evaluation: Evaluation) -> Iterator[Finding]:
 @check(*plausibility.CODES, plausibility.WORDS_DIFFER)
 def plausible_inputs(evaluation: Evaluation) -> Iterator[Finding]:
     """A heat content is that of no fuel, an emission outweighs its fuel or is far beyond any real plant's, `gr` may
-    mean grams, or the words in the units name different things."""
+    mean grams, cubic feet are taken for a liquid, or the words in the units name different things."""
     yield from (finding for finding in evaluation.all_findings() if finding.code in plausible_inputs.codes)
     found = plausibility.for_pollutants(
         evaluation.lines,

@@ -1,7 +1,7 @@
 """PM2.5 lies within PM10, which lies within total particulate."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from itertools import combinations
 from typing import TypeVar
 
@@ -9,6 +9,7 @@ from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.checks.registry import check
 from airledger_calculation.emissions import category_rules
 from airledger_calculation.emissions.evaluation import Evaluation
+from airledger_calculation.emissions.items import Item
 from airledger_core import pollutants
 from airledger_core.findings import error, warning
 from airledger_core.rounding import significant
@@ -36,15 +37,25 @@ def _disorder(sizes: Mapping[str, float], tolerance_tons: float) -> Iterator[str
             )
 
 
-def _counted(evaluation: Evaluation) -> Iterator[tuple[category_rules.Item, str]]:
+def _counted(evaluation: Evaluation) -> Iterator[tuple[Item, str]]:
     for item, categories in zip(evaluation.items, evaluation.counted_in, strict=True):
         yield from ((item, category) for category in categories)
+
+
+def _sizes_by(evaluation: Evaluation, key_of: Callable[[Item], K]) -> dict[K, dict[str, float]]:
+    """Species with no size do not by themselves make a figure for total PM, which a smaller size could exceed."""
+    counted = list(_counted(evaluation))
+    sums = _sums((key_of(item), size, item.tons) for item, size in counted)
+    with_total = {key_of(item) for item, size in counted if size == "PM" and not category_rules.has_no_size(item)}
+    for key in sums.keys() - with_total:
+        sums[key].pop("PM", None)
+    return sums
 
 
 @check("PM_ORDER_SITE")
 def site_order(evaluation: Evaluation) -> Iterator[Finding]:
     """In the site's totals, a smaller particulate size exceeds a larger one by over 0.001 ton."""
-    sizes = _sums(("", size, item.tons) for item, size in _counted(evaluation))[""]
+    sizes = _sizes_by(evaluation, lambda _: "")[""]
     for words in _disorder(sizes, 0.001):
         fix = "Give the larger size for every source that gives the smaller, or correct the figures."
         yield error("PM_ORDER_SITE", f"For the whole site, {words}.", fix, resource=evaluation.snapshot.name)
@@ -54,9 +65,9 @@ def site_order(evaluation: Evaluation) -> Iterator[Finding]:
 def process_order(evaluation: Evaluation) -> Iterator[Finding]:
     """For one source or process, a smaller particulate size exceeds a larger one by over 0.0001 ton."""
     snapshot = evaluation.snapshot
-    sums = _sums(((item.source, item.process), size, item.tons) for item, size in _counted(evaluation) if item.source)
+    sums = _sizes_by(evaluation, lambda item: (item.source, item.process))
     for place, sizes in sums.items():
-        for words in _disorder(sizes, 0.0001):
+        for words in _disorder(sizes if place[0] else {}, 0.0001):
             yield error("PM_ORDER", f"Its {words}.", _FIX, resource=snapshot.name_of_place(*place))
 
 

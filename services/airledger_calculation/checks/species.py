@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.checks.registry import check
-from airledger_calculation.emissions import category_rules
 from airledger_calculation.emissions.evaluation import Evaluation
+from airledger_calculation.emissions.items import Item
 from airledger_core import pollutants
 from airledger_core.categories import is_hap, size_category
 from airledger_core.findings import error, warning
@@ -90,7 +90,7 @@ def particular_pollutants(evaluation: Evaluation) -> Iterator[Finding]:
             yield warning("RADIONUCLIDES_IN_TONS", message, fix, resource=evaluation.name(row))
 
 
-def _covering(item: category_rules.Item, counted_in: list[str]) -> Iterator[str]:
+def _covering(item: Item, counted_in: list[str]) -> Iterator[str]:
     """Yields the totals that hold a species, and that it is therefore not added to."""
     pollutant = item.pollutant
     totals = [size_category(item) or ("PM" if pollutants.is_particulate_species(pollutant) else "")]
@@ -108,7 +108,9 @@ def totals_hold_their_species(evaluation: Evaluation) -> Iterator[Finding]:
     totals: dict[tuple[Place, str], float] = defaultdict(float)
     species: dict[tuple[Place, str], dict[tuple[str, str, str], float]] = defaultdict(dict)
     inclusive = set()
-    for item, counted_in in zip(evaluation.items, evaluation.counted_in, strict=True):
+    for row, (item, counted_in) in enumerate(zip(evaluation.items, evaluation.counted_in, strict=True)):
+        if row in evaluation.held:
+            continue
         place, key = (item.source, "" if item.source in whole_sources else item.process), item.pollutant.pollutant_id
         if key in pollutants.TOTALS:
             for category in () if item.is_itemised else counted_in:

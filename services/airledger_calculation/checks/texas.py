@@ -8,6 +8,7 @@ from operator import attrgetter
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.checks import completeness
 from airledger_calculation.checks.registry import check
+from airledger_calculation.emissions import category_rules
 from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.states.texas.codes import code_of
 from airledger_calculation.states.texas.itemised_emissions import itemise
@@ -123,6 +124,8 @@ def contaminants(evaluation: Evaluation) -> Iterator[Finding]:
     yield from itemised.findings
     sizes: dict[str | None, set[str]] = defaultdict(set)
     for item, categories in zip(evaluation.items, evaluation.counted_in, strict=True):
+        if category_rules.has_no_size(item):
+            continue
         for owner in (None, item.source) if item.source else (None,):
             sizes[owner].update(categories, (f"{category} above zero" for category in categories if item.tons > 0))
     for source, given in sizes.items():

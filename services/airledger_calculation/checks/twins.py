@@ -62,9 +62,19 @@ def _sums(evaluation: Evaluation, groups: list[list[int]]) -> Iterator[int]:
         yield from (places[place] for place in sorted(wider & places.keys()))
 
 
+def _respelled(evaluation: Evaluation, groups: list[list[int]]) -> Iterator[tuple[int, int]]:
+    """Yields each two rows at one place, which were stored before their spellings were known to be one pollutant."""
+    for rows in groups:
+        first_rows: dict[tuple[str, str], int] = {}
+        for row in rows:
+            first = first_rows.setdefault((evaluation.items[row].process, evaluation.items[row].point), row)
+            if first != row:
+                yield first, row
+
+
 @check("POLLUTANT_TWICE")
 def nothing_listed_twice(evaluation: Evaluation) -> Iterator[Finding]:
-    """A source gives a pollutant both as a whole and by process or point, so that the two are added."""
+    """A source gives a pollutant both as a whole and by process or point, or under two spellings. The two are added."""
     snapshot = evaluation.snapshot
     twin_names = set()
     groups = _repeated(evaluation)
@@ -73,6 +83,10 @@ def nothing_listed_twice(evaluation: Evaluation) -> Iterator[Finding]:
         twin_names.add(name := snapshot.name_of(twin))
         message = f"It may be a twin of the {main.pollutant_id} with {identity.place_of(main)}. Both are counted."
         yield warning("POLLUTANT_TWICE", message, _MERGE, resource=name)
+    for main_row, row in _respelled(evaluation, groups):
+        twin_names.add(name := evaluation.name(row))
+        message = f"It is another spelling of the {evaluation.emissions[main_row].pollutant_id} beside it. Both count."
+        yield warning("POLLUTANT_TWICE", message, "If they are one, delete one.", resource=name)
     for name in map(evaluation.name, _sums(evaluation, groups)):
         if name not in twin_names:
             message = "The source also gives this pollutant by process or by point, and both are counted."

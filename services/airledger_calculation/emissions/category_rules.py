@@ -4,28 +4,19 @@ An emission adds to a category that it lies in (`airledger_core.categories`), un
 includes it. docs/methods/totals.md gives these rules in words.
 """
 
-import math
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
 
-from airledger_api.inventory.v1.pollutant_pb2 import Pollutant
-from airledger_core import categories, pollutants
+from airledger_calculation.emissions.groups import Overlap
+from airledger_calculation.emissions.items import Item, whole_masses
+from airledger_core import categories, editions, pollutants
 
 _ANYWHERE = None
 """Stands for any process or any point."""
-
-
-class Item(NamedTuple):
-    """What the rules need to know of an emission. Unknown tons are NaN."""
-
-    source: str
-    process: str
-    point: str
-    pollutant: Pollutant
-    size: pollutants.Size
-    is_itemised: bool
-    tons: float
+_SOLID_TOTALS = tuple(sorted(pollutants.PM_TOTALS - {"PM-CON"}))
+_JOINT_WITH = {
+    size: [joint_id for joint_id, sizes in pollutants.JOINT_SIZES.items() if size in sizes]
+    for size in categories.PM_SIZES
+}
 
 
 class Totals:
@@ -36,19 +27,27 @@ class Totals:
 
     def __init__(self, items: Sequence[Item]) -> None:
         self._places: set[tuple[str, str, str | None, str | None]] = set()
+        self._given: set[str] = set()
         for item in items:
             total_id = item.pollutant.pollutant_id
             if total_id not in pollutants.TOTALS or item.is_itemised:
                 continue
+            self._given.add(total_id)
             for process in (item.process, _ANYWHERE):
                 for point in (item.point, _ANYWHERE):
                     self._places.add((total_id, item.source, process, point))
 
     def cover(self, total_id: str, item: Item) -> bool:
+        """Says whether a total is beside an item, by itself or as one figure for several sizes."""
+        return self.give(total_id, item) or any(self.give(joint, item) for joint in _JOINT_WITH.get(total_id, ()))
+
+    def give(self, total_id: str, item: Item) -> bool:
         """Says whether the item's source gives that total for the item's process and point.
 
         A blank process or point matches any, whether it is the item's or the total's.
         """
+        if total_id not in self._given:
+            return False
         processes = (item.process, "") if item.process else (_ANYWHERE,)
         points = (item.point, "") if item.point else (_ANYWHERE,)
         return any((total_id, item.source, process, point) in self._places for process in processes for point in points)
@@ -65,6 +64,8 @@ def _condensable_counts_in(item: Item, totals: Totals) -> list[str]:
 
 def _particulate_total_counts_in(item: Item, totals: Totals) -> list[str]:
     """EPA's primary value is filterable plus condensable, so a filterable part gives way to the primary value."""
+    if joint_sizes := pollutants.JOINT_SIZES.get(item.pollutant.pollutant_id):
+        return [size for size in joint_sizes if not totals.give(size, item)]
     size = item.pollutant.category or "OTHER"
     is_filterable = item.pollutant.pollutant_id.endswith("-FIL")
     if is_filterable and totals.cover(size, item):
@@ -78,7 +79,12 @@ def _sized_species_counts_in(item: Item, size: str, totals: Totals) -> list[str]
     return [] if is_included else [size]
 
 
-def _main_categories(item: Item, totals: Totals) -> list[str]:
+def has_no_size(item: Item) -> bool:
+    """Says whether an item is a particulate species that states no size."""
+    return pollutants.is_particulate_species(item.pollutant) and not categories.size_category(item)
+
+
+def _main_categories(item: Item, totals: Totals, edition: int) -> list[str]:
     """Returns the totals that an item adds to, apart from a species's place in lead and in HAP."""
     pollutant_id = item.pollutant.pollutant_id
     category = item.pollutant.category or "OTHER"
@@ -88,7 +94,10 @@ def _main_categories(item: Item, totals: Totals) -> list[str]:
         return _particulate_total_counts_in(item, totals)
     if size := categories.size_category(item):
         return _sized_species_counts_in(item, size, totals)
-    if pollutants.is_particulate_species(item.pollutant):  # with no size stated, no size is inferred
+    if pollutants.is_particulate_species(item.pollutant):
+        is_lone = not any(totals.give(total_id, item) for total_id in _SOLID_TOTALS)
+        return ["PM"] if is_lone and edition >= editions.LISTED_GROUPS else []
+    if pollutant_id == pollutants.CO2E and edition >= editions.LISTED_GROUPS:
         return []
     is_species = pollutant_id != category
     if is_species and category == "HAP":
@@ -98,35 +107,27 @@ def _main_categories(item: Item, totals: Totals) -> list[str]:
     return [category]
 
 
-def _lead_and_hap_species(items: Sequence[Item]) -> Iterator[int]:
-    """Yields the row of each species that is lead or a HAP, once for each place.
-
-    A species listed in several sizes is one mass, and the largest figure is the whole of it. If any of the figures is
-    unknown that one is taken, so that the total is unknown too. Of equal figures, the coarsest size is taken.
-    """
-    listings = defaultdict(list)
-    for row, item in enumerate(items):
-        pollutant = item.pollutant
-        is_wanted = pollutant.category == "PB" or categories.is_hap(pollutant)
-        if is_wanted and pollutant.pollutant_id != "HAP":
-            listings[item.source, item.process, item.point, pollutant.pollutant_id].append(row)
-
-    def rank(row: int) -> tuple[bool, float, int]:
-        item = items[row]
-        return math.isnan(item.tons), item.tons, -item.size
-
-    for rows in listings.values():
-        yield max(rows, key=rank)
+def _is_lead_or_hap_species(item: Item) -> bool:
+    pollutant = item.pollutant
+    return (pollutant.category == "PB" or categories.is_hap(pollutant)) and pollutant.pollutant_id != "HAP"
 
 
-def counted_in(items: Sequence[Item]) -> list[list[str]]:
-    """Returns, for each item, the category totals that it adds to."""
+def _left_when_held(items: Sequence[Item], own: list[str], overlap: Overlap) -> list[str]:
+    """A held row still counts in a fine size that the other side does not give."""
+    other_sizes = {categories.size_category(items[other]) for other in overlap.counted}
+    return [size for size in own if size in ("PM10", "PM25") and size not in other_sizes]
+
+
+def counted_in(items: Sequence[Item], held: Mapping[int, Overlap], edition: int) -> list[list[str]]:
+    """Returns, for each item, the category totals that it adds to. `held` is from `groups.held_rows`."""
     totals = Totals(items)
-    counted = [_main_categories(item, totals) for item in items]
-    for row in _lead_and_hap_species(items):
+    counted = [_main_categories(item, totals, edition) for item in items]
+    for row in whole_masses(items, (row for row, item in enumerate(items) if _is_lead_or_hap_species(item))):
         item = items[row]
         if item.pollutant.category == "PB":
             counted[row].append("PB")
         if categories.is_hap(item.pollutant) and not totals.cover("HAP", item):
             counted[row].append("HAP")
+    for row, overlap in held.items():
+        counted[row] = _left_when_held(items, counted[row], overlap)
     return counted

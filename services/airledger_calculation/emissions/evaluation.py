@@ -4,7 +4,7 @@
 2. `network_control` gives each emission that has no efficiency of its own that of the devices on its paths.
 3. `estimate` applies the equations. A reported total overrides the result.
 4. `species` works out the emissions that are a weight percent of another.
-5. `category_rules` decides which totals each adds to, and `ozone` gives its daily rate. These run when asked for.
+5. `groups` and `category_rules` decide which totals each adds to, and `ozone` gives its daily rate, when asked.
 """
 
 from collections.abc import Iterable
@@ -18,8 +18,8 @@ from airledger_api.inventory.v1.emission_pb2 import Convention
 from airledger_api.inventory.v1.pollutant_pb2 import Pollutant
 from airledger_api.type.v1.finding_pb2 import SEVERITY_WARNING, Finding
 from airledger_calculation.controls.routes import FLOW_MISSING, Network, Route, Share, Stream
-from airledger_calculation.emissions import category_rules, inventory_lines, network_control
-from airledger_calculation.emissions.category_rules import Item
+from airledger_calculation.emissions import category_rules, groups, inventory_lines, network_control
+from airledger_calculation.emissions.items import Item
 from airledger_calculation.emissions.ozone import Rates
 from airledger_calculation.emissions.species import Species
 from airledger_calculation.equations.arrays import Floats
@@ -95,9 +95,19 @@ class Evaluation:
         return [Item._make((*place, *identity, tons)) for place, identity, tons in rows]
 
     @cached_property
+    def overlaps(self) -> list[groups.Overlap]:
+        """Where a group's total meets its members."""
+        return groups.overlaps(self.items, self.snapshot.catalog)
+
+    @cached_property
+    def held(self) -> dict[int, groups.Overlap]:
+        """The rows that are not added, as their group's total or their members are."""
+        return groups.held_rows(self.overlaps)
+
+    @cached_property
     def counted_in(self) -> list[list[str]]:
         """The category totals that each emission adds to."""
-        return category_rules.counted_in(self.items)
+        return category_rules.counted_in(self.items, self.held, self.snapshot.edition)
 
     def category_named(self, spelling: str) -> str:
         """Returns the category that a spelling names, or blank if it names only a pollutant."""

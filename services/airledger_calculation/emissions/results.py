@@ -5,6 +5,7 @@ import math
 from airledger_api.calculation.v1 import totals_pb2 as api
 from airledger_api.type.v1.trace_pb2 import Trace
 from airledger_calculation.controls import route_traces
+from airledger_calculation.emissions import groups
 from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.estimates import trace as estimate_traces
 from airledger_calculation.estimates.batches import known
@@ -83,6 +84,7 @@ def result_of(evaluation: Evaluation, row: int, *, include_trace: bool = False) 
         category=categories.own_category(item),
         lies_in=categories.categories_of(item),
         counted_in=evaluation.counted_in[row],
+        group_note=groups.note(evaluation.held[row], evaluation.snapshot.catalog) if row in evaluation.held else "",
         basis=_basis(evaluation, row),
         tons=known(item.tons),
         calculated_tons=known(estimates.calculated_tons[row]),

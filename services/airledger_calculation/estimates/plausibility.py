@@ -18,7 +18,13 @@ from airledger_core.findings import quoted, warning
 from airledger_core.records.frames import Memo
 from airledger_core.rounding import significant as show
 
-CODES = ("HEAT_CONTENT_IMPLAUSIBLE", "FACTOR_EXCEEDS_FUEL", "SOURCE_IMPLAUSIBLY_LARGE", "GRAINS_OR_GRAMS")
+CODES = (
+    "HEAT_CONTENT_IMPLAUSIBLE",
+    "FACTOR_EXCEEDS_FUEL",
+    "SOURCE_IMPLAUSIBLY_LARGE",
+    "GRAINS_OR_GRAMS",
+    "GAS_AS_LIQUID",
+)
 WORDS_DIFFER = "UNIT_WORDS_DIFFER"
 
 _GAS_HEAT = (50, 4000, "scf")  # from blast furnace gas to butane
@@ -30,7 +36,7 @@ _HEAT_RANGES = {
     units.ENERGY: (2500, 30_000, "hp-hr"),
 }
 """By what a heat content is per: the least and the most Btu that one of a unit can hold, and that unit."""
-_MAY_HOLD_GAS = ("ft3", "acf", "m3")
+_MAY_HOLD_GAS = (*units.CUBIC_FEET, "m3")
 
 _FUEL_LB = {units.MASS: 1, units.VOLUME: 8.5, units.STANDARD_GAS: 0.045, units.DRY_GAS: 0.045, units.ENERGY: 40e-6}
 """What a usual fuel weighs, for a lb, gal, scf or Btu of it: heavy oil by volume, and natural gas otherwise."""
@@ -58,7 +64,7 @@ def _heat_ranges(basis: units.Unit) -> list[tuple[float, float]]:
     least, most, name = _HEAT_RANGES[basis.dimension]
     multiple = basis.scale / units.parse(name).scale
     ranges = [(least * multiple, most * multiple)]
-    if basis.dimension == units.VOLUME and any(symbol in basis.symbol for symbol in _MAY_HOLD_GAS):
+    if basis.dimension == units.VOLUME and basis.is_in(*_MAY_HOLD_GAS):
         cubic_feet = units.ratio(basis, units.parse("ft3"))
         ranges.insert(0, (_GAS_HEAT[0] * cubic_feet, _GAS_HEAT[1] * cubic_feet))
     return ranges
@@ -91,6 +97,11 @@ def unit_doubts(plan: Conversion) -> Iterator[Finding]:
             f"gr was read as grains, of which 15.4 make a gram. A factor per {plan.per.symbol} is seldom in grains."
         )
         yield warning("GRAINS_OR_GRAMS", message, "For grams, write g.", field="factor_unit")
+    if plan.have.is_in(*units.CUBIC_FEET) and plan.per.is_in("gal", "bbl") and not plan.heat_power:
+        message = (
+            f"The throughput in {plan.have.symbol} was taken for a liquid, as the factor is per {plan.per.symbol}."
+        )
+        yield warning("GAS_AS_LIQUID", message, "If it is a gas, use a factor for the gas.", field="throughput_unit")
     have, per = units.material_of(plan.have), units.material_of(plan.per)
     if have and per and not have & per:
         message = (

@@ -40,6 +40,8 @@ def _no_rate(rule: Rule, year: int | None, lacking: str = "") -> InvalidInputErr
     when = f" for {'fiscal ' if rule.fiscal_year_offset else ''}{year}" if year else ""
     other = f", or the formula's {lacking}" if lacking else ""
     message = f"No {rule.name} fee rate is known{when}. Give the rate from the agency's notice (--rate){other}."
+    if estimate := rule.estimates.get(str(year)):
+        message += f" airledger's own estimate, from the price index, is ${estimate}. It is used only if you give it."
     return InvalidInputError("NO_FEE_RATE", message, field="rate_usd_per_ton")
 
 
@@ -72,6 +74,9 @@ def _rate(rule: Rule, year: int | None, terms: api.FeeTerms, origin: str, result
     if terms.HasField("rate_usd_per_ton"):
         rate = to_decimal(terms.rate_usd_per_ton)
         result.trace.steps.add(label="Rate", value=float(rate), unit="USD/ton", note=origin)
+        if rule.estimates.get(str(year)) == rate:
+            text = f"The rate of ${rate} is airledger's estimate. The agency's own was not found."
+            result.assumptions.add(text=text, citation="Worked out from the consumer price index.")
         if published and published.usd_per_ton != rate:
             message = f"The rate used is ${fixed(rate)}, but the published one is ${fixed(published.usd_per_ton)}."
             result.findings.append(warning("FEE_RATE_DIFFERS", message, "Check it against the agency's notice."))

@@ -2,7 +2,7 @@
 
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cache
 from pathlib import Path
@@ -54,6 +54,8 @@ class Rule:
     assumptions: Sequence[FeeAssumption]
     rates: Sequence[Rate]
     formula: Formula | None
+    estimates: Mapping[str, Decimal] = field(default_factory=dict)
+    """By year, a rate that airledger has worked out and the agency has not published."""
     total_cap_tons: float | None = None
     fiscal_year_offset: int = 0
     includes_events: bool = False

@@ -3,12 +3,15 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import product
 
 from airledger_api.calculation.v1 import fee_service_pb2 as api
 from airledger_api.inventory.v1.filing_pb2 import FeeSetting
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.checks import doubts
+from airledger_calculation.emissions import category_rules
 from airledger_calculation.emissions.evaluation import Evaluation
+from airledger_calculation.emissions.items import whole_masses
 from airledger_calculation.estimates.batches import known
 from airledger_calculation.fees import pricing, rules
 from airledger_calculation.fees.basis import Basis
@@ -20,6 +23,7 @@ from airledger_core.rounding import significant
 
 _NOISE_TONS = 1e-12
 _ROUNDING_TONS = 0.0001
+_EVENTS_FREE = "Events and scheduled maintenance are not charged."
 
 
 def _setting(snapshot: Snapshot, state: str, request: api.ComputeFeeRequest) -> FeeSetting:
@@ -81,16 +85,23 @@ def _lines(evaluation: Evaluation, basis: Basis, rule: rules.Rule) -> list[api.F
 
 
 def _exclusions(evaluation: Evaluation, basis: Basis, rule: rules.Rule) -> Iterator[api.FeeExclusion]:
-    left: dict[tuple[str, str, str], float] = defaultdict(float)
+    """Yields what is not paid for, then what is paid for within another pollutant."""
+    left: dict[tuple[bool, str, str, str], float] = defaultdict(float)
     for item, share, amount, beside in zip(evaluation.items, basis.shares, basis.amounts, basis.beside, strict=True):
-        about = (item.pollutant.pollutant_id, pollutants.display_name(item.pollutant, item.size))
+        name = pollutants.display_name(item.pollutant, item.size)
+        key = item.pollutant.pollutant_id
         if share.note:
-            left[*about, share.note] += amount - share.tons
+            left[share.is_charged_elsewhere, share.note, name, key] += amount - share.tons
         if beside and not rule.includes_events:
-            left[*about, "Events and scheduled maintenance are not charged."] += beside
-    for (key, name, reason), tons in sorted(left.items(), key=lambda entry: (entry[0][2], entry[0][1])):
+            is_charged = share.line or share.is_charged_elsewhere
+            reason = _EVENTS_FREE if is_charged else share.note
+            left[False, reason, f"{name}: event and maintenance tons" if is_charged else name, key] += beside
+    for (is_charged_elsewhere, reason, name, key), tons in sorted(left.items()):
         if not tons <= _NOISE_TONS:
-            yield api.FeeExclusion(pollutant=key, description=name, tons=known(tons), reason=reason)
+            exclusion = api.FeeExclusion(pollutant=key, description=name, tons=known(tons), reason=reason)
+            exclusion.charged_elsewhere = is_charged_elsewhere
+            exclusion.events_only = reason == _EVENTS_FREE
+            yield exclusion
 
 
 def _items(evaluation: Evaluation, basis: Basis) -> Iterator[api.FeeItem]:
@@ -117,19 +128,30 @@ def _items(evaluation: Evaluation, basis: Basis) -> Iterator[api.FeeItem]:
 
 
 def _above_their_total(evaluation: Evaluation, basis: Basis, rule: rules.Rule) -> Iterator[Finding]:
-    """A VOC species is left out because its total includes it, which cannot be so if the total is the smaller."""
+    """A species is not added because its total includes it, which cannot be so if the total is the smaller."""
+    size = next(key for key in basis.chosen.values() if key.startswith("PM"))
+    signs: dict[str, dict[int, int]] = {"VOC": {}, size: {}}
+    """By total, 1 for each species that it is taken to include, and -1 for the total itself."""
+    within = [row for row, share in enumerate(basis.shares) if share.is_charged_elsewhere and not share.line]
+    for row in whole_masses(evaluation.items, (row for row in within if row not in evaluation.held)):
+        item = evaluation.items[row]
+        if item.pollutant.category == "VOC":
+            signs["VOC"][row] = 1
+        elif pollutants.is_particulate_species(item.pollutant) and not item.is_itemised:
+            signs[size][row] = 1
+    for row, (item, share) in enumerate(zip(evaluation.items, basis.shares, strict=True)):
+        if share.line and (item.pollutant.pollutant_id in pollutants.TOTALS or item.size):
+            for total in signs.keys() & evaluation.counted_in[row]:
+                signs[total][row] = -1
     measures = {"annual": evaluation.tons} | ({"event and maintenance": basis.beside} if rule.includes_events else {})
-    for words, amounts in measures.items():
+    for (total, rows), (words, amounts) in product(signs.items(), measures.items()):
         over: dict[str, float] = defaultdict(float)
-        for item, share, tons in zip(evaluation.items, basis.shares, amounts.tolist(), strict=True):
-            if item.pollutant.pollutant_id == "VOC" and not item.is_itemised:
-                over[item.source] -= tons
-            elif item.pollutant.category == "VOC" and not share.line and not math.isnan(tons):
-                over[item.source] += tons
+        for row, sign in rows.items():
+            over[evaluation.items[row].source] += 0 if math.isnan(amounts[row]) else sign * amounts[row]
         for source, tons in over.items():
             if tons > _ROUNDING_TONS:
-                message = f"At {quoted(source or '(site level)')}, the VOC species have {significant(tons, 6)} more"
-                message += f" {words} tons than the VOC total, and only the total is charged."
+                message = f"At {quoted(source or '(site level)')}, the {total} species have {significant(tons, 6)} more"
+                message += f" {words} tons than the {total} total, and only the total is charged."
                 fix = "Raise the total to include them, or the fee is too low."
                 yield warning("FEE_SPECIES_ABOVE_TOTAL", message, fix, resource=evaluation.snapshot.name)
 
@@ -152,8 +174,9 @@ def _cautions(evaluation: Evaluation, basis: Basis, rule: rules.Rule, setting: F
         message = f"{significant(tons, 6)} tons of HAP are not listed by name, and are charged on their own."
         yield warning("FEE_HAP_UNSPECIATED", message, "List them by name, so that none is paid twice.", resource=name)
     sizes: dict[str, set[str]] = defaultdict(set)
-    for item, categories in zip(evaluation.items, evaluation.counted_in, strict=True):
-        sizes[item.source].update(key for key in categories if key.startswith("PM") and item.tons > 0)
+    for (item, share), categories in zip(rows, evaluation.counted_in, strict=True):
+        if item.tons > 0 and not (share.line and category_rules.has_no_size(item)):
+            sizes[item.source].update(key for key in categories if key.startswith("PM"))
     charged = next(size for size in basis.chosen.values() if size.startswith("PM"))
     if lacking := sorted(source or "(site level)" for source, given in sizes.items() if given and charged not in given):
         message = f"Particulate is charged as {charged}, which is not given for {len(lacking):,} of the sources"

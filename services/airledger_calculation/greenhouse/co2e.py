@@ -10,7 +10,8 @@ from airledger_api.type.v1.trace_pb2 import Trace
 from airledger_calculation.checks import doubts
 from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.estimates.batches import known
-from airledger_calculation.greenhouse import fuel_emissions, tables
+from airledger_calculation.greenhouse import co2e_rows, fuel_emissions, tables
+from airledger_calculation.greenhouse.gases import biogenic_fraction
 from airledger_calculation.greenhouse.tables import METRIC_TONS_PER_TON
 from airledger_core import names, pollutants
 from airledger_core.findings import error, info, warning
@@ -19,19 +20,6 @@ from airledger_core.rounding import significant as show
 _CATEGORIES = ("CO2", "CH4", "N2O", "FGAS")
 Share = tuple[int, float]
 """An emission's row, and the fraction of it that is meant."""
-
-
-def is_greenhouse_gas(evaluation: Evaluation, row: int) -> bool:
-    pollutant = evaluation.items[row].pollutant
-    setting = evaluation.snapshot.catalog.settings.get(pollutant.pollutant_id)
-    if setting is not None and setting.HasField("greenhouse_gas"):
-        return setting.greenhouse_gas
-    return pollutant.greenhouse_gas or pollutant.category in _CATEGORIES
-
-
-def biogenic_fraction(evaluation: Evaluation, row: int) -> float:
-    is_co2 = evaluation.items[row].pollutant.pollutant_id == "CO2"
-    return evaluation.emissions[row].biogenic_pct / 100 if is_co2 else 0
 
 
 def _trace(evaluation: Evaluation, shares: list[Share], result: api.Co2eRow, citation: str) -> Trace:
@@ -87,6 +75,7 @@ def _findings(evaluation: Evaluation, rows: list[int], potentials: tables.Potent
         yield info("NO_GREENHOUSE_GASES", "The inventory has no greenhouse gas emissions, so its CO2e is unknown.")
         return
     yield potentials.finding
+    yield from co2e_rows.findings(evaluation, year)
     for gas in dict.fromkeys(evaluation.items[row].pollutant.pollutant_id for row in rows):
         if potentials.values and gas not in potentials.values:
             message = f"airledger has no warming potential for {gas} in {year}, so the total CO2e is unknown."
@@ -102,8 +91,8 @@ def _findings(evaluation: Evaluation, rows: list[int], potentials: tables.Potent
 
 def compute(evaluation: Evaluation, year: int, *, include_trace: bool = False) -> api.ComputeCo2eResponse:
     """Converts every greenhouse gas with the warming potentials of a reporting year."""
-    potentials = tables.potentials(year)
-    rows = [row for row in range(len(evaluation.emissions)) if is_greenhouse_gas(evaluation, row)]
+    potentials = tables.potentials(year, evaluation.snapshot)
+    rows = co2e_rows.counted_rows(evaluation)
     response = api.ComputeCo2eResponse(
         gases=_rows(evaluation, rows, potentials, by_source=False, include_trace=include_trace),
         sources=_rows(evaluation, rows, potentials, by_source=True, include_trace=include_trace),

@@ -11,8 +11,9 @@ from typing import Any
 
 from airledger_api.calculation.v1.greenhouse_gas_service_pb2 import Tier1Fuel
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_core import units
+from airledger_core import editions, pollutants, units
 from airledger_core.findings import error, info
+from airledger_core.records.snapshot import Snapshot
 
 METRIC_TONS_PER_TON = units.convert(1, "ton", "tonne")
 _OTHER_NAMES = {"diesel": "distillate-2"}
@@ -23,14 +24,14 @@ def _data() -> dict[str, list[dict[str, Any]]]:
     return tomllib.loads((Path(__file__).parent / "part98.toml").read_text(encoding="utf-8"))
 
 
-def _edition(table: str, what: str, year: int) -> tuple[Mapping[str, Any], Finding]:
+def _edition(table: str, what: str, year: int, start: str = "first_year") -> tuple[Mapping[str, Any], Finding]:
     """Returns the edition in force, or an empty one, and a finding that says which it is."""
-    editions = [edition for edition in _data()[table] if edition["first_year"] <= year]
-    if not editions:
+    begun = [edition for edition in _data()[table] if edition.get(start, edition["first_year"]) <= year]
+    if not begun:
         first = _data()[table][0]["first_year"]
         message = f"airledger has no {what} for the reporting year {year or '(none given)'}. Its first are for {first}."
         return {}, error("NO_RULE_FOR_YEAR", message, "Name a year whose tables are to be used.", field="year")
-    edition = editions[-1]
+    edition = begun[-1]
     return edition, info("GHG_TABLES", f"The {what} are from {edition['citation']}. {edition['unconfirmed']}")
 
 
@@ -47,9 +48,15 @@ class Potentials:
         return self.values.get(pollutant_id, math.nan)
 
 
-def potentials(year: int) -> Potentials:
-    edition, finding = _edition("potentials", "warming potentials", year)
-    return Potentials(edition.get("values", {}), edition.get("citation", ""), finding)
+def potentials(year: int, snapshot: Snapshot | None = None) -> Potentials:
+    """Returns a year's potentials, as they are for an inventory. CO2e is weighted already, so its own is 1."""
+    is_early = snapshot is not None and snapshot.edition < editions.LISTED_GROUPS
+    start = "first_year_in_early_submittals" if is_early else "first_year"
+    edition, finding = _edition("potentials", "warming potentials", year, start)
+    values = dict(edition.get("values", {}))
+    if values and not is_early:
+        values[pollutants.CO2E] = 1
+    return Potentials(values, edition.get("citation", ""), finding)
 
 
 def _fold(text: str) -> str:

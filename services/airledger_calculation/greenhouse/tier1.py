@@ -13,13 +13,16 @@ from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_api.type.v1.trace_pb2 import Trace
 from airledger_calculation.estimates.batches import known
 from airledger_calculation.greenhouse import tables
-from airledger_core import units
+from airledger_core import editions, units
 from airledger_core.findings import error, info, quoted, suggest, warning
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rounding import significant as show
 
 _AMOUNTS = [field.name for field in api.Tier1Amounts.DESCRIPTOR.fields]
 _MOST_MMBTU = 1e13
+_AS_GAS = {"propane": "propane-gas"}
+"""The liquid fuels that Table C-1 also lists as a gas."""
+_ALSO_METERED_AS_GAS = ("propane", "lpg")
 
 
 class FuelError(ValueError):
@@ -89,6 +92,27 @@ def _unit(text: str, fuel: api.Tier1Fuel) -> units.Unit:
     return unit
 
 
+def _in_its_state(fuel: api.Tier1Fuel, unit_text: str, fuels: tables.Fuels) -> api.Tier1Fuel:
+    """Returns the fuel that a unit of gas or of liquid means.
+
+    Cubic feet of a liquid fuel are refused. They are nearly always its vapor, which holds some 270 times less.
+    """
+    try:
+        unit = units.parse_annual(unit_text)
+    except units.UnitError:
+        return fuel
+    if unit.dimension == units.STANDARD_GAS and fuel.fuel in _AS_GAS:
+        return fuels.values[_AS_GAS[fuel.fuel]]
+    of_gases = (*units.CUBIC_FEET, "m3") if fuel.fuel in _ALSO_METERED_AS_GAS else units.CUBIC_FEET
+    if fuel.unit == "gal" and unit.is_in(*of_gases):
+        message = f"{fuel.description} is a liquid in Table C-1, and {unit.symbol} could measure its vapor."
+        fix = "Give the liquid in gal, L or bbl."
+        if fuel.fuel in _ALSO_METERED_AS_GAS:
+            fix += " For the gas, give the fuel propane-gas in scf."
+        raise FuelError(error("BAD_UNITS", message, fix, field="unit"))
+    return fuel
+
+
 def burn_of(use: FuelUse, fuels: tables.Fuels, snapshot: Snapshot | None) -> Burn:
     """Understands a fuel use, or raises FuelError. With no quantity of its own it takes its process's."""
     fuel = fuels.find(use.fuel)
@@ -102,6 +126,8 @@ def burn_of(use: FuelUse, fuels: tables.Fuels, snapshot: Snapshot | None) -> Bur
     if quantity is None or not unit.strip():
         fix = "Give both, or give its process a throughput."
         raise FuelError(error("MISSING_INPUT", "The fuel has no quantity, or no unit.", fix, field="quantity"))
+    if snapshot is None or snapshot.edition >= editions.LISTED_GROUPS:
+        fuel = _in_its_state(fuel, unit, fuels)
     moisture = use.moisture_pct if use.HasField("moisture_pct") else None
     burn = Burn(fuel, quantity, _unit(unit, fuel), moisture)
     if moisture is not None and (burn.is_energy or not fuel.biomass):
@@ -162,7 +188,7 @@ def compute(
     uses: Sequence[FuelUse], year: int, snapshot: Snapshot | None = None, *, include_trace: bool = False
 ) -> api.ComputeTier1Response:
     """Works out each fuel use. One with a problem gets an error finding, and leaves the total unknown."""
-    fuels, potentials = tables.fuels(year), tables.potentials(year)
+    fuels, potentials = tables.fuels(year), tables.potentials(year, snapshot)
     response = api.ComputeTier1Response(year=year, findings=[fuels.finding, potentials.finding] if uses else [])
     for index, use in enumerate(uses):
         line = response.lines.add(source_id=use.source_id, process_id=use.process_id, fuel=use.fuel)

@@ -26,7 +26,7 @@ from airledger_core.rounding import significant as show
 
 HOURS_PER_YEAR = 8760
 FULL_LOAD_PCT = 100
-_GONE = (
+GONE = (
     common_pb2.OPERATING_STATUS_SHUT_DOWN,
     common_pb2.OPERATING_STATUS_DEMOLISHED,
     common_pb2.OPERATING_STATUS_TRANSFERRED,
@@ -115,7 +115,7 @@ class Capacity:
     def _is_gone(self, source_id: str, process_id: str) -> bool:
         snapshot = self._evaluation.snapshot
         owners = (snapshot.sources.get(source_id), snapshot.processes.get((source_id, process_id)))
-        return any(owner is not None and owner.status in _GONE for owner in owners)
+        return any(owner is not None and owner.status in GONE for owner in owners)
 
     def _activity(self, process: Process) -> ActivityData | None:
         """Returns the least of the throughputs that design and enforceable limits allow."""

@@ -88,7 +88,9 @@ class Snapshot:
     def catalog(self) -> pollutants.Catalog:
         """A submittal keeps the built-in catalog that it was made with."""
         table = editions.catalog_table(self.records.seals) if self.is_submittal else None
-        return pollutants.catalog_of(self.records.pollutants, self.records.contaminants, table)
+        is_literal = self.edition < editions.LISTED_GROUPS
+        found = pollutants.catalog_of(self.records.pollutants, self.records.contaminants, table, is_literal=is_literal)
+        return found.in_year(self.inventory.year)
 
     @cached_property
     def sources(self) -> dict[str, Source]:

@@ -37,13 +37,17 @@ def normalise(work: Workspace, kind: Kind, parent: str, record: AnyRecord) -> No
     if kind.collection == "pollutants" or not getattr(record, "pollutant_id", ""):
         return
     catalog = work.catalog(parent)
-    match = catalog.find(record.pollutant_id)
-    if match.rivals and (problem := catalog.problem(record.pollutant_id)):
-        raise InvalidInputError(problem.code, f"{problem.message} {problem.fix}", field="pollutant_id")
+    given = record.pollutant_id
+    match = catalog.find(given)
     if kind.collection == "emissions":
         catalog.respell(record)
     else:
         record.pollutant_id = match.pollutant.pollutant_id
+    if "pollutant_id" in kind.key:
+        work.former_spellings(kind, parent).restore(record, given)
+    # A name that has since become ambiguous may be stored already, and must stay open to correction.
+    if match.rivals and work.get(kind, parent, kind.id_of(record)) is None and (problem := catalog.problem(given)):
+        raise InvalidInputError(problem.code, f"{problem.message} {problem.fix}", field="pollutant_id")
 
 
 def _confirm(result: AnyRecord, given: AnyRecord) -> None:

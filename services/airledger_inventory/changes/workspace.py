@@ -3,25 +3,33 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import sqlalchemy as sa
 
 from airledger_core import names, pollutants
 from airledger_core.errors import NotFoundError
-from airledger_core.records import schema
+from airledger_core.records import former_spellings, schema
+from airledger_core.records.former_spellings import FormerSpellings
 from airledger_core.records.schema import AnyRecord, Kind
 from airledger_inventory import access
 from airledger_inventory.storage import database, rows, tables
 
 _LOAD_WHOLE = 2000
 _FEW_SOURCES = 400
+_INVENTORY_SLASHES = 3
 
 
 def copy_of(record: AnyRecord) -> AnyRecord:
     duplicate = type(record)()
     duplicate.CopyFrom(record)
     return duplicate
+
+
+@lru_cache(maxsize=256)
+def _year_of(inventory: str) -> int:
+    return schema.parse_inventory(inventory)[1]
 
 
 def not_found(name: str) -> NotFoundError:
@@ -57,6 +65,7 @@ class Workspace:
         self._for_writing = for_writing
         self._entered: set[str] = set()
         self._catalogs: dict[str, pollutants.Catalog] = {}
+        self._former: dict[tuple[str, Kind], FormerSpellings] = {}
 
     def enter(self, name: str) -> None:
         """Checks that the caller may see a name's site, and keeps other writers out of that site."""
@@ -184,9 +193,20 @@ class Workspace:
                 yield from ((kind, record_id) for record_id in self.all(kind, name))
 
     def catalog(self, name: str) -> pollutants.Catalog:
-        """Returns the pollutant catalog as it stands for a name's site."""
+        """Returns the pollutant catalog as it stands for a name's site, and for its year if it has one."""
         site = names.ancestor(name, 1)
         if site not in self._catalogs:
             settings = self.all(schema.KINDS["contaminants"], site).values() if site else ()
             self._catalogs[site] = pollutants.catalog_of(self.all(schema.KINDS["pollutants"], "").values(), settings)
-        return self._catalogs[site]
+        if name.count("/") < _INVENTORY_SLASHES:
+            return self._catalogs[site]
+        return self._catalogs[site].in_year(_year_of(names.ancestor(name, schema.INVENTORY)))
+
+    def former_spellings(self, kind: Kind, parent: str) -> FormerSpellings:
+        """Returns the records of a kind whose pollutant is stored under another spelling than the catalog's."""
+        if (parent, kind) not in self._former:
+            self.enter(parent)
+            catalog = self.catalog(parent)
+            has_any = former_spellings.outdated(rows.pollutant_ids(self.connection, kind, parent), catalog)
+            self._former[parent, kind] = FormerSpellings(self.all(kind, parent).values() if has_any else (), catalog)
+        return self._former[parent, kind]

@@ -24,6 +24,13 @@ def is_empty(connection: sa.Connection, kind: schema.Kind, parent: str) -> bool:
     return not _any_row(connection, table, [table.c.parent == parent], 0)
 
 
+def pollutant_ids(connection: sa.Connection, kind: schema.Kind, parent: str) -> Sequence[str]:
+    """Returns the distinct pollutants of a parent's records."""
+    table = tables.RECORDS[kind.collection]
+    given = [table.c.parent == parent, table.c.pollutant_id.is_not(None)]
+    return connection.scalars(sa.select(table.c.pollutant_id).where(*given).distinct()).all()
+
+
 @lru_cache(maxsize=64)
 def _occupancy_query(kinds: tuple[schema.Kind, ...]) -> sa.Executable:
     return sa.select(

@@ -38,6 +38,7 @@ def _steps(line: Line, result: EmissionResult, with_ozone: bool) -> Iterator[Row
     yield from _rows(result.trace)
     counted = ", ".join(map(category_label, result.counted_in))
     note = f"Counts in {counted}." if counted else "Adds to no category total."
+    note = f"{note} {result.group_note}".strip()
     method = measures.METHOD.value([line])
     yield Row(
         ["Annual", "", optional(result, "tons"), "tons", f"{note} Method: {method}." if method else note], "total"

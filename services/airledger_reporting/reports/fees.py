@@ -116,16 +116,23 @@ def _amount_due(context: Context, fee: api.ComputeFeeResponse) -> Iterator[Block
     yield _steps(fee, places)
 
 
-def _grounds(fee: api.ComputeFeeResponse) -> Iterator[Block]:
-    yield Heading("Left out")
+def _by_reason(exclusions: Sequence[api.FeeExclusion], heading: str) -> Table:
     rows, reason = [], ""
-    for exclusion in fee.exclusions:
+    for exclusion in exclusions:
         if exclusion.reason != reason:
             reason = exclusion.reason
             rows.append(Row([reason, reason], "group"))
         rows.append(Row([exclusion.description, optional(exclusion, "tons")]))
-    columns = [Column("Pollutant"), Column("Left out (tons)", TONS_PLACES)]
-    yield Table(columns, rows, if_empty="Nothing was left out.", group_columns=["Reason"])
+    columns = [Column("Pollutant"), Column(f"{heading} (tons)", TONS_PLACES)]
+    return Table(columns, rows, if_empty="Nothing was left out.", group_columns=["Reason"])
+
+
+def _grounds(fee: api.ComputeFeeResponse) -> Iterator[Block]:
+    yield Heading("Left out")
+    yield _by_reason([exclusion for exclusion in fee.exclusions if not exclusion.charged_elsewhere], "Left out")
+    if within := [exclusion for exclusion in fee.exclusions if exclusion.charged_elsewhere]:
+        yield Heading("Charged within another pollutant")
+        yield _by_reason(within, "Not added again")
     rows = [
         Row(["Confirmed" if item.confirmed else "Unconfirmed", item.text, item.citation]) for item in fee.assumptions
     ]

@@ -213,16 +213,16 @@ def _potential(context: Context) -> Iterator[Block]:
     rows = [
         Row(
             [
-                row.description,
+                f"\u2013 {row.description}" if row.group_key else row.description,
                 *(optional(row, field) for field in ("actual_tons", "unrestricted_tons", "potential_tons")),
                 entered(row, "threshold_tons"),
-                _MAJOR.get(row.status, ""),
+                _MAJOR.get(row.status, "With its group" if row.group_key else ""),
                 row.threshold_citation,
             ],
             "alert" if row.status == api.MAJOR_SOURCE_STATUS_MAJOR else "",
         )
         for row in result.rows
-        if row.HasField("threshold_tons") or row.description not in tested
+        if row.HasField("threshold_tons") or row.group_key or row.description not in tested
     ]
     amounts = [Column(f"{name} (tons/yr)", TONS_PLACES) for name in ("Actual", "Unrestricted", "Potential")]
     columns = [Column("Pollutant"), *amounts, Column("Threshold (tons/yr)", numeric=True), Column("Status")]

@@ -10,6 +10,8 @@ from typing import Any
 
 from airledger_api.calculation.v1.missouri_service_pb2 import EiqThreshold, EiqUnit
 from airledger_calculation.emissions.evaluation import Evaluation
+from airledger_calculation.emissions.items import whole_masses
+from airledger_core import editions
 from airledger_core.categories import is_hap
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rounding import significant, to_decimal
@@ -25,25 +27,26 @@ def _data() -> dict[str, Any]:
 
 
 def category_1(snapshot: Snapshot) -> set[str]:
-    """Returns the year's Category 1 pollutants, with the site's own changes."""
+    """Returns the year's Category 1 pollutants and the members of its groups, with the site's own changes."""
     year = snapshot.inventory.year or math.inf
+    catalog = snapshot.catalog
     listed = {key for entry in _data()["category_1"] if entry["first_year"] <= year for key in entry["pollutants"]}
-    own = {
-        snapshot.catalog.find(c.pollutant_id).pollutant.pollutant_id: c.category
-        for c in snapshot.records.hap_categories
-    }
+    listed |= {item.pollutant_id for item in catalog if item.hap_group and catalog.listed_hap(item) in listed}
+    own = {catalog.find(c.pollutant_id).pollutant.pollutant_id: c.category for c in snapshot.records.hap_categories}
     return {key for key in listed | own.keys() if own.get(key, 1) == 1}
 
 
 def hap_rows(evaluation: Evaluation, rows: Sequence[int]) -> list[int]:
-    """Returns the rows of named HAPs. Of a species listed in several sizes, the largest figure is the whole."""
-    listings = defaultdict(list)
-    for row in rows:
-        item = evaluation.items[row]
-        if is_hap(item.pollutant) and item.pollutant.pollutant_id != "HAP":
-            listings[item.process, item.point, item.pollutant.pollutant_id].append(row)
-    tons = evaluation.tons
-    return [max(sizes, key=lambda row: (math.isnan(tons[row]), tons[row])) for sizes in listings.values()]
+    """Returns the rows of named HAPs, with each mass once: in one size, and as a group or as its members."""
+    items = evaluation.items
+    named = (row for row in rows if is_hap(items[row].pollutant) and items[row].pollutant.pollutant_id != "HAP")
+    return whole_masses(items, (row for row in named if row not in evaluation.held))
+
+
+def _could_be_reportable(evaluation: Evaluation, rows: list[int], least_lb: float) -> bool:
+    """Says whether pollutants that are not in the catalog could reach a level, were they of the worst kind."""
+    unknown = [evaluation.tons[row] for row in rows if evaluation.items[row].pollutant.category == "UNKNOWN"]
+    return bool(unknown) and not math.fsum(unknown) * LB_PER_TON < least_lb
 
 
 def _unit(evaluation: Evaluation, source_id: str, rows: list[int], first: set[str]) -> EiqUnit:
@@ -66,6 +69,7 @@ def _unit(evaluation: Evaluation, source_id: str, rows: list[int], first: set[st
         unit.thresholds.append(
             EiqThreshold(label=_LABELS[key], known_lb=known, threshold_lb=levels[key], reached=known >= levels[key])
         )
+    headroom_lb = min([levels["HAP1"], *(t.threshold_lb - t.known_lb for t in unit.thresholds)])
     if reached := [threshold for threshold in unit.thresholds if threshold.reached]:
         reasons = (f"{t.label} {significant(t.known_lb, 7)} lb (level {significant(t.threshold_lb)})" for t in reached)
         unit.reportable, unit.reason = True, "; ".join(reasons) + "."
@@ -75,6 +79,8 @@ def _unit(evaluation: Evaluation, source_id: str, rows: list[int], first: set[st
         unit.reason = "It has no emissions on record."
     elif to_decimal(unnamed + math.fsum(pounds["HAP1"])) >= levels["HAP1"]:
         unit.reason = "Its HAP total is not itemised, and could hold enough of Category 1."
+    elif evaluation.snapshot.edition >= editions.LISTED_GROUPS and _could_be_reportable(evaluation, rows, headroom_lb):
+        unit.reason = "It has a pollutant that is not in the catalog."
     elif "PM" in pounds and "PM10" not in pounds and not math.fsum(pounds["PM"]) < levels["PM10"]:
         unit.reason = "It gives total particulate, and no PM10."
     else:

@@ -18,7 +18,7 @@ Figures = dict[str, Decimal | None]
 
 
 class Part(NamedTuple):
-    """The fraction of an emission that leaves by one point."""
+    """The fraction of an emission that leaves by one point. A negative one is taken out of a group's total."""
 
     row: int
     fraction: float
@@ -52,8 +52,8 @@ class Amounts:
         value = self._values[measure][part.row]
         field = "reported_tons" if measure == TONS else measure
         is_given = self._emissions[part.row].HasField(field)  # type: ignore[arg-type]
-        if is_given and part.fraction == 1:
-            return Decimal(repr(value))
+        if is_given and abs(part.fraction) == 1:
+            return Decimal(repr(value * part.fraction))
         return to_decimal(value * part.fraction)
 
     def known_sum(self, parts: Sequence[Part], measure: str) -> Decimal:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_calculation.emissions.category_rules import Item
 from airledger_calculation.emissions.evaluation import Evaluation
+from airledger_calculation.emissions.items import Item
 from airledger_core import categories, pollutants, tceq_codes
 from airledger_core.findings import error, warning
 
@@ -13,7 +13,7 @@ UNCLASSIFIED = {"VOC": "50001", "PM": "10000", "PM10": "20000", "PM25": "39999",
 
 
 def _is_total(item: Item) -> bool:
-    return item.pollutant.pollutant_id in pollutants.TOTALS
+    return item.pollutant.pollutant_id in (*pollutants.TOTALS, pollutants.CO2E)
 
 
 def code_of(item: Item) -> str:

@@ -5,6 +5,7 @@ and of HAP is the rest, which goes under that category's unclassified code. So 1
 become 3 of toluene and 7 of unclassified VOC.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
@@ -14,6 +15,7 @@ from airledger_api.calculation.v1 import texas_service_pb2 as api
 from airledger_api.inventory.v1.pollutant_pb2 import SIZE_FRACTION_PM10
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.emissions.evaluation import Evaluation
+from airledger_calculation.emissions.groups import Overlap
 from airledger_calculation.states.texas import codes
 from airledger_calculation.states.texas.amounts import MEASURES, TONS, Amounts, Figures, Part
 from airledger_core import pollutants, tceq_codes
@@ -57,10 +59,33 @@ class _Itemiser:
             for point, fraction in evaluation.releases(row):
                 place = _Place(item.source, point)
                 part = Part(row, fraction)
-                if self._codes[row]:
+                if self._codes[row] and not self._gives_way(row):
                     self._species[place][self._codes[row]].append(part)
                 for category in codes.UNCLASSIFIED.keys() & evaluation.counted_in[row]:
                     self._counted[place][category].append(part)
+        for overlap in evaluation.overlaps:
+            if overlap.total_is_larger:
+                self._take_members_out(overlap)
+
+    def _gives_way(self, row: int) -> bool:
+        """Says whether a row is a group's total whose members are listed in its place."""
+        overlap = self._evaluation.held.get(row)
+        return overlap is not None and row in overlap.totals and not self._evaluation.counted_in[row]
+
+    def _take_members_out(self, overlap: Overlap) -> None:
+        """Texas adds a group's code to those of its members, so it holds only what they leave of the total."""
+        items = self._evaluation.items
+        for code in {self._codes[row] for row in overlap.totals} - {""}:
+            totals = [row for row in overlap.totals if self._codes[row] == code]
+            whole = math.fsum(items[row].tons for row in totals)
+            coded = (row for row in overlap.members if self._codes[row] and not math.isnan(items[row].tons))
+            members = [row for row in coded if tceq_codes.size_of(self._codes[row]) == tceq_codes.size_of(code)]
+            if math.fsum(items[row].tons for row in members) > whole or not whole:
+                continue
+            for row in totals:
+                for point, fraction in self._evaluation.releases(row):
+                    share = fraction * items[row].tons / whole
+                    self._species[_Place(items[row].source, point)][code] += [Part(own, -share) for own in members]
 
     def _counted_in(self, place: _Place, category: str) -> list[Part]:
         return self._counted.get(place, {}).get(category, [])
@@ -119,7 +144,8 @@ class _Itemiser:
 
     def _row(self, place: _Place, code: str, parts: list[Part], figures: Figures) -> api.ItemisedEmission:
         """Returns a row of the file. Where its parts differ in method or in an attribute, the largest part decides."""
-        smallest_first = [self._evaluation.emissions[part.row] for part in sorted(parts, key=self._amounts.tons)]
+        added = sorted((part for part in parts if part.fraction >= 0), key=self._amounts.tons)
+        smallest_first = [self._evaluation.emissions[part.row] for part in added]
         row = api.ItemisedEmission(source_id=place.source, point_id=place.point, code=code)
         row.description = codes.description_of(code, self._evaluation.snapshot.catalog)
         for emission in smallest_first:
@@ -128,7 +154,7 @@ class _Itemiser:
         row.comment = "; ".join(dict.fromkeys(emission.comment for emission in smallest_first if emission.comment))
         for measure, figure in figures.items():
             if figure is not None:
-                setattr(row, measure, float(figure))
+                setattr(row, measure, float(max(figure, Decimal(0))))
         return row
 
     def _rest_rows(self, places: list[_Place], category: str) -> Iterator[api.ItemisedEmission]:

@@ -7,7 +7,7 @@ from typing import Any
 from airledger_api.inventory.v1.emission_pb2 import Convention
 from airledger_api.inventory.v1.pollutant_pb2 import SizeFraction
 from airledger_core import enums, estimate_inputs, pollutants
-from airledger_core.findings import error
+from airledger_core.findings import error, info
 from airledger_core.records import field_rules, identity, schema, yearly
 from airledger_core.records.frames import Frame, mapped
 from airledger_gateway.formats.lines.estimates import RESULTS
@@ -34,6 +34,8 @@ def note_pollutants(entries: Entries, catalog: pollutants.Catalog) -> None:
     for name in dict.fromkeys(names):
         if name and (problem := catalog.problem(name)):
             entries.report(names.index(name), "pollutant", problem)
+        elif catalog.find(name).pollutant.pollutant_id == pollutants.CO2E:
+            entries.report(names.index(name), "pollutant", info("CO2E_ROW", pollutants.CO2E_MEANING))
 
 
 def identities(entries: Entries, catalog: pollutants.Catalog) -> dict[str, Sequence[Any]]:

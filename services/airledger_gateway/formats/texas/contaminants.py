@@ -78,12 +78,16 @@ def _disputes(entry: Entry, pollutant: Pollutant) -> Iterator[str]:
         yield "a VOC" if entry.voc else "not a VOC"
 
 
-def add_to_catalog(table: Table, entries: Mapping[str, Entry], job: Import, outcome: str) -> dict[str, Contaminant]:
+def add_to_catalog(
+    table: Table, entries: Mapping[str, Entry], job: Import, outcome: str, first_year: int = 0
+) -> dict[str, Contaminant]:
     """Stores the codes that are known only by number. Other entries stay, as sites in every state share them.
 
-    Returns, by code, the site setting that makes such an entry follow the table's flags.
+    Returns, by code, the site setting that makes such an entry follow the table's flags. Those are compared with the
+    HAP list of the table's first year.
     """
-    catalog = pollutants.catalog_of(job.stored("", "pollutants").pollutants)
+    stored = {pollutant.pollutant_id: pollutant for pollutant in job.stored("", "pollutants").pollutants}
+    catalog = pollutants.catalog_of(stored.values()).in_year(first_year)
     added: dict[str, Pollutant] = {}
     settings: dict[str, Contaminant] = {}
     for code, entry in sorted(entries.items()):
@@ -98,9 +102,10 @@ def add_to_catalog(table: Table, entries: Mapping[str, Entry], job: Import, outc
             settings.pop(twin_code, None)
             entry = entry._replace(hap=True)
         if key.startswith("TCEQ-"):
-            added[key] = _described(code, entry, added.get(key, known), is_twin=key in added)
+            added[key] = _described(code, entry, added.get(key) or stored.get(key, known), is_twin=key in added)
         elif disputes := " and ".join(_disputes(entry, known)):
-            message = f"The file says that {code} ({entry.name}) is {disputes}. The catalog's {key} says otherwise."
+            message = f"The file says that {code} ({entry.name}) is {disputes}. The catalog's {key} says otherwise"
+            message += f" for {first_year}." if first_year and known.hap_first_year else "."
             table.report(entry.row, "code", warning("FLAGS_DIFFER", message, outcome))
             category = "" if entry.voc == (known.category == "VOC") else "VOC" if entry.voc else "OTHER"
             settings[code] = Contaminant(pollutant_id=key, hap=entry.hap, category=category)

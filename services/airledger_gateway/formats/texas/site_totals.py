@@ -81,11 +81,14 @@ def _follow_flags(job: Import, site_id: str, settings: Mapping[str, Contaminant]
 def read(upload: Upload, job: Import) -> None:
     table = upload.table(LAYOUT)
     entries = contaminants.entries_in(table)
-    settings = contaminants.add_to_catalog(table, entries, job, "The sites that report it here follow the file.")
+    inventories = _rows_by_inventory(table, job)
+    first_year = min((year for _, year in inventories), default=0)
+    outcome = "The sites that report it here follow the file."
+    settings = contaminants.add_to_catalog(table, entries, job, outcome, first_year)
     codes, catalog = contaminants.codes_in(table), job.catalog("-")
     values: dict[str, list[Any]] = {column.name: table.texts(column.name) for column in _ACCOUNT}
     values |= {column.name: table.numbers(column.name) for column in (*_PLACE, *_AMOUNTS)}
-    for (site_id, year), rows in sorted(_rows_by_inventory(table, job).items()):
+    for (site_id, year), rows in sorted(inventories.items()):
         account = _account(values, rows[0])
         site, inventory = (
             Site(site_id=site_id, display_name=account.site_name, state="TX"),

@@ -197,6 +197,8 @@ class FeeExclusion(_message.Message):
     DESCRIPTION_FIELD_NUMBER: _builtins.int
     TONS_FIELD_NUMBER: _builtins.int
     REASON_FIELD_NUMBER: _builtins.int
+    CHARGED_ELSEWHERE_FIELD_NUMBER: _builtins.int
+    EVENTS_ONLY_FIELD_NUMBER: _builtins.int
     pollutant: _builtins.str
     """The catalog's id."""
     description: _builtins.str
@@ -205,6 +207,10 @@ class FeeExclusion(_message.Message):
     """The tons left out. Unset if any are unknown."""
     reason: _builtins.str
     """Why."""
+    charged_elsewhere: _builtins.bool
+    """These tons are paid for all the same, within another pollutant's."""
+    events_only: _builtins.bool
+    """They are only the pollutant's event and maintenance tons. Its routine tons are charged."""
     def __init__(
         self,
         *,
@@ -212,10 +218,12 @@ class FeeExclusion(_message.Message):
         description: _builtins.str = ...,
         tons: _builtins.float | None = ...,
         reason: _builtins.str = ...,
+        charged_elsewhere: _builtins.bool = ...,
+        events_only: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_tons", b"_tons", "tons", b"tons"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_tons", b"_tons", "description", b"description", "pollutant", b"pollutant", "reason", b"reason", "tons", b"tons"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_tons", b"_tons", "charged_elsewhere", b"charged_elsewhere", "description", b"description", "events_only", b"events_only", "pollutant", b"pollutant", "reason", b"reason", "tons", b"tons"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__tons: _TypeAlias = _typing.Literal["tons"]  # noqa: Y015
     _WhichOneofArgType__tons: _TypeAlias = _typing.Literal["_tons", b"_tons"]  # noqa: Y015

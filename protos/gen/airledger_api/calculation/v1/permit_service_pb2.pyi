@@ -593,6 +593,8 @@ class PotentialRow(_message.Message):
     TRACE_FIELD_NUMBER: _builtins.int
     IS_CATEGORY_FIELD_NUMBER: _builtins.int
     UNRESTRICTED_TONS_FIELD_NUMBER: _builtins.int
+    UNPLACED_TONS_FIELD_NUMBER: _builtins.int
+    GROUP_KEY_FIELD_NUMBER: _builtins.int
     key: _builtins.str
     """The pollutant or category."""
     description: _builtins.str
@@ -617,6 +619,13 @@ class PotentialRow(_message.Message):
     """It is a category's total, not one pollutant."""
     unrestricted_tons: _builtins.float
     """Tons a year at capacity with no limit and no control."""
+    unplaced_tons: _builtins.float
+    """Further tons a year that could belong in it: of pollutants that are not in the catalog, of HAP
+    that is not listed by name, or of particulate in other sizes. Unset if they are unknown, or it
+    has no threshold.
+    """
+    group_key: _builtins.str
+    """For a member of a HAP group, the key of the row that tests the group as a whole."""
     @_builtins.property
     def trace(self) -> _trace_pb2.Trace:
         """The parts, and the limits that were applied, if asked for."""
@@ -636,10 +645,12 @@ class PotentialRow(_message.Message):
         trace: _trace_pb2.Trace | None = ...,
         is_category: _builtins.bool = ...,
         unrestricted_tons: _builtins.float | None = ...,
+        unplaced_tons: _builtins.float | None = ...,
+        group_key: _builtins.str = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_actual_tons", b"_actual_tons", "_capacity_tons", b"_capacity_tons", "_potential_tons", b"_potential_tons", "_threshold_tons", b"_threshold_tons", "_unrestricted_tons", b"_unrestricted_tons", "actual_tons", b"actual_tons", "capacity_tons", b"capacity_tons", "potential_tons", b"potential_tons", "threshold_tons", b"threshold_tons", "trace", b"trace", "unrestricted_tons", b"unrestricted_tons"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_actual_tons", b"_actual_tons", "_capacity_tons", b"_capacity_tons", "_potential_tons", b"_potential_tons", "_threshold_tons", b"_threshold_tons", "_unplaced_tons", b"_unplaced_tons", "_unrestricted_tons", b"_unrestricted_tons", "actual_tons", b"actual_tons", "capacity_tons", b"capacity_tons", "potential_tons", b"potential_tons", "threshold_tons", b"threshold_tons", "trace", b"trace", "unplaced_tons", b"unplaced_tons", "unrestricted_tons", b"unrestricted_tons"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_actual_tons", b"_actual_tons", "_capacity_tons", b"_capacity_tons", "_potential_tons", b"_potential_tons", "_threshold_tons", b"_threshold_tons", "_unrestricted_tons", b"_unrestricted_tons", "actual_tons", b"actual_tons", "capacity_tons", b"capacity_tons", "description", b"description", "is_category", b"is_category", "key", b"key", "known_tons", b"known_tons", "potential_tons", b"potential_tons", "status", b"status", "threshold_citation", b"threshold_citation", "threshold_tons", b"threshold_tons", "trace", b"trace", "unrestricted_tons", b"unrestricted_tons"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_actual_tons", b"_actual_tons", "_capacity_tons", b"_capacity_tons", "_potential_tons", b"_potential_tons", "_threshold_tons", b"_threshold_tons", "_unplaced_tons", b"_unplaced_tons", "_unrestricted_tons", b"_unrestricted_tons", "actual_tons", b"actual_tons", "capacity_tons", b"capacity_tons", "description", b"description", "group_key", b"group_key", "is_category", b"is_category", "key", b"key", "known_tons", b"known_tons", "potential_tons", b"potential_tons", "status", b"status", "threshold_citation", b"threshold_citation", "threshold_tons", b"threshold_tons", "trace", b"trace", "unplaced_tons", b"unplaced_tons", "unrestricted_tons", b"unrestricted_tons"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__actual_tons: _TypeAlias = _typing.Literal["actual_tons"]  # noqa: Y015
     _WhichOneofArgType__actual_tons: _TypeAlias = _typing.Literal["_actual_tons", b"_actual_tons"]  # noqa: Y015
@@ -649,6 +660,8 @@ class PotentialRow(_message.Message):
     _WhichOneofArgType__potential_tons: _TypeAlias = _typing.Literal["_potential_tons", b"_potential_tons"]  # noqa: Y015
     _WhichOneofReturnType__threshold_tons: _TypeAlias = _typing.Literal["threshold_tons"]  # noqa: Y015
     _WhichOneofArgType__threshold_tons: _TypeAlias = _typing.Literal["_threshold_tons", b"_threshold_tons"]  # noqa: Y015
+    _WhichOneofReturnType__unplaced_tons: _TypeAlias = _typing.Literal["unplaced_tons"]  # noqa: Y015
+    _WhichOneofArgType__unplaced_tons: _TypeAlias = _typing.Literal["_unplaced_tons", b"_unplaced_tons"]  # noqa: Y015
     _WhichOneofReturnType__unrestricted_tons: _TypeAlias = _typing.Literal["unrestricted_tons"]  # noqa: Y015
     _WhichOneofArgType__unrestricted_tons: _TypeAlias = _typing.Literal["_unrestricted_tons", b"_unrestricted_tons"]  # noqa: Y015
     @_typing.overload
@@ -659,6 +672,8 @@ class PotentialRow(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__potential_tons) -> _WhichOneofReturnType__potential_tons | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__threshold_tons) -> _WhichOneofReturnType__threshold_tons | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__unplaced_tons) -> _WhichOneofReturnType__unplaced_tons | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__unrestricted_tons) -> _WhichOneofReturnType__unrestricted_tons | None: ...
 

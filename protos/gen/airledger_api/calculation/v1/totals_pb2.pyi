@@ -139,6 +139,7 @@ class EmissionResult(_message.Message):
     OZONE_TRACE_FIELD_NUMBER: _builtins.int
     RELEASE_TRACE_FIELD_NUMBER: _builtins.int
     LIES_IN_FIELD_NUMBER: _builtins.int
+    GROUP_NOTE_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The emission's resource name."""
     source_id: _builtins.str
@@ -171,6 +172,8 @@ class EmissionResult(_message.Message):
     """Tons from emissions events."""
     smss_tons: _builtins.float
     """Tons from scheduled maintenance, startup and shutdown."""
+    group_note: _builtins.str
+    """Why it is not added, where its group's total or its members are counted in its place."""
     @_builtins.property
     def counted_in(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The category totals that this emission adds to. It is left out of a total that already
@@ -224,10 +227,11 @@ class EmissionResult(_message.Message):
         ozone_trace: _trace_pb2.Trace | None = ...,
         release_trace: _trace_pb2.Trace | None = ...,
         lies_in: _abc.Iterable[_builtins.str] | None = ...,
+        group_note: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_calculated_tons", b"_calculated_tons", "_event_tons", b"_event_tons", "_factor", b"_factor", "_overall_control_pct", b"_overall_control_pct", "_ozone_lb_per_day", b"_ozone_lb_per_day", "_smss_tons", b"_smss_tons", "_tons", b"_tons", "_uncontrolled_tons", b"_uncontrolled_tons", "calculated_tons", b"calculated_tons", "event_tons", b"event_tons", "factor", b"factor", "overall_control_pct", b"overall_control_pct", "ozone_lb_per_day", b"ozone_lb_per_day", "ozone_trace", b"ozone_trace", "release_trace", b"release_trace", "smss_tons", b"smss_tons", "tons", b"tons", "trace", b"trace", "uncontrolled_tons", b"uncontrolled_tons"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_calculated_tons", b"_calculated_tons", "_event_tons", b"_event_tons", "_factor", b"_factor", "_overall_control_pct", b"_overall_control_pct", "_ozone_lb_per_day", b"_ozone_lb_per_day", "_smss_tons", b"_smss_tons", "_tons", b"_tons", "_uncontrolled_tons", b"_uncontrolled_tons", "basis", b"basis", "calculated_tons", b"calculated_tons", "category", b"category", "counted_in", b"counted_in", "event_tons", b"event_tons", "factor", b"factor", "lies_in", b"lies_in", "name", b"name", "overall_control_pct", b"overall_control_pct", "ozone_lb_per_day", b"ozone_lb_per_day", "ozone_trace", b"ozone_trace", "pollutant_id", b"pollutant_id", "pollutant_name", b"pollutant_name", "process_id", b"process_id", "release_trace", b"release_trace", "releases", b"releases", "size", b"size", "smss_tons", b"smss_tons", "source_id", b"source_id", "tons", b"tons", "trace", b"trace", "uncontrolled_tons", b"uncontrolled_tons"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_calculated_tons", b"_calculated_tons", "_event_tons", b"_event_tons", "_factor", b"_factor", "_overall_control_pct", b"_overall_control_pct", "_ozone_lb_per_day", b"_ozone_lb_per_day", "_smss_tons", b"_smss_tons", "_tons", b"_tons", "_uncontrolled_tons", b"_uncontrolled_tons", "basis", b"basis", "calculated_tons", b"calculated_tons", "category", b"category", "counted_in", b"counted_in", "event_tons", b"event_tons", "factor", b"factor", "group_note", b"group_note", "lies_in", b"lies_in", "name", b"name", "overall_control_pct", b"overall_control_pct", "ozone_lb_per_day", b"ozone_lb_per_day", "ozone_trace", b"ozone_trace", "pollutant_id", b"pollutant_id", "pollutant_name", b"pollutant_name", "process_id", b"process_id", "release_trace", b"release_trace", "releases", b"releases", "size", b"size", "smss_tons", b"smss_tons", "source_id", b"source_id", "tons", b"tons", "trace", b"trace", "uncontrolled_tons", b"uncontrolled_tons"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__calculated_tons: _TypeAlias = _typing.Literal["calculated_tons"]  # noqa: Y015
     _WhichOneofArgType__calculated_tons: _TypeAlias = _typing.Literal["_calculated_tons", b"_calculated_tons"]  # noqa: Y015

@@ -12,10 +12,10 @@ import builtins as _builtins
 import sys
 import typing as _typing
 
-if sys.version_info >= (3, 11):
-    from typing import TypeAlias as _TypeAlias, Never as _Never
+if sys.version_info >= (3, 10):
+    from typing import TypeAlias as _TypeAlias
 else:
-    from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
+    from typing_extensions import TypeAlias as _TypeAlias
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
@@ -70,6 +70,11 @@ class Pollutant(_message.Message):
     HAP_FIELD_NUMBER: _builtins.int
     GREENHOUSE_GAS_FIELD_NUMBER: _builtins.int
     CONTROL_CLASS_FIELD_NUMBER: _builtins.int
+    HAP_GROUP_FIELD_NUMBER: _builtins.int
+    PART_OF_FIELD_NUMBER: _builtins.int
+    HAP_FIRST_YEAR_FIELD_NUMBER: _builtins.int
+    HAP_LAST_YEAR_FIELD_NUMBER: _builtins.int
+    CATEGORY_JUDGED_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """The resource name."""
     etag: _builtins.str
@@ -98,6 +103,18 @@ class Pollutant(_message.Message):
     """It is a greenhouse gas."""
     control_class: _builtins.str
     """The narrow class by which control devices rate it, if it has one."""
+    hap_group: _builtins.str
+    """The listed HAP that it counts toward in the 10-ton test, such as `XYLENES`. Blank if that is
+    itself.
+    """
+    part_of: _builtins.str
+    """The group whose total, given at the same place, includes it."""
+    hap_first_year: _builtins.int
+    """The first year in which it is a HAP. With this or a last year, the years decide, not `hap`."""
+    hap_last_year: _builtins.int
+    """The last year in which it is a HAP."""
+    category_judged: _builtins.bool
+    """Its category is airledger's own judgement, as no agency's table gives one."""
     @_builtins.property
     def aliases(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Other spellings."""
@@ -118,12 +135,24 @@ class Pollutant(_message.Message):
         hap: _builtins.bool = ...,
         greenhouse_gas: _builtins.bool = ...,
         control_class: _builtins.str = ...,
+        hap_group: _builtins.str = ...,
+        part_of: _builtins.str = ...,
+        hap_first_year: _builtins.int | None = ...,
+        hap_last_year: _builtins.int | None = ...,
+        category_judged: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_hap_first_year", b"_hap_first_year", "_hap_last_year", b"_hap_last_year", "hap_first_year", b"hap_first_year", "hap_last_year", b"hap_last_year"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["aliases", b"aliases", "cas_number", b"cas_number", "category", b"category", "control_class", b"control_class", "display_name", b"display_name", "epa_code", b"epa_code", "etag", b"etag", "greenhouse_gas", b"greenhouse_gas", "hap", b"hap", "name", b"name", "pollutant_id", b"pollutant_id", "tceq_code", b"tceq_code", "tceq_pm10_code", b"tceq_pm10_code"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_hap_first_year", b"_hap_first_year", "_hap_last_year", b"_hap_last_year", "aliases", b"aliases", "cas_number", b"cas_number", "category", b"category", "category_judged", b"category_judged", "control_class", b"control_class", "display_name", b"display_name", "epa_code", b"epa_code", "etag", b"etag", "greenhouse_gas", b"greenhouse_gas", "hap", b"hap", "hap_first_year", b"hap_first_year", "hap_group", b"hap_group", "hap_last_year", b"hap_last_year", "name", b"name", "part_of", b"part_of", "pollutant_id", b"pollutant_id", "tceq_code", b"tceq_code", "tceq_pm10_code", b"tceq_pm10_code"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__hap_first_year: _TypeAlias = _typing.Literal["hap_first_year"]  # noqa: Y015
+    _WhichOneofArgType__hap_first_year: _TypeAlias = _typing.Literal["_hap_first_year", b"_hap_first_year"]  # noqa: Y015
+    _WhichOneofReturnType__hap_last_year: _TypeAlias = _typing.Literal["hap_last_year"]  # noqa: Y015
+    _WhichOneofArgType__hap_last_year: _TypeAlias = _typing.Literal["_hap_last_year", b"_hap_last_year"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__hap_first_year) -> _WhichOneofReturnType__hap_first_year | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__hap_last_year) -> _WhichOneofReturnType__hap_last_year | None: ...
 
 Global___Pollutant: _TypeAlias = Pollutant  # noqa: Y015
 

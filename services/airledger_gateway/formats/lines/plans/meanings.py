@@ -76,8 +76,18 @@ def id_of(pollutant: str) -> str:
 
 
 def is_pollutant(text: str) -> bool:
-    """Says whether text names a pollutant of the catalog. A bare code could be any number."""
-    return bool(text) and not text.isdigit() and pollutants.standard().find(text).known
+    """Says whether text names a pollutant of the catalog. A bare code could be any number, and `Diesel` a fuel."""
+    if not text or text.isdigit():
+        return False
+    match = pollutants.standard().find(text)
+    is_a_fuel = match.pollutant.pollutant_id.endswith("-VAPOR") and "vapo" not in text.lower()
+    return match.known and not is_a_fuel
+
+
+def _is_one_pollutant(text: str) -> bool:
+    """In a heading, the words around a pollutant's name are read one by one, and not as remarks on it."""
+    match = pollutants.standard().as_listed(text)
+    return match.known and is_pollutant(text) and match.pollutant.pollutant_id not in pollutants.JOINT_SIZES
 
 
 def classes_of(pollutant: str) -> list[str]:
@@ -130,7 +140,7 @@ def _phrase_terms(words: list[str]) -> list[_Term]:
         return [_Term("filler", text)]
     if found := _when(text) or _unit_terms(text, in_brackets=False):
         return found
-    return [_Term("pollutant", text)] if key != "no" and is_pollutant(text) else []
+    return [_Term("pollutant", text)] if key != "no" and _is_one_pollutant(text) else []
 
 
 def _word_terms(word: str) -> list[_Term]:
@@ -155,7 +165,7 @@ def _terms_of_words(text: str) -> Iterator[_Term]:
 
 
 def _terms(heading: str) -> Iterator[_Term]:
-    if is_pollutant(heading) and key_of(heading) != "no":
+    if _is_one_pollutant(heading) and key_of(heading) != "no":
         yield _Term("pollutant", heading)
         return
     for position, piece in enumerate(_BRACKETS.split(heading)):

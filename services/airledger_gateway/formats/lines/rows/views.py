@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from airledger_core import pollutants
 from airledger_core.findings import quoted, warning
 from airledger_core.records.frames import mapped
 from airledger_core.rounding import significant
@@ -24,7 +25,6 @@ _SIMPLE = (*roles.EFFICIENCIES, *SEASONS, "sulfur_pct", "ash_pct", *roles.TONS, 
 _CHANGE_THE_TONS = ("tons", "uncontrolled_tons", *roles.EFFICIENCIES, "sulfur_pct", "ash_pct", *estimate_terms.ROLES)
 _IDS = ("site", "source", "point", "process")
 _PER_UNIT = re.compile(r"(\w+) ?(?:/|per) ?unit", re.IGNORECASE)
-_SEVERAL = re.compile(r"\s*[/&]\s*|\s+and\s+")
 
 
 class Subject(NamedTuple):
@@ -298,11 +298,8 @@ def _read_labels(reader: PlanReader) -> tuple[dict[str, list[Any]], dict[str, st
 def _one_pollutant_each(entries: Entries) -> Entries:
     """A row for `PM/PM10/PM2.5` gives its figure for each of them."""
 
-    def names_in(text: str) -> list[str]:
-        names = _SEVERAL.split(text)
-        return names if not meanings.is_pollutant(text) and all(map(meanings.is_pollutant, names)) else [text]
-
-    several = {text: names for text in set(entries.columns["pollutant"]) if len(names := names_in(text)) > 1}
+    texts = set(entries.columns["pollutant"])
+    several = {text: names for text in texts if (names := pollutants.standard().nested_totals(text))}
     if not several:
         return entries
     each = [
