@@ -16,7 +16,7 @@ from airledger_core.arrays import column_sets
 from airledger_core.arrays.columns import Texts
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import suggest
-from airledger_core.turbines import hours
+from airledger_core.turbines import hours, unit_ids
 from airledger_core.turbines.fleet import Piece
 
 _NUMBERS = [name for name, dtype in column_sets.dtypes(UnitHours.DESCRIPTOR).items() if dtype == "<f8"]
@@ -110,7 +110,7 @@ def _rows_of(given: Mapping[str, Any]) -> int:
     return sizes.pop()
 
 
-def units_of(columns: Any) -> Iterator[list[Piece]]:
+def units_of(columns: Any, same_units: Mapping[str, str] | None = None) -> Iterator[list[Piece]]:
     """Divides columns named as in the plain hourly table by unit, in the order of plant and unit."""
     given = {name: columns[name] for name in getattr(columns, "columns", columns)}
     rows = _rows_of(given)
@@ -120,6 +120,7 @@ def units_of(columns: Any) -> Iterator[list[Piece]]:
     found: dict[tuple[str, str], list[Piece]] = {}
     for row, part in column_sets.groups(frame, keys):
         about = {"oris": "" if oris is None else hours.oris_of(oris[row]), "unit": unit[row].strip()}
+        about["unit"] = unit_ids.joined_id(same_units or {}, **about)
         found.setdefault(hours.sort_key(**about), []).append((about, part))
     # Each unit is converted as it is sent, while the server works on those before it.
     return ([(about, _converted(part)) for about, part in found[key]] for key in sorted(found))

@@ -17,7 +17,7 @@ M = TypeVar("M", bound=model.Model)
 
 
 @contextmanager
-def _typed_findings() -> Iterator[None]:
+def typed_findings() -> Iterator[None]:
     try:
         yield
     except AirledgerError as failure:
@@ -64,20 +64,20 @@ class Session(calls.Connection):
         """Calls the method that takes `request_type`. `fields` are as `model.build` takes them."""
         if "request_id" in request_type.DESCRIPTOR.fields_by_name and not fields.get("request_id"):
             fields["request_id"] = str(uuid.uuid4())
-        with _typed_findings():
+        with typed_findings():
             answer: M = model.wrap(self.call(model.build(request_type, **fields), result.message_type()))
             return answer
 
     def ask_stream(self, request_type: type[Message], requests: Iterable[Message]) -> Iterator[Any]:
         """Yields the raw responses of a method that answers as it reads."""
-        with _typed_findings():
+        with typed_findings():
             yield from self.stream(request_type, requests)
 
     def pages(self, request_type: type[Message], /, **fields: Any) -> Iterator[Any]:
         """Yields the items of a List method, fetching pages as they are needed."""
         response, token = calls.method_of(request_type).response, ""
         while True:
-            with _typed_findings():
+            with typed_findings():
                 page = model.wrap(self.call(model.build(request_type, page_token=token, **fields), response))
             yield from page
             if not (token := page.next_page_token):

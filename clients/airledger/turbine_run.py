@@ -20,6 +20,8 @@ class TurbineRun:
     def __init__(self, session: Session, response: Any, again: Callable[[], "TurbineRun"] | None) -> None:
         self._session, self._response, self._again = session, response, again
         self.units: model.Rows[types.TurbineResult] = model.Rows(map(model.wrap, response.results.units))
+        self.left_out: model.Rows[types.LeftOutUnit] = model.Rows(map(model.wrap, response.results.left_out))
+        """The units that could not be analysed, each with the cause."""
         self.findings: model.Rows[types.Finding] = model.Rows(map(model.wrap, response.findings))
         """Warnings and assumptions."""
         self.names: list[str] = list(getattr(response, "names", ()))
@@ -27,7 +29,12 @@ class TurbineRun:
         self.change: types.Change | None = model.wrap(response.change) if self.names else None
 
     def __repr__(self) -> str:
-        return f"TurbineRun({len(self.units)} units, {len(self.findings)} findings)"
+        from airledger_core.turbines.hours import is_untested
+
+        untested = sum(is_untested(unit.nsps) or is_untested(unit.permit) for unit in self._response.results.units)
+        counts = {"not tested": untested, "left out": len(self.left_out)}
+        doubts = "".join(f"{count} {what}, " for what, count in counts.items() if count)
+        return f"TurbineRun({len(self.units)} units, {doubts}{len(self.findings)} findings)"
 
     def __iter__(self) -> Iterator[types.TurbineResult]:
         return iter(self.units)

@@ -200,7 +200,7 @@ class AnalysisRevision(Model):
     name: str = slot(default=None)
     'Its resource name.'
     settings: TurbineSettings = slot(default=None)
-    'Its limits are laid over the saved ones. Its events and dates, if any, replace the saved ones.'
+    'Its limits are laid over the saved ones. Its events and dates, if any, replace the saved ones. Its `same_units` join saved units.'
     replace_limits: bool = slot(default=None)
     'Drop the saved limits first.'
 
@@ -254,7 +254,11 @@ class AnnualNox(Model):
     nox_tons: float | None = slot(default=None)
     "Tons. Unset if any operating hour's mass is unknown."
     missing_hours: int = slot(default=None)
-    'Clock hours of the year for which there is no row.'
+    'Clock hours of the year for which there is no row, or only a blank one.'
+    estimated_hours: int = slot(default=None)
+    "Operating hours whose rate is a low mass emitter's or an Appendix E estimate."
+    operating_hours: int = slot(default=None)
+    'All operating hours.'
 
 
 class ApplyControlsResponse(Model):
@@ -440,6 +444,8 @@ class CauseHours(Model):
     'The cause. Not given means unknown.'
     hours: int = slot(default=None)
     'The number of hours.'
+    duration: float = slot(default=None)
+    'Their duration in hours, on the basis of `LimitSummary.total_duration`.'
 
 
 class Change(Model):
@@ -1540,6 +1546,8 @@ class Episode(Model):
     'The causes of its hours.'
     notes: Sequence[str] = slot(default=None)
     'The notes of the events that it overlaps.'
+    duration: float = slot(default=None)
+    'Its duration in hours, on the basis of `LimitSummary.total_duration`.'
 
 
 class EstimateBatchesResponse(Model):
@@ -2329,6 +2337,8 @@ class HourlyOptions(Model):
     'Only these units, each as `UNIT` or `ORIS/UNIT`.'
     include_hours: bool = slot(default=None)
     'Give episodes and hourly results too.'
+    utc_offset_hours: int | None = slot(default=None)
+    "For files in UTC, as PUDL's are: the plants' standard time less UTC, such as -6 for Central. By default that of each plant's state."
 
 
 class HourlyResults(Model):
@@ -2346,11 +2356,11 @@ class HourlyResults(Model):
     operating_time: NumberColumn = slot(default=None)
     'The part of the hour in which it ran.'
     excess: ByteColumn = slot(default=None)
-    '0 is in compliance (C), 1 NSPS excess (N), 2 permit excess (P), 3 both (NP).'
+    '0 is above no limit, or not tested (C), 1 NSPS excess (N), 2 permit excess (P), 3 both (NP).'
     status: ByteColumn = slot(default=None)
     'An `HourStatus`.'
     reason: ByteColumn = slot(default=None)
-    'Why it is invalid, from 1 to 11; else 0.'
+    'Why it is invalid, from 1 to 12; else 0.'
     nox_ppm: NumberColumn = slot(default=None)
     'NOx as reported.'
     o2_pct: NumberColumn = slot(default=None)
@@ -2576,6 +2586,18 @@ class LeakProfile(Model):
     'The concentration that counts as a leak.'
 
 
+class LeftOutUnit(Model):
+    'A unit that could not be analysed.'
+
+    _module = 'airledger_api.calculation.v1.turbine_pb2'
+    oris: str = slot(default=None)
+    "The plant's ORIS code."
+    unit: str = slot(default=None)
+    "The unit's id."
+    cause: Finding = slot(default=None)
+    'Why not.'
+
+
 class LibraryFactor(Model):
     'An emission factor that emissions can cite. Stored ones add to those that are built in.'
 
@@ -2657,13 +2679,13 @@ class LimitSummary(Model):
     units: str | None = slot(default=None)
     'The units of its values.'
     excess_hours: int = slot(default=None)
-    'Hours whose average is above the limit.'
+    'Hours whose average is above the limit. Zero says nothing of `untested_hours`.'
     excess_pct: float | None = slot(default=None)
-    'Those hours as a percent of operating time.'
+    "That count as a percent of operating time, as in EPA's turbine tool. It can pass 100."
     unmonitored_hours: int = slot(default=None)
     'Downtime hours, and hours that are invalid for this test.'
     unmonitored_pct: float | None = slot(default=None)
-    'Those hours as a percent of operating time.'
+    "That count as a percent of operating time, as in EPA's turbine tool. It can pass 100."
     averaged_hours: int = slot(default=None)
     'Hours that have an average, and so could be tested.'
     excluded_hours: int = slot(default=None)
@@ -2673,11 +2695,27 @@ class LimitSummary(Model):
     episode_count: int = slot(default=None)
     'Runs of excess hours.'
     needs_full_report: bool = slot(default=None)
-    'Excess reaches 1% or unmonitored time 5%, so that 40 CFR 60.7(d) asks for the full report.'
+    '`excess_duration_pct` reaches 1 or `unmonitored_duration_pct` 5, so that 40 CFR 60.7(d) asks for the full report.'
     excess_causes: Sequence[CauseHours] = slot(default=None)
     'Excess hours by cause.'
     unmonitored_causes: Sequence[CauseHours] = slot(default=None)
     'Unmonitored hours by cause.'
+    untested_hours: int = slot(default=None)
+    'Operating hours that have no average, and so were not tested. Excluded hours are not among them.'
+    whole_hours: bool = slot(default=None)
+    'Durations count each operating hour whole. Otherwise they count the operating time within it.'
+    total_duration: float = slot(default=None)
+    'The duration of all operating hours, in hours: what the 60.7 report divides by.'
+    excess_duration: float = slot(default=None)
+    'The duration of the excess hours.'
+    excess_duration_pct: float | None = slot(default=None)
+    'That as a percent of `total_duration`, for the 60.7 report.'
+    unmonitored_duration: float = slot(default=None)
+    'The duration of the unmonitored hours.'
+    unmonitored_duration_pct: float | None = slot(default=None)
+    'That as a percent of `total_duration`, for the 60.7 report.'
+    decimal_places: int = slot(default=None)
+    'The most decimal places that an average was rounded to before it was compared.'
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[CauseHours]: ...
@@ -5049,9 +5087,9 @@ class TurbineAnalysis(Model):
     operating_hours: int = slot(default=None)
     'Operating hours, over all units.'
     nsps_excess_hours: int | None = slot(default=None)
-    'NSPS excess hours when it was saved, over all units.'
+    'NSPS excess hours when it was saved, over all units. Unset, not zero, if a unit went untested.'
     permit_excess_hours: int | None = slot(default=None)
-    'Permit excess hours when it was saved, over all units.'
+    'Permit excess hours when it was saved, over all units. Unset, not zero, if a unit went untested.'
     sources: Sequence[str] = slot(default=None)
     'The files that its hours came from.'
     data_sha256: str = slot(default=None)
@@ -5104,6 +5142,8 @@ class TurbineInput(Model):
     'The hours.'
     findings: Sequence[Finding] = slot(default=None)
     'Warnings from reading the files.'
+    left_out: Sequence[LeftOutUnit] = slot(default=None)
+    'The units that the files have, and whose hours could not be used.'
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[UnitHours]: ...
@@ -5148,7 +5188,7 @@ class TurbineLimits(Model):
     iso_factor: float | None = slot(default=None)
     'The ISO correction. Give it, or the four ambient values.'
     iso_applies: str | None = slot(default=None)
-    'The tests that it applies to. It corrects ppm only.'
+    'The tests that it applies to. It corrects ppm only, and never a Subpart KKKK test.'
     ambient_temperature_k: float | None = slot(default=None)
     'Ta in the ISO equation.'
     humidity_g_per_g: float | None = slot(default=None)
@@ -5158,13 +5198,21 @@ class TurbineLimits(Model):
     observed_pressure_mmhg: float | None = slot(default=None)
     'Po: the observed combustor inlet pressure.'
     o2_cap: bool | None = slot(default=None)
-    'Use 19.0% in place of any higher O2.'
+    'Use 19.0% in place of any higher O2. An hour with MODC 14 is capped in any case.'
     bias_adjusted: bool | None = slot(default=None)
     'Test the bias-adjusted lb/MMBtu, where a file has both rates.'
     exclude_events: bool | None = slot(default=None)
     'Leave startup, shutdown and malfunction hours out of the permit test.'
     fd_dscf_per_mmbtu: float | None = slot(default=None)
     "The dry F-factor that converts between lb/MMBtu and ppm. By default the fuel's own."
+    round_to_limit: bool | None = slot(default=None)
+    "Round each average to its limit's significant digits before comparing, by 40 CFR 60.13(h)(3). Giving `nsps_digits` or `permit_digits` turns it on for that test."
+    nsps_digits: int | None = slot(default=None)
+    'The significant digits that the NSPS limit is written with, 1 to 6: 2 for 25 or 2.0, 3 for 2.50.'
+    permit_digits: int | None = slot(default=None)
+    'The significant digits that the permit limit is written with.'
+    whole_hours: bool | None = slot(default=None)
+    'In the 60.7 report, count every operating hour whole, not by the operating time within it.'
 
 
 class TurbineReportOptions(Model):
@@ -5210,15 +5258,15 @@ class TurbineResult(Model):
     valid_hours: int = slot(default=None)
     'Operating hours that are valid for every test.'
     downtime_hours: int = slot(default=None)
-    'Operating hours with substitute data.'
+    'Operating hours with substitute data; under Subpart KKKK, also those without heat input or load.'
     downtime_pct: float | None = slot(default=None)
-    'Those hours as a percent of operating time.'
+    "That count as a percent of operating time, as in EPA's turbine tool. It can pass 100."
     invalid_hours: int = slot(default=None)
     'Other operating hours that are invalid for any test.'
     nsps_excess_hours: int | None = slot(default=None)
-    'Hours above the NSPS limit. Unset if there is no such limit.'
+    'Hours above the NSPS limit, of those tested. Unset if there is no such limit.'
     permit_excess_hours: int | None = slot(default=None)
-    'Hours above the permit limit. Unset if there is no such limit.'
+    'Hours above the permit limit, of those tested. Unset if there is no such limit.'
     nsps: LimitSummary = slot(default=None)
     'The NSPS test.'
     permit: LimitSummary = slot(default=None)
@@ -5235,6 +5283,10 @@ class TurbineResult(Model):
     'The files that its hours came from.'
     trace: Trace = slot(default=None)
     'How the limits and the corrections came about.'
+    nsps_untested_hours: int | None = slot(default=None)
+    'Operating hours that could not be tested against the NSPS limit. Unset if there is no such limit.'
+    permit_untested_hours: int | None = slot(default=None)
+    'Operating hours that could not be tested against the permit limit. Unset if there is no such limit.'
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[AnnualNox]: ...
@@ -5250,6 +5302,8 @@ class TurbineResults(Model):
     'The episodes, if hours were asked for.'
     hours: Sequence[HourlyResults] = slot(default=None)
     'The operating hours, if asked for.'
+    left_out: Sequence[LeftOutUnit] = slot(default=None)
+    'The units that could not be analysed, and are in none of the above.'
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[TurbineResult]: ...
@@ -5269,6 +5323,8 @@ class TurbineSettings(Model):
     'The first day to report, as YYYY-MM-DD. Earlier hours still feed the averages.'
     last_date: str = slot(default=None)
     'The last day to report.'
+    same_units: Mapping[str, str] = slot(default=None)
+    'Joins units that the data names in two ways. The hours of each key, `UNIT` or `ORIS/UNIT`, go to the unit of the same plant that its value names.'
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[UnitLimits]: ...
@@ -5326,7 +5382,7 @@ class UnitHours(Model):
     hour: IntegerColumn = slot(default=None)
     'Clock hours since 1970-01-01 00:00, in local standard time.'
     operating_time: NumberColumn = slot(default=None)
-    'The part of the hour in which it ran. Zero is idle.'
+    'The part of the hour in which it ran. Zero is idle. A row with neither this nor any reading is a missing hour.'
     nox_ppm: NumberColumn = slot(default=None)
     'NOx as measured, dry.'
     o2_pct: NumberColumn = slot(default=None)
@@ -5346,9 +5402,11 @@ class UnitHours(Model):
     fuel: TextColumn = slot(default=None)
     'Fuel codes in capitals; several are joined with `+`.'
     modc: ByteColumn = slot(default=None)
-    "The rate's method of determination code. 0 is measured with no code, 254 substituted with no code, 255 anything else."
+    "The rate's method of determination code. 0 is measured with no code, 251 taken as measured although its source does not say, 252 an Appendix E estimate, 253 a low mass emitter's estimate, 254 substituted with no code, 255 anything else."
     flags: ByteColumn = slot(default=None)
     '`HourFlag` bits. Without this column, what is derived follows from the values that the source has.'
+    heat_input_modc: ByteColumn = slot(default=None)
+    "The heat input's method of determination code, as in `modc`. Under Subpart KKKK a substitute is downtime."
 
 
 class UnitLimits(Model):

@@ -33,16 +33,26 @@ _CAVEATS = {
     "SOURCES_NOT_COUNTED",
     "THRESHOLD_DEPENDS_ON_PLACE",
     # Turbines
+    "BLANK_HOURS",
     "CONFLICTING_HOURS",
     "DATA_GAP",
+    "DIGITS_ASSUMED",
+    "DOWNTIME_NOT_CHECKED",
     "FUEL_ASSUMED",
     "HOURLY_LIMITS_USED",
+    "LOAD_MAY_OMIT_STEAM",
     "LOAD_UNKNOWN",
+    "MASS_DIFFERS",
+    "MASS_UNDERSTATED",
+    "NOT_MONITORED",
     "OPERATING_TIME_UNUSABLE",
     "PERIOD_NOT_COVERED",
     "PPM_DERIVED",
+    "QUALITY_UNKNOWN",
     "QUARTER_INCOMPLETE",
     "RATE_DERIVED",
+    "RATE_FROM_MASS",
+    "TIME_ZONE_ASSUMED",
 }
 """The findings that say what a printed figure leaves out or stands for. An agency copy keeps their message."""
 

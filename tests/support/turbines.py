@@ -1,5 +1,7 @@
 """Invented hourly data, in each layout."""
 
+import html
+import re
 from datetime import datetime, timedelta
 
 import airledger
@@ -85,3 +87,9 @@ def as_xml(content):
         texts = map(as_xml, value) if isinstance(value, list) else ["" if value is None else value]
         parts += [f"<{tag}>{text}</{tag}>" for text in texts]
     return "".join(parts)
+
+
+def text_of(run, kind, **options):
+    """Returns the words of an HTML report."""
+    page = run.render("html", kind, **options)[0].data.decode()
+    return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", page)).split())

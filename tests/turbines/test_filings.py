@@ -31,6 +31,7 @@ def zipped(name, data):
 
 def test_the_eight_real_turbines_agree_with_their_own_mass_column(local, shared_data):
     paths, pounds, hours, down = sorted((shared_data / "hourly").glob("*.zip")), Counter(), Counter(), Counter()
+    time, above = Counter(), Counter()
     for archive in map(zipfile.ZipFile, paths):
         for line in csv.DictReader(io.StringIO(archive.read(archive.namelist()[0]).decode())):
             if float(line["OP_TIME"]):
@@ -38,13 +39,17 @@ def test_the_eight_real_turbines_agree_with_their_own_mass_column(local, shared_
                 pounds[key] += float(line["NOX_MASS (lbs)"])
                 hours[key] += 1
                 down[key] += line["NOX_RATE_MEASURE_FLG"] == "Substitute"
-    run = local.analyze_turbines(*paths, limits=RATE)
-    assert len(run.units) == 8
+                time[key] += float(line["OP_TIME"])
+                if line["NOX_RATE_MEASURE_FLG"] == "Measured" and float(line["NOX_RATE (lbs/mmBtu)"]) > 0.001:
+                    above[key] += float(line["OP_TIME"])
+    run = local.analyze_turbines(*paths, limits={"permit_limit": 0.001, "permit_units": "lb/mmbtu"})
+    assert (len(run.units), codes(run.findings, "warning").count("MASS_DIFFERS")) == (8, 0)
     for unit in run:
         key = unit.oris, unit.unit
         assert (unit.operating_hours, unit.downtime_hours, unit.years[0].missing_hours) == (hours[key], down[key], 0)
         assert unit.nox_tons == pytest.approx(pounds[key] / 2000, rel=1e-4)
         assert unit.reported_nox_tons == pytest.approx(pounds[key] / 2000)
+        assert unit.permit.excess_duration_pct == pytest.approx(100 * above[key] / time[key])
 
 
 @pytest.mark.parametrize(
@@ -165,7 +170,7 @@ def test_campds_new_header(local):
     cells = ["0.5,25,0.1,Measured,250", "1,50,0.1,Measured and Substitute,500", "1,50,0.1,LME,500", ",,,,"]
     rows = [f"TX,Plant,9999,01,7,,2025-01-01,{n},{c},Diesel Oil,Combined cycle" for n, c in enumerate(cells)]
     file = csv_file(heading, *rows, rows[0].replace("01,7,,", "02,8,CS1,"))
-    assert refusal(local, file)[0][0] == "SHARED_STACK"
+    assert [unit.unit for unit in local.analyze_turbines(file).left_out] == ["02"]
     run = local.analyze_turbines(file, units=["9999/01"], limits={"permit_limit": 40, "permit_units": "lb/hr"})
     assert (run.units[0].unit, run.units[0].nox_tons, run.hours()["permit_value"][0]) == ("01", 0.0625, 50)
     assert (run.hours()["status"].tolist(), run.hours()["fuel"][0]) == (["valid", "downtime", "invalid"], "DSL")

@@ -149,6 +149,23 @@ def test_a_head_start_changes_nothing_even_if_a_unit_comes_again(local, in_block
     assert outcome(local, data) == expected
 
 
+def test_a_unit_is_left_out_of_a_large_fleet_wherever_the_cause_comes(local, in_blocks):
+    """B burns a fuel with no limit. A comes to share a stack after its first hours have been analysed."""
+    heading = (
+        "Facility ID,Unit ID,Date,Hour,opTime,noxRate,noxRateMeasureFlg,primaryFuelInfo,assocStacks"
+    )
+    rows = [
+        f"7,{unit},2025-01-{1 + n // 24:02},{n % 24},1,0.1,Measured,{fuel},"
+        for unit, fuel in (("A", "Natural Gas"), ("B", "Other Gas"), ("C", "Natural Gas"))
+        for n in range(600)
+    ]
+    late = table(["7,A,2025-02-01,0,1,0.1,Measured,Natural Gas,CS1"], "late.csv", heading)
+    in_blocks()
+    for others, analysed, left_out in (([], "AC", "B"), ([late], "C", "AB")):
+        run = local.analyze_turbines(table(rows, heading=heading), *others, limits={"permit_fuel_limits": {"NNG": 9}})
+        assert ["".join(unit.unit for unit in units) for units in (run, run.left_out)] == [analysed, left_out]
+
+
 def test_bad_cells_are_all_located(local):
     _, findings = outcome(local, table([row(0, "ten"), "GT1,2025-01-01,24,1", "GT1,,1,-1"]).data)
     assert [(f.code, f.location.row, f.location.column) for f in findings] == [

@@ -119,7 +119,8 @@ def test_the_commands(cli, tmp_path):
     keys = "oris unit operating_hours operating_time downtime_hours invalid_hours nsps_excess_hours permit_excess_hours"
     assert [result.json["units"][0][key] for key in keys.split()] == ["", "GT1", 8, 8, 1, 0, 3, 2]
     assert sorted(path.name for path in tmp_path.iterdir()) == ["hours.csv", "out-summary.csv", "out.csv"]
-    cli("turbine", "hours.csv", "--nsps-limit", 20, "--save", "H1", "--site", "S")
+    options = ["--nsps-digits", 2, "--whole-hours", "--same-unit", "GT1=T1", "--save", "H1", "--site", "S"]
+    assert re.search(r" T1 .* 3 \(3 untested\)", cli("turbine", "hours.csv", "--nsps-limit", 20, *options).stdout)
     assert cli("analyses", "list", "--json").json["analyses"][0]["nsps_excess_hours"] == 3
     assert (
         "2025-01-01 04:00"

@@ -7,7 +7,7 @@ from typing import Any, TypedDict, Unpack
 
 from airledger import files, model, types
 from airledger.parts.records import Collection
-from airledger.session import InventoryPart, LedgerPart
+from airledger.session import InventoryPart, LedgerPart, typed_findings
 from airledger.turbine_run import TurbineRun
 from airledger_core import names
 from airledger_core.rpc import chunks
@@ -23,6 +23,8 @@ class Settings(TypedDict, total=False):
     limits_file: files.Source | None
     unit_limits: Mapping[str, Limits] | None
     """For single units, by `UNIT` or `ORIS/UNIT`."""
+    same_units: Mapping[str, str] | None
+    """Joins units that the data names in two ways: `{"002001": "2001"}`."""
     events: files.Source | Sequence[types.TurbineEvent] | None
     first_date: date | str | None
     last_date: date | str | None
@@ -73,6 +75,7 @@ class Turbines(LedgerPart):
             )
             settings.MergeFrom(read.proto.settings)
             findings = list(read.proto.findings)
+        settings.MergeFrom(types.TurbineSettings(same_units=dict(given.get("same_units") or {})).proto)
         override(settings, _limits(given.get("limits")))
         for name, limits in (given.get("unit_limits") or {}).items():
             settings.unit_limits.add(limits=_limits(limits), **split_name(name))
@@ -91,17 +94,20 @@ class Turbines(LedgerPart):
         save_as: str | None = None,
         saving: Saving | None = None,
         progress: Callable[[int], None] = lambda _bytes: None,
+        utc_offset_hours: int | None = None,
         **settings: Unpack[Settings],
     ) -> TurbineRun:
-        """Analyses hourly files: EDR, ECMPS, CAMPD or the plain hourly table, zipped or not.
+        """Analyses hourly files: EDR, ECMPS, CAMPD, PUDL or the plain hourly table, zipped or not.
 
         Files are streamed from disk, and `progress` is told the size of each part sent. `units` picks some, as
-        `UNIT` or `ORIS/UNIT`. No database is touched unless `save_as` names the analysis.
+        `UNIT` or `ORIS/UNIT`. No database is touched unless `save_as` names the analysis. `utc_offset_hours` puts
+        PUDL's times in standard time, where the state does not settle that.
         """
         from airledger_api.gateway.v1 import hourly_service_pb2 as api
 
         message, findings = self._settings(settings)
         options = {"settings": message, "units": units, "read_options": settings.get("read_options")}
+        options["utc_offset_hours"] = utc_offset_hours
         if save_as is not None:
             whole = files.parts_of(sources)
             progress(sum(len(part.data) for part in whole))
@@ -154,8 +160,10 @@ class Turbines(LedgerPart):
             return self._run(lambda _: saved.proto, True, findings)
 
         def ask(include_hours: bool) -> Any:
-            pieces = fleet.analyze(self._session.ask_stream, message, units_of(columns), include_hours)
-            return chunks.join(pieces, api.AnalyzeTurbinesResponse())
+            units = units_of(columns, message.same_units)
+            with typed_findings():
+                pieces = fleet.analyze(self._session.ask_stream, message, units, include_hours)
+                return chunks.join(pieces, api.AnalyzeTurbinesResponse())
 
         return self._run(lambda include_hours: self._session.retried(lambda: ask(include_hours)), hourly, findings)
 

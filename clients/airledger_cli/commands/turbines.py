@@ -13,7 +13,7 @@ from airledger_cli import app, output, paths
 from airledger_cli.app import command, ledger
 
 if TYPE_CHECKING:
-    from airledger import TurbineRun
+    from airledger import TurbineRun, types
 
 analyses = app.group("Maintain", "analyses", "List, show, rerun, post or delete turbine analyses.")
 Name = Annotated[str, typer.Argument(metavar="NAME", help="The analysis's name.")]
@@ -39,10 +39,15 @@ _LIMITS: Options = {
     "o2_cap": (bool, "--o2-cap/--no-o2-cap", "", "Cap O2 at 19%."),
     "bias_adjusted": (bool, "--bias-adjusted/--unadjusted", "", "The lb/MMBtu to test; unadjusted by default."),
     "exclude_events": (bool, "--exclude-events/--include-events", "", "Leave events out of the permit test."),
+    "round_to_limit": (bool, "--round-to-limit/--no-round-to-limit", "", "Round averages to the limit's digits."),
+    "nsps_digits": (int, "--nsps-digits", "N", "The NSPS limit's significant digits: 2 for 2.0, 3 for 2.50."),
+    "permit_digits": (int, "--permit-digits", "N", "The permit limit's significant digits."),
+    "whole_hours": (bool, "--whole-hours/--no-whole-hours", "", "Count part hours whole in the 60.7 report."),
 }
 _SETTINGS: Options = {
     "limits_file": (Path, "--limits", "FILE", "A TOML file of limits, by unit. Options override it."),
     "events": (Path, "--events", "FILE", "A table of startups, shutdowns, malfunctions and causes."),
+    "same_units": (list[str], "--same-unit", "[ORIS/]ID=ID", "Join the first unit's hours to the second's."),
     "first_date": (str, "--from", "DATE", "The first day to report, as YYYY-MM-DD."),
     "last_date": (str, "--to", "DATE", "The last day to report."),
 }
@@ -99,6 +104,13 @@ def _with_options(*groups: Options) -> Callable[[Callable[..., None]], Callable[
     return decorate
 
 
+def _same_units(texts: list[str]) -> dict[str, str]:
+    pairs = [text.partition("=") for text in texts]
+    if not all(old and new for old, _, new in pairs):
+        raise typer.BadParameter("write each as ID=ID", param_hint="--same-unit")
+    return {old: new for old, _, new in pairs}
+
+
 def _keywords(given: dict[str, Any], site: str | None = None) -> dict[str, Any]:
     """Returns the SDK's keywords for the shared options."""
     limits = {name: given.get(name) for name in _LIMITS}
@@ -114,11 +126,21 @@ def _keywords(given: dict[str, Any], site: str | None = None) -> dict[str, Any]:
     if not given.get("save_as") and any(saving.values()):
         raise typer.BadParameter("--site, --replace, --reason and --dry-run go with --save NAME")
     keywords = {name: given.get(name) for name in (*_SETTINGS, "save_as")}
+    keywords["same_units"] = _same_units(given.get("same_units") or [])
     return keywords | {"limits": limits, "saving": saving, "hourly": bool(given["path"] or given["episodes"])}
 
 
 def _count(hours: int | None) -> str:
     return "-" if hours is None else f"{hours:,}"
+
+
+def _excess(test: "types.LimitSummary") -> str:
+    """A count of excess hours never stands without the hours that were not tested."""
+    if not test.limit:
+        return _count(None)
+    if not test.untested_hours:
+        return _count(test.excess_hours)
+    return f"{test.excess_hours:,} ({test.untested_hours:,} untested)" if test.averaged_hours else "not tested"
 
 
 def _print(run: "TurbineRun", with_episodes: bool) -> None:
@@ -136,10 +158,12 @@ def _print(run: "TurbineRun", with_episodes: bool) -> None:
     ]
     rows = []
     for u in run.units:
-        counts = map(_count, (u.downtime_hours, u.invalid_hours, u.nsps_excess_hours, u.permit_excess_hours))
+        counts = [_count(u.downtime_hours), _count(u.invalid_hours), _excess(u.nsps), _excess(u.permit)]
         time, tons = output.number(u.operating_time, 2), output.number(u.nox_tons, 3)
         rows.append([u.oris, u.unit, _count(u.operating_hours), time, *counts, tons])
     output.table(headings, rows)
+    if run.left_out:
+        output.say(f"Not analysed: {', '.join('/'.join(filter(None, [u.oris, u.unit])) for u in run.left_out)}.")
     applied: dict[str, list[str]] = {}
     for unit in run.units:
         for name, test in (("NSPS", unit.nsps), ("Permit", unit.permit)):
@@ -176,6 +200,7 @@ def _show(run: "TurbineRun", given: dict[str, Any]) -> None:
             written = [str(path) for path in run.save_report(given["path"], given["report"] or "full", **options)]
     document = {
         "units": run.units,
+        "left_out": run.left_out,
         "findings": run.findings,
         "files": written,
         "saved": run.names,
@@ -203,12 +228,15 @@ def turbine(
     given: dict[str, Any],
     files: Annotated[
         list[Path],
-        typer.Argument(metavar="FILE...", help="EDR, ECMPS, CAMPD or plain hourly files.", callback=paths.input_files),
+        typer.Argument(metavar="FILE...", help="EDR, ECMPS, CAMPD, PUDL or plain files.", callback=paths.input_files),
     ],
     site: Annotated[
         str | None, typer.Option(metavar="ID", help="The site to save in; the ORIS code by default.")
     ] = None,
     unit: Annotated[list[str] | None, typer.Option(metavar="[ORIS/]ID", help="Only this unit.")] = None,
+    utc_offset: Annotated[
+        int | None, typer.Option(metavar="HOURS", help="For PUDL's files: standard time less UTC, such as -6.")
+    ] = None,
     sheet: app.Sheet = None,
     encoding: app.Encoding = None,
     decimal: app.Decimal = None,
@@ -218,6 +246,7 @@ def turbine(
     """Test turbines' hourly NOx against their limits."""
     reading = {"sheet": sheet, "encoding": encoding, "decimal_mark": decimal, "date_order": date_order}
     keywords = _keywords(given, site)
+    keywords["utc_offset_hours"] = utc_offset
     size = sum(path.stat().st_size for path in files if os.path.isfile(path))  # noqa: PTH113 - never raises
     with output.working("Reading", size or None, then="Analysing") as advance:
         run = ledger().analyze_turbines(*files, units=unit or (), read_options=reading, progress=advance, **keywords)

@@ -119,19 +119,19 @@ def rolling_days(values: Floats, clock: Integers, days: int, least_valid_share: 
     return np.repeat(means, daily.operating_hours)
 
 
-def rounded(values: float | Floats, places: int) -> Floats:
+def rounded(values: float | Floats, places: int | Integers) -> Floats:
     """Rounds values of zero or more to `places` decimals, with halves going up.
 
         rounded = floor(value x 10^places + 0.5) / 10^places
 
     Source: airledger's one rounding rule, which `airledger_core.rounding` has for single numbers.
     """
-    steps = np.floor(np.multiply(values, 10**places * _NOISE) + 0.5)
-    result: Floats = steps / 10**places
+    steps = np.floor(np.multiply(values, 10.0**places * _NOISE) + 0.5)
+    result: Floats = steps / 10.0**places
     return result
 
 
-def exceeds(averages: Floats, limits: float | Floats, places: int) -> Mask:
+def exceeds(averages: Floats, limits: float | Floats, places: int | Integers) -> Mask:
     """Says where an average, rounded half up to `places` decimals, is above its limit.
 
         rounded(average) > limit
@@ -140,11 +140,11 @@ def exceeds(averages: Floats, limits: float | Floats, places: int) -> Mask:
 
     Args:
         averages, limits: in the same unit, zero or more. Where either is NaN the answer is no.
-        places: 1 for ppm and lb/hr, 3 for lb/MMBtu and lb/MWh.
+        places: for all hours, or for each. -1 rounds to tens.
 
     Source: airledger's own rule. See "Excess" in docs/methods/turbines.md.
     """
-    steps_per_unit = 10**places * _NOISE
+    steps_per_unit = 10.0**places * _NOISE
     least_excess = (np.floor(limits * steps_per_unit) + 0.5) / steps_per_unit
     is_excess: Mask = averages >= least_excess
     return is_excess

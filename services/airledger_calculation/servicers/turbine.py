@@ -8,6 +8,7 @@ from airledger_api.calculation.v1.turbine_settings_pb2 import TurbineSettings
 from airledger_calculation.turbines import analysis
 from airledger_core import names
 from airledger_core.rpc import chunks
+from airledger_core.turbines import fleet
 from airledger_runtime.servicer import BaseServicer, streaming
 
 
@@ -15,11 +16,16 @@ class Servicer(BaseServicer):
     @streaming
     def analyze_turbines(self, requests: Iterator[api.AnalyzeTurbinesRequest]) -> Iterator[api.AnalyzeTurbinesResponse]:
         settings, pieces, include_hours = TurbineSettings(), list[UnitHours](), False
+        is_part_of_fleet = False
         for request in requests:  # merging whole requests would copy every column
             settings.MergeFrom(request.settings)
             include_hours |= request.include_hours
+            is_part_of_fleet |= request.is_part_of_fleet
             pieces += request.hours
-        return chunks.split(analysis.analyze(settings, pieces, include_hours))
+        response = analysis.analyze(settings, pieces, include_hours)
+        if not is_part_of_fleet:
+            response = fleet.whole(settings, response)
+        return chunks.split(response)
 
     def save_turbine_analysis(self, request: api.SaveTurbineAnalysisRequest) -> api.SaveTurbineAnalysisResponse:
         from airledger_calculation.turbines import saved

@@ -1,11 +1,9 @@
 """Analyses units, one at a time."""
 
 import math
-import re
 import threading
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -14,20 +12,19 @@ from airledger_api.calculation.v1 import turbine_pb2 as api
 from airledger_api.calculation.v1.turbine_service_pb2 import AnalyzeTurbinesResponse
 from airledger_api.calculation.v1.turbine_settings_pb2 import NOX_UNITS_PPM, TurbineSettings
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_calculation.turbines import events, hour_order
+from airledger_calculation.turbines import cautions, events, hour_order, mass
 from airledger_calculation.turbines.exceedances import Outcome, percent
+from airledger_calculation.turbines.hour_order import between
 from airledger_calculation.turbines.plan import Plan, plan_of
 from airledger_calculation.turbines.readings import Readings
 from airledger_core.arrays import column_sets
 from airledger_core.errors import refuse_errors
-from airledger_core.findings import error, quoted, warning
+from airledger_core.findings import error, is_error, quoted, warning
 from airledger_core.rounding import to_decimal
-from airledger_core.turbines import hours
+from airledger_core.turbines import hours, unit_ids
 from airledger_core.turbines.settings import overlaid
-from airledger_core.units import LB_PER_TON
 from airledger_runtime import context
 
-_TURBINE = re.compile(r"^(CT|CC|OT)$|turbine|combined cycle", re.IGNORECASE)
 _LEFT_TO_UNITS = ("LIMITS_INCOMPLETE", "HEAT_RATE_MISSING")
 _OUTCOME = "Nothing was analysed."
 _TURN = threading.Lock()
@@ -55,6 +52,7 @@ class Setup:
             self.findings += _about_unit(hours.label(*key), plan.findings)
         # Beside units' own limits, the general ones may be only what those share.
         self.findings += [f for f in self._general.findings if not (self._own and f.code in _LEFT_TO_UNITS)]
+        self.findings += unit_ids.joining_problems(settings.same_units)
         self._spans = events.spans_of(settings.events, self.findings)
         first, last = self._day(settings, "first_date", date.min), self._day(settings, "last_date", date.max)
         self.period = np.array([first, last + 24], np.int32)
@@ -93,41 +91,15 @@ class Setup:
         return [span for key in keys for span in self._spans.get(key, ())]
 
 
-def _tons(pounds: Any) -> float | None:
-    total = float(pounds.sum())
-    return None if math.isnan(total) else total / LB_PER_TON
-
-
-@cache
-def _bounds_of(year: int) -> Any:
-    return np.array([hours.number_of(hours.EPOCH.replace(year=year + step)) for step in (0, 1)], np.int32)
-
-
-def _between(clock: Any, bounds: Any) -> slice:
-    return slice(*clock.searchsorted(bounds).tolist())
-
-
-def _add_mass(result: api.TurbineResult, clock: Any, operating: column_sets.Frame, reported_lb: Any) -> None:
-    if not len(clock):
-        return
-    mass = operating["nox_lb"]
-    tons, reported = _tons(mass), None if reported_lb is None else _tons(reported_lb)
-    known = tons if tons is not None else float(mass[mass == mass].sum()) / LB_PER_TON
-    result.MergeFrom(api.TurbineResult(nox_tons=tons, known_nox_tons=known, reported_nox_tons=reported))
-    for year in range(int(result.first_hour[:4]), int(result.last_hour[:4]) + 1):
-        bounds = _bounds_of(year)
-        if covered := len(clock[_between(clock, bounds)]):
-            tons = _tons(mass[_between(operating["hour"], bounds)])
-            result.years.add(year=year, nox_tons=tons, missing_hours=bounds[1] - bounds[0] - covered)
-
-
-def _hourly(readings: Readings, rows: slice, outcomes: Sequence[Outcome], reasons: Sequence[Any]) -> column_sets.Frame:
+def _hourly(
+    readings: Readings, rows: slice, outcomes: Sequence[Outcome], downtime: Any, reasons: Sequence[Any]
+) -> column_sets.Frame:
     """Returns the columns of `HourlyResults` that a summary does not need."""
     given = {name: readings.frame[name] for name in ("operating_time", "nox_ppm", "o2_pct") if name in readings.frame}
     frame = column_sets.take(given | ({"fuel": readings.fuel} if "fuel" in readings.frame else {}), rows)
     first, last = reasons[0] > 0, reasons[-1] > 0
     frame["status"] = np.select(
-        [readings.downtime[rows], first & last, last, first],
+        [downtime, first & last, last, first],
         [
             api.HOUR_STATUS_DOWNTIME,
             api.HOUR_STATUS_INVALID,
@@ -147,14 +119,21 @@ def _hourly(readings: Readings, rows: slice, outcomes: Sequence[Outcome], reason
 def _describe(result: api.TurbineResult, pieces: Sequence[api.UnitHours], clock: Any, findings: list[Finding]) -> None:
     result.facility, result.state = max(p.facility for p in pieces), max(p.state for p in pieces)
     result.sources.extend(sorted({piece.source for piece in pieces} - {""}))
-    for unit_type in sorted({piece.unit_type for piece in pieces} - {""}):
-        if not _TURBINE.search(unit_type):
-            message = f"Its type is {quoted(unit_type)}, which is not a combustion turbine."
-            findings.append(warning("NOT_A_TURBINE", message, "Check that these limits apply to it."))
     if len(clock):
         result.first_hour, result.last_hour = hours.spelled(clock[0]), hours.spelled(clock[-1])
     else:
         findings.append(warning("NO_HOURS_IN_PERIOD", "It has no hours between the first and the last date."))
+
+
+def _count_hours(result: api.TurbineResult, time: Any, downtime: Any, reasons: Sequence[Any]) -> None:
+    total = time.sum()
+    result.operating_time = float(to_decimal(np.nansum(time) if math.isnan(total) else total))
+    result.operating_hours = len(time)
+    result.downtime_hours = int(np.count_nonzero(downtime))
+    result.invalid_hours = int(np.count_nonzero(reasons[0] | reasons[-1]))
+    result.valid_hours = result.operating_hours - result.downtime_hours - result.invalid_hours
+    if (share := percent(result.downtime_hours, result.operating_time)) is not None:
+        result.downtime_pct = share
 
 
 def _analyze_unit(
@@ -162,56 +141,54 @@ def _analyze_unit(
 ) -> list[Finding]:
     oris, unit, findings = pieces[0].oris, pieces[0].unit, list[Finding]()
     plan, frame = setup.plan_for(oris, unit, findings), hour_order.merged(pieces, findings)
+    readings = Readings(frame, plan.limits, findings)
+    log, rows = events.Log(setup.spans_for(oris, unit), readings.hour), between(readings.hour, setup.period)
+    outcomes = [Outcome(test, readings, log, rows, plan.limits, findings) for test in plan.tests]
+    if cause := next(filter(is_error, findings), None):
+        results.left_out.add(oris=oris, unit=unit, cause=cause)
+        return []
+
     result = results.units.add(oris=oris, unit=unit, trace=plan.trace)
-    clock = frame["hour"][_between(frame["hour"], setup.period)]
+    clock = frame["hour"][between(frame["hour"], setup.period)]
+    findings += cautions.about_type(sorted({piece.unit_type for piece in pieces} - {""}), plan)
     _describe(result, pieces, clock, findings)
     if len(clock) and not setup.is_covered_by(frame["hour"]):
         message = f"Its hours cover only {result.first_hour} to {result.last_hour} of the dates asked for."
         findings.append(warning("PERIOD_NOT_COVERED", message, "Add any file that is missing."))
+    findings += cautions.about_quality(readings, rows)
 
-    readings = Readings(frame, plan.limits, findings)
-    log, rows = events.Log(setup.spans_for(oris, unit), readings.hour), _between(readings.hour, setup.period)
-    outcomes = [
-        Outcome(test, readings, log, rows, test.name == "permit" and plan.limits.exclude_events, findings)
-        for test in plan.tests
-    ]
+    # The NSPS test comes first, and its downtime includes that of the permit test. Downtime has no reason code.
+    downtime = outcomes[0].downtime if outcomes else readings.downtime[rows]
     reasons = [outcome.reasons for outcome in outcomes] or [readings.values(NOX_UNITS_PPM)[1][rows]]
-    operating = {"hour": readings.hour[rows], "nox_lb": readings.mass_lb()[rows], "event": log.kind[rows]}
-
-    total = readings.time[rows].sum()
-    result.operating_time = float(to_decimal(np.nansum(readings.time[rows]) if math.isnan(total) else total))
-    result.operating_hours = len(operating["hour"])
-    result.downtime_hours = int(np.count_nonzero(readings.downtime[rows]))
-    result.invalid_hours = int(np.count_nonzero(reasons[0] | reasons[-1]))
-    result.valid_hours = result.operating_hours - result.downtime_hours - result.invalid_hours
-    if (share := percent(result.downtime_hours, result.operating_time)) is not None:
-        result.downtime_pct = share
-    reported_lb = readings.frame.get("reported_nox_lb")
-    _add_mass(result, clock, operating, None if reported_lb is None else reported_lb[rows])
+    reasons = [codes * ~downtime for codes in reasons]
+    _count_hours(result, readings.time[rows], downtime, reasons)
+    pounds = mass.hourly_lb(readings, rows, findings)
+    mass.add_totals(result, clock, readings, rows, pounds)
     for outcome in outcomes:
         name, summary = outcome.test.name, getattr(result, outcome.test.name)
         summary.CopyFrom(outcome.summary(result.operating_time))
         setattr(result, f"{name}_excess_hours", summary.excess_hours)
-        if result.operating_hours and not summary.averaged_hours:
-            code = int(outcome.reasons.max())
-            why = f"Hours are invalid with code {code}: {hours.REASONS[code]}." if code else "Too few hours are valid."
-            findings.append(warning("NOTHING_TESTED", f"No hour has a {name} average, so none was tested. {why}"))
+        setattr(result, f"{name}_untested_hours", summary.untested_hours)
+        findings += cautions.about_testing(outcome, summary)
         if include_hours:
             results.episodes.extend(outcome.episodes(oris, unit))
     if include_hours:
-        hourly = operating | _hourly(readings, rows, outcomes, reasons)
+        hourly = {"hour": readings.hour[rows], "nox_lb": pounds, "event": log.kind[rows]}
+        hourly |= _hourly(readings, rows, outcomes, downtime, reasons)
         column_sets.add_pieces(results.hours, {"oris": oris, "unit": unit}, hourly)
     return _about_unit(hours.label(oris, unit), findings)
 
 
-def analyze(settings: TurbineSettings, pieces: Iterable[api.UnitHours], include_hours: bool) -> AnalyzeTurbinesResponse:
-    """Returns the results of the units, in the order in which they first come."""
+def analyze(settings: TurbineSettings, pieces: Sequence[api.UnitHours], include_hours: bool) -> AnalyzeTurbinesResponse:
+    """Returns the results of the units, in the order in which they first come. It renames pieces by `same_units`."""
     setup = Setup(settings)
     response = AnalyzeTurbinesResponse(findings=setup.findings)
+    if settings.same_units:
+        for piece in pieces:
+            piece.unit = unit_ids.joined_id(settings.same_units, piece.oris, piece.unit)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):  # such hours are invalid, and set aside
         for unit in hours.by_unit(piece for piece in pieces if piece.row_count).values():
             context.stop_if_abandoned()
             with _TURN:
                 response.findings.extend(_analyze_unit(setup, unit, response.results, include_hours))
-    refuse_errors(response.findings, "INVALID_LIMITS", _OUTCOME)
     return response

@@ -1,7 +1,7 @@
 """Holds a unit's hours to one limit: which are excess, which are unmonitored, and the episodes that they make.
 
-An hour is excess when its average, rounded half up, is above its limit. It is unmonitored when it has no valid value.
-An average can reach across an unmonitored hour, so one hour can be both.
+An hour is excess when its average, rounded half up, is above its limit. It is unmonitored when it has no valid value,
+or under Subpart KKKK no heat input or load. An average can reach across an unmonitored hour, so one hour can be both.
 """
 
 from collections.abc import Iterator
@@ -9,9 +9,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from airledger_api.calculation.v1.turbine_pb2 import CauseHours, Episode, LimitSummary
+from airledger_api.calculation.v1.turbine_settings_pb2 import TurbineLimits
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.equations import averaging
 from airledger_calculation.equations.arrays import Floats, Integers, Mask
+from airledger_calculation.turbines import limit_digits, parameters
 from airledger_calculation.turbines.events import Log
 from airledger_calculation.turbines.hourly_limits import Limits, limits_of
 from airledger_calculation.turbines.plan import Test
@@ -22,18 +24,17 @@ from airledger_core.turbines import hours
 # At either share of the operating time, 40 CFR 60.7(d)(2) calls for the full report as well as the summary.
 FULL_REPORT_EXCESS_PCT = 1
 FULL_REPORT_DOWNTIME_PCT = 5
+_DURATION_PLACES = 8
+"""Enough to drop the noise of summing fractions of hours."""
 
 
-def percent(count: int, operating_time: float) -> float | None:
-    """Returns a count of hours as a percent of the summed operating time, or None if there was none."""
-    return 100 * count / operating_time if operating_time else None
+def percent(part: float, whole: float) -> float | None:
+    """Returns None if there is no whole."""
+    return 100 * part / whole if whole else None
 
 
-def _reaches(count: int, operating_time: float, threshold_pct: int) -> bool:
-    share = percent(count, operating_time)
-    if share is None:
-        return count > 0
-    return to_decimal(share) >= threshold_pct
+def _reaches(share_pct: float | None, threshold_pct: int) -> bool:
+    return bool(share_pct and to_decimal(share_pct) >= threshold_pct)
 
 
 def _count(chosen: Mask) -> int:
@@ -61,11 +62,11 @@ class Outcome:
     """
 
     def __init__(
-        self, test: Test, readings: Readings, log: Log, rows: slice, excludes_events: bool, findings: list[Finding]
+        self, test: Test, readings: Readings, log: Log, rows: slice, options: TurbineLimits, findings: list[Finding]
     ) -> None:
         values, reasons = readings.values(test.units, test.reference_o2_pct)
         values *= test.iso_factor
-        if excludes_events:
+        if test.name == "permit" and options.exclude_events:
             excluded = log.kind > 0
             averages = _averages_without(excluded, test, values, readings.hour)
         else:
@@ -73,20 +74,25 @@ class Outcome:
             averages = test.average(values, readings.hour)
 
         limits = limits_of(test, readings, findings)
-        held_to = limits
-        if test.blends_limits:
-            limits = _blended(limits, test, readings.hour)
-            # A blend has more places than an average is rounded to, and an average equal to it is not excess.
-            held_to = averaging.rounded(limits, test.places)
+        blended = _blended(limits, test, readings.hour) if test.is_kkkk else limits
+        places = limit_digits.places_of(test, limits, blended, findings)
+        # A blend has more places than an average is rounded to, and an average equal to it is not excess.
+        held_to = averaging.rounded(blended, places) if test.is_kkkk else limits
+        self.downtime = readings.downtime[rows]
+        if test.is_kkkk:
+            self.downtime = self.downtime | parameters.downtime(readings.frame, findings)[rows]
 
         self.test = test
         self.values = values[rows]
         self.reasons = reasons[rows]
         """Why each hour is invalid, as a key of `hours.REASONS`, or 0."""
         self.averages = averages[rows]
-        self.limits: Floats = np.full(len(values), limits)[rows]
-        self.excess = averaging.exceeds(averages, held_to, test.places)[rows]
-        self._unmonitored = np.isnan(self.values)
+        self.limits: Floats = np.full(len(values), blended)[rows]
+        self.excess = averaging.exceeds(averages, held_to, places)[rows]
+        self._most_places = places if isinstance(places, int) else int(np.max(places, initial=0))
+        self._unmonitored = np.isnan(self.values) | self.downtime
+        self._is_in_whole_hours = options.whole_hours
+        self._durations = np.ones(len(self.values)) if options.whole_hours else readings.duration[rows]
         self._excluded = excluded[rows]
         self._clock = readings.hour[rows]
         self._spans = log.spans
@@ -107,32 +113,55 @@ class Outcome:
         rows = np.flatnonzero(chosen)
         return len(self._breaks(rows)) + 1 if len(rows) else 0
 
-    def _hours_by_cause(self, chosen: Mask, causes: Integers) -> list[CauseHours]:
+    def _duration(self, chosen: Mask | Integers) -> float:
+        return round(float(self._durations[chosen].sum()), _DURATION_PLACES)
+
+    def _by_cause(self, chosen: Mask, causes: Integers) -> list[CauseHours]:
         """With no events at all, every hour has the cause 0, which is unknown."""
-        counts = np.bincount(causes[chosen]).tolist() if self._spans else [_count(chosen)]
-        return [CauseHours(cause=cause, hours=count) for cause, count in enumerate(counts) if count]  # type: ignore[arg-type]
+        parts = {0: chosen}
+        if self._spans:
+            parts = {cause: chosen & (causes == cause) for cause in np.unique(causes[chosen]).tolist()}
+        return [
+            CauseHours(cause=cause, hours=count, duration=self._duration(part))  # type: ignore[arg-type]
+            for cause, part in parts.items()
+            if (count := _count(part))
+        ]
 
     def summary(self, operating_time: float) -> LimitSummary:
-        """Returns the counts and percents of the 60.7(d) summary."""
+        """Returns the counts, with the percents of EPA's turbine tool; and the durations of the 60.7(d) summary."""
         excess_hours = _count(self.excess)
         unmonitored_hours = _count(self._unmonitored)
+        excluded_hours = _count(self._excluded)
         averaged_hours = _count(~np.isnan(self.averages))
-        has_much_excess = _reaches(excess_hours, operating_time, FULL_REPORT_EXCESS_PCT)
-        has_much_downtime = _reaches(unmonitored_hours, operating_time, FULL_REPORT_DOWNTIME_PCT)
+        excess_causes = self._by_cause(self.excess, self._excess_causes)
+        unmonitored_causes = self._by_cause(self._unmonitored, self._outage_causes)
+        total = round(float(self._durations.sum()), _DURATION_PLACES)
+        excess = round(sum(cause.duration for cause in excess_causes), _DURATION_PLACES)
+        unmonitored = round(sum(cause.duration for cause in unmonitored_causes), _DURATION_PLACES)
+        has_much_excess = _reaches(percent(excess, total), FULL_REPORT_EXCESS_PCT)
+        has_much_downtime = _reaches(percent(unmonitored, total), FULL_REPORT_DOWNTIME_PCT)
         return LimitSummary(
             limit=self.test.in_words,
             averaging=self.test.averaging,
             units=self.test.units,
+            decimal_places=self._most_places,
             averaged_hours=averaged_hours,
-            excluded_hours=_count(self._excluded),
+            excluded_hours=excluded_hours,
+            untested_hours=len(self.averages) - averaged_hours - excluded_hours,
             highest_average=np.fmax.reduce(self.averages) if averaged_hours else None,
             episode_count=self._run_count(self.excess),
             excess_hours=excess_hours,
             excess_pct=percent(excess_hours, operating_time),
-            excess_causes=self._hours_by_cause(self.excess, self._excess_causes),
+            excess_causes=excess_causes,
             unmonitored_hours=unmonitored_hours,
             unmonitored_pct=percent(unmonitored_hours, operating_time),
-            unmonitored_causes=self._hours_by_cause(self._unmonitored, self._outage_causes),
+            unmonitored_causes=unmonitored_causes,
+            whole_hours=self._is_in_whole_hours,
+            total_duration=total,
+            excess_duration=excess,
+            excess_duration_pct=percent(excess, total),
+            unmonitored_duration=unmonitored,
+            unmonitored_duration_pct=percent(unmonitored, total),
             needs_full_report=has_much_excess or has_much_downtime,
         )
 
@@ -153,6 +182,7 @@ class Outcome:
                 start=hours.spelled(start),
                 end=hours.spelled(end),
                 hours=len(run),
+                duration=self._duration(run),
                 kinds=sorted({event.kind for event in events if event.kind}),
                 causes=sorted(set(causes[run].tolist())),
                 notes=list(dict.fromkeys(event.note for event in events if event.note)),

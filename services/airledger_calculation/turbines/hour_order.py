@@ -8,15 +8,18 @@ import numpy as np
 
 from airledger_api.calculation.v1.turbine_pb2 import UnitHours
 from airledger_api.type.v1.finding_pb2 import Finding
+from airledger_calculation.turbines import parameters
 from airledger_core.arrays import column_sets
 from airledger_core.arrays.column_sets import Frame
 from airledger_core.arrays.columns import Texts
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import warning
-from airledger_core.turbines import hours
+from airledger_core.turbines import fuels, hours
 
 _EARLIEST, _LATEST = (hours.number_of(datetime(year, 1, 1)) for year in (1900, 2201))  # noqa: DTZ001 - local time
 _LARGEST = 1e12
+_CODES_OF_NOTHING = (hours.MEASURED_UNCODED, hours.QUALITY_UNSTATED, hours.OTHER_MODC)
+"""What a blank method of determination code may have become."""
 
 
 def has_values(frame: Frame, name: str) -> bool:
@@ -48,6 +51,20 @@ def _flagged(frame: Frame) -> Frame:
     return frame | {"flags": np.full(column_sets.length(frame), flag, np.uint8)}
 
 
+def _is_blank(frame: Frame) -> Any:
+    """Says which rows have no operating time, and nothing else that shows the unit to have run."""
+    is_blank = np.isnan(frame["operating_time"])
+    if not is_blank.any():
+        return is_blank
+    is_blank &= frame["flags"] & hours.OPERATED == 0
+    is_blank &= np.isin(frame.get("modc", hours.MEASURED_UNCODED), _CODES_OF_NOTHING)
+    for name in frame.keys() & {"nox_ppm", "nox_lb_per_mmbtu", "adjusted_lb_per_mmbtu"}:
+        is_blank &= np.isnan(frame[name])
+    for name in frame.keys() & {"heat_input", "load_mw", "reported_nox_lb"}:
+        is_blank &= ~(frame[name] > 0)
+    return is_blank
+
+
 def _differs(column: Any) -> Any:
     """Says where a row's value is not that of the row before."""
     values = column.codes if isinstance(column, Texts) else column
@@ -58,7 +75,8 @@ def _differs(column: Any) -> Any:
 def _without_repeats(frame: Frame, findings: list[Finding]) -> Frame:
     is_new = np.append(True, _differs(frame["hour"]))
     starts = np.flatnonzero(is_new)
-    changed = np.append(False, np.logical_or.reduce([_differs(column) for column in frame.values()]))
+    compared = [column for name, column in frame.items() if name not in parameters.MARKS]
+    changed = np.append(False, np.logical_or.reduce([_differs(column) for column in compared]))
     conflict = np.logical_or.reduceat(changed & ~is_new, starts)
     once = column_sets.take(frame, starts)
     if (same := (np.diff(starts, append=len(is_new)) > 1) & ~conflict).any():
@@ -73,7 +91,7 @@ def _without_repeats(frame: Frame, findings: list[Finding]) -> Frame:
                 for row in np.flatnonzero(conflict):
                     rows = range(*np.searchsorted(frame["hour"], once["hour"][row] + np.arange(2)))
                     column.codes[row] = len(names)
-                    names.append(hours.fuels_of("+".join(frame[name][other] for other in rows)))
+                    names.append(fuels.codes_of("+".join(frame[name][other] for other in rows)))
                 once[name] = Texts(names, column.codes)
             elif name != "hour":
                 column[conflict] = np.nan if column.dtype.kind == "f" else 0
@@ -83,23 +101,52 @@ def _without_repeats(frame: Frame, findings: list[Finding]) -> Frame:
     return once
 
 
+def between(clock: Any, bounds: Any) -> slice:
+    """Returns the rows of some ordered clock hours from the first bound up to the second."""
+    return slice(*clock.searchsorted(bounds).tolist())
+
+
 def listed(clock: Any) -> str:
     """Words some clock hours: how many, and the first."""
     return hours.spelled(clock[0]) if len(clock) == 1 else f"{len(clock):,}, from {hours.spelled(clock[0])}"
 
 
-def merged(pieces: Sequence[UnitHours], findings: list[Finding]) -> Frame:
-    sources: dict[tuple[str, bool], list[Frame]] = {}
-    for piece in pieces:
-        sources.setdefault((piece.source, piece.HasField("flags")), []).append(_read(piece))
-    frame = column_sets.join([_flagged(column_sets.join(parts)) for parts in sources.values()])
-    clock = frame["hour"]
-    if not (clock[1:] > clock[:-1]).all():
-        frame = _without_repeats(column_sets.take(frame, np.argsort(clock, kind="stable")), findings)
-        clock = frame["hour"]
+def _note_gaps(clock: Any, findings: list[Finding]) -> None:
     if missing := int(clock[-1]) - int(clock[0]) + 1 - len(clock):
         longest = int(np.diff(clock).argmax())
         start, end = hours.spelled(clock[longest] + 1), hours.spelled(clock[longest + 1])
         message = f"Clock hours with no row: {missing:,}. The longest gap is from {start} to {end}."
         findings.append(warning("DATA_GAP", message, "They are taken as idle. Add any file that is missing."))
+
+
+def _note_blanks(clock: Any, findings: list[Finding]) -> None:
+    if len(clock):
+        message = f"Hours whose operating time is blank are missing, and in no total: {listed(clock)}."
+        fix = "Give 0 where the unit was idle. A unit that reports only the ozone season may have run in them."
+        findings.append(warning("BLANK_HOURS", message, fix))
+
+
+def _in_order(frame: Frame, findings: list[Finding]) -> Frame:
+    clock = frame["hour"]
+    if (clock[1:] > clock[:-1]).all():
+        return frame
+    return _without_repeats(column_sets.take(frame, np.argsort(clock, kind="stable")), findings)
+
+
+def merged(pieces: Sequence[UnitHours], findings: list[Finding]) -> Frame:
+    """Returns a unit's hours. A blank row is a missing hour, so there may be none."""
+    sources: dict[tuple[str, bool], list[Frame]] = {}
+    for piece in pieces:
+        sources.setdefault((piece.source, piece.HasField("flags")), []).append(_read(piece))
+    frames = [_flagged(column_sets.join(parts)) for parts in sources.values()]
+    frame = column_sets.join(frames if len(frames) == 1 else [*map(parameters.marked, frames)])
+    is_blank = _is_blank(frame)
+    if not is_blank.any():
+        frame = _in_order(frame, findings)
+        _note_gaps(frame["hour"], findings)
+        return frame
+    every_hour = np.unique(frame["hour"])
+    frame = _in_order(column_sets.take(frame, ~is_blank), findings)
+    _note_gaps(every_hour, findings)
+    _note_blanks(np.setdiff1d(every_hour, frame["hour"], assume_unique=True), findings)
     return frame

@@ -29,8 +29,14 @@ def _fuel_limit(test: Test, fuels: str) -> float:
 
 
 def _note_other_fuels(test: Test, readings: Readings, findings: list[Finding]) -> None:
-    """Says which fuels were burned that have no limit of their own."""
+    """Says which fuels were burned that have no limit of their own, and which limits match no fuel."""
     burned = {fuel for fuels in readings.fuel.values for fuel in fuels.split("+")}
+    unused = sorted(test.fuel_limits.keys() - burned)
+    if unused and _MIXED_FUELS not in burned:
+        named = ", ".join(sorted(burned - {""})) or "no fuel"
+        message = f"The {test.name} limit on {', '.join(unused)} applies in no hour. Its hours name {named}."
+        fix = "If it burned that fuel, name it alike in the limits and in the hours."
+        findings.append(warning("FUEL_LIMIT_UNUSED", message, fix, field=f"{test.name}_fuel_limits"))
     others = burned - {_MIXED_FUELS, *test.fuel_limits}
     if not others:
         return

@@ -6,6 +6,8 @@ from airledger_api.calculation.v1 import turbine_settings_pb2 as api
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core import enums
 from airledger_core.findings import error, info, quoted, warning
+from airledger_core.rounding import to_decimal
+from airledger_core.turbines import fuels
 from airledger_core.turbines.settings import AMBIENT, EQUATION_INPUTS
 
 PERIODS = (1, 2, 3, 4, 6, 8, 12, 24)
@@ -25,6 +27,8 @@ _RANGES: dict[str, Range] = {
     "observed_pressure_mmhg": ("OBSERVED_PRESSURE_OUT_OF_RANGE", 600, 825, "mm Hg"),
     "part_load_below_mw": ("LOAD_OUT_OF_RANGE", 0.1, 2000, "MW"),
     "fd_dscf_per_mmbtu": ("F_FACTOR_OUT_OF_RANGE", 1000, 30_000, "dscf/MMBtu"),
+    "nsps_digits": ("DIGITS_OUT_OF_RANGE", 1, 6, "significant digits"),
+    "permit_digits": ("DIGITS_OUT_OF_RANGE", 1, 6, "significant digits"),
 }
 _NSPS: dict[int, Range] = {
     api.NOX_UNITS_PPM: ("NSPS_LIMIT_OUT_OF_RANGE", 1, 999.9, "ppm"),
@@ -38,9 +42,10 @@ _PERMIT: dict[int, Range] = {
 _NEEDS = {
     **dict.fromkeys(EQUATION_INPUTS, ("nsps_equation",)),
     **dict.fromkeys(
-        ("permit_units", "permit_o2_pct", "period_hours", "method"), ("permit_limit", "permit_fuel_limits")
+        ("permit_units", "permit_o2_pct", "period_hours", "method", "permit_digits"),
+        ("permit_limit", "permit_fuel_limits"),
     ),
-    **dict.fromkeys(("subpart", "nsps_units"), ("nsps_limit", "nsps_fuel_limits", "nsps_equation")),
+    **dict.fromkeys(("subpart", "nsps_units", "nsps_digits"), ("nsps_limit", "nsps_fuel_limits", "nsps_equation")),
     "iso_applies": ("iso_factor", *AMBIENT),
     "part_load_limit": ("part_load_below_mw",),
     "part_load_below_mw": ("part_load_limit",),
@@ -73,7 +78,7 @@ def _conflicts(limits: api.TurbineLimits, given: set[str]) -> Iterator[tuple[boo
     """Yields whether each rule is broken, the field, and the rule."""
     equation, kkkk, nsps_units = "nsps_equation" in given, is_kkkk(limits), limits.nsps_units or api.NOX_UNITS_PPM
     entered, ambient = bool(given & {"nsps_limit", "nsps_fuel_limits"}), given & set(AMBIENT)
-    twice = {fuel.upper() for fuel in limits.nitrogen_pct} & {fuel.upper() for fuel in limits.nitrogen_allowance_pct}
+    twice = set(map(fuels.code_of, limits.nitrogen_pct)) & set(map(fuels.code_of, limits.nitrogen_allowance_pct))
     yield equation and entered, "nsps_equation", "Give the NSPS limit or its equation, not both."
     yield equation and kkkk, "nsps_equation", "The equations are those of Subpart GG. Give the KKKK limit itself."
     yield bool(twice), "nitrogen_pct", "Give a fuel's nitrogen content or its allowance, not both."
@@ -83,6 +88,14 @@ def _conflicts(limits: api.TurbineLimits, given: set[str]) -> Iterator[tuple[boo
     yield (limits.permit_units or 1) not in _PERMIT, "permit_units", "A permit limit is in ppm, lb/MMBtu or lb/hr."
     yield bool(ambient) and "iso_factor" in given, "iso_factor", "Give the ISO factor or the ambient values, not both."
     yield 0 < len(ambient) < len(AMBIENT), "iso_factor", f"The ISO equation needs all of {', '.join(AMBIENT)}."
+    for name in ("nsps_fuel_limits", "permit_fuel_limits"):
+        stated = {(fuels.code_of(fuel), limit) for fuel, limit in getattr(limits, name).items()}
+        yield len(stated) > len(dict(stated)), name, "Two names for one fuel have different limits. Give it one."
+    for test in ("nsps", "permit"):
+        values = [getattr(limits, f"{test}_limit"), *getattr(limits, f"{test}_fuel_limits").values()]
+        needed = max(len(to_decimal(value).normalize().as_tuple().digits) for value in values)
+        rule = f"A {test} limit has {needed} significant digits, which is more than {test}_digits."
+        yield 0 < getattr(limits, f"{test}_digits") < needed, f"{test}_digits", rule
 
 
 def problems(limits: api.TurbineLimits) -> Iterator[Finding]:
@@ -102,5 +115,5 @@ def problems(limits: api.TurbineLimits) -> Iterator[Finding]:
         yield error("PERIOD_NOT_SUPPORTED", message, fix, field="period_hours")
     if limits.period_hours > 1 and not limits.method:
         yield info("METHOD_ASSUMED", "The permit's average is taken over rolling operating hours.", field="method")
-    if any(fuel.upper() in NATURAL_GAS for fuel in (*limits.nitrogen_pct, *limits.nitrogen_allowance_pct)):
+    if any(fuels.code_of(fuel) in NATURAL_GAS for fuel in (*limits.nitrogen_pct, *limits.nitrogen_allowance_pct)):
         yield warning("NO_ALLOWANCE_FOR_GAS", "Natural gas (PNG, NNG) gets no nitrogen allowance. Zero was used.")

@@ -12,6 +12,7 @@ from airledger_calculation.equations.arrays import Floats, Integers
 from airledger_calculation.turbines import limit_validation
 from airledger_core.findings import error, is_error, warning
 from airledger_core.rounding import significant as show
+from airledger_core.turbines import fuels
 from airledger_core.turbines.hours import UNIT_NAMES
 from airledger_core.turbines.settings import AMBIENT
 
@@ -46,8 +47,11 @@ class Test:
     average: Average
     reference_o2_pct: float = 15.0
     iso_factor: float = 1.0
-    blends_limits: bool = False
-    """The limit of a period is the mean of its hours' limits."""
+    is_kkkk: bool = False
+    """The limit of a period is the mean of its hours' limits, and downtime covers heat input and load too."""
+    rounds_to_limit: bool = False
+    digits: int = 0
+    """The limit's significant digits, where they were given."""
     part_load: tuple[float, float] | None = None
     """The load in MW below which another limit applies, and that limit."""
 
@@ -62,7 +66,12 @@ class Test:
         units = UNIT_NAMES[self.units]
         units += f" at {show(self.reference_o2_pct)}% O2" if self.units == api.NOX_UNITS_PPM else ""
         words = "; ".join([units if self.limit is None else f"{show(self.limit, 6)} {units}", *limits])
-        return words + (f"; ISO factor {show(self.iso_factor, 5)}" if self.iso_factor != 1 else "")
+        if self.iso_factor != 1:
+            words += f"; ISO factor {show(self.iso_factor, 5)}"
+        if self.rounds_to_limit:
+            digits = self.digits or "the limit's"
+            words += f"; averages rounded to {digits} significant digit{'' if digits == 1 else 's'}"
+        return words
 
 
 @dataclass
@@ -76,7 +85,7 @@ class Plan:
 
 
 def _by_fuel(values: Mapping[str, float]) -> dict[str, float]:
-    return {fuel.strip().upper(): values[fuel] for fuel in sorted(values)}
+    return {fuels.code_of(fuel): values[fuel] for fuel in sorted(values)}
 
 
 def _iso_factor(plan: Plan) -> float:
@@ -113,12 +122,17 @@ def _equation_limits(plan: Plan) -> tuple[float, dict[str, float]]:
     return found.pop(""), found
 
 
+def _rounds_to_limit(limits: api.TurbineLimits, digits: int) -> bool:
+    return limits.round_to_limit if limits.HasField("round_to_limit") else digits > 0
+
+
 def _nsps_test(plan: Plan, iso_factor: float) -> Test:
     limits, units = plan.limits, plan.limits.nsps_units or api.NOX_UNITS_PPM
     entered = (limits.nsps_limit or None, _by_fuel(limits.nsps_fuel_limits))
     limit, fuel_limits = _equation_limits(plan) if limits.nsps_equation else entered
     words, average = _SUBPARTS[limits.subpart or api.NSPS_SUBPART_GG]
-    is_corrected = limits.iso_applies != api.ISO_SCOPE_PERMIT and units == api.NOX_UNITS_PPM
+    is_kkkk = limit_validation.is_kkkk(limits)
+    is_corrected = limits.iso_applies != api.ISO_SCOPE_PERMIT and not is_kkkk
     return Test(
         "nsps",
         units,
@@ -127,7 +141,9 @@ def _nsps_test(plan: Plan, iso_factor: float) -> Test:
         words,
         average,
         iso_factor=iso_factor if is_corrected else 1.0,
-        blends_limits=limit_validation.is_kkkk(limits),
+        is_kkkk=is_kkkk,
+        rounds_to_limit=_rounds_to_limit(limits, limits.nsps_digits),
+        digits=limits.nsps_digits,
         part_load=(limits.part_load_below_mw, limits.part_load_limit) if limits.part_load_limit else None,
     )
 
@@ -159,7 +175,23 @@ def _permit_test(limits: api.TurbineLimits, iso_factor: float) -> Test:
         average,
         reference_o2_pct=limits.permit_o2_pct or 15.0,
         iso_factor=iso_factor if is_corrected else 1.0,
+        rounds_to_limit=_rounds_to_limit(limits, limits.permit_digits),
+        digits=limits.permit_digits,
     )
+
+
+def _note_unused_iso(plan: Plan) -> None:
+    scope = plan.limits.iso_applies
+    asked = {"nsps": scope != api.ISO_SCOPE_PERMIT, "permit": scope > api.ISO_SCOPE_NSPS}
+    tests = {test.name: test for test in plan.tests}
+    for name in (name for name, is_asked in asked.items() if is_asked):
+        if name in tests and tests[name].is_kkkk:
+            message = "Subpart KKKK has no ISO correction, so the ISO factor was not applied to its test."
+        elif name not in tests or tests[name].iso_factor == 1:
+            message = f"The ISO factor is asked for the {name} test, which has no limit in ppm. It corrects only ppm."
+        else:
+            continue
+        plan.findings.append(warning("ISO_NOT_APPLIED", message, field="iso_applies"))
 
 
 def plan_of(limits: api.TurbineLimits) -> Plan:
@@ -171,10 +203,8 @@ def plan_of(limits: api.TurbineLimits) -> Plan:
         plan.tests.append(_nsps_test(plan, iso_factor))
     if limits.permit_limit or limits.permit_fuel_limits:
         plan.tests.append(_permit_test(limits, iso_factor))
-    corrected = sum(test.iso_factor != 1 for test in plan.tests)
-    if iso_factor != 1 and corrected < 1 + (limits.iso_applies == api.ISO_SCOPE_BOTH):
-        message = "The ISO factor is asked for a test that has no limit in ppm. It corrects only ppm."
-        plan.findings.append(warning("ISO_NOT_APPLIED", message, field="iso_applies"))
+    if iso_factor != 1:
+        _note_unused_iso(plan)
     if limits.o2_cap:
         plan.trace.steps.add(label="O2 cap", value=nox.O2_CAP_PCT, unit="%", note="40 CFR 60.334(b)(3).")
     if limits.bias_adjusted:

@@ -9,18 +9,19 @@ from airledger_api.calculation.v1 import turbine_settings_pb2 as api
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.equations import nox
 from airledger_calculation.equations.arrays import Floats
-from airledger_calculation.turbines.hour_order import has_values, listed
+from airledger_calculation.turbines.hour_order import listed
 from airledger_core.arrays import column_sets
 from airledger_core.arrays.columns import Texts
 from airledger_core.findings import info, warning
-from airledger_core.turbines import hours
+from airledger_core.turbines import fuels, hours
 
 Faults = list[tuple[int, Any]]
 """Reason codes, each with the hours that fail it."""
-_OILS = frozenset({"DSL", "OIL", "OOL", "DIESEL", "DIESEL OIL", "FUEL OIL", "DISTILLATE", "ULSD", "KEROSENE"})
-_GASES = frozenset({"PNG", "NNG", "PRP", "BUT", "GAS", "NG", "NATURAL GAS"})
+_OILS = frozenset({"DSL", "OIL", "OOL", "FUEL OIL", "DISTILLATE", "ULSD", "KEROSENE"})
+_GASES = frozenset({"PNG", "NNG", "PRP", "BUT", "GAS", "NG"})
 _IS_SUBSTITUTE = bytes(code in hours.SUBSTITUTE_MODCS for code in range(256))
-_IS_UNKNOWN = bytes(code not in hours.SUBSTITUTE_MODCS | hours.MEASURED_MODCS for code in range(256))
+_KNOWN_MODCS = {*hours.SUBSTITUTE_MODCS, *hours.MEASURED_MODCS, *hours.ESTIMATE_MODCS}
+_IS_UNKNOWN = bytes(code not in _KNOWN_MODCS for code in range(256))
 
 
 def _looked_up(codes: Any, truths: bytes) -> Any:
@@ -38,16 +39,21 @@ class Readings:
         self._any_flags = int(np.bitwise_or.reduce(self._flags))
         self._none = np.zeros(len(self.hour), np.bool_)
         modc = self.frame.get("modc")
+        self._modc_bytes = b"" if modc is None else modc.tobytes()
         self.downtime = self._none if modc is None else _looked_up(modc, _IS_SUBSTITUTE)
         self._bad_modc = self._none if modc is None else _looked_up(modc, _IS_UNKNOWN)
+        self.estimated = self.coded(hours.APPENDIX_E) | self.coded(hours.LOW_MASS_EMITTER)
         self.time = self["operating_time"]
+        self.duration = self.time
+        """The operating time, with a whole hour where that is unusable."""
         self._bad_time = ~((self.time > 0) & (self.time <= 1))
         if np.count_nonzero(self._bad_time):
             message = (
                 f"Operating hours whose operating time is blank, 0 or above 1: {listed(self.hour[self._bad_time])}."
             )
-            fix = "They add nothing to operating time. Give the fraction of the hour."
+            fix = "They add nothing to operating time, and count whole in the 60.7 report. Give the fraction of each."
             findings.append(warning("OPERATING_TIME_UNUSABLE", message, fix))
+            self.duration = np.where(self._bad_time, 1.0, self.time)
             self.time = np.where(self._bad_time, np.nan, self.time)
 
     def __getitem__(self, column: str) -> Floats:
@@ -57,6 +63,10 @@ class Readings:
     def _has(self, flag: int) -> Any:
         return self._flags & flag != 0 if self._any_flags & flag else self._none
 
+    def coded(self, modc: int) -> Any:
+        """Says which hours have a method of determination code."""
+        return self.frame["modc"] == modc if modc in self._modc_bytes else self._none
+
     @cached_property
     def fuel(self) -> Texts:
         """With only the fuels that occur."""
@@ -64,7 +74,7 @@ class Readings:
             return Texts([""], np.zeros(len(self.hour), np.int32))
         given = self.frame["fuel"]
         occurs = np.bincount(given.codes) > 0
-        values = [hours.fuels_of(given.values[code]) for code in np.flatnonzero(occurs)]
+        values = [fuels.codes_of(given.values[code]) for code in np.flatnonzero(occurs)]
         return Texts(values, (np.cumsum(occurs, dtype=np.int32) - 1)[given.codes])
 
     def by_fuel(self, values: list[float]) -> Any:
@@ -85,7 +95,17 @@ class Readings:
 
     @cached_property
     def _o2(self) -> Floats:
-        return np.minimum(self["o2_pct"], nox.O2_CAP_PCT) if self._limits.o2_cap else self["o2_pct"]
+        """MODC 14 says that the filer used the cap in that hour."""
+        measured = self["o2_pct"]
+        if self._limits.o2_cap:
+            return np.minimum(measured, nox.O2_CAP_PCT)
+        if hours.DILUENT_CAPPED not in self._modc_bytes:
+            return measured
+        is_capped = self.coded(hours.DILUENT_CAPPED) & (measured > nox.O2_CAP_PCT)
+        if is_capped.any():
+            message = f"Hours with MODC 14 take an O2 of 19%, as they were filed: {listed(self.hour[is_capped])}."
+            self._findings.append(info("O2_CAP_AS_FILED", message))
+        return np.where(is_capped, nox.O2_CAP_PCT, measured)
 
     @cached_property
     def _concentration_faults(self) -> Faults:
@@ -93,10 +113,15 @@ class Readings:
         if 0 < np.fmax.reduce(o2, initial=0) < 1:
             message = "Its O2 is under 1% in every hour, which would understate NOx if it is a fraction."
             self._findings.append(warning("O2_IMPLAUSIBLE", message, "Give percent: 15, not 0.15."))
+        has_ppm = ppm > 0
+        if hours.NEGATIVE_AS_ZERO in self._modc_bytes:
+            has_ppm |= self.coded(hours.NEGATIVE_AS_ZERO) & (ppm == 0)
+        if hours.DILUENT_CAPPED in self._modc_bytes:
+            o2 = np.where(self.coded(hours.DILUENT_CAPPED), self._o2, o2)
         return [
             (3, self._has(hours.NO_FORMULA)),
             (4, np.isnan(ppm) & ~self._has(hours.BLANK_NOX)),
-            (5, ~(ppm > 0)),
+            (5, ~has_ppm),
             (6, np.isnan(o2) & ~self._has(hours.BLANK_O2)),
             (7, ~((o2 > 0) & (o2 < nox.AIR_O2_PCT))),
         ]
@@ -147,7 +172,8 @@ class Readings:
         """Returns each hour's value, or NaN; and the code of the first test it fails, or 0. Downtime has no code."""
         values, faults = self._in_units(units, reference_o2_pct)
         reasons = np.zeros(len(values), np.uint8)
-        for code, fails in reversed([(1, self._has(hours.NOT_ONE_RATE)), (2, self._bad_modc), *faults]):
+        first = [(1, self._has(hours.NOT_ONE_RATE)), (12, self.estimated), (2, self._bad_modc)]
+        for code, fails in reversed([*first, *faults]):
             if np.count_nonzero(fails):
                 reasons[fails] = code
         reasons[self.downtime] = 0
@@ -155,11 +181,7 @@ class Readings:
         values[self.downtime | (reasons > 0)] = np.nan
         return values, reasons
 
-    def mass_lb(self) -> Floats:
-        """Multiplies rate, heat input and operating time, with adjusted and substitute rates as Part 75 does."""
-        if not has_values(self.frame, "heat_input"):
-            return self["reported_nox_lb"]
+    def rate_for_mass(self) -> Floats:
+        """Returns lb/MMBtu with adjusted and substitute rates, as Part 75 takes them for the mass; or NaN."""
         rate, faults = self._rate(adjusted=True)
-        unusable = np.logical_or.reduce([fails for _, fails in faults]) | ~(self["heat_input"] >= 0)
-        mass = np.where(unusable, np.nan, rate * self["heat_input"] * self.time)
-        return np.where(np.isnan(mass), self["reported_nox_lb"], mass)
+        return np.where(np.logical_or.reduce([fails for _, fails in faults]), np.nan, rate)

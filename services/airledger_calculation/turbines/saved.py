@@ -8,7 +8,7 @@ from typing import Any
 from google.protobuf.message import DecodeError
 
 from airledger_api.calculation.v1 import turbine_service_pb2 as api
-from airledger_api.calculation.v1.turbine_pb2 import TurbineResult
+from airledger_api.calculation.v1.turbine_pb2 import TurbineResult, TurbineResults
 from airledger_api.calculation.v1.turbine_settings_pb2 import TurbineSettings
 from airledger_api.inventory.v1 import inventory_service_pb2 as inventory
 from airledger_api.inventory.v1 import record_service_pb2 as records
@@ -52,13 +52,24 @@ def _totals(units: Sequence[TurbineResult]) -> dict[str, Any]:
     return totals
 
 
+def _listed_totals(units: Sequence[TurbineResult], is_complete: bool) -> dict[str, Any]:
+    """A list of analyses shows these with no finding beside them, so zero must not stand for a unit not tested."""
+    totals = _totals(units)
+    for test in ("nsps", "permit"):
+        is_tested = is_complete and not any(hours.is_untested(getattr(unit, test)) for unit in units)
+        if not is_tested and totals.get(f"{test}_excess_hours") == 0:
+            del totals[f"{test}_excess_hours"]
+    return totals
+
+
 def _site_writes(
     connection: Connection,
     site_id: str,
     target: api.AnalysisTarget,
     given: api.TurbineInput,
-    units: list[TurbineResult],
+    results: TurbineResults,
 ) -> tuple[str, list[inventory.Write]]:
+    units = results.units
     if given.ByteSize() > MAX_SAVED_BYTES:
         message = f"A saved analysis may hold {MAX_SAVED_BYTES >> 20} MB of hours. Save fewer units or years at a time."
         raise LimitExceededError("ANALYSIS_TOO_LARGE", message)
@@ -70,7 +81,7 @@ def _site_writes(
         last_hour=max(unit.last_hour for unit in units),
         sources=sorted({source for unit in units for source in unit.sources}),
         data_sha256=hashlib.sha256(data).hexdigest(),
-        **_totals(units),
+        **_listed_totals(units, is_complete=not results.left_out),
     )
     name, old = schema.kind_of(record).name_of(site, record), []
     try:
@@ -97,25 +108,28 @@ def _site_writes(
 def run(given: api.TurbineInput, include_hours: bool) -> dict[str, Any]:
     """Returns the `results` and `findings` of a response."""
     response = analysis.analyze(given.settings, given.hours, include_hours)
-    unmatched = fleet.unmatched(given.settings, response.results.units)
-    return {"results": response.results, "findings": [*given.findings, *response.findings, *unmatched]}
+    response = fleet.whole(given.settings, response, given.left_out)
+    return {"results": response.results, "findings": [*given.findings, *response.findings]}
 
 
 def save(connection: Connection, request: Any, target: api.AnalysisTarget, given: api.TurbineInput) -> dict[str, Any]:
     """Analyses and saves, in one transaction. Returns the fields of a response."""
     answer = run(given, request.include_hours)
-    by_site: dict[str, list[TurbineResult]] = {}
+    by_site: dict[str, TurbineResults] = {}
     for unit in answer["results"].units:
-        by_site.setdefault(target.site_id or unit.oris, []).append(unit)
+        by_site.setdefault(target.site_id or unit.oris, TurbineResults()).units.append(unit)
+    for unit in answer["results"].left_out:
+        if (site_id := target.site_id or unit.oris) in by_site:
+            by_site[site_id].left_out.append(unit)
     if not (target.analysis_id.strip() and by_site):
         raise InvalidInputError("NOTHING_TO_SAVE", "Give the analysis a name and some hours.", field="target")
     if "" in by_site:
         message = "These hours have no ORIS code to file the analysis under. Give a site."
         raise InvalidInputError("SITE_NEEDED", message, field="target.site_id")
     pieces, saved, changes = hours.by_unit(given.hours), [], []
-    for site_id, units in by_site.items():
-        own = _share_of(given, units, pieces, is_alone=len(by_site) == 1)
-        name, site_changes = _site_writes(connection, site_id, target, own, units)
+    for site_id, results in by_site.items():
+        own = _share_of(given, results, pieces, is_alone=len(by_site) == 1)
+        name, site_changes = _site_writes(connection, site_id, target, own, results)
         saved.append(name)
         changes += site_changes
     change = write_back.send(connection, request, "save turbine analysis", changes).change
@@ -123,19 +137,22 @@ def save(connection: Connection, request: Any, target: api.AnalysisTarget, given
     return answer | {"names": saved, "change": change}
 
 
-def _share_of(given: api.TurbineInput, units: list[TurbineResult], pieces: Any, *, is_alone: bool) -> api.TurbineInput:
+def _share_of(given: api.TurbineInput, results: TurbineResults, pieces: Any, *, is_alone: bool) -> api.TurbineInput:
     """Returns what concerns one site's units, so that its readers learn nothing of the others."""
+    units: list[Any] = [*results.units, *results.left_out]
     keys = {(oris, name) for unit in units for oris in ("", unit.oris) for name in ("", unit.unit)}
-    files = {source for unit in units for source in unit.sources}
+    files = {source for unit in results.units for source in unit.sources}
     settings = TurbineSettings()
     settings.CopyFrom(given.settings)
+    settings.ClearField("same_units")  # the hours have been joined
     for field in ("unit_limits", "events"):
         kept = [i for i in getattr(given.settings, field) if (hours.oris_of(i.oris), i.unit) in keys]
         del getattr(settings, field)[:]
         getattr(settings, field).extend(kept)
     return api.TurbineInput(
         settings=settings,
-        hours=[piece for unit in units for piece in pieces[unit.oris, unit.unit]],
+        hours=[piece for unit in units for piece in pieces.get((unit.oris, unit.unit), ())],
+        left_out=[unit for unit in given.left_out if unit in results.left_out],
         findings=[finding for finding in given.findings if is_alone or finding.location.file in files],
     )
 
@@ -146,6 +163,7 @@ def _revise(settings: TurbineSettings, revision: api.AnalysisRevision) -> None:
         settings.ClearField("limits")
         settings.ClearField("unit_limits")
     override(settings, new.limits)
+    settings.same_units.update(new.same_units)
     for field in ("unit_limits", "events"):
         if items := getattr(new, field):
             del getattr(settings, field)[:]

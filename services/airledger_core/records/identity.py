@@ -16,6 +16,7 @@ from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core import names, units
 from airledger_core.findings import error, info, listed, quoted, warning
+from airledger_core.ids import likeness
 from airledger_core.records import schema
 from airledger_core.records.counterparts import EQUIPMENT, Counterparts, relabel
 from airledger_core.records.schema import AnyRecord
@@ -26,7 +27,6 @@ AS_NEW = "If it is another one, import with --add-as-new."
 _EMISSIONS = schema.KINDS["emissions"]
 _PROCESSES = schema.KINDS["processes"]
 _AN_SCC = re.compile(r"[0-9]{8}([0-9]{2})?")
-_ID_PARTS = re.compile(r"[0-9]+|[^0-9\s\-_\u2010-\u2015\u2212]")
 
 
 @lru_cache(maxsize=4096)
@@ -65,11 +65,6 @@ def other_ids(record: AnyRecord) -> list[str]:
     """Returns the ids that equipment also goes by: the agency's, and those from before a rename."""
     ids = dict.fromkeys((record.agency_id, *record.former_ids))
     return [other for other in ids if other and other != own_id(record)]
-
-
-def likeness(equipment_id: str) -> tuple[str, ...]:
-    """Returns what is left of an id without its leading zeros, letter case, spaces and hyphens."""
-    return tuple(part.lstrip("0") or "0" for part in _ID_PARTS.findall(equipment_id.casefold()))
 
 
 def similar_ids(parent: str, collection: str, new_ids: Iterable[str], old_ids: Iterable[str] = ()) -> Iterator[Finding]:

@@ -1,18 +1,17 @@
 """Analyses a fleet as batches of whole units. Each batch is a call of its own, so replicas share the work."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain
 from typing import Any
 
+from airledger_api.calculation.v1.turbine_pb2 import LeftOutUnit, TurbineResult, TurbineResults
 from airledger_api.calculation.v1.turbine_service_pb2 import AnalyzeTurbinesRequest, AnalyzeTurbinesResponse
 from airledger_api.calculation.v1.turbine_settings_pb2 import TurbineSettings
-from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core.arrays import column_sets
-from airledger_core.findings import quoted, warning
 from airledger_core.parallel import in_parallel
 from airledger_core.rpc import chunks
-from airledger_core.turbines import hours
+from airledger_core.turbines import left_out, unit_ids
 
 Piece = tuple[dict[str, str], column_sets.Frame]
 """The plain fields of a `UnitHours`, and any number of its rows."""
@@ -47,44 +46,50 @@ def _requests(opening: AnalyzeTurbinesRequest, batch: list[Piece]) -> Iterator[A
     yield request
 
 
-def unmatched(settings: TurbineSettings, units: Iterable[Any]) -> list[Finding]:
-    """Warns of limits and events for a unit that the data does not have, which is often a misspelling."""
-    present = {(oris, unit.unit) for unit in units for oris in (unit.oris, "")}
-    return [
-        warning("UNIT_NOT_IN_DATA", f"The {what} name unit {quoted(name)}, which has no hours here.", "Check its id.")
-        for what, items in (("limits", settings.unit_limits), ("events", settings.events))
-        for name in dict.fromkeys(
-            hours.label(item.oris, item.unit)
-            for item in items
-            if item.unit and (hours.oris_of(item.oris), item.unit) not in present
-        )
-    ]
-
-
 def call(
     stream: Stream, settings: TurbineSettings, include_hours: bool, batch: list[Piece]
 ) -> list[AnalyzeTurbinesResponse]:
     """Analyses one batch. With an empty one, it only has the settings checked."""
-    opening = AnalyzeTurbinesRequest(settings=settings, include_hours=include_hours)
+    opening = AnalyzeTurbinesRequest(settings=settings, include_hours=include_hours, is_part_of_fleet=True)
     return list(stream(AnalyzeTurbinesRequest, _requests(opening, batch)))
 
 
 def combined(
-    settings: TurbineSettings, responses: Iterable[AnalyzeTurbinesResponse]
+    settings: TurbineSettings, responses: Iterable[AnalyzeTurbinesResponse], unread: Sequence[LeftOutUnit] = ()
 ) -> Iterator[AnalyzeTurbinesResponse]:
-    """Makes the responses to several calls those of one analysis."""
-    said, seen = set[tuple[str, str]](), list[Any]()
+    """Makes the responses to several calls those of one analysis. `unread` were left out before any call."""
+    said: set[tuple[str, str]] = set()
+    analysed: list[TurbineResult] = []
+    omitted = list(unread)
+    if unread:
+        yield AnalyzeTurbinesResponse(results=TurbineResults(left_out=unread))
     for response in responses:
         fresh = [finding for finding in response.findings if (finding.code, finding.message) not in said]
         said.update((finding.code, finding.message) for finding in fresh)
-        seen += [type(unit)(oris=unit.oris, unit=unit.unit) for unit in response.results.units]
+        analysed += [TurbineResult(oris=unit.oris, unit=unit.unit) for unit in response.results.units]
+        omitted += response.results.left_out
         yield AnalyzeTurbinesResponse(results=response.results, findings=fresh)
-    yield AnalyzeTurbinesResponse(findings=unmatched(settings, seen))
+    if not analysed:
+        left_out.refuse(omitted)
+    yield AnalyzeTurbinesResponse(
+        findings=[*left_out.warnings(omitted), *unit_ids.doubts(settings, [*analysed, *omitted])]
+    )
+
+
+def whole(
+    settings: TurbineSettings, response: AnalyzeTurbinesResponse, unread: Sequence[LeftOutUnit] = ()
+) -> AnalyzeTurbinesResponse:
+    """Finishes an analysis that took a single call."""
+    return chunks.join(combined(settings, [response], unread), AnalyzeTurbinesResponse())
 
 
 def analyze(
-    stream: Stream, settings: TurbineSettings, units: Iterable[list[Piece]], include_hours: bool
+    stream: Stream,
+    settings: TurbineSettings,
+    units: Iterable[list[Piece]],
+    include_hours: bool,
+    unread: Sequence[LeftOutUnit] = (),
 ) -> Iterator[AnalyzeTurbinesResponse]:
     """Yields the responses in the order of the units."""
     answers = in_parallel(partial(call, stream, settings, include_hours), _batches(units), CALLS_AT_ONCE)
-    return combined(settings, chain.from_iterable(answers))
+    return combined(settings, chain.from_iterable(answers), unread)

@@ -1,6 +1,5 @@
-"""Clock hours, unit names, fuels and the codes of hourly columns."""
+"""Clock hours, unit names and the codes of hourly columns."""
 
-import re
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 from typing import Any
@@ -14,9 +13,18 @@ from airledger_core.arrays import column_sets
 EPOCH = datetime(1970, 1, 1)  # noqa: DTZ001 - local standard time
 HOUR = timedelta(hours=1)
 
-MEASURED_UNCODED, SUBSTITUTE_UNCODED, OTHER_MODC = 0, 254, 255
+DILUENT_CAPPED = 14
+NEGATIVE_AS_ZERO = 21
+# Our own bytes, for what a file says without a method of determination code.
+MEASURED_UNCODED = 0
+QUALITY_UNSTATED = 251
+APPENDIX_E = 252
+LOW_MASS_EMITTER = 253
+SUBSTITUTE_UNCODED = 254
+OTHER_MODC = 255
+ESTIMATE_MODCS = {APPENDIX_E: "Appendix E", LOW_MASS_EMITTER: "low mass emitter (LME)"}
 # ECMPS Emissions Reporting Instructions, Table 26. 30, 31 and 35 are retired codes that EPA's turbine tool knew.
-MEASURED_MODCS = frozenset({MEASURED_UNCODED, 1, 2, 3, 4, 5, 14, 21, 22, 53, 54})
+MEASURED_MODCS = frozenset({MEASURED_UNCODED, QUALITY_UNSTATED, 1, 2, 3, 4, 5, 14, 21, 22, 53, 54})
 SUBSTITUTE_MODCS = frozenset({SUBSTITUTE_UNCODED, 6, 7, 8, 9, 10, 11, 12, 13, 15, 23, 24, 25, 30, 31, 35, 55})
 
 NOT_ONE_RATE, NO_FORMULA, BLANK_NOX, BLANK_O2, NOT_ONE_OPERATION, PPM_FROM_RATE, OPERATED, RATE_FROM_PPM = (
@@ -39,6 +47,7 @@ REASONS = {
     9: "heat input is not above zero",
     10: "operating time is not above 0 and at most 1",
     11: "load is not above zero",
+    12: "the rate is an Appendix E or low mass emitter estimate, not a monitor's reading",
 }
 EXCESS_CAUSES: dict[int, str] = {
     settings.PERIOD_CAUSE_STARTUP_SHUTDOWN: "Startup or shutdown",
@@ -91,14 +100,14 @@ def sort_key(oris: str, unit: str) -> tuple[str, str]:
     return oris.zfill(12), unit
 
 
-def fuels_of(text: str) -> str:
-    """Returns `DSL+PNG` for `png, dsl`."""
-    return "+".join(sorted({fuel.strip().upper() for fuel in re.split(r"[+/,;&]", text)} - {""}))
-
-
 def modc_of(code: float | None) -> int:
     """Returns the byte for a reported method of determination code."""
     return int(code) if code is not None and 0 < code < 100 and code == int(code) else OTHER_MODC
+
+
+def is_untested(test: api.LimitSummary) -> bool:
+    """Says whether a unit had hours to test and none was tested, so that its zero excess hours mean nothing."""
+    return test.untested_hours > 0 and not test.averaged_hours
 
 
 def by_unit(pieces: Iterable[Any]) -> dict[tuple[str, str], list[Any]]:

@@ -14,8 +14,8 @@ _DISPLACES = {
     **dict.fromkeys(AMBIENT, ("iso_factor",)),
 }
 _STATED_IN = {
-    "nsps_units": ("nsps_limit", "nsps_fuel_limits", "part_load_limit"),
-    "permit_units": ("permit_limit", "permit_fuel_limits", "permit_o2_pct"),
+    "nsps_units": ("nsps_limit", "nsps_fuel_limits", "part_load_limit", "nsps_digits"),
+    "permit_units": ("permit_limit", "permit_fuel_limits", "permit_o2_pct", "permit_digits"),
 }
 
 

@@ -33,7 +33,7 @@ def _parts(requests: Iterator[api.AnalyzeHourlyFilesRequest]) -> Iterator[FilePa
 class Servicer(BaseServicer):
     def _read(self, options: api.HourlyOptions, parts: Iterator[FilePart], fleet: Fleet) -> None:
         calls.call(self.peers.stream, options.settings, False, [])  # bad limits fail before a long upload
-        uploads.read_parts(parts, options.read_options, fleet, self.environment.settings.max_upload_mb)
+        uploads.read_parts(parts, options, fleet, self.environment.settings.max_upload_mb)
 
     @streaming
     def analyze_hourly_files(self, requests: Iterator[api.AnalyzeHourlyFilesRequest]) -> Iterator[Response]:
@@ -45,13 +45,13 @@ class Servicer(BaseServicer):
         wants_hours = options.include_hours or wants_report
         with (
             closing(HeadStart(partial(calls.call, self.peers.stream, options.settings, False))) as head_start,
-            closing(Fleet(options.units, None if wants_hours else head_start.add)) as fleet,
+            closing(Fleet(options, None if wants_hours else head_start.add)) as fleet,
         ):
             self._read(options, chain(opening.parts, _parts(requests)), fleet)
-            if early := head_start.responses():
-                answers = calls.combined(options.settings, early)
+            if not fleet.has_taken_back and (early := head_start.responses()):
+                answers = calls.combined(options.settings, early, fleet.left_out)
             else:
-                answers = calls.analyze(self.peers.stream, options.settings, fleet.units(), wants_hours)
+                answers = calls.analyze(self.peers.stream, options.settings, fleet.units(), wants_hours, fleet.left_out)
             for answer in chain([calculation.AnalyzeTurbinesResponse(findings=fleet.findings)], answers):
                 piece = Response(results=answer.results, findings=answer.findings)
                 if wants_report:
@@ -74,9 +74,10 @@ class Servicer(BaseServicer):
             input=calculation.TurbineInput(settings=options.settings),
             include_hours=options.include_hours,
         )
-        with closing(Fleet(options.units)) as fleet:
+        with closing(Fleet(options)) as fleet:
             self._read(options, iter(request.parts), fleet)
             save.input.findings.extend(fleet.findings)
+            save.input.left_out.extend(fleet.left_out)
             for about, frame in chain.from_iterable(fleet.units()):
                 column_sets.add_pieces(save.input.hours, about, frame)
         done = self.peers.call(save, calculation.SaveTurbineAnalysisResponse)

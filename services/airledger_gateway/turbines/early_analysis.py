@@ -47,7 +47,9 @@ class HeadStart:
             return []
         self._send()
         pieces = [response for call in self._calls for response in call.result()]
+        left_out = [unit for piece in pieces for unit in piece.results.left_out]
         units = [unit for piece in pieces for unit in piece.results.units]
         whole = AnalyzeTurbinesResponse()
         whole.results.units.extend(sorted(units, key=lambda unit: hours.sort_key(unit.oris, unit.unit)))
+        whole.results.left_out.extend(sorted(left_out, key=lambda unit: hours.sort_key(unit.oris, unit.unit)))
         return [whole, *(AnalyzeTurbinesResponse(findings=piece.findings) for piece in pieces)]

@@ -128,7 +128,9 @@ class _Reader:
         self.about |= {"facility": record.line[3:23].strip(), "state": record.line[84:86].strip()}
 
     def nox(self, record: _Record) -> None:
-        self.hour(record, 16).nox.append(record.number(24, 6, "NOx concentration", needed=True))
+        hour = self.hour(record, 16)
+        hour.nox.append(record.number(24, 6, "NOx concentration", needed=True))
+        hour.is_nox_zeroed |= record.line[29:31] == str(hours.NEGATIVE_AS_ZERO)
 
     def co2(self, record: _Record) -> None:
         self.hour(record, 16).has_co2 = record.number(24, 5, "CO2 percent", needed=True) > 0
@@ -240,6 +242,5 @@ def read(file: File, fleet: Fleet) -> None:
     if not any(map(is_error, reader.findings)):
         for name, unit in part75.monitored(reader.units, reader.about["oris"], reader.at(), fleet):
             reader.check(name, unit)
-            frame = part75.frame_of(unit, unit.formulas, file.name, reader.findings)
-            fleet.add(reader.about | {"unit": name, "unit_type": unit.unit_type}, frame)
+            part75.add(reader.about | {"unit": name, "unit_type": unit.unit_type}, unit, unit.formulas, fleet)
     fleet.findings += reader.findings

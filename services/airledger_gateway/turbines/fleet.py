@@ -2,15 +2,17 @@
 
 import pickle
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import IO
 
+from airledger_api.calculation.v1.turbine_pb2 import LeftOutUnit
+from airledger_api.gateway.v1.hourly_service_pb2 import HourlyOptions
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core.arrays import column_sets
 from airledger_core.arrays.column_sets import Frame
 from airledger_core.errors import LimitExceededError
-from airledger_core.turbines import hours
+from airledger_core.turbines import hours, unit_ids
 from airledger_core.turbines.fleet import Piece
 
 MEMORY_BYTES = 256 << 20
@@ -18,11 +20,15 @@ About = tuple[tuple[str, str], ...]
 
 
 class Fleet:
-    def __init__(self, only: Sequence[str], watch: Callable[[Piece], None] | None = None) -> None:
+    def __init__(self, options: HourlyOptions, watch: Callable[[Piece], None] | None = None) -> None:
         self.findings: list[Finding] = []
-        self.has_readings = False
-        """False while there are no hours, or only quarterly filings with no operation."""
-        self._only, self._watch = only, watch
+        self._only = list(options.units)
+        self._same_units = dict(options.settings.same_units)
+        self._watch = watch
+        self.has_taken_back = False
+        """A unit was left out after `watch` had seen some of its hours."""
+        self._left_out: dict[tuple[str, str], LeftOutUnit] = {}
+        self._with_readings: set[tuple[str, str]] = set()
         self._units: dict[tuple[str, str], dict[About, list[Frame | int]]] = {}
         """Each unit's frames, or where in the file they are."""
         self._held = 0
@@ -32,22 +38,42 @@ class Fleet:
         with suppress(OSError):  # closing would write what a full disk has refused
             self._file.close()
 
+    @property
+    def has_readings(self) -> bool:
+        """False while there are no hours, or only quarterly filings with no operation."""
+        return bool(self._with_readings - self._left_out.keys())
+
+    @property
+    def left_out(self) -> list[LeftOutUnit]:
+        return [self._left_out[key] for key in sorted(self._left_out, key=lambda key: hours.sort_key(*key))]
+
+    def _key(self, oris: str, unit: str) -> tuple[str, str]:
+        return oris, unit_ids.joined_id(self._same_units, oris, unit)
+
     def wants(self, oris: str, unit: str) -> bool:
-        return not self._only or any(hours.is_named(name, oris, unit) for name in self._only)
+        return not self._only or any(hours.is_named(name, *self._key(oris, unit)) for name in self._only)
 
     def not_found(self) -> list[str]:
-        """Returns the units that were asked for and have no hours."""
-        return [name for name in self._only if not any(hours.is_named(name, *key) for key in self._units)]
+        """Returns the units that were asked for and that no file has."""
+        keys = [*self._units, *self._left_out]
+        return [name for name in self._only if not any(hours.is_named(name, *key) for key in keys)]
+
+    def leave_out(self, oris: str, unit: str, cause: Finding) -> None:
+        """Drops a unit's hours from every file, since its other hours alone would pass for the whole."""
+        key = self._key(oris, unit)
+        self._left_out.setdefault(key, LeftOutUnit(oris=oris, unit=key[1], cause=cause))
+        self.has_taken_back |= self._units.pop(key, None) is not None
 
     def add(self, about: dict[str, str], frame: Frame) -> None:
         """`about` has the plain fields of a `UnitHours`."""
-        if self.wants(about["oris"], about["unit"]):
-            self.has_readings |= "adjusted_lb_per_mmbtu" not in frame or bool((frame["flags"] & hours.OPERATED).any())
+        key = self._key(about["oris"], about["unit"])
+        if self.wants(*key) and key not in self._left_out:
+            about = about | {"unit": key[1]}
+            if "adjusted_lb_per_mmbtu" not in frame or (frame["flags"] & hours.OPERATED).any():
+                self._with_readings.add(key)
             if self._only:  # a view would keep the other units' rows in memory
                 frame = column_sets.take(frame, frame["hour"] == frame["hour"])
-            self._units.setdefault((about["oris"], about["unit"]), {}).setdefault(tuple(about.items()), []).append(
-                frame
-            )
+            self._units.setdefault(key, {}).setdefault(tuple(about.items()), []).append(frame)
             if self._watch:
                 self._watch((about, frame))
             self._held += 8 * len(frame) * column_sets.length(frame)

@@ -18,7 +18,8 @@ IDLE_FILE = "NON_OPERATING_QUARTER"
 NAN = float("nan")
 DRY_O2, CO2_DILUENT = ("F5", "191"), ("F6", "196")
 WET = ("192", "193", "193D", "194", "195", "195D", "197", "198", "199")
-"""Formula codes of Part 75, Appendix F, and of Method 19, without their hyphens."""
+APPENDIX_E = ("E1", "E2")
+"""Formula codes of Part 75, Appendices E and F, and of Method 19, without their hyphens."""
 SHARED_PREFIXES = ("CS", "CP", "MS", "MP")
 _NUMBERS = "operating_time heat_input load_mw nox_lb_per_mmbtu adjusted_lb_per_mmbtu nox_ppm o2_pct".split()  # noqa: SIM905
 
@@ -45,6 +46,10 @@ class FiledHour:
     dry_o2: list[float] = field(default_factory=list)
     has_wet_o2: bool = False
     has_co2: bool = False
+    is_nox_zeroed: bool = False
+    """Its NOx concentration has MODC 21."""
+    heat_input_modc: int = hours.MEASURED_UNCODED
+    nox_lb: float = NAN
     fuels: set[str] = field(default_factory=set)
 
 
@@ -60,6 +65,10 @@ class FiledUnit:
     @property
     def has_rates(self) -> bool:
         return any(hour.rates for hour in self.hours.values())
+
+    @property
+    def has_monitored_rates(self) -> bool:
+        return any(rate.modc not in hours.ESTIMATE_MODCS for hour in self.hours.values() for rate in hour.rates)
 
     @property
     def has_operated(self) -> bool:
@@ -97,8 +106,20 @@ def _flags(hour: FiledHour, code: str) -> int:
     )
 
 
-def frame_of(unit: FiledUnit, formulas: Mapping[str, str] | None, file: str, findings: list[Finding]) -> Frame:
-    """With no `formulas`, each hour's own records say what its diluent is."""
+def _modc(hour: FiledHour, rate: Rate, code: str) -> int:
+    """Returns the rate's own code, unless its formula or its concentration says more."""
+    if code in APPENDIX_E and rate.modc not in hours.SUBSTITUTE_MODCS:
+        return hours.APPENDIX_E
+    if rate.modc == hours.APPENDIX_E and rate.formula_id and code in DRY_O2 + CO2_DILUENT:
+        return hours.OTHER_MODC
+    if hour.is_nox_zeroed and hour.nox == [0] and rate.modc in hours.MEASURED_MODCS:
+        return hours.NEGATIVE_AS_ZERO
+    return rate.modc
+
+
+def add(about: dict[str, str], unit: FiledUnit, formulas: Mapping[str, str] | None, fleet: Fleet) -> None:
+    """Adds a unit's hours to the fleet. With no `formulas`, each hour's own records say what its diluent is."""
+    file = about["source"]
     rows, modcs, flags, fuels, wet = [], [], [], [], dict[str, Location]()
     for hour in unit.hours.values():
         rate = hour.rates[0] if len(hour.rates) == 1 else Rate()
@@ -116,36 +137,39 @@ def frame_of(unit: FiledUnit, formulas: Mapping[str, str] | None, file: str, fin
                 wet.setdefault("The unit measures O2 wet", Location(file=file, row=rate.line))
         single = (values[0] if len(values) == 1 else NAN for values in (hour.nox, hour.dry_o2))
         rows.append((*operation, rate.unadjusted, rate.adjusted, *single))
-        modcs.append(rate.modc)
+        modcs.append(_modc(hour, rate, "" if formulas is None else code))
         flags.append(_flags(hour, code))
         fuels.append("+".join(sorted(hour.fuels)) or unit.usual_fuel)
-    findings += [wet_basis(why, at) for why, at in wet.items()]
-    return {
+    for why, at in wet.items():
+        fleet.leave_out(about["oris"], about["unit"], wet_basis(why, at))
+    frame: Frame = {
         "hour": np.array(list(unit.hours), np.int32),
         **dict(zip(_NUMBERS, np.array(rows).T, strict=True)),
         "modc": np.array(modcs, np.uint8),
         "flags": np.array(flags, np.uint8),
         "fuel": Texts.of(fuels),
+        "heat_input_modc": np.array([hour.heat_input_modc for hour in unit.hours.values()], np.uint8),
     }
+    if not np.isnan(pounds := np.array([hour.nox_lb for hour in unit.hours.values()])).all():
+        frame["reported_nox_lb"] = pounds
+    fleet.add(about, frame)
 
 
 def monitored(units: Mapping[str, FiledUnit], oris: str, at: Location, fleet: Fleet) -> Iterator[tuple[str, FiledUnit]]:
-    """Yields a file's units that have NOx rates of their own, or that stood idle, and reports the others."""
+    """Yields a file's units that have NOx rates of their own, or that stood idle, and leaves out the others."""
     wanted = {name: unit for name, unit in units.items() if unit.hours and fleet.wants(oris, name)}
-    has_rates = any(unit.has_rates for unit in wanted.values())
     if not any(unit.hours for unit in units.values()):
         fleet.findings.append(warning(IDLE_FILE, "The file has no hourly records.", location=at))
     for name, unit in wanted.items():
         if name.upper().startswith(SHARED_PREFIXES):
-            fleet.findings += [shared_stack(name, at)] * unit.has_rates
+            if unit.has_rates:
+                fleet.leave_out(oris, name, shared_stack(name, at))
         elif unit.has_rates:
             yield name, unit
         elif unit.has_operated:
-            message = f"Unit {name} operated, but has no hourly NOx rates from a monitor of its own."
-            report = warning if has_rates else error
-            fleet.findings.append(
-                report("NO_NOX_DATA", message, "It cannot be analysed, or the file is cut short.", location=at)
-            )
+            message = "It operated, but has no hourly NOx rates from a monitor of its own."
+            fix = "If it has such a monitor, the file may be cut short."
+            fleet.leave_out(oris, name, error("NO_NOX_DATA", message, fix, location=at))
         else:
             fleet.findings.append(warning(IDLE_FILE, f"Unit {name} did not operate in this quarter.", location=at))
             yield name, unit

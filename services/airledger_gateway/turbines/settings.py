@@ -75,6 +75,11 @@ def read_limits(upload: Upload, settings: api.TurbineSettings) -> None:
     units = content.pop("units", {})
     if not (isinstance(units, dict) and all(isinstance(table, dict) for table in units.values())):
         raise unreadable(upload.file, "`units` must hold a table for each unit.", "Write [units.ID] above its limits.")
+    same_units = content.pop("same_units", {})
+    if not (isinstance(same_units, dict) and all(isinstance(unit, str) for unit in same_units.values())):
+        fix = 'Write same_units = { "002001" = "2001" }, with the quote marks.'
+        raise unreadable(upload.file, "`same_units` must give one unit's id for another's.", fix)
+    settings.same_units.update(same_units)
     _fill(settings.limits, content, "", upload)
     for name, table in units.items():
         _fill(settings.unit_limits.add(**split_name(name)).limits, table, f"units.{name}.", upload)

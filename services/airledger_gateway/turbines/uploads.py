@@ -12,21 +12,23 @@ from itertools import chain, groupby
 from typing import IO
 
 from airledger_api.gateway.v1.gateway_service_pb2 import ReadOptions
+from airledger_api.gateway.v1.hourly_service_pb2 import HourlyOptions
 from airledger_api.type.v1.file_pb2 import FilePart
-from airledger_api.type.v1.finding_pb2 import Location
 from airledger_core.errors import InvalidInputError, LimitExceededError, refuse_errors
-from airledger_core.findings import error, info, is_error, quoted, warning
+from airledger_core.findings import error, is_error, quoted
 from airledger_core.rpc.chunks import PIECE_BYTES, File
+from airledger_core.turbines import left_out
 from airledger_core.turbines.fleet import Piece
 from airledger_gateway.tables import bulk
 from airledger_gateway.tables.text import unreadable
-from airledger_gateway.turbines import ecmps, edr, part75, tabular
+from airledger_gateway.turbines import campd, documents, ecmps, edr, table_intake
 from airledger_gateway.turbines.fleet import Fleet
 from airledger_runtime import context
 
 UNPACKED_GROWTH = 8
 """Hourly files are streamed, so together they may come to this many times the upload limit."""
 _MAX_DEPTH, _MAX_MEMBERS = 3, 20_000
+_JSON_START = re.compile(r"\s*(\{|\[\s*[{\]])")
 _NOT_DATA = re.compile(r"(^|/)(__MACOSX/|\.)|/$")
 
 
@@ -63,10 +65,13 @@ def _start_of(head: bytes) -> str:
 
 
 class _Reading:
-    def __init__(self, fleet: Fleet, options: ReadOptions, limit_mb: int) -> None:
-        self._fleet, self._options, self._limit_mb = fleet, options, limit_mb
+    def __init__(self, fleet: Fleet, options: HourlyOptions, limit_mb: int) -> None:
+        self._fleet, self._options, self._limit_mb = fleet, options.read_options, limit_mb
+        self._utc_offset_hours = options.utc_offset_hours if options.HasField("utc_offset_hours") else None
+        if not -12 <= options.utc_offset_hours <= 12:
+            message = "The offset from UTC must be from -12 to 12 hours, such as -6 for Central Standard Time."
+            raise InvalidInputError("BAD_OPTION", message, field="utc_offset_hours")
         self._filings, self._size, self._members = ecmps.Filings(fleet), 0, 0
-        self._said: set[tuple[str, ...]] = set()
 
     def _count(self, size: int) -> None:
         context.stop_if_abandoned()
@@ -104,26 +109,20 @@ class _Reading:
             inner = f"{name}/{entry.filename}"
             self.read(inner, self._member(inner, archive, entry), depth + 1)
 
-    def _bulk(self, name: str) -> bulk.BulkReader[list[Piece]]:
-        return bulk.BulkReader(name, tabular.kind_of, self._options, self._fleet.findings)
+    def _bulk(self, name: str, options: ReadOptions | None = None) -> bulk.BulkReader[list[Piece]]:
+        return bulk.BulkReader(name, table_intake.kind_of, options or self._options, self._fleet.findings)
 
     def _table(self, name: str, blocks: Iterable[list[Piece]]) -> None:
-        findings, at, before, is_empty = self._fleet.findings, Location(file=name), len(self._fleet.findings), True
-        for about, frame in chain.from_iterable(blocks):
-            is_empty, stack = False, re.search(r"\b[CM]S[\w*#-]*", about.pop("stacks", ""))
-            if stack and self._fleet.wants(about["oris"], about["unit"]) and self._is_new(about["oris"], stack[0]):
-                findings.append(part75.shared_stack(f"{about['oris']}/{stack[0]}", at))
-            if "unit_type" in about and "fuel" in frame and self._is_new(name, "fuel"):
-                message = "CAMPD names no hourly fuel, so every hour is taken to burn its unit's primary fuel."
-                findings.append(info("FUEL_ASSUMED", message, location=at))
-            self._fleet.add(about | {"source": name}, frame)
-        if is_empty and not any(map(is_error, findings[before:])):
-            findings.append(warning("NO_ROWS", "The table has no rows.", location=at))
+        table_intake.add(name, blocks, self._fleet, self._utc_offset_hours)
 
-    def _is_new(self, *key: str) -> bool:
-        is_new = key not in self._said
-        self._said.add(key)
-        return is_new
+    def _json(self, file: File) -> None:
+        content = documents.json_in(file)
+        records = campd.api_records(content)
+        if records is None:
+            self._filings.read(file, documents.Node(content if isinstance(content, dict) else {}))
+        else:
+            reader = self._bulk(file.name, ReadOptions(decimal_mark="."))
+            self._table(file.name, reader.text([campd.as_csv(records)]))
 
     def _dispatch(self, name: str, head: bytes, chunks: Iterator[bytes], depth: int) -> None:
         start = _start_of(head)
@@ -139,8 +138,11 @@ class _Reading:
             self.read(name, _exploded(name, chunks), depth + 1)
         elif edr.is_edr(start):
             edr.read(bulk.whole(name, chunks), self._fleet)
-        elif start.lstrip().startswith(("<", "{")):
-            self._filings.read(bulk.whole(name, chunks), is_xml=start.lstrip().startswith("<"))
+        elif start.lstrip().startswith("<"):
+            whole = bulk.whole(name, chunks)
+            self._filings.read(whole, documents.xml_in(whole))
+        elif _JSON_START.match(start):
+            self._json(bulk.whole(name, chunks))
         else:
             self._table(name, self._bulk(name).text(chunks))
 
@@ -162,13 +164,17 @@ class _Reading:
         if not any(map(is_error, findings)):
             for name in self._fleet.not_found():
                 findings.append(error("UNIT_NOT_IN_DATA", f"The files have no unit {quoted(name)}.", field="units"))
-            if not (self._fleet.has_readings or self._fleet.not_found()):
+            if not self._fleet.has_readings and self._fleet.left_out:
+                findings += left_out.errors(self._fleet.left_out)
+            elif not (self._fleet.has_readings or self._fleet.not_found()):
                 message = "The files have no hours to analyse: no unit with a NOx monitor operated in them."
-                findings.append(error("NO_NOX_DATA", message, "Give hourly emissions files."))
+                findings.append(
+                    error("NO_NOX_DATA", message, "Give hourly emissions files. A monitoring plan has no hours.")
+                )
         refuse_errors(findings, "INVALID_FILES", "Nothing was analysed.")
 
 
-def read_parts(parts: Iterable[FilePart], options: ReadOptions, fleet: Fleet, upload_mb: int) -> None:
+def read_parts(parts: Iterable[FilePart], options: HourlyOptions, fleet: Fleet, upload_mb: int) -> None:
     """Adds the files' hours to `fleet`, or raises InvalidInputError with every problem."""
     reading, current = _Reading(fleet, options, upload_mb * UNPACKED_GROWTH), list[object]([0, ""])
 

@@ -13,7 +13,15 @@ from airledger_core.rounding import fixed, significant
 from airledger_core.turbines import hours
 from airledger_reporting.document import Block, Cell, Column, Facts, Heading, Paragraph, Row, Table
 from airledger_reporting.turbines.chart import chart
-from airledger_reporting.turbines.unit import EVENT_KINDS, TITLES, Unit, episode_table, places_of, units_name
+from airledger_reporting.turbines.unit import (
+    EVENT_KINDS,
+    TITLES,
+    Unit,
+    episode_table,
+    excess_cell,
+    places_of,
+    units_name,
+)
 
 _STATUS: dict[int, str] = {
     api.HOUR_STATUS_VALID: "Valid",
@@ -22,6 +30,12 @@ _STATUS: dict[int, str] = {
     api.HOUR_STATUS_INVALID_FOR_PERMIT: "Valid(N)-Invalid(P)",
     api.HOUR_STATUS_INVALID_FOR_NSPS: "Invalid(N)-Valid(P)",
 }
+_UNTESTED = "U"
+_OF_EXCESS = ("excess_hours", "excess_pct", "excess_duration", "excess_duration_pct", "episode_count")
+_COUNTS_NOTE = (
+    "These percents divide a count of hours by the summed operating time, as EPA's turbine tool does. "
+    "They can pass 100. Those of 40 CFR 60.7 are in the excess emissions report."
+)
 Filters = tuple[str, str]
 """The labels of an `ExcessFilter` and a `StatusFilter`."""
 
@@ -32,6 +46,15 @@ def _cells(frame: column_sets.Frame, name: str) -> list[Any]:
     return [value if math.isfinite(value) else None for value in frame[name].tolist()]
 
 
+def _marks(frame: column_sets.Frame) -> list[str]:
+    """An hour with no average to test is not marked as compliant."""
+    is_tested = np.zeros(column_sets.length(frame), np.bool_)
+    for name in frame.keys() & {f"{test}_average" for test in TITLES}:
+        is_tested |= ~np.isnan(frame[name])
+    codes = zip(frame["excess"].tolist(), is_tested.tolist(), strict=True)
+    return [hours.EXCESS_LABELS[code & 3] if was_tested else _UNTESTED for code, was_tested in codes]
+
+
 def _hourly_cells(frame: column_sets.Frame) -> dict[str, list[Any]]:
     """Returns every hourly column under its name in the CSV file."""
     numbers = [name for name, dtype in column_sets.dtypes(api.HourlyResults.DESCRIPTOR).items() if dtype == "<f8"]
@@ -39,7 +62,7 @@ def _hourly_cells(frame: column_sets.Frame) -> dict[str, list[Any]]:
     return {
         "date": (frame["hour"] // 24).astype("datetime64[D]").astype(str).tolist(),
         "hour": (frame["hour"] % 24).tolist(),
-        "excess": [hours.EXCESS_LABELS[code & 3] for code in frame["excess"].tolist()],
+        "excess": _marks(frame),
         "status": [_STATUS.get(code, "") for code in frame["status"].tolist()],
         "reason": [code or "" for code in frame["reason"].tolist()],
         **{name: _cells(frame, name) for name in numbers},
@@ -57,8 +80,8 @@ def hourly_rows(units: Sequence[Unit], filters: Filters) -> Iterator[Sequence[Ce
             yield [unit.result.oris, unit.result.unit, *cells]
 
 
-def summary_rows(units: Sequence[Unit]) -> Iterator[Sequence[Cell]]:
-    """Yields the summary CSV file's heading, and a row for each unit with its settings."""
+def summary_rows(units: Sequence[Unit], left_out: Sequence[api.LeftOutUnit]) -> Iterator[Sequence[Cell]]:
+    """Yields the summary CSV file's heading, and a row for each unit with its settings, or with why it was left out."""
 
     def plain(descriptor: Any) -> list[Any]:
         return [
@@ -66,14 +89,19 @@ def summary_rows(units: Sequence[Unit]) -> Iterator[Sequence[Cell]]:
         ]
 
     def value(message: Any, field: Any) -> Any:
+        if field.name in _OF_EXCESS and hours.is_untested(message):
+            return None
         return None if field.has_presence and not message.HasField(field.name) else getattr(message, field.name)
 
-    general = [field for field in plain(api.TurbineResult.DESCRIPTOR) if not field.name.endswith("excess_hours")]
+    general = [field for field in plain(api.TurbineResult.DESCRIPTOR) if not field.name.startswith(tuple(TITLES))]
     each = plain(api.LimitSummary.DESCRIPTOR)
-    yield [*(field.name for field in general), *(f"{test}_{field.name}" for test in TITLES for field in each)]
+    heading = [*(field.name for field in general), *(f"{test}_{field.name}" for test in TITLES for field in each)]
+    yield [*heading, "left_out"]
     for unit in units:
         tests = [value(unit.tests[test], field) if test in unit.tests else None for test in TITLES for field in each]
-        yield [*(value(unit.result, field) for field in general), *tests]
+        yield [*(value(unit.result, field) for field in general), *tests, None]
+    for omitted in left_out:
+        yield [omitted.oris, omitted.unit, *[None] * (len(heading) - 2), omitted.cause.message]
 
 
 def _hourly_table(unit: Unit, filters: Filters) -> Iterator[Block]:
@@ -93,24 +121,35 @@ def _hourly_table(unit: Unit, filters: Filters) -> Iterator[Block]:
             places += part == "limit" and not np.allclose(frame[f"{test}_limit"].round(places), frame[f"{test}_limit"])
             columns[f"{test}_{part}"] = Column(f"{TITLES[test]} {word} ({units_name(summary)})", places)
     columns |= {name: Column(name.title()) for name in ("fuel", "event") if any(cells[name])}
-    rows = [Row(row, "" if row[3] == "C" else "alert") for row in zip(*(cells[name] for name in columns), strict=True)]
+    rows = [
+        Row(row, "" if row[3] in ("C", _UNTESTED) else "alert")
+        for row in zip(*(cells[name] for name in columns), strict=True)
+    ]
     chosen = ", ".join(f"{what}: {label}" for what, label in zip(("excess", "status"), filters, strict=True) if label)
     yield Heading(f"Operating hours of unit {unit.result.unit}" + f" ({chosen})" * bool(chosen), 2)
     codes = [f"Invalid {code}: {hours.REASONS.get(code)}." for code in sorted(set(cells["reason"]) - {""})]
     key = "N is above the NSPS limit, P above the permit limit, NP above both, and C above neither."
+    key += " U had no average to test."
     yield Paragraph(" ".join([key, *codes]), is_note=True)
     yield Table(list(columns.values()), rows, if_empty="No hour passes the filter.")
 
 
 def overview(units: Sequence[Unit]) -> Table:
-    counts = ("Operating hours", "Downtime hours", "Invalid hours", "NSPS excess hours", "Permit excess hours")
+    counts = ["Operating hours", "Downtime hours", "Invalid hours"]
+    counts += [f"{title} {kind} hours" for title in TITLES.values() for kind in ("excess", "untested")]
     columns = [Column("ORIS"), Column("Unit"), Column("Operating time (hr)", 2), *(Column(name, 0) for name in counts)]
     rows = []
     for result in (unit.result for unit in units):
-        excess = [optional(result, f"{test}_excess_hours") for test in TITLES]
         cells: list[Cell] = [result.oris, result.unit, result.operating_time, result.operating_hours]
-        cells += [result.downtime_hours, result.invalid_hours, *excess, optional(result, "nox_tons")]
-        rows.append(Row(cells, "alert" if any(excess) else ""))
+        cells += [
+            result.downtime_hours,
+            result.invalid_hours,
+        ]
+        for test in TITLES:
+            cells.append(excess_cell(getattr(result, test), optional(result, f"{test}_excess_hours")))
+            cells.append(optional(result, f"{test}_untested_hours"))
+        cells.append(optional(result, "nox_tons"))
+        rows.append(Row(cells, "alert" if result.nsps_excess_hours or result.permit_excess_hours else ""))
     return Table([*columns, Column("NOx (tons)", 3)], rows, name="Units")
 
 
@@ -118,17 +157,25 @@ def _tests_table(unit: Unit) -> Table:
     columns = [Column("Test"), Column("Limit"), Column("Averaging"), Column("Highest average", numeric=True)]
     columns += [
         Column("Hours tested", 0),
+        Column("Hours not tested", 0),
         Column("Excess hours", 0),
-        Column("% of operating time", 1),
+        Column("Count as % of operating time", 1),
         Column("Episodes", 0),
     ]
     rows = []
     for name, test in unit.tests.items():
         highest = fixed(test.highest_average, places_of(test)) if test.averaged_hours else None
-        cells: list[Cell] = [TITLES[name], test.limit, test.averaging, highest, test.averaged_hours, test.excess_hours]
-        rows.append(
-            Row([*cells, optional(test, "excess_pct"), test.episode_count], "alert" if test.excess_hours else "")
-        )
+        cells: list[Cell] = [
+            TITLES[name],
+            test.limit,
+            test.averaging,
+            highest,
+            test.averaged_hours,
+            test.untested_hours,
+        ]
+        figures = (test.excess_hours, optional(test, "excess_pct"), test.episode_count)
+        cells += [excess_cell(test, figure) for figure in figures]
+        rows.append(Row(cells, "alert" if test.excess_hours else ""))
     return Table(columns, rows, name="Tests", if_empty="No limit was given, so no hour was tested.")
 
 
@@ -142,7 +189,11 @@ def derivation(unit: Unit) -> Iterator[Block]:
 def unit_blocks(unit: Unit, filters: Filters | None, on_new_page: bool) -> Iterator[Block]:
     """With no `filters`, the hours are left out."""
     result = unit.result
-    share = f" ({fixed(result.downtime_pct, 1)}% of operating time)" if result.HasField("downtime_pct") else ""
+    share = (
+        f" (that count is {fixed(result.downtime_pct, 1)}% of operating time)"
+        if result.HasField("downtime_pct")
+        else ""
+    )
     more = f" and {len(result.sources) - 2} more" if len(result.sources) > 2 else ""
     yield Heading(unit.title, on_new_page=on_new_page)
     yield Facts(
@@ -156,6 +207,7 @@ def unit_blocks(unit: Unit, filters: Filters | None, on_new_page: bool) -> Itera
         ]
     )
     yield _tests_table(unit)
+    yield Paragraph(_COUNTS_NOTE, is_note=True)
     yield from derivation(unit)
     if unit.frame:
         yield from (chart(unit, test) for test in unit.tests)

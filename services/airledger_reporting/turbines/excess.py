@@ -8,7 +8,7 @@ from airledger_core.rounding import fixed
 from airledger_core.turbines import hours
 from airledger_reporting.document import Block, Column, Facts, Heading, Paragraph, Row, Signature, Table
 from airledger_reporting.turbines.analysis import derivation
-from airledger_reporting.turbines.unit import TITLES, Unit, episode_table
+from airledger_reporting.turbines.unit import TITLES, Unit, episode_table, excess_cell
 
 PARTICULARS = {
     "company": "Company",
@@ -21,34 +21,49 @@ PARTICULARS = {
 _CERTIFICATION = "I certify that the information contained in this report is true, accurate, and complete."
 
 
+def _percent(test: LimitSummary, field: str) -> str | None:
+    share = optional(test, field)
+    return None if share is None else f"{fixed(share)}%"
+
+
 def _causes(test: LimitSummary) -> Table:
-    excess, outage = (
-        {cause.cause: cause.hours for cause in causes} for causes in (test.excess_causes, test.unmonitored_causes)
-    )
+    excess: dict[int, float] = {cause.cause: cause.duration for cause in test.excess_causes}
+    outage: dict[int, float] = {cause.cause: cause.duration for cause in test.unmonitored_causes}
     rows = [
-        Row([left, excess.get(one, 0), right, outage.get(other, 0)])  # type: ignore[call-overload]
+        Row([left, excess_cell(test, excess.get(one, 0)), right, outage.get(other, 0)])
         for (one, left), (other, right) in zip(hours.EXCESS_CAUSES.items(), hours.OUTAGE_CAUSES.items(), strict=True)
     ]
-    shares = [
-        None if (pct := optional(test, f"{name}_pct")) is None else f"{fixed(pct)}%"
-        for name in ("excess", "unmonitored")
-    ]
-    rows.append(
-        Row(["Total excess emissions", test.excess_hours, "Total monitor downtime", test.unmonitored_hours], "total")
-    )
-    rows.append(Row(["Share of operating time", shares[0], "Share of operating time", shares[1]], "total"))
+    total = excess_cell(test, test.excess_duration)
+    rows.append(Row(["Total excess emissions", total, "Total monitor downtime", test.unmonitored_duration], "total"))
+    share = excess_cell(test, _percent(test, "excess_duration_pct"))
+    label = "Share of operating time"
+    rows.append(Row([label, share, label, _percent(test, "unmonitored_duration_pct")], "total"))
+    places = 0 if test.whole_hours else 2
     columns = [
         Column("Excess emissions due to"),
-        Column("Excess hours", 0),
+        Column("Excess hours", places),
         Column("Monitor downtime due to"),
-        Column("Downtime hours", 0),
+        Column("Downtime hours", places),
     ]
     return Table(columns, rows, name="Causes")
 
 
+def _basis(test: LimitSummary) -> str:
+    counted = "as a whole hour" if test.whole_hours else "for the time that the unit ran in it"
+    words = [f"Downtime includes hours with invalid data. Every hour counts {counted}, in the total too."]
+    if test.untested_hours:
+        words.append(f"Hours that had no average, and were not tested: {test.untested_hours:,}.")
+    if test.excluded_hours:
+        words.append(f"Hours left out as events: {test.excluded_hours:,}.")
+    return " ".join(words)
+
+
 def _verdict(test: LimitSummary) -> str:
-    if not (test.averaged_hours or test.needs_full_report):
-        return "No hour had an average, so none was tested against the limit."
+    if not test.averaged_hours:
+        downtime = " Monitor downtime reaches 5%, so the full report of 40 CFR 60.7(c) must go with this summary."
+        return "No hour had an average, so none was tested against the limit." + (
+            downtime if test.needs_full_report else ""
+        )
     if test.needs_full_report:
         return (
             "Excess emissions reach 1% of operating time, or monitor downtime reaches 5%. "
@@ -65,16 +80,11 @@ def forms(unit: Unit, particulars: Mapping[str, str], is_first: bool) -> Iterato
     for number, (name, test) in enumerate(unit.tests.items()):
         yield Heading(f"{unit.title}: {TITLES[name]} limit", on_new_page=bool(number) or not is_first)
         facts = [("Pollutant", "NOx"), ("Reporting period", unit.period), ("Emission limit", test.limit)]
-        facts += [("Averaging", test.averaging), ("Total operating time", f"{fixed(unit.result.operating_time)} hours")]
+        facts += [("Averaging", test.averaging), ("Total operating time", f"{fixed(test.total_duration)} hours")]
         yield Facts([*facts, *((label, particulars.get(key) or "Not given") for key, label in PARTICULARS.items())])
         yield _causes(test)
         yield Paragraph(_verdict(test))
-        note = (
-            "Downtime includes hours with invalid data. Each counts as a whole hour, however long the unit ran in it."
-        )
-        yield Paragraph(
-            note + f" Hours left out as events: {test.excluded_hours:,}." * bool(test.excluded_hours), is_note=True
-        )
+        yield Paragraph(_basis(test), is_note=True)
         yield from derivation(unit)
         yield Signature(_CERTIFICATION)
         yield Heading("Periods of excess emissions", 2)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
+from airledger_api.calculation.v1.turbine_pb2 import TurbineResults
 from airledger_api.reporting.v1 import turbine_report_service_pb2 as api
 from airledger_api.reporting.v1.reporting_service_pb2 import REPORT_FORMAT_CSV
 from airledger_api.type.v1.finding_pb2 import Finding, Severity
@@ -12,7 +13,7 @@ from airledger_core.errors import InvalidInputError, LimitExceededError
 from airledger_core.rpc.chunks import File
 from airledger_core.turbines import hours
 from airledger_reporting import copies
-from airledger_reporting.document import Block, Cell, Column, Document, Heading, Internal, Row, Table
+from airledger_reporting.document import Block, Cell, Column, Document, Heading, Internal, Paragraph, Row, Table
 from airledger_reporting.render import output
 from airledger_reporting.turbines import analysis, excess
 from airledger_reporting.turbines.unit import Unit, units_of
@@ -26,6 +27,12 @@ def _notes(found: Sequence[Finding]) -> Iterator[Block]:
         rows = [Row([labels.get(item.severity, ""), item.code, findings.describe(item)]) for item in found]
         table = Table([Column("Kind"), Column("Code"), Column("Message")], rows)
         yield Internal([Heading("Warnings and assumptions"), table], found)
+
+
+def _left_out(results: TurbineResults) -> list[Block]:
+    """Every copy names them, the agency's too."""
+    named = [f"Unit {hours.label(unit.oris, unit.unit)}: {unit.cause.message}" for unit in results.left_out]
+    return [Heading("Units not analysed"), *map(Paragraph, named)] if named else []
 
 
 def _subject(units: Sequence[Unit]) -> str:
@@ -45,6 +52,7 @@ def _excess_report(request: api.RenderTurbineReportRequest, units: Sequence[Unit
     if not tested:
         raise InvalidInputError("NO_LIMIT", "An excess emissions report needs a limit.")
     blocks = [block for unit in tested for block in excess.forms(unit, particulars, unit is tested[0])]
+    blocks += _left_out(request.results)
     return Document("Excess emissions and monitor performance", _subject(tested), [*blocks, *_notes(request.findings)])
 
 
@@ -77,7 +85,7 @@ def render(request: api.RenderTurbineReportRequest) -> api.RenderTurbineReportRe
     )
     if options.format == REPORT_FORMAT_CSV:
         tables = {"hours": analysis.hourly_rows(units, filters)} if lists_hours else {}
-        tables["summary"] = analysis.summary_rows(units)
+        tables["summary"] = analysis.summary_rows(units, request.results.left_out)
         document = _finished(Document("", "", list(_notes(request.findings))), request)
         return _response((_csv(name, rows, document.draft_mark) for name, rows in tables.items()), document)
     if (
@@ -87,7 +95,7 @@ def render(request: api.RenderTurbineReportRequest) -> api.RenderTurbineReportRe
         message = f"A report lists {MAX_LISTED_HOURS:,} hours at most. Filter them, ask for the summary, or use CSV."
         raise LimitExceededError("TOO_MANY_HOURS", message)
     notes = list(_notes(request.findings))
-    blocks: list[Block] = [analysis.overview(units), *notes]
+    blocks: list[Block] = [analysis.overview(units), *_left_out(request.results), *notes]
     for unit in units:
         blocks += analysis.unit_blocks(unit, filters if lists_hours else None, len(units) > 1)
     document = _finished(Document("Turbine NOx analysis", _subject(units), blocks, landscape=True), request)

@@ -12,6 +12,7 @@ from airledger_core.records.schema import optional
 from airledger_core.turbines import hours
 from airledger_reporting.document import Cell, Column, Row, Table
 
+NOT_TESTED = "Not tested"
 TITLES = {"nsps": "NSPS", "permit": "Permit"}
 EVENT_KINDS = enums.labels(TurbineEventKind.DESCRIPTOR)
 
@@ -52,7 +53,13 @@ def units_of(results: api.TurbineResults) -> Iterator[Unit]:
 
 
 def places_of(test: api.LimitSummary) -> int:
-    return 1 if test.units in (0, 1, NOX_UNITS_LB_HR) else 3
+    usual = 1 if test.units in (0, 1, NOX_UNITS_LB_HR) else 3
+    return max(usual, min(test.decimal_places, 9))
+
+
+def excess_cell(test: api.LimitSummary, figure: Cell) -> Cell:
+    """Returns a figure about excess, unless it would stand for hours of which none was tested."""
+    return NOT_TESTED if hours.is_untested(test) else figure
 
 
 def units_name(test: api.LimitSummary) -> str:
@@ -67,10 +74,33 @@ def episode_table(unit: Unit, test: str, is_outage: bool) -> Table:
         size: list[Cell] = [] if is_outage else [optional(episode, "highest_average"), optional(episode, "limit")]
         kinds = ", ".join(EVENT_KINDS.get(kind, "") for kind in episode.kinds)
         causes = "; ".join(names.get(cause, "") for cause in episode.causes)
-        rows.append(Row([episode.start, episode.end, episode.hours, *size, kinds, causes, " ".join(episode.notes)]))
-    columns = [Column("Start"), Column("End"), Column("Hours", 0), *([] if is_outage else sizes)]
+        rows.append(
+            Row(
+                [
+                    episode.start,
+                    episode.end,
+                    episode.hours,
+                    episode.duration,
+                    *size,
+                    kinds,
+                    causes,
+                    " ".join(episode.notes),
+                ]
+            )
+        )
+    columns = [
+        Column("Start"),
+        Column("End"),
+        Column("Hours", 0),
+        Column("Duration (hr)", 2),
+        *([] if is_outage else sizes),
+    ]
     columns += [Column("Event"), Column("Cause"), Column("Note and remedy")]
     if is_outage:
         return Table(columns, rows, if_empty="The monitor gave valid data in every operating hour.")
-    none = "There were no excess emissions." if summary.averaged_hours else "No hour had an average to test."
+    none = "There were no excess emissions."
+    if not summary.averaged_hours:
+        none = "No hour had an average to test."
+    elif summary.untested_hours:
+        none = f"There were no excess emissions in the hours tested. Hours not tested: {summary.untested_hours:,}."
     return Table(columns, rows, if_empty=none)

@@ -5,6 +5,7 @@ isort:skip_file
 
 from airledger_api.calculation.v1 import turbine_settings_pb2 as _turbine_settings_pb2
 from airledger_api.type.v1 import column_pb2 as _column_pb2
+from airledger_api.type.v1 import finding_pb2 as _finding_pb2
 from airledger_api.type.v1 import trace_pb2 as _trace_pb2
 from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
@@ -81,7 +82,9 @@ class _HourStatusEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_HourStatus
     HOUR_STATUS_VALID: _HourStatus.ValueType  # 1
     """Valid for every test."""
     HOUR_STATUS_DOWNTIME: _HourStatus.ValueType  # 2
-    """The monitor was down, and the value is a substitute."""
+    """The monitor was down, and the value is a substitute. Under Subpart KKKK, also an hour that lacks
+    its heat input or load.
+    """
     HOUR_STATUS_INVALID: _HourStatus.ValueType  # 3
     """Invalid for every test."""
     HOUR_STATUS_INVALID_FOR_PERMIT: _HourStatus.ValueType  # 4
@@ -97,7 +100,9 @@ HOUR_STATUS_UNSPECIFIED: HourStatus.ValueType  # 0
 HOUR_STATUS_VALID: HourStatus.ValueType  # 1
 """Valid for every test."""
 HOUR_STATUS_DOWNTIME: HourStatus.ValueType  # 2
-"""The monitor was down, and the value is a substitute."""
+"""The monitor was down, and the value is a substitute. Under Subpart KKKK, also an hour that lacks
+its heat input or load.
+"""
 HOUR_STATUS_INVALID: HourStatus.ValueType  # 3
 """Invalid for every test."""
 HOUR_STATUS_INVALID_FOR_PERMIT: HourStatus.ValueType  # 4
@@ -134,6 +139,7 @@ class UnitHours(_message.Message):
     FUEL_FIELD_NUMBER: _builtins.int
     MODC_FIELD_NUMBER: _builtins.int
     FLAGS_FIELD_NUMBER: _builtins.int
+    HEAT_INPUT_MODC_FIELD_NUMBER: _builtins.int
     oris: _builtins.str
     """The plant's ORIS code, without leading zeros."""
     unit: _builtins.str
@@ -154,7 +160,9 @@ class UnitHours(_message.Message):
 
     @_builtins.property
     def operating_time(self) -> _column_pb2.NumberColumn:
-        """The part of the hour in which it ran. Zero is idle."""
+        """The part of the hour in which it ran. Zero is idle. A row with neither this nor any reading is a
+        missing hour.
+        """
 
     @_builtins.property
     def nox_ppm(self) -> _column_pb2.NumberColumn:
@@ -194,14 +202,21 @@ class UnitHours(_message.Message):
 
     @_builtins.property
     def modc(self) -> _column_pb2.ByteColumn:
-        """The rate's method of determination code. 0 is measured with no code, 254 substituted with no
-        code, 255 anything else.
+        """The rate's method of determination code. 0 is measured with no code, 251 taken as measured
+        although its source does not say, 252 an Appendix E estimate, 253 a low mass emitter's estimate,
+        254 substituted with no code, 255 anything else.
         """
 
     @_builtins.property
     def flags(self) -> _column_pb2.ByteColumn:
         """`HourFlag` bits. Without this column, what is derived follows from the values that the source
         has.
+        """
+
+    @_builtins.property
+    def heat_input_modc(self) -> _column_pb2.ByteColumn:
+        """The heat input's method of determination code, as in `modc`. Under Subpart KKKK a substitute is
+        downtime.
         """
 
     def __init__(
@@ -227,10 +242,11 @@ class UnitHours(_message.Message):
         fuel: _column_pb2.TextColumn | None = ...,
         modc: _column_pb2.ByteColumn | None = ...,
         flags: _column_pb2.ByteColumn | None = ...,
+        heat_input_modc: _column_pb2.ByteColumn | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["adjusted_lb_per_mmbtu", b"adjusted_lb_per_mmbtu", "flags", b"flags", "fuel", b"fuel", "heat_input", b"heat_input", "hour", b"hour", "load_mw", b"load_mw", "modc", b"modc", "nox_lb_per_mmbtu", b"nox_lb_per_mmbtu", "nox_ppm", b"nox_ppm", "nsps_limit", b"nsps_limit", "o2_pct", b"o2_pct", "operating_time", b"operating_time", "reported_nox_lb", b"reported_nox_lb"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["adjusted_lb_per_mmbtu", b"adjusted_lb_per_mmbtu", "flags", b"flags", "fuel", b"fuel", "heat_input", b"heat_input", "heat_input_modc", b"heat_input_modc", "hour", b"hour", "load_mw", b"load_mw", "modc", b"modc", "nox_lb_per_mmbtu", b"nox_lb_per_mmbtu", "nox_ppm", b"nox_ppm", "nsps_limit", b"nsps_limit", "o2_pct", b"o2_pct", "operating_time", b"operating_time", "reported_nox_lb", b"reported_nox_lb"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["adjusted_lb_per_mmbtu", b"adjusted_lb_per_mmbtu", "facility", b"facility", "flags", b"flags", "fuel", b"fuel", "heat_input", b"heat_input", "hour", b"hour", "load_mw", b"load_mw", "modc", b"modc", "nox_lb_per_mmbtu", b"nox_lb_per_mmbtu", "nox_ppm", b"nox_ppm", "nsps_limit", b"nsps_limit", "o2_pct", b"o2_pct", "operating_time", b"operating_time", "oris", b"oris", "reported_nox_lb", b"reported_nox_lb", "row_count", b"row_count", "source", b"source", "state", b"state", "unit", b"unit", "unit_type", b"unit_type"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["adjusted_lb_per_mmbtu", b"adjusted_lb_per_mmbtu", "facility", b"facility", "flags", b"flags", "fuel", b"fuel", "heat_input", b"heat_input", "heat_input_modc", b"heat_input_modc", "hour", b"hour", "load_mw", b"load_mw", "modc", b"modc", "nox_lb_per_mmbtu", b"nox_lb_per_mmbtu", "nox_ppm", b"nox_ppm", "nsps_limit", b"nsps_limit", "o2_pct", b"o2_pct", "operating_time", b"operating_time", "oris", b"oris", "reported_nox_lb", b"reported_nox_lb", "row_count", b"row_count", "source", b"source", "state", b"state", "unit", b"unit", "unit_type", b"unit_type"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -277,7 +293,7 @@ class HourlyResults(_message.Message):
 
     @_builtins.property
     def excess(self) -> _column_pb2.ByteColumn:
-        """0 is in compliance (C), 1 NSPS excess (N), 2 permit excess (P), 3 both (NP)."""
+        """0 is above no limit, or not tested (C), 1 NSPS excess (N), 2 permit excess (P), 3 both (NP)."""
 
     @_builtins.property
     def status(self) -> _column_pb2.ByteColumn:
@@ -285,7 +301,7 @@ class HourlyResults(_message.Message):
 
     @_builtins.property
     def reason(self) -> _column_pb2.ByteColumn:
-        """Why it is invalid, from 1 to 11; else 0."""
+        """Why it is invalid, from 1 to 12; else 0."""
 
     @_builtins.property
     def nox_ppm(self) -> _column_pb2.NumberColumn:
@@ -370,19 +386,23 @@ class CauseHours(_message.Message):
 
     CAUSE_FIELD_NUMBER: _builtins.int
     HOURS_FIELD_NUMBER: _builtins.int
+    DURATION_FIELD_NUMBER: _builtins.int
     cause: _turbine_settings_pb2.PeriodCause.ValueType
     """The cause. Not given means unknown."""
     hours: _builtins.int
     """The number of hours."""
+    duration: _builtins.float
+    """Their duration in hours, on the basis of `LimitSummary.total_duration`."""
     def __init__(
         self,
         *,
         cause: _turbine_settings_pb2.PeriodCause.ValueType = ...,
         hours: _builtins.int = ...,
+        duration: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cause", b"cause", "hours", b"hours"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cause", b"cause", "duration", b"duration", "hours", b"hours"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -408,6 +428,14 @@ class LimitSummary(_message.Message):
     NEEDS_FULL_REPORT_FIELD_NUMBER: _builtins.int
     EXCESS_CAUSES_FIELD_NUMBER: _builtins.int
     UNMONITORED_CAUSES_FIELD_NUMBER: _builtins.int
+    UNTESTED_HOURS_FIELD_NUMBER: _builtins.int
+    WHOLE_HOURS_FIELD_NUMBER: _builtins.int
+    TOTAL_DURATION_FIELD_NUMBER: _builtins.int
+    EXCESS_DURATION_FIELD_NUMBER: _builtins.int
+    EXCESS_DURATION_PCT_FIELD_NUMBER: _builtins.int
+    UNMONITORED_DURATION_FIELD_NUMBER: _builtins.int
+    UNMONITORED_DURATION_PCT_FIELD_NUMBER: _builtins.int
+    DECIMAL_PLACES_FIELD_NUMBER: _builtins.int
     limit: _builtins.str
     """The limit in words."""
     averaging: _builtins.str
@@ -415,13 +443,13 @@ class LimitSummary(_message.Message):
     units: _turbine_settings_pb2.NoxUnits.ValueType
     """The units of its values."""
     excess_hours: _builtins.int
-    """Hours whose average is above the limit."""
+    """Hours whose average is above the limit. Zero says nothing of `untested_hours`."""
     excess_pct: _builtins.float
-    """Those hours as a percent of operating time."""
+    """That count as a percent of operating time, as in EPA's turbine tool. It can pass 100."""
     unmonitored_hours: _builtins.int
     """Downtime hours, and hours that are invalid for this test."""
     unmonitored_pct: _builtins.float
-    """Those hours as a percent of operating time."""
+    """That count as a percent of operating time, as in EPA's turbine tool. It can pass 100."""
     averaged_hours: _builtins.int
     """Hours that have an average, and so could be tested."""
     excluded_hours: _builtins.int
@@ -431,7 +459,25 @@ class LimitSummary(_message.Message):
     episode_count: _builtins.int
     """Runs of excess hours."""
     needs_full_report: _builtins.bool
-    """Excess reaches 1% or unmonitored time 5%, so that 40 CFR 60.7(d) asks for the full report."""
+    """`excess_duration_pct` reaches 1 or `unmonitored_duration_pct` 5, so that 40 CFR 60.7(d) asks for
+    the full report.
+    """
+    untested_hours: _builtins.int
+    """Operating hours that have no average, and so were not tested. Excluded hours are not among them."""
+    whole_hours: _builtins.bool
+    """Durations count each operating hour whole. Otherwise they count the operating time within it."""
+    total_duration: _builtins.float
+    """The duration of all operating hours, in hours: what the 60.7 report divides by."""
+    excess_duration: _builtins.float
+    """The duration of the excess hours."""
+    excess_duration_pct: _builtins.float
+    """That as a percent of `total_duration`, for the 60.7 report."""
+    unmonitored_duration: _builtins.float
+    """The duration of the unmonitored hours."""
+    unmonitored_duration_pct: _builtins.float
+    """That as a percent of `total_duration`, for the 60.7 report."""
+    decimal_places: _builtins.int
+    """The most decimal places that an average was rounded to before it was compared."""
     @_builtins.property
     def excess_causes(self) -> _containers.RepeatedCompositeFieldContainer[Global___CauseHours]:
         """Excess hours by cause."""
@@ -457,21 +503,37 @@ class LimitSummary(_message.Message):
         needs_full_report: _builtins.bool = ...,
         excess_causes: _abc.Iterable[Global___CauseHours] | None = ...,
         unmonitored_causes: _abc.Iterable[Global___CauseHours] | None = ...,
+        untested_hours: _builtins.int = ...,
+        whole_hours: _builtins.bool = ...,
+        total_duration: _builtins.float = ...,
+        excess_duration: _builtins.float = ...,
+        excess_duration_pct: _builtins.float | None = ...,
+        unmonitored_duration: _builtins.float = ...,
+        unmonitored_duration_pct: _builtins.float | None = ...,
+        decimal_places: _builtins.int = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_excess_pct", b"_excess_pct", "_highest_average", b"_highest_average", "_unmonitored_pct", b"_unmonitored_pct", "excess_pct", b"excess_pct", "highest_average", b"highest_average", "unmonitored_pct", b"unmonitored_pct"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_excess_duration_pct", b"_excess_duration_pct", "_excess_pct", b"_excess_pct", "_highest_average", b"_highest_average", "_unmonitored_duration_pct", b"_unmonitored_duration_pct", "_unmonitored_pct", b"_unmonitored_pct", "excess_duration_pct", b"excess_duration_pct", "excess_pct", b"excess_pct", "highest_average", b"highest_average", "unmonitored_duration_pct", b"unmonitored_duration_pct", "unmonitored_pct", b"unmonitored_pct"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_excess_pct", b"_excess_pct", "_highest_average", b"_highest_average", "_unmonitored_pct", b"_unmonitored_pct", "averaged_hours", b"averaged_hours", "averaging", b"averaging", "episode_count", b"episode_count", "excess_causes", b"excess_causes", "excess_hours", b"excess_hours", "excess_pct", b"excess_pct", "excluded_hours", b"excluded_hours", "highest_average", b"highest_average", "limit", b"limit", "needs_full_report", b"needs_full_report", "units", b"units", "unmonitored_causes", b"unmonitored_causes", "unmonitored_hours", b"unmonitored_hours", "unmonitored_pct", b"unmonitored_pct"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_excess_duration_pct", b"_excess_duration_pct", "_excess_pct", b"_excess_pct", "_highest_average", b"_highest_average", "_unmonitored_duration_pct", b"_unmonitored_duration_pct", "_unmonitored_pct", b"_unmonitored_pct", "averaged_hours", b"averaged_hours", "averaging", b"averaging", "decimal_places", b"decimal_places", "episode_count", b"episode_count", "excess_causes", b"excess_causes", "excess_duration", b"excess_duration", "excess_duration_pct", b"excess_duration_pct", "excess_hours", b"excess_hours", "excess_pct", b"excess_pct", "excluded_hours", b"excluded_hours", "highest_average", b"highest_average", "limit", b"limit", "needs_full_report", b"needs_full_report", "total_duration", b"total_duration", "units", b"units", "unmonitored_causes", b"unmonitored_causes", "unmonitored_duration", b"unmonitored_duration", "unmonitored_duration_pct", b"unmonitored_duration_pct", "unmonitored_hours", b"unmonitored_hours", "unmonitored_pct", b"unmonitored_pct", "untested_hours", b"untested_hours", "whole_hours", b"whole_hours"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__excess_duration_pct: _TypeAlias = _typing.Literal["excess_duration_pct"]  # noqa: Y015
+    _WhichOneofArgType__excess_duration_pct: _TypeAlias = _typing.Literal["_excess_duration_pct", b"_excess_duration_pct"]  # noqa: Y015
     _WhichOneofReturnType__excess_pct: _TypeAlias = _typing.Literal["excess_pct"]  # noqa: Y015
     _WhichOneofArgType__excess_pct: _TypeAlias = _typing.Literal["_excess_pct", b"_excess_pct"]  # noqa: Y015
     _WhichOneofReturnType__highest_average: _TypeAlias = _typing.Literal["highest_average"]  # noqa: Y015
     _WhichOneofArgType__highest_average: _TypeAlias = _typing.Literal["_highest_average", b"_highest_average"]  # noqa: Y015
+    _WhichOneofReturnType__unmonitored_duration_pct: _TypeAlias = _typing.Literal["unmonitored_duration_pct"]  # noqa: Y015
+    _WhichOneofArgType__unmonitored_duration_pct: _TypeAlias = _typing.Literal["_unmonitored_duration_pct", b"_unmonitored_duration_pct"]  # noqa: Y015
     _WhichOneofReturnType__unmonitored_pct: _TypeAlias = _typing.Literal["unmonitored_pct"]  # noqa: Y015
     _WhichOneofArgType__unmonitored_pct: _TypeAlias = _typing.Literal["_unmonitored_pct", b"_unmonitored_pct"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__excess_duration_pct) -> _WhichOneofReturnType__excess_duration_pct | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__excess_pct) -> _WhichOneofReturnType__excess_pct | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__highest_average) -> _WhichOneofReturnType__highest_average | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__unmonitored_duration_pct) -> _WhichOneofReturnType__unmonitored_duration_pct | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__unmonitored_pct) -> _WhichOneofReturnType__unmonitored_pct | None: ...
 
@@ -486,22 +548,30 @@ class AnnualNox(_message.Message):
     YEAR_FIELD_NUMBER: _builtins.int
     NOX_TONS_FIELD_NUMBER: _builtins.int
     MISSING_HOURS_FIELD_NUMBER: _builtins.int
+    ESTIMATED_HOURS_FIELD_NUMBER: _builtins.int
+    OPERATING_HOURS_FIELD_NUMBER: _builtins.int
     year: _builtins.int
     """The year."""
     nox_tons: _builtins.float
     """Tons. Unset if any operating hour's mass is unknown."""
     missing_hours: _builtins.int
-    """Clock hours of the year for which there is no row."""
+    """Clock hours of the year for which there is no row, or only a blank one."""
+    estimated_hours: _builtins.int
+    """Operating hours whose rate is a low mass emitter's or an Appendix E estimate."""
+    operating_hours: _builtins.int
+    """All operating hours."""
     def __init__(
         self,
         *,
         year: _builtins.int = ...,
         nox_tons: _builtins.float | None = ...,
         missing_hours: _builtins.int = ...,
+        estimated_hours: _builtins.int = ...,
+        operating_hours: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_nox_tons", b"_nox_tons", "nox_tons", b"nox_tons"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_nox_tons", b"_nox_tons", "missing_hours", b"missing_hours", "nox_tons", b"nox_tons", "year", b"year"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_nox_tons", b"_nox_tons", "estimated_hours", b"estimated_hours", "missing_hours", b"missing_hours", "nox_tons", b"nox_tons", "operating_hours", b"operating_hours", "year", b"year"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__nox_tons: _TypeAlias = _typing.Literal["nox_tons"]  # noqa: Y015
     _WhichOneofArgType__nox_tons: _TypeAlias = _typing.Literal["_nox_tons", b"_nox_tons"]  # noqa: Y015
@@ -537,6 +607,8 @@ class TurbineResult(_message.Message):
     YEARS_FIELD_NUMBER: _builtins.int
     SOURCES_FIELD_NUMBER: _builtins.int
     TRACE_FIELD_NUMBER: _builtins.int
+    NSPS_UNTESTED_HOURS_FIELD_NUMBER: _builtins.int
+    PERMIT_UNTESTED_HOURS_FIELD_NUMBER: _builtins.int
     oris: _builtins.str
     """The plant's ORIS code."""
     unit: _builtins.str
@@ -556,21 +628,27 @@ class TurbineResult(_message.Message):
     valid_hours: _builtins.int
     """Operating hours that are valid for every test."""
     downtime_hours: _builtins.int
-    """Operating hours with substitute data."""
+    """Operating hours with substitute data; under Subpart KKKK, also those without heat input or load."""
     downtime_pct: _builtins.float
-    """Those hours as a percent of operating time."""
+    """That count as a percent of operating time, as in EPA's turbine tool. It can pass 100."""
     invalid_hours: _builtins.int
     """Other operating hours that are invalid for any test."""
     nsps_excess_hours: _builtins.int
-    """Hours above the NSPS limit. Unset if there is no such limit."""
+    """Hours above the NSPS limit, of those tested. Unset if there is no such limit."""
     permit_excess_hours: _builtins.int
-    """Hours above the permit limit. Unset if there is no such limit."""
+    """Hours above the permit limit, of those tested. Unset if there is no such limit."""
     nox_tons: _builtins.float
     """NOx mass, substitute data included. Unset if any operating hour's mass is unknown."""
     known_nox_tons: _builtins.float
     """The sum over the hours whose mass is known."""
     reported_nox_tons: _builtins.float
     """The sum of the files' own mass column, where every operating hour has one."""
+    nsps_untested_hours: _builtins.int
+    """Operating hours that could not be tested against the NSPS limit. Unset if there is no such limit."""
+    permit_untested_hours: _builtins.int
+    """Operating hours that could not be tested against the permit limit. Unset if there is no such
+    limit.
+    """
     @_builtins.property
     def nsps(self) -> Global___LimitSummary:
         """The NSPS test."""
@@ -616,10 +694,12 @@ class TurbineResult(_message.Message):
         years: _abc.Iterable[Global___AnnualNox] | None = ...,
         sources: _abc.Iterable[_builtins.str] | None = ...,
         trace: _trace_pb2.Trace | None = ...,
+        nsps_untested_hours: _builtins.int | None = ...,
+        permit_untested_hours: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_downtime_pct", b"_downtime_pct", "_nox_tons", b"_nox_tons", "_nsps_excess_hours", b"_nsps_excess_hours", "_permit_excess_hours", b"_permit_excess_hours", "_reported_nox_tons", b"_reported_nox_tons", "downtime_pct", b"downtime_pct", "nox_tons", b"nox_tons", "nsps", b"nsps", "nsps_excess_hours", b"nsps_excess_hours", "permit", b"permit", "permit_excess_hours", b"permit_excess_hours", "reported_nox_tons", b"reported_nox_tons", "trace", b"trace"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_downtime_pct", b"_downtime_pct", "_nox_tons", b"_nox_tons", "_nsps_excess_hours", b"_nsps_excess_hours", "_nsps_untested_hours", b"_nsps_untested_hours", "_permit_excess_hours", b"_permit_excess_hours", "_permit_untested_hours", b"_permit_untested_hours", "_reported_nox_tons", b"_reported_nox_tons", "downtime_pct", b"downtime_pct", "nox_tons", b"nox_tons", "nsps", b"nsps", "nsps_excess_hours", b"nsps_excess_hours", "nsps_untested_hours", b"nsps_untested_hours", "permit", b"permit", "permit_excess_hours", b"permit_excess_hours", "permit_untested_hours", b"permit_untested_hours", "reported_nox_tons", b"reported_nox_tons", "trace", b"trace"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_downtime_pct", b"_downtime_pct", "_nox_tons", b"_nox_tons", "_nsps_excess_hours", b"_nsps_excess_hours", "_permit_excess_hours", b"_permit_excess_hours", "_reported_nox_tons", b"_reported_nox_tons", "downtime_hours", b"downtime_hours", "downtime_pct", b"downtime_pct", "facility", b"facility", "first_hour", b"first_hour", "invalid_hours", b"invalid_hours", "known_nox_tons", b"known_nox_tons", "last_hour", b"last_hour", "nox_tons", b"nox_tons", "nsps", b"nsps", "nsps_excess_hours", b"nsps_excess_hours", "operating_hours", b"operating_hours", "operating_time", b"operating_time", "oris", b"oris", "permit", b"permit", "permit_excess_hours", b"permit_excess_hours", "reported_nox_tons", b"reported_nox_tons", "sources", b"sources", "state", b"state", "trace", b"trace", "unit", b"unit", "valid_hours", b"valid_hours", "years", b"years"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_downtime_pct", b"_downtime_pct", "_nox_tons", b"_nox_tons", "_nsps_excess_hours", b"_nsps_excess_hours", "_nsps_untested_hours", b"_nsps_untested_hours", "_permit_excess_hours", b"_permit_excess_hours", "_permit_untested_hours", b"_permit_untested_hours", "_reported_nox_tons", b"_reported_nox_tons", "downtime_hours", b"downtime_hours", "downtime_pct", b"downtime_pct", "facility", b"facility", "first_hour", b"first_hour", "invalid_hours", b"invalid_hours", "known_nox_tons", b"known_nox_tons", "last_hour", b"last_hour", "nox_tons", b"nox_tons", "nsps", b"nsps", "nsps_excess_hours", b"nsps_excess_hours", "nsps_untested_hours", b"nsps_untested_hours", "operating_hours", b"operating_hours", "operating_time", b"operating_time", "oris", b"oris", "permit", b"permit", "permit_excess_hours", b"permit_excess_hours", "permit_untested_hours", b"permit_untested_hours", "reported_nox_tons", b"reported_nox_tons", "sources", b"sources", "state", b"state", "trace", b"trace", "unit", b"unit", "valid_hours", b"valid_hours", "years", b"years"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__downtime_pct: _TypeAlias = _typing.Literal["downtime_pct"]  # noqa: Y015
     _WhichOneofArgType__downtime_pct: _TypeAlias = _typing.Literal["_downtime_pct", b"_downtime_pct"]  # noqa: Y015
@@ -627,8 +707,12 @@ class TurbineResult(_message.Message):
     _WhichOneofArgType__nox_tons: _TypeAlias = _typing.Literal["_nox_tons", b"_nox_tons"]  # noqa: Y015
     _WhichOneofReturnType__nsps_excess_hours: _TypeAlias = _typing.Literal["nsps_excess_hours"]  # noqa: Y015
     _WhichOneofArgType__nsps_excess_hours: _TypeAlias = _typing.Literal["_nsps_excess_hours", b"_nsps_excess_hours"]  # noqa: Y015
+    _WhichOneofReturnType__nsps_untested_hours: _TypeAlias = _typing.Literal["nsps_untested_hours"]  # noqa: Y015
+    _WhichOneofArgType__nsps_untested_hours: _TypeAlias = _typing.Literal["_nsps_untested_hours", b"_nsps_untested_hours"]  # noqa: Y015
     _WhichOneofReturnType__permit_excess_hours: _TypeAlias = _typing.Literal["permit_excess_hours"]  # noqa: Y015
     _WhichOneofArgType__permit_excess_hours: _TypeAlias = _typing.Literal["_permit_excess_hours", b"_permit_excess_hours"]  # noqa: Y015
+    _WhichOneofReturnType__permit_untested_hours: _TypeAlias = _typing.Literal["permit_untested_hours"]  # noqa: Y015
+    _WhichOneofArgType__permit_untested_hours: _TypeAlias = _typing.Literal["_permit_untested_hours", b"_permit_untested_hours"]  # noqa: Y015
     _WhichOneofReturnType__reported_nox_tons: _TypeAlias = _typing.Literal["reported_nox_tons"]  # noqa: Y015
     _WhichOneofArgType__reported_nox_tons: _TypeAlias = _typing.Literal["_reported_nox_tons", b"_reported_nox_tons"]  # noqa: Y015
     @_typing.overload
@@ -638,7 +722,11 @@ class TurbineResult(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__nsps_excess_hours) -> _WhichOneofReturnType__nsps_excess_hours | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__nsps_untested_hours) -> _WhichOneofReturnType__nsps_untested_hours | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__permit_excess_hours) -> _WhichOneofReturnType__permit_excess_hours | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__permit_untested_hours) -> _WhichOneofReturnType__permit_untested_hours | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__reported_nox_tons) -> _WhichOneofReturnType__reported_nox_tons | None: ...
 
@@ -662,6 +750,7 @@ class Episode(_message.Message):
     KINDS_FIELD_NUMBER: _builtins.int
     CAUSES_FIELD_NUMBER: _builtins.int
     NOTES_FIELD_NUMBER: _builtins.int
+    DURATION_FIELD_NUMBER: _builtins.int
     oris: _builtins.str
     """The plant's ORIS code."""
     unit: _builtins.str
@@ -680,6 +769,8 @@ class Episode(_message.Message):
     """The highest average in an excess episode."""
     limit: _builtins.float
     """The limit in the hour of that average."""
+    duration: _builtins.float
+    """Its duration in hours, on the basis of `LimitSummary.total_duration`."""
     @_builtins.property
     def kinds(self) -> _containers.RepeatedScalarFieldContainer[_turbine_settings_pb2.TurbineEventKind.ValueType]:
         """The startups, shutdowns and malfunctions that it overlaps."""
@@ -707,10 +798,11 @@ class Episode(_message.Message):
         kinds: _abc.Iterable[_turbine_settings_pb2.TurbineEventKind.ValueType] | None = ...,
         causes: _abc.Iterable[_turbine_settings_pb2.PeriodCause.ValueType] | None = ...,
         notes: _abc.Iterable[_builtins.str] | None = ...,
+        duration: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_highest_average", b"_highest_average", "_limit", b"_limit", "highest_average", b"highest_average", "limit", b"limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_highest_average", b"_highest_average", "_limit", b"_limit", "causes", b"causes", "end", b"end", "highest_average", b"highest_average", "hours", b"hours", "is_outage", b"is_outage", "kinds", b"kinds", "limit", b"limit", "notes", b"notes", "oris", b"oris", "start", b"start", "test", b"test", "unit", b"unit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_highest_average", b"_highest_average", "_limit", b"_limit", "causes", b"causes", "duration", b"duration", "end", b"end", "highest_average", b"highest_average", "hours", b"hours", "is_outage", b"is_outage", "kinds", b"kinds", "limit", b"limit", "notes", b"notes", "oris", b"oris", "start", b"start", "test", b"test", "unit", b"unit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__highest_average: _TypeAlias = _typing.Literal["highest_average"]  # noqa: Y015
     _WhichOneofArgType__highest_average: _TypeAlias = _typing.Literal["_highest_average", b"_highest_average"]  # noqa: Y015
@@ -724,6 +816,38 @@ class Episode(_message.Message):
 Global___Episode: _TypeAlias = Episode  # noqa: Y015
 
 @_typing.final
+class LeftOutUnit(_message.Message):
+    """A unit that could not be analysed."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ORIS_FIELD_NUMBER: _builtins.int
+    UNIT_FIELD_NUMBER: _builtins.int
+    CAUSE_FIELD_NUMBER: _builtins.int
+    oris: _builtins.str
+    """The plant's ORIS code."""
+    unit: _builtins.str
+    """The unit's id."""
+    @_builtins.property
+    def cause(self) -> _finding_pb2.Finding:
+        """Why not."""
+
+    def __init__(
+        self,
+        *,
+        oris: _builtins.str = ...,
+        unit: _builtins.str = ...,
+        cause: _finding_pb2.Finding | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["cause", b"cause"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cause", b"cause", "oris", b"oris", "unit", b"unit"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___LeftOutUnit: _TypeAlias = LeftOutUnit  # noqa: Y015
+
+@_typing.final
 class TurbineResults(_message.Message):
     """The results of an analysis."""
 
@@ -732,6 +856,7 @@ class TurbineResults(_message.Message):
     UNITS_FIELD_NUMBER: _builtins.int
     EPISODES_FIELD_NUMBER: _builtins.int
     HOURS_FIELD_NUMBER: _builtins.int
+    LEFT_OUT_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def units(self) -> _containers.RepeatedCompositeFieldContainer[Global___TurbineResult]:
         """A summary of each unit."""
@@ -744,16 +869,21 @@ class TurbineResults(_message.Message):
     def hours(self) -> _containers.RepeatedCompositeFieldContainer[Global___HourlyResults]:
         """The operating hours, if asked for."""
 
+    @_builtins.property
+    def left_out(self) -> _containers.RepeatedCompositeFieldContainer[Global___LeftOutUnit]:
+        """The units that could not be analysed, and are in none of the above."""
+
     def __init__(
         self,
         *,
         units: _abc.Iterable[Global___TurbineResult] | None = ...,
         episodes: _abc.Iterable[Global___Episode] | None = ...,
         hours: _abc.Iterable[Global___HourlyResults] | None = ...,
+        left_out: _abc.Iterable[Global___LeftOutUnit] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["episodes", b"episodes", "hours", b"hours", "units", b"units"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["episodes", b"episodes", "hours", b"hours", "left_out", b"left_out", "units", b"units"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

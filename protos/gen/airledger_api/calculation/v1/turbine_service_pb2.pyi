@@ -31,6 +31,7 @@ class TurbineInput(_message.Message):
     SETTINGS_FIELD_NUMBER: _builtins.int
     HOURS_FIELD_NUMBER: _builtins.int
     FINDINGS_FIELD_NUMBER: _builtins.int
+    LEFT_OUT_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def settings(self) -> _turbine_settings_pb2.TurbineSettings:
         """The settings."""
@@ -43,16 +44,21 @@ class TurbineInput(_message.Message):
     def findings(self) -> _containers.RepeatedCompositeFieldContainer[_finding_pb2.Finding]:
         """Warnings from reading the files."""
 
+    @_builtins.property
+    def left_out(self) -> _containers.RepeatedCompositeFieldContainer[_turbine_pb2.LeftOutUnit]:
+        """The units that the files have, and whose hours could not be used."""
+
     def __init__(
         self,
         *,
         settings: _turbine_settings_pb2.TurbineSettings | None = ...,
         hours: _abc.Iterable[_turbine_pb2.UnitHours] | None = ...,
         findings: _abc.Iterable[_finding_pb2.Finding] | None = ...,
+        left_out: _abc.Iterable[_turbine_pb2.LeftOutUnit] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["settings", b"settings"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["findings", b"findings", "hours", b"hours", "settings", b"settings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["findings", b"findings", "hours", b"hours", "left_out", b"left_out", "settings", b"settings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -103,7 +109,9 @@ class AnalysisRevision(_message.Message):
     """Drop the saved limits first."""
     @_builtins.property
     def settings(self) -> _turbine_settings_pb2.TurbineSettings:
-        """Its limits are laid over the saved ones. Its events and dates, if any, replace the saved ones."""
+        """Its limits are laid over the saved ones. Its events and dates, if any, replace the saved ones.
+        Its `same_units` join saved units.
+        """
 
     def __init__(
         self,
@@ -129,8 +137,13 @@ class AnalyzeTurbinesRequest(_message.Message):
     SETTINGS_FIELD_NUMBER: _builtins.int
     INCLUDE_HOURS_FIELD_NUMBER: _builtins.int
     HOURS_FIELD_NUMBER: _builtins.int
+    IS_PART_OF_FLEET_FIELD_NUMBER: _builtins.int
     include_hours: _builtins.bool
     """Give episodes and hourly results too."""
+    is_part_of_fleet: _builtins.bool
+    """Other calls have the rest of the fleet, so do not fail if none of these units can be analysed.
+    Units that are left out are then only in `results.left_out`, and unit ids are not compared.
+    """
     @_builtins.property
     def settings(self) -> _turbine_settings_pb2.TurbineSettings:
         """The limits and events."""
@@ -145,10 +158,11 @@ class AnalyzeTurbinesRequest(_message.Message):
         settings: _turbine_settings_pb2.TurbineSettings | None = ...,
         include_hours: _builtins.bool = ...,
         hours: _abc.Iterable[_turbine_pb2.UnitHours] | None = ...,
+        is_part_of_fleet: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["settings", b"settings"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["hours", b"hours", "include_hours", b"include_hours", "settings", b"settings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["hours", b"hours", "include_hours", b"include_hours", "is_part_of_fleet", b"is_part_of_fleet", "settings", b"settings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

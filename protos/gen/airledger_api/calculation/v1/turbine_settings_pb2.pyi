@@ -345,6 +345,10 @@ class TurbineLimits(_message.Message):
     BIAS_ADJUSTED_FIELD_NUMBER: _builtins.int
     EXCLUDE_EVENTS_FIELD_NUMBER: _builtins.int
     FD_DSCF_PER_MMBTU_FIELD_NUMBER: _builtins.int
+    ROUND_TO_LIMIT_FIELD_NUMBER: _builtins.int
+    NSPS_DIGITS_FIELD_NUMBER: _builtins.int
+    PERMIT_DIGITS_FIELD_NUMBER: _builtins.int
+    WHOLE_HOURS_FIELD_NUMBER: _builtins.int
     subpart: Global___NspsSubpart.ValueType
     """The federal rule."""
     nsps_limit: _builtins.float
@@ -372,7 +376,7 @@ class TurbineLimits(_message.Message):
     iso_factor: _builtins.float
     """The ISO correction. Give it, or the four ambient values."""
     iso_applies: Global___IsoScope.ValueType
-    """The tests that it applies to. It corrects ppm only."""
+    """The tests that it applies to. It corrects ppm only, and never a Subpart KKKK test."""
     ambient_temperature_k: _builtins.float
     """Ta in the ISO equation."""
     humidity_g_per_g: _builtins.float
@@ -382,13 +386,23 @@ class TurbineLimits(_message.Message):
     observed_pressure_mmhg: _builtins.float
     """Po: the observed combustor inlet pressure."""
     o2_cap: _builtins.bool
-    """Use 19.0% in place of any higher O2."""
+    """Use 19.0% in place of any higher O2. An hour with MODC 14 is capped in any case."""
     bias_adjusted: _builtins.bool
     """Test the bias-adjusted lb/MMBtu, where a file has both rates."""
     exclude_events: _builtins.bool
     """Leave startup, shutdown and malfunction hours out of the permit test."""
     fd_dscf_per_mmbtu: _builtins.float
     """The dry F-factor that converts between lb/MMBtu and ppm. By default the fuel's own."""
+    round_to_limit: _builtins.bool
+    """Round each average to its limit's significant digits before comparing, by 40 CFR 60.13(h)(3).
+    Giving `nsps_digits` or `permit_digits` turns it on for that test.
+    """
+    nsps_digits: _builtins.int
+    """The significant digits that the NSPS limit is written with, 1 to 6: 2 for 25 or 2.0, 3 for 2.50."""
+    permit_digits: _builtins.int
+    """The significant digits that the permit limit is written with."""
+    whole_hours: _builtins.bool
+    """In the 60.7 report, count every operating hour whole, not by the operating time within it."""
     @_builtins.property
     def nsps_fuel_limits(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
         """NSPS limits for some fuels, overriding `nsps_limit`."""
@@ -434,10 +448,14 @@ class TurbineLimits(_message.Message):
         bias_adjusted: _builtins.bool | None = ...,
         exclude_events: _builtins.bool | None = ...,
         fd_dscf_per_mmbtu: _builtins.float | None = ...,
+        round_to_limit: _builtins.bool | None = ...,
+        nsps_digits: _builtins.int | None = ...,
+        permit_digits: _builtins.int | None = ...,
+        whole_hours: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_ambient_temperature_k", b"_ambient_temperature_k", "_bias_adjusted", b"_bias_adjusted", "_exclude_events", b"_exclude_events", "_fd_dscf_per_mmbtu", b"_fd_dscf_per_mmbtu", "_heat_rate_kj_per_wh", b"_heat_rate_kj_per_wh", "_humidity_g_per_g", b"_humidity_g_per_g", "_iso_factor", b"_iso_factor", "_nsps_limit", b"_nsps_limit", "_o2_cap", b"_o2_cap", "_observed_pressure_mmhg", b"_observed_pressure_mmhg", "_part_load_below_mw", b"_part_load_below_mw", "_part_load_limit", b"_part_load_limit", "_period_hours", b"_period_hours", "_permit_limit", b"_permit_limit", "_permit_o2_pct", b"_permit_o2_pct", "_reference_pressure_mmhg", b"_reference_pressure_mmhg", "ambient_temperature_k", b"ambient_temperature_k", "bias_adjusted", b"bias_adjusted", "exclude_events", b"exclude_events", "fd_dscf_per_mmbtu", b"fd_dscf_per_mmbtu", "heat_rate_kj_per_wh", b"heat_rate_kj_per_wh", "humidity_g_per_g", b"humidity_g_per_g", "iso_factor", b"iso_factor", "nsps_limit", b"nsps_limit", "o2_cap", b"o2_cap", "observed_pressure_mmhg", b"observed_pressure_mmhg", "part_load_below_mw", b"part_load_below_mw", "part_load_limit", b"part_load_limit", "period_hours", b"period_hours", "permit_limit", b"permit_limit", "permit_o2_pct", b"permit_o2_pct", "reference_pressure_mmhg", b"reference_pressure_mmhg"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_ambient_temperature_k", b"_ambient_temperature_k", "_bias_adjusted", b"_bias_adjusted", "_exclude_events", b"_exclude_events", "_fd_dscf_per_mmbtu", b"_fd_dscf_per_mmbtu", "_heat_rate_kj_per_wh", b"_heat_rate_kj_per_wh", "_humidity_g_per_g", b"_humidity_g_per_g", "_iso_factor", b"_iso_factor", "_nsps_digits", b"_nsps_digits", "_nsps_limit", b"_nsps_limit", "_o2_cap", b"_o2_cap", "_observed_pressure_mmhg", b"_observed_pressure_mmhg", "_part_load_below_mw", b"_part_load_below_mw", "_part_load_limit", b"_part_load_limit", "_period_hours", b"_period_hours", "_permit_digits", b"_permit_digits", "_permit_limit", b"_permit_limit", "_permit_o2_pct", b"_permit_o2_pct", "_reference_pressure_mmhg", b"_reference_pressure_mmhg", "_round_to_limit", b"_round_to_limit", "_whole_hours", b"_whole_hours", "ambient_temperature_k", b"ambient_temperature_k", "bias_adjusted", b"bias_adjusted", "exclude_events", b"exclude_events", "fd_dscf_per_mmbtu", b"fd_dscf_per_mmbtu", "heat_rate_kj_per_wh", b"heat_rate_kj_per_wh", "humidity_g_per_g", b"humidity_g_per_g", "iso_factor", b"iso_factor", "nsps_digits", b"nsps_digits", "nsps_limit", b"nsps_limit", "o2_cap", b"o2_cap", "observed_pressure_mmhg", b"observed_pressure_mmhg", "part_load_below_mw", b"part_load_below_mw", "part_load_limit", b"part_load_limit", "period_hours", b"period_hours", "permit_digits", b"permit_digits", "permit_limit", b"permit_limit", "permit_o2_pct", b"permit_o2_pct", "reference_pressure_mmhg", b"reference_pressure_mmhg", "round_to_limit", b"round_to_limit", "whole_hours", b"whole_hours"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_ambient_temperature_k", b"_ambient_temperature_k", "_bias_adjusted", b"_bias_adjusted", "_exclude_events", b"_exclude_events", "_fd_dscf_per_mmbtu", b"_fd_dscf_per_mmbtu", "_heat_rate_kj_per_wh", b"_heat_rate_kj_per_wh", "_humidity_g_per_g", b"_humidity_g_per_g", "_iso_factor", b"_iso_factor", "_nsps_limit", b"_nsps_limit", "_o2_cap", b"_o2_cap", "_observed_pressure_mmhg", b"_observed_pressure_mmhg", "_part_load_below_mw", b"_part_load_below_mw", "_part_load_limit", b"_part_load_limit", "_period_hours", b"_period_hours", "_permit_limit", b"_permit_limit", "_permit_o2_pct", b"_permit_o2_pct", "_reference_pressure_mmhg", b"_reference_pressure_mmhg", "ambient_temperature_k", b"ambient_temperature_k", "bias_adjusted", b"bias_adjusted", "exclude_events", b"exclude_events", "fd_dscf_per_mmbtu", b"fd_dscf_per_mmbtu", "heat_rate_kj_per_wh", b"heat_rate_kj_per_wh", "humidity_g_per_g", b"humidity_g_per_g", "iso_applies", b"iso_applies", "iso_factor", b"iso_factor", "method", b"method", "nitrogen_allowance_pct", b"nitrogen_allowance_pct", "nitrogen_pct", b"nitrogen_pct", "nsps_equation", b"nsps_equation", "nsps_fuel_limits", b"nsps_fuel_limits", "nsps_limit", b"nsps_limit", "nsps_units", b"nsps_units", "o2_cap", b"o2_cap", "observed_pressure_mmhg", b"observed_pressure_mmhg", "part_load_below_mw", b"part_load_below_mw", "part_load_limit", b"part_load_limit", "period_hours", b"period_hours", "permit_fuel_limits", b"permit_fuel_limits", "permit_limit", b"permit_limit", "permit_o2_pct", b"permit_o2_pct", "permit_units", b"permit_units", "reference_pressure_mmhg", b"reference_pressure_mmhg", "subpart", b"subpart"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_ambient_temperature_k", b"_ambient_temperature_k", "_bias_adjusted", b"_bias_adjusted", "_exclude_events", b"_exclude_events", "_fd_dscf_per_mmbtu", b"_fd_dscf_per_mmbtu", "_heat_rate_kj_per_wh", b"_heat_rate_kj_per_wh", "_humidity_g_per_g", b"_humidity_g_per_g", "_iso_factor", b"_iso_factor", "_nsps_digits", b"_nsps_digits", "_nsps_limit", b"_nsps_limit", "_o2_cap", b"_o2_cap", "_observed_pressure_mmhg", b"_observed_pressure_mmhg", "_part_load_below_mw", b"_part_load_below_mw", "_part_load_limit", b"_part_load_limit", "_period_hours", b"_period_hours", "_permit_digits", b"_permit_digits", "_permit_limit", b"_permit_limit", "_permit_o2_pct", b"_permit_o2_pct", "_reference_pressure_mmhg", b"_reference_pressure_mmhg", "_round_to_limit", b"_round_to_limit", "_whole_hours", b"_whole_hours", "ambient_temperature_k", b"ambient_temperature_k", "bias_adjusted", b"bias_adjusted", "exclude_events", b"exclude_events", "fd_dscf_per_mmbtu", b"fd_dscf_per_mmbtu", "heat_rate_kj_per_wh", b"heat_rate_kj_per_wh", "humidity_g_per_g", b"humidity_g_per_g", "iso_applies", b"iso_applies", "iso_factor", b"iso_factor", "method", b"method", "nitrogen_allowance_pct", b"nitrogen_allowance_pct", "nitrogen_pct", b"nitrogen_pct", "nsps_digits", b"nsps_digits", "nsps_equation", b"nsps_equation", "nsps_fuel_limits", b"nsps_fuel_limits", "nsps_limit", b"nsps_limit", "nsps_units", b"nsps_units", "o2_cap", b"o2_cap", "observed_pressure_mmhg", b"observed_pressure_mmhg", "part_load_below_mw", b"part_load_below_mw", "part_load_limit", b"part_load_limit", "period_hours", b"period_hours", "permit_digits", b"permit_digits", "permit_fuel_limits", b"permit_fuel_limits", "permit_limit", b"permit_limit", "permit_o2_pct", b"permit_o2_pct", "permit_units", b"permit_units", "reference_pressure_mmhg", b"reference_pressure_mmhg", "round_to_limit", b"round_to_limit", "subpart", b"subpart", "whole_hours", b"whole_hours"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__ambient_temperature_k: _TypeAlias = _typing.Literal["ambient_temperature_k"]  # noqa: Y015
     _WhichOneofArgType__ambient_temperature_k: _TypeAlias = _typing.Literal["_ambient_temperature_k", b"_ambient_temperature_k"]  # noqa: Y015
@@ -453,6 +471,8 @@ class TurbineLimits(_message.Message):
     _WhichOneofArgType__humidity_g_per_g: _TypeAlias = _typing.Literal["_humidity_g_per_g", b"_humidity_g_per_g"]  # noqa: Y015
     _WhichOneofReturnType__iso_factor: _TypeAlias = _typing.Literal["iso_factor"]  # noqa: Y015
     _WhichOneofArgType__iso_factor: _TypeAlias = _typing.Literal["_iso_factor", b"_iso_factor"]  # noqa: Y015
+    _WhichOneofReturnType__nsps_digits: _TypeAlias = _typing.Literal["nsps_digits"]  # noqa: Y015
+    _WhichOneofArgType__nsps_digits: _TypeAlias = _typing.Literal["_nsps_digits", b"_nsps_digits"]  # noqa: Y015
     _WhichOneofReturnType__nsps_limit: _TypeAlias = _typing.Literal["nsps_limit"]  # noqa: Y015
     _WhichOneofArgType__nsps_limit: _TypeAlias = _typing.Literal["_nsps_limit", b"_nsps_limit"]  # noqa: Y015
     _WhichOneofReturnType__o2_cap: _TypeAlias = _typing.Literal["o2_cap"]  # noqa: Y015
@@ -465,12 +485,18 @@ class TurbineLimits(_message.Message):
     _WhichOneofArgType__part_load_limit: _TypeAlias = _typing.Literal["_part_load_limit", b"_part_load_limit"]  # noqa: Y015
     _WhichOneofReturnType__period_hours: _TypeAlias = _typing.Literal["period_hours"]  # noqa: Y015
     _WhichOneofArgType__period_hours: _TypeAlias = _typing.Literal["_period_hours", b"_period_hours"]  # noqa: Y015
+    _WhichOneofReturnType__permit_digits: _TypeAlias = _typing.Literal["permit_digits"]  # noqa: Y015
+    _WhichOneofArgType__permit_digits: _TypeAlias = _typing.Literal["_permit_digits", b"_permit_digits"]  # noqa: Y015
     _WhichOneofReturnType__permit_limit: _TypeAlias = _typing.Literal["permit_limit"]  # noqa: Y015
     _WhichOneofArgType__permit_limit: _TypeAlias = _typing.Literal["_permit_limit", b"_permit_limit"]  # noqa: Y015
     _WhichOneofReturnType__permit_o2_pct: _TypeAlias = _typing.Literal["permit_o2_pct"]  # noqa: Y015
     _WhichOneofArgType__permit_o2_pct: _TypeAlias = _typing.Literal["_permit_o2_pct", b"_permit_o2_pct"]  # noqa: Y015
     _WhichOneofReturnType__reference_pressure_mmhg: _TypeAlias = _typing.Literal["reference_pressure_mmhg"]  # noqa: Y015
     _WhichOneofArgType__reference_pressure_mmhg: _TypeAlias = _typing.Literal["_reference_pressure_mmhg", b"_reference_pressure_mmhg"]  # noqa: Y015
+    _WhichOneofReturnType__round_to_limit: _TypeAlias = _typing.Literal["round_to_limit"]  # noqa: Y015
+    _WhichOneofArgType__round_to_limit: _TypeAlias = _typing.Literal["_round_to_limit", b"_round_to_limit"]  # noqa: Y015
+    _WhichOneofReturnType__whole_hours: _TypeAlias = _typing.Literal["whole_hours"]  # noqa: Y015
+    _WhichOneofArgType__whole_hours: _TypeAlias = _typing.Literal["_whole_hours", b"_whole_hours"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__ambient_temperature_k) -> _WhichOneofReturnType__ambient_temperature_k | None: ...
     @_typing.overload
@@ -486,6 +512,8 @@ class TurbineLimits(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__iso_factor) -> _WhichOneofReturnType__iso_factor | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__nsps_digits) -> _WhichOneofReturnType__nsps_digits | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__nsps_limit) -> _WhichOneofReturnType__nsps_limit | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__o2_cap) -> _WhichOneofReturnType__o2_cap | None: ...
@@ -498,11 +526,17 @@ class TurbineLimits(_message.Message):
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__period_hours) -> _WhichOneofReturnType__period_hours | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__permit_digits) -> _WhichOneofReturnType__permit_digits | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__permit_limit) -> _WhichOneofReturnType__permit_limit | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__permit_o2_pct) -> _WhichOneofReturnType__permit_o2_pct | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__reference_pressure_mmhg) -> _WhichOneofReturnType__reference_pressure_mmhg | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__round_to_limit) -> _WhichOneofReturnType__round_to_limit | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__whole_hours) -> _WhichOneofReturnType__whole_hours | None: ...
 
 Global___TurbineLimits: _TypeAlias = TurbineLimits  # noqa: Y015
 
@@ -590,11 +624,32 @@ class TurbineSettings(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    @_typing.final
+    class SameUnitsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     LIMITS_FIELD_NUMBER: _builtins.int
     UNIT_LIMITS_FIELD_NUMBER: _builtins.int
     EVENTS_FIELD_NUMBER: _builtins.int
     FIRST_DATE_FIELD_NUMBER: _builtins.int
     LAST_DATE_FIELD_NUMBER: _builtins.int
+    SAME_UNITS_FIELD_NUMBER: _builtins.int
     first_date: _builtins.str
     """The first day to report, as YYYY-MM-DD. Earlier hours still feed the averages."""
     last_date: _builtins.str
@@ -611,6 +666,12 @@ class TurbineSettings(_message.Message):
     def events(self) -> _containers.RepeatedCompositeFieldContainer[Global___TurbineEvent]:
         """Startups, shutdowns, malfunctions and other known causes."""
 
+    @_builtins.property
+    def same_units(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """Joins units that the data names in two ways. The hours of each key, `UNIT` or `ORIS/UNIT`, go to
+        the unit of the same plant that its value names.
+        """
+
     def __init__(
         self,
         *,
@@ -619,10 +680,11 @@ class TurbineSettings(_message.Message):
         events: _abc.Iterable[Global___TurbineEvent] | None = ...,
         first_date: _builtins.str = ...,
         last_date: _builtins.str = ...,
+        same_units: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["limits", b"limits"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["events", b"events", "first_date", b"first_date", "last_date", b"last_date", "limits", b"limits", "unit_limits", b"unit_limits"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["events", b"events", "first_date", b"first_date", "last_date", b"last_date", "limits", b"limits", "same_units", b"same_units", "unit_limits", b"unit_limits"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

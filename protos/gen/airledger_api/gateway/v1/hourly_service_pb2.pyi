@@ -36,8 +36,13 @@ class HourlyOptions(_message.Message):
     READ_OPTIONS_FIELD_NUMBER: _builtins.int
     UNITS_FIELD_NUMBER: _builtins.int
     INCLUDE_HOURS_FIELD_NUMBER: _builtins.int
+    UTC_OFFSET_HOURS_FIELD_NUMBER: _builtins.int
     include_hours: _builtins.bool
     """Give episodes and hourly results too."""
+    utc_offset_hours: _builtins.int
+    """For files in UTC, as PUDL's are: the plants' standard time less UTC, such as -6 for Central. By
+    default that of each plant's state.
+    """
     @_builtins.property
     def settings(self) -> _turbine_settings_pb2.TurbineSettings:
         """The limits and events."""
@@ -57,12 +62,15 @@ class HourlyOptions(_message.Message):
         read_options: _gateway_service_pb2.ReadOptions | None = ...,
         units: _abc.Iterable[_builtins.str] | None = ...,
         include_hours: _builtins.bool = ...,
+        utc_offset_hours: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["read_options", b"read_options", "settings", b"settings"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_utc_offset_hours", b"_utc_offset_hours", "read_options", b"read_options", "settings", b"settings", "utc_offset_hours", b"utc_offset_hours"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["include_hours", b"include_hours", "read_options", b"read_options", "settings", b"settings", "units", b"units"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_utc_offset_hours", b"_utc_offset_hours", "include_hours", b"include_hours", "read_options", b"read_options", "settings", b"settings", "units", b"units", "utc_offset_hours", b"utc_offset_hours"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__utc_offset_hours: _TypeAlias = _typing.Literal["utc_offset_hours"]  # noqa: Y015
+    _WhichOneofArgType__utc_offset_hours: _TypeAlias = _typing.Literal["_utc_offset_hours", b"_utc_offset_hours"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__utc_offset_hours) -> _WhichOneofReturnType__utc_offset_hours | None: ...
 
 Global___HourlyOptions: _TypeAlias = HourlyOptions  # noqa: Y015
 

@@ -26,7 +26,7 @@ if _version_not_supported:
 
 
 class HourlyServiceStub:
-    """Reads turbines' hourly files: EDR, ECMPS, CAMPD and the plain hourly table.
+    """Reads turbines' hourly files: EDR, ECMPS, CAMPD, PUDL and the plain hourly table.
     """
 
     def __init__(self, channel):
@@ -53,7 +53,7 @@ class HourlyServiceStub:
 
 
 class HourlyServiceServicer:
-    """Reads turbines' hourly files: EDR, ECMPS, CAMPD and the plain hourly table.
+    """Reads turbines' hourly files: EDR, ECMPS, CAMPD, PUDL and the plain hourly table.
     """
 
     def AnalyzeHourlyFiles(self, request_iterator, context):
@@ -104,7 +104,7 @@ def add_HourlyServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class HourlyService:
-    """Reads turbines' hourly files: EDR, ECMPS, CAMPD and the plain hourly table.
+    """Reads turbines' hourly files: EDR, ECMPS, CAMPD, PUDL and the plain hourly table.
     """
 
     @staticmethod

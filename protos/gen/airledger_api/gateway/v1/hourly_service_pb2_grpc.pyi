@@ -27,7 +27,7 @@ GRPC_GENERATED_VERSION: str
 GRPC_VERSION: str
 
 class HourlyServiceStub:
-    """Reads turbines' hourly files: EDR, ECMPS, CAMPD and the plain hourly table."""
+    """Reads turbines' hourly files: EDR, ECMPS, CAMPD, PUDL and the plain hourly table."""
 
     @_typing.overload
     def __new__(cls, channel: _grpc.Channel) -> _Self: ...
@@ -42,7 +42,7 @@ class HourlyServiceStub:
 
 @_typing.type_check_only
 class HourlyServiceAsyncStub(HourlyServiceStub):
-    """Reads turbines' hourly files: EDR, ECMPS, CAMPD and the plain hourly table."""
+    """Reads turbines' hourly files: EDR, ECMPS, CAMPD, PUDL and the plain hourly table."""
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     AnalyzeHourlyFiles: _aio.StreamStreamMultiCallable[_hourly_service_pb2.AnalyzeHourlyFilesRequest, _hourly_service_pb2.AnalyzeHourlyFilesResponse]  # type: ignore[assignment]
@@ -53,7 +53,7 @@ class HourlyServiceAsyncStub(HourlyServiceStub):
     """Reads a limits file, an events table or both."""
 
 class HourlyServiceServicer(metaclass=_abc_1.ABCMeta):
-    """Reads turbines' hourly files: EDR, ECMPS, CAMPD and the plain hourly table."""
+    """Reads turbines' hourly files: EDR, ECMPS, CAMPD, PUDL and the plain hourly table."""
 
     @_abc_1.abstractmethod
     def AnalyzeHourlyFiles(

@@ -50,9 +50,9 @@ class TurbineAnalysis(_message.Message):
     operating_hours: _builtins.int
     """Operating hours, over all units."""
     nsps_excess_hours: _builtins.int
-    """NSPS excess hours when it was saved, over all units."""
+    """NSPS excess hours when it was saved, over all units. Unset, not zero, if a unit went untested."""
     permit_excess_hours: _builtins.int
-    """Permit excess hours when it was saved, over all units."""
+    """Permit excess hours when it was saved, over all units. Unset, not zero, if a unit went untested."""
     data_sha256: _builtins.str
     """The SHA-256 of its pieces, joined in order."""
     @_builtins.property
