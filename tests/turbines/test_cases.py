@@ -70,7 +70,7 @@ def test_a_shared_stack_leaves_out_only_its_unit(local):
     assert [(unit.unit, unit.operating_hours) for unit in run] == [("CT1", 4)]
     assert [(unit.oris, unit.unit) for unit in run.left_out] == [("99001", "CT2"), ("99002", "1")]
     assert codes(run.findings, "warning") == ["SHARED_STACK"] * 2
-    assert "Unit 99001/CT2: NOx is monitored at" in text_of(run, "excess", agency_copy=True)
+    assert "Unit 99001/CT2 was not analysed. NOx is monitored at" in text_of(run, "excess", agency_copy=True)
 
 
 @pytest.mark.parametrize(("fuel", "excess"), [("PRG", 0), ("process gas", 0), ("DSL", 3)])

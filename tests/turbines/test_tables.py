@@ -151,9 +151,7 @@ def test_a_head_start_changes_nothing_even_if_a_unit_comes_again(local, in_block
 
 def test_a_unit_is_left_out_of_a_large_fleet_wherever_the_cause_comes(local, in_blocks):
     """B burns a fuel with no limit. A comes to share a stack after its first hours have been analysed."""
-    heading = (
-        "Facility ID,Unit ID,Date,Hour,opTime,noxRate,noxRateMeasureFlg,primaryFuelInfo,assocStacks"
-    )
+    heading = "Facility ID,Unit ID,Date,Hour,opTime,noxRate,noxRateMeasureFlg,primaryFuelInfo,assocStacks"
     rows = [
         f"7,{unit},2025-01-{1 + n // 24:02},{n % 24},1,0.1,Measured,{fuel},"
         for unit, fuel in (("A", "Natural Gas"), ("B", "Other Gas"), ("C", "Natural Gas"))

@@ -4,6 +4,7 @@ import math
 import threading
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -130,7 +131,7 @@ def _count_hours(result: api.TurbineResult, time: Any, downtime: Any, reasons: S
     result.operating_time = float(to_decimal(np.nansum(time) if math.isnan(total) else total))
     result.operating_hours = len(time)
     result.downtime_hours = int(np.count_nonzero(downtime))
-    result.invalid_hours = int(np.count_nonzero(reasons[0] | reasons[-1]))
+    result.invalid_hours = int(np.count_nonzero(reduce(np.bitwise_or, reasons)))
     result.valid_hours = result.operating_hours - result.downtime_hours - result.invalid_hours
     if (share := percent(result.downtime_hours, result.operating_time)) is not None:
         result.downtime_pct = share
@@ -160,7 +161,7 @@ def _analyze_unit(
     # The NSPS test comes first, and its downtime includes that of the permit test. Downtime has no reason code.
     downtime = outcomes[0].downtime if outcomes else readings.downtime[rows]
     reasons = [outcome.reasons for outcome in outcomes] or [readings.values(NOX_UNITS_PPM)[1][rows]]
-    reasons = [codes * ~downtime for codes in reasons]
+    reasons[1:] = [codes * ~downtime for codes in reasons[1:]]
     _count_hours(result, readings.time[rows], downtime, reasons)
     pounds = mass.hourly_lb(readings, rows, findings)
     mass.add_totals(result, clock, readings, rows, pounds)

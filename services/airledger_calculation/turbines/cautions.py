@@ -36,10 +36,11 @@ def about_type(unit_types: Sequence[str], plan: Plan) -> Iterator[Finding]:
 def about_quality(readings: Readings, rows: slice) -> Iterator[Finding]:
     clock = readings.hour[rows]
     for modc, method in hours.ESTIMATE_MODCS.items():
-        if len(estimated := clock[readings.coded(modc)[rows]]):
+        if readings.has_code(modc) and len(estimated := clock[readings.coded(modc)[rows]]):
             message = f"Hours whose NOx rates are {method} estimates are not monitored: {listed(estimated)}."
             yield warning("NOT_MONITORED", message, "They count in the NOx mass, and in no average.")
-    if len(unstated := clock[readings.coded(hours.QUALITY_UNSTATED)[rows]]):
+    modc = hours.QUALITY_UNSTATED
+    if readings.has_code(modc) and len(unstated := clock[readings.coded(modc)[rows]]):
         message = (
             f"Hours taken as measured, although the file does not say whether they were: {listed(unstated)}. "
             "Any substitute data among them is tested, and is missing from downtime."

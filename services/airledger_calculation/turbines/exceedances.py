@@ -5,6 +5,7 @@ or under Subpart KKKK no heat input or load. An average can reach across an unmo
 """
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -65,7 +66,8 @@ class Outcome:
         self, test: Test, readings: Readings, log: Log, rows: slice, options: TurbineLimits, findings: list[Finding]
     ) -> None:
         values, reasons = readings.values(test.units, test.reference_o2_pct)
-        values *= test.iso_factor
+        if test.iso_factor != 1:
+            values *= test.iso_factor
         if test.name == "permit" and options.exclude_events:
             excluded = log.kind > 0
             averages = _averages_without(excluded, test, values, readings.hour)
@@ -78,19 +80,21 @@ class Outcome:
         places = limit_digits.places_of(test, limits, blended, findings)
         # A blend has more places than an average is rounded to, and an average equal to it is not excess.
         held_to = averaging.rounded(blended, places) if test.is_kkkk else limits
-        self.downtime = readings.downtime[rows]
-        if test.is_kkkk:
-            self.downtime = self.downtime | parameters.downtime(readings.frame, findings)[rows]
 
         self.test = test
         self.values = values[rows]
         self.reasons = reasons[rows]
         """Why each hour is invalid, as a key of `hours.REASONS`, or 0."""
         self.averages = averages[rows]
-        self.limits: Floats = np.full(len(values), blended)[rows]
+        self._limits = blended[rows] if isinstance(blended, np.ndarray) and blended.ndim else blended
         self.excess = averaging.exceeds(averages, held_to, places)[rows]
         self._most_places = places if isinstance(places, int) else int(np.max(places, initial=0))
-        self._unmonitored = np.isnan(self.values) | self.downtime
+        self.downtime = readings.downtime[rows]
+        self._unmonitored = np.isnan(self.values)
+        if test.is_kkkk:
+            self.downtime = self.downtime | parameters.downtime(readings.frame, findings)[rows]
+            self._unmonitored |= self.downtime
+            self.reasons[self.downtime] = 0
         self._is_in_whole_hours = options.whole_hours
         self._durations = np.ones(len(self.values)) if options.whole_hours else readings.duration[rows]
         self._excluded = excluded[rows]
@@ -98,6 +102,10 @@ class Outcome:
         self._spans = log.spans
         self._excess_causes = log.excess_cause[rows]
         self._outage_causes = log.outage_cause[rows]
+
+    @cached_property
+    def limits(self) -> Floats:
+        return np.full(len(self.values), self._limits)
 
     def _breaks(self, rows: Integers) -> Integers:
         """Returns the positions in `rows` of the hours that do not follow straight on from the one before."""
@@ -109,32 +117,33 @@ class Outcome:
         rows = np.flatnonzero(chosen)
         return np.split(rows, self._breaks(rows)) if len(rows) else []
 
-    def _run_count(self, chosen: Mask) -> int:
-        rows = np.flatnonzero(chosen)
+    def _run_count(self, rows: Integers) -> int:
         return len(self._breaks(rows)) + 1 if len(rows) else 0
 
-    def _duration(self, chosen: Mask | Integers) -> float:
-        return round(float(self._durations[chosen].sum()), _DURATION_PLACES)
+    def _duration(self, rows: Integers) -> float:
+        return round(float(self._durations.take(rows).sum()), _DURATION_PLACES)
 
-    def _by_cause(self, chosen: Mask, causes: Integers) -> list[CauseHours]:
+    def _by_cause(self, rows: Integers, causes: Integers) -> list[CauseHours]:
         """With no events at all, every hour has the cause 0, which is unknown."""
-        parts = {0: chosen}
+        parts = {0: rows}
         if self._spans:
-            parts = {cause: chosen & (causes == cause) for cause in np.unique(causes[chosen]).tolist()}
+            parts = {cause: rows[causes[rows] == cause] for cause in np.unique(causes[rows]).tolist()}
         return [
-            CauseHours(cause=cause, hours=count, duration=self._duration(part))  # type: ignore[arg-type]
+            CauseHours(cause=cause, hours=len(part), duration=self._duration(part))  # type: ignore[arg-type]
             for cause, part in parts.items()
-            if (count := _count(part))
+            if len(part)
         ]
 
     def summary(self, operating_time: float) -> LimitSummary:
         """Returns the counts, with the percents of EPA's turbine tool; and the durations of the 60.7(d) summary."""
-        excess_hours = _count(self.excess)
-        unmonitored_hours = _count(self._unmonitored)
+        (excess_rows,) = self.excess.nonzero()
+        (unmonitored_rows,) = self._unmonitored.nonzero()
+        excess_hours = len(excess_rows)
+        unmonitored_hours = len(unmonitored_rows)
         excluded_hours = _count(self._excluded)
-        averaged_hours = _count(~np.isnan(self.averages))
-        excess_causes = self._by_cause(self.excess, self._excess_causes)
-        unmonitored_causes = self._by_cause(self._unmonitored, self._outage_causes)
+        averaged_hours = len(self.averages) - _count(np.isnan(self.averages))
+        excess_causes = self._by_cause(excess_rows, self._excess_causes)
+        unmonitored_causes = self._by_cause(unmonitored_rows, self._outage_causes)
         total = round(float(self._durations.sum()), _DURATION_PLACES)
         excess = round(sum(cause.duration for cause in excess_causes), _DURATION_PLACES)
         unmonitored = round(sum(cause.duration for cause in unmonitored_causes), _DURATION_PLACES)
@@ -149,7 +158,7 @@ class Outcome:
             excluded_hours=excluded_hours,
             untested_hours=len(self.averages) - averaged_hours - excluded_hours,
             highest_average=np.fmax.reduce(self.averages) if averaged_hours else None,
-            episode_count=self._run_count(self.excess),
+            episode_count=self._run_count(excess_rows),
             excess_hours=excess_hours,
             excess_pct=percent(excess_hours, operating_time),
             excess_causes=excess_causes,

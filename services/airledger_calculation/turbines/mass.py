@@ -82,18 +82,24 @@ def add_totals(result: TurbineResult, clock: Integers, readings: Readings, rows:
     """Sums `hourly_lb` over the period and by year. `clock` has all of the period's hours, idle ones too."""
     if not len(clock):
         return
-    tons = _tons(pounds)
-    known = tons if tons is not None else float(pounds[pounds == pounds].sum()) / LB_PER_TON
+    is_unknown = np.isnan(pounds)
+    unknown_hours = np.count_nonzero(is_unknown)
+    known = 0.0
+    if unknown_hours < len(pounds):
+        known = float((pounds[~is_unknown] if unknown_hours else pounds).sum()) / LB_PER_TON
+    tons = None if unknown_hours else known
     reported = _tons(readings["reported_nox_lb"][rows]) if "reported_nox_lb" in readings.frame else None
     result.MergeFrom(TurbineResult(nox_tons=tons, known_nox_tons=known, reported_nox_tons=reported))
+    operating = readings.hour[rows]
+    estimated = readings.estimated[rows]
     for year in range(int(result.first_hour[:4]), int(result.last_hour[:4]) + 1):
         bounds = _bounds_of(year)
         if covered := len(clock[between(clock, bounds)]):
-            in_year = between(readings.hour[rows], bounds)
+            in_year = between(operating, bounds)
             result.years.add(
                 year=year,
-                nox_tons=_tons(pounds[in_year]),
+                nox_tons=tons if covered == len(clock) else _tons(pounds[in_year]),
                 missing_hours=bounds[1] - bounds[0] - covered,
-                estimated_hours=int(np.count_nonzero(readings.estimated[rows][in_year])),
+                estimated_hours=int(np.count_nonzero(estimated[in_year])),
                 operating_hours=in_year.stop - in_year.start,
             )

@@ -20,6 +20,7 @@ Faults = list[tuple[int, Any]]
 _OILS = frozenset({"DSL", "OIL", "OOL", "FUEL OIL", "DISTILLATE", "ULSD", "KEROSENE"})
 _GASES = frozenset({"PNG", "NNG", "PRP", "BUT", "GAS", "NG"})
 _IS_SUBSTITUTE = bytes(code in hours.SUBSTITUTE_MODCS for code in range(256))
+_IS_ESTIMATE = bytes(code in hours.ESTIMATE_MODCS for code in range(256))
 _KNOWN_MODCS = {*hours.SUBSTITUTE_MODCS, *hours.MEASURED_MODCS, *hours.ESTIMATE_MODCS}
 _IS_UNKNOWN = bytes(code not in _KNOWN_MODCS for code in range(256))
 
@@ -32,7 +33,9 @@ class Readings:
     """Takes all of a unit's hours, and keeps those in which it ran."""
 
     def __init__(self, frame: column_sets.Frame, limits: api.TurbineLimits, findings: list[Finding]) -> None:
-        operated = (frame["operating_time"] != 0) | (frame["flags"] & hours.OPERATED != 0)
+        operated = frame["operating_time"] != 0
+        if np.count_nonzero(frame["flags"]):
+            operated |= frame["flags"] & hours.OPERATED != 0
         self.frame = frame if operated.all() else column_sets.take(frame, operated.nonzero()[0])
         self.hour, self._flags = self.frame["hour"], self.frame["flags"]
         self._limits, self._findings = limits, findings
@@ -42,12 +45,13 @@ class Readings:
         self._modc_bytes = b"" if modc is None else modc.tobytes()
         self.downtime = self._none if modc is None else _looked_up(modc, _IS_SUBSTITUTE)
         self._bad_modc = self._none if modc is None else _looked_up(modc, _IS_UNKNOWN)
-        self.estimated = self.coded(hours.APPENDIX_E) | self.coded(hours.LOW_MASS_EMITTER)
+        self.estimated = _looked_up(modc, _IS_ESTIMATE) if any(map(self.has_code, hours.ESTIMATE_MODCS)) else self._none
         self.time = self["operating_time"]
         self.duration = self.time
         """The operating time, with a whole hour where that is unusable."""
-        self._bad_time = ~((self.time > 0) & (self.time <= 1))
-        if np.count_nonzero(self._bad_time):
+        self._bad_time = self._none
+        if not (self.time.min(initial=1) > 0 and self.time.max(initial=1) <= 1):
+            self._bad_time = ~((self.time > 0) & (self.time <= 1))
             message = (
                 f"Operating hours whose operating time is blank, 0 or above 1: {listed(self.hour[self._bad_time])}."
             )
@@ -63,9 +67,18 @@ class Readings:
     def _has(self, flag: int) -> Any:
         return self._flags & flag != 0 if self._any_flags & flag else self._none
 
+    def _lacks_record(self, values: Floats, blank_flag: int) -> Any:
+        """An hour whose one record is blank has no value, but does have a record."""
+        is_unknown = np.isnan(values)
+        return is_unknown & ~self._has(blank_flag) if self._any_flags & blank_flag else is_unknown
+
+    def has_code(self, modc: int) -> bool:
+        """Says whether any hour has a method of determination code. It is much faster than finding the hours."""
+        return modc in self._modc_bytes
+
     def coded(self, modc: int) -> Any:
         """Says which hours have a method of determination code."""
-        return self.frame["modc"] == modc if modc in self._modc_bytes else self._none
+        return self.frame["modc"] == modc if self.has_code(modc) else self._none
 
     @cached_property
     def fuel(self) -> Texts:
@@ -99,7 +112,7 @@ class Readings:
         measured = self["o2_pct"]
         if self._limits.o2_cap:
             return np.minimum(measured, nox.O2_CAP_PCT)
-        if hours.DILUENT_CAPPED not in self._modc_bytes:
+        if not self.has_code(hours.DILUENT_CAPPED):
             return measured
         is_capped = self.coded(hours.DILUENT_CAPPED) & (measured > nox.O2_CAP_PCT)
         if is_capped.any():
@@ -114,15 +127,15 @@ class Readings:
             message = "Its O2 is under 1% in every hour, which would understate NOx if it is a fraction."
             self._findings.append(warning("O2_IMPLAUSIBLE", message, "Give percent: 15, not 0.15."))
         has_ppm = ppm > 0
-        if hours.NEGATIVE_AS_ZERO in self._modc_bytes:
+        if self.has_code(hours.NEGATIVE_AS_ZERO):
             has_ppm |= self.coded(hours.NEGATIVE_AS_ZERO) & (ppm == 0)
-        if hours.DILUENT_CAPPED in self._modc_bytes:
+        if self.has_code(hours.DILUENT_CAPPED):
             o2 = np.where(self.coded(hours.DILUENT_CAPPED), self._o2, o2)
         return [
             (3, self._has(hours.NO_FORMULA)),
-            (4, np.isnan(ppm) & ~self._has(hours.BLANK_NOX)),
+            (4, self._lacks_record(ppm, hours.BLANK_NOX)),
             (5, ~has_ppm),
-            (6, np.isnan(o2) & ~self._has(hours.BLANK_O2)),
+            (6, self._lacks_record(o2, hours.BLANK_O2)),
             (7, ~((o2 > 0) & (o2 < nox.AIR_O2_PCT))),
         ]
 
@@ -174,7 +187,7 @@ class Readings:
         reasons = np.zeros(len(values), np.uint8)
         first = [(1, self._has(hours.NOT_ONE_RATE)), (12, self.estimated), (2, self._bad_modc)]
         for code, fails in reversed([*first, *faults]):
-            if np.count_nonzero(fails):
+            if fails is not self._none and np.count_nonzero(fails):
                 reasons[fails] = code
         reasons[self.downtime] = 0
         values = values.copy()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import datetime, timedelta
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -77,6 +78,7 @@ def number_of(moment: datetime) -> int:
     return (moment - EPOCH) // HOUR
 
 
+@lru_cache(maxsize=256)  # the units of a fleet mostly share their first and last hours
 def spelled(hour: int) -> str:
     return (EPOCH + int(hour) * HOUR).isoformat(" ", "minutes")
 

@@ -31,8 +31,10 @@ def _notes(found: Sequence[Finding]) -> Iterator[Block]:
 
 def _left_out(results: TurbineResults) -> list[Block]:
     """Every copy names them, the agency's too."""
-    named = [f"Unit {hours.label(unit.oris, unit.unit)}: {unit.cause.message}" for unit in results.left_out]
-    return [Heading("Units not analysed"), *map(Paragraph, named)] if named else []
+    return [
+        Paragraph(f"Unit {hours.label(unit.oris, unit.unit)} was not analysed. {unit.cause.message}")
+        for unit in results.left_out
+    ]
 
 
 def _subject(units: Sequence[Unit]) -> str:
