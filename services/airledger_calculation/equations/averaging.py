@@ -27,9 +27,12 @@ def _window_sums(values: NDArray[_Summed], size: int) -> NDArray[_Summed]:
 
 def _means(totals: Floats, counts: Integers, has_enough: Mask, length: int) -> Floats:
     """Returns `length` values that end in totals / counts. Those before, and those without enough hours, are NaN."""
-    means = np.full(length, np.nan)
+    means = np.empty(length)
     first = length - len(totals)
-    np.divide(totals, counts, out=means[first:], where=has_enough)
+    means[:first] = np.nan
+    divisors = counts.astype(np.float64)  # dividing with `where`, or by integers, takes twice as long
+    divisors[~has_enough] = np.nan
+    np.divide(totals, divisors, out=means[first:])
     return means
 
 

@@ -25,10 +25,6 @@ _KNOWN_MODCS = {*hours.SUBSTITUTE_MODCS, *hours.MEASURED_MODCS, *hours.ESTIMATE_
 _IS_UNKNOWN = bytes(code not in _KNOWN_MODCS for code in range(256))
 
 
-def _looked_up(codes: Any, truths: bytes) -> Any:
-    return np.frombuffer(codes.tobytes().translate(truths), np.bool_)
-
-
 class Readings:
     """Takes all of a unit's hours, and keeps those in which it ran."""
 
@@ -43,9 +39,9 @@ class Readings:
         self._none = np.zeros(len(self.hour), np.bool_)
         modc = self.frame.get("modc")
         self._modc_bytes = b"" if modc is None else modc.tobytes()
-        self.downtime = self._none if modc is None else _looked_up(modc, _IS_SUBSTITUTE)
-        self._bad_modc = self._none if modc is None else _looked_up(modc, _IS_UNKNOWN)
-        self.estimated = _looked_up(modc, _IS_ESTIMATE) if any(map(self.has_code, hours.ESTIMATE_MODCS)) else self._none
+        self.downtime = self._looked_up(_IS_SUBSTITUTE)
+        self._bad_modc = self._looked_up(_IS_UNKNOWN)
+        self.estimated = self._looked_up(_IS_ESTIMATE) if any(map(self.has_code, hours.ESTIMATE_MODCS)) else self._none
         self.time = self["operating_time"]
         self.duration = self.time
         """The operating time, with a whole hour where that is unusable."""
@@ -66,6 +62,11 @@ class Readings:
 
     def _has(self, flag: int) -> Any:
         return self._flags & flag != 0 if self._any_flags & flag else self._none
+
+    def _looked_up(self, truths: bytes) -> Any:
+        """Takes a truth for each method of determination code, and returns one for each hour."""
+        by_hour = self._modc_bytes.translate(truths)
+        return np.frombuffer(by_hour, np.bool_) if True in by_hour else self._none
 
     def _lacks_record(self, values: Floats, blank_flag: int) -> Any:
         """An hour whose one record is blank has no value, but does have a record."""
@@ -189,9 +190,9 @@ class Readings:
         for code, fails in reversed([*first, *faults]):
             if fails is not self._none and np.count_nonzero(fails):
                 reasons[fails] = code
-        reasons[self.downtime] = 0
         values = values.copy()
         values[self.downtime | (reasons > 0)] = np.nan
+        reasons *= ~self.downtime
         return values, reasons
 
     def rate_for_mass(self) -> Floats:
