@@ -90,3 +90,8 @@ def test_a_fee_warns_of_metals_above_the_total_that_is_taken_to_hold_them(local)
 def test_a_judged_class_is_named_where_it_counts(local):
     assert "CLASS_JUDGED" in codes(plant(local, emission("coal tar", 1)).check().findings)
     assert "CLASS_JUDGED" not in codes(plant(local, emission("coal tar", 1), emission("VOC", 2)).check().findings)
+
+
+def test_what_may_be_counted_twice_or_left_out_is_said(local):
+    assert "NOX_BESIDE_PARTS" in codes(plant(local, emission("NOx", 10), emission("NO2", 2)).totals().findings)
+    assert "GASES_MAY_BE_LEFT_OUT" in codes(plant(local, emission("CO2", 10), emission("R-410A", 1)).co2e().findings)

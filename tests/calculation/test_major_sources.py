@@ -69,6 +69,7 @@ def test_a_limit_on_each_hap_covers_a_group(local):
     ("state", "status", "said"),
     [
         ("PA", "major", []),
+        ("Pennsylvania", "major", []),
         ("NJ", "major", ["UNCONFIRMED"]),
         ("TX", "below", []),
         ("VA", "below", ["THRESHOLD_DEPENDS_ON_PLACE"]),

@@ -4,7 +4,7 @@ import csv
 
 import pytest
 
-from airledger import types
+from airledger import errors, types
 from airledger_core import pollutants
 from support.helpers import csv_file, tons
 
@@ -98,6 +98,8 @@ def test_the_table_is_consistent():
         ("CIS-2-BUTENE", ["Butene, cis-2-"]),
         ("O-XYLENE", ["Xylene (o)", "Xylene, o-"]),
         ("XYLENES", ["Xylene (mixed isomers)", "Xylenes (isomers and mixture)", "Xylenes, total", "Xylenes [2]"]),
+        ("M-P-XYLENE", ["Xylene (m,p)", "Xylenes (m+p)", "Xylene (p- and m-)"]),
+        ("PM10", ["Particulate (PM10)", "Particulate matter (PM10)"]),
         ("CHROMIUM-VI", ["Chromium, hexavalent", "Chromium (hexavalent)"]),
         ("TOLUENE", ["Toluene (methylbenzene)", "Toluene (HAP)", "Thinner (CAS No. 108-88-3)", "Toluene\u00b9"]),
         ("NOX", ["NOx (a)", "NOx*", "NOx/NO2", "Nitrogen oxides, as NO2", "Oxides of Nitrogen (NOx) (b)"]),
@@ -122,6 +124,8 @@ def test_a_name_for_two_substances_is_refused(name):
         ("Paint solvent (VOC)", "Correct the spelling"),
         ("THC", "methane or ethane"),
         ("Toluenne", "Did you mean Toluene?"),
+        ("PM1.0", "Correct the spelling"),
+        ("Toluene (o)", "If it is just Toluene"),
         ("SO5", "Correct the spelling"),
         ("1,4-Butadiene", "Correct the spelling"),
     ],
@@ -157,3 +161,32 @@ def test_a_ledgers_own_record_of_an_added_pollutant_stands(local):
 def test_a_fuel_is_a_pollutant_only_in_the_pollutant_column(local):
     table = csv_file("source,fuel,pollutant,tons", "T1,Gasoline,Gasoline,2", "E1,Diesel,NOx,3")
     assert [line.pollutant for line in local.estimate_file(table).lines] == ["GASOLINE-VAPOR", "NOX"]
+
+
+def test_every_hap_is_read_in_a_heading(local, table):
+    rows = table("reference/2025/pollutant.csv")
+    current = [row for row in rows if row["pollutant_type"] == "HAP" and not row["last_inventory_year"]]
+    names = [*(row["pollutant_name"].strip() for row in current[::3]), "As", "Xylene (o)", "Xylene (m,p)", "Cr (VI)"]
+    names = list({CATALOG.find(name).pollutant.pollutant_id: name for name in names}.items())
+    for start in range(0, len(names), 60):
+        some = dict(names[start : start + 60])
+        heading = ",".join(f'"{name} (tpy)"' for name in some.values())
+        lines = local.estimate_file(csv_file(f"Source,{heading}", "F1" + ",1" * len(some))).lines
+        assert [line.pollutant for line in lines] == list(some)
+
+
+@pytest.mark.parametrize("heading", ["CH4 (tons CO2e)", "N2O as CO2e (tpy)", "CH4 (as CO2e) (tpy)"])
+def test_a_gas_headed_as_co2e_is_not_taken_for_its_mass(local, heading):
+    try:
+        result = local.estimate_file(csv_file(f"Source,CO2 (tpy),{heading}", "F1,1000,28"))
+    except errors.InvalidInputError as refusal:
+        assert heading in str(refusal)
+    else:
+        assert [line.pollutant for line in result.lines] == ["CO2"]
+        assert any(heading in finding.message for finding in result.findings)
+
+
+def test_an_unspeciated_figure_is_added_to_the_species(local, site):
+    table = csv_file("source,pollutant,tons", "A,Unspeciated VOC,5", "A,Propane,3", "B,Butanes,5", "B,n-Butane,3")
+    local.import_file(table, site=site, year=2025)
+    assert tons(local.inventory(site, 2025)) == {"VOC": 13}

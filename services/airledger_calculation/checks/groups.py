@@ -1,6 +1,7 @@
 """Says where a figure was not added because others hold it, and where a class is airledger's own judgement."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,7 +10,7 @@ from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.checks.registry import check
 from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.emissions.groups import Overlap
-from airledger_calculation.emissions.items import whole_masses
+from airledger_calculation.emissions.items import are_beside, whole_masses
 from airledger_calculation.greenhouse import co2e_rows
 from airledger_core import pollutants
 from airledger_core.findings import info, listed, warning
@@ -47,6 +48,22 @@ def groups_count_once(evaluation: Evaluation) -> Iterator[Finding]:
     for overlap in evaluation.overlaps:
         if overlap.held:
             yield from _overlap_findings(evaluation, overlap)
+
+
+@check("NOX_BESIDE_PARTS")
+def nox_is_given_once(evaluation: Evaluation) -> Iterator[Finding]:
+    """NO or NO2 stands beside NOx, and is added to it. That is right only where the NOx is itemised, as in Texas."""
+    parts = defaultdict(list)
+    for item in evaluation.items:
+        if item.pollutant.pollutant_id in ("NO", "NO2") and item.tons > 0:
+            parts[item.source].append(item)
+    for row, item in enumerate(evaluation.items if parts else ()):
+        is_whole = item.pollutant.pollutant_id == "NOX" and not item.is_itemised
+        if is_whole and any(are_beside(item, part) for part in parts[item.source]):
+            fix = "If the NOx includes them, delete them. If it does not, give it the convention itemised."
+            yield warning(
+                "NOX_BESIDE_PARTS", "The NO or NO2 beside it is added to it.", fix, resource=evaluation.name(row)
+            )
 
 
 @check(*co2e_rows.CODES)

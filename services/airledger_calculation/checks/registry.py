@@ -10,7 +10,7 @@ from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation import checks
 from airledger_calculation.checks import acknowledgements
 from airledger_calculation.emissions.evaluation import Evaluation
-from airledger_core import names, plugins
+from airledger_core import names, plugins, us_states
 from airledger_core.findings import info, warning
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rpc.calls import Connection
@@ -56,7 +56,7 @@ def earlier_year(connection: Connection, snapshot: Snapshot) -> Evaluation | Non
 
 def run(evaluation: Evaluation, state: str = "") -> list[Finding]:
     """Returns all findings: errors first, and acknowledged warnings after the other warnings."""
-    state, findings = state.strip().upper(), list[Finding]()
+    state, findings = us_states.code_of(state) or state.strip().upper(), list[Finding]()
     for item in all_checks():
         if item.state in ("", state):
             context.stop_if_abandoned()

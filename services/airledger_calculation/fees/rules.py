@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from airledger_api.calculation.v1.fee_service_pb2 import FeeAssumption
+from airledger_core import us_states
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import quoted
 
@@ -99,7 +100,7 @@ def _all() -> dict[str, Rule]:
 
 def rule_for(state: str, year: int | None) -> Rule:
     """Returns the rule for a state and an emissions year, or says that there is none."""
-    rule = _all().get(state.strip().upper())
+    rule = _all().get(us_states.code_of(state) or state.strip().upper())
     if rule is None:
         message = f"There is no fee rule for the state {quoted(state)}. Use one of: {', '.join(_all())}."
         raise InvalidInputError("NO_FEE_RULE", message, field="state")

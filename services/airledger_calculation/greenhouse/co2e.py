@@ -14,7 +14,7 @@ from airledger_calculation.greenhouse import co2e_rows, fuel_emissions, tables
 from airledger_calculation.greenhouse.gases import biogenic_fraction
 from airledger_calculation.greenhouse.tables import METRIC_TONS_PER_TON
 from airledger_core import names, pollutants
-from airledger_core.findings import error, info, warning
+from airledger_core.findings import error, info, listed, warning
 from airledger_core.rounding import significant as show
 
 _CATEGORIES = ("CO2", "CH4", "N2O", "FGAS")
@@ -71,6 +71,9 @@ def _rows(
 
 def _findings(evaluation: Evaluation, rows: list[int], potentials: tables.Potentials, year: int) -> Iterator[Finding]:
     yield from fuel_emissions.out_of_step(evaluation)
+    if unknown := sorted({i.pollutant.pollutant_id for i in evaluation.items if i.pollutant.category == "UNKNOWN"}):
+        message = f"These are not in the catalog, so any that is a greenhouse gas is left out: {listed(unknown, 5)}."
+        yield warning("GASES_MAY_BE_LEFT_OUT", message, "Correct their spelling. Give a blend by its gases.")
     if not rows:
         yield info("NO_GREENHOUSE_GASES", "The inventory has no greenhouse gas emissions, so its CO2e is unknown.")
         return

@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from airledger_api.inventory.v1.permit_pb2 import MajorSourceThreshold
+from airledger_core import us_states
 from airledger_core.records.snapshot import Snapshot
 
 GENERAL_TONS = 100
@@ -43,7 +44,7 @@ def _begun(snapshot: Snapshot) -> Iterator[_Entry]:
 
 def defaults(snapshot: Snapshot) -> list[MajorSourceThreshold]:
     """Returns the thresholds in order: a later one overrides an earlier."""
-    state = snapshot.site.state.upper()
+    state = us_states.code_of(snapshot.site.state)
     applying = (entry for entry in _begun(snapshot) if not entry.states or state in entry.states)
     return [threshold for entry in applying for threshold in entry.thresholds()]
 
@@ -58,6 +59,6 @@ def of_added_pollutants(snapshot: Snapshot) -> list[MajorSourceThreshold]:
 
 def depending_on_place(snapshot: Snapshot) -> dict[str, float]:
     """Returns the lower thresholds that may apply: the site names no state, or one that is only partly covered."""
-    state = snapshot.site.state.upper()
+    state = us_states.code_of(snapshot.site.state)
     doubtful = (entry for entry in _begun(snapshot) if entry.states and (not state or state in entry.partly))
     return {key: entry.tons for entry in doubtful for key in entry.pollutants}

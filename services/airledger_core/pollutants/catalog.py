@@ -1,5 +1,6 @@
 """A site's pollutants in one year: the built-in ones, a ledger's stored ones, and the site's settings."""
 
+import re
 from collections.abc import Iterable, Iterator
 from copy import copy
 from functools import cache, cached_property, lru_cache
@@ -16,6 +17,8 @@ from airledger_core.pollutants.table import built_in_table, read_table
 from airledger_core.pollutants.typed_names import TypedNames
 
 _MOST_REMEMBERED = 100_000
+_ONE_MICRON = re.compile(r"PM\W?1[.,]0", re.IGNORECASE)
+"""Without its point it would be PM10."""
 
 
 class Identity(NamedTuple):
@@ -145,6 +148,8 @@ class Catalog:
             return Match(pollutant, known=pollutant.category != "UNKNOWN")
         if text == "Co":  # in a list of metals it is cobalt, and folding its case would make it carbon monoxide
             return spellings.unknown(text, ("CO", "COBALT"))
+        if _ONE_MICRON.search(text) and not self._is_literal:
+            return spellings.unknown(text)
         issuer, code = spellings.issuer_and_code(text)
         found = [self._index[key] for key in spellings.keys_of(issuer, code) if key in self._index]
         rivals = dict.fromkeys(entry.pollutant_id for entry in found)
@@ -206,7 +211,7 @@ class Catalog:
         """
         match = self.find(spelling)
         pollutant_id = match.pollutant.pollutant_id
-        if match.by_tceq_code and spelling != pollutant_id:
+        if (match.by_tceq_code or match.is_rest) and spelling != pollutant_id:
             size = size or match.size
             convention = convention or CONVENTION_ITEMISED
         if pollutant_id in PM_TOTALS:

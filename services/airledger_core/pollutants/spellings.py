@@ -30,6 +30,8 @@ class Match:
     known: bool = True
     rivals: tuple[str, ...] = ()
     """The pollutants that an ambiguous spelling could mean."""
+    is_rest: bool = False
+    """It was called unspeciated or unclassified, so it is itemised too."""
 
     def selects(self, pollutant_id: str, size: Size) -> bool:
         """Says whether the spelling means an emission. A spelling that names no size means every size."""

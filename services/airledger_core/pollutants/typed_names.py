@@ -13,7 +13,7 @@ from airledger_core.pollutants.spellings import CAS_PATTERN, Match, fold, unknow
 _LONGEST = 160
 _STATES = (
     "gas|gaseous|vapor|vapour|vapors|liquid|solid|anhydrous|aqueous|fume|dust|metal|elemental|monomer|total|"
-    "unspeciated|unclassified|unspecified|nos|all|combined|primary|"
+    "unspecified|nos|all|combined|primary|"
     "asno2|asso2|aspropane|ashexane|filtcond|filt+cond|filterable+condensable|filterableandcondensable"
 )
 _NEUTRAL = frozenset(_STATES.split("|"))
@@ -25,7 +25,7 @@ _BESIDE = (
     re.compile(r"(.+?[A-Za-z)]), ?(.+)"),
     re.compile(r"(.+?), (.+)"),
     re.compile(r"(.+?) [-\u2013\u2014] (.+)"),
-    re.compile(r"(.+?) (as .+|(?:mixed|all) isomers|gas|vapou?r|total|unspeciated)", re.IGNORECASE),
+    re.compile(r"(.+?) (as .+|(?:mixed|all) isomers|gas|vapou?r|total|(?:CAS )?\d{2,7}-\d\d-\d)", re.IGNORECASE),
     re.compile(r"(.+?[a-z])[ -]((?:cis|trans)?-?\d(?:,\d)*|[nomp]|iso)-?", re.IGNORECASE),
 )
 """The ways to write a name and something beside it."""
@@ -35,8 +35,12 @@ _BARE_SIZES = {"10": "PM10", "2.5": "PM25"}
 _STEMS = {"NOX": "nitrogen", "SO2": "oxide", "CO": "monoxide", "VOC": "volatile"}
 _STEMS |= dict.fromkeys(("PM", "PM10", "PM25"), "particul")
 """A total in brackets decides a name that is worded in any way around this stem."""
-_POSITION = re.compile(r"(.+?) ?\(([nompi])\)")
-"""A letter that looks like a footnote, and names an isomer."""
+_POSITION = re.compile(r"(.+?) ?\(([ni]|[omp](?:-? ?(?:[,+&/]|and) ?[omp])*)-?\)")
+"""Letters that look like footnotes, and name isomers."""
+_REST = re.compile(
+    r"(?:unspeciated|unclassified) (.+)|(.+?)(?:, ?| ?\(| - | )(?:unspeciated|unclassified)\)?", re.IGNORECASE
+)
+"""What is left of a total once its species have been listed."""
 _ONE_SUBSTANCE = ({"NOX", "NO2"},)
 _NESTED = (("PM", "PM10", "PM25"), ("PM-FIL", "PM10-FIL", "PM25-FIL"), ("VOC", "HAP"))
 """Totals that lie one within another, so that one figure can be each of them."""
@@ -55,7 +59,7 @@ class TypedNames:
         """Returns what a name stands for. One that names two substances has them as its `rivals`."""
         plain = _CAS_LABEL.sub("CAS ", text).replace("\u2019", "'")
         found = self._read(plain) if len(text) <= _LONGEST else unknown(text)
-        return Match(found.pollutant) if found.known else unknown(text, found.rivals)
+        return Match(found.pollutant, is_rest=found.is_rest) if found.known else unknown(text, found.rivals)
 
     def _name(self, text: str) -> Match:
         """A number beside a name could be anything, so it is no code."""
@@ -65,10 +69,14 @@ class TypedNames:
         found = self._name(text)
         if found.known or found.rivals:
             return found
-        if (isomer := _POSITION.fullmatch(text)) and (found := self._name(isomer[2] + isomer[1])).known:
-            return found
+        if isomer := _POSITION.fullmatch(text):
+            found = self._isomer(isomer[1], re.sub(r"and|\W", "", isomer[2]))
+            if found.known or isomer[2] != "i":
+                return found
+        if (rest := _REST.fullmatch(text)) and (found := self._read(rest[1] or rest[2])).known:
+            return Match(found.pollutant, is_rest=True)
         shorter = printed_numbers.without_footnote(text).strip()
-        if shorter != text and not (isomer and isomer[2] != "i"):
+        if shorter != text:
             return self._read(shorter)
         if together := self._together(text):
             return together
@@ -78,6 +86,12 @@ class TypedNames:
                 if found.known or found.rivals:
                     return found
         return unknown(text)
+
+    def _isomer(self, name: str, letters: str) -> Match:
+        if set(letters) == set("omp"):
+            return self._all_isomers(name)
+        own = self._name("".join(sorted(letters)) + name)
+        return own if own.known else self._name("".join(sorted(letters)) + name.removesuffix("s"))
 
     def _with_remark(self, name: str, remark: str) -> Match:
         if _ISOMERS.fullmatch(fold(remark)):
@@ -91,10 +105,11 @@ class TypedNames:
         if remark.lower().startswith("as "):
             return first if self._is_of_one_group(first, self._name(remark[3:])) else unknown(name)
         second = self._name(remark)
-        if first.known and second.known:
-            return first if self._is_its_class(first, _id(second)) else self._agreed([first, second])
         stem = _STEMS.get(_id(second))
-        is_decisive = CAS_PATTERN.search(remark) or (stem and stem in name.lower() and "non" not in name.lower())
+        is_worded_total = stem and stem in name.lower() and not re.search("non|total|suspended", name.lower())
+        if first.known and second.known and not (is_worded_total and _id(first) == "PM"):
+            return first if self._is_its_class(first, _id(second)) else self._agreed([first, second])
+        is_decisive = CAS_PATTERN.search(remark) or is_worded_total
         return second if second.known and is_decisive and not first.rivals else unknown(name)
 
     @staticmethod

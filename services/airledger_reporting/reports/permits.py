@@ -226,6 +226,7 @@ def _potential(context: Context) -> Iterator[Block]:
     ]
     amounts = [Column(f"{name} (tons/yr)", TONS_PLACES) for name in ("Actual", "Unrestricted", "Potential")]
     columns = [Column("Pollutant"), *amounts, Column("Threshold (tons/yr)", numeric=True), Column("Status")]
+    yield sections.site_facts(context)
     yield Table([*columns, Column("Threshold from")], rows, if_empty="The inventory has no emissions.")
     if rows:
         yield Paragraph(

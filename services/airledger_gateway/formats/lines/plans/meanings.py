@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from airledger_core import pollutants, printed_numbers
 from airledger_gateway.formats.lines.layout import LAYOUT, UNIT_OF
-from airledger_gateway.formats.lines.plans import unit_kinds
+from airledger_gateway.formats.lines.plans import pollutant_headings, unit_kinds
 from airledger_gateway.formats.lines.plans.unit_kinds import Kind, kind_of
 from airledger_gateway.tables import dates, numbers, vocabulary
 from airledger_gateway.tables.cells import StoredDate, Superscripted
@@ -168,11 +168,15 @@ def _terms(heading: str) -> Iterator[_Term]:
     if _is_one_pollutant(heading) and key_of(heading) != "no":
         yield _Term("pollutant", heading)
         return
+    if parts := pollutant_headings.divided(heading):
+        before, name, after = parts
+        yield from (*_terms(before), _Term("pollutant", name), *_terms(after))
+        return
     for position, piece in enumerate(_BRACKETS.split(heading)):
         is_bracketed = position % 2
         if is_bracketed and len(piece) == 1 and piece.islower() and not kind_of(piece):
             continue  # a footnote
-        if is_bracketed and piece.casefold().startswith("as "):
+        if is_bracketed and piece.casefold().startswith("as ") and id_of(piece[3:]) != pollutants.CO2E:
             continue  # as in NOx (as NO2)
         as_unit = _unit_terms(piece.strip(), in_brackets=True) if is_bracketed else []
         is_unit = as_unit and key_of(piece) not in vocabulary.section("qualifiers")
@@ -221,6 +225,8 @@ def _of_terms(terms: list[_Term]) -> Meaning:
     has_one_unit = all(unit_kinds.is_same(found_units[0], unit) for unit in found_units[1:])
     role = _one_role(values("figures")) if has_one_unit and len(periods) < 2 and len(years) < 2 else CLASH
     by_id = {id_of(name): name for name in values("pollutant")}
+    if pollutants.CO2E in by_id and len(by_id) > 1:  # a gas as CO2e is not its mass
+        role = CLASH
     parts = [term.text.lower() for term in terms if (term.kind, term.value) == ("qualifiers", "part")]
     return Meaning(
         role=role,
@@ -262,7 +268,7 @@ def text_of(cell: str) -> str:
     if isinstance(cell, StoredDate):
         return cell[:7]
     text = " ".join(cell[:_LONGEST_HEADING].split())
-    if kind_of(text):
+    if kind_of(text) or (text.endswith(")") and pollutant_headings.divided(text) == ("", text, "")):
         return text
     if isinstance(cell, Superscripted) and not re.search(r"(?:10|ft|m|yd)[²³⁴-⁹]", text):
         text = " ".join(cell.level[:_LONGEST_HEADING].split())

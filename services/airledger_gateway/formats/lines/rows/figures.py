@@ -8,12 +8,11 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from airledger_api.type.v1.finding_pb2 import SEVERITY_WARNING, Finding, Location
-from airledger_core import printed_numbers
 from airledger_core.findings import quoted, warning
 from airledger_core.records.frames import mapped
 from airledger_core.rounding import significant, to_decimal
 from airledger_gateway.formats.lines.layout import UNIT_OF
-from airledger_gateway.formats.lines.plans import meanings, roles, unit_kinds
+from airledger_gateway.formats.lines.plans import roles, unit_kinds
 from airledger_gateway.formats.lines.plans.sheet_columns import SheetColumn
 from airledger_gateway.formats.lines.plans.survey import Plan
 from airledger_gateway.formats.lines.plans.unit_kinds import SHARES, TO_PERCENT, Kind, kind_of
@@ -299,13 +298,3 @@ class PlanReader(ColumnReader):
                 kind = Kind.FRACTION
             if value and kind in SHARES and kind is not None:
                 found.values[index] = float(to_decimal(value * TO_PERCENT[kind]))
-
-
-def pollutant_names(names: list[str]) -> list[str]:
-    """Takes off a footnote's mark where the name is known only without it."""
-
-    def plain(name: str) -> str:
-        shorter = printed_numbers.without_footnote(name)
-        return shorter if not meanings.is_pollutant(name) and meanings.is_pollutant(shorter) else name
-
-    return mapped(plain, names)

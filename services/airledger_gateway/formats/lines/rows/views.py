@@ -14,7 +14,7 @@ from airledger_gateway.formats.lines.plans import meanings, roles, unit_kinds
 from airledger_gateway.formats.lines.plans.sheet_columns import SheetColumn
 from airledger_gateway.formats.lines.plans.survey import Plan
 from airledger_gateway.formats.lines.plans.unit_kinds import RATES, kind_of
-from airledger_gateway.formats.lines.rows import estimate_terms, figures, text_fields
+from airledger_gateway.formats.lines.rows import estimate_terms, text_fields
 from airledger_gateway.formats.lines.rows.entries import LABELS, Entries, View
 from airledger_gateway.formats.lines.rows.figures import Figures, PlanReader
 from airledger_gateway.tables import numbers
@@ -284,7 +284,6 @@ def _read_labels(reader: PlanReader) -> tuple[dict[str, list[Any]], dict[str, st
         keys[column.role] = reader.key(column)
     for name in keys.keys() & _IDS:  # a pasted no-break space must not make a second id
         texts[name] = mapped(lambda text: text.replace("\xa0", " ").replace("\n", " "), texts[name])
-    texts["pollutant"] = figures.pollutant_names(texts["pollutant"])
     if details := plan.having("detail", "source_description"):
         texts["details"] = list(zip(*map(reader.labels, details), strict=True))
     for column in plan.having("detail")[:1]:  # what kind of fuel or material it is, under what heading
