@@ -145,9 +145,10 @@ def table_of(pieces: list[Any], excess: str, status: str) -> dict[str, Any]:
     status = _labels(StatusFilter)[enums.parse(StatusFilter.DESCRIPTOR, status, "status")]
     words = {"excess": list(hours.EXCESS_LABELS), "status": _labels(HourStatus), "event": _labels(TurbineEventKind)}
     table = {}
-    for name, column in hours.filtered(column_sets.join(parts), excess, status).items():
+    chosen = hours.filtered(column_sets.join(parts), excess, status)
+    for name, column in chosen.items():
         if name in words:
-            table[name] = np.array(words[name])[column]
+            table[name] = np.array(words[name])[hours.marks(chosen) if name == "excess" else column]
         elif name == "hour":
             table["time"] = column.astype("datetime64[h]").astype("datetime64[s]")
         else:

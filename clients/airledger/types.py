@@ -2356,7 +2356,7 @@ class HourlyResults(Model):
     operating_time: NumberColumn = slot(default=None)
     'The part of the hour in which it ran.'
     excess: ByteColumn = slot(default=None)
-    '0 is above no limit, or not tested (C), 1 NSPS excess (N), 2 permit excess (P), 3 both (NP).'
+    '0 is above no limit, or not tested (C or U), 1 NSPS excess (N), 2 permit excess (P), 3 both (NP).'
     status: ByteColumn = slot(default=None)
     'An `HourStatus`.'
     reason: ByteColumn = slot(default=None)
@@ -2679,7 +2679,7 @@ class LimitSummary(Model):
     units: str | None = slot(default=None)
     'The units of its values.'
     excess_hours: int = slot(default=None)
-    'Hours whose average is above the limit. Zero says nothing of `untested_hours`.'
+    'Hours whose average is above the limit. Zero says nothing of `untested_hours`, and means nothing with `not_tested`.'
     excess_pct: float | None = slot(default=None)
     "That count as a percent of operating time, as in EPA's turbine tool. It can pass 100."
     unmonitored_hours: int = slot(default=None)
@@ -2695,7 +2695,7 @@ class LimitSummary(Model):
     episode_count: int = slot(default=None)
     'Runs of excess hours.'
     needs_full_report: bool = slot(default=None)
-    '`excess_duration_pct` reaches 1 or `unmonitored_duration_pct` 5, so that 40 CFR 60.7(d) asks for the full report.'
+    '`excess_duration_pct` reaches 1 or `unmonitored_duration_pct` 5, so that 40 CFR 60.7(d) asks for the full report. With `not_tested`, false does not mean that the summary is enough.'
     excess_causes: Sequence[CauseHours] = slot(default=None)
     'Excess hours by cause.'
     unmonitored_causes: Sequence[CauseHours] = slot(default=None)
@@ -2716,6 +2716,10 @@ class LimitSummary(Model):
     'That as a percent of `total_duration`, for the 60.7 report.'
     decimal_places: int = slot(default=None)
     'The most decimal places that an average was rounded to before it was compared.'
+    not_tested: bool = slot(default=None)
+    'No hour was tested, although the unit ran or may have run. It is false for a unit that stood idle.'
+    has_missing_hours: bool = slot(default=None)
+    'The period has blank rows or no rows, or the data does not reach the dates asked for.'
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[CauseHours]: ...
@@ -5287,6 +5291,10 @@ class TurbineResult(Model):
     'Operating hours that could not be tested against the NSPS limit. Unset if there is no such limit.'
     permit_untested_hours: int | None = slot(default=None)
     'Operating hours that could not be tested against the permit limit. Unset if there is no such limit.'
+    first_date: str = slot(default=None)
+    'The first day of the period, as `YYYY-MM-DD`, if one was asked for.'
+    last_date: str = slot(default=None)
+    'The last day, if one was asked for.'
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[AnnualNox]: ...
@@ -5407,6 +5415,8 @@ class UnitHours(Model):
     '`HourFlag` bits. Without this column, what is derived follows from the values that the source has.'
     heat_input_modc: ByteColumn = slot(default=None)
     "The heat input's method of determination code, as in `modc`. Under Subpart KKKK a substitute is downtime."
+    unit_fuels: str = slot(default=None)
+    'Every fuel that the file names for the unit, joined with `+`, where `fuel` is only its primary one.'
 
 
 class UnitLimits(Model):

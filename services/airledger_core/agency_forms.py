@@ -45,14 +45,17 @@ _CAVEATS = {
     "LOAD_UNKNOWN",
     "MASS_DIFFERS",
     "MASS_UNDERSTATED",
+    "NO_HOURS_IN_PERIOD",
     "NOT_MONITORED",
     "OPERATING_TIME_UNUSABLE",
+    "PARAMETER_BLANK",
     "PERIOD_NOT_COVERED",
     "PPM_DERIVED",
     "QUALITY_UNKNOWN",
     "QUARTER_INCOMPLETE",
     "RATE_DERIVED",
     "RATE_FROM_MASS",
+    "SECOND_FUEL_LIMIT_LOWER",
     "TIME_ZONE_ASSUMED",
 }
 """The findings that say what a printed figure leaves out or stands for. An agency copy keeps their message."""

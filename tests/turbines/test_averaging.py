@@ -121,7 +121,7 @@ def test_kkkk_needs_three_valid_hours_and_blends_its_limits(local):
     hours = local.analyze_turbines(file, limits=limits).hours()
     assert listed(hours["nsps_average"])[3:] == [40, pytest.approx(130 / 3), None]
     assert listed(hours["nsps_limit"])[3:] == [37.25] * 3
-    assert hours["excess"].tolist() == ["C", "C", "C", "N", "N", "C"]
+    assert hours["excess"].tolist() == ["U", "U", "U", "N", "N", "U"]
 
 
 def test_kkkk_30_operating_days_need_75_percent(local):

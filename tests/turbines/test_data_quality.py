@@ -88,7 +88,7 @@ def test_kkkk_downtime_covers_substitute_heat_but_not_zero_load_or_absent_column
     assert codes(run.findings).count("DOWNTIME_NOT_CHECKED") == 2
     assert run.units[0].nsps.highest_average == pytest.approx((3 * 27.145 + 9) / 4, abs=1e-3)
     run = local.analyze_turbines(series(9, 9, 9, 9), limits=KKKK)
-    assert (run.units[0].downtime_hours, codes(run.findings)) == (0, ["DOWNTIME_NOT_CHECKED"] * 2)
+    assert (run.units[0].downtime_hours, codes(run.findings)[:2]) == (4, ["PARAMETER_BLANK", "DOWNTIME_NOT_CHECKED"])
 
 
 @pytest.mark.parametrize(

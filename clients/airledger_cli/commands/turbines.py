@@ -138,9 +138,11 @@ def _excess(test: "types.LimitSummary") -> str:
     """A count of excess hours never stands without the hours that were not tested."""
     if not test.limit:
         return _count(None)
+    if test.not_tested:
+        return "not tested"
     if not test.untested_hours:
         return _count(test.excess_hours)
-    return f"{test.excess_hours:,} ({test.untested_hours:,} untested)" if test.averaged_hours else "not tested"
+    return f"{test.excess_hours:,} ({test.untested_hours:,} untested)"
 
 
 def _print(run: "TurbineRun", with_episodes: bool) -> None:
@@ -158,7 +160,9 @@ def _print(run: "TurbineRun", with_episodes: bool) -> None:
     ]
     rows = []
     for u in run.units:
-        counts = [_count(u.downtime_hours), _count(u.invalid_hours), _excess(u.nsps), _excess(u.permit)]
+        has_no_data = not u.operating_hours and (u.nsps.not_tested or u.permit.not_tested)
+        counts = [_count(None if has_no_data else count) for count in (u.downtime_hours, u.invalid_hours)]
+        counts += [_excess(u.nsps), _excess(u.permit)]
         time, tons = output.number(u.operating_time, 2), output.number(u.nox_tons, 3)
         rows.append([u.oris, u.unit, _count(u.operating_hours), time, *counts, tons])
     output.table(headings, rows)

@@ -58,6 +58,7 @@ class Setup:
         first, last = self._day(settings, "first_date", date.min), self._day(settings, "last_date", date.max)
         self.period = np.array([first, last + 24], np.int32)
         self._stated = (first if settings.first_date else None, last + 23 if settings.last_date else None)
+        self.dates = ["" if hour is None else hours.spelled(hour)[:10] for hour in self._stated]
         if last < first:
             self.findings.append(error("BAD_PERIOD", "The last date is before the first.", field="last_date"))
         refuse_errors(self.findings, "INVALID_LIMITS", _OUTCOME)
@@ -123,7 +124,7 @@ def _describe(result: api.TurbineResult, pieces: Sequence[api.UnitHours], clock:
     if len(clock):
         result.first_hour, result.last_hour = hours.spelled(clock[0]), hours.spelled(clock[-1])
     else:
-        findings.append(warning("NO_HOURS_IN_PERIOD", "It has no hours between the first and the last date."))
+        findings.append(warning("NO_HOURS_IN_PERIOD", "It has no usable hours in the period, so none was tested."))
 
 
 def _count_hours(result: api.TurbineResult, time: Any, downtime: Any, reasons: Sequence[Any]) -> None:
@@ -141,7 +142,8 @@ def _analyze_unit(
     setup: Setup, pieces: Sequence[api.UnitHours], results: api.TurbineResults, include_hours: bool
 ) -> list[Finding]:
     oris, unit, findings = pieces[0].oris, pieces[0].unit, list[Finding]()
-    plan, frame = setup.plan_for(oris, unit, findings), hour_order.merged(pieces, findings)
+    plan = setup.plan_for(oris, unit, findings)
+    frame, blanks = hour_order.merged(pieces, findings)
     readings = Readings(frame, plan.limits, findings)
     log, rows = events.Log(setup.spans_for(oris, unit), readings.hour), between(readings.hour, setup.period)
     outcomes = [Outcome(test, readings, log, rows, plan.limits, findings) for test in plan.tests]
@@ -153,7 +155,10 @@ def _analyze_unit(
     clock = frame["hour"][between(frame["hour"], setup.period)]
     findings += cautions.about_type(sorted({piece.unit_type for piece in pieces} - {""}), plan)
     _describe(result, pieces, clock, findings)
-    if len(clock) and not setup.is_covered_by(frame["hour"]):
+    result.first_date, result.last_date = setup.dates
+    is_covered = len(clock) > 0 and setup.is_covered_by(frame["hour"])
+    has_missing_hours = not is_covered or len(blanks[between(blanks, setup.period)]) > 0
+    if len(clock) and not is_covered:
         message = f"Its hours cover only {result.first_hour} to {result.last_hour} of the dates asked for."
         findings.append(warning("PERIOD_NOT_COVERED", message, "Add any file that is missing."))
     findings += cautions.about_quality(readings, rows)
@@ -168,9 +173,12 @@ def _analyze_unit(
     for outcome in outcomes:
         name, summary = outcome.test.name, getattr(result, outcome.test.name)
         summary.CopyFrom(outcome.summary(result.operating_time))
+        summary.has_missing_hours = has_missing_hours
+        summary.not_tested = hours.is_untested(summary)
         setattr(result, f"{name}_excess_hours", summary.excess_hours)
         setattr(result, f"{name}_untested_hours", summary.untested_hours)
         findings += cautions.about_testing(outcome, summary)
+        findings += cautions.about_fuels(outcome.test, readings, {piece.unit_fuels for piece in pieces})
         if include_hours:
             results.episodes.extend(outcome.episodes(oris, unit))
     if include_hours:

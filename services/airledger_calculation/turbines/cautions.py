@@ -1,17 +1,18 @@
 """Warnings that a unit's counts may not mean what they seem to."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from airledger_api.calculation.v1.turbine_pb2 import LimitSummary
 from airledger_api.calculation.v1.turbine_settings_pb2 import NOX_UNITS_LB_MWH, NSPS_SUBPART_KKKK_30_DAY
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.turbines.exceedances import Outcome
 from airledger_calculation.turbines.hour_order import listed
-from airledger_calculation.turbines.plan import Plan
+from airledger_calculation.turbines.hourly_limits import fuel_limit
+from airledger_calculation.turbines.plan import Plan, Test
 from airledger_calculation.turbines.readings import Readings
 from airledger_core.findings import quoted, warning
-from airledger_core.turbines import hours
+from airledger_core.turbines import fuels, hours
 
 _TURBINE = re.compile(r"^(CT|CC|OT)$|turbine|combined cycle", re.IGNORECASE)
 _COMBINED_CYCLE = re.compile(r"^CC$|combined cycle", re.IGNORECASE)
@@ -46,6 +47,21 @@ def about_quality(readings: Readings, rows: slice) -> Iterator[Finding]:
             "Any substitute data among them is tested, and is missing from downtime."
         )
         yield warning("QUALITY_UNKNOWN", message, "Use CAMPD's download, with its NOx measure indicators.")
+
+
+def about_fuels(test: Test, readings: Readings, unit_fuels: Iterable[str]) -> Iterator[Finding]:
+    """Takes the fuels that files name for the whole unit, without saying which it burned in an hour."""
+    if not (test.fuel_limits and len(readings.hour)):
+        return
+    named = {fuel for text in unit_fuels for fuel in fuels.codes_of(text).split("+")} - {""}
+    highest = max(fuel_limit(test, burned) for burned in readings.fuel.values)
+    if lower := [fuel for fuel in sorted(named) if fuel_limit(test, fuel) < highest]:
+        message = (
+            f"It also burns {', '.join(lower)}, with a lower {test.name} limit than its hours were held to. "
+            "The file does not say in which hours, so excess in them may be missed."
+        )
+        fix = "Give its ECMPS files, or a plain table with each hour's fuel."
+        yield warning("SECOND_FUEL_LIMIT_LOWER", message, fix, field=f"{test.name}_fuel_limits")
 
 
 def about_testing(outcome: Outcome, summary: LimitSummary) -> Iterator[Finding]:

@@ -133,8 +133,8 @@ def _in_order(frame: Frame, findings: list[Finding]) -> Frame:
     return _without_repeats(column_sets.take(frame, np.argsort(clock, kind="stable")), findings)
 
 
-def merged(pieces: Sequence[UnitHours], findings: list[Finding]) -> Frame:
-    """Returns a unit's hours. A blank row is a missing hour, so there may be none."""
+def merged(pieces: Sequence[UnitHours], findings: list[Finding]) -> tuple[Frame, Any]:
+    """Returns a unit's hours, of which there may be none; and the clock hours that have only a blank row."""
     sources: dict[tuple[str, bool], list[Frame]] = {}
     for piece in pieces:
         sources.setdefault((piece.source, piece.HasField("flags")), []).append(_read(piece))
@@ -144,9 +144,10 @@ def merged(pieces: Sequence[UnitHours], findings: list[Finding]) -> Frame:
     if not is_blank.any():
         frame = _in_order(frame, findings)
         _note_gaps(frame["hour"], findings)
-        return frame
+        return frame, frame["hour"][:0]
     every_hour = np.unique(frame["hour"])
     frame = _in_order(column_sets.take(frame, ~is_blank), findings)
     _note_gaps(every_hour, findings)
-    _note_blanks(np.setdiff1d(every_hour, frame["hour"], assume_unique=True), findings)
-    return frame
+    blanks = np.setdiff1d(every_hour, frame["hour"], assume_unique=True)
+    _note_blanks(blanks, findings)
+    return frame, blanks

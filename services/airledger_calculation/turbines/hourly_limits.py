@@ -20,7 +20,7 @@ def _general_limit(test: Test) -> float:
     return np.nan if test.limit is None else test.limit
 
 
-def _fuel_limit(test: Test, fuels: str) -> float:
+def fuel_limit(test: Test, fuels: str) -> float:
     """Returns the limit for an hour's fuels, such as `DSL+PNG`. With several fuels the highest limit applies."""
     general = _general_limit(test)
     if fuels == _MIXED_FUELS and fuels not in test.fuel_limits:
@@ -76,7 +76,7 @@ def limits_of(test: Test, readings: Readings, findings: list[Finding]) -> Limits
     """Returns the limits of a unit's hours, in the test's units. It adds what it had to assume to `findings`."""
     limits: Limits = _general_limit(test)
     if test.fuel_limits and len(readings.hour):
-        limits = readings.by_fuel([_fuel_limit(test, fuels) for fuels in readings.fuel.values])
+        limits = readings.by_fuel([fuel_limit(test, fuels) for fuels in readings.fuel.values])
         _note_other_fuels(test, readings, findings)
     if test.part_load:
         limits = _at_part_load(limits, test.part_load, readings, findings)

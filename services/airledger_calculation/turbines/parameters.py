@@ -19,7 +19,14 @@ MARKS = {f"unrecorded_{name}" for name in _WORDS}
 
 
 def _is_recorded(frame: Frame, name: str) -> bool:
-    return name in frame and bool(np.fmax.reduce(frame[name], initial=0) > 0)
+    """A table records what it has a column for, whatever the values.
+
+    A filing, which its adjusted rate tells from a table, always gets a load column from its reader. That is blank
+    for an EDR and for a steam load.
+    """
+    if name == "load_mw" and name in frame and "adjusted_lb_per_mmbtu" in frame:
+        return not np.isnan(frame[name]).all()
+    return name in frame
 
 
 def marked(source: Frame) -> Frame:
@@ -42,14 +49,18 @@ def downtime(operating: Frame, findings: list[Finding]) -> Any:
     is_down = np.zeros(count, np.bool_)
     for name, words in _WORDS.items():
         unchecked = count
-        if _is_recorded(operating, name):
+        if name in operating and (f"unrecorded_{name}" in operating or _is_recorded(operating, name)):
             is_checked = operating.get(f"unrecorded_{name}", np.zeros(count)) == 0
             is_down |= is_checked & _is_lost(operating, name)
             unchecked -= int(np.count_nonzero(is_checked))
+            if unchecked < count and np.isnan(operating[name]).all():
+                message = f"Its {words} is blank in every operating hour, which is downtime by 40 CFR 60.4380(b)(2)."
+                fix = f"Give its {words}. If it need not be monitored, leave the column out of the table."
+                findings.append(warning("PARAMETER_BLANK", message, fix))
         if unchecked:
             message = (
                 f"Under 40 CFR 60.4380(b)(2) an hour without {words} is downtime. "
-                f"Operating hours not checked for that, as their file gives no {words} at all: {unchecked:,}."
+                f"Operating hours not checked for that, as their file gives no {words} for the unit: {unchecked:,}."
             )
-            findings.append(warning("DOWNTIME_NOT_CHECKED", message, f"Add the column {name}."))
+            findings.append(warning("DOWNTIME_NOT_CHECKED", message, f"Give a table with the column {name}."))
     return is_down

@@ -11,6 +11,7 @@ from airledger_calculation.equations import averaging, nox
 from airledger_calculation.equations.arrays import Floats, Integers
 from airledger_calculation.turbines import limit_validation
 from airledger_core.findings import error, is_error, warning
+from airledger_core.rounding import fixed, to_decimal
 from airledger_core.rounding import significant as show
 from airledger_core.turbines import fuels
 from airledger_core.turbines.hours import UNIT_NAMES
@@ -59,13 +60,19 @@ class Test:
     def places(self) -> int:
         return 1 if self.units in (api.NOX_UNITS_PPM, api.NOX_UNITS_LB_HR) else 3
 
+    def _written(self, limit: float) -> str:
+        """Adds the trailing zeros that a limit's digits call for: 2.5 with three is 2.50."""
+        shortest = show(limit, 6)
+        places = self.digits - 1 - to_decimal(limit).adjusted()
+        return fixed(limit, places) if self.digits and places > len(shortest.partition(".")[2]) else shortest
+
     @cached_property
     def in_words(self) -> str:
-        limits = [f"{show(limit, 6)} on {fuel}" for fuel, limit in sorted(self.fuel_limits.items())]
-        limits += [f"{show(self.part_load[1])} below {show(self.part_load[0])} MW"] if self.part_load else []
+        limits = [f"{self._written(limit)} on {fuel}" for fuel, limit in sorted(self.fuel_limits.items())]
+        limits += [f"{self._written(self.part_load[1])} below {show(self.part_load[0])} MW"] if self.part_load else []
         units = UNIT_NAMES[self.units]
         units += f" at {show(self.reference_o2_pct)}% O2" if self.units == api.NOX_UNITS_PPM else ""
-        words = "; ".join([units if self.limit is None else f"{show(self.limit, 6)} {units}", *limits])
+        words = "; ".join([units if self.limit is None else f"{self._written(self.limit)} {units}", *limits])
         if self.iso_factor != 1:
             words += f"; ISO factor {show(self.iso_factor, 5)}"
         if self.rounds_to_limit:

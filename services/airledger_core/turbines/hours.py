@@ -35,7 +35,9 @@ NOT_ONE_RATE, NO_FORMULA, BLANK_NOX, BLANK_O2, NOT_ONE_OPERATION, PPM_FROM_RATE,
 
 UNIT_NAMES = dict(enumerate(("ppm", "lb/MMBtu", "lb/hr", "lb/MWh"), 1))
 """By `NoxUnits`."""
-EXCESS_LABELS = ("C", "N", "P", "NP")
+EXCESS_LABELS = ("C", "N", "P", "NP", "U")
+"""By `marks`."""
+_UNTESTED = EXCESS_LABELS.index("U")
 REASONS = {
     1: "no NOx rate, or conflicting records",
     2: "the method of determination code is neither measured nor substitute",
@@ -108,8 +110,25 @@ def modc_of(code: float | None) -> int:
 
 
 def is_untested(test: api.LimitSummary) -> bool:
-    """Says whether a unit had hours to test and none was tested, so that its zero excess hours mean nothing."""
-    return test.untested_hours > 0 and not test.averaged_hours
+    """Says whether a unit ran or may have, and no hour was tested, so that its zero excess hours mean nothing."""
+    return has_no_data(test) or (test.untested_hours > 0 and not test.averaged_hours)
+
+
+def has_no_data(test: api.LimitSummary) -> bool:
+    """Says whether a unit has no operating hours, and is not known to have stood idle."""
+    return test.has_missing_hours and not test.total_duration
+
+
+def marks(results: column_sets.Frame) -> Any:
+    """Returns each hour's place in `EXCESS_LABELS`. It is compliant only if every test that was set was made."""
+    excess = results["excess"] & 3
+    is_tested, is_skipped = np.zeros((2, len(excess)), np.bool_)
+    for test in ("nsps", "permit"):
+        if f"{test}_average" in results:
+            has_average = ~np.isnan(results[f"{test}_average"])
+            is_tested |= has_average
+            is_skipped |= ~has_average & ~np.isnan(results[f"{test}_limit"])  # joined units may differ in their tests
+    return np.where((excess == 0) & (is_skipped | ~is_tested), _UNTESTED, excess)
 
 
 def by_unit(pieces: Iterable[Any]) -> dict[tuple[str, str], list[Any]]:
@@ -122,7 +141,8 @@ def by_unit(pieces: Iterable[Any]) -> dict[tuple[str, str], list[Any]]:
 
 def filtered(results: column_sets.Frame, excess: str, status: str) -> column_sets.Frame:
     """Returns the hourly results that pass an `ExcessFilter` and a `StatusFilter`, given as labels."""
-    for column, codes in (("excess", _EXCESS_FILTERS.get(excess)), ("status", _STATUS_FILTERS.get(status))):
-        if codes and results:
-            results = column_sets.take(results, np.isin(results[column], codes))
+    if results and excess in _EXCESS_FILTERS:
+        results = column_sets.take(results, np.isin(marks(results), _EXCESS_FILTERS[excess]))
+    if results and status in _STATUS_FILTERS:
+        results = column_sets.take(results, np.isin(results["status"], _STATUS_FILTERS[status]))
     return results

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from airledger_core.arrays.column_sets import Frame
-from airledger_core.turbines import hours
+from airledger_core.turbines import fuels, hours
 from airledger_core.turbines.fleet import Piece
+from airledger_gateway.tables import numbers
 from airledger_gateway.tables.blocks import Block
 from airledger_gateway.tables.bulk import Kind
 from airledger_gateway.tables.layout import Column, Layout, fold
@@ -22,7 +23,10 @@ RATE_FROM_MASS = "rate_from_mass"
 """A key that a piece's description has, if its rates were worked out here."""
 _CALCULATED = 250
 """An indicator that leaves the quality to another column. It never leaves this module."""
+_BLANK = 249
+"""No indicator. It never leaves this module either."""
 _INDICATED = {
+    "": _BLANK,
     "measured": hours.MEASURED_UNCODED,
     "calculated": _CALCULATED,
     "calc": _CALCULATED,
@@ -61,6 +65,7 @@ _LAYOUT = _CampdLayout(
         Column("unit_type", ("unitTypeInfo",)),
         Column("stacks", ("Associated Stacks", "assocStacks")),
         Column("fuel", ("Primary Fuel Type", "primaryFuelInfo")),
+        Column("secondary_fuel", ("Secondary Fuel Type", "secondaryFuelInfo")),
     ],
     note_unknown_columns=False,
 )
@@ -81,14 +86,24 @@ def _indicated(block: Block, column: str, rows: int) -> Any:
 
 
 def _quality(block: Block, rows: int) -> Any:
-    """A Calculated rate was worked back from the mass, and is as good as that. If that is too, nothing tells."""
+    """A Calculated rate was worked back from the mass, and is as good as that. If that is too, nothing tells.
+
+    A rate with no indicator is downtime where the mass was substituted.
+    """
     of_rate = _indicated(block, _RATE_INDICATOR.name, rows)
-    is_calculated = of_rate == _CALCULATED
-    if not is_calculated.any():
+    is_calculated, is_blank = of_rate == _CALCULATED, of_rate == _BLANK
+    if not (is_calculated.any() or is_blank.any()):
         return of_rate
     of_mass = _indicated(block, _MASS_INDICATOR.name, rows)
     of_mass[of_mass == _CALCULATED] = hours.QUALITY_UNSTATED
-    return np.where(is_calculated, of_mass, of_rate)
+    quality = np.where(is_calculated | (is_blank & (of_mass == hours.SUBSTITUTE_UNCODED)), of_mass, of_rate)
+    quality[quality == _BLANK] = hours.OTHER_MODC
+    return quality
+
+
+def _with_fuels(about: dict[str, str]) -> dict[str, str]:
+    names = [about.pop(column, "") for column in ("fuel", "secondary_fuel")]
+    return about | {"unit_fuels": fuels.codes_of("+".join(n for n in names if n.lower() not in numbers.BLANKS))}
 
 
 def pieces_of(block: Block, frame: Frame) -> list[Piece]:
@@ -108,8 +123,8 @@ def pieces_of(block: Block, frame: Frame) -> list[Piece]:
         frame["heat_input_modc"] = is_substitute * np.uint8(hours.SUBSTITUTE_UNCODED)
     if "fuel" in block:
         frame["fuel"] = block.texts("fuel", tabular.fuel_codes)
-    units = tabular.by_unit(block, frame, ("facility", "state", "unit_type", "stacks"))
-    return [(about | marks, part) for about, part in units]
+    units = tabular.by_unit(block, frame, ("facility", "state", "unit_type", "stacks", "fuel", "secondary_fuel"))
+    return [(_with_fuels(about) | marks, part) for about, part in units]
 
 
 def _read(layout: Layout, block: Block) -> list[Piece]:

@@ -14,6 +14,7 @@ from airledger_core.arrays.column_sets import Frame
 from airledger_core.errors import LimitExceededError
 from airledger_core.turbines import hours, unit_ids
 from airledger_core.turbines.fleet import Piece
+from airledger_core.turbines.settings import split_name
 
 MEMORY_BYTES = 256 << 20
 About = tuple[tuple[str, str], ...]
@@ -50,13 +51,20 @@ class Fleet:
     def _key(self, oris: str, unit: str) -> tuple[str, str]:
         return oris, unit_ids.joined_id(self._same_units, oris, unit)
 
+    def _is_meant(self, name: str, oris: str, unit: str) -> bool:
+        """A joined unit answers to each of its ids."""
+        if hours.is_named(name, oris, unit):
+            return True
+        asked = split_name(name)["unit"]
+        return hours.is_named(name, oris, asked) and self._key(oris, asked) == (oris, unit)
+
     def wants(self, oris: str, unit: str) -> bool:
-        return not self._only or any(hours.is_named(name, *self._key(oris, unit)) for name in self._only)
+        return not self._only or any(self._is_meant(name, *self._key(oris, unit)) for name in self._only)
 
     def not_found(self) -> list[str]:
         """Returns the units that were asked for and that no file has."""
         keys = [*self._units, *self._left_out]
-        return [name for name in self._only if not any(hours.is_named(name, *key) for key in keys)]
+        return [name for name in self._only if not any(self._is_meant(name, *key) for key in keys)]
 
     def leave_out(self, oris: str, unit: str, cause: Finding) -> None:
         """Drops a unit's hours from every file, since its other hours alone would pass for the whole."""

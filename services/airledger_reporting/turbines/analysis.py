@@ -15,6 +15,7 @@ from airledger_reporting.document import Block, Cell, Column, Facts, Heading, Pa
 from airledger_reporting.turbines.chart import chart
 from airledger_reporting.turbines.unit import (
     EVENT_KINDS,
+    NO_DATA,
     TITLES,
     Unit,
     episode_table,
@@ -46,15 +47,6 @@ def _cells(frame: column_sets.Frame, name: str) -> list[Any]:
     return [value if math.isfinite(value) else None for value in frame[name].tolist()]
 
 
-def _marks(frame: column_sets.Frame) -> list[str]:
-    """An hour with no average to test is not marked as compliant."""
-    is_tested = np.zeros(column_sets.length(frame), np.bool_)
-    for name in frame.keys() & {f"{test}_average" for test in TITLES}:
-        is_tested |= ~np.isnan(frame[name])
-    codes = zip(frame["excess"].tolist(), is_tested.tolist(), strict=True)
-    return [hours.EXCESS_LABELS[code & 3] if was_tested else _UNTESTED for code, was_tested in codes]
-
-
 def _hourly_cells(frame: column_sets.Frame) -> dict[str, list[Any]]:
     """Returns every hourly column under its name in the CSV file."""
     numbers = [name for name, dtype in column_sets.dtypes(api.HourlyResults.DESCRIPTOR).items() if dtype == "<f8"]
@@ -62,7 +54,7 @@ def _hourly_cells(frame: column_sets.Frame) -> dict[str, list[Any]]:
     return {
         "date": (frame["hour"] // 24).astype("datetime64[D]").astype(str).tolist(),
         "hour": (frame["hour"] % 24).tolist(),
-        "excess": _marks(frame),
+        "excess": [hours.EXCESS_LABELS[mark] for mark in hours.marks(frame).tolist()],
         "status": [_STATUS.get(code, "") for code in frame["status"].tolist()],
         "reason": [code or "" for code in frame["reason"].tolist()],
         **{name: _cells(frame, name) for name in numbers},
@@ -129,7 +121,7 @@ def _hourly_table(unit: Unit, filters: Filters) -> Iterator[Block]:
     yield Heading(f"Operating hours of unit {unit.result.unit}" + f" ({chosen})" * bool(chosen), 2)
     codes = [f"Invalid {code}: {hours.REASONS.get(code)}." for code in sorted(set(cells["reason"]) - {""})]
     key = "N is above the NSPS limit, P above the permit limit, NP above both, and C above neither."
-    key += " U had no average to test."
+    key += " U is above neither, but had no average to test against one limit or both."
     yield Paragraph(" ".join([key, *codes]), is_note=True)
     yield Table(list(columns.values()), rows, if_empty="No hour passes the filter.")
 
@@ -139,12 +131,10 @@ def overview(units: Sequence[Unit]) -> Table:
     counts += [f"{title} {kind} hours" for title in TITLES.values() for kind in ("excess", "untested")]
     columns = [Column("ORIS"), Column("Unit"), Column("Operating time (hr)", 2), *(Column(name, 0) for name in counts)]
     rows = []
-    for result in (unit.result for unit in units):
+    for unit in units:
+        result = unit.result
         cells: list[Cell] = [result.oris, result.unit, result.operating_time, result.operating_hours]
-        cells += [
-            result.downtime_hours,
-            result.invalid_hours,
-        ]
+        cells += [NO_DATA] * 2 if unit.has_no_data else [result.downtime_hours, result.invalid_hours]
         for test in TITLES:
             cells.append(excess_cell(getattr(result, test), optional(result, f"{test}_excess_hours")))
             cells.append(optional(result, f"{test}_untested_hours"))
@@ -201,8 +191,8 @@ def unit_blocks(unit: Unit, filters: Filters | None, on_new_page: bool) -> Itera
             ("Period", unit.period),
             ("Operating time", f"{fixed(result.operating_time)} hours, in {result.operating_hours:,} operating hours"),
             ("NOx mass", f"{fixed(result.nox_tons, 3)} tons" if result.HasField("nox_tons") else "Unknown"),
-            ("Monitor downtime", f"{result.downtime_hours:,} hours{share}"),
-            ("Invalid data", f"{result.invalid_hours:,} hours"),
+            ("Monitor downtime", NO_DATA if unit.has_no_data else f"{result.downtime_hours:,} hours{share}"),
+            ("Invalid data", NO_DATA if unit.has_no_data else f"{result.invalid_hours:,} hours"),
             ("Files", ", ".join(result.sources[:2]) + more),
         ]
     )

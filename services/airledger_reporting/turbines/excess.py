@@ -1,6 +1,7 @@
 """The summary report of 40 CFR 60.7(d), followed by the periods that 60.7(c) asks for."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from airledger_api.calculation.v1.turbine_pb2 import LimitSummary
 from airledger_core.records.schema import optional
@@ -8,7 +9,7 @@ from airledger_core.rounding import fixed
 from airledger_core.turbines import hours
 from airledger_reporting.document import Block, Column, Facts, Heading, Paragraph, Row, Signature, Table
 from airledger_reporting.turbines.analysis import derivation
-from airledger_reporting.turbines.unit import TITLES, Unit, episode_table, excess_cell
+from airledger_reporting.turbines.unit import NO_DATA, TITLES, Unit, episode_table, excess_cell, monitor_cell
 
 PARTICULARS = {
     "company": "Company",
@@ -30,14 +31,15 @@ def _causes(test: LimitSummary) -> Table:
     excess: dict[int, float] = {cause.cause: cause.duration for cause in test.excess_causes}
     outage: dict[int, float] = {cause.cause: cause.duration for cause in test.unmonitored_causes}
     rows = [
-        Row([left, excess_cell(test, excess.get(one, 0)), right, outage.get(other, 0)])
+        Row([left, excess_cell(test, excess.get(one, 0)), right, monitor_cell(test, outage.get(other, 0))])
         for (one, left), (other, right) in zip(hours.EXCESS_CAUSES.items(), hours.OUTAGE_CAUSES.items(), strict=True)
     ]
     total = excess_cell(test, test.excess_duration)
-    rows.append(Row(["Total excess emissions", total, "Total monitor downtime", test.unmonitored_duration], "total"))
+    downtime = monitor_cell(test, test.unmonitored_duration)
+    rows.append(Row(["Total excess emissions", total, "Total monitor downtime", downtime], "total"))
     share = excess_cell(test, _percent(test, "excess_duration_pct"))
     label = "Share of operating time"
-    rows.append(Row([label, share, label, _percent(test, "unmonitored_duration_pct")], "total"))
+    rows.append(Row([label, share, label, monitor_cell(test, _percent(test, "unmonitored_duration_pct"))], "total"))
     places = 0 if test.whole_hours else 2
     columns = [
         Column("Excess emissions due to"),
@@ -59,6 +61,8 @@ def _basis(test: LimitSummary) -> str:
 
 
 def _verdict(test: LimitSummary) -> str:
+    if hours.has_no_data(test):
+        return "Hours of this period are missing, and the data has no operating hour. Nothing was tested."
     if not test.averaged_hours:
         downtime = " Monitor downtime reaches 5%, so the full report of 40 CFR 60.7(c) must go with this summary."
         return "No hour had an average, so none was tested against the limit." + (
@@ -75,13 +79,29 @@ def _verdict(test: LimitSummary) -> str:
     )
 
 
+def _facts(unit: Unit, test: LimitSummary, particulars: Mapping[str, str]) -> list[tuple[str, str]]:
+    time = NO_DATA if hours.has_no_data(test) else f"{fixed(test.total_duration)} hours"
+    facts = [("Pollutant", "NOx"), ("Reporting period", unit.period), ("Emission limit", test.limit)]
+    facts += [("Averaging", test.averaging), ("Total operating time", time)]
+    return [*facts, *((label, particulars.get(key) or "Not given") for key, label in PARTICULARS.items())]
+
+
+def labelled_tables(unit: Unit, particulars: Mapping[str, str]) -> Iterator[Block]:
+    """Yields the forms for a CSV file, which holds only tables. Each names its unit and test."""
+    for name, test in unit.tests.items():
+        title = f"{unit.title}: {TITLES[name]} limit"
+        facts = [*_facts(unit, test, particulars), ("Result", _verdict(test)), ("Basis", _basis(test))]
+        yield Table([Column("Item"), Column("Value")], [Row(fact) for fact in facts], name=f"{title}: Summary")
+        yield replace(_causes(test), name=f"{title}: Causes")
+        for what, is_outage in (("excess emissions", False), ("monitor downtime", True)):
+            yield replace(episode_table(unit, name, is_outage), name=f"{title}: Periods of {what}")
+
+
 def forms(unit: Unit, particulars: Mapping[str, str], is_first: bool) -> Iterator[Block]:
     """Yields a form for each of a unit's tests."""
     for number, (name, test) in enumerate(unit.tests.items()):
         yield Heading(f"{unit.title}: {TITLES[name]} limit", on_new_page=bool(number) or not is_first)
-        facts = [("Pollutant", "NOx"), ("Reporting period", unit.period), ("Emission limit", test.limit)]
-        facts += [("Averaging", test.averaging), ("Total operating time", f"{fixed(test.total_duration)} hours")]
-        yield Facts([*facts, *((label, particulars.get(key) or "Not given") for key, label in PARTICULARS.items())])
+        yield Facts(_facts(unit, test, particulars))
         yield _causes(test)
         yield Paragraph(_verdict(test))
         yield Paragraph(_basis(test), is_note=True)

@@ -40,7 +40,7 @@ def _left_out(results: TurbineResults) -> list[Block]:
 def _subject(units: Sequence[Unit]) -> str:
     if len(units) == 1:
         return f"{units[0].title}  ·  {units[0].period}"
-    days = sorted(hour[:10] for unit in units for hour in (unit.result.first_hour, unit.result.last_hour) if hour)
+    days = sorted(day for unit in units for day in unit.days if day)
     return f"{len(units)} units" + (f"  ·  {days[0]} to {days[-1]}" if days else "")
 
 
@@ -53,7 +53,10 @@ def _excess_report(request: api.RenderTurbineReportRequest, units: Sequence[Unit
         raise InvalidInputError("UNKNOWN_OPTION", message, field="particulars")
     if not tested:
         raise InvalidInputError("NO_LIMIT", "An excess emissions report needs a limit.")
-    blocks = [block for unit in tested for block in excess.forms(unit, particulars, unit is tested[0])]
+    if request.options.format == REPORT_FORMAT_CSV:
+        blocks = [block for unit in tested for block in excess.labelled_tables(unit, particulars)]
+    else:
+        blocks = [block for unit in tested for block in excess.forms(unit, particulars, unit is tested[0])]
     blocks += _left_out(request.results)
     return Document("Excess emissions and monitor performance", _subject(tested), [*blocks, *_notes(request.findings)])
 

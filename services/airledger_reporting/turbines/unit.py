@@ -13,6 +13,7 @@ from airledger_core.turbines import hours
 from airledger_reporting.document import Cell, Column, Row, Table
 
 NOT_TESTED = "Not tested"
+NO_DATA = "No data"
 TITLES = {"nsps": "NSPS", "permit": "Permit"}
 EVENT_KINDS = enums.labels(TurbineEventKind.DESCRIPTOR)
 
@@ -30,9 +31,20 @@ class Unit:
 
     @property
     def period(self) -> str:
-        return (
-            f"{self.result.first_hour[:10]} to {self.result.last_hour[:10]}" if self.result.first_hour else "No hours"
-        )
+        first, last = self.days
+        if first and last:
+            return f"{first} to {last}"
+        return f"From {first}" if first else f"Up to {last}" if last else "No hours"
+
+    @property
+    def days(self) -> tuple[str, str]:
+        """The dates that were asked for, or else those of the data."""
+        result = self.result
+        return result.first_date or result.first_hour[:10], result.last_date or result.last_hour[:10]
+
+    @property
+    def has_no_data(self) -> bool:
+        return any(map(hours.has_no_data, self.tests.values()))
 
     @property
     def tests(self) -> dict[str, api.LimitSummary]:
@@ -60,6 +72,21 @@ def places_of(test: api.LimitSummary) -> int:
 def excess_cell(test: api.LimitSummary, figure: Cell) -> Cell:
     """Returns a figure about excess, unless it would stand for hours of which none was tested."""
     return NOT_TESTED if hours.is_untested(test) else figure
+
+
+def monitor_cell(test: api.LimitSummary, figure: Cell) -> Cell:
+    """Returns a figure about downtime, unless there are no hours to judge the monitor by."""
+    return NO_DATA if hours.has_no_data(test) else figure
+
+
+def _without_outages(test: api.LimitSummary) -> str:
+    if hours.has_no_data(test):
+        return "There is no data on the monitor for this period."
+    if not test.total_duration:
+        return "The unit did not operate."
+    if test.has_missing_hours:
+        return "There was no downtime in the hours given. Other hours of the period are missing."
+    return "The monitor gave valid data in every operating hour."
 
 
 def units_name(test: api.LimitSummary) -> str:
@@ -97,10 +124,12 @@ def episode_table(unit: Unit, test: str, is_outage: bool) -> Table:
     ]
     columns += [Column("Event"), Column("Cause"), Column("Note and remedy")]
     if is_outage:
-        return Table(columns, rows, if_empty="The monitor gave valid data in every operating hour.")
+        return Table(columns, rows, if_empty=_without_outages(summary))
     none = "There were no excess emissions."
     if not summary.averaged_hours:
         none = "No hour had an average to test."
     elif summary.untested_hours:
         none = f"There were no excess emissions in the hours tested. Hours not tested: {summary.untested_hours:,}."
+    elif summary.has_missing_hours:
+        none = "There were no excess emissions in the hours given. Other hours of the period are missing."
     return Table(columns, rows, if_empty=none)

@@ -140,6 +140,7 @@ class UnitHours(_message.Message):
     MODC_FIELD_NUMBER: _builtins.int
     FLAGS_FIELD_NUMBER: _builtins.int
     HEAT_INPUT_MODC_FIELD_NUMBER: _builtins.int
+    UNIT_FUELS_FIELD_NUMBER: _builtins.int
     oris: _builtins.str
     """The plant's ORIS code, without leading zeros."""
     unit: _builtins.str
@@ -154,6 +155,8 @@ class UnitHours(_message.Message):
     """The file that the hours came from."""
     row_count: _builtins.int
     """The number of rows in each column."""
+    unit_fuels: _builtins.str
+    """Every fuel that the file names for the unit, joined with `+`, where `fuel` is only its primary one."""
     @_builtins.property
     def hour(self) -> _column_pb2.IntegerColumn:
         """Clock hours since 1970-01-01 00:00, in local standard time."""
@@ -243,10 +246,11 @@ class UnitHours(_message.Message):
         modc: _column_pb2.ByteColumn | None = ...,
         flags: _column_pb2.ByteColumn | None = ...,
         heat_input_modc: _column_pb2.ByteColumn | None = ...,
+        unit_fuels: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["adjusted_lb_per_mmbtu", b"adjusted_lb_per_mmbtu", "flags", b"flags", "fuel", b"fuel", "heat_input", b"heat_input", "heat_input_modc", b"heat_input_modc", "hour", b"hour", "load_mw", b"load_mw", "modc", b"modc", "nox_lb_per_mmbtu", b"nox_lb_per_mmbtu", "nox_ppm", b"nox_ppm", "nsps_limit", b"nsps_limit", "o2_pct", b"o2_pct", "operating_time", b"operating_time", "reported_nox_lb", b"reported_nox_lb"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["adjusted_lb_per_mmbtu", b"adjusted_lb_per_mmbtu", "facility", b"facility", "flags", b"flags", "fuel", b"fuel", "heat_input", b"heat_input", "heat_input_modc", b"heat_input_modc", "hour", b"hour", "load_mw", b"load_mw", "modc", b"modc", "nox_lb_per_mmbtu", b"nox_lb_per_mmbtu", "nox_ppm", b"nox_ppm", "nsps_limit", b"nsps_limit", "o2_pct", b"o2_pct", "operating_time", b"operating_time", "oris", b"oris", "reported_nox_lb", b"reported_nox_lb", "row_count", b"row_count", "source", b"source", "state", b"state", "unit", b"unit", "unit_type", b"unit_type"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["adjusted_lb_per_mmbtu", b"adjusted_lb_per_mmbtu", "facility", b"facility", "flags", b"flags", "fuel", b"fuel", "heat_input", b"heat_input", "heat_input_modc", b"heat_input_modc", "hour", b"hour", "load_mw", b"load_mw", "modc", b"modc", "nox_lb_per_mmbtu", b"nox_lb_per_mmbtu", "nox_ppm", b"nox_ppm", "nsps_limit", b"nsps_limit", "o2_pct", b"o2_pct", "operating_time", b"operating_time", "oris", b"oris", "reported_nox_lb", b"reported_nox_lb", "row_count", b"row_count", "source", b"source", "state", b"state", "unit", b"unit", "unit_fuels", b"unit_fuels", "unit_type", b"unit_type"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -293,7 +297,7 @@ class HourlyResults(_message.Message):
 
     @_builtins.property
     def excess(self) -> _column_pb2.ByteColumn:
-        """0 is above no limit, or not tested (C), 1 NSPS excess (N), 2 permit excess (P), 3 both (NP)."""
+        """0 is above no limit, or not tested (C or U), 1 NSPS excess (N), 2 permit excess (P), 3 both (NP)."""
 
     @_builtins.property
     def status(self) -> _column_pb2.ByteColumn:
@@ -436,6 +440,8 @@ class LimitSummary(_message.Message):
     UNMONITORED_DURATION_FIELD_NUMBER: _builtins.int
     UNMONITORED_DURATION_PCT_FIELD_NUMBER: _builtins.int
     DECIMAL_PLACES_FIELD_NUMBER: _builtins.int
+    NOT_TESTED_FIELD_NUMBER: _builtins.int
+    HAS_MISSING_HOURS_FIELD_NUMBER: _builtins.int
     limit: _builtins.str
     """The limit in words."""
     averaging: _builtins.str
@@ -443,7 +449,9 @@ class LimitSummary(_message.Message):
     units: _turbine_settings_pb2.NoxUnits.ValueType
     """The units of its values."""
     excess_hours: _builtins.int
-    """Hours whose average is above the limit. Zero says nothing of `untested_hours`."""
+    """Hours whose average is above the limit. Zero says nothing of `untested_hours`, and means
+    nothing with `not_tested`.
+    """
     excess_pct: _builtins.float
     """That count as a percent of operating time, as in EPA's turbine tool. It can pass 100."""
     unmonitored_hours: _builtins.int
@@ -460,7 +468,7 @@ class LimitSummary(_message.Message):
     """Runs of excess hours."""
     needs_full_report: _builtins.bool
     """`excess_duration_pct` reaches 1 or `unmonitored_duration_pct` 5, so that 40 CFR 60.7(d) asks for
-    the full report.
+    the full report. With `not_tested`, false does not mean that the summary is enough.
     """
     untested_hours: _builtins.int
     """Operating hours that have no average, and so were not tested. Excluded hours are not among them."""
@@ -478,6 +486,10 @@ class LimitSummary(_message.Message):
     """That as a percent of `total_duration`, for the 60.7 report."""
     decimal_places: _builtins.int
     """The most decimal places that an average was rounded to before it was compared."""
+    not_tested: _builtins.bool
+    """No hour was tested, although the unit ran or may have run. It is false for a unit that stood idle."""
+    has_missing_hours: _builtins.bool
+    """The period has blank rows or no rows, or the data does not reach the dates asked for."""
     @_builtins.property
     def excess_causes(self) -> _containers.RepeatedCompositeFieldContainer[Global___CauseHours]:
         """Excess hours by cause."""
@@ -511,10 +523,12 @@ class LimitSummary(_message.Message):
         unmonitored_duration: _builtins.float = ...,
         unmonitored_duration_pct: _builtins.float | None = ...,
         decimal_places: _builtins.int = ...,
+        not_tested: _builtins.bool = ...,
+        has_missing_hours: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_excess_duration_pct", b"_excess_duration_pct", "_excess_pct", b"_excess_pct", "_highest_average", b"_highest_average", "_unmonitored_duration_pct", b"_unmonitored_duration_pct", "_unmonitored_pct", b"_unmonitored_pct", "excess_duration_pct", b"excess_duration_pct", "excess_pct", b"excess_pct", "highest_average", b"highest_average", "unmonitored_duration_pct", b"unmonitored_duration_pct", "unmonitored_pct", b"unmonitored_pct"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_excess_duration_pct", b"_excess_duration_pct", "_excess_pct", b"_excess_pct", "_highest_average", b"_highest_average", "_unmonitored_duration_pct", b"_unmonitored_duration_pct", "_unmonitored_pct", b"_unmonitored_pct", "averaged_hours", b"averaged_hours", "averaging", b"averaging", "decimal_places", b"decimal_places", "episode_count", b"episode_count", "excess_causes", b"excess_causes", "excess_duration", b"excess_duration", "excess_duration_pct", b"excess_duration_pct", "excess_hours", b"excess_hours", "excess_pct", b"excess_pct", "excluded_hours", b"excluded_hours", "highest_average", b"highest_average", "limit", b"limit", "needs_full_report", b"needs_full_report", "total_duration", b"total_duration", "units", b"units", "unmonitored_causes", b"unmonitored_causes", "unmonitored_duration", b"unmonitored_duration", "unmonitored_duration_pct", b"unmonitored_duration_pct", "unmonitored_hours", b"unmonitored_hours", "unmonitored_pct", b"unmonitored_pct", "untested_hours", b"untested_hours", "whole_hours", b"whole_hours"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_excess_duration_pct", b"_excess_duration_pct", "_excess_pct", b"_excess_pct", "_highest_average", b"_highest_average", "_unmonitored_duration_pct", b"_unmonitored_duration_pct", "_unmonitored_pct", b"_unmonitored_pct", "averaged_hours", b"averaged_hours", "averaging", b"averaging", "decimal_places", b"decimal_places", "episode_count", b"episode_count", "excess_causes", b"excess_causes", "excess_duration", b"excess_duration", "excess_duration_pct", b"excess_duration_pct", "excess_hours", b"excess_hours", "excess_pct", b"excess_pct", "excluded_hours", b"excluded_hours", "has_missing_hours", b"has_missing_hours", "highest_average", b"highest_average", "limit", b"limit", "needs_full_report", b"needs_full_report", "not_tested", b"not_tested", "total_duration", b"total_duration", "units", b"units", "unmonitored_causes", b"unmonitored_causes", "unmonitored_duration", b"unmonitored_duration", "unmonitored_duration_pct", b"unmonitored_duration_pct", "unmonitored_hours", b"unmonitored_hours", "unmonitored_pct", b"unmonitored_pct", "untested_hours", b"untested_hours", "whole_hours", b"whole_hours"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__excess_duration_pct: _TypeAlias = _typing.Literal["excess_duration_pct"]  # noqa: Y015
     _WhichOneofArgType__excess_duration_pct: _TypeAlias = _typing.Literal["_excess_duration_pct", b"_excess_duration_pct"]  # noqa: Y015
@@ -609,6 +623,8 @@ class TurbineResult(_message.Message):
     TRACE_FIELD_NUMBER: _builtins.int
     NSPS_UNTESTED_HOURS_FIELD_NUMBER: _builtins.int
     PERMIT_UNTESTED_HOURS_FIELD_NUMBER: _builtins.int
+    FIRST_DATE_FIELD_NUMBER: _builtins.int
+    LAST_DATE_FIELD_NUMBER: _builtins.int
     oris: _builtins.str
     """The plant's ORIS code."""
     unit: _builtins.str
@@ -649,6 +665,10 @@ class TurbineResult(_message.Message):
     """Operating hours that could not be tested against the permit limit. Unset if there is no such
     limit.
     """
+    first_date: _builtins.str
+    """The first day of the period, as `YYYY-MM-DD`, if one was asked for."""
+    last_date: _builtins.str
+    """The last day, if one was asked for."""
     @_builtins.property
     def nsps(self) -> Global___LimitSummary:
         """The NSPS test."""
@@ -696,10 +716,12 @@ class TurbineResult(_message.Message):
         trace: _trace_pb2.Trace | None = ...,
         nsps_untested_hours: _builtins.int | None = ...,
         permit_untested_hours: _builtins.int | None = ...,
+        first_date: _builtins.str = ...,
+        last_date: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_downtime_pct", b"_downtime_pct", "_nox_tons", b"_nox_tons", "_nsps_excess_hours", b"_nsps_excess_hours", "_nsps_untested_hours", b"_nsps_untested_hours", "_permit_excess_hours", b"_permit_excess_hours", "_permit_untested_hours", b"_permit_untested_hours", "_reported_nox_tons", b"_reported_nox_tons", "downtime_pct", b"downtime_pct", "nox_tons", b"nox_tons", "nsps", b"nsps", "nsps_excess_hours", b"nsps_excess_hours", "nsps_untested_hours", b"nsps_untested_hours", "permit", b"permit", "permit_excess_hours", b"permit_excess_hours", "permit_untested_hours", b"permit_untested_hours", "reported_nox_tons", b"reported_nox_tons", "trace", b"trace"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_downtime_pct", b"_downtime_pct", "_nox_tons", b"_nox_tons", "_nsps_excess_hours", b"_nsps_excess_hours", "_nsps_untested_hours", b"_nsps_untested_hours", "_permit_excess_hours", b"_permit_excess_hours", "_permit_untested_hours", b"_permit_untested_hours", "_reported_nox_tons", b"_reported_nox_tons", "downtime_hours", b"downtime_hours", "downtime_pct", b"downtime_pct", "facility", b"facility", "first_hour", b"first_hour", "invalid_hours", b"invalid_hours", "known_nox_tons", b"known_nox_tons", "last_hour", b"last_hour", "nox_tons", b"nox_tons", "nsps", b"nsps", "nsps_excess_hours", b"nsps_excess_hours", "nsps_untested_hours", b"nsps_untested_hours", "operating_hours", b"operating_hours", "operating_time", b"operating_time", "oris", b"oris", "permit", b"permit", "permit_excess_hours", b"permit_excess_hours", "permit_untested_hours", b"permit_untested_hours", "reported_nox_tons", b"reported_nox_tons", "sources", b"sources", "state", b"state", "trace", b"trace", "unit", b"unit", "valid_hours", b"valid_hours", "years", b"years"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_downtime_pct", b"_downtime_pct", "_nox_tons", b"_nox_tons", "_nsps_excess_hours", b"_nsps_excess_hours", "_nsps_untested_hours", b"_nsps_untested_hours", "_permit_excess_hours", b"_permit_excess_hours", "_permit_untested_hours", b"_permit_untested_hours", "_reported_nox_tons", b"_reported_nox_tons", "downtime_hours", b"downtime_hours", "downtime_pct", b"downtime_pct", "facility", b"facility", "first_date", b"first_date", "first_hour", b"first_hour", "invalid_hours", b"invalid_hours", "known_nox_tons", b"known_nox_tons", "last_date", b"last_date", "last_hour", b"last_hour", "nox_tons", b"nox_tons", "nsps", b"nsps", "nsps_excess_hours", b"nsps_excess_hours", "nsps_untested_hours", b"nsps_untested_hours", "operating_hours", b"operating_hours", "operating_time", b"operating_time", "oris", b"oris", "permit", b"permit", "permit_excess_hours", b"permit_excess_hours", "permit_untested_hours", b"permit_untested_hours", "reported_nox_tons", b"reported_nox_tons", "sources", b"sources", "state", b"state", "trace", b"trace", "unit", b"unit", "valid_hours", b"valid_hours", "years", b"years"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__downtime_pct: _TypeAlias = _typing.Literal["downtime_pct"]  # noqa: Y015
     _WhichOneofArgType__downtime_pct: _TypeAlias = _typing.Literal["_downtime_pct", b"_downtime_pct"]  # noqa: Y015

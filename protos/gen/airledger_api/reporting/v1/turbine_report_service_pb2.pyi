@@ -72,7 +72,7 @@ class _ExcessFilterEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ExcessFi
     EXCESS_FILTER_ANY: _ExcessFilter.ValueType  # 4
     """Above either."""
     EXCESS_FILTER_COMPLIANT: _ExcessFilter.ValueType  # 5
-    """Above neither."""
+    """Tested against every limit that was set, and above none."""
 
 class ExcessFilter(_ExcessFilter, metaclass=_ExcessFilterEnumTypeWrapper):
     """Hours by outcome. Not given means all."""
@@ -88,7 +88,7 @@ EXCESS_FILTER_BOTH: ExcessFilter.ValueType  # 3
 EXCESS_FILTER_ANY: ExcessFilter.ValueType  # 4
 """Above either."""
 EXCESS_FILTER_COMPLIANT: ExcessFilter.ValueType  # 5
-"""Above neither."""
+"""Tested against every limit that was set, and above none."""
 Global___ExcessFilter: _TypeAlias = ExcessFilter  # noqa: Y015
 
 class _StatusFilter:
