@@ -108,7 +108,8 @@ def test_a_cited_zero_factor_is_no_finding(local, citation, count):
 
 def test_mistyped_options_are_warnings(local):
     plant = local.unstored([types.Source(source_id="A"), reported("CO", 1)])
-    assert "NO_STATE_CHECKS" in codes(plant.check(state="Texas").findings, "warning")
+    assert "NO_STATE_CHECKS" in codes(plant.check(state="Texs").findings, "warning")
+    assert "TX_CONTACT" in codes(plant.check(state="Texas").findings)
     assert "NO_STATE_CHECKS" in codes(plant.check(state="OH").findings, "info")
     assert codes(plant.totals(source="a").findings) == ["NO_SUCH_ID"]
 
