@@ -10,6 +10,7 @@ from airledger_core.names import describe as describe_name
 from airledger_core.names import title as describe_record
 from airledger_core.rounding import fixed, round_half_up, significant
 from airledger_core.shell import shell_quote
+from airledger_core.traces import shared_steps
 
 __all__ = [
     "describe_finding",
@@ -19,6 +20,7 @@ __all__ = [
     "group_repeats",
     "listed",
     "round_half_up",
+    "shared_steps",
     "shell_quote",
     "significant",
 ]

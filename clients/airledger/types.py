@@ -1103,6 +1103,44 @@ class DehydratorRow(Model):
     'The figures that were copied from another year, and not since set or confirmed.'
 
 
+class DropModel(Model):
+    "Dust from dropping a bulk material, as at a conveyor's end or onto a pile: AP-42 section 13.2.4."
+
+    _module = 'airledger_api.inventory.v1.drop_model_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    source_id: str = slot(default=None)
+    'The source.'
+    process_id: str = slot(default=None)
+    'The process that its emissions belong to. By default, `drop`.'
+    throughput: float | None = slot(default=None)
+    "The year's material. By default, the process's throughput."
+    throughput_unit: str = slot(default=None)
+    'Its unit, such as `ton`.'
+    wind_mph: float | None = slot(default=None)
+    'The mean wind speed.'
+    moisture_pct: float | None = slot(default=None)
+    "The material's moisture, by weight."
+    drop_count: float | None = slot(default=None)
+    'How many times the material is dropped. By default, once.'
+    pm10_multiplier: float | None = slot(default=None)
+    'The particle size multiplier k for PM10, in place of the unconfirmed 0.35.'
+    pm25_multiplier: float | None = slot(default=None)
+    'The particle size multiplier k for PM2.5, in place of the unconfirmed 0.053.'
+    capture_pct: float | None = slot(default=None)
+    'The share that reaches the control. Unset means all of it.'
+    control_pct: float | None = slot(default=None)
+    "The control's efficiency. Unset leaves it to the devices on the source's paths."
+    confidential: bool = slot(default=None)
+    'Its inputs are trade secrets.'
+    comment: str = slot(default=None)
+    'Remarks for this year.'
+    carried_over: Sequence[str] = slot(default=None)
+    'The figures that were copied from another year, and not since set or confirmed.'
+
+
 class EditHourlyResponse(Model):
     'The result of an edit.'
 
@@ -2879,6 +2917,19 @@ class ListDehydratorRowsResponse(Model):
         def __iter__(self) -> Iterator[DehydratorRow]: ...
 
 
+class ListDropModelsResponse(Model):
+    'A page of drop models.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    drop_models: Rows[DropModel] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[DropModel]: ...
+
+
 class ListEmissionsResponse(Model):
     'A page of emissions.'
 
@@ -3345,6 +3396,19 @@ class ListStreamAnalysesResponse(Model):
         def __iter__(self) -> Iterator[StreamAnalysis]: ...
 
 
+class ListStreamComponentsResponse(Model):
+    'A page of stream components.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    stream_components: Rows[StreamComponent] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[StreamComponent]: ...
+
+
 class ListTurbineAnalysesResponse(Model):
     'A page of turbine analyses.'
 
@@ -3547,6 +3611,41 @@ class MidstreamSummary(Model):
     'Their e-mail address.'
     report_comments: str = slot(default=None)
     'Comments on any of the sheets.'
+
+
+class ModelFilesResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.gateway.v1.model_file_service_pb2'
+    rows: Rows[ModelRow] = slot(default=None)
+    'The results, in the order of the table.'
+    findings: Rows[Finding] = slot(default=None)
+    'Warnings and notes, each at its cell.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[ModelRow]: ...
+
+
+class ModelRow(Model):
+    'One pollutant from one modelled process.'
+
+    _module = 'airledger_api.calculation.v1.model_service_pb2'
+    source: str = slot(default=None)
+    'The source.'
+    process: str = slot(default=None)
+    'The process.'
+    model: str = slot(default=None)
+    "The model's name, such as `tank`."
+    pollutant: str = slot(default=None)
+    "The catalog's id for the pollutant. `VOC` and the sizes of particulate include their species."
+    tons: float | None = slot(default=None)
+    'Annual tons after control, whatever total was reported. Unset if an input is missing.'
+    uncontrolled_tons: float | None = slot(default=None)
+    'Annual tons before control.'
+    monthly_tons: Sequence[float] = slot(default=None)
+    'Tons after control in each month, January first, where the model goes by month.'
+    trace: Trace = slot(default=None)
+    'How it came about, with every default that was used, if asked for.'
 
 
 class MonthlyActivity(Model):
@@ -4116,6 +4215,19 @@ class ProcessCapacity(Model):
     'Agency data that has no field of its own, carried through unchanged.'
 
 
+class ReadLiveEmissionsResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.calculation.v1.model_service_pb2'
+    processes: Rows[Process] = slot(default=None)
+    'The stored processes, and those of models that have none.'
+    emissions: Rows[Emission] = slot(default=None)
+    'The emissions, in the order that `EvaluateEmissions` gives. One from a model has the attribute `model`.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[Process]: ...
+
+
 class ReadOptions(Model):
     'Settles what a table file leaves open. All are detected by default.'
 
@@ -4253,6 +4365,10 @@ class Record(Model):
     'A `FugitiveRow`.'
     hap_category: HapCategory | None = slot(default=None)
     'A `HapCategory`.'
+    stream_component: StreamComponent | None = slot(default=None)
+    'A `StreamComponent`.'
+    drop_model: DropModel | None = slot(default=None)
+    'A `DropModel`.'
 
 
 class RecordChange(Model):
@@ -4382,6 +4498,10 @@ class Records(Model):
     'The fugitive rows.'
     hap_categories: Sequence[HapCategory] = slot(default=None)
     'The hap categories.'
+    stream_components: Sequence[StreamComponent] = slot(default=None)
+    'The stream components.'
+    drop_models: Sequence[DropModel] = slot(default=None)
+    'The drop models.'
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[Site]: ...
@@ -4526,6 +4646,19 @@ class RollingSeries(Model):
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[RollingMonth]: ...
+
+
+class RunModelsResponse(Model):
+    'The result of a call.'
+
+    _module = 'airledger_api.calculation.v1.model_service_pb2'
+    rows: Rows[ModelRow] = slot(default=None)
+    "The results, in the order of the models' records."
+    findings: Rows[Finding] = slot(default=None)
+    "Inputs that are missing, impossible or outside a method's range, and unconfirmed figures."
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[ModelRow]: ...
 
 
 class SaveHourlyFilesResponse(Model):
@@ -4893,6 +5026,32 @@ class StreamAnalysis(Model):
     'Where the analysis comes from.'
 
 
+class StreamComponent(Model):
+    'One component of a gas or liquid whose composition several source models can share.'
+
+    _module = 'airledger_api.inventory.v1.stream_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    stream: str = slot(default=None)
+    "The stream's name."
+    component: str = slot(default=None)
+    'A pollutant, by any name that the catalog knows, or an inert gas such as nitrogen or water.'
+    weight_pct: float | None = slot(default=None)
+    "Its share by weight. Give all of a stream's components by weight, or all by mole."
+    mole_pct: float | None = slot(default=None)
+    'Its share by mole, which for a gas is by volume.'
+    molecular_weight: float | None = slot(default=None)
+    'Its molecular weight, in place of the built-in one.'
+    net_btu_per_scf: float | None = slot(default=None)
+    'Its net heating value as a gas at 68 °F, in place of the built-in one.'
+    confidential: bool = slot(default=None)
+    'The composition is a trade secret.'
+    comment: str = slot(default=None)
+    'Where the analysis comes from.'
+
+
 class Subject(Model):
     'The inventory to work on. Give one of the two.'
 
@@ -4901,6 +5060,8 @@ class Subject(Model):
     'The name of a stored inventory.'
     records: Records = slot(default=None)
     "An inventory's records."
+    is_live: bool = slot(default=None)
+    'The records already hold the emissions of their models, as `ReadLiveEmissions` gives them.'
 
 
 class TankProfile(Model):

@@ -1,6 +1,6 @@
 """Results as several commands print them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 import airledger
@@ -19,6 +19,18 @@ def trace(steps: "airledger.types.Trace") -> None:
         value = "" if step.value is None else f"{airledger.display.significant(step.value)} {step.unit}".strip()
         arithmetic = " = ".join(filter(None, (step.expression, value)))
         output.say(f"  {step.label}: {arithmetic}".rstrip() + (f"   ({step.note.rstrip('.')})" if step.note else ""))
+
+
+def traces(titled: "Iterable[tuple[str, object, airledger.types.Trace]]") -> None:
+    """Prints several traces. The steps that one shares with the first of its group are not printed again."""
+    firsts: dict[object, tuple[str, list[types.TraceStep]]] = {}
+    for title, group, own in titled:
+        steps = list(own.steps)
+        first_title, first_steps = firsts.setdefault(group, (title, steps))
+        shared = airledger.display.shared_steps(first_steps, steps) if first_steps is not steps else 0
+        output.say()
+        output.say(f"{title}:" + (f" after the same {shared:,} steps as {first_title}" if shared else ""))
+        trace(airledger.types.Trace(steps=steps[shared:]))
 
 
 def totals(result: "_WithTotals", by: str = "category") -> None:

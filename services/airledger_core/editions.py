@@ -19,7 +19,9 @@ PRINTED_NUMBERS = 2
 LISTED_GROUPS = 3
 """Names are read as they are typed, a lone particulate species counts in PM, the warming potentials change with 2024,
 and a liquid fuel is not taken in cubic feet. Its groups and the HAP list's years are in the sealed catalog."""
-CURRENT = LISTED_GROUPS
+SOURCE_MODELS = 4
+"""The emissions of models and of Pennsylvania's sheets are live. Before it, every emission was stored."""
+CURRENT = SOURCE_MODELS
 
 SEAL_ID = "seal"
 _MOST_CATALOG_BYTES = 8 << 20

@@ -7,6 +7,7 @@ from airledger_api.calculation.v1 import calculation_service_pb2 as calculation
 from airledger_api.gateway.v1.gateway_service_pb2 import ExportInventoryRequest
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core import agency_forms
+from airledger_core.records import models, subjects
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rpc.calls import Connection
 
@@ -21,13 +22,18 @@ class Export:
     findings: list[Finding] = field(default_factory=list)
 
     @cached_property
-    def snapshot(self) -> Snapshot:
+    def stored(self) -> Snapshot:
         return Snapshot.read(self.peers, self.request.inventory)
+
+    @cached_property
+    def snapshot(self) -> Snapshot:
+        """The inventory with the emissions of its source models."""
+        return models.live(self.peers, self.stored)
 
     @cached_property
     def subject(self) -> calculation.Subject:
         """The very records of `snapshot`, for calls whose results must agree with them."""
-        return calculation.Subject(records=self.snapshot.records)
+        return subjects.of(self.snapshot)
 
     @cached_property
     def evaluated(self) -> calculation.EvaluateEmissionsResponse:

@@ -20,7 +20,7 @@ from airledger_core.records.counterparts import EQUIPMENT
 from airledger_core.records.frames import Frame
 from airledger_core.rpc.calls import Connection
 from airledger_core.rpc.chunks import File
-from airledger_gateway import import_echoes, import_matches, import_modes, receipts
+from airledger_gateway import import_echoes, import_matches, import_models, import_modes, receipts
 
 Locator = Callable[[str], Location]
 """Returns where a record came from, given one of its fields or blank."""
@@ -38,6 +38,8 @@ class Import:
         self.sheets: list[SheetReading] = []
         """What has been read of each file."""
         self.inventories: dict[str, api.ImportedInventory] = {}
+        self.has_models: set[str] = set()
+        """The inventories that are given inputs of source models."""
         self._origins: dict[str, Locator] = {}
         self._emissions: dict[str, set[str]] = {}
         self._settled: set[str] = set()
@@ -174,6 +176,24 @@ class Import:
                 finding.location.CopyFrom(origin(finding.field))
         return list(findings)
 
+    def _write(self, request: inventory_api.WriteRecordsRequest) -> inventory_api.WriteRecordsResponse:
+        try:
+            return self.peers.call(request, inventory_api.WriteRecordsResponse)
+        except InvalidInputError as failure:
+            refuse_errors([*self.findings, *self._located(failure.findings)], "INVALID_FILE", "Nothing was imported.")
+            raise
+
+    def _try_models(self, request: inventory_api.WriteRecordsRequest) -> None:
+        if not self.has_models:
+            return
+        trial = inventory_api.WriteRecordsRequest()
+        trial.CopyFrom(request)
+        trial.validate_only = True
+        change = self._write(trial).change
+        for name in sorted(self.has_models):
+            self.findings += self._located(list(import_models.findings(self.peers, name, change, self._origins)))
+        refuse_errors(self.findings, "INVALID_FILE", "Nothing was imported.")
+
     def finish(self, operation: str, originals: Sequence[File]) -> api.ImportFilesResponse:
         """Writes everything, or refuses with every finding."""
         self.findings += self._located(self.matching.findings)
@@ -200,11 +220,8 @@ class Import:
             moves=self.matching.moves(self.writes),
         )
         totals = receipts.Totals(self.peers, list(self.inventories.values()))
-        try:
-            written = self.peers.call(request, inventory_api.WriteRecordsResponse)
-        except InvalidInputError as failure:
-            refuse_errors([*self.findings, *self._located(failure.findings)], "INVALID_FILE", "Nothing was imported.")
-            raise
+        self._try_models(request)
+        written = self._write(request)
         findings = [*self.findings, *self._located(written.findings)]
         totals.finish(written.change, self.request.validate_only)
         return api.ImportFilesResponse(

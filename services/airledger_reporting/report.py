@@ -14,7 +14,7 @@ from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core import enums, names, plugins
 from airledger_core.errors import InvalidInputError, NotFoundError
 from airledger_core.findings import quoted, suggest
-from airledger_core.records import counterparts, schema, subjects
+from airledger_core.records import counterparts, models, schema, subjects
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rpc.calls import Connection
 from airledger_reporting import copies, redaction, reports
@@ -43,13 +43,14 @@ class Context:
         self._findings: dict[str, Sequence[Finding]] = {}
         self.stored_name = subject.inventory
         """Blank where the records came in the request."""
-        self.snapshot: Snapshot = subjects.snapshot_of(peers, subject)
-        self.subject = self.whole_subject = calculation.Subject(records=self.snapshot.records)
+        self.snapshot: Snapshot = models.live(peers, subjects.snapshot_of(peers, subject))
+        self.subject = self.whole_subject = subjects.of(self.snapshot)
         """Only show results of `whole_subject` that cannot give a confidential figure away."""
         self._secrets = redaction.Secrets(self.snapshot.records if self.is_public else Records())
         if self._secrets.exist:
-            self.snapshot = Snapshot(redaction.public_records(self.snapshot.records, self._secrets, self.results))
-            self.subject = calculation.Subject(records=self.snapshot.records)
+            public = redaction.public_records(self.snapshot.records, self._secrets, self.results)
+            self.snapshot = Snapshot(public, is_live=self.snapshot.is_live)
+            self.subject = subjects.of(self.snapshot)
 
     def withholds(self, record: Message) -> bool:
         """Says whether this copy leaves out the record's throughputs and factors."""
@@ -68,7 +69,7 @@ class Context:
 
     def with_ids(self, new_ids: Mapping[str, Mapping[str, str]]) -> "Context":
         """Returns the same inventory with some equipment under other ids, given by field."""
-        subject = calculation.Subject(records=self.whole_subject.records)
+        subject = calculation.Subject(records=self.whole_subject.records, is_live=self.whole_subject.is_live)
         for kind in schema.KINDS.values():
             counterparts.relabel(getattr(subject.records, kind.collection), new_ids)
         return Context(self.peers, subject, self.options)

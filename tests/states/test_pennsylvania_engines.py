@@ -10,7 +10,7 @@ from airledger.errors import InvalidInputError
 from states.books import imported, refusals
 from states.station import ENGINES, station
 from support.calculator import redo
-from support.helpers import codes, csv_file
+from support.helpers import csv_file
 
 CASES = Path(__file__).parents[1] / "cases/year"
 NOX = ("101", "Engines G3516B", "", "NOX")
@@ -31,7 +31,7 @@ def nox(inventory, source="101"):
 
 
 def doubts(inventory):
-    watched = ("PA_ENGINE_ACTIVITY", "PA_OUT_OF_STEP", "OUTPUT_AGAINST_INPUT")
+    watched = ("PA_ENGINE_ACTIVITY", "OUTPUT_AGAINST_INPUT")
     return [(found.severity, found.field) for found in inventory.check().findings if found.code in watched]
 
 
@@ -120,7 +120,6 @@ def test_a_submittal_keeps_the_activity_that_it_was_sent_with(local, site, plant
     plant.copy_to(2025, "submittal")
     plant.collection(types.EngineRow).update(ROW, hours=100)
     assert nox(local.inventory(site, 2025, "submittal")).tons == approx(6.0695, abs=5e-5)
-    assert "PA_OUT_OF_STEP" not in codes(plant.check().findings)
 
 
 @pytest.mark.parametrize(

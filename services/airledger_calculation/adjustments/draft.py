@@ -10,7 +10,7 @@ from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation import write_back
 from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_core.findings import warning
-from airledger_core.records import schema
+from airledger_core.records import models, schema
 from airledger_core.records.factors import has_factor
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rounding import to_decimal
@@ -40,6 +40,12 @@ class Draft:
         copy.ClearField("reported_precision_tons")
         copy.manual_entry |= has_factor(copy)
 
+    def leave_models_alone(self) -> None:
+        for key in [key for key, emission in self.edited.items() if models.is_modelled(emission)]:
+            name = self.evaluation.snapshot.name_of(self.edited.pop(key))
+            fix = "Change the model's inputs, or give the emission a reported total."
+            self.findings.append(warning("NOT_ADJUSTED", "It comes from a source model.", fix, resource=name))
+
     def skip(self, row: int, why: str, fix: str) -> None:
         self.findings.append(warning("NOT_ADJUSTED", why, fix, resource=self.evaluation.name(row)))
 
@@ -52,6 +58,7 @@ def run(
     def plan(snapshot: Snapshot) -> tuple[Draft, list[api.Write]]:
         draft = Draft(Evaluation(snapshot))
         job(draft)
+        draft.leave_models_alone()
         return draft, [api.Write(records=Records(emissions=draft.edited.values()))]
 
     # A job may add a twin beside an orphan, and that twin is an orphan too.

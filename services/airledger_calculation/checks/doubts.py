@@ -4,19 +4,19 @@ from collections.abc import Iterable, Iterator
 from operator import attrgetter
 
 from airledger_api.type.v1.finding_pb2 import SEVERITY_INFO, SEVERITY_WARNING, Finding
-from airledger_calculation.checks import acknowledgements, registry
+from airledger_calculation.checks import acknowledgements, models, registry
 from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.estimates import plausibility
 from airledger_core import findings, names
 from airledger_core.records import schema
 
 _COUNTED_TWICE = ("TWIN_RECORD", "POLLUTANT_TWICE", "SIMILAR_IDS", "SITE_TOTAL_BESIDE_SOURCES", "PA_COUNTED_TWICE")
-_OUT_OF_DATE = ("SUBMITTAL_MOVED", "CARRIED_OVER", "OZONE_STALE", "OZONE_ZERO", "TIER1_OUT_OF_DATE", "PA_OUT_OF_STEP")
+_OUT_OF_DATE = ("SUBMITTAL_MOVED", "CARRIED_OVER", "OZONE_STALE", "OZONE_ZERO", "TIER1_OUT_OF_DATE")
 _AT_ODDS = ("REPORTED_MISMATCH", "ROUNDED_TO_ZERO", "SPECIES_ABOVE_TOTAL", "EMITS_WHILE_SHUT")
 _OF_GROUPS = ("NOX_BESIDE_PARTS", "MEMBERS_ABOVE_GROUP", "GROUP_EVENTS_DIFFER")
 _UNKNOWN = ("UNKNOWN_POLLUTANT", "AMBIGUOUS_POLLUTANT")
 _IMPLAUSIBLE = (*plausibility.CODES, "PERCENT_LOOKS_LIKE_FRACTION", "ASH_OR_RATING", "FUEL_RANGE", "CONTROL_TWICE")
-CODES = (*_COUNTED_TWICE, *_OUT_OF_DATE, *_AT_ODDS, *_OF_GROUPS, *_UNKNOWN, *_IMPLAUSIBLE)
+CODES = (*_COUNTED_TWICE, *_OUT_OF_DATE, *_AT_ODDS, *_OF_GROUPS, *_UNKNOWN, *_IMPLAUSIBLE, *models.WARNINGS)
 """In the order in which they are given."""
 _ONLY_ON_FORMS = ("schedule.hours_per_year", "annual_process_rate")
 """No total depends on these, or on a material."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.checks.registry import check
 from airledger_calculation.emissions.evaluation import Evaluation
-from airledger_core.findings import error, info, warning
+from airledger_core.findings import info, warning
 from airledger_core.records import schema
 from airledger_states.pennsylvania import dep_rules, derived_records, engine_activity, layout
 
@@ -47,26 +47,14 @@ def midstream_estimates(evaluation: Evaluation) -> Iterator[Finding]:
     return derived_records.findings_of(evaluation.snapshot)
 
 
-@check("PA_OUT_OF_STEP", "PA_COUNTED_TWICE")
+@check("PA_COUNTED_TWICE")
 def midstream_emissions(evaluation: Evaluation) -> Iterator[Finding]:
-    """The emissions of a midstream row are not those that follow from it, or its source has a second figure for the
-    same pollutant."""
+    """A source has a second figure for a pollutant that its midstream row gives."""
     snapshot = evaluation.snapshot
     if snapshot.is_submittal or not (outcomes := derived_records.outcomes(snapshot)):
         return
-    wanted, stored = (
-        derived_records.records_of(snapshot, outcomes),
-        {_EMISSIONS.id_of(e): e for e in evaluation.emissions},
-    )
-    stale = {(e.source_id, e.process_id) for e in wanted.emissions if stored.get(_EMISSIONS.id_of(e)) != e}
-    stale |= {key for p in wanted.processes if snapshot.processes.get(key := (p.source_id, p.process_id)) != p}
-    engines = engine_activity.Engines(snapshot)
-    for emission in (e for e in evaluation.emissions if engines.in_step(e) != e):
-        stale |= {(row.source_id, layout.ENGINES.process_id(row)) for row in engines.rows_for(emission)}
-    for outcome in (outcome for outcome in outcomes if (outcome.row.source_id, outcome.process_id) in stale):
-        message = "The totals do not hold what follows from this row."
-        fix = "Run `airledger midstream factors`. For records in memory, add those that CalculateMidstream returns."
-        yield error("PA_OUT_OF_STEP", message, fix, resource=snapshot.name_of(outcome.row))
+    wanted = derived_records.records_of(snapshot, outcomes)
+    stored = {_EMISSIONS.id_of(emission): emission for emission in evaluation.emissions}
     inside = set(map(_EMISSIONS.id_of, wanted.emissions))
     derived = {(e.source_id, e.pollutant_id) for e in wanted.emissions if derived_records.is_derived(e)}
     with_species = {

@@ -1,6 +1,6 @@
 """An inventory's emissions, worked out from their present inputs. Totals, checks and reports all start here.
 
-1. `inventory_lines` gathers each emission's inputs, its own and its process's.
+1. `models.live` adds the emissions of the source models. `inventory_lines` gathers each emission's inputs.
 2. `network_control` gives each emission that has no efficiency of its own that of the devices on its paths.
 3. `estimate` applies the equations. A reported total overrides the result.
 4. `species` works out the emissions that are a weight percent of another.
@@ -8,6 +8,7 @@
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 from operator import attrgetter
 
@@ -23,8 +24,9 @@ from airledger_calculation.emissions.items import Item
 from airledger_calculation.emissions.ozone import Rates
 from airledger_calculation.emissions.species import Species
 from airledger_calculation.equations.arrays import Floats
-from airledger_calculation.estimates.estimate import estimate
+from airledger_calculation.estimates.estimate import Estimates, estimate
 from airledger_calculation.estimates.reported_totals import MISMATCH
+from airledger_calculation.models.live import Live
 from airledger_core import categories, editions, pollutants
 from airledger_core.arrays.columns import Texts
 from airledger_core.records import subjects
@@ -37,7 +39,8 @@ class Evaluation:
     """Row i of every array and list is the inventory's emission i. NaN is unknown."""
 
     def __init__(self, snapshot: Snapshot) -> None:
-        self.snapshot = snapshot
+        self.models = Live(snapshot)
+        self.snapshot = snapshot = self.models.snapshot
         self.emissions = list(snapshot.records.emissions)
         self.previous: Evaluation | None = None
         """An earlier year, for the checks that compare."""
@@ -53,7 +56,7 @@ class Evaluation:
         if snapshot.edition < editions.PRINTED_NUMBERS:
             sent = self.column("calculated_uncontrolled_tons"), self.column("calculated_tons")
             self.lines = inventory_lines.as_submitted(self.lines, *sent)
-        estimates = network_control.corrected(estimate(self.lines), self.lines, self.controlled, self.emissions)
+        estimates = network_control.corrected(self._estimate(), self.lines, self.controlled, self.emissions)
         self.estimates = self.species.worked_out(self.lines, estimates)
         self.tons = self._tons_as_submitted() if snapshot.is_submittal else self.estimates.tons
         """Routine annual tons: the figure that every total uses."""
@@ -65,6 +68,21 @@ class Evaluation:
         if subject.inventory:
             evaluation.connection = connection
         return evaluation
+
+    def _estimate(self) -> Estimates:
+        """A model is worked out in full even where a reported total overrides it, and says itself why it cannot be."""
+        results = self.models.results
+        if not results:
+            return estimate(self.lines)
+        unreported = np.array(self.lines.reported_tons)
+        unreported[list(results)] = np.nan
+        estimates = estimate(replace(self.lines, reported_tons=unreported))
+        is_reported = ~np.isnan(self.lines.reported_tons) & np.isnan(unreported)
+        estimates.tons[is_reported] = self.lines.reported_tons[is_reported]
+        kept = [
+            found for found in estimates.findings if found.index not in results or not results[found.index].failures
+        ]
+        return replace(estimates, findings=kept)
 
     def _tons_as_submitted(self) -> Floats:
         """What was sent stands, even if a later release would calculate otherwise."""
@@ -133,6 +151,12 @@ class Evaluation:
             return category in (categories.categories_of(item) if include_uncounted else self.counted_in[row])
 
         return [row for row, item in enumerate(self.items) if source_id in ("", item.source) and is_wanted(row, item)]
+
+    @cached_property
+    def month_shares(self) -> dict[int, Floats]:
+        """By row, each month's share of an emission whose model goes by month."""
+        shares = {row: result.month_shares for row, result in self.models.results.items()}
+        return {row: own for row, own in shares.items() if own is not None}
 
     # Ozone season rates
 
@@ -205,6 +229,9 @@ class Evaluation:
         by_row: dict[int, list[Finding]] = {}
         for found in self.estimates.findings:
             by_row.setdefault(found.index, []).append(self._estimate_finding(found))
+        for row, result in self.models.results.items():
+            if result.failures and np.isnan(self.tons[row]) and row not in by_row:
+                by_row[row] = list(result.failures)
         sources_with_paths = {path.source_id for path in self.snapshot.records.paths}
         for row, emission in enumerate(self.emissions):
             is_placed_by_paths = not emission.point_id and emission.source_id in sources_with_paths

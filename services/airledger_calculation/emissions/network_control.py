@@ -19,6 +19,7 @@ from airledger_calculation.estimates.input_ranges import LOOKS_LIKE_FRACTION
 from airledger_calculation.estimates.lines import Lines
 from airledger_calculation.estimates.reported_totals import MISMATCH
 from airledger_core.pollutants import Catalog
+from airledger_core.records import models
 from airledger_core.records.factors import has_factor
 from airledger_core.records.schema import optional
 
@@ -75,6 +76,8 @@ def point_split_of(stream: Stream) -> PointSplit:
 
 def _starts_uncontrolled(emission: Emission) -> bool:
     """With no factor, a reported total or a share of another emission is already a figure after control."""
+    if models.is_modelled(emission):
+        return True
     return has_factor(emission) or not (emission.HasField("reported_tons") or emission.HasField("speciation"))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from airledger_api.inventory.v1 import site_pb2
 from airledger_api.inventory.v1.common_pb2 import Seasons
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_api.type.v1.trace_pb2 import Trace
+from airledger_api.type.v1.trace_pb2 import Trace, TraceStep
 from airledger_calculation.equations import ozone
 from airledger_calculation.equations.arrays import Floats
 from airledger_core.errors import InvalidInputError
@@ -58,6 +58,13 @@ class Rates:
     def _seasons(self, row: int) -> dict[str, float]:
         return _percents(self._snapshot.seasons_of(self._evaluation.emissions[row]))
 
+    def _weight_of(self, row: int, season: ozone.Season) -> float:
+        """A model's own months override the seasonal percents."""
+        shares = self._evaluation.month_shares.get(row)
+        if shares is None:
+            return _weight(season, self._seasons(row))
+        return ozone.weight_of_months(season, shares)
+
     def _factors(self, row: int) -> list[tuple[float, float]]:
         """Returns the fraction and the ozone factor at each point that an emission leaves by."""
         item = self._evaluation.items[row]
@@ -80,7 +87,7 @@ class Rates:
         tons = self._evaluation.tons
         if self.season is None:
             return np.full(len(tons), math.nan)
-        weights = np.array([_weight(self.season, self._seasons(row)) for row in range(len(tons))])
+        weights = np.array([self._weight_of(row, self.season) for row in range(len(tons))])
         factors = np.array([self._factor(row) for row in range(len(tons))])
         return np.where(tons == 0, 0.0, ozone.lb_per_day(tons, weights, factors))
 
@@ -99,7 +106,7 @@ class Rates:
     def has_tons_in_season(self, row: int) -> bool:
         """Where no season is set, June to August is taken, as every season holds those months."""
         season = self.season or ozone.SEASONS[site_pb2.OZONE_SEASON_JUN_AUG]
-        return bool(self._evaluation.tons[row] > 0 and _weight(season, self._seasons(row)) > 0)
+        return bool(self._evaluation.tons[row] > 0 and self._weight_of(row, season) > 0)
 
     @cached_property
     def lb_per_day(self) -> Floats:
@@ -121,7 +128,7 @@ class Rates:
         for row in np.flatnonzero(np.isnan(self.reported) & (evaluation.tons != 0)).tolist() if self.season else ():
             given = self._seasons(row)
             if not math.isnan(self.calculated[row]):
-                even += not given
+                even += not given and row not in evaluation.month_shares
             elif self.season and math.isnan(_weight(self.season, given)):
                 message = f"Its seasons total {show(sum(given.values()))}%, so its ozone season rate is unknown."
                 yield error("OZONE_UNKNOWN", message, "Make them total 100.", resource=evaluation.name(row))
@@ -131,6 +138,20 @@ class Rates:
             message = f"Emissions with no seasons ({even:,}) were taken to be spread evenly over the year."
             fix = "Give the seasons of the site, the source or the process."
             yield warning("OZONE_EVEN_SEASONS", message, fix, resource=self._snapshot.name)
+
+    def _weight_step(self, row: int, season: ozone.Season) -> TraceStep:
+        step = TraceStep(label="Seasonal weight", value=self._weight_of(row, season))
+        if (shares := self._evaluation.month_shares.get(row)) is not None:
+            terms = " + ".join(show(shares[month - 1]) for month in season.months)
+            step.expression = f"({terms}) × 365 ÷ {season.length}"
+            step.note = f"{season.name}: those months' shares of the year by its model, against their days."
+        elif given := self._seasons(row):
+            terms = " + ".join(f"{days} × {show(given.get(field, 0))}" for field, days in season.days.items())
+            step.expression = f"({terms}) ÷ ({season.length} × 25)"
+            step.note = f"{season.name}: days × seasonal percent, against an even 25%."
+        else:
+            step.note = f"{season.name}: no seasons are given, so even."
+        return step
 
     def trace(self, row: int) -> Trace | None:
         """Returns the steps behind an emission's rate, if it has one."""
@@ -142,16 +163,9 @@ class Rates:
             note = "There are no annual tons." if not tons and not rate else origin
             trace.steps.add(label="Ozone season rate", value=rate, unit="lb/day", note=note)
             return trace
-        given, factor = self._seasons(row), self._factor(row)
-        weight = _weight(self.season, given)
-        terms = " + ".join(f"{days} × {show(given.get(field, 0))}" for field, days in self.season.days.items())
-        trace.steps.add(
-            label="Seasonal weight",
-            expression=f"({terms}) ÷ ({self.season.length} × 25)" if given else "",
-            value=weight,
-            note=f"{self.season.name}: "
-            + ("days × seasonal percent, against an even 25%." if given else "no seasons are given, so even."),
-        )
+        factor = self._factor(row)
+        weight = self._weight_of(row, self.season)
+        trace.steps.append(self._weight_step(row, self.season))
         if factor != 1:
             arithmetic = " + ".join(f"{show(fraction)} × {show(own)}" for fraction, own in self._factors(row))
             note = "Each point's share × the pollutant's ozone factor, where the path uses it."

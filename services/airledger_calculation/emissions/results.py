@@ -22,6 +22,9 @@ def _estimate_trace(evaluation: Evaluation, row: int) -> Trace:
     route = evaluation.controlled.get(row)
     network_steps = () if route is None else route_traces.control_steps(route)
     trace = estimate_traces.trace_of(evaluation.lines, evaluation.estimates, row, network_steps)
+    if (result := evaluation.models.results.get(row)) and not math.isnan(evaluation.estimates.calculated_tons[row]):
+        _as_entered, *later_steps = trace.steps
+        return Trace(steps=[*result.steps(evaluation.snapshot), *later_steps])
     emission = evaluation.emissions[row]
     if engine_activity.MARK not in emission.attributes:
         return trace

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from airledger_api.inventory.v1 import site_pb2
-from airledger_calculation.equations.arrays import Number
+from airledger_calculation.equations.arrays import Floats, Number
 from airledger_core.units import LB_PER_TON
 
 DAYS_PER_YEAR = 365
@@ -48,6 +48,20 @@ def weight(season: Season, percents: Mapping[str, float]) -> float:
     """
     percent_days = sum(days * percents[field] for field, days in season.days.items())
     return percent_days / (season.length * EVEN_SEASON_PCT)
+
+
+def weight_of_months(season: Season, shares: Floats) -> float:
+    """Returns W from each month's share of the year.
+
+        W = sum of the season's months' shares x 365 / the ozone season's days
+
+    Args:
+        season: the ozone season.
+        shares: twelve fractions that total 1.
+
+    Source: airledger's own. The rate is then the season's pounds divided by its days.
+    """
+    return float(sum(shares[month - 1] for month in season.months)) * DAYS_PER_YEAR / season.length
 
 
 def lb_per_day(tons: Number, seasonal_weight: Number, ozone_factor: Number) -> Number:

@@ -22,6 +22,7 @@ from airledger_calculation.permits.limits import Limit
 from airledger_calculation.permits.scenarios import ProcessKey
 from airledger_core import names
 from airledger_core.findings import info
+from airledger_core.records import models
 from airledger_core.rounding import significant as show
 
 HOURS_PER_YEAR = 8760
@@ -67,7 +68,7 @@ class Capacity:
         self._limits = throughput_limits or []
         self._steps: dict[ProcessKey, TraceStep] = {}
         self._changes = {key: a for key, process in snapshot.processes.items() if (a := self._activity(process))}
-        self._scenario = scenario = scenarios.Scenario(evaluation, self._changes)
+        self._scenario = scenario = scenarios.Scenario(evaluation, self._changes, is_a_year=True)
         self._positions = {row: position for position, row in enumerate(scenario.rows)}
         estimates, after = scenario.evaluation.estimates, scenario.spread(scenario.evaluation.tons)
         before = scenario.spread(estimates.uncontrolled_tons)
@@ -132,6 +133,8 @@ class Capacity:
             steps.append(
                 TraceStep(expression=f"{show(rate)} × {show(hours)}", value=rate * hours, unit="MMBtu", note=note)
             )
+        elif models.is_modelled(process) and process.activity.throughput_unit == "hr":
+            steps.append(TraceStep(value=hours, unit="hr", note="Its model goes by the hours in service."))
         if given.HasField("annual_throughput"):
             steps.append(TraceStep(value=given.annual_throughput, unit=unit, note="The process's annual capacity."))
         steps += [
@@ -162,7 +165,9 @@ class Capacity:
             return Trace(steps=[TraceStep(label="Unknown", unit="tons", note="Its process has no capacity.")])
         key = (item.source, item.process)
         trace = Trace(steps=[self._steps[key]])
-        if scenarios.is_fixed(self._evaluation.emissions[row]) and math.isfinite(ratio := self._scenario.ratios[key]):
+        is_run_again = self._positions[row] in self._scenario.evaluation.models.results
+        is_scaled = scenarios.is_fixed(self._evaluation.emissions[row]) and not is_run_again
+        if is_scaled and math.isfinite(ratio := self._scenario.ratios[key]):
             note = "Throughput at capacity ÷ the year's. The emission's own figures are multiplied by it."
             trace.steps.add(label="Scale", value=ratio, note=note)
         trace.steps.extend(trace_of(self._scenario.evaluation, self._positions[row]).steps)

@@ -41,7 +41,9 @@ class Months:
             if record.year == year and record.HasField("throughput") and key in evaluation.snapshot.processes:
                 self._activities[key][record.month] = _activity(record)
         given = [m.month for m in self._measured] + [month for months in self._activities.values() for month in months]
-        self.last = max(given, default=0)
+        is_own_year = year == evaluation.snapshot.inventory.year
+        self._modelled = evaluation.month_shares if is_own_year else {}
+        self.last = max(given, default=len(MONTHS) if self._modelled else 0)
         """The last month that has records, or 0."""
 
     @cached_property
@@ -62,6 +64,13 @@ class Months:
             if not math.isnan(total := math.fsum(self._throughput(key, month, unit) for month in MONTHS)):
                 years[key] = ActivityData(throughput=total, throughput_unit=unit)
         return years
+
+    def _fill_from_models(self, tons: Floats) -> None:
+        for row, result in self.evaluation.models.results.items():
+            if not result.model.is_proportional:  # a month's throughput alone does not give a tank's month
+                tons[:, row] = np.nan
+        for row, shares in self._modelled.items():
+            tons[:, row] = self.evaluation.tons[row] * shares
 
     def _measured_rows(self) -> list[int | None]:
         snapshot = self.evaluation.snapshot
@@ -94,6 +103,7 @@ class Months:
             if changes := {key: months[month] for key, months in self._activities.items() if month in months}:
                 scenario = scenarios.Scenario(evaluation, changes, years)
                 tons[month - 1, scenario.rows] = scenario.evaluation.tons
+        self._fill_from_models(tons)
         species = evaluation.species
         for record, row in zip(self._measured, self._measured_rows(), strict=True):
             if row is not None:

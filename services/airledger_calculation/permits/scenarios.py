@@ -1,7 +1,7 @@
 """What an inventory's emissions would be at other throughputs: in one month, or at capacity."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 
 import numpy as np
 
@@ -12,8 +12,10 @@ from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.emissions.inventory_lines import numbers_of
 from airledger_calculation.equations import conversion
 from airledger_calculation.equations.arrays import Floats
+from airledger_calculation.models import runs
+from airledger_calculation.models.registry import all_models
 from airledger_core import units
-from airledger_core.records import submittals
+from airledger_core.records import models, submittals
 from airledger_core.records.factors import has_factor
 from airledger_core.records.snapshot import Snapshot
 
@@ -68,6 +70,32 @@ def _scale(emission: Emission, ratio: float) -> None:
             setattr(holder, name, getattr(holder, name) * ratio)
 
 
+def _not_in_proportion(base: Evaluation, changes: Mapping[ProcessKey, ActivityData]) -> set[ProcessKey]:
+    return {key for key, run in base.models.runs.items() if key in changes and not run.model.is_proportional}
+
+
+def _keep_models(records: Records, keys: Container[ProcessKey]) -> None:
+    """Leaves only some processes' models among the records, each going by its process's throughput."""
+    for model in all_models():
+        own = getattr(records, model.kind.collection)
+        kept = [record for record in own if (record.source_id, models.process_id_of(record)) in keys]
+        for record in kept:
+            record.ClearField("throughput")
+        copies = Records(**{model.kind.collection: kept})
+        records.ClearField(model.kind.collection)  # type: ignore[arg-type]
+        records.MergeFrom(copies)
+
+
+def _run_again(snapshot: Snapshot) -> None:
+    found = runs.run_all(snapshot)
+    for emission in filter(models.is_modelled, snapshot.records.emissions if found else ()):
+        if run := found.get((emission.source_id, emission.process_id)):
+            result = run.results.get(snapshot.catalog.find(emission.pollutant_id).pollutant.pollutant_id)
+            emission.ClearField("uncontrolled_tons")
+            if result and not math.isnan(result.tons):
+                emission.uncontrolled_tons = result.tons
+
+
 class Scenario:
     """An evaluation with some processes' activity changed.
 
@@ -80,8 +108,13 @@ class Scenario:
         base: Evaluation,
         changes: Mapping[ProcessKey, ActivityData],
         years: Mapping[ProcessKey, ActivityData] = {},
+        *,
+        is_a_year: bool = False,
     ) -> None:
-        """`years` stands in for the activity of processes that have no throughput for the year."""
+        """`years` stands in for the activity of processes that have no throughput for the year.
+
+        For a whole year, a model that is not in proportion to its throughput is run again.
+        """
         self._count = len(base.emissions)
         self.rows = [row for row, item in enumerate(base.items) if (item.source, item.process) in changes]
         """The base's row for each of this evaluation's."""
@@ -104,7 +137,10 @@ class Scenario:
             for field in _OVERRIDDEN:
                 if changes[key].HasField(field):  # type: ignore[arg-type]
                     emission.activity.ClearField(field)  # type: ignore[arg-type]
-        self.evaluation = Evaluation(Snapshot(records))
+        _keep_models(records, _not_in_proportion(base, changes) if is_a_year else ())
+        snapshot = Snapshot(records, is_live=True)
+        _run_again(snapshot)
+        self.evaluation = Evaluation(snapshot)
 
     def spread(self, values: Floats) -> Floats:
         """Returns this evaluation's values in the base's rows. Other rows are unknown."""

@@ -108,6 +108,9 @@ class Kind:
         self.optional_key = frozenset(options.optional_key)
         self.links = tuple((link.collection, tuple(link.fields)) for link in options.links)
         """What it refers to: a collection, and the fields that hold the key."""
+        self.model_table: str = options.model_table
+        """For the inputs of a source model, the name of its table."""
+        self.signs = tuple(frozenset(sign.split("+")) for sign in options.signs)
         self._key_values = attrgetter(*self.key, self.key[0])
         self._spell = [_speller(self.descriptor.fields_by_name[name]) for name in self.key]
 

@@ -46,8 +46,10 @@ def inherited_activity(emission: Emission, shared: ActivityData | None) -> Activ
 class Snapshot:
     """An inventory's records, and the rules by which an emission inherits from its equipment."""
 
-    def __init__(self, records: Records) -> None:
+    def __init__(self, records: Records, *, is_live: bool = False) -> None:
+        """A live snapshot already holds the emissions of its source models."""
         self.records = records
+        self.is_live = is_live
         self.site = records.sites[0] if records.sites else site_pb2.Site()
         self.inventory = records.inventories[0] if records.inventories else site_pb2.Inventory()
         self.name = schema.kind_of(self.inventory).name_of(names.site(self.site.site_id or "-"), self.inventory)
@@ -71,6 +73,13 @@ class Snapshot:
     @property
     def is_submittal(self) -> bool:
         return self.inventory.kind == site_pb2.INVENTORY_KIND_SUBMITTAL
+
+    @property
+    def holds_its_models(self) -> bool:
+        """Says whether it holds the emissions of its models. A submittal has them as they were when it was made."""
+        if self.is_live or not self.is_submittal:
+            return self.is_live
+        return self.edition < editions.SOURCE_MODELS or any(seal.tons for seal in self.records.seals)
 
     @property
     def as_of(self) -> str:

@@ -14,7 +14,7 @@ def snapshot_of(connection: Connection, subject: Subject) -> Snapshot:
         raise InvalidInputError("BAD_SUBJECT", "Give either an inventory's name or its records.", field="subject")
     if subject.inventory:
         return Snapshot.read(connection, subject.inventory)
-    snapshot, findings, seen = Snapshot(subject.records), [], set()
+    snapshot, findings, seen = Snapshot(subject.records, is_live=subject.is_live), [], set()
     for kind in schema.KINDS.values():
         for record in getattr(subject.records, kind.collection):
             name, problems = snapshot.name_of(record), field_rules.vet(record)
@@ -26,3 +26,8 @@ def snapshot_of(connection: Connection, subject: Subject) -> Snapshot:
             findings += problems
     refuse_errors(findings, "INVALID_RECORDS", "Nothing was calculated.")
     return snapshot
+
+
+def of(snapshot: Snapshot) -> Subject:
+    """Returns the very records of a snapshot, for calls whose results must agree with them."""
+    return Subject(records=snapshot.records, is_live=snapshot.is_live)

@@ -33,6 +33,8 @@ class Format:
     """What it writes holds the inventory's figures, so their doubts go with it."""
     has_other_sheets: bool = False
     """Its workbooks have sheets of lists or instructions, so it says for itself which unread sheets matter."""
+    is_model: bool = False
+    """It is a source model's table, which a file is taken for only if no other format claims it."""
     state: str = ""
     """The state whose checks a strict export must pass too."""
 
@@ -83,5 +85,6 @@ def named(name: str, ability: str) -> Format:
 
 def detected(upload: Upload) -> Format:
     """Returns a file's format. Only a `lines` table takes a mapping."""
-    claiming = (item for item in all_formats() if item.detect and not upload.options.mapping and item.detect(upload))
+    in_order = sorted(all_formats(), key=lambda item: item.is_model)
+    claiming = (item for item in in_order if item.detect and not upload.options.mapping and item.detect(upload))
     return next(claiming, None) or named("lines", "read")

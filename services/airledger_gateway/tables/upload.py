@@ -1,6 +1,8 @@
 """An uploaded file, decoded or unpacked once however many formats look at it."""
 
+from collections.abc import Callable, Collection
 from functools import cached_property
+from typing import Any, TypeVar
 
 from airledger_api.gateway.v1.gateway_service_pb2 import ReadOptions
 from airledger_api.type.v1.finding_pb2 import Finding
@@ -11,6 +13,8 @@ from airledger_gateway.tables import numbers, text, workbook
 from airledger_gateway.tables.cells import Sheet
 from airledger_gateway.tables.layout import Layout, fold
 from airledger_gateway.tables.table import Table
+
+T = TypeVar("T")
 
 
 def _heading_row(sheet: Sheet, layout: Layout) -> int | None:
@@ -30,6 +34,7 @@ class Upload:
         self.file, self.options, self.findings = file, options, findings
         self.tables: list[Table] = []
         """Those that have been read from it."""
+        self._found: dict[object, Any] = {}
 
     @property
     def is_workbook(self) -> bool:
@@ -43,6 +48,19 @@ class Upload:
     def worksheets(self) -> list[Sheet]:
         """A workbook's sheets. Empty for a text file."""
         return workbook.read(self.file) if self.is_workbook else []
+
+    def without(self, names: Collection[str]) -> "Upload":
+        """Returns the same workbook without some of its sheets."""
+        rest = Upload(self.file, self.options, self.findings)
+        rest.worksheets = [sheet for sheet in self.worksheets if sheet.name not in names]
+        return rest
+
+    def remember(self, look: Callable[["Upload"], T]) -> T:
+        """Returns what a function finds in the file, which it looks for only once."""
+        if look not in self._found:
+            self._found[look] = look(self)
+        found: T = self._found[look]
+        return found
 
     def _fitting(self, layout: Layout) -> list[Sheet]:
         """Returns the sheets that have the layout's headings; for a text file, only its first rows."""

@@ -12,7 +12,7 @@ from airledger_api.inventory.v1.site_pb2 import INVENTORY_KIND_ACTIVE
 from airledger_core import names
 from airledger_core.errors import ConflictError, InvalidInputError
 from airledger_core.findings import quoted
-from airledger_core.records import schema, yearly
+from airledger_core.records import models, schema, yearly
 from airledger_core.records.schema import AnyRecord, Kind
 from airledger_inventory.changes.workspace import Workspace, copy_of
 
@@ -74,6 +74,9 @@ def merged(stored: AnyRecord, incoming: AnyRecord, paths: Sequence[str]) -> AnyR
                 leaf.holder(result).ClearField(leaf.parts[-1])
     result.MergeFrom(given)  # FieldMask.MergeMessage would turn an unset optional field into a zero
     _confirm(result, given)
+    if models.is_hand_edit(stored, result):
+        message = f"This {schema.kind_of(stored).label} is worked out from another record's row. "
+        raise InvalidInputError("DERIVED_RECORD", f"{message}Change the row, or give the emission a reported total.")
     return result
 
 

@@ -1,6 +1,6 @@
 """Makes what depends on a figure follow it, within the change that edits the figure.
 
-1. A figure that has changed is no longer carried over.
+1. A figure that has changed is no longer carried over, and what a file worked out from it is cleared.
 2. A reported total that only echoed its factor is cleared once its inputs change, so that the factor counts.
 3. A reported ozone rate is marked stale once its tons change.
 4. Texas's materials follow their source's throughputs and factors.
@@ -32,6 +32,12 @@ _NETWORK = {
     "chemical_efficiencies": ("design_pct", "operating_pct"),
 }
 """The fields that decide how much a source's devices remove."""
+_WORKED_OUT = [
+    (kind, field.name, tuple(inputs))
+    for kind in schema.KINDS.values()
+    for field in kind.descriptor.fields
+    if (inputs := schema.rule_of(field).cleared_by)
+]
 
 
 def _unmark_changed(work: Workspace, parent: str) -> None:
@@ -43,6 +49,17 @@ def _unmark_changed(work: Workspace, parent: str) -> None:
             changed = [path for path, leaf in leaves if leaf.get(after) is None or leaf.get(after) != leaf.get(before)]
             yearly.unmark(after, changed)
             work.put(parent, after, record_id)
+
+
+def _clear_outdated(work: Workspace, parent: str) -> None:
+    for kind, field, inputs in _WORKED_OUT:
+        for record_id, before, after in work.edited(kind, parent):
+            if before is None or after is None or getattr(before, field) != getattr(after, field):
+                continue
+            if after.HasField(field) and _values(before, inputs) != _values(after, inputs):
+                cleared = copy_of(after)
+                cleared.ClearField(field)
+                work.put(parent, cleared, record_id)
 
 
 def _values(record: AnyRecord | None, fields: tuple[str, ...]) -> dict[str, Any]:
@@ -204,6 +221,7 @@ def _follow_materials(work: Workspace, parent: str, source_ids: set[str]) -> Ite
 
 def _follow(work: Workspace, parent: str) -> Iterator[Finding]:
     _unmark_changed(work, parent)
+    _clear_outdated(work, parent)
     emissions = _Emissions(work, parent)
     if not emissions.source_ids:
         return

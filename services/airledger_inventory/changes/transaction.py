@@ -13,7 +13,7 @@ from airledger_core import names
 from airledger_core.errors import InvalidInputError, refuse_errors
 from airledger_core.records.writes import Intent
 from airledger_core.rpc.chunks import File
-from airledger_inventory.changes import bulk_loads, differences, following, history, pennsylvania, persist, seals
+from airledger_inventory.changes import bulk_loads, differences, following, history, persist, seals
 from airledger_inventory.changes.workspace import Workspace
 from airledger_inventory.storage.database import Database
 from airledger_runtime import context
@@ -55,7 +55,7 @@ def run(
         now.FromMicroseconds(time.time_ns() // 1000)
         findings = []
         if not keep_times:  # an undo or a rename puts records back as they were
-            findings = [*pennsylvania.follow(work), *following.follow(work)]
+            findings = [*following.follow(work)]
             seals.attach(work)
         groups = differences.collect(work, None if keep_times else now, findings)
         differences.guard(work, [*groups, *(load.sample() for load in work.loads)], may_withdraw=undoes is not None)

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 from airledger_api.calculation.v1.totals_pb2 import EmissionResult
 from airledger_api.type.v1.trace_pb2 import Trace
+from airledger_core import traces
+from airledger_core.records import models
 from airledger_core.records.schema import optional
 from airledger_reporting import options, sections, unconfirmed
 from airledger_reporting.document import Block, Column, Heading, Paragraph, Row, Table
@@ -32,10 +34,18 @@ def _rows(trace: Trace) -> Iterator[Row]:
         )
 
 
-def _steps(line: Line, result: EmissionResult, with_ozone: bool) -> Iterator[Row]:
+def _own_steps(result: EmissionResult, first: EmissionResult) -> Iterator[Row]:
+    """Leaves out the steps that a model's species shares with the first emission of its process."""
+    shared = traces.shared_steps(first.trace.steps, result.trace.steps) if first is not result else 0
+    if shared:
+        yield Row([f"As for {first.pollutant_name}", "", "", "", f"Its first {shared:,} steps, above."])
+    yield from _rows(Trace(steps=result.trace.steps[shared:]))
+
+
+def _steps(line: Line, result: EmissionResult, first: EmissionResult, with_ozone: bool) -> Iterator[Row]:
     if line.is_withheld:
         yield Row(["Inputs", "", WITHHELD, "", "The throughput and the factor are confidential."])
-    yield from _rows(result.trace)
+    yield from _own_steps(result, first)
     counted = ", ".join(map(category_label, result.counted_in))
     note = f"Counts in {counted}." if counted else "Adds to no category total."
     note = f"{note} {result.group_note}".strip()
@@ -62,13 +72,17 @@ def _build(context: Context) -> Iterator[Block]:
     order = [by.SOURCE, by.PROCESS, by.POLLUTANT]
     rows: list[Row] = []
     remarks = unconfirmed.Remarks()
+    firsts: dict[tuple[str, str], EmissionResult] = {}
     for line in {line.result.name: line for part in tabulation.split(found, order) for line in part}.values():
         result = traced[line.result.name]
         points = ", ".join(release.point_id for release in result.releases)
         place = [by.SOURCE.title(line), by.PROCESS.title(line), points and f"Point {points}", result.pollutant_name]
         keys = [result.source_id, result.process_id, points, result.pollutant_name]
         rows.append(Row(["  ·  ".join(filter(None, place)), *keys], "group"))
-        for step in _steps(line, result, with_ozone):
+        first = result
+        if models.is_modelled(line.emission):
+            first = firsts.setdefault((result.source_id, result.process_id), result)
+        for step in _steps(line, result, first, with_ozone):
             note = unconfirmed.reworded(str(step.cells[-1])).replace(_POINTER_TO_FINDINGS, "")
             if context.is_agency_copy:
                 note = remarks.take(note, f"{result.source_id} {result.pollutant_name}".strip())

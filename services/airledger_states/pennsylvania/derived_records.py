@@ -15,7 +15,7 @@ from airledger_api.inventory.v1.process_pb2 import ActivityData, Process
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core.findings import error, info, warning
-from airledger_core.records import factors, yearly
+from airledger_core.records import factors, schema, yearly
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rounding import plain
 from airledger_states.pennsylvania import combustion, dep_rules, engine_activity, layout, venting
@@ -242,6 +242,27 @@ def records_of(snapshot: Snapshot, results: list[Outcome], library: Library | No
     for emission in _outside(snapshot, results):
         if (wanted := engines.in_step(emission)) != emission:
             records.emissions.append(wanted)
+    return records
+
+
+def is_marked(record: Emission | Process) -> bool:
+    """Says whether a record takes anything from a row."""
+    return MARK in record.attributes or engine_activity.MARK in record.attributes
+
+
+def unused(snapshot: Snapshot, wanted: Records) -> Records:
+    """Returns the stored processes and emissions that no row gives any longer. `wanted` is from `records_of`."""
+    kept = {(process.source_id, process.process_id) for process in wanted.processes}
+    gone = {
+        key: process for key, process in snapshot.processes.items() if MARK in process.attributes and key not in kept
+    }
+    id_of = schema.KINDS["emissions"].id_of
+    present = set(map(id_of, wanted.emissions))
+    records = Records(processes=gone.values())
+    for emission in snapshot.records.emissions if kept or gone else ():
+        key = (emission.source_id, emission.process_id)
+        if key in gone or (key in kept and id_of(emission) not in present):
+            records.emissions.append(emission)
     return records
 
 

@@ -3,6 +3,7 @@
 import math
 
 from airledger_api.inventory.v1.midstream_pb2 import PiggingFigures, PiggingRow
+from airledger_core.records import schema
 
 GAS_CONSTANT = 10.7316
 """psia ft3 / (lb-mole °R)."""
@@ -10,16 +11,7 @@ ATMOSPHERE_PSIA = 14.7
 RANKINE_AT_ZERO_F = 459.67
 STANDARD_F = 60.0
 SCF_PER_LB_MOLE = GAS_CONSTANT * (STANDARD_F + RANKINE_AT_ZERO_F) / ATMOSPHERE_PSIA
-PIGGING_INPUTS = (
-    "length_ft",
-    "diameter_ft",
-    "pressure_psig",
-    "temperature_f",
-    "molecular_weight",
-    "compressibility",
-    "event_count",
-    "purges_per_event",
-)
+PIGGING_INPUTS = tuple(schema.rule_of(PiggingRow.DESCRIPTOR.fields_by_name["workbook"]).cleared_by)
 
 
 def density_lb_per_ft3(psia: float, molecular_weight: float, temperature_f: float, compressibility: float = 1) -> float:

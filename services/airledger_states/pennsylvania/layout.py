@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from airledger_core.records import schema
+from airledger_core.records import models, schema
 from airledger_core.records.schema import optional
 from airledger_states.pennsylvania import leak_factors
 
 STATION, PIGGING_ONLY = "station", "pigging"
-MARK = "midstream"
+MARK = models.KEPT_MARK
 """The attribute that holds a process's sheet, or an emission's role."""
 
 

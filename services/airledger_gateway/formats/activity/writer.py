@@ -34,7 +34,7 @@ def _snapshots(job: Export) -> tuple[Snapshot | None, Snapshot | None]:
     earlier = targets.year_before(job.peers.call(request, ReadRecordsResponse).records.inventories, year)
     before = Snapshot.read(job.peers, names.inventory(site_id, earlier)) if earlier else None
     try:
-        now = job.snapshot
+        now = job.stored
     except NotFoundError:
         if before is None or kind != "active":
             raise
@@ -54,10 +54,12 @@ def _echoes(job: Export, snapshot: Snapshot) -> set[str]:
         return {snapshot.name_of(emission) for emission in emissions if yearly.is_echo(emission)}
     request = calculation.EvaluateEmissionsRequest(subject=calculation.Subject(records=snapshot.records))
     results = job.peers.call(request, calculation.EvaluateEmissionsResponse).emissions
+    stored = {snapshot.name_of(emission): emission for emission in emissions}
     return {
         result.name
-        for emission, result in zip(emissions, results, strict=True)
-        if yearly.may_echo(emission)
+        for emission, result in ((stored.get(result.name), result) for result in results)
+        if emission is not None
+        and yearly.may_echo(emission)
         and yearly.echoes(
             emission.reported_tons, emission.reported_precision_tons, schema.optional(result, "calculated_tons")
         )
@@ -67,7 +69,7 @@ def _echoes(job: Export, snapshot: Snapshot) -> set[str]:
 class _Rows:
     def __init__(self, job: Export, now: Snapshot | None, before: Snapshot | None) -> None:
         self._is_started = now is not None
-        self._snapshot = snapshot = now or before or job.snapshot
+        self._snapshot = snapshot = now or before or job.stored
         self._lookup = Lookup(snapshot)
         self._echoes = _echoes(job, snapshot)
         earlier = holders.by_source(before).values() if before else ()

@@ -1,4 +1,4 @@
-"""Imports a midstream workbook. Its sheets replace the stored ones, and the inventory derives the emissions."""
+"""Imports a midstream workbook. Its sheets replace the stored ones, with a copy of the emissions that follow."""
 
 import math
 import re
@@ -10,7 +10,7 @@ from typing import Any
 from airledger_api.calculation.v1.calculation_service_pb2 import Subject
 from airledger_api.calculation.v1.midstream_service_pb2 import CalculateMidstreamRequest, CalculateMidstreamResponse
 from airledger_api.gateway.v1.gateway_service_pb2 import IMPORT_MODE_MERGE, IMPORT_MODE_REPLACE, IMPORT_MODE_UNSPECIFIED
-from airledger_api.inventory.v1.inventory_service_pb2 import WRITE_MODE_MERGE, Write
+from airledger_api.inventory.v1.inventory_service_pb2 import WRITE_MODE_DELETE, WRITE_MODE_MERGE, Write
 from airledger_api.inventory.v1.midstream_pb2 import MidstreamSummary
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.inventory.v1.site_pb2 import Inventory, Site
@@ -19,6 +19,7 @@ from airledger_api.type.v1.finding_pb2 import SEVERITY_WARNING, Finding, Locatio
 from airledger_core import names
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import error, is_error, quoted, warning
+from airledger_core.records import schema
 from airledger_core.records.snapshot import Snapshot
 from airledger_gateway.formats.pennsylvania import contact, row_ids, sheet_lookup
 from airledger_gateway.import_job import Import
@@ -27,7 +28,7 @@ from airledger_gateway.tables.cells import Broken, Sheet, StoredNumber
 from airledger_gateway.tables.table import Table
 from airledger_gateway.tables.text import unreadable
 from airledger_gateway.tables.upload import Upload
-from airledger_states.pennsylvania import dep_rules, equations, layout
+from airledger_states.pennsylvania import dep_rules, derived_records, equations, layout
 from airledger_states.pennsylvania.layout import Field
 
 _DASH = re.compile(r" [-–—] ?|(?<=\d) ?[-–—] ")
@@ -241,6 +242,23 @@ class _Reader:
         replaced = ["emissions"] if self._job.request.mode == IMPORT_MODE_REPLACE else []
         self._job.writes.append(Write(parent=snapshot.name, records=result.records, replace_collections=replaced))
         self._job.settle(snapshot.name, len(result.records.emissions))
+        self._remove_unused(snapshot, result.records)
+
+    def _remove_unused(self, snapshot: Snapshot, wanted: Records) -> None:
+        """Deletes the stored copies of what the file's rows no longer give."""
+        gone = derived_records.unused(snapshot, wanted)
+        stored = self._job.stored(snapshot.name)
+        gone_keys = {(process.source_id, process.process_id) for process in gone.processes}
+        for kind in schema.KINDS.values():
+            if ("processes", ("source_id", "process_id")) in kind.links and kind.collection != "emissions":
+                linked = getattr(stored, kind.collection)
+                getattr(gone, kind.collection).extend(r for r in linked if (r.source_id, r.process_id) in gone_keys)
+        for emission in filter(derived_records.is_own, gone.emissions):
+            message = "This emission was deleted with its row of the sheet."
+            fix = "If it still applies, enter it again."
+            self._job.findings.append(warning("PA_ROW_REMOVED", message, fix, resource=snapshot.name_of(emission)))
+        if gone.ByteSize():
+            self._job.writes.append(Write(parent=snapshot.name, records=gone, mode=WRITE_MODE_DELETE))
 
     def _identify(self, inventory: str) -> None:
         """Gives the rows the stored ids of their sources. Each keeps its place in the file under its new name."""

@@ -32,7 +32,7 @@ from airledger_api.type.v1 import finding_pb2 as airledger__api_dot_type_dot_v1_
 from airledger_api.type.v1 import trace_pb2 as airledger__api_dot_type_dot_v1_dot_trace__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n6airledger_api/calculation/v1/calculation_service.proto\x12\x1c\x61irledger_api.calculation.v1\x1a+airledger_api/calculation/v1/estimate.proto\x1a)airledger_api/calculation/v1/totals.proto\x1a\'airledger_api/inventory/v1/change.proto\x1a*airledger_api/inventory/v1/pollutant.proto\x1a(airledger_api/inventory/v1/records.proto\x1a\'airledger_api/type/v1/annotations.proto\x1a#airledger_api/type/v1/finding.proto\x1a!airledger_api/type/v1/trace.proto\"R\n\x07Subject\x12\x11\n\tinventory\x18\x01 \x01(\t\x12\x34\n\x07records\x18\x02 \x01(\x0b\x32#.airledger_api.inventory.v1.Records\"b\n\x0f\x45stimateRequest\x12\x38\n\x04line\x18\x01 \x01(\x0b\x32*.airledger_api.calculation.v1.EstimateLine\x12\x15\n\rinclude_trace\x18\x02 \x01(\x08\"\x82\x01\n\x10\x45stimateResponse\x12<\n\x06result\x18\x01 \x01(\x0b\x32,.airledger_api.calculation.v1.EstimateResult\x12\x30\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\xc1\x01\n\x16\x45stimateBatchesRequest\x12\x39\n\x05lines\x18\x01 \x03(\x0b\x32*.airledger_api.calculation.v1.EstimateLine\x12>\n\x07\x63olumns\x18\x02 \x01(\x0b\x32-.airledger_api.calculation.v1.EstimateColumns\x12\x15\n\rinclude_trace\x18\x03 \x01(\x08\x12\x15\n\rinclude_terms\x18\x04 \x01(\x08\"\xd0\x01\n\x17\x45stimateBatchesResponse\x12=\n\x07results\x18\x01 \x03(\x0b\x32,.airledger_api.calculation.v1.EstimateResult\x12\x44\n\x07\x63olumns\x18\x02 \x01(\x0b\x32\x33.airledger_api.calculation.v1.EstimateResultColumns\x12\x30\n\x08\x66indings\x18\x03 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\xa3\x01\n\x19\x43\x61lculateInventoryRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\x12\x11\n\tinventory\x18\x04 \x01(\t\x12 \n\x13\x61pply_off_line_time\x18\x05 \x01(\x08H\x00\x88\x01\x01\x42\x16\n\x14_apply_off_line_time\"\xcb\x01\n\x1a\x43\x61lculateInventoryResponse\x12\x18\n\x10\x63\x61lculated_count\x18\x01 \x01(\x03\x12\x16\n\x0ereported_count\x18\x02 \x01(\x03\x12\x15\n\runknown_count\x18\x03 \x01(\x03\x12\x32\n\x06\x63hange\x18\x04 \x01(\x0b\x32\".airledger_api.inventory.v1.Change\x12\x30\n\x08\x66indings\x18\x05 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\xaa\x01\n\x18\x45valuateEmissionsRequest\x12\x36\n\x07subject\x18\x01 \x01(\x0b\x32%.airledger_api.calculation.v1.Subject\x12\x11\n\tsource_id\x18\x02 \x01(\t\x12\x11\n\tpollutant\x18\x03 \x01(\t\x12\x15\n\rinclude_trace\x18\x04 \x01(\x08\x12\x19\n\x11include_uncounted\x18\x05 \x01(\x08\"\xc1\x01\n\x19\x45valuateEmissionsResponse\x12?\n\temissions\x18\x01 \x03(\x0b\x32,.airledger_api.calculation.v1.EmissionResult\x12\x30\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\x12\x31\n\x0btotal_trace\x18\x03 \x01(\x0b\x32\x1c.airledger_api.type.v1.Trace\"\xbf\x01\n\x14\x43omputeTotalsRequest\x12\x36\n\x07subject\x18\x01 \x01(\x0b\x32%.airledger_api.calculation.v1.Subject\x12\x32\n\x02\x62y\x18\x02 \x01(\x0e\x32&.airledger_api.calculation.v1.Grouping\x12\x11\n\tsource_id\x18\x03 \x01(\t\x12\x10\n\x08point_id\x18\x04 \x01(\t\x12\x16\n\x0ewithout_doubts\x18\x05 \x01(\x08\"\x7f\n\x15\x43omputeTotalsResponse\x12\x34\n\x04rows\x18\x01 \x03(\x0b\x32&.airledger_api.calculation.v1.TotalRow\x12\x30\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\xac\x01\n\x15\x43heckInventoryRequest\x12\x36\n\x07subject\x18\x01 \x01(\x0b\x32%.airledger_api.calculation.v1.Subject\x12\r\n\x05state\x18\x02 \x01(\t\x12\x37\n\x08previous\x18\x03 \x01(\x0b\x32%.airledger_api.calculation.v1.Subject\x12\x13\n\x0bonly_doubts\x18\x04 \x01(\x08\"J\n\x16\x43heckInventoryResponse\x12\x30\n\x08\x66indings\x18\x01 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\x13\n\x11ListChecksRequest\">\n\tCheckInfo\x12\r\n\x05\x63odes\x18\x01 \x03(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12\r\n\x05state\x18\x03 \x01(\t\"M\n\x12ListChecksResponse\x12\x37\n\x06\x63hecks\x18\x01 \x03(\x0b\x32\'.airledger_api.calculation.v1.CheckInfo\"H\n\x17SearchPollutantsRequest\x12\r\n\x05query\x18\x01 \x01(\t\x12\x0c\n\x04site\x18\x02 \x01(\t\x12\x10\n\x08\x63\x61tegory\x18\x03 \x01(\t\"U\n\x18SearchPollutantsResponse\x12\x39\n\npollutants\x18\x01 \x03(\x0b\x32%.airledger_api.inventory.v1.Pollutant2\xc3\x08\n\x12\x43\x61lculationService\x12o\n\x08\x45stimate\x12-.airledger_api.calculation.v1.EstimateRequest\x1a..airledger_api.calculation.v1.EstimateResponse\"\x04\xc0\xf3\x18\x01\x12\x88\x01\n\x0f\x45stimateBatches\x12\x34.airledger_api.calculation.v1.EstimateBatchesRequest\x1a\x35.airledger_api.calculation.v1.EstimateBatchesResponse\"\x04\xc0\xf3\x18\x01(\x01\x30\x01\x12\x8f\x01\n\x12\x43\x61lculateInventory\x12\x37.airledger_api.calculation.v1.CalculateInventoryRequest\x1a\x38.airledger_api.calculation.v1.CalculateInventoryResponse\"\x04\xc0\xf3\x18\x02\x30\x01\x12\x8e\x01\n\x11\x45valuateEmissions\x12\x36.airledger_api.calculation.v1.EvaluateEmissionsRequest\x1a\x37.airledger_api.calculation.v1.EvaluateEmissionsResponse\"\x04\xc0\xf3\x18\x01(\x01\x30\x01\x12\x82\x01\n\rComputeTotals\x12\x32.airledger_api.calculation.v1.ComputeTotalsRequest\x1a\x33.airledger_api.calculation.v1.ComputeTotalsResponse\"\x04\xc0\xf3\x18\x01(\x01\x30\x01\x12\x85\x01\n\x0e\x43heckInventory\x12\x33.airledger_api.calculation.v1.CheckInventoryRequest\x1a\x34.airledger_api.calculation.v1.CheckInventoryResponse\"\x04\xc0\xf3\x18\x01(\x01\x30\x01\x12u\n\nListChecks\x12/.airledger_api.calculation.v1.ListChecksRequest\x1a\x30.airledger_api.calculation.v1.ListChecksResponse\"\x04\xc0\xf3\x18\x01\x12\x89\x01\n\x10SearchPollutants\x12\x35.airledger_api.calculation.v1.SearchPollutantsRequest\x1a\x36.airledger_api.calculation.v1.SearchPollutantsResponse\"\x04\xc0\xf3\x18\x01\x30\x01\x42\x02P\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n6airledger_api/calculation/v1/calculation_service.proto\x12\x1c\x61irledger_api.calculation.v1\x1a+airledger_api/calculation/v1/estimate.proto\x1a)airledger_api/calculation/v1/totals.proto\x1a\'airledger_api/inventory/v1/change.proto\x1a*airledger_api/inventory/v1/pollutant.proto\x1a(airledger_api/inventory/v1/records.proto\x1a\'airledger_api/type/v1/annotations.proto\x1a#airledger_api/type/v1/finding.proto\x1a!airledger_api/type/v1/trace.proto\"c\n\x07Subject\x12\x11\n\tinventory\x18\x01 \x01(\t\x12\x34\n\x07records\x18\x02 \x01(\x0b\x32#.airledger_api.inventory.v1.Records\x12\x0f\n\x07is_live\x18\x03 \x01(\x08\"b\n\x0f\x45stimateRequest\x12\x38\n\x04line\x18\x01 \x01(\x0b\x32*.airledger_api.calculation.v1.EstimateLine\x12\x15\n\rinclude_trace\x18\x02 \x01(\x08\"\x82\x01\n\x10\x45stimateResponse\x12<\n\x06result\x18\x01 \x01(\x0b\x32,.airledger_api.calculation.v1.EstimateResult\x12\x30\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\xc1\x01\n\x16\x45stimateBatchesRequest\x12\x39\n\x05lines\x18\x01 \x03(\x0b\x32*.airledger_api.calculation.v1.EstimateLine\x12>\n\x07\x63olumns\x18\x02 \x01(\x0b\x32-.airledger_api.calculation.v1.EstimateColumns\x12\x15\n\rinclude_trace\x18\x03 \x01(\x08\x12\x15\n\rinclude_terms\x18\x04 \x01(\x08\"\xd0\x01\n\x17\x45stimateBatchesResponse\x12=\n\x07results\x18\x01 \x03(\x0b\x32,.airledger_api.calculation.v1.EstimateResult\x12\x44\n\x07\x63olumns\x18\x02 \x01(\x0b\x32\x33.airledger_api.calculation.v1.EstimateResultColumns\x12\x30\n\x08\x66indings\x18\x03 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\xa3\x01\n\x19\x43\x61lculateInventoryRequest\x12\x12\n\nrequest_id\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\x12\x11\n\tinventory\x18\x04 \x01(\t\x12 \n\x13\x61pply_off_line_time\x18\x05 \x01(\x08H\x00\x88\x01\x01\x42\x16\n\x14_apply_off_line_time\"\xcb\x01\n\x1a\x43\x61lculateInventoryResponse\x12\x18\n\x10\x63\x61lculated_count\x18\x01 \x01(\x03\x12\x16\n\x0ereported_count\x18\x02 \x01(\x03\x12\x15\n\runknown_count\x18\x03 \x01(\x03\x12\x32\n\x06\x63hange\x18\x04 \x01(\x0b\x32\".airledger_api.inventory.v1.Change\x12\x30\n\x08\x66indings\x18\x05 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\xaa\x01\n\x18\x45valuateEmissionsRequest\x12\x36\n\x07subject\x18\x01 \x01(\x0b\x32%.airledger_api.calculation.v1.Subject\x12\x11\n\tsource_id\x18\x02 \x01(\t\x12\x11\n\tpollutant\x18\x03 \x01(\t\x12\x15\n\rinclude_trace\x18\x04 \x01(\x08\x12\x19\n\x11include_uncounted\x18\x05 \x01(\x08\"\xc1\x01\n\x19\x45valuateEmissionsResponse\x12?\n\temissions\x18\x01 \x03(\x0b\x32,.airledger_api.calculation.v1.EmissionResult\x12\x30\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\x12\x31\n\x0btotal_trace\x18\x03 \x01(\x0b\x32\x1c.airledger_api.type.v1.Trace\"\xbf\x01\n\x14\x43omputeTotalsRequest\x12\x36\n\x07subject\x18\x01 \x01(\x0b\x32%.airledger_api.calculation.v1.Subject\x12\x32\n\x02\x62y\x18\x02 \x01(\x0e\x32&.airledger_api.calculation.v1.Grouping\x12\x11\n\tsource_id\x18\x03 \x01(\t\x12\x10\n\x08point_id\x18\x04 \x01(\t\x12\x16\n\x0ewithout_doubts\x18\x05 \x01(\x08\"\x7f\n\x15\x43omputeTotalsResponse\x12\x34\n\x04rows\x18\x01 \x03(\x0b\x32&.airledger_api.calculation.v1.TotalRow\x12\x30\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\xac\x01\n\x15\x43heckInventoryRequest\x12\x36\n\x07subject\x18\x01 \x01(\x0b\x32%.airledger_api.calculation.v1.Subject\x12\r\n\x05state\x18\x02 \x01(\t\x12\x37\n\x08previous\x18\x03 \x01(\x0b\x32%.airledger_api.calculation.v1.Subject\x12\x13\n\x0bonly_doubts\x18\x04 \x01(\x08\"J\n\x16\x43heckInventoryResponse\x12\x30\n\x08\x66indings\x18\x01 \x03(\x0b\x32\x1e.airledger_api.type.v1.Finding\"\x13\n\x11ListChecksRequest\">\n\tCheckInfo\x12\r\n\x05\x63odes\x18\x01 \x03(\t\x12\x13\n\x0b\x64\x65scription\x18\x02 \x01(\t\x12\r\n\x05state\x18\x03 \x01(\t\"M\n\x12ListChecksResponse\x12\x37\n\x06\x63hecks\x18\x01 \x03(\x0b\x32\'.airledger_api.calculation.v1.CheckInfo\"H\n\x17SearchPollutantsRequest\x12\r\n\x05query\x18\x01 \x01(\t\x12\x0c\n\x04site\x18\x02 \x01(\t\x12\x10\n\x08\x63\x61tegory\x18\x03 \x01(\t\"U\n\x18SearchPollutantsResponse\x12\x39\n\npollutants\x18\x01 \x03(\x0b\x32%.airledger_api.inventory.v1.Pollutant2\xc3\x08\n\x12\x43\x61lculationService\x12o\n\x08\x45stimate\x12-.airledger_api.calculation.v1.EstimateRequest\x1a..airledger_api.calculation.v1.EstimateResponse\"\x04\xc0\xf3\x18\x01\x12\x88\x01\n\x0f\x45stimateBatches\x12\x34.airledger_api.calculation.v1.EstimateBatchesRequest\x1a\x35.airledger_api.calculation.v1.EstimateBatchesResponse\"\x04\xc0\xf3\x18\x01(\x01\x30\x01\x12\x8f\x01\n\x12\x43\x61lculateInventory\x12\x37.airledger_api.calculation.v1.CalculateInventoryRequest\x1a\x38.airledger_api.calculation.v1.CalculateInventoryResponse\"\x04\xc0\xf3\x18\x02\x30\x01\x12\x8e\x01\n\x11\x45valuateEmissions\x12\x36.airledger_api.calculation.v1.EvaluateEmissionsRequest\x1a\x37.airledger_api.calculation.v1.EvaluateEmissionsResponse\"\x04\xc0\xf3\x18\x01(\x01\x30\x01\x12\x82\x01\n\rComputeTotals\x12\x32.airledger_api.calculation.v1.ComputeTotalsRequest\x1a\x33.airledger_api.calculation.v1.ComputeTotalsResponse\"\x04\xc0\xf3\x18\x01(\x01\x30\x01\x12\x85\x01\n\x0e\x43heckInventory\x12\x33.airledger_api.calculation.v1.CheckInventoryRequest\x1a\x34.airledger_api.calculation.v1.CheckInventoryResponse\"\x04\xc0\xf3\x18\x01(\x01\x30\x01\x12u\n\nListChecks\x12/.airledger_api.calculation.v1.ListChecksRequest\x1a\x30.airledger_api.calculation.v1.ListChecksResponse\"\x04\xc0\xf3\x18\x01\x12\x89\x01\n\x10SearchPollutants\x12\x35.airledger_api.calculation.v1.SearchPollutantsRequest\x1a\x36.airledger_api.calculation.v1.SearchPollutantsResponse\"\x04\xc0\xf3\x18\x01\x30\x01\x42\x02P\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -57,41 +57,41 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_CALCULATIONSERVICE'].methods_by_name['SearchPollutants']._loaded_options = None
   _globals['_CALCULATIONSERVICE'].methods_by_name['SearchPollutants']._serialized_options = b'\300\363\030\001'
   _globals['_SUBJECT']._serialized_start=416
-  _globals['_SUBJECT']._serialized_end=498
-  _globals['_ESTIMATEREQUEST']._serialized_start=500
-  _globals['_ESTIMATEREQUEST']._serialized_end=598
-  _globals['_ESTIMATERESPONSE']._serialized_start=601
-  _globals['_ESTIMATERESPONSE']._serialized_end=731
-  _globals['_ESTIMATEBATCHESREQUEST']._serialized_start=734
-  _globals['_ESTIMATEBATCHESREQUEST']._serialized_end=927
-  _globals['_ESTIMATEBATCHESRESPONSE']._serialized_start=930
-  _globals['_ESTIMATEBATCHESRESPONSE']._serialized_end=1138
-  _globals['_CALCULATEINVENTORYREQUEST']._serialized_start=1141
-  _globals['_CALCULATEINVENTORYREQUEST']._serialized_end=1304
-  _globals['_CALCULATEINVENTORYRESPONSE']._serialized_start=1307
-  _globals['_CALCULATEINVENTORYRESPONSE']._serialized_end=1510
-  _globals['_EVALUATEEMISSIONSREQUEST']._serialized_start=1513
-  _globals['_EVALUATEEMISSIONSREQUEST']._serialized_end=1683
-  _globals['_EVALUATEEMISSIONSRESPONSE']._serialized_start=1686
-  _globals['_EVALUATEEMISSIONSRESPONSE']._serialized_end=1879
-  _globals['_COMPUTETOTALSREQUEST']._serialized_start=1882
-  _globals['_COMPUTETOTALSREQUEST']._serialized_end=2073
-  _globals['_COMPUTETOTALSRESPONSE']._serialized_start=2075
-  _globals['_COMPUTETOTALSRESPONSE']._serialized_end=2202
-  _globals['_CHECKINVENTORYREQUEST']._serialized_start=2205
-  _globals['_CHECKINVENTORYREQUEST']._serialized_end=2377
-  _globals['_CHECKINVENTORYRESPONSE']._serialized_start=2379
-  _globals['_CHECKINVENTORYRESPONSE']._serialized_end=2453
-  _globals['_LISTCHECKSREQUEST']._serialized_start=2455
-  _globals['_LISTCHECKSREQUEST']._serialized_end=2474
-  _globals['_CHECKINFO']._serialized_start=2476
-  _globals['_CHECKINFO']._serialized_end=2538
-  _globals['_LISTCHECKSRESPONSE']._serialized_start=2540
-  _globals['_LISTCHECKSRESPONSE']._serialized_end=2617
-  _globals['_SEARCHPOLLUTANTSREQUEST']._serialized_start=2619
-  _globals['_SEARCHPOLLUTANTSREQUEST']._serialized_end=2691
-  _globals['_SEARCHPOLLUTANTSRESPONSE']._serialized_start=2693
-  _globals['_SEARCHPOLLUTANTSRESPONSE']._serialized_end=2778
-  _globals['_CALCULATIONSERVICE']._serialized_start=2781
-  _globals['_CALCULATIONSERVICE']._serialized_end=3872
+  _globals['_SUBJECT']._serialized_end=515
+  _globals['_ESTIMATEREQUEST']._serialized_start=517
+  _globals['_ESTIMATEREQUEST']._serialized_end=615
+  _globals['_ESTIMATERESPONSE']._serialized_start=618
+  _globals['_ESTIMATERESPONSE']._serialized_end=748
+  _globals['_ESTIMATEBATCHESREQUEST']._serialized_start=751
+  _globals['_ESTIMATEBATCHESREQUEST']._serialized_end=944
+  _globals['_ESTIMATEBATCHESRESPONSE']._serialized_start=947
+  _globals['_ESTIMATEBATCHESRESPONSE']._serialized_end=1155
+  _globals['_CALCULATEINVENTORYREQUEST']._serialized_start=1158
+  _globals['_CALCULATEINVENTORYREQUEST']._serialized_end=1321
+  _globals['_CALCULATEINVENTORYRESPONSE']._serialized_start=1324
+  _globals['_CALCULATEINVENTORYRESPONSE']._serialized_end=1527
+  _globals['_EVALUATEEMISSIONSREQUEST']._serialized_start=1530
+  _globals['_EVALUATEEMISSIONSREQUEST']._serialized_end=1700
+  _globals['_EVALUATEEMISSIONSRESPONSE']._serialized_start=1703
+  _globals['_EVALUATEEMISSIONSRESPONSE']._serialized_end=1896
+  _globals['_COMPUTETOTALSREQUEST']._serialized_start=1899
+  _globals['_COMPUTETOTALSREQUEST']._serialized_end=2090
+  _globals['_COMPUTETOTALSRESPONSE']._serialized_start=2092
+  _globals['_COMPUTETOTALSRESPONSE']._serialized_end=2219
+  _globals['_CHECKINVENTORYREQUEST']._serialized_start=2222
+  _globals['_CHECKINVENTORYREQUEST']._serialized_end=2394
+  _globals['_CHECKINVENTORYRESPONSE']._serialized_start=2396
+  _globals['_CHECKINVENTORYRESPONSE']._serialized_end=2470
+  _globals['_LISTCHECKSREQUEST']._serialized_start=2472
+  _globals['_LISTCHECKSREQUEST']._serialized_end=2491
+  _globals['_CHECKINFO']._serialized_start=2493
+  _globals['_CHECKINFO']._serialized_end=2555
+  _globals['_LISTCHECKSRESPONSE']._serialized_start=2557
+  _globals['_LISTCHECKSRESPONSE']._serialized_end=2634
+  _globals['_SEARCHPOLLUTANTSREQUEST']._serialized_start=2636
+  _globals['_SEARCHPOLLUTANTSREQUEST']._serialized_end=2708
+  _globals['_SEARCHPOLLUTANTSRESPONSE']._serialized_start=2710
+  _globals['_SEARCHPOLLUTANTSRESPONSE']._serialized_end=2795
+  _globals['_CALCULATIONSERVICE']._serialized_start=2798
+  _globals['_CALCULATIONSERVICE']._serialized_end=3889
 # @@protoc_insertion_point(module_scope)

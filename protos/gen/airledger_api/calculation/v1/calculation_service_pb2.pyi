@@ -33,8 +33,11 @@ class Subject(_message.Message):
 
     INVENTORY_FIELD_NUMBER: _builtins.int
     RECORDS_FIELD_NUMBER: _builtins.int
+    IS_LIVE_FIELD_NUMBER: _builtins.int
     inventory: _builtins.str
     """The name of a stored inventory."""
+    is_live: _builtins.bool
+    """The records already hold the emissions of their models, as `ReadLiveEmissions` gives them."""
     @_builtins.property
     def records(self) -> _records_pb2.Records:
         """An inventory's records."""
@@ -44,10 +47,11 @@ class Subject(_message.Message):
         *,
         inventory: _builtins.str = ...,
         records: _records_pb2.Records | None = ...,
+        is_live: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["records", b"records"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["inventory", b"inventory", "records", b"records"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["inventory", b"inventory", "is_live", b"is_live", "records", b"records"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -7,6 +7,7 @@ from airledger_api.inventory.v1 import acknowledgement_pb2 as airledger__api_dot
 from airledger_api.inventory.v1 import agency_file_pb2 as airledger__api_dot_inventory_dot_v1_dot_agency__file__pb2
 from airledger_api.inventory.v1 import change_pb2 as airledger__api_dot_inventory_dot_v1_dot_change__pb2
 from airledger_api.inventory.v1 import control_pb2 as airledger__api_dot_inventory_dot_v1_dot_control__pb2
+from airledger_api.inventory.v1 import drop_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_drop__model__pb2
 from airledger_api.inventory.v1 import emission_pb2 as airledger__api_dot_inventory_dot_v1_dot_emission__pb2
 from airledger_api.inventory.v1 import filing_pb2 as airledger__api_dot_inventory_dot_v1_dot_filing__pb2
 from airledger_api.inventory.v1 import fuel_pb2 as airledger__api_dot_inventory_dot_v1_dot_fuel__pb2
@@ -21,6 +22,7 @@ from airledger_api.inventory.v1 import process_pb2 as airledger__api_dot_invento
 from airledger_api.inventory.v1 import record_service_pb2 as airledger__api_dot_inventory_dot_v1_dot_record__service__pb2
 from airledger_api.inventory.v1 import site_pb2 as airledger__api_dot_inventory_dot_v1_dot_site__pb2
 from airledger_api.inventory.v1 import source_pb2 as airledger__api_dot_inventory_dot_v1_dot_source__pb2
+from airledger_api.inventory.v1 import stream_pb2 as airledger__api_dot_inventory_dot_v1_dot_stream__pb2
 from airledger_api.inventory.v1 import turbine_analysis_pb2 as airledger__api_dot_inventory_dot_v1_dot_turbine__analysis__pb2
 
 GRPC_GENERATED_VERSION = '1.86.0'
@@ -1201,6 +1203,56 @@ class RecordServiceStub:
         self.DeleteHapCategory = channel.unary_unary(
                 '/airledger_api.inventory.v1.RecordService/DeleteHapCategory',
                 request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteHapCategoryRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetStreamComponent = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetStreamComponent',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetStreamComponentRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_stream__pb2.StreamComponent.FromString,
+                _registered_method=True)
+        self.ListStreamComponents = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListStreamComponents',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListStreamComponentsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListStreamComponentsResponse.FromString,
+                _registered_method=True)
+        self.CreateStreamComponent = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateStreamComponent',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateStreamComponentRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_stream__pb2.StreamComponent.FromString,
+                _registered_method=True)
+        self.UpdateStreamComponent = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateStreamComponent',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateStreamComponentRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_stream__pb2.StreamComponent.FromString,
+                _registered_method=True)
+        self.DeleteStreamComponent = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteStreamComponent',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteStreamComponentRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetDropModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetDropModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetDropModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_drop__model__pb2.DropModel.FromString,
+                _registered_method=True)
+        self.ListDropModels = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListDropModels',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListDropModelsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListDropModelsResponse.FromString,
+                _registered_method=True)
+        self.CreateDropModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateDropModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateDropModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_drop__model__pb2.DropModel.FromString,
+                _registered_method=True)
+        self.UpdateDropModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateDropModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateDropModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_drop__model__pb2.DropModel.FromString,
+                _registered_method=True)
+        self.DeleteDropModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteDropModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteDropModelRequest.SerializeToString,
                 response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
                 _registered_method=True)
 
@@ -2819,6 +2871,76 @@ class RecordServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetStreamComponent(self, request, context):
+        """Gets one stream component.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListStreamComponents(self, request, context):
+        """Lists stream components, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateStreamComponent(self, request, context):
+        """Creates one stream component, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateStreamComponent(self, request, context):
+        """Changes one stream component. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteStreamComponent(self, request, context):
+        """Deletes one stream component.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetDropModel(self, request, context):
+        """Gets one drop model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListDropModels(self, request, context):
+        """Lists drop models, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateDropModel(self, request, context):
+        """Creates one drop model, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateDropModel(self, request, context):
+        """Changes one drop model. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteDropModel(self, request, context):
+        """Deletes one drop model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_RecordServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -3970,6 +4092,56 @@ def add_RecordServiceServicer_to_server(servicer, server):
             'DeleteHapCategory': grpc.unary_unary_rpc_method_handler(
                     servicer.DeleteHapCategory,
                     request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteHapCategoryRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetStreamComponent': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetStreamComponent,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetStreamComponentRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_stream__pb2.StreamComponent.SerializeToString,
+            ),
+            'ListStreamComponents': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListStreamComponents,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListStreamComponentsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListStreamComponentsResponse.SerializeToString,
+            ),
+            'CreateStreamComponent': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateStreamComponent,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateStreamComponentRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_stream__pb2.StreamComponent.SerializeToString,
+            ),
+            'UpdateStreamComponent': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateStreamComponent,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateStreamComponentRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_stream__pb2.StreamComponent.SerializeToString,
+            ),
+            'DeleteStreamComponent': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteStreamComponent,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteStreamComponentRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetDropModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetDropModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetDropModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_drop__model__pb2.DropModel.SerializeToString,
+            ),
+            'ListDropModels': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListDropModels,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListDropModelsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListDropModelsResponse.SerializeToString,
+            ),
+            'CreateDropModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateDropModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateDropModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_drop__model__pb2.DropModel.SerializeToString,
+            ),
+            'UpdateDropModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateDropModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateDropModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_drop__model__pb2.DropModel.SerializeToString,
+            ),
+            'DeleteDropModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteDropModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteDropModelRequest.FromString,
                     response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
             ),
     }
@@ -10183,6 +10355,276 @@ class RecordService:
             target,
             '/airledger_api.inventory.v1.RecordService/DeleteHapCategory',
             airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteHapCategoryRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetStreamComponent(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetStreamComponent',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetStreamComponentRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_stream__pb2.StreamComponent.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListStreamComponents(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListStreamComponents',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListStreamComponentsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListStreamComponentsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateStreamComponent(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateStreamComponent',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateStreamComponentRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_stream__pb2.StreamComponent.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateStreamComponent(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateStreamComponent',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateStreamComponentRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_stream__pb2.StreamComponent.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteStreamComponent(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteStreamComponent',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteStreamComponentRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetDropModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetDropModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetDropModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_drop__model__pb2.DropModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListDropModels(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListDropModels',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListDropModelsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListDropModelsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateDropModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateDropModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateDropModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_drop__model__pb2.DropModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateDropModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateDropModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateDropModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_drop__model__pb2.DropModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteDropModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteDropModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteDropModelRequest.SerializeToString,
             airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
             options,
             channel_credentials,

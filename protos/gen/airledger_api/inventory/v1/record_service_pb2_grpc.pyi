@@ -7,6 +7,7 @@ from airledger_api.inventory.v1 import acknowledgement_pb2 as _acknowledgement_p
 from airledger_api.inventory.v1 import agency_file_pb2 as _agency_file_pb2
 from airledger_api.inventory.v1 import change_pb2 as _change_pb2
 from airledger_api.inventory.v1 import control_pb2 as _control_pb2
+from airledger_api.inventory.v1 import drop_model_pb2 as _drop_model_pb2
 from airledger_api.inventory.v1 import emission_pb2 as _emission_pb2
 from airledger_api.inventory.v1 import filing_pb2 as _filing_pb2
 from airledger_api.inventory.v1 import fuel_pb2 as _fuel_pb2
@@ -21,6 +22,7 @@ from airledger_api.inventory.v1 import process_pb2 as _process_pb2
 from airledger_api.inventory.v1 import record_service_pb2 as _record_service_pb2
 from airledger_api.inventory.v1 import site_pb2 as _site_pb2
 from airledger_api.inventory.v1 import source_pb2 as _source_pb2
+from airledger_api.inventory.v1 import stream_pb2 as _stream_pb2
 from airledger_api.inventory.v1 import turbine_analysis_pb2 as _turbine_analysis_pb2
 from collections import abc as _abc
 from grpc import aio as _aio
@@ -511,6 +513,26 @@ class RecordServiceStub:
     """Changes one hap category. Its key changes only by `RenameRecord`."""
     DeleteHapCategory: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteHapCategoryRequest, _change_pb2.Change]
     """Deletes one hap category."""
+    GetStreamComponent: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetStreamComponentRequest, _stream_pb2.StreamComponent]
+    """Gets one stream component."""
+    ListStreamComponents: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListStreamComponentsRequest, _record_service_pb2.ListStreamComponentsResponse]
+    """Lists stream components, in the order of their ids."""
+    CreateStreamComponent: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateStreamComponentRequest, _stream_pb2.StreamComponent]
+    """Creates one stream component, named after its key fields."""
+    UpdateStreamComponent: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateStreamComponentRequest, _stream_pb2.StreamComponent]
+    """Changes one stream component. Its key changes only by `RenameRecord`."""
+    DeleteStreamComponent: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteStreamComponentRequest, _change_pb2.Change]
+    """Deletes one stream component."""
+    GetDropModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetDropModelRequest, _drop_model_pb2.DropModel]
+    """Gets one drop model."""
+    ListDropModels: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListDropModelsRequest, _record_service_pb2.ListDropModelsResponse]
+    """Lists drop models, in the order of their ids."""
+    CreateDropModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateDropModelRequest, _drop_model_pb2.DropModel]
+    """Creates one drop model, named after its key fields."""
+    UpdateDropModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateDropModelRequest, _drop_model_pb2.DropModel]
+    """Changes one drop model. Its key changes only by `RenameRecord`."""
+    DeleteDropModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteDropModelRequest, _change_pb2.Change]
+    """Deletes one drop model."""
 
 @_typing.type_check_only
 class RecordServiceAsyncStub(RecordServiceStub):
@@ -977,6 +999,26 @@ class RecordServiceAsyncStub(RecordServiceStub):
     """Changes one hap category. Its key changes only by `RenameRecord`."""
     DeleteHapCategory: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteHapCategoryRequest, _change_pb2.Change]  # type: ignore[assignment]
     """Deletes one hap category."""
+    GetStreamComponent: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetStreamComponentRequest, _stream_pb2.StreamComponent]  # type: ignore[assignment]
+    """Gets one stream component."""
+    ListStreamComponents: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListStreamComponentsRequest, _record_service_pb2.ListStreamComponentsResponse]  # type: ignore[assignment]
+    """Lists stream components, in the order of their ids."""
+    CreateStreamComponent: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateStreamComponentRequest, _stream_pb2.StreamComponent]  # type: ignore[assignment]
+    """Creates one stream component, named after its key fields."""
+    UpdateStreamComponent: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateStreamComponentRequest, _stream_pb2.StreamComponent]  # type: ignore[assignment]
+    """Changes one stream component. Its key changes only by `RenameRecord`."""
+    DeleteStreamComponent: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteStreamComponentRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one stream component."""
+    GetDropModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetDropModelRequest, _drop_model_pb2.DropModel]  # type: ignore[assignment]
+    """Gets one drop model."""
+    ListDropModels: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListDropModelsRequest, _record_service_pb2.ListDropModelsResponse]  # type: ignore[assignment]
+    """Lists drop models, in the order of their ids."""
+    CreateDropModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateDropModelRequest, _drop_model_pb2.DropModel]  # type: ignore[assignment]
+    """Creates one drop model, named after its key fields."""
+    UpdateDropModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateDropModelRequest, _drop_model_pb2.DropModel]  # type: ignore[assignment]
+    """Changes one drop model. Its key changes only by `RenameRecord`."""
+    DeleteDropModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteDropModelRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one drop model."""
 
 class RecordServiceServicer(metaclass=_abc_1.ABCMeta):
     """Get, List, Create, Update and Delete for every kind of record."""
@@ -2820,5 +2862,85 @@ class RecordServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
         """Deletes one hap category."""
+
+    @_abc_1.abstractmethod
+    def GetStreamComponent(
+        self,
+        request: _record_service_pb2.GetStreamComponentRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_stream_pb2.StreamComponent, _abc.Awaitable[_stream_pb2.StreamComponent]]:
+        """Gets one stream component."""
+
+    @_abc_1.abstractmethod
+    def ListStreamComponents(
+        self,
+        request: _record_service_pb2.ListStreamComponentsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListStreamComponentsResponse, _abc.Awaitable[_record_service_pb2.ListStreamComponentsResponse]]:
+        """Lists stream components, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateStreamComponent(
+        self,
+        request: _record_service_pb2.CreateStreamComponentRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_stream_pb2.StreamComponent, _abc.Awaitable[_stream_pb2.StreamComponent]]:
+        """Creates one stream component, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateStreamComponent(
+        self,
+        request: _record_service_pb2.UpdateStreamComponentRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_stream_pb2.StreamComponent, _abc.Awaitable[_stream_pb2.StreamComponent]]:
+        """Changes one stream component. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteStreamComponent(
+        self,
+        request: _record_service_pb2.DeleteStreamComponentRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one stream component."""
+
+    @_abc_1.abstractmethod
+    def GetDropModel(
+        self,
+        request: _record_service_pb2.GetDropModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_drop_model_pb2.DropModel, _abc.Awaitable[_drop_model_pb2.DropModel]]:
+        """Gets one drop model."""
+
+    @_abc_1.abstractmethod
+    def ListDropModels(
+        self,
+        request: _record_service_pb2.ListDropModelsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListDropModelsResponse, _abc.Awaitable[_record_service_pb2.ListDropModelsResponse]]:
+        """Lists drop models, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateDropModel(
+        self,
+        request: _record_service_pb2.CreateDropModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_drop_model_pb2.DropModel, _abc.Awaitable[_drop_model_pb2.DropModel]]:
+        """Creates one drop model, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateDropModel(
+        self,
+        request: _record_service_pb2.UpdateDropModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_drop_model_pb2.DropModel, _abc.Awaitable[_drop_model_pb2.DropModel]]:
+        """Changes one drop model. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteDropModel(
+        self,
+        request: _record_service_pb2.DeleteDropModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one drop model."""
 
 def add_RecordServiceServicer_to_server(servicer: RecordServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -120,6 +120,8 @@ class RecordKind(_message.Message):
     OPTIONAL_KEY_FIELD_NUMBER: _builtins.int
     LINKS_FIELD_NUMBER: _builtins.int
     SINGLE_YEAR_FIELD_NUMBER: _builtins.int
+    MODEL_TABLE_FIELD_NUMBER: _builtins.int
+    SIGNS_FIELD_NUMBER: _builtins.int
     collection: _builtins.str
     """The plural, as a field name. Resource names use its lowerCamelCase form."""
     number: _builtins.int
@@ -128,6 +130,10 @@ class RecordKind(_message.Message):
     """What it belongs to."""
     single_year: _builtins.bool
     """It speaks of its own year only, so a copy to another year leaves it behind."""
+    model_table: _builtins.str
+    """For the inputs of a source model: the name of its table, such as `tank`. Its import format and
+    the `model` command follow from that.
+    """
     @_builtins.property
     def key(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The fields that identify it within its parent."""
@@ -140,6 +146,12 @@ class RecordKind(_message.Message):
     def links(self) -> _containers.RepeatedCompositeFieldContainer[Global___Link]:
         """The records that it refers to."""
 
+    @_builtins.property
+    def signs(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The columns by which a file is known to be that table. Each entry is enough, and lists fields
+        that must all be there: `diameter_ft+roof`.
+        """
+
     def __init__(
         self,
         *,
@@ -150,10 +162,12 @@ class RecordKind(_message.Message):
         optional_key: _abc.Iterable[_builtins.str] | None = ...,
         links: _abc.Iterable[Global___Link] | None = ...,
         single_year: _builtins.bool = ...,
+        model_table: _builtins.str = ...,
+        signs: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["collection", b"collection", "key", b"key", "links", b"links", "number", b"number", "optional_key", b"optional_key", "scope", b"scope", "single_year", b"single_year"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["collection", b"collection", "key", b"key", "links", b"links", "model_table", b"model_table", "number", b"number", "optional_key", b"optional_key", "scope", b"scope", "signs", b"signs", "single_year", b"single_year"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -174,6 +188,9 @@ class FieldRule(_message.Message):
     OUTPUT_ONLY_FIELD_NUMBER: _builtins.int
     CONFIDENTIAL_FIELD_NUMBER: _builtins.int
     YEARLY_FIELD_NUMBER: _builtins.int
+    HEADINGS_FIELD_NUMBER: _builtins.int
+    SYNONYMS_FIELD_NUMBER: _builtins.int
+    CLEARED_BY_FIELD_NUMBER: _builtins.int
     min: _builtins.float
     """Smaller values are refused."""
     max: _builtins.float
@@ -194,6 +211,18 @@ class FieldRule(_message.Message):
     def codes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Other values are refused. Letter case is corrected."""
 
+    @_builtins.property
+    def headings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Other headings that its column may have in a source model's table."""
+
+    @_builtins.property
+    def synonyms(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Other words for its `codes` in a source model's table, each written as `word=code`."""
+
+    @_builtins.property
+    def cleared_by(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The fields that it was worked out from. It is cleared when one of them changes without it."""
+
     def __init__(
         self,
         *,
@@ -206,10 +235,13 @@ class FieldRule(_message.Message):
         output_only: _builtins.bool = ...,
         confidential: _builtins.bool = ...,
         yearly: _builtins.bool = ...,
+        headings: _abc.Iterable[_builtins.str] | None = ...,
+        synonyms: _abc.Iterable[_builtins.str] | None = ...,
+        cleared_by: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_max", b"_max", "_min", b"_min", "max", b"max", "min", b"min"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max", b"_max", "_min", b"_min", "agency_length", b"agency_length", "codes", b"codes", "confidential", b"confidential", "date", b"date", "mandatory", b"mandatory", "max", b"max", "min", b"min", "output_only", b"output_only", "yearly", b"yearly"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max", b"_max", "_min", b"_min", "agency_length", b"agency_length", "cleared_by", b"cleared_by", "codes", b"codes", "confidential", b"confidential", "date", b"date", "headings", b"headings", "mandatory", b"mandatory", "max", b"max", "min", b"min", "output_only", b"output_only", "synonyms", b"synonyms", "yearly", b"yearly"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__max: _TypeAlias = _typing.Literal["max"]  # noqa: Y015
     _WhichOneofArgType__max: _TypeAlias = _typing.Literal["_max", b"_max"]  # noqa: Y015

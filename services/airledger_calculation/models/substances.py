@@ -1,0 +1,94 @@
+"""The properties of the substances that streams and stocks are made of."""
+
+import csv
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from airledger_api.inventory.v1.pollutant_pb2 import Pollutant
+from airledger_core import pollutants
+from airledger_core.pollutants.spellings import fold
+
+_DATA = Path(__file__).parent / "data"
+_ELEMENT = re.compile(r"([A-Z][a-z]?)(\d*)")
+
+
+@dataclass(frozen=True)
+class Liquid:
+    """A row of AP-42 Table 7.1-3. Antoine's constants are for mm Hg and °C, and were fitted over the range given."""
+
+    cas_number: str
+    names: tuple[str, ...]
+    molecular_weight: float
+    liquid_lb_per_gal: float | None
+    antoine_a: float | None
+    antoine_b: float | None
+    antoine_c: float | None
+    least_f: float | None
+    most_f: float | None
+
+
+@dataclass(frozen=True)
+class Substance:
+    """What is known of a name."""
+
+    name: str
+    pollutant: Pollutant | None
+    """None for an inert gas. A name that the catalog lacks is in the category UNKNOWN."""
+    molecular_weight: float | None
+    atoms: Mapping[str, int]
+    """Empty where its formula is not known."""
+    liquid: Liquid | None
+
+    @property
+    def pollutant_id(self) -> str:
+        return self.pollutant.pollutant_id if self.pollutant else ""
+
+    @property
+    def is_voc(self) -> bool:
+        return self.pollutant is not None and self.pollutant.category == "VOC"
+
+
+@cache
+def _gases() -> dict[str, Any]:
+    return tomllib.loads((_DATA / "gases.toml").read_text(encoding="utf-8"))
+
+
+@cache
+def _liquids() -> dict[str, Liquid]:
+    """By CAS number and by each folded name."""
+    found: dict[str, Liquid] = {}
+    for row in csv.DictReader((_DATA / "chemicals.csv").read_text(encoding="utf-8").splitlines()):
+        cas_number = row.pop("cas_number")
+        names = tuple(row.pop("names").split("|"))
+        figures: dict[str, Any] = {field: float(text) if text else None for field, text in row.items()}
+        for key in (cas_number, *map(fold, names)):
+            found.setdefault(key, Liquid(cas_number, names, **figures))
+    return found
+
+
+def _atoms(formula: str) -> dict[str, int]:
+    return {element: int(count or 1) for element, count in _ELEMENT.findall(formula)}
+
+
+def _weight(atoms: Mapping[str, int]) -> float:
+    weight: float = sum(_gases()["atomic_weights"][element] * count for element, count in atoms.items())
+    return round(weight, 3)
+
+
+def find(name: str, catalog: pollutants.Catalog) -> Substance:
+    """Looks a substance up by any name that the catalog or the table of liquids has."""
+    for inert, formula in _gases()["inerts"].items():
+        if fold(name) in (inert, fold(formula)):
+            return Substance(inert.capitalize(), None, _weight(_atoms(formula)), _atoms(formula), None)
+    match = catalog.find(name)
+    liquid = _liquids().get(match.pollutant.cas_number or (name.strip() if name.strip() in _liquids() else fold(name)))
+    if not match.known and liquid and (by_number := catalog.find(liquid.cas_number)).known:
+        match = by_number
+    atoms = _atoms(_gases()["pollutants"].get(match.pollutant.pollutant_id, ""))
+    weight = liquid.molecular_weight if liquid else _weight(atoms) or None
+    return Substance(pollutants.display_name(match.pollutant), match.pollutant, weight, atoms, liquid)
