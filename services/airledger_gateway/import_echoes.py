@@ -39,7 +39,7 @@ def _laid_over(stored: Records, writes: Sequence[api.Write]) -> Records:
 
 
 def _results(peers: Connection, context: Records, emissions: list[Emission]) -> list[EmissionResult]:
-    request = calculation.EvaluateEmissionsRequest(subject=calculation.Subject(records=context))
+    request = calculation.EvaluateEmissionsRequest(subject=calculation.Subject(records=context, is_live=True))
     request.subject.records.emissions.extend(emissions)
     try:
         return list(peers.call(request, calculation.EvaluateEmissionsResponse).emissions)

@@ -71,7 +71,7 @@ class _Narrower:
             trial.MergeFrom(emission)
             _take(trial, twin, _EMISSIONS.key)
             trial.ignore_path_controls |= twin.ignore_path_controls
-        request = calculation.EvaluateEmissionsRequest(subject=calculation.Subject(records=records))
+        request = calculation.EvaluateEmissionsRequest(subject=calculation.Subject(records=records, is_live=True))
         results = (
             self._peers.call(request, calculation.EvaluateEmissionsResponse).emissions if records.emissions else []
         )

@@ -175,7 +175,7 @@ def test_derived_emissions_follow_their_row_and_no_other_edit(local, site):
     inventory.calculate()
     rows.update(key, component_count=730)
     assert tons(inventory)["CH4"] == approx(0.3265, abs=1e-5)
-    with pytest.raises(InvalidInputError, match="midstream workbook"):
+    with pytest.raises(InvalidInputError, match="Change the row"):
         inventory.emissions.update(next(iter(inventory.emissions)), factor={"value": 0.5})
     change = rows.delete(key)
     assert tons(inventory) == {}

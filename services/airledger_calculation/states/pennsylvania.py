@@ -6,9 +6,9 @@ from airledger_api.calculation.v1 import midstream_service_pb2 as api
 from airledger_api.inventory.v1 import inventory_service_pb2 as inventory_api
 from airledger_api.inventory.v1.emission_pb2 import FACTOR_STATUS_UNCONTROLLED, EmissionFactor
 from airledger_api.inventory.v1.library_pb2 import LibraryFactor
-from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_calculation import write_back
 from airledger_calculation.factors import built_in
+from airledger_calculation.models.live import Live
 from airledger_core.records.factors import formula_of
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rpc.calls import Connection
@@ -76,15 +76,14 @@ def calculate(snapshot: Snapshot) -> api.CalculateMidstreamResponse:
         for outcome in outcomes
     ]
     records = derived_records.records_of(snapshot, outcomes, library_factors)
-    findings = derived_records.findings_of(snapshot, library_factors)
+    findings = derived_records.findings_of(Live(snapshot).snapshot, library_factors)
     return api.CalculateMidstreamResponse(rows=rows, records=records, findings=findings)
 
 
 def cite(connection: Connection, request: api.CiteMidstreamFactorsRequest) -> api.CiteMidstreamFactorsResponse:
     def plan(snapshot: Snapshot) -> tuple[api.CalculateMidstreamResponse, list[inventory_api.Write]]:
         result = calculate(snapshot)
-        cited = Records(emissions=filter(derived_records.is_default, result.records.emissions))
-        return result, [inventory_api.Write(records=cited, mode=inventory_api.WRITE_MODE_PUT)]
+        return result, [inventory_api.Write(records=result.records, mode=inventory_api.WRITE_MODE_PUT)]
 
     result, written = write_back.commit(connection, request, "cite midstream factors", plan)
     return api.CiteMidstreamFactorsResponse(change=written.change, findings=result.findings)

@@ -19,7 +19,7 @@ from airledger_api.type.v1.finding_pb2 import SEVERITY_WARNING, Finding, Locatio
 from airledger_core import names
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import error, is_error, quoted, warning
-from airledger_core.records import schema
+from airledger_core.records import models, schema
 from airledger_core.records.snapshot import Snapshot
 from airledger_gateway.formats.pennsylvania import contact, row_ids, sheet_lookup
 from airledger_gateway.import_job import Import
@@ -29,6 +29,7 @@ from airledger_gateway.tables.table import Table
 from airledger_gateway.tables.text import unreadable
 from airledger_gateway.tables.upload import Upload
 from airledger_states.pennsylvania import dep_rules, derived_records, equations, layout
+from airledger_states.pennsylvania.engine_activity import Engines
 from airledger_states.pennsylvania.layout import Field
 
 _DASH = re.compile(r" [-–—] ?|(?<=\d) ?[-–—] ")
@@ -217,9 +218,12 @@ class _Reader:
         """Adds what the ledger holds and the file does not."""
         stored, records = self._job.stored(snapshot.name), Records()
         records.CopyFrom(snapshot.records)
-        for collection in ("pollutants", "contaminants", "stream_analyses", "processes"):
+        of_models = [kind.collection for kind in models.TABLES.values()]
+        for collection in ("pollutants", "contaminants", "stream_analyses", "processes", *of_models):
             getattr(records, collection).extend(getattr(stored, collection))
-        records.emissions.extend(() if self._job.request.mode == IMPORT_MODE_REPLACE else stored.emissions)
+        if self._job.request.mode != IMPORT_MODE_REPLACE:
+            # A throughput that repeats the old row is known for an echo only beside that row.
+            records.emissions.extend(map(Engines(Snapshot(stored)).in_step, stored.emissions))
         for sheet in layout.SHEETS:
             before = {sheet.kind.id_of(row): row for row in getattr(stored, sheet.collection)}
             for row in getattr(records, sheet.collection):
