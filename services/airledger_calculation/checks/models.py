@@ -1,5 +1,6 @@
 """What the source models say of their inputs."""
 
+import math
 from collections.abc import Iterator
 
 from airledger_api.type.v1.finding_pb2 import Finding
@@ -17,12 +18,23 @@ WARNINGS = (
 )
 
 
+def _left_unknown(evaluation: Evaluation) -> Iterator[Finding]:
+    """Yields, once each, the reasons why a model that otherwise works leaves an emission unknown."""
+    said = {finding.SerializeToString() for finding in evaluation.models.findings()}
+    for row, result in evaluation.models.results.items():
+        for reason in result.failures:
+            if math.isnan(evaluation.tons[row]) and reason.SerializeToString() not in said:
+                said.add(reason.SerializeToString())
+                yield reason
+
+
 @check(models.REFUSED, worksheet.MISSING, *WARNINGS)
 def models_can_be_worked_out(evaluation: Evaluation) -> Iterator[Finding]:
     """A source model's input is impossible or missing (errors). Its source has the same total from elsewhere; a stored
     figure overrides it; an emission has outlived its midstream row; an input is outside the method's range or doubtful;
     or it rests on an unconfirmed figure."""
     yield from evaluation.models.findings()
+    yield from _left_unknown(evaluation)
     for row, result in evaluation.models.results.items():
         reported = evaluation.lines.reported_tons[row]
         modelled = evaluation.estimates.calculated_tons[row]

@@ -124,6 +124,8 @@ class Run:
             self.results.setdefault(release.pollutant_id, Result(model)).releases.append((sheet.record, release))
         for pollutant_id in model.unknown_for(sheet.record) if failure else ():
             self.results.setdefault(pollutant_id, Result(model))
+        for pollutant_id, reason in sheet.unknown.items():
+            self.results.setdefault(pollutant_id, Result(model)).failures.append(reason)
 
 
 def _failure(model: Model, sheet: Worksheet[AnyRecord]) -> Finding | None:
@@ -150,8 +152,8 @@ def run_all(snapshot: Snapshot) -> dict[tuple[str, str], Run]:
         context.stop_if_abandoned()
         for record in getattr(snapshot.records, model.kind.collection):
             sheet = Worksheet(record, site)
-            key = (sheet.source_id, sheet.process_id)
             failure = _failure(model, sheet)
+            key = (sheet.source_id, sheet.process_id)
             runs.setdefault(key, Run(model)).add(model, sheet, failure)
             if failure:
                 failures.setdefault(key, []).append(failure)

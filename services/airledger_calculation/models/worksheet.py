@@ -106,8 +106,11 @@ class Worksheet(Generic[R]):
         self._fields = cast(AnyRecord, record)
         self.source_id: str = self._fields.source_id
         self.process_id = models.process_id_of(record)
+        """A model may change it, to put its results in the process of a state's own row."""
         self.steps: list[Step] = []
         self.releases: list[Release] = []
+        self.unknown: dict[str, Finding] = {}
+        """The pollutants that the inputs give no figure for, each with the reason."""
         self.findings: list[Finding] = []
         self.activity: tuple[float, str] | None = None
         """The throughput that the results go by, with its unit."""
@@ -256,6 +259,12 @@ class Worksheet(Generic[R]):
     def refuse(self, field: str, message: str, fix: str) -> NoReturn:
         """Stops at an input for which the method has no meaning."""
         raise ModelError(error(models.REFUSED, message, fix, field=field))
+
+    def leave_unknown(self, pollutant_ids: Sequence[str], field: str, message: str, fix: str) -> None:
+        """Keeps some pollutants unknown, and not zero, while the others are worked out."""
+        self.findings.append(warning(MISSING, message, fix, field=field))
+        reason = error(MISSING, message, fix, field=field, resource=self.site.snapshot.name_of(self._fields))
+        self.unknown.update(dict.fromkeys(pollutant_ids, reason))
 
     def doubt(self, field: str, message: str, fix: str) -> None:
         self.findings.append(warning(DOUBT, message, fix, field=field))
