@@ -313,6 +313,54 @@ class BackupSummary(Model):
     'The rows of each table that has any.'
 
 
+class BlowdownModel(Model):
+    'Like blowdowns of one volume of equipment: 40 CFR 98.233(i).'
+
+    _module = 'airledger_api.inventory.v1.blowdown_model_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    source_id: str = slot(default=None)
+    'The source.'
+    process_id: str = slot(default=None)
+    'The process that its emissions belong to. By default, `blowdown`.'
+    row_id: str = slot(default=None)
+    'Tells the row from others of its process.'
+    stream: str = slot(default=None)
+    "The gas: a stream's name, or its composition written out. By default, the stream named `Gas`."
+    segment: str = slot(default=None)
+    'The industry segment, as subpart W divides them.'
+    event_count: float | None = slot(default=None)
+    'The blowdowns in the year.'
+    volume_ft3: float | None = slot(default=None)
+    'The physical volume between the isolation valves.'
+    pressure_psig: float | None = slot(default=None)
+    'The gauge pressure before venting.'
+    pressure_psia: float | None = slot(default=None)
+    'The same as an absolute pressure. Give one of the two.'
+    final_pressure_psig: float | None = slot(default=None)
+    'The gauge pressure that a partial blowdown leaves.'
+    temperature_f: float | None = slot(default=None)
+    "The gas's temperature."
+    compressibility: float | None = slot(default=None)
+    'The compressibility factor, Z. By default, 1.'
+    purged: bool = slot(default=None)
+    'The gas that remains is then purged with one that is no greenhouse gas.'
+    control_type: str = slot(default=None)
+    'What treats the gas. Only vapor recovery lowers its CO2.'
+    capture_pct: float | None = slot(default=None)
+    'The share that reaches the control. Unset means all of it.'
+    control_pct: float | None = slot(default=None)
+    "The control's efficiency. Unset leaves it to the devices on the source's paths."
+    confidential: bool = slot(default=None)
+    'Its inputs are trade secrets.'
+    comment: str = slot(default=None)
+    'Remarks for this year.'
+    carried_over: Sequence[str] = slot(default=None)
+    'The figures that were copied from another year, and not since set or confirmed.'
+
+
 class BlowdownRow(Model):
     'A row of the Venting-Blowdowns sheet.'
 
@@ -698,6 +746,48 @@ class ComponentCount(Model):
     'Agency data that has no field of its own, carried through unchanged.'
 
 
+class CompressorSealModel(Model):
+    'The seals or rod packing of like compressors: 40 CFR 98.233(o) and (p).'
+
+    _module = 'airledger_api.inventory.v1.compressor_seal_model_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    source_id: str = slot(default=None)
+    'The source.'
+    process_id: str = slot(default=None)
+    'The process that its emissions belong to. By default, `compressor_seal`.'
+    row_id: str = slot(default=None)
+    'Tells the row from others of its process.'
+    stream: str = slot(default=None)
+    "The gas: a stream's name, or its composition written out. By default, the stream named `Gas`."
+    seal: str = slot(default=None)
+    'What vents. Dry seals need a measured rate.'
+    segment: str = slot(default=None)
+    'The industry segment, as subpart W divides them.'
+    compressor_count: float | None = slot(default=None)
+    'How many compressors there are. By default, one.'
+    hours: float | None = slot(default=None)
+    'The operating hours of each one. By default, the whole year.'
+    rate_scf_per_hr: float | None = slot(default=None)
+    "The measured whole gas from all the seals of each compressor, in place of the rule's factor."
+    rate_scf_per_min: float | None = slot(default=None)
+    'The same by the minute. Give one of the two.'
+    control_type: str = slot(default=None)
+    'What treats the gas. Only vapor recovery lowers its CO2.'
+    capture_pct: float | None = slot(default=None)
+    'The share that reaches the control. Unset means all of it.'
+    control_pct: float | None = slot(default=None)
+    "The control's efficiency. Unset leaves it to the devices on the source's paths."
+    confidential: bool = slot(default=None)
+    'Its inputs are trade secrets.'
+    comment: str = slot(default=None)
+    'Remarks for this year.'
+    carried_over: Sequence[str] = slot(default=None)
+    'The figures that were copied from another year, and not since set or confirmed.'
+
+
 class ComputeCo2eResponse(Model):
     'The result of a call.'
 
@@ -1069,6 +1159,88 @@ class CreatePackageResponse(Model):
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[FilePart]: ...
+
+
+class DehydratorModel(Model):
+    'A glycol dehydrator, or one of its vents: 40 CFR 98.233(e).'
+
+    _module = 'airledger_api.inventory.v1.dehydrator_model_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    source_id: str = slot(default=None)
+    'The source.'
+    process_id: str = slot(default=None)
+    "The process that its emissions belong to. By default, that of the source's row on Pennsylvania's sheet, or else `dehydrator`."
+    row_id: str = slot(default=None)
+    'Tells the row from others of its process.'
+    stream: str = slot(default=None)
+    "The gas: a stream's name, or its composition written out. By default, the stream named `Gas`."
+    method: str = slot(default=None)
+    "The rule's factors for a small unit, or a simulator's results. By default, `simulation` if the row has any results."
+    gas_mmscf_per_day: float | None = slot(default=None)
+    "The mean gas dried in a day. By default, that of an operating day on Pennsylvania's sheet."
+    hours: float | None = slot(default=None)
+    "The hours of operation. By default, those of Pennsylvania's sheet, or else the whole year."
+    voc_by_gas_ratio: bool = slot(default=None)
+    'For a small unit, estimate VOC and its species from their ratio to methane in the gas. That is likely to be low.'
+    results_basis: str = slot(default=None)
+    "Whether the simulator's results are before or after control."
+    simulator: str = slot(default=None)
+    'The simulator and its run, for the trace.'
+    voc_lb_per_hr: float | None = slot(default=None)
+    "The simulator's VOC, by the hour."
+    voc_tons: float | None = slot(default=None)
+    "The simulator's VOC, for the year."
+    methane_lb_per_hr: float | None = slot(default=None)
+    "The simulator's methane, by the hour."
+    methane_tons: float | None = slot(default=None)
+    "The simulator's methane, for the year."
+    co2_lb_per_hr: float | None = slot(default=None)
+    "The simulator's carbon dioxide, by the hour."
+    co2_tons: float | None = slot(default=None)
+    "The simulator's carbon dioxide, for the year."
+    benzene_lb_per_hr: float | None = slot(default=None)
+    "The simulator's benzene, by the hour."
+    benzene_tons: float | None = slot(default=None)
+    "The simulator's benzene, for the year."
+    toluene_lb_per_hr: float | None = slot(default=None)
+    "The simulator's toluene, by the hour."
+    toluene_tons: float | None = slot(default=None)
+    "The simulator's toluene, for the year."
+    ethylbenzene_lb_per_hr: float | None = slot(default=None)
+    "The simulator's ethylbenzene, by the hour."
+    ethylbenzene_tons: float | None = slot(default=None)
+    "The simulator's ethylbenzene, for the year."
+    xylenes_lb_per_hr: float | None = slot(default=None)
+    "The simulator's xylenes, by the hour."
+    xylenes_tons: float | None = slot(default=None)
+    "The simulator's xylenes, for the year."
+    hexane_lb_per_hr: float | None = slot(default=None)
+    "The simulator's n-hexane, by the hour."
+    hexane_tons: float | None = slot(default=None)
+    "The simulator's n-hexane, for the year."
+    trimethylpentane_lb_per_hr: float | None = slot(default=None)
+    "The simulator's 2,2,4-trimethylpentane, by the hour."
+    trimethylpentane_tons: float | None = slot(default=None)
+    "The simulator's 2,2,4-trimethylpentane, for the year."
+    h2s_lb_per_hr: float | None = slot(default=None)
+    "The simulator's hydrogen sulfide, by the hour."
+    h2s_tons: float | None = slot(default=None)
+    "The simulator's hydrogen sulfide, for the year."
+    control_type: str = slot(default=None)
+    'What treats the gas. Only vapor recovery lowers its CO2.'
+    capture_pct: float | None = slot(default=None)
+    'The share that reaches the control. Unset means all of it.'
+    control_pct: float | None = slot(default=None)
+    "The control's efficiency. Unset leaves it to the devices on the source's paths."
+    confidential: bool = slot(default=None)
+    'Its inputs are trade secrets.'
+    comment: str = slot(default=None)
+    'Remarks for this year.'
+    carried_over: Sequence[str] = slot(default=None)
+    'The figures that were copied from another year, and not since set or confirmed.'
 
 
 class DehydratorRow(Model):
@@ -2802,6 +2974,19 @@ class ListAgencyRecordsResponse(Model):
         def __iter__(self) -> Iterator[AgencyRecord]: ...
 
 
+class ListBlowdownModelsResponse(Model):
+    'A page of blowdown models.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    blowdown_models: Rows[BlowdownModel] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[BlowdownModel]: ...
+
+
 class ListBlowdownRowsResponse(Model):
     'A page of blowdown rows.'
 
@@ -2865,6 +3050,19 @@ class ListComponentCountsResponse(Model):
         def __iter__(self) -> Iterator[ComponentCount]: ...
 
 
+class ListCompressorSealModelsResponse(Model):
+    'A page of compressor seal models.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    compressor_seal_models: Rows[CompressorSealModel] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[CompressorSealModel]: ...
+
+
 class ListContactsResponse(Model):
     'A page of contacts.'
 
@@ -2902,6 +3100,19 @@ class ListControlDevicesResponse(Model):
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[ControlDevice]: ...
+
+
+class ListDehydratorModelsResponse(Model):
+    'A page of dehydrator models.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    dehydrator_models: Rows[DehydratorModel] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[DehydratorModel]: ...
 
 
 class ListDehydratorRowsResponse(Model):
@@ -3240,6 +3451,19 @@ class ListPiggingRowsResponse(Model):
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[PiggingRow]: ...
+
+
+class ListPneumaticModelsResponse(Model):
+    'A page of pneumatic models.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    pneumatic_models: Rows[PneumaticModel] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[PneumaticModel]: ...
 
 
 class ListPneumaticRowsResponse(Model):
@@ -3912,6 +4136,54 @@ class PiggingRow(Model):
     'The figures that were copied from another year, and not since set or confirmed.'
 
 
+class PneumaticModel(Model):
+    'Like pneumatic devices or pumps that vent natural gas: 40 CFR 98.233(a) and (c).'
+
+    _module = 'airledger_api.inventory.v1.pneumatic_model_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    source_id: str = slot(default=None)
+    'The source.'
+    process_id: str = slot(default=None)
+    "The process that its emissions belong to. By default, that of the source's row on Pennsylvania's sheet, or else `pneumatic`."
+    row_id: str = slot(default=None)
+    'Tells the row from others of its process.'
+    stream: str = slot(default=None)
+    "The gas: a stream's name, or its composition written out. By default, the stream named `Gas`."
+    device: str = slot(default=None)
+    'The type of device.'
+    segment: str = slot(default=None)
+    'The industry segment, as subpart W divides them.'
+    device_count: float | None = slot(default=None)
+    "How many there are. By default, the number on Pennsylvania's sheet."
+    hours: float | None = slot(default=None)
+    "The hours in service of each one. By default, those of Pennsylvania's sheet, or else the whole year."
+    rate_scf_per_hr: float | None = slot(default=None)
+    "The whole gas that each one vents, as measured or by its maker, in place of the rule's factor."
+    factor_edition: str = slot(default=None)
+    'Which factors apply: those of Table W-1 as revised in 2024, or the former ones. By default, the revised ones from 2025.'
+    surveyed: bool = slot(default=None)
+    'The intermittent devices were surveyed for malfunctions.'
+    malfunctioning_count: float | None = slot(default=None)
+    'How many of them the survey found malfunctioning.'
+    malfunction_hours: float | None = slot(default=None)
+    'The mean hours for which each of those malfunctioned. By default, all its hours in service.'
+    control_type: str = slot(default=None)
+    'What treats the gas. Only vapor recovery lowers its CO2.'
+    capture_pct: float | None = slot(default=None)
+    'The share that reaches the control. Unset means all of it.'
+    control_pct: float | None = slot(default=None)
+    "The control's efficiency. Unset leaves it to the devices on the source's paths."
+    confidential: bool = slot(default=None)
+    'Its inputs are trade secrets.'
+    comment: str = slot(default=None)
+    'Remarks for this year.'
+    carried_over: Sequence[str] = slot(default=None)
+    'The figures that were copied from another year, and not since set or confirmed.'
+
+
 class PneumaticRow(Model):
     'A row of the Pneumatic Pumps sheet.'
 
@@ -4369,6 +4641,14 @@ class Record(Model):
     'A `StreamComponent`.'
     drop_model: DropModel | None = slot(default=None)
     'A `DropModel`.'
+    pneumatic_model: PneumaticModel | None = slot(default=None)
+    'A `PneumaticModel`.'
+    dehydrator_model: DehydratorModel | None = slot(default=None)
+    'A `DehydratorModel`.'
+    blowdown_model: BlowdownModel | None = slot(default=None)
+    'A `BlowdownModel`.'
+    compressor_seal_model: CompressorSealModel | None = slot(default=None)
+    'A `CompressorSealModel`.'
 
 
 class RecordChange(Model):
@@ -4502,6 +4782,14 @@ class Records(Model):
     'The stream components.'
     drop_models: Sequence[DropModel] = slot(default=None)
     'The drop models.'
+    pneumatic_models: Sequence[PneumaticModel] = slot(default=None)
+    'The pneumatic models.'
+    dehydrator_models: Sequence[DehydratorModel] = slot(default=None)
+    'The dehydrator models.'
+    blowdown_models: Sequence[BlowdownModel] = slot(default=None)
+    'The blowdown models.'
+    compressor_seal_models: Sequence[CompressorSealModel] = slot(default=None)
+    'The compressor seal models.'
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[Site]: ...

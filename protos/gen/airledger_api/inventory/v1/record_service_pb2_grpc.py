@@ -5,8 +5,11 @@ import warnings
 
 from airledger_api.inventory.v1 import acknowledgement_pb2 as airledger__api_dot_inventory_dot_v1_dot_acknowledgement__pb2
 from airledger_api.inventory.v1 import agency_file_pb2 as airledger__api_dot_inventory_dot_v1_dot_agency__file__pb2
+from airledger_api.inventory.v1 import blowdown_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_blowdown__model__pb2
 from airledger_api.inventory.v1 import change_pb2 as airledger__api_dot_inventory_dot_v1_dot_change__pb2
+from airledger_api.inventory.v1 import compressor_seal_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_compressor__seal__model__pb2
 from airledger_api.inventory.v1 import control_pb2 as airledger__api_dot_inventory_dot_v1_dot_control__pb2
+from airledger_api.inventory.v1 import dehydrator_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_dehydrator__model__pb2
 from airledger_api.inventory.v1 import drop_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_drop__model__pb2
 from airledger_api.inventory.v1 import emission_pb2 as airledger__api_dot_inventory_dot_v1_dot_emission__pb2
 from airledger_api.inventory.v1 import filing_pb2 as airledger__api_dot_inventory_dot_v1_dot_filing__pb2
@@ -16,6 +19,7 @@ from airledger_api.inventory.v1 import hourly_pb2 as airledger__api_dot_inventor
 from airledger_api.inventory.v1 import library_pb2 as airledger__api_dot_inventory_dot_v1_dot_library__pb2
 from airledger_api.inventory.v1 import midstream_pb2 as airledger__api_dot_inventory_dot_v1_dot_midstream__pb2
 from airledger_api.inventory.v1 import permit_pb2 as airledger__api_dot_inventory_dot_v1_dot_permit__pb2
+from airledger_api.inventory.v1 import pneumatic_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_pneumatic__model__pb2
 from airledger_api.inventory.v1 import point_pb2 as airledger__api_dot_inventory_dot_v1_dot_point__pb2
 from airledger_api.inventory.v1 import pollutant_pb2 as airledger__api_dot_inventory_dot_v1_dot_pollutant__pb2
 from airledger_api.inventory.v1 import process_pb2 as airledger__api_dot_inventory_dot_v1_dot_process__pb2
@@ -1253,6 +1257,106 @@ class RecordServiceStub:
         self.DeleteDropModel = channel.unary_unary(
                 '/airledger_api.inventory.v1.RecordService/DeleteDropModel',
                 request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteDropModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetPneumaticModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetPneumaticModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetPneumaticModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_pneumatic__model__pb2.PneumaticModel.FromString,
+                _registered_method=True)
+        self.ListPneumaticModels = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListPneumaticModels',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListPneumaticModelsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListPneumaticModelsResponse.FromString,
+                _registered_method=True)
+        self.CreatePneumaticModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreatePneumaticModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreatePneumaticModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_pneumatic__model__pb2.PneumaticModel.FromString,
+                _registered_method=True)
+        self.UpdatePneumaticModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdatePneumaticModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdatePneumaticModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_pneumatic__model__pb2.PneumaticModel.FromString,
+                _registered_method=True)
+        self.DeletePneumaticModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeletePneumaticModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeletePneumaticModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetDehydratorModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetDehydratorModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetDehydratorModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_dehydrator__model__pb2.DehydratorModel.FromString,
+                _registered_method=True)
+        self.ListDehydratorModels = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListDehydratorModels',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListDehydratorModelsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListDehydratorModelsResponse.FromString,
+                _registered_method=True)
+        self.CreateDehydratorModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateDehydratorModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateDehydratorModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_dehydrator__model__pb2.DehydratorModel.FromString,
+                _registered_method=True)
+        self.UpdateDehydratorModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateDehydratorModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateDehydratorModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_dehydrator__model__pb2.DehydratorModel.FromString,
+                _registered_method=True)
+        self.DeleteDehydratorModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteDehydratorModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteDehydratorModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetBlowdownModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetBlowdownModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetBlowdownModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_blowdown__model__pb2.BlowdownModel.FromString,
+                _registered_method=True)
+        self.ListBlowdownModels = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListBlowdownModels',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListBlowdownModelsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListBlowdownModelsResponse.FromString,
+                _registered_method=True)
+        self.CreateBlowdownModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateBlowdownModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateBlowdownModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_blowdown__model__pb2.BlowdownModel.FromString,
+                _registered_method=True)
+        self.UpdateBlowdownModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateBlowdownModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateBlowdownModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_blowdown__model__pb2.BlowdownModel.FromString,
+                _registered_method=True)
+        self.DeleteBlowdownModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteBlowdownModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteBlowdownModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetCompressorSealModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetCompressorSealModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetCompressorSealModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_compressor__seal__model__pb2.CompressorSealModel.FromString,
+                _registered_method=True)
+        self.ListCompressorSealModels = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListCompressorSealModels',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListCompressorSealModelsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListCompressorSealModelsResponse.FromString,
+                _registered_method=True)
+        self.CreateCompressorSealModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateCompressorSealModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateCompressorSealModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_compressor__seal__model__pb2.CompressorSealModel.FromString,
+                _registered_method=True)
+        self.UpdateCompressorSealModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateCompressorSealModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateCompressorSealModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_compressor__seal__model__pb2.CompressorSealModel.FromString,
+                _registered_method=True)
+        self.DeleteCompressorSealModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteCompressorSealModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteCompressorSealModelRequest.SerializeToString,
                 response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
                 _registered_method=True)
 
@@ -2941,6 +3045,146 @@ class RecordServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetPneumaticModel(self, request, context):
+        """Gets one pneumatic model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListPneumaticModels(self, request, context):
+        """Lists pneumatic models, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreatePneumaticModel(self, request, context):
+        """Creates one pneumatic model, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdatePneumaticModel(self, request, context):
+        """Changes one pneumatic model. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeletePneumaticModel(self, request, context):
+        """Deletes one pneumatic model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetDehydratorModel(self, request, context):
+        """Gets one dehydrator model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListDehydratorModels(self, request, context):
+        """Lists dehydrator models, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateDehydratorModel(self, request, context):
+        """Creates one dehydrator model, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateDehydratorModel(self, request, context):
+        """Changes one dehydrator model. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteDehydratorModel(self, request, context):
+        """Deletes one dehydrator model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetBlowdownModel(self, request, context):
+        """Gets one blowdown model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListBlowdownModels(self, request, context):
+        """Lists blowdown models, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateBlowdownModel(self, request, context):
+        """Creates one blowdown model, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateBlowdownModel(self, request, context):
+        """Changes one blowdown model. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteBlowdownModel(self, request, context):
+        """Deletes one blowdown model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetCompressorSealModel(self, request, context):
+        """Gets one compressor seal model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListCompressorSealModels(self, request, context):
+        """Lists compressor seal models, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateCompressorSealModel(self, request, context):
+        """Creates one compressor seal model, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateCompressorSealModel(self, request, context):
+        """Changes one compressor seal model. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteCompressorSealModel(self, request, context):
+        """Deletes one compressor seal model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_RecordServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -4142,6 +4386,106 @@ def add_RecordServiceServicer_to_server(servicer, server):
             'DeleteDropModel': grpc.unary_unary_rpc_method_handler(
                     servicer.DeleteDropModel,
                     request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteDropModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetPneumaticModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetPneumaticModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetPneumaticModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_pneumatic__model__pb2.PneumaticModel.SerializeToString,
+            ),
+            'ListPneumaticModels': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListPneumaticModels,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListPneumaticModelsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListPneumaticModelsResponse.SerializeToString,
+            ),
+            'CreatePneumaticModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreatePneumaticModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreatePneumaticModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_pneumatic__model__pb2.PneumaticModel.SerializeToString,
+            ),
+            'UpdatePneumaticModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdatePneumaticModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdatePneumaticModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_pneumatic__model__pb2.PneumaticModel.SerializeToString,
+            ),
+            'DeletePneumaticModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeletePneumaticModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeletePneumaticModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetDehydratorModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetDehydratorModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetDehydratorModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_dehydrator__model__pb2.DehydratorModel.SerializeToString,
+            ),
+            'ListDehydratorModels': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListDehydratorModels,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListDehydratorModelsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListDehydratorModelsResponse.SerializeToString,
+            ),
+            'CreateDehydratorModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateDehydratorModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateDehydratorModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_dehydrator__model__pb2.DehydratorModel.SerializeToString,
+            ),
+            'UpdateDehydratorModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateDehydratorModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateDehydratorModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_dehydrator__model__pb2.DehydratorModel.SerializeToString,
+            ),
+            'DeleteDehydratorModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteDehydratorModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteDehydratorModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetBlowdownModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetBlowdownModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetBlowdownModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_blowdown__model__pb2.BlowdownModel.SerializeToString,
+            ),
+            'ListBlowdownModels': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListBlowdownModels,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListBlowdownModelsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListBlowdownModelsResponse.SerializeToString,
+            ),
+            'CreateBlowdownModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateBlowdownModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateBlowdownModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_blowdown__model__pb2.BlowdownModel.SerializeToString,
+            ),
+            'UpdateBlowdownModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateBlowdownModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateBlowdownModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_blowdown__model__pb2.BlowdownModel.SerializeToString,
+            ),
+            'DeleteBlowdownModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteBlowdownModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteBlowdownModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetCompressorSealModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetCompressorSealModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetCompressorSealModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_compressor__seal__model__pb2.CompressorSealModel.SerializeToString,
+            ),
+            'ListCompressorSealModels': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListCompressorSealModels,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListCompressorSealModelsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListCompressorSealModelsResponse.SerializeToString,
+            ),
+            'CreateCompressorSealModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateCompressorSealModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateCompressorSealModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_compressor__seal__model__pb2.CompressorSealModel.SerializeToString,
+            ),
+            'UpdateCompressorSealModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateCompressorSealModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateCompressorSealModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_compressor__seal__model__pb2.CompressorSealModel.SerializeToString,
+            ),
+            'DeleteCompressorSealModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteCompressorSealModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteCompressorSealModelRequest.FromString,
                     response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
             ),
     }
@@ -10625,6 +10969,546 @@ class RecordService:
             target,
             '/airledger_api.inventory.v1.RecordService/DeleteDropModel',
             airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteDropModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetPneumaticModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetPneumaticModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetPneumaticModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_pneumatic__model__pb2.PneumaticModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListPneumaticModels(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListPneumaticModels',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListPneumaticModelsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListPneumaticModelsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreatePneumaticModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreatePneumaticModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreatePneumaticModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_pneumatic__model__pb2.PneumaticModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdatePneumaticModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdatePneumaticModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdatePneumaticModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_pneumatic__model__pb2.PneumaticModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeletePneumaticModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeletePneumaticModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeletePneumaticModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetDehydratorModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetDehydratorModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetDehydratorModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_dehydrator__model__pb2.DehydratorModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListDehydratorModels(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListDehydratorModels',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListDehydratorModelsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListDehydratorModelsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateDehydratorModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateDehydratorModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateDehydratorModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_dehydrator__model__pb2.DehydratorModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateDehydratorModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateDehydratorModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateDehydratorModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_dehydrator__model__pb2.DehydratorModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteDehydratorModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteDehydratorModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteDehydratorModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetBlowdownModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetBlowdownModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetBlowdownModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_blowdown__model__pb2.BlowdownModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListBlowdownModels(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListBlowdownModels',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListBlowdownModelsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListBlowdownModelsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateBlowdownModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateBlowdownModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateBlowdownModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_blowdown__model__pb2.BlowdownModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateBlowdownModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateBlowdownModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateBlowdownModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_blowdown__model__pb2.BlowdownModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteBlowdownModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteBlowdownModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteBlowdownModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetCompressorSealModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetCompressorSealModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetCompressorSealModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_compressor__seal__model__pb2.CompressorSealModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListCompressorSealModels(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListCompressorSealModels',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListCompressorSealModelsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListCompressorSealModelsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateCompressorSealModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateCompressorSealModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateCompressorSealModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_compressor__seal__model__pb2.CompressorSealModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateCompressorSealModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateCompressorSealModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateCompressorSealModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_compressor__seal__model__pb2.CompressorSealModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteCompressorSealModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteCompressorSealModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteCompressorSealModelRequest.SerializeToString,
             airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
             options,
             channel_credentials,

@@ -1,0 +1,1 @@
+"""What the models of oil and gas equipment share."""
