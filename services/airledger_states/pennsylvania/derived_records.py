@@ -15,7 +15,7 @@ from airledger_api.inventory.v1.process_pb2 import ActivityData, Process
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core.findings import error, info, warning
-from airledger_core.records import factors, schema, yearly
+from airledger_core.records import factors, models, schema, yearly
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rounding import plain
 from airledger_states.pennsylvania import combustion, dep_rules, engine_activity, layout, venting
@@ -26,6 +26,10 @@ MARK = layout.MARK
 DERIVED, OVERRIDDEN, DEFAULT = "derived", "overridden", "default"
 _CITED = "midstream_factor"
 """The attribute that says which factor a default was given, and for what kind of row."""
+_MODEL_TABLES = {layout.VESSELS: "tank", layout.DEHYDRATORS: "dehydrator", layout.PNEUMATICS: "pneumatic"}
+"""The source model that can work out each sheet's rows."""
+_FURTHER_MODELS = ("blowdown", "compressor_seal", "dehydrator", "pneumatic")
+"""In a process of their own these give further emissions, which stand for none of their source's rows."""
 Library = Callable[[Outcome], Mapping[str, EmissionFactor]]
 """Returns the factors for a row, by pollutant."""
 R = TypeVar("R", Emission, Process)
@@ -219,8 +223,14 @@ def _outside(snapshot: Snapshot, results: list[Outcome]) -> Iterator[Emission]:
 def _elsewhere(snapshot: Snapshot, results: list[Outcome]) -> dict[str, set[str]]:
     """Returns each source's pollutants that are outside any row's process."""
     found: dict[str, set[str]] = {}
+    further = {
+        (record.source_id, models.process_id_of(record))
+        for table in _FURTHER_MODELS
+        for record in getattr(snapshot.records, models.TABLES[table].collection)
+    }
     for emission in _outside(snapshot, results):
-        found.setdefault(emission.source_id, set()).add(emission.pollutant_id)
+        if (emission.source_id, emission.process_id) not in further:
+            found.setdefault(emission.source_id, set()).add(emission.pollutant_id)
     return found
 
 
@@ -268,9 +278,11 @@ def unused(snapshot: Snapshot, wanted: Records) -> Records:
 
 def _of_defaults(outcome: Outcome, defaults: list[Emission]) -> Iterator[Finding]:
     row, cited = outcome.row, [emission for emission in defaults if _spelled(emission.factor)]
-    if missing := sorted(emission.pollutant_id for emission in defaults if not _spelled(emission.factor)):
+    if missing := sorted(e.pollutant_id for e in defaults if not (_spelled(e.factor) or models.is_modelled(e))):
         message = f"There is no factor or reported value for {', '.join(missing)}, so the total is unknown."
         fix = "Enter one for this source, as an emission or as a row of a lines table."
+        if table := _MODEL_TABLES.get(outcome.sheet):
+            fix = f"Import a `{table}` table with a row for this source and what the sheet lacks, or enter your own."
         if outcome.scc and not cited:
             fix = "Run `airledger midstream factors`. Where the library has none, enter your own for this source."
         yield error("PA_NO_ESTIMATE", message, fix, field="source_id")

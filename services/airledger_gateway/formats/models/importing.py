@@ -20,6 +20,9 @@ from airledger_gateway.formats.models.tables import Row
 from airledger_gateway.import_job import Import
 from airledger_gateway.tables.upload import Upload
 
+_MAY_JOIN_A_SHEET = ("dehydrator", "pneumatic")
+"""With no process named, these models' results may go into that of a row on Pennsylvania's sheets."""
+
 
 def _by_inventory(rows: list[Row], job: Import) -> dict[tuple[str, int], list[Row]]:
     found = defaultdict(list)
@@ -51,12 +54,19 @@ def _process(row: Row) -> Process:
     return process
 
 
+def _has_a_process(row: Row) -> bool:
+    kind = schema.kind_of(row.record)
+    if kind.model_table in _MAY_JOIN_A_SHEET:
+        return bool(row.record.process_id or row.place["scc"])
+    return models.belongs_to_a_process(kind)
+
+
 def _equipment(rows: list[Row]) -> Records:
     records: dict[tuple[Kind, str], schema.AnyRecord] = {}
     for row in (row for row in rows if "source_id" in schema.kind_of(row.record).key):
         source_id = row.record.source_id
         found = [schema.KINDS["sources"].message(source_id=source_id, description=row.place["description"])]
-        if models.belongs_to_a_process(schema.kind_of(row.record)):
+        if _has_a_process(row):
             found.append(_process(row))
         if point_id := row.place["point"]:
             found.append(schema.KINDS["points"].message(point_id=point_id))
