@@ -14,6 +14,7 @@ from airledger_calculation.emissions.network_control import has_point_split
 from airledger_calculation.equations.networks import SOURCE
 from airledger_calculation.states.missouri import intakes
 from airledger_core.findings import error, is_error, quoted, warning
+from airledger_core.records import models
 from airledger_core.records.schema import AnyRecord
 from airledger_core.rounding import significant as show
 
@@ -71,6 +72,9 @@ def own_control_against_path(evaluation: Evaluation) -> Iterator[Finding]:
     device for the pollutant. Not tested in an inventory that describes no devices, unless it came from CAERS."""
     has_devices = bool(evaluation.snapshot.records.control_devices)
     for row, emission in enumerate(evaluation.emissions):
+        is_of_a_model = models.CONTROL_MARK in emission.attributes
+        if is_of_a_model and not emission.control_pcts:
+            continue
         is_comparable = emission.ignore_path_controls or (has_devices and emission.control_pcts)
         if not is_comparable or emission.factor.status == emission_pb2.FACTOR_STATUS_CONTROLLED:
             continue
@@ -86,7 +90,7 @@ def own_control_against_path(evaluation: Evaluation) -> Iterator[Finding]:
             message = f"Its own control is {show(own, 7)}%, and its path gives {show(path_pct, 7)}%."
             fix = "Its own figure was used. Correct whichever is wrong."
             yield warning("CONTROL_PATH_MISMATCH", message, fix, resource=evaluation.name(row), field="control_pcts")
-        else:
+        elif not is_of_a_model:
             message = f"It claims {show(own, 7)}% control, and no device on its path has an efficiency for it."
             fix = "Put the device on the path, with its efficiency."
             yield warning("CONTROL_WITHOUT_DEVICE", message, fix, resource=evaluation.name(row), field="control_pcts")

@@ -25,8 +25,6 @@ OVERRIDDEN = "MODEL_OVERRIDDEN"
 BESIDE = "MODEL_BESIDE_FIGURE"
 _ADDED = "model_added"
 """The attribute of a record that exists only for its model."""
-_CONTROLLED = "model_control"
-"""The attribute of an emission whose efficiency is its model's."""
 _OWN_FIELDS = ("reported_tons", "event_tons", "smss_tons", "allowable_tons", "allowable_lb_per_hr")
 
 
@@ -42,7 +40,7 @@ def _without_model(emission: Emission) -> Emission:
         return emission
     bare = _copy(emission)
     bare.ClearField("uncontrolled_tons")
-    if bare.attributes.pop(_CONTROLLED, None):
+    if bare.attributes.pop(models.CONTROL_MARK, None):
         for field in ("capture_pct", "control_pcts", "ignore_path_controls"):
             bare.ClearField(field)
     del bare.attributes[models.MARK]
@@ -81,7 +79,7 @@ def _fill(emission: Emission, result: Result, run: Run) -> None:
         emission.ClearField("convention")
     control = result.control
     if control is not None and not emission.control_pcts:
-        emission.attributes[_CONTROLLED] = "yes"
+        emission.attributes[models.CONTROL_MARK] = "yes"
         emission.ignore_path_controls = True
         if control.control_pct:
             emission.control_pcts.append(control.control_pct)
@@ -178,7 +176,8 @@ class Live:
         chosen = max(fitting, key=lambda row: _has_a_figure(emissions[row]), default=None)
         for other in (emissions[row] for row in rows if row != chosen):
             is_of_another_model = (other.source_id, other.process_id) in self.runs and other.process_id != process_id
-            if _has_a_figure(other) and not is_of_another_model and other.pollutant_id in pollutants.TOTALS:
+            is_explained = is_of_another_model or models.KEPT_MARK in other.attributes
+            if _has_a_figure(other) and not is_explained and other.pollutant_id in pollutants.TOTALS:
                 message = f"The source's {run.model.name} model gives {other.pollutant_id} too, and both are counted."
                 fix = "If the model takes its place, delete it. If it is a further emission, acknowledge this."
                 self._findings.append(warning(BESIDE, message, fix, resource=self.snapshot.name_of(other)))

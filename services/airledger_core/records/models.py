@@ -16,6 +16,8 @@ TABLES = {kind.model_table: kind for kind in schema.KINDS.values() if kind.model
 """By name, the kinds of record that hold the models' inputs."""
 MARK = "model"
 """The attribute that names the model behind an emission or a process."""
+CONTROL_MARK = "model_control"
+"""The attribute of an emission whose efficiency is its model's."""
 KEPT_MARK = "midstream"
 """The attribute of a result that an import or a calculation also stores a copy of, so that users can add to it."""
 _DERIVED = ("derived", "overridden")
@@ -36,6 +38,16 @@ def process_id_of(record: AnyRecord) -> str:
     """Returns the process that a model's emissions belong to."""
     own: str = record.process_id
     return own or schema.kind_of(record).model_table
+
+
+def tables_by_process(records: Records) -> dict[tuple[str, str], str]:
+    """Returns the name of the model of each source and process that has one."""
+    return {
+        (record.source_id, process_id_of(record)): table
+        for table, kind in TABLES.items()
+        if belongs_to_a_process(kind)
+        for record in getattr(records, kind.collection)
+    }
 
 
 def has_any(records: Records) -> bool:

@@ -28,8 +28,8 @@ _CITED = "midstream_factor"
 """The attribute that says which factor a default was given, and for what kind of row."""
 _MODEL_TABLES = {layout.VESSELS: "tank", layout.DEHYDRATORS: "dehydrator", layout.PNEUMATICS: "pneumatic"}
 """The source model that can work out each sheet's rows."""
-_FURTHER_MODELS = ("blowdown", "compressor_seal", "dehydrator", "pneumatic")
-"""In a process of their own these give further emissions, which stand for none of their source's rows."""
+_MEASURING_MODELS = ("stack_test", "fuel_sulfur")
+"""Their results stand for a row of any sheet. Any other model gives further emissions, such as an engine's leaks."""
 Library = Callable[[Outcome], Mapping[str, EmissionFactor]]
 """Returns the factors for a row, by pollutant."""
 R = TypeVar("R", Emission, Process)
@@ -220,18 +220,20 @@ def _outside(snapshot: Snapshot, results: list[Outcome]) -> Iterator[Emission]:
             yield emission
 
 
-def _elsewhere(snapshot: Snapshot, results: list[Outcome]) -> dict[str, set[str]]:
-    """Returns each source's pollutants that are outside any row's process."""
-    found: dict[str, set[str]] = {}
-    further = {
-        (record.source_id, models.process_id_of(record))
-        for table in _FURTHER_MODELS
-        for record in getattr(snapshot.records, models.TABLES[table].collection)
-    }
-    for emission in _outside(snapshot, results):
-        if (emission.source_id, emission.process_id) not in further:
-            found.setdefault(emission.source_id, set()).add(emission.pollutant_id)
-    return found
+class _Elsewhere:
+    """The pollutants that each source has outside any row's process."""
+
+    def __init__(self, snapshot: Snapshot, results: list[Outcome]) -> None:
+        tables = models.tables_by_process(snapshot.records)
+        self._found: dict[tuple[str, str], set[str]] = {}
+        for emission in _outside(snapshot, results):
+            table = tables.get((emission.source_id, emission.process_id), "")
+            self._found.setdefault((emission.source_id, table), set()).add(emission.pollutant_id)
+
+    def standing_for(self, outcome: Outcome) -> set[str]:
+        """Returns those that take the place of a row's defaults: the user's own, and those of a model of the row."""
+        tables = ("", _MODEL_TABLES.get(outcome.sheet, ""), *_MEASURING_MODELS)
+        return {key for table in tables for key in self._found.get((outcome.row.source_id, table), ())}
 
 
 def records_of(snapshot: Snapshot, results: list[Outcome], library: Library | None = None) -> Records:
@@ -243,11 +245,12 @@ def records_of(snapshot: Snapshot, results: list[Outcome], library: Library | No
     inside: dict[tuple[str, str], list[Emission]] = {}
     for emission in snapshot.records.emissions:
         inside.setdefault((emission.source_id, emission.process_id), []).append(emission)
-    records, elsewhere = Records(), _elsewhere(snapshot, results)
+    records = Records()
+    elsewhere = _Elsewhere(snapshot, results)
     for outcome in results:
         key = (outcome.row.source_id, outcome.process_id)
         records.processes.append(_process(outcome, snapshot.processes.get(key)))
-        emissions = _emissions(outcome, inside.get(key, []), elsewhere.get(key[0], set()), library)
+        emissions = _emissions(outcome, inside.get(key, []), elsewhere.standing_for(outcome), library)
         records.emissions.extend(map(engines.in_step, emissions))
     for emission in _outside(snapshot, results):
         if (wanted := engines.in_step(emission)) != emission:
@@ -318,10 +321,12 @@ def _of_engine_factors(snapshot: Snapshot) -> dict[tuple[str, str], list[Finding
 def findings_of(snapshot: Snapshot, library: Library | None = None) -> Iterator[Finding]:
     """Yields what the rows' calculations assume, and each row that still lacks a figure."""
     results, index = outcomes(snapshot), Counter[str]()
+    if not results:
+        return
     defaults: dict[tuple[str, str], list[Emission]] = {}
-    for emission in filter(is_default, records_of(snapshot, results, library).emissions if results else ()):
+    for emission in filter(is_default, records_of(snapshot, results, library).emissions):
         defaults.setdefault((emission.source_id, emission.process_id), []).append(emission)
-    elsewhere = _elsewhere(snapshot, results) if results else {}
+    elsewhere = _Elsewhere(snapshot, results)
     needing = Counter((outcome.row.source_id, key) for outcome in results for key in outcome.needs)
     of_engines = _of_engine_factors(snapshot)
     for outcome in results:
@@ -329,7 +334,7 @@ def findings_of(snapshot: Snapshot, library: Library | None = None) -> Iterator[
         source_id = outcome.row.source_id
         found = list(_of_defaults(outcome, defaults.get((source_id, outcome.process_id), [])))
         found += of_engines.get((source_id, outcome.process_id), [])
-        if shared := [k for k in outcome.needs if k in elsewhere.get(source_id, ()) and needing[source_id, k] > 1]:
+        if shared := [k for k in outcome.needs if k in elsewhere.standing_for(outcome) and needing[source_id, k] > 1]:
             message = f"The source's own figure for {', '.join(shared)} was taken to cover all of its rows."
             fix = "If it is for one row, give it in that row's process."
             found.append(warning("PA_OWN_FIGURE", message, fix, field="source_id"))
