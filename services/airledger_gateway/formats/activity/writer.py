@@ -6,10 +6,11 @@ from typing import Any
 
 from airledger_api.calculation.v1 import calculation_service_pb2 as calculation
 from airledger_api.inventory.v1.inventory_service_pb2 import ReadRecordsRequest, ReadRecordsResponse
+from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core import names, pollutants, spreadsheets, units
 from airledger_core.errors import NotFoundError
-from airledger_core.findings import info
-from airledger_core.records import schema, yearly
+from airledger_core.findings import info, warning
+from airledger_core.records import models, schema, yearly
 from airledger_core.records.counterparts import relabel, renames
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rounding import to_decimal
@@ -149,6 +150,19 @@ def _workbook(rows: list[list[spreadsheets.Value]]) -> bytes:
     return spreadsheets.workbook_bytes(book)
 
 
+def _tables_left_out(snapshot: Snapshot) -> Iterator[Finding]:
+    """The sheet has no place for the figures of a model's own rows."""
+    records = snapshot.records
+    tables = [
+        name
+        for name, kind in models.TABLES.items()
+        if kind in yearly.KINDS and any(map(yearly.given, getattr(records, kind.collection)))
+    ]
+    if tables:
+        message = f"These source models have yearly figures that are not on this sheet: {', '.join(tables)}."
+        yield warning("MODEL_TABLES_LEFT_OUT", message, "Import their tables again, with the new year's figures.")
+
+
 def write(job: Export) -> File:
     site_id, year, _ = schema.parse_inventory(job.request.inventory)
     now, before = _snapshots(job)
@@ -158,6 +172,7 @@ def write(job: Export) -> File:
         f"The word {sheet.SAME} confirms the stored one, and a blank leaves it as it is."
     )
     job.findings.append(info("HOW_TO_FILL_IN", message))
+    job.findings += _tables_left_out(now or before or job.stored)
     if now is not None:
         job.findings[:] = job.with_doubts()
     if job.extension == "xlsx":
