@@ -71,7 +71,8 @@ def _is_only_for_a_model(emission: Emission) -> bool:
 
 def _fill(emission: Emission, result: Result, run: Run) -> None:
     emission.attributes[models.MARK] = result.model.name
-    emission.method = emission.method or result.model.method
+    record = result.releases[0][0] if result.releases else run.records[0]
+    emission.method = emission.method or result.model.method_for(record)
     emission.confidential |= run.is_confidential
     if not math.isnan(result.tons):
         emission.uncontrolled_tons = result.tons

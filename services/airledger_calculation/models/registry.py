@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 from google.protobuf.message import Message
 
@@ -11,6 +11,8 @@ from airledger_calculation.models import kinds
 from airledger_calculation.models.worksheet import Worksheet
 from airledger_core import plugins
 from airledger_core.records import schema
+
+Method: TypeAlias = emission_pb2.DeterminationMethod.ValueType
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,8 @@ class Model:
     work_out: Callable[[Worksheet[Any]], None]
     pollutants: Callable[[Any], tuple[str, ...]] | tuple[str, ...]
     """Those whose totals are unknown while a record cannot be worked out, or a function that gives them."""
-    method: emission_pb2.DeterminationMethod.ValueType = emission_pb2.DETERMINATION_METHOD_AP42
+    method: Callable[[Any], Method] | Method = emission_pb2.DETERMINATION_METHOD_AP42
+    """The determination method, or a function that gives a record's."""
     is_proportional: bool = True
     """Its results are in proportion to its throughput. Otherwise it is run again at capacity."""
 
@@ -33,6 +36,9 @@ class Model:
     @property
     def name(self) -> str:
         return self.kind.model_table
+
+    def method_for(self, record: Any) -> Method:
+        return self.method(record) if callable(self.method) else self.method
 
     def unknown_for(self, record: Any) -> tuple[str, ...]:
         return self.pollutants(record) if callable(self.pollutants) else self.pollutants
