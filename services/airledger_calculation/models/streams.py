@@ -42,6 +42,8 @@ class Stream:
     molecular_weight: float | None
     is_by_mole: bool
     is_confidential: bool
+    hap_fraction: float | None = None
+    """By weight, where the stream has a row for HAP as a whole."""
 
 
 def _written_out(sheet: Worksheet[Any], field: str, text: str) -> list[StreamComponent]:
@@ -148,7 +150,8 @@ def _parse(sheet: Worksheet[Any], field: str, text: str) -> Stream:
         for item, share, row in listing
     ]
     is_confidential = any(row.confidential for row in rows)
-    return Stream("as given" if is_written_out else text, components, voc, weight, is_by_mole, is_confidential)
+    hap = next((share for item, share in zip(found, fractions, strict=True) if item.pollutant_id == "HAP"), None)
+    return Stream("as given" if is_written_out else text, components, voc, weight, is_by_mole, is_confidential, hap)
 
 
 def of(sheet: Worksheet[Any], field: str, text: str = "") -> Stream:
