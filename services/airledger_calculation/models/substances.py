@@ -52,6 +52,10 @@ class Substance:
     def is_voc(self) -> bool:
         return self.pollutant is not None and self.pollutant.category == "VOC"
 
+    @property
+    def is_particulate(self) -> bool:
+        return self.pollutant is not None and self.pollutant.category in ("PM", "PM10", "PM25", "PB")
+
 
 @cache
 def _gases() -> dict[str, Any]:
