@@ -668,6 +668,66 @@ class Co2eRow(Model):
     'How that came about, if asked for.'
 
 
+class CoatingModel(Model):
+    'One coating or solvent that a source uses, for a mass balance.'
+
+    _module = 'airledger_api.inventory.v1.coating_model_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    source_id: str = slot(default=None)
+    'The source.'
+    process_id: str = slot(default=None)
+    'The process that its emissions belong to. By default, `coating`.'
+    product: str = slot(default=None)
+    "The product's name, which tells a source's rows apart."
+    throughput: float | None = slot(default=None)
+    "The year's usage, by volume or by weight. For a process's only product, the default is the process's throughput."
+    throughput_unit: str = slot(default=None)
+    'Its unit, such as `gal` or `lb`.'
+    density_lb_per_gal: float | None = slot(default=None)
+    "The liquid's density."
+    specific_gravity: float | None = slot(default=None)
+    'Its specific gravity, in place of the density.'
+    voc_pct: float | None = slot(default=None)
+    'The VOC in the product, by weight.'
+    voc_lb_per_gal: float | None = slot(default=None)
+    'The VOC in a gallon of the product as it is used, with its water and exempt solvents.'
+    voc_less_water_lb_per_gal: float | None = slot(default=None)
+    'The VOC less water and exempt solvents. It overstates emissions, so it is used last, with a warning.'
+    hap_pct: float | None = slot(default=None)
+    'All the HAPs in the product, by weight. It includes those among its species.'
+    species: str = slot(default=None)
+    "A stream's name, or percents of the product's weight: `xylene=12; toluene=3`. A table may have a column for each instead, such as `Xylene wt %`."
+    solids_pct: float | None = slot(default=None)
+    'The solids in the product, by weight.'
+    transfer_pct: float | None = slot(default=None)
+    'The share of the solids that stays on the work. It has no default.'
+    filter_pct: float | None = slot(default=None)
+    "The overspray filter's efficiency. Unset leaves it to the devices on the source's paths."
+    pm10_pct: float | None = slot(default=None)
+    'The share of the overspray that is PM10. By default, all of it.'
+    pm25_pct: float | None = slot(default=None)
+    'The share of the overspray that is PM2.5. By default, that of PM10.'
+    waste_gal: float | None = slot(default=None)
+    "The year's waste sent out, by volume."
+    waste_lb: float | None = slot(default=None)
+    "The year's waste sent out, by weight."
+    waste_voc_pct: float | None = slot(default=None)
+    'The VOC in the waste, by weight. By default, the waste is unused product.'
+    capture_pct: float | None = slot(default=None)
+    'The share of the vapors that reaches the control. Unset means all of it.'
+    vapor_control_pct: float | None = slot(default=None)
+    "The control's efficiency for vapors, and not for overspray. Unset leaves it to the devices on the source's paths."
+    confidential: bool = slot(default=None)
+    'Its inputs are trade secrets.'
+    comment: str = slot(default=None)
+    'Remarks for this year.'
+    carried_over: Sequence[str] = slot(default=None)
+    'The figures that were copied from another year, and not since set or confirmed.'
+
+
 class ColumnReading(Model):
     'How one column of a table is read.'
 
@@ -2365,6 +2425,52 @@ class FormatInfo(Model):
     'Its options, each with what it does.'
 
 
+class FuelSulfurModel(Model):
+    'SO2 from the sulfur in a fuel, by mass balance. Give the sulfur in one way.'
+
+    _module = 'airledger_api.inventory.v1.fuel_sulfur_model_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    source_id: str = slot(default=None)
+    'The source.'
+    process_id: str = slot(default=None)
+    'The process that its emissions belong to. By default, `fuel_sulfur`.'
+    throughput: float | None = slot(default=None)
+    "The year's fuel. By default, the process's throughput."
+    throughput_unit: str = slot(default=None)
+    'Its unit, such as `MMscf`, `gal` or `ton`.'
+    h2s_ppmv: float | None = slot(default=None)
+    "A gas's H2S, or all its sulfur as H2S, by volume."
+    sulfur_gr_per_100_scf: float | None = slot(default=None)
+    "A gas's sulfur, in grains."
+    h2s_gr_per_100_scf: float | None = slot(default=None)
+    "A gas's H2S, in grains of H2S."
+    sulfur_pct: float | None = slot(default=None)
+    "A liquid's or a solid's sulfur, by weight."
+    sulfur_ppmw: float | None = slot(default=None)
+    'The same in parts per million.'
+    density_lb_per_gal: float | None = slot(default=None)
+    "The liquid's density."
+    specific_gravity: float | None = slot(default=None)
+    'Its specific gravity, in place of the density.'
+    standard_temperature_f: float | None = slot(default=None)
+    "The temperature that a gas's standard cubic feet are stated at, for `h2s_ppmv`. By default, 60."
+    conversion_pct: float | None = slot(default=None)
+    'The share of the sulfur that leaves as SO2. By default, all of it.'
+    capture_pct: float | None = slot(default=None)
+    'The share that reaches the control. Unset means all of it.'
+    control_pct: float | None = slot(default=None)
+    "The control's efficiency. Unset leaves it to the devices on the source's paths."
+    confidential: bool = slot(default=None)
+    'Its inputs are trade secrets.'
+    comment: str = slot(default=None)
+    'Remarks for this year.'
+    carried_over: Sequence[str] = slot(default=None)
+    'The figures that were copied from another year, and not since set or confirmed.'
+
+
 class FuelUse(Model):
     'The fuel that a source or a process burned, for greenhouse gases by 40 CFR 98 Subpart C.'
 
@@ -3037,6 +3143,19 @@ class ListChemicalEfficienciesResponse(Model):
         def __iter__(self) -> Iterator[ChemicalEfficiency]: ...
 
 
+class ListCoatingModelsResponse(Model):
+    'A page of coating models.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    coating_models: Rows[CoatingModel] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[CoatingModel]: ...
+
+
 class ListComponentCountsResponse(Model):
     'A page of component counts.'
 
@@ -3215,6 +3334,19 @@ class ListFormatsResponse(Model):
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[FormatInfo]: ...
+
+
+class ListFuelSulfurModelsResponse(Model):
+    'A page of fuel sulfur models.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    fuel_sulfur_models: Rows[FuelSulfurModel] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[FuelSulfurModel]: ...
 
 
 class ListFuelUsesResponse(Model):
@@ -3542,6 +3674,19 @@ class ListReportsResponse(Model):
         def __iter__(self) -> Iterator[ReportInfo]: ...
 
 
+class ListRoadModelsResponse(Model):
+    'A page of road models.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    road_models: Rows[RoadModel] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[RoadModel]: ...
+
+
 class ListSealsResponse(Model):
     'A page of seals.'
 
@@ -3605,6 +3750,19 @@ class ListSpecialEmissionsResponse(Model):
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[SpecialEmission]: ...
+
+
+class ListStackTestModelsResponse(Model):
+    'A page of stack test models.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    stack_test_models: Rows[StackTestModel] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[StackTestModel]: ...
 
 
 class ListStreamAnalysesResponse(Model):
@@ -4641,6 +4799,14 @@ class Record(Model):
     'A `StreamComponent`.'
     drop_model: DropModel | None = slot(default=None)
     'A `DropModel`.'
+    coating_model: CoatingModel | None = slot(default=None)
+    'A `CoatingModel`.'
+    road_model: RoadModel | None = slot(default=None)
+    'A `RoadModel`.'
+    stack_test_model: StackTestModel | None = slot(default=None)
+    'A `StackTestModel`.'
+    fuel_sulfur_model: FuelSulfurModel | None = slot(default=None)
+    'A `FuelSulfurModel`.'
     pneumatic_model: PneumaticModel | None = slot(default=None)
     'A `PneumaticModel`.'
     dehydrator_model: DehydratorModel | None = slot(default=None)
@@ -4782,6 +4948,14 @@ class Records(Model):
     'The stream components.'
     drop_models: Sequence[DropModel] = slot(default=None)
     'The drop models.'
+    coating_models: Sequence[CoatingModel] = slot(default=None)
+    'The coating models.'
+    road_models: Sequence[RoadModel] = slot(default=None)
+    'The road models.'
+    stack_test_models: Sequence[StackTestModel] = slot(default=None)
+    'The stack test models.'
+    fuel_sulfur_models: Sequence[FuelSulfurModel] = slot(default=None)
+    'The fuel sulfur models.'
     pneumatic_models: Sequence[PneumaticModel] = slot(default=None)
     'The pneumatic models.'
     dehydrator_models: Sequence[DehydratorModel] = slot(default=None)
@@ -4897,6 +5071,54 @@ class ReviseTurbineAnalysisResponse(Model):
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[Finding]: ...
+
+
+class RoadModel(Model):
+    'Dust from traffic on a paved road or an unpaved industrial one: AP-42 section 13.2.'
+
+    _module = 'airledger_api.inventory.v1.road_model_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    source_id: str = slot(default=None)
+    'The source.'
+    process_id: str = slot(default=None)
+    'The process that its emissions belong to. By default, `road`.'
+    surface: str = slot(default=None)
+    "The road's surface."
+    throughput: float | None = slot(default=None)
+    "The distance that all vehicles travel in the year. By default, trips times their length, or else the process's throughput."
+    throughput_unit: str = slot(default=None)
+    'Its unit, such as `mile`.'
+    trips: float | None = slot(default=None)
+    "The year's trips."
+    trip_miles: float | None = slot(default=None)
+    'The length of one trip, there and back.'
+    vehicle_tons: float | None = slot(default=None)
+    'The mean weight of all the traffic on the road.'
+    silt_pct: float | None = slot(default=None)
+    "An unpaved road's silt content."
+    silt_g_per_m2: float | None = slot(default=None)
+    "A paved road's silt loading."
+    rain_days: float | None = slot(default=None)
+    "The year's days with at least 0.01 inch of rain. Unset takes no credit for rain."
+    rain_factor: float | None = slot(default=None)
+    'What rain multiplies the dust by, in place of the unconfirmed correction from `rain_days`.'
+    pm_multiplier: float | None = slot(default=None)
+    'The multiplier k for total PM in lb/VMT, in place of the unconfirmed 0.011 (paved) or 4.9 (unpaved).'
+    pm_silt_exponent: float | None = slot(default=None)
+    "An unpaved road's exponent a for total PM, in place of the unconfirmed 0.7."
+    capture_pct: float | None = slot(default=None)
+    'The share that the control treats. Unset means all of it.'
+    control_pct: float | None = slot(default=None)
+    "The efficiency of watering or another control. Unset leaves it to the devices on the source's paths."
+    confidential: bool = slot(default=None)
+    'Its inputs are trade secrets.'
+    comment: str = slot(default=None)
+    'Remarks for this year.'
+    carried_over: Sequence[str] = slot(default=None)
+    'The figures that were copied from another year, and not since set or confirmed.'
 
 
 class RollingMonth(Model):
@@ -5281,6 +5503,86 @@ class StackProfile(Model):
     'The moisture of the exit gas.'
     flow_acfm: float | None = slot(default=None)
     'The exit gas flow, in actual cubic feet a minute.'
+
+
+class StackTestModel(Model):
+    "One pollutant's concentration in a stack, after control, from a test or a monitor. It becomes a mass by the stack's flow, or by EPA Method 19."
+
+    _module = 'airledger_api.inventory.v1.stack_test_model_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    source_id: str = slot(default=None)
+    'The source.'
+    process_id: str = slot(default=None)
+    'The process that its emissions belong to. By default, `stack_test`.'
+    pollutant: str = slot(default=None)
+    'The pollutant, by any name that the catalog knows.'
+    measured_by: str = slot(default=None)
+    'How it was measured, which gives the determination method. By default, `test`.'
+    ppm: float | None = slot(default=None)
+    'The concentration by volume, on the `basis` given.'
+    basis: str = slot(default=None)
+    'Whether `ppm` is dry or wet. By default, dry.'
+    ppmvd: float | None = slot(default=None)
+    'The concentration by volume, dry.'
+    ppmvw: float | None = slot(default=None)
+    'The concentration by volume, wet.'
+    gr_per_dscf: float | None = slot(default=None)
+    'The concentration by mass.'
+    reference_o2_pct: float | None = slot(default=None)
+    'The O2 that the concentration was corrected to. Unset means that it is as measured.'
+    molecular_weight: float | None = slot(default=None)
+    "That of the pollutant, or of the gas that it is stated as. By default, the pollutant's own."
+    dscfm: float | None = slot(default=None)
+    'The dry flow at 68 °F and 29.92 in Hg.'
+    acfm: float | None = slot(default=None)
+    'The actual flow.'
+    temperature_f: float | None = slot(default=None)
+    "The stack's temperature, for `acfm`."
+    pressure_in_hg: float | None = slot(default=None)
+    "The stack's absolute pressure, for `acfm`. By default, 29.92."
+    moisture_pct: float | None = slot(default=None)
+    "The stack's moisture, by volume."
+    hours: float | None = slot(default=None)
+    "The year's hours of operation."
+    o2_pct: float | None = slot(default=None)
+    'The measured O2.'
+    co2_pct: float | None = slot(default=None)
+    'The measured CO2, for Method 19 where there is no O2.'
+    diluent_basis: str = slot(default=None)
+    'Whether the O2 or CO2 is dry or wet. Beside a dry concentration, the default is dry.'
+    throughput: float | None = slot(default=None)
+    "The year's heat input, by the higher heating value, for Method 19. By default, `mmbtu_per_hr` times the hours, or else the process's throughput."
+    throughput_unit: str = slot(default=None)
+    'Its unit, such as `MMBtu`.'
+    mmbtu_per_hr: float | None = slot(default=None)
+    'The mean heat input while it operates.'
+    fuel: str = slot(default=None)
+    'The fuel, for its F factor: natural gas, propane, butane or oil. Any other needs an F factor or an analysis.'
+    fd: float | None = slot(default=None)
+    "The dry F factor in dscf/MMBtu, in place of the fuel's."
+    fc: float | None = slot(default=None)
+    "The CO2 F factor in scf/MMBtu, in place of the fuel's."
+    fuel_carbon_pct: float | None = slot(default=None)
+    "The carbon in the fuel's ultimate analysis, by weight."
+    fuel_hydrogen_pct: float | None = slot(default=None)
+    "The hydrogen in the fuel's ultimate analysis, by weight."
+    fuel_sulfur_pct: float | None = slot(default=None)
+    "The sulfur in the fuel's ultimate analysis, by weight."
+    fuel_nitrogen_pct: float | None = slot(default=None)
+    "The nitrogen in the fuel's ultimate analysis, by weight."
+    fuel_oxygen_pct: float | None = slot(default=None)
+    "The oxygen in the fuel's ultimate analysis, by weight."
+    gross_btu_per_lb: float | None = slot(default=None)
+    "The fuel's gross calorific value, on the same basis as its analysis."
+    confidential: bool = slot(default=None)
+    'Its inputs are trade secrets.'
+    comment: str = slot(default=None)
+    'Remarks for this year.'
+    carried_over: Sequence[str] = slot(default=None)
+    'The figures that were copied from another year, and not since set or confirmed.'
 
 
 class StoreTier1Response(Model):

@@ -7,6 +7,7 @@ from airledger_api.inventory.v1 import acknowledgement_pb2 as airledger__api_dot
 from airledger_api.inventory.v1 import agency_file_pb2 as airledger__api_dot_inventory_dot_v1_dot_agency__file__pb2
 from airledger_api.inventory.v1 import blowdown_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_blowdown__model__pb2
 from airledger_api.inventory.v1 import change_pb2 as airledger__api_dot_inventory_dot_v1_dot_change__pb2
+from airledger_api.inventory.v1 import coating_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_coating__model__pb2
 from airledger_api.inventory.v1 import compressor_seal_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_compressor__seal__model__pb2
 from airledger_api.inventory.v1 import control_pb2 as airledger__api_dot_inventory_dot_v1_dot_control__pb2
 from airledger_api.inventory.v1 import dehydrator_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_dehydrator__model__pb2
@@ -14,6 +15,7 @@ from airledger_api.inventory.v1 import drop_model_pb2 as airledger__api_dot_inve
 from airledger_api.inventory.v1 import emission_pb2 as airledger__api_dot_inventory_dot_v1_dot_emission__pb2
 from airledger_api.inventory.v1 import filing_pb2 as airledger__api_dot_inventory_dot_v1_dot_filing__pb2
 from airledger_api.inventory.v1 import fuel_pb2 as airledger__api_dot_inventory_dot_v1_dot_fuel__pb2
+from airledger_api.inventory.v1 import fuel_sulfur_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_fuel__sulfur__model__pb2
 from airledger_api.inventory.v1 import hap_category_pb2 as airledger__api_dot_inventory_dot_v1_dot_hap__category__pb2
 from airledger_api.inventory.v1 import hourly_pb2 as airledger__api_dot_inventory_dot_v1_dot_hourly__pb2
 from airledger_api.inventory.v1 import library_pb2 as airledger__api_dot_inventory_dot_v1_dot_library__pb2
@@ -24,8 +26,10 @@ from airledger_api.inventory.v1 import point_pb2 as airledger__api_dot_inventory
 from airledger_api.inventory.v1 import pollutant_pb2 as airledger__api_dot_inventory_dot_v1_dot_pollutant__pb2
 from airledger_api.inventory.v1 import process_pb2 as airledger__api_dot_inventory_dot_v1_dot_process__pb2
 from airledger_api.inventory.v1 import record_service_pb2 as airledger__api_dot_inventory_dot_v1_dot_record__service__pb2
+from airledger_api.inventory.v1 import road_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_road__model__pb2
 from airledger_api.inventory.v1 import site_pb2 as airledger__api_dot_inventory_dot_v1_dot_site__pb2
 from airledger_api.inventory.v1 import source_pb2 as airledger__api_dot_inventory_dot_v1_dot_source__pb2
+from airledger_api.inventory.v1 import stack_test_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_stack__test__model__pb2
 from airledger_api.inventory.v1 import stream_pb2 as airledger__api_dot_inventory_dot_v1_dot_stream__pb2
 from airledger_api.inventory.v1 import turbine_analysis_pb2 as airledger__api_dot_inventory_dot_v1_dot_turbine__analysis__pb2
 
@@ -1257,6 +1261,106 @@ class RecordServiceStub:
         self.DeleteDropModel = channel.unary_unary(
                 '/airledger_api.inventory.v1.RecordService/DeleteDropModel',
                 request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteDropModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetCoatingModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetCoatingModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetCoatingModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_coating__model__pb2.CoatingModel.FromString,
+                _registered_method=True)
+        self.ListCoatingModels = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListCoatingModels',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListCoatingModelsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListCoatingModelsResponse.FromString,
+                _registered_method=True)
+        self.CreateCoatingModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateCoatingModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateCoatingModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_coating__model__pb2.CoatingModel.FromString,
+                _registered_method=True)
+        self.UpdateCoatingModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateCoatingModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateCoatingModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_coating__model__pb2.CoatingModel.FromString,
+                _registered_method=True)
+        self.DeleteCoatingModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteCoatingModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteCoatingModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetRoadModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetRoadModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetRoadModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_road__model__pb2.RoadModel.FromString,
+                _registered_method=True)
+        self.ListRoadModels = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListRoadModels',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListRoadModelsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListRoadModelsResponse.FromString,
+                _registered_method=True)
+        self.CreateRoadModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateRoadModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateRoadModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_road__model__pb2.RoadModel.FromString,
+                _registered_method=True)
+        self.UpdateRoadModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateRoadModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateRoadModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_road__model__pb2.RoadModel.FromString,
+                _registered_method=True)
+        self.DeleteRoadModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteRoadModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteRoadModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetStackTestModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetStackTestModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetStackTestModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_stack__test__model__pb2.StackTestModel.FromString,
+                _registered_method=True)
+        self.ListStackTestModels = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListStackTestModels',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListStackTestModelsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListStackTestModelsResponse.FromString,
+                _registered_method=True)
+        self.CreateStackTestModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateStackTestModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateStackTestModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_stack__test__model__pb2.StackTestModel.FromString,
+                _registered_method=True)
+        self.UpdateStackTestModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateStackTestModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateStackTestModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_stack__test__model__pb2.StackTestModel.FromString,
+                _registered_method=True)
+        self.DeleteStackTestModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteStackTestModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteStackTestModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetFuelSulfurModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetFuelSulfurModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetFuelSulfurModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_fuel__sulfur__model__pb2.FuelSulfurModel.FromString,
+                _registered_method=True)
+        self.ListFuelSulfurModels = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListFuelSulfurModels',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFuelSulfurModelsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFuelSulfurModelsResponse.FromString,
+                _registered_method=True)
+        self.CreateFuelSulfurModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateFuelSulfurModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateFuelSulfurModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_fuel__sulfur__model__pb2.FuelSulfurModel.FromString,
+                _registered_method=True)
+        self.UpdateFuelSulfurModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateFuelSulfurModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateFuelSulfurModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_fuel__sulfur__model__pb2.FuelSulfurModel.FromString,
+                _registered_method=True)
+        self.DeleteFuelSulfurModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteFuelSulfurModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFuelSulfurModelRequest.SerializeToString,
                 response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
                 _registered_method=True)
         self.GetPneumaticModel = channel.unary_unary(
@@ -3045,6 +3149,146 @@ class RecordServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetCoatingModel(self, request, context):
+        """Gets one coating model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListCoatingModels(self, request, context):
+        """Lists coating models, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateCoatingModel(self, request, context):
+        """Creates one coating model, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateCoatingModel(self, request, context):
+        """Changes one coating model. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteCoatingModel(self, request, context):
+        """Deletes one coating model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetRoadModel(self, request, context):
+        """Gets one road model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListRoadModels(self, request, context):
+        """Lists road models, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateRoadModel(self, request, context):
+        """Creates one road model, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateRoadModel(self, request, context):
+        """Changes one road model. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteRoadModel(self, request, context):
+        """Deletes one road model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetStackTestModel(self, request, context):
+        """Gets one stack test model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListStackTestModels(self, request, context):
+        """Lists stack test models, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateStackTestModel(self, request, context):
+        """Creates one stack test model, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateStackTestModel(self, request, context):
+        """Changes one stack test model. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteStackTestModel(self, request, context):
+        """Deletes one stack test model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetFuelSulfurModel(self, request, context):
+        """Gets one fuel sulfur model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListFuelSulfurModels(self, request, context):
+        """Lists fuel sulfur models, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateFuelSulfurModel(self, request, context):
+        """Creates one fuel sulfur model, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateFuelSulfurModel(self, request, context):
+        """Changes one fuel sulfur model. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteFuelSulfurModel(self, request, context):
+        """Deletes one fuel sulfur model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def GetPneumaticModel(self, request, context):
         """Gets one pneumatic model.
         """
@@ -4386,6 +4630,106 @@ def add_RecordServiceServicer_to_server(servicer, server):
             'DeleteDropModel': grpc.unary_unary_rpc_method_handler(
                     servicer.DeleteDropModel,
                     request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteDropModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetCoatingModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetCoatingModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetCoatingModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_coating__model__pb2.CoatingModel.SerializeToString,
+            ),
+            'ListCoatingModels': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListCoatingModels,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListCoatingModelsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListCoatingModelsResponse.SerializeToString,
+            ),
+            'CreateCoatingModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateCoatingModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateCoatingModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_coating__model__pb2.CoatingModel.SerializeToString,
+            ),
+            'UpdateCoatingModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateCoatingModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateCoatingModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_coating__model__pb2.CoatingModel.SerializeToString,
+            ),
+            'DeleteCoatingModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteCoatingModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteCoatingModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetRoadModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetRoadModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetRoadModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_road__model__pb2.RoadModel.SerializeToString,
+            ),
+            'ListRoadModels': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListRoadModels,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListRoadModelsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListRoadModelsResponse.SerializeToString,
+            ),
+            'CreateRoadModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateRoadModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateRoadModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_road__model__pb2.RoadModel.SerializeToString,
+            ),
+            'UpdateRoadModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateRoadModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateRoadModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_road__model__pb2.RoadModel.SerializeToString,
+            ),
+            'DeleteRoadModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteRoadModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteRoadModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetStackTestModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetStackTestModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetStackTestModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_stack__test__model__pb2.StackTestModel.SerializeToString,
+            ),
+            'ListStackTestModels': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListStackTestModels,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListStackTestModelsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListStackTestModelsResponse.SerializeToString,
+            ),
+            'CreateStackTestModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateStackTestModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateStackTestModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_stack__test__model__pb2.StackTestModel.SerializeToString,
+            ),
+            'UpdateStackTestModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateStackTestModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateStackTestModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_stack__test__model__pb2.StackTestModel.SerializeToString,
+            ),
+            'DeleteStackTestModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteStackTestModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteStackTestModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetFuelSulfurModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetFuelSulfurModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetFuelSulfurModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_fuel__sulfur__model__pb2.FuelSulfurModel.SerializeToString,
+            ),
+            'ListFuelSulfurModels': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListFuelSulfurModels,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFuelSulfurModelsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFuelSulfurModelsResponse.SerializeToString,
+            ),
+            'CreateFuelSulfurModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateFuelSulfurModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateFuelSulfurModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_fuel__sulfur__model__pb2.FuelSulfurModel.SerializeToString,
+            ),
+            'UpdateFuelSulfurModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateFuelSulfurModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateFuelSulfurModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_fuel__sulfur__model__pb2.FuelSulfurModel.SerializeToString,
+            ),
+            'DeleteFuelSulfurModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteFuelSulfurModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFuelSulfurModelRequest.FromString,
                     response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
             ),
             'GetPneumaticModel': grpc.unary_unary_rpc_method_handler(
@@ -10969,6 +11313,546 @@ class RecordService:
             target,
             '/airledger_api.inventory.v1.RecordService/DeleteDropModel',
             airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteDropModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetCoatingModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetCoatingModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetCoatingModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_coating__model__pb2.CoatingModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListCoatingModels(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListCoatingModels',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListCoatingModelsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListCoatingModelsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateCoatingModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateCoatingModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateCoatingModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_coating__model__pb2.CoatingModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateCoatingModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateCoatingModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateCoatingModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_coating__model__pb2.CoatingModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteCoatingModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteCoatingModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteCoatingModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetRoadModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetRoadModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetRoadModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_road__model__pb2.RoadModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListRoadModels(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListRoadModels',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListRoadModelsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListRoadModelsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateRoadModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateRoadModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateRoadModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_road__model__pb2.RoadModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateRoadModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateRoadModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateRoadModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_road__model__pb2.RoadModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteRoadModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteRoadModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteRoadModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetStackTestModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetStackTestModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetStackTestModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_stack__test__model__pb2.StackTestModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListStackTestModels(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListStackTestModels',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListStackTestModelsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListStackTestModelsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateStackTestModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateStackTestModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateStackTestModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_stack__test__model__pb2.StackTestModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateStackTestModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateStackTestModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateStackTestModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_stack__test__model__pb2.StackTestModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteStackTestModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteStackTestModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteStackTestModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetFuelSulfurModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetFuelSulfurModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetFuelSulfurModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_fuel__sulfur__model__pb2.FuelSulfurModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListFuelSulfurModels(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListFuelSulfurModels',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFuelSulfurModelsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFuelSulfurModelsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateFuelSulfurModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateFuelSulfurModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateFuelSulfurModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_fuel__sulfur__model__pb2.FuelSulfurModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateFuelSulfurModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateFuelSulfurModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateFuelSulfurModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_fuel__sulfur__model__pb2.FuelSulfurModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteFuelSulfurModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteFuelSulfurModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFuelSulfurModelRequest.SerializeToString,
             airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
             options,
             channel_credentials,

@@ -7,6 +7,7 @@ from airledger_api.inventory.v1 import acknowledgement_pb2 as _acknowledgement_p
 from airledger_api.inventory.v1 import agency_file_pb2 as _agency_file_pb2
 from airledger_api.inventory.v1 import blowdown_model_pb2 as _blowdown_model_pb2
 from airledger_api.inventory.v1 import change_pb2 as _change_pb2
+from airledger_api.inventory.v1 import coating_model_pb2 as _coating_model_pb2
 from airledger_api.inventory.v1 import compressor_seal_model_pb2 as _compressor_seal_model_pb2
 from airledger_api.inventory.v1 import control_pb2 as _control_pb2
 from airledger_api.inventory.v1 import dehydrator_model_pb2 as _dehydrator_model_pb2
@@ -14,6 +15,7 @@ from airledger_api.inventory.v1 import drop_model_pb2 as _drop_model_pb2
 from airledger_api.inventory.v1 import emission_pb2 as _emission_pb2
 from airledger_api.inventory.v1 import filing_pb2 as _filing_pb2
 from airledger_api.inventory.v1 import fuel_pb2 as _fuel_pb2
+from airledger_api.inventory.v1 import fuel_sulfur_model_pb2 as _fuel_sulfur_model_pb2
 from airledger_api.inventory.v1 import hap_category_pb2 as _hap_category_pb2
 from airledger_api.inventory.v1 import hourly_pb2 as _hourly_pb2
 from airledger_api.inventory.v1 import library_pb2 as _library_pb2
@@ -24,8 +26,10 @@ from airledger_api.inventory.v1 import point_pb2 as _point_pb2
 from airledger_api.inventory.v1 import pollutant_pb2 as _pollutant_pb2
 from airledger_api.inventory.v1 import process_pb2 as _process_pb2
 from airledger_api.inventory.v1 import record_service_pb2 as _record_service_pb2
+from airledger_api.inventory.v1 import road_model_pb2 as _road_model_pb2
 from airledger_api.inventory.v1 import site_pb2 as _site_pb2
 from airledger_api.inventory.v1 import source_pb2 as _source_pb2
+from airledger_api.inventory.v1 import stack_test_model_pb2 as _stack_test_model_pb2
 from airledger_api.inventory.v1 import stream_pb2 as _stream_pb2
 from airledger_api.inventory.v1 import turbine_analysis_pb2 as _turbine_analysis_pb2
 from collections import abc as _abc
@@ -537,6 +541,46 @@ class RecordServiceStub:
     """Changes one drop model. Its key changes only by `RenameRecord`."""
     DeleteDropModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteDropModelRequest, _change_pb2.Change]
     """Deletes one drop model."""
+    GetCoatingModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetCoatingModelRequest, _coating_model_pb2.CoatingModel]
+    """Gets one coating model."""
+    ListCoatingModels: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListCoatingModelsRequest, _record_service_pb2.ListCoatingModelsResponse]
+    """Lists coating models, in the order of their ids."""
+    CreateCoatingModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateCoatingModelRequest, _coating_model_pb2.CoatingModel]
+    """Creates one coating model, named after its key fields."""
+    UpdateCoatingModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateCoatingModelRequest, _coating_model_pb2.CoatingModel]
+    """Changes one coating model. Its key changes only by `RenameRecord`."""
+    DeleteCoatingModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteCoatingModelRequest, _change_pb2.Change]
+    """Deletes one coating model."""
+    GetRoadModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetRoadModelRequest, _road_model_pb2.RoadModel]
+    """Gets one road model."""
+    ListRoadModels: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListRoadModelsRequest, _record_service_pb2.ListRoadModelsResponse]
+    """Lists road models, in the order of their ids."""
+    CreateRoadModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateRoadModelRequest, _road_model_pb2.RoadModel]
+    """Creates one road model, named after its key fields."""
+    UpdateRoadModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateRoadModelRequest, _road_model_pb2.RoadModel]
+    """Changes one road model. Its key changes only by `RenameRecord`."""
+    DeleteRoadModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteRoadModelRequest, _change_pb2.Change]
+    """Deletes one road model."""
+    GetStackTestModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetStackTestModelRequest, _stack_test_model_pb2.StackTestModel]
+    """Gets one stack test model."""
+    ListStackTestModels: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListStackTestModelsRequest, _record_service_pb2.ListStackTestModelsResponse]
+    """Lists stack test models, in the order of their ids."""
+    CreateStackTestModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateStackTestModelRequest, _stack_test_model_pb2.StackTestModel]
+    """Creates one stack test model, named after its key fields."""
+    UpdateStackTestModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateStackTestModelRequest, _stack_test_model_pb2.StackTestModel]
+    """Changes one stack test model. Its key changes only by `RenameRecord`."""
+    DeleteStackTestModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteStackTestModelRequest, _change_pb2.Change]
+    """Deletes one stack test model."""
+    GetFuelSulfurModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetFuelSulfurModelRequest, _fuel_sulfur_model_pb2.FuelSulfurModel]
+    """Gets one fuel sulfur model."""
+    ListFuelSulfurModels: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListFuelSulfurModelsRequest, _record_service_pb2.ListFuelSulfurModelsResponse]
+    """Lists fuel sulfur models, in the order of their ids."""
+    CreateFuelSulfurModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateFuelSulfurModelRequest, _fuel_sulfur_model_pb2.FuelSulfurModel]
+    """Creates one fuel sulfur model, named after its key fields."""
+    UpdateFuelSulfurModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateFuelSulfurModelRequest, _fuel_sulfur_model_pb2.FuelSulfurModel]
+    """Changes one fuel sulfur model. Its key changes only by `RenameRecord`."""
+    DeleteFuelSulfurModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteFuelSulfurModelRequest, _change_pb2.Change]
+    """Deletes one fuel sulfur model."""
     GetPneumaticModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetPneumaticModelRequest, _pneumatic_model_pb2.PneumaticModel]
     """Gets one pneumatic model."""
     ListPneumaticModels: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListPneumaticModelsRequest, _record_service_pb2.ListPneumaticModelsResponse]
@@ -1063,6 +1107,46 @@ class RecordServiceAsyncStub(RecordServiceStub):
     """Changes one drop model. Its key changes only by `RenameRecord`."""
     DeleteDropModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteDropModelRequest, _change_pb2.Change]  # type: ignore[assignment]
     """Deletes one drop model."""
+    GetCoatingModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetCoatingModelRequest, _coating_model_pb2.CoatingModel]  # type: ignore[assignment]
+    """Gets one coating model."""
+    ListCoatingModels: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListCoatingModelsRequest, _record_service_pb2.ListCoatingModelsResponse]  # type: ignore[assignment]
+    """Lists coating models, in the order of their ids."""
+    CreateCoatingModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateCoatingModelRequest, _coating_model_pb2.CoatingModel]  # type: ignore[assignment]
+    """Creates one coating model, named after its key fields."""
+    UpdateCoatingModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateCoatingModelRequest, _coating_model_pb2.CoatingModel]  # type: ignore[assignment]
+    """Changes one coating model. Its key changes only by `RenameRecord`."""
+    DeleteCoatingModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteCoatingModelRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one coating model."""
+    GetRoadModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetRoadModelRequest, _road_model_pb2.RoadModel]  # type: ignore[assignment]
+    """Gets one road model."""
+    ListRoadModels: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListRoadModelsRequest, _record_service_pb2.ListRoadModelsResponse]  # type: ignore[assignment]
+    """Lists road models, in the order of their ids."""
+    CreateRoadModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateRoadModelRequest, _road_model_pb2.RoadModel]  # type: ignore[assignment]
+    """Creates one road model, named after its key fields."""
+    UpdateRoadModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateRoadModelRequest, _road_model_pb2.RoadModel]  # type: ignore[assignment]
+    """Changes one road model. Its key changes only by `RenameRecord`."""
+    DeleteRoadModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteRoadModelRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one road model."""
+    GetStackTestModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetStackTestModelRequest, _stack_test_model_pb2.StackTestModel]  # type: ignore[assignment]
+    """Gets one stack test model."""
+    ListStackTestModels: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListStackTestModelsRequest, _record_service_pb2.ListStackTestModelsResponse]  # type: ignore[assignment]
+    """Lists stack test models, in the order of their ids."""
+    CreateStackTestModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateStackTestModelRequest, _stack_test_model_pb2.StackTestModel]  # type: ignore[assignment]
+    """Creates one stack test model, named after its key fields."""
+    UpdateStackTestModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateStackTestModelRequest, _stack_test_model_pb2.StackTestModel]  # type: ignore[assignment]
+    """Changes one stack test model. Its key changes only by `RenameRecord`."""
+    DeleteStackTestModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteStackTestModelRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one stack test model."""
+    GetFuelSulfurModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetFuelSulfurModelRequest, _fuel_sulfur_model_pb2.FuelSulfurModel]  # type: ignore[assignment]
+    """Gets one fuel sulfur model."""
+    ListFuelSulfurModels: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListFuelSulfurModelsRequest, _record_service_pb2.ListFuelSulfurModelsResponse]  # type: ignore[assignment]
+    """Lists fuel sulfur models, in the order of their ids."""
+    CreateFuelSulfurModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateFuelSulfurModelRequest, _fuel_sulfur_model_pb2.FuelSulfurModel]  # type: ignore[assignment]
+    """Creates one fuel sulfur model, named after its key fields."""
+    UpdateFuelSulfurModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateFuelSulfurModelRequest, _fuel_sulfur_model_pb2.FuelSulfurModel]  # type: ignore[assignment]
+    """Changes one fuel sulfur model. Its key changes only by `RenameRecord`."""
+    DeleteFuelSulfurModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteFuelSulfurModelRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one fuel sulfur model."""
     GetPneumaticModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetPneumaticModelRequest, _pneumatic_model_pb2.PneumaticModel]  # type: ignore[assignment]
     """Gets one pneumatic model."""
     ListPneumaticModels: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListPneumaticModelsRequest, _record_service_pb2.ListPneumaticModelsResponse]  # type: ignore[assignment]
@@ -3026,6 +3110,166 @@ class RecordServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
         """Deletes one drop model."""
+
+    @_abc_1.abstractmethod
+    def GetCoatingModel(
+        self,
+        request: _record_service_pb2.GetCoatingModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_coating_model_pb2.CoatingModel, _abc.Awaitable[_coating_model_pb2.CoatingModel]]:
+        """Gets one coating model."""
+
+    @_abc_1.abstractmethod
+    def ListCoatingModels(
+        self,
+        request: _record_service_pb2.ListCoatingModelsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListCoatingModelsResponse, _abc.Awaitable[_record_service_pb2.ListCoatingModelsResponse]]:
+        """Lists coating models, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateCoatingModel(
+        self,
+        request: _record_service_pb2.CreateCoatingModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_coating_model_pb2.CoatingModel, _abc.Awaitable[_coating_model_pb2.CoatingModel]]:
+        """Creates one coating model, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateCoatingModel(
+        self,
+        request: _record_service_pb2.UpdateCoatingModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_coating_model_pb2.CoatingModel, _abc.Awaitable[_coating_model_pb2.CoatingModel]]:
+        """Changes one coating model. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteCoatingModel(
+        self,
+        request: _record_service_pb2.DeleteCoatingModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one coating model."""
+
+    @_abc_1.abstractmethod
+    def GetRoadModel(
+        self,
+        request: _record_service_pb2.GetRoadModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_road_model_pb2.RoadModel, _abc.Awaitable[_road_model_pb2.RoadModel]]:
+        """Gets one road model."""
+
+    @_abc_1.abstractmethod
+    def ListRoadModels(
+        self,
+        request: _record_service_pb2.ListRoadModelsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListRoadModelsResponse, _abc.Awaitable[_record_service_pb2.ListRoadModelsResponse]]:
+        """Lists road models, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateRoadModel(
+        self,
+        request: _record_service_pb2.CreateRoadModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_road_model_pb2.RoadModel, _abc.Awaitable[_road_model_pb2.RoadModel]]:
+        """Creates one road model, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateRoadModel(
+        self,
+        request: _record_service_pb2.UpdateRoadModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_road_model_pb2.RoadModel, _abc.Awaitable[_road_model_pb2.RoadModel]]:
+        """Changes one road model. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteRoadModel(
+        self,
+        request: _record_service_pb2.DeleteRoadModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one road model."""
+
+    @_abc_1.abstractmethod
+    def GetStackTestModel(
+        self,
+        request: _record_service_pb2.GetStackTestModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_stack_test_model_pb2.StackTestModel, _abc.Awaitable[_stack_test_model_pb2.StackTestModel]]:
+        """Gets one stack test model."""
+
+    @_abc_1.abstractmethod
+    def ListStackTestModels(
+        self,
+        request: _record_service_pb2.ListStackTestModelsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListStackTestModelsResponse, _abc.Awaitable[_record_service_pb2.ListStackTestModelsResponse]]:
+        """Lists stack test models, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateStackTestModel(
+        self,
+        request: _record_service_pb2.CreateStackTestModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_stack_test_model_pb2.StackTestModel, _abc.Awaitable[_stack_test_model_pb2.StackTestModel]]:
+        """Creates one stack test model, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateStackTestModel(
+        self,
+        request: _record_service_pb2.UpdateStackTestModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_stack_test_model_pb2.StackTestModel, _abc.Awaitable[_stack_test_model_pb2.StackTestModel]]:
+        """Changes one stack test model. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteStackTestModel(
+        self,
+        request: _record_service_pb2.DeleteStackTestModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one stack test model."""
+
+    @_abc_1.abstractmethod
+    def GetFuelSulfurModel(
+        self,
+        request: _record_service_pb2.GetFuelSulfurModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_fuel_sulfur_model_pb2.FuelSulfurModel, _abc.Awaitable[_fuel_sulfur_model_pb2.FuelSulfurModel]]:
+        """Gets one fuel sulfur model."""
+
+    @_abc_1.abstractmethod
+    def ListFuelSulfurModels(
+        self,
+        request: _record_service_pb2.ListFuelSulfurModelsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListFuelSulfurModelsResponse, _abc.Awaitable[_record_service_pb2.ListFuelSulfurModelsResponse]]:
+        """Lists fuel sulfur models, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateFuelSulfurModel(
+        self,
+        request: _record_service_pb2.CreateFuelSulfurModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_fuel_sulfur_model_pb2.FuelSulfurModel, _abc.Awaitable[_fuel_sulfur_model_pb2.FuelSulfurModel]]:
+        """Creates one fuel sulfur model, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateFuelSulfurModel(
+        self,
+        request: _record_service_pb2.UpdateFuelSulfurModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_fuel_sulfur_model_pb2.FuelSulfurModel, _abc.Awaitable[_fuel_sulfur_model_pb2.FuelSulfurModel]]:
+        """Changes one fuel sulfur model. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteFuelSulfurModel(
+        self,
+        request: _record_service_pb2.DeleteFuelSulfurModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one fuel sulfur model."""
 
     @_abc_1.abstractmethod
     def GetPneumaticModel(
