@@ -1,14 +1,18 @@
 """Reads a source model's table into its records. The columns are the record's fields."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
+from itertools import product
 from typing import Any
 
 from airledger_api.type.v1.finding_pb2 import Location
+from airledger_core import pollutants
 from airledger_core.findings import error
 from airledger_core.records import field_rules, models, schema
 from airledger_core.records.schema import AnyRecord, Kind, Leaf
+from airledger_gateway.formats.models import reference_o2, species
 from airledger_gateway.tables import text
 from airledger_gateway.tables.cells import Sheet
 from airledger_gateway.tables.layout import Column, Layout, fold
@@ -16,16 +20,30 @@ from airledger_gateway.tables.table import Table
 from airledger_gateway.tables.upload import Upload
 
 _HEADINGS = {
-    "source_id": ("source", "FIN", "unit id", "emission unit", "equipment", "equipment id", "tag", "id"),
+    "source_id": ("source", "FIN", "EU", "EU ID", "emission unit id", "unit id", "equipment id", "tag", "id"),
+    "site": ("site id",),
+    "point": ("point id", "EPN", "stack id"),
+    "description": ("source description", "source name", "unit description"),
     "process_id": ("process",),
     "throughput": ("annual throughput",),
     "throughput_unit": ("unit", "units", "throughput units", "UOM"),
-    "capture_pct": ("capture efficiency (%)", "collection efficiency (%)"),
-    "control_pct": ("control efficiency (%)",),
+    "capture_pct": ("capture efficiency (%)", "capture eff (%)", "collection efficiency (%)"),
+    "control_pct": ("control efficiency (%)", "control eff (%)"),
     "comment": ("comments", "notes", "note", "remarks"),
 }
-_THROUGHPUT_UNITS = ("gal", "Mgal", "bbl", "ton", "tons", "lb", "scf", "Mscf", "MMscf", "MMBtu")
+_THROUGHPUT_UNITS = ("gal", "Mgal", "bbl", "ton", "tons", "lb", "scf", "Mscf", "MMscf", "MMBtu", "mile")
 """Those that a heading may state, as in `Throughput (gal/yr)`."""
+_OTHER_SPELLINGS = {"gal": ("gallons",), "lb": ("lbs", "pounds"), "mile": ("miles",)}
+_WHOLE_HEADINGS = {
+    "gal": ("gallons", "gallons used", "gal used"),
+    "lb": ("pounds used", "lb used", "lbs used"),
+    "mile": ("VMT", "vehicle miles", "vehicle miles traveled"),
+}
+"""Those that are a throughput and its unit in one."""
+_SOURCE_OR_DESCRIPTION = ("emission unit", "equipment")
+"""These name the source, unless another column does."""
+_EMISSION_FACTOR = re.compile(r"\bEFs?\b|emissions? factor|^factor\b|^pollutant$", re.IGNORECASE)
+_PER_AMOUNT = re.compile(r"(.+?)[ ,(]+(?:lbs?|kg|g) ?/ ?(?!y|h|d|mo)", re.IGNORECASE)
 OF_THE_PLACE = ("site", "year", "point", "scc", "description")
 """The columns that say where a source is, and are no input of its model."""
 _NOT_COLUMNS = ("carried_over",)
@@ -54,27 +72,77 @@ def _in_unit(unit: str) -> str:
     return f"throughput ({unit})"
 
 
+def _throughput_column(unit: str, names: Sequence[str]) -> Column:
+    spellings = (unit, *_OTHER_SPELLINGS.get(unit, ()))
+    stems = [*(f"{name} {spelling}" for name in names for spelling in spellings), *_WHOLE_HEADINGS.get(unit, ())]
+    headings = product(("", "annual "), stems, ("", "/yr", "/year", " per year"))
+    return Column(_in_unit(unit), tuple(map("".join, headings)), numeric=True, adds_up=True)
+
+
+def _column(kind: Kind, leaf: Leaf) -> Column:
+    own_id = (kind.model_table, f"{kind.model_table} id", *_SOURCE_OR_DESCRIPTION) if leaf.path == "source_id" else ()
+    headings = (*own_id, *_HEADINGS.get(leaf.path, ()), *leaf.rule.headings)
+    is_required = leaf.path in kind.key and leaf.path not in kind.optional_key
+    return Column(leaf.path, headings, _is_number(leaf), leaf.path.endswith("_pct"), leaf.rule.yearly, is_required)
+
+
+def _further_columns(kind: Kind) -> Iterator[Column]:
+    """Yields the columns that are no field of the record."""
+    yield from (Column(name, _HEADINGS.get(name, ()), numeric=name == "year") for name in OF_THE_PLACE)
+    if throughput := kind.descriptor.fields_by_name.get("throughput"):
+        names = ("throughput", *schema.rule_of(throughput).headings)
+        yield from (_throughput_column(unit, names) for unit in _THROUGHPUT_UNITS)
+    if _has(kind, reference_o2.FIELD):
+        yield from reference_o2.COLUMNS.values()
+
+
 @cache
 def layout_of(kind: Kind) -> Layout:
-    columns = [Column(name, numeric=name == "year") for name in OF_THE_PLACE]
-    if "throughput" in kind.descriptor.fields_by_name:
-        for unit in _THROUGHPUT_UNITS:
-            spellings = (f"{lead}throughput {unit}{tail}" for lead in ("", "annual ") for tail in ("", "/yr", "/year"))
-            columns.append(Column(_in_unit(unit), tuple(spellings), numeric=True, adds_up=True))
-    for leaf in leaves_of(kind):
-        own_id = (kind.model_table, f"{kind.model_table} id") if leaf.path == "source_id" else ()
-        headings = (*own_id, *_HEADINGS.get(leaf.path, ()), *leaf.rule.headings)
-        is_required = leaf.path in kind.key and leaf.path not in kind.optional_key
-        is_percent = leaf.path.endswith("_pct")
-        columns.append(Column(leaf.path, headings, _is_number(leaf), is_percent, leaf.rule.yearly, is_required))
-    return Layout(kind.model_table, columns, (kind.model_table, kind.label))
+    """The fields come first, as a message names the first few columns. A heading that a field has is its own."""
+    own = Layout(kind.model_table, [_column(kind, leaf) for leaf in leaves_of(kind)], (kind.model_table, kind.label))
+    further = [
+        replace(column, aliases=tuple(heading for heading in column.aliases if not own.column_for(heading)))
+        for column in _further_columns(kind)
+        if not own.column_for(column.name)
+    ]
+    return replace(own, columns=[*own.columns, *further])
+
+
+def _layout_on(kind: Kind, sheet: Sheet) -> Layout:
+    """Returns a model's layout as one sheet's headings extend it."""
+    layout = layout_of(kind)
+    headings = max(sheet.rows[: text.HEADER_ROWS], key=layout.score, default=[])
+    for_source = [cell for cell in headings if (column := layout.column_for(cell)) and column.name == "source_id"]
+    describing = [cell for cell in for_source if fold(cell) in map(fold, _SOURCE_OR_DESCRIPTION)]
+    if len(for_source) > 1 and describing:
+        layout = replace(layout, columns=[*layout.columns, Column("description", (describing[-1],))])
+    return species.with_columns(layout, headings) if _has(kind, species.FIELD) else layout
+
+
+def _has(kind: Kind, field: str) -> bool:
+    return field in kind.descriptor.fields_by_name
+
+
+def _heads_factors(heading: str) -> bool:
+    """`EF` does, and so does `NOx (lb/Mgal)`. A column of pollutants stands beside their factors or totals."""
+    per_amount = _PER_AMOUNT.match(heading)
+    return bool(_EMISSION_FACTOR.search(heading) or (per_amount and pollutants.standard().find(per_amount[1]).known))
+
+
+def _is_of_factors(layout: Layout, row: list[str]) -> bool:
+    """Says whether a heading row is that of a table with emission factors of its own."""
+    if {"factor", "factorunit"} <= set(map(fold, row)):
+        return True
+    return any(_heads_factors(cell[:200].replace("_", " ").strip()) for cell in row if not layout.column_for(cell))
 
 
 def _is_of(kind: Kind, sheet: Sheet) -> bool:
     layout = layout_of(kind)
     for row in sheet.rows[: text.HEADER_ROWS]:
         names = {column.name for cell in row if cell and (column := layout.column_for(cell))}
-        if any(sign <= names for sign in kind.signs) and not {"factor", "factorunit"} <= set(map(fold, row)):
+        if not names.isdisjoint(reference_o2.COLUMNS):
+            names.add(reference_o2.CONCENTRATION)
+        if any(sign <= names for sign in kind.signs) and not _is_of_factors(layout, row):
             return True
     return False
 
@@ -87,7 +155,7 @@ def _sheets(upload: Upload) -> list[Sheet]:
 
 
 def _score(kind: Kind, sheet: Sheet) -> int:
-    return max(map(layout_of(kind).score, sheet.rows[: text.HEADER_ROWS]))
+    return max(map(layout_of(kind).score, sheet.rows[: text.HEADER_ROWS]), default=0)
 
 
 def kinds_in(upload: Upload, preferred: Kind | None = None) -> list[tuple[Kind, Sheet]]:
@@ -133,13 +201,23 @@ def _take_units_from_headings(table: Table, columns: dict[str, list[Any]]) -> No
 def fields_of(table: Table, kind: Kind) -> list[str]:
     """Returns the fields that a table has columns for."""
     has_throughput = any(_in_unit(unit) in table for unit in _THROUGHPUT_UNITS)
-    own = (leaf.path for leaf in leaves_of(kind))
-    return [path for path in own if path in table or (has_throughput and path.startswith("throughput"))]
+    implied = ["throughput", "throughput_unit"] if has_throughput else []
+    if species.columns_in(table):
+        implied.append(species.FIELD)
+    if _has(kind, reference_o2.FIELD):
+        implied += reference_o2.implied_fields(table)
+    return [leaf.path for leaf in leaves_of(kind) if leaf.path in table or leaf.path in implied]
 
 
 def _rows(table: Table, kind: Kind) -> Iterator[Row]:
     columns = {leaf.path: _values(table, leaf) for leaf in leaves_of(kind) if leaf.path in table}
     _take_units_from_headings(table, columns)
+    if _has(kind, species.FIELD):
+        species.gather(table, columns)
+        species.refuse_unread_shares(table)
+    if _has(kind, reference_o2.FIELD):
+        reference_o2.gather(table, columns)
+        reference_o2.refuse_unread_corrections(table)
     places: dict[str, list[Any]] = {name: table.texts(name) for name in OF_THE_PLACE if name != "year"}
     places["year"] = table.integers("year")
     leaves = {leaf.path: leaf for leaf in kind.leaves}
@@ -162,9 +240,13 @@ def read(upload: Upload, named: Kind) -> list[Row]:
     found = kinds_in(upload, named)
     rows: list[Row] = []
     for kind, sheet in found:
-        table = upload.table_on(sheet, layout_of(kind)) if upload.is_workbook else upload.table(layout_of(kind))
+        layout = _layout_on(kind, sheet)
+        table = upload.table_on(sheet, layout) if upload.is_workbook else upload.table(layout)
         rows += _rows(table, kind) if table is not None else ()
-    return rows if found else list(_rows(upload.table(layout_of(named)), named))
+    if found:
+        return rows
+    likeliest = max(_sheets(upload), key=lambda sheet: _score(named, sheet), default=None)
+    return list(_rows(upload.table(_layout_on(named, likeliest) if likeliest else layout_of(named)), named))
 
 
 def refuse_repeats(rows: list[Row]) -> None:
