@@ -3,6 +3,9 @@
 import math
 from itertools import pairwise
 
+import pytest
+
+from airledger import errors
 from airledger_core import pollutants
 from support.calculator import redo
 from support.helpers import csv_file
@@ -40,3 +43,11 @@ def step(result, label, pollutant="VOC"):
     """Returns the value of the first step with a label, in a pollutant's trace."""
     trace = next(row.trace for row in result.rows if row.pollutant == pollutant)
     return next(item.value for item in trace.steps if item.label == label)
+
+
+def refused_fields(ledger, model, *lines):
+    """Returns the field that each error about a table names, in the order of its rows."""
+    with pytest.raises(errors.InvalidInputError) as refusal:
+        ledger.model_file(model, csv_file(*lines), year=2025)
+    in_order = sorted(refusal.value.findings, key=lambda found: found.location.row)
+    return [found.field for found in in_order if found.severity == "error"]
