@@ -180,6 +180,8 @@ def _values(table: Table, leaf: Leaf) -> list[Any]:
         return table.integers(leaf.path)
     if field.cpp_type == field.CPPTYPE_BOOL:
         return table.flags(leaf.path)
+    if leaf.rule.date:
+        return [moment.date().isoformat() if moment else None for moment in table.dates(leaf.path)]
     if codes := list(leaf.rule.codes):
         meanings = {code: code for code in codes} | dict(synonym.split("=") for synonym in leaf.rule.synonyms)
         return table.choices(leaf.path, meanings, f"Use one of: {', '.join(codes)}.")
