@@ -42,8 +42,26 @@ class Stream:
     molecular_weight: float | None
     is_by_mole: bool
     is_confidential: bool
+    states_voc: bool = False
+    """It has a row for VOC as a whole, so what it leaves out is known not to be VOC."""
     hap_fraction: float | None = None
-    """By weight, where the stream has a row for HAP as a whole."""
+    """By weight, where it has a row for HAP as a whole. It includes the species."""
+
+    @property
+    def listed_fraction(self) -> float:
+        """The weight of the components that it names."""
+        return math.fsum(item.weight_fraction for item in self.components)
+
+    @property
+    def names_everything(self) -> bool:
+        return self.listed_fraction >= 1 - _ROUNDING_PCT / 100
+
+    @property
+    def unlisted_fraction(self) -> float:
+        """The weight that is neither VOC nor another named component. It is zero where rounding explains it."""
+        others = math.fsum(item.weight_fraction for item in self.components if not item.substance.is_voc)
+        rest = 1 - self.voc_fraction - others
+        return rest if rest > _ROUNDING_PCT / 100 else 0
 
 
 def _written_out(sheet: Worksheet[Any], field: str, text: str) -> list[StreamComponent]:
@@ -121,6 +139,17 @@ def _voc_fraction(sheet: Worksheet[Any], field: str, shares: Sequence[tuple[Subs
     return max(voc, species)
 
 
+def _hap_fraction(sheet: Worksheet[Any], field: str, shares: Sequence[tuple[Substance, float]]) -> float | None:
+    hap = next((share for item, share in shares if item.pollutant_id == "HAP"), None)
+    if hap is None:
+        return None
+    named = ((item.pollutant, share) for item, share in shares if item.pollutant_id != "HAP")
+    species = math.fsum(share for pollutant, share in named if pollutant and pollutant.hap)
+    if species > hap + _ROUNDING_PCT / 100:
+        sheet.refuse(field, "The composition has less HAP than its species.", "HAP includes them. Correct it.")
+    return max(hap, species)
+
+
 def _parse(sheet: Worksheet[Any], field: str, text: str) -> Stream:
     is_written_out = "=" in text
     rows = _written_out(sheet, field, text) if is_written_out else _stored(sheet, field, text)
@@ -150,8 +179,10 @@ def _parse(sheet: Worksheet[Any], field: str, text: str) -> Stream:
         for item, share, row in listing
     ]
     is_confidential = any(row.confidential for row in rows)
-    hap = next((share for item, share in zip(found, fractions, strict=True) if item.pollutant_id == "HAP"), None)
-    return Stream("as given" if is_written_out else text, components, voc, weight, is_by_mole, is_confidential, hap)
+    name = "as given" if is_written_out else text
+    states_voc = any(item.pollutant_id == "VOC" for item in found)
+    hap = _hap_fraction(sheet, field, list(zip(found, fractions, strict=True)))
+    return Stream(name, components, voc, weight, is_by_mole, is_confidential, states_voc, hap)
 
 
 def of(sheet: Worksheet[Any], field: str, text: str = "") -> Stream:
@@ -163,6 +194,25 @@ def of(sheet: Worksheet[Any], field: str, text: str = "") -> Stream:
     if listed_pct + 100 * stream.voc_fraction <= 1 + _ROUNDING_PCT / 100:
         sheet.doubt(field, "The composition totals only 1% or less.", "If these are fractions, give them as percents.")
     return stream
+
+
+def if_given(sheet: Worksheet[Any]) -> Stream | None:
+    """Returns the record's optional `stream`, which is to give its VOC. It warns where that may be too low."""
+    if not sheet.has("stream"):
+        return None
+    if hasattr(sheet.record, "voc_pct") and sheet.has("voc_pct"):
+        sheet.refuse("voc_pct", "The row has both a stream and a voc_pct.", "Give VOC as a component of the stream.")
+    stream = of(sheet, "stream")
+    if stream.unlisted_fraction and not stream.states_voc:
+        rest = show(100 * stream.unlisted_fraction, 4)
+        message = f"The stream ({stream.name}) leaves out {rest}% of its weight, which is not counted as VOC."
+        sheet.doubt("stream", message, "List the rest, or add VOC as a component with its whole share.")
+    return stream
+
+
+def unknown_totals(record: Any) -> tuple[str, ...]:
+    """Returns the totals that are unknown while a record that may name a stream cannot be worked out."""
+    return _TOTALS if record.stream else ("VOC",)
 
 
 def molecular_weight(sheet: Worksheet[Any], field: str, stream: Stream) -> float:
@@ -182,6 +232,8 @@ def emit(sheet: Worksheet[Any], stream: Stream, lb: Number, control: Control | N
     """Emits some pounds of a stream: its VOC, and each of its pollutants by weight."""
     note = f"Pounds of the stream ({stream.name}) × weight fraction."
     sheet.emit("VOC", lb * stream.voc_fraction, "{} × {}", lb, stream.voc_fraction, note=note, control=control)
+    if stream.hap_fraction is not None:
+        sheet.emit("HAP", lb * stream.hap_fraction, "{} × {}", lb, stream.hap_fraction, note=note, control=control)
     for item in stream.components:
         if item.substance.pollutant_id:
             share = item.weight_fraction

@@ -75,7 +75,7 @@ def _liquids() -> dict[str, Liquid]:
     return found
 
 
-def _atoms(formula: str) -> dict[str, int]:
+def atoms_in(formula: str) -> dict[str, int]:
     return {element: int(count or 1) for element, count in _ELEMENT.findall(formula)}
 
 
@@ -88,11 +88,11 @@ def find(name: str, catalog: pollutants.Catalog) -> Substance:
     """Looks a substance up by any name that the catalog or the table of liquids has."""
     for inert, formula in _gases()["inerts"].items():
         if fold(name) in (inert, fold(formula)):
-            return Substance(inert.capitalize(), None, _weight(_atoms(formula)), _atoms(formula), None)
+            return Substance(inert.capitalize(), None, _weight(atoms_in(formula)), atoms_in(formula), None)
     match = catalog.find(name)
     liquid = _liquids().get(match.pollutant.cas_number or (name.strip() if name.strip() in _liquids() else fold(name)))
     if not match.known and liquid and (by_number := catalog.find(liquid.cas_number)).known:
         match = by_number
-    atoms = _atoms(_gases()["pollutants"].get(match.pollutant.pollutant_id, ""))
+    atoms = atoms_in(_gases()["pollutants"].get(match.pollutant.pollutant_id, ""))
     weight = liquid.molecular_weight if liquid else _weight(atoms) or None
     return Substance(pollutants.display_name(match.pollutant), match.pollutant, weight, atoms, liquid)
