@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from airledger_core import units
+from airledger_core import oil_gas_leaks, units
 
 GUIDE = "PA DEP, Spreadsheet Reporting Guide for midstream compressor stations (18 November 2016)"
-PROTOCOL = "EPA-453/R-95-017, Table 2-4"
+PROTOCOL = oil_gas_leaks.CITATION
 
 
 class Constituent(NamedTuple):
@@ -49,12 +49,12 @@ DEP_CONNECTOR_LB_PER_DAY = 0.011
 GAS, CONNECTOR = "Gas", "Connector"
 PRODUCTS = (GAS, "Heavy Oil", "Light Oil", "Water/Oil")
 LEAK_KG_PER_HR: dict[str, tuple[float | None, ...]] = {
-    CONNECTOR: (2.0e-04, 7.5e-06, 2.1e-04, 1.1e-04),
-    "Flange": (3.9e-04, 3.9e-07, 1.1e-04, 2.9e-06),
-    "Open-Ended Line": (2.0e-03, 1.4e-04, 1.4e-03, 2.5e-04),
-    "Pump Seal": (2.4e-03, None, 1.3e-02, 2.4e-05),
-    "Valve": (4.5e-03, 8.4e-06, 2.5e-03, 9.8e-05),
-    "Other": (8.8e-03, 3.2e-05, 7.5e-03, 1.4e-02),
+    CONNECTOR: oil_gas_leaks.KG_PER_HR["connector"],
+    "Flange": oil_gas_leaks.KG_PER_HR["flange"],
+    "Open-Ended Line": oil_gas_leaks.KG_PER_HR["open_ended_line"],
+    "Pump Seal": oil_gas_leaks.KG_PER_HR["pump"],
+    "Valve": oil_gas_leaks.KG_PER_HR["valve"],
+    "Other": oil_gas_leaks.KG_PER_HR["other"],
 }
-"""Total hydrocarbon for one component in oil and gas production, by product. Only the gas column is confirmed."""
+"""Total hydrocarbon for one component in oil and gas production, by product."""
 LB_PER_KG = units.convert(1, "kg", "lb")
