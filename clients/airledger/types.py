@@ -1168,6 +1168,56 @@ class ConvertCoordinatesResponse(Model):
     'The place in both forms.'
 
 
+class CoolingTowerModel(Model):
+    'Drift and stripped VOC from a wet cooling tower: AP-42 sections 13.4 and 5.1.'
+
+    _module = 'airledger_api.inventory.v1.cooling_tower_model_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    source_id: str = slot(default=None)
+    'The source.'
+    process_id: str = slot(default=None)
+    'The process that its emissions belong to. By default, `cooling_tower`.'
+    circulation_gpm: float | None = slot(default=None)
+    "The water circulated. By default the throughput, or else the design flow in the source's profile."
+    hours: float | None = slot(default=None)
+    'The hours of that flow. By default, the whole year.'
+    throughput: float | None = slot(default=None)
+    "The year's water circulated, in place of a rate. By default, the process's throughput."
+    throughput_unit: str = slot(default=None)
+    'Its unit, such as `MMgal`.'
+    tds_ppmw: float | None = slot(default=None)
+    'The dissolved solids in the circulating water.'
+    drift_pct: float | None = slot(default=None)
+    'The share of the water lost as drift, after the eliminators. By default, an unconfirmed figure for the draft.'
+    draft: str = slot(default=None)
+    "How air is moved. By default as in the source's profile, or else `mechanical`."
+    size_method: str = slot(default=None)
+    'How the particles are sized. By default `ap42`, which counts all as PM10.'
+    solids_g_per_cm3: float | None = slot(default=None)
+    "The density of the dried solids, in place of Reisman and Frisbie's unconfirmed 2.2."
+    pm10_pct: float | None = slot(default=None)
+    "The share of PM that is PM10, in place of the method's."
+    pm25_pct: float | None = slot(default=None)
+    "The share of PM that is PM2.5, in place of the method's."
+    voc_method: str = slot(default=None)
+    "Which VOC factor applies. By default, the one that the source's profile implies, if any."
+    voc_lb_per_mmgal: float | None = slot(default=None)
+    'The VOC for a million gallons circulated, in place of the built-in factor.'
+    voc_loss_ppmw: float | None = slot(default=None)
+    'The measured VOC that the water loses in the tower.'
+    stream: str = slot(default=None)
+    'What leaks into the water, for the species of the VOC. Name a stream, or write it like `benzene=2; VOC=90`.'
+    confidential: bool = slot(default=None)
+    'Its inputs are trade secrets.'
+    comment: str = slot(default=None)
+    'Remarks for this year.'
+    carried_over: Sequence[str] = slot(default=None)
+    'The figures that were copied from another year, and not since set or confirmed.'
+
+
 class CoolingTowerProfile(Model):
     'A cooling tower.'
 
@@ -2381,6 +2431,68 @@ class Finding(Model):
     'Where it stands for several findings of its code: how many. It then describes the first.'
 
 
+class FlareModel(Model):
+    "One gas that a flare burns, such as its waste gas or its pilot's: AP-42 section 13.5."
+
+    _module = 'airledger_api.inventory.v1.flare_model_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    source_id: str = slot(default=None)
+    'The source.'
+    process_id: str = slot(default=None)
+    'The process that its emissions belong to. By default, `flare`.'
+    gas: str = slot(default=None)
+    "Any label that tells a flare's rows apart, such as `pilot`."
+    throughput: float | None = slot(default=None)
+    "The year's gas, by standard volume or by mass. For a flare's only row, by default the process's throughput."
+    throughput_unit: str = slot(default=None)
+    'Its unit, such as `MMscf` or `lb`.'
+    flow_scfh: float | None = slot(default=None)
+    'A steady flow, in place of a throughput.'
+    hours: float | None = slot(default=None)
+    'The hours of that flow. By default, the whole year.'
+    standard_temperature_f: float | None = slot(default=None)
+    "The temperature of the row's standard cubic feet, at 14.696 psia. By default, 68."
+    stream: str = slot(default=None)
+    'The gas. Name a stream, or write it like `benzene=2; VOC=90`.'
+    molecular_weight: float | None = slot(default=None)
+    "The gas's molecular weight, in place of the stream's."
+    net_btu_per_scf: float | None = slot(default=None)
+    "The lower heating value, in place of the stream's."
+    gross_btu_per_scf: float | None = slot(default=None)
+    "The higher heating value, in place of the stream's."
+    factor_set: str = slot(default=None)
+    'Whose factors for NOx and CO apply. By default, `ap42`.'
+    assist: str = slot(default=None)
+    "How the flare is assisted, for TCEQ's factors. By default, as in the source's profile."
+    destruction_pct: float | None = slot(default=None)
+    'The share of each compound that is destroyed. By default, 98. It is 0 for gas sent while unlit.'
+    light_destruction_pct: float | None = slot(default=None)
+    'The same for hydrocarbons of up to three carbons, and their alcohols and oxides.'
+    combustion_pct: float | None = slot(default=None)
+    'The share of the carbon that becomes CO2. By default, 1.5 less than the destruction.'
+    nox_lb_per_mmbtu: float | None = slot(default=None)
+    "The NOx factor, in place of the set's and on its basis: gross heat for `ap42`, net for `tceq`."
+    co_lb_per_mmbtu: float | None = slot(default=None)
+    "The CO factor for net heat, in place of the set's."
+    voc_lb_per_mmbtu: float | None = slot(default=None)
+    'The VOC factor for net heat where there is no stream, in place of the unconfirmed 0.66.'
+    h2s_ppmv: float | None = slot(default=None)
+    'The hydrogen sulfide, where the stream lists no sulfur.'
+    sulfur_gr_per_100_scf: float | None = slot(default=None)
+    'The total sulfur in grains, where the stream lists none. All of it burns.'
+    products_only: bool = slot(default=None)
+    'Leave out what passes through unburned, since the sources that vent to the flare count it.'
+    confidential: bool = slot(default=None)
+    'Its inputs are trade secrets.'
+    comment: str = slot(default=None)
+    'Remarks for this year.'
+    carried_over: Sequence[str] = slot(default=None)
+    'The figures that were copied from another year, and not since set or confirmed.'
+
+
 class FlareProfile(Model):
     "A flare's tip and gas."
 
@@ -2884,6 +2996,72 @@ class JobResult(Model):
         def __iter__(self) -> Iterator[Finding]: ...
 
 
+class LeakModel(Model):
+    "Leaks from a group of valves, pumps or other components: EPA-453/R-95-017. A row with no count goes by the source's component counts and readings."
+
+    _module = 'airledger_api.inventory.v1.leak_model_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    source_id: str = slot(default=None)
+    'The source.'
+    process_id: str = slot(default=None)
+    'The process that its emissions belong to. By default, `leak`.'
+    component: str = slot(default=None)
+    'The type of component. Blank means every type that no other row of the source names.'
+    service: str = slot(default=None)
+    'What flows through it. Blank means every service that no other row of the source names.'
+    group: str = slot(default=None)
+    'Any label that tells rows of one type and service apart.'
+    count: float | None = slot(default=None)
+    "How many there are. By default, the source's component counts."
+    hours: float | None = slot(default=None)
+    'The hours in service. By default, the whole year.'
+    industry: str = slot(default=None)
+    "Whose factors apply. By default, those of the source's profile."
+    method: str = slot(default=None)
+    "By default, `correlation` with readings, `screening` with a leaking_count, or else the profile's method or `average`."
+    stream: str = slot(default=None)
+    'What leaks. Name a stream, or write it like `benzene=2; VOC=90`.'
+    voc_pct: float | None = slot(default=None)
+    "The share of VOC by weight, where there is no stream. By default the profile's, or else 100."
+    toc_pct: float | None = slot(default=None)
+    "The share of organic compounds by weight, with methane and ethane. By default, all but the stream's inorganic components."
+    program: str = slot(default=None)
+    "The TCEQ leak detection and repair program whose credit is taken. By default, the profile's."
+    credit_pct: float | None = slot(default=None)
+    "The reduction of an average factor, in place of the program's."
+    factor_kg_per_hr: float | None = slot(default=None)
+    "One component's average rate of organic compounds, in place of the built-in one."
+    factor_lb_per_hr: float | None = slot(default=None)
+    'The same in pounds.'
+    leaking_count: float | None = slot(default=None)
+    'For screening ranges, how many of the count read 10,000 ppmv or more.'
+    leaking_kg_per_hr: float | None = slot(default=None)
+    'The rate at 10,000 ppmv or more, in place of the unconfirmed one.'
+    not_leaking_kg_per_hr: float | None = slot(default=None)
+    'The rate under 10,000 ppmv, in place of the unconfirmed one.'
+    detection_limit_ppmv: float | None = slot(default=None)
+    'The least that the instrument detects above background. By default, 1.'
+    pegged_ppmv: float | None = slot(default=None)
+    "The top of the instrument's range: 10,000, or by default 100,000."
+    correlation_a: float | None = slot(default=None)
+    'The a of kg/hr = a × ppmv^b, in place of the unconfirmed one.'
+    correlation_b: float | None = slot(default=None)
+    'Its b.'
+    zero_kg_per_hr: float | None = slot(default=None)
+    'The rate at a reading of zero, in place of the unconfirmed one.'
+    pegged_kg_per_hr: float | None = slot(default=None)
+    'The rate at a pegged reading, in place of the unconfirmed one.'
+    confidential: bool = slot(default=None)
+    'Its inputs are trade secrets.'
+    comment: str = slot(default=None)
+    'Remarks for this year.'
+    carried_over: Sequence[str] = slot(default=None)
+    'The figures that were copied from another year, and not since set or confirmed.'
+
+
 class LeakProfile(Model):
     'An area of leaking components. `ComponentCount` records hold the counts.'
 
@@ -2900,6 +3078,38 @@ class LeakProfile(Model):
     'Which program.'
     leak_definition_ppm: float | None = slot(default=None)
     'The concentration that counts as a leak.'
+
+
+class LeakReading(Model):
+    "One instrument reading of one component. It counts through the source's `LeakModel` of that type and service."
+
+    _module = 'airledger_api.inventory.v1.leak_model_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    source_id: str = slot(default=None)
+    'The source.'
+    tag: str = slot(default=None)
+    "The component's own label."
+    date: str = slot(default=None)
+    'The day of the reading. A component with only one reading needs none.'
+    sequence: int = slot(default=None)
+    "The order of a component's readings on one day, as before and after a repair."
+    component: str = slot(default=None)
+    'The type of component.'
+    service: str = slot(default=None)
+    'What flows through it.'
+    group: str = slot(default=None)
+    'The group of the leak row that it belongs to, if that has one.'
+    ppmv: float | None = slot(default=None)
+    'The reading.'
+    background_ppmv: float | None = slot(default=None)
+    'The background, which is taken off the reading. By default, none.'
+    pegged: bool = slot(default=None)
+    "The reading was beyond the instrument's range."
+    comment: str = slot(default=None)
+    'Remarks for this year.'
 
 
 class LeftOutUnit(Model):
@@ -3221,17 +3431,29 @@ class ListControlDevicesResponse(Model):
         def __iter__(self) -> Iterator[ControlDevice]: ...
 
 
+<<<<<<< HEAD
 class ListDehydratorModelsResponse(Model):
     'A page of dehydrator models.'
 
     _module = 'airledger_api.inventory.v1.record_service_pb2'
     dehydrator_models: Rows[DehydratorModel] = slot(default=None)
+=======
+class ListCoolingTowerModelsResponse(Model):
+    'A page of cooling tower models.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    cooling_tower_models: Rows[CoolingTowerModel] = slot(default=None)
+>>>>>>> bc48a99 (Regenerate the API for the four models)
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
     if TYPE_CHECKING:
+<<<<<<< HEAD
         def __iter__(self) -> Iterator[DehydratorModel]: ...
+=======
+        def __iter__(self) -> Iterator[CoolingTowerModel]: ...
+>>>>>>> bc48a99 (Regenerate the API for the four models)
 
 
 class ListDehydratorRowsResponse(Model):
@@ -3323,6 +3545,19 @@ class ListFilingsResponse(Model):
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[Filing]: ...
+
+
+class ListFlareModelsResponse(Model):
+    'A page of flare models.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    flare_models: Rows[FlareModel] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[FlareModel]: ...
 
 
 class ListFormatsResponse(Model):
@@ -3442,6 +3677,32 @@ class ListInventoriesResponse(Model):
         def __iter__(self) -> Iterator[Inventory]: ...
 
 
+class ListLeakModelsResponse(Model):
+    'A page of leak models.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    leak_models: Rows[LeakModel] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[LeakModel]: ...
+
+
+class ListLeakReadingsResponse(Model):
+    'A page of leak readings.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    leak_readings: Rows[LeakReading] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[LeakReading]: ...
+
+
 class ListLibraryFactorsResponse(Model):
     'A page of library factors.'
 
@@ -3453,6 +3714,19 @@ class ListLibraryFactorsResponse(Model):
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[LibraryFactor]: ...
+
+
+class ListLoadingModelsResponse(Model):
+    'A page of loading models.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    loading_models: Rows[LoadingModel] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[LoadingModel]: ...
 
 
 class ListMajorSourceThresholdsResponse(Model):
@@ -3843,6 +4117,50 @@ class LoadTurbineAnalysisResponse(Model):
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[Finding]: ...
+
+
+class LoadingModel(Model):
+    'Vapor displaced by loading a liquid into trucks, rail cars or vessels: AP-42 section 5.2.'
+
+    _module = 'airledger_api.inventory.v1.loading_model_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    source_id: str = slot(default=None)
+    'The source.'
+    process_id: str = slot(default=None)
+    'The process that its emissions belong to. By default, `loading`.'
+    throughput: float | None = slot(default=None)
+    "The year's liquid. By default, the process's throughput."
+    throughput_unit: str = slot(default=None)
+    'Its unit, such as `gal` or `bbl`.'
+    saturation_factor: float | None = slot(default=None)
+    "The saturation factor S, in place of the loading method's."
+    loading_method: str = slot(default=None)
+    'How the carrier is filled. `submerged` and `splash` are in dedicated normal service.'
+    vapor_pressure_psia: float | None = slot(default=None)
+    "The liquid's true vapor pressure at its temperature."
+    vapor_molecular_weight: float | None = slot(default=None)
+    "The vapor's molecular weight. By default, the stream's."
+    temperature_f: float | None = slot(default=None)
+    "The bulk liquid's temperature."
+    stream: str = slot(default=None)
+    'The vapor, and not the liquid. Name a stream, or write it like `benzene=2; VOC=90`.'
+    voc_pct: float | None = slot(default=None)
+    "The vapor's share of VOC by weight, where there is no stream. By default, 100."
+    leak_test: str = slot(default=None)
+    'The test that the trucks pass, for an unconfirmed capture_pct: 99.2, 98.7 or 70.'
+    capture_pct: float | None = slot(default=None)
+    'The share that reaches the control. Unset means all of it.'
+    control_pct: float | None = slot(default=None)
+    "The control's efficiency. Unset leaves it to the devices on the source's paths."
+    confidential: bool = slot(default=None)
+    'Its inputs are trade secrets.'
+    comment: str = slot(default=None)
+    'Remarks for this year.'
+    carried_over: Sequence[str] = slot(default=None)
+    'The figures that were copied from another year, and not since set or confirmed.'
 
 
 class Location(Model):
@@ -4797,6 +5115,16 @@ class Record(Model):
     'A `HapCategory`.'
     stream_component: StreamComponent | None = slot(default=None)
     'A `StreamComponent`.'
+    leak_model: LeakModel | None = slot(default=None)
+    'A `LeakModel`.'
+    leak_reading: LeakReading | None = slot(default=None)
+    'A `LeakReading`.'
+    flare_model: FlareModel | None = slot(default=None)
+    'A `FlareModel`.'
+    loading_model: LoadingModel | None = slot(default=None)
+    'A `LoadingModel`.'
+    cooling_tower_model: CoolingTowerModel | None = slot(default=None)
+    'A `CoolingTowerModel`.'
     drop_model: DropModel | None = slot(default=None)
     'A `DropModel`.'
     coating_model: CoatingModel | None = slot(default=None)
@@ -4946,6 +5274,16 @@ class Records(Model):
     'The hap categories.'
     stream_components: Sequence[StreamComponent] = slot(default=None)
     'The stream components.'
+    leak_models: Sequence[LeakModel] = slot(default=None)
+    'The leak models.'
+    leak_readings: Sequence[LeakReading] = slot(default=None)
+    'The leak readings.'
+    flare_models: Sequence[FlareModel] = slot(default=None)
+    'The flare models.'
+    loading_models: Sequence[LoadingModel] = slot(default=None)
+    'The loading models.'
+    cooling_tower_models: Sequence[CoolingTowerModel] = slot(default=None)
+    'The cooling tower models.'
     drop_models: Sequence[DropModel] = slot(default=None)
     'The drop models.'
     coating_models: Sequence[CoatingModel] = slot(default=None)

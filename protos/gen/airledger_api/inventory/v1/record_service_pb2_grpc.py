@@ -10,15 +10,22 @@ from airledger_api.inventory.v1 import change_pb2 as airledger__api_dot_inventor
 from airledger_api.inventory.v1 import coating_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_coating__model__pb2
 from airledger_api.inventory.v1 import compressor_seal_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_compressor__seal__model__pb2
 from airledger_api.inventory.v1 import control_pb2 as airledger__api_dot_inventory_dot_v1_dot_control__pb2
+<<<<<<< HEAD
 from airledger_api.inventory.v1 import dehydrator_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_dehydrator__model__pb2
+=======
+from airledger_api.inventory.v1 import cooling_tower_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_cooling__tower__model__pb2
+>>>>>>> bc48a99 (Regenerate the API for the four models)
 from airledger_api.inventory.v1 import drop_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_drop__model__pb2
 from airledger_api.inventory.v1 import emission_pb2 as airledger__api_dot_inventory_dot_v1_dot_emission__pb2
 from airledger_api.inventory.v1 import filing_pb2 as airledger__api_dot_inventory_dot_v1_dot_filing__pb2
+from airledger_api.inventory.v1 import flare_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_flare__model__pb2
 from airledger_api.inventory.v1 import fuel_pb2 as airledger__api_dot_inventory_dot_v1_dot_fuel__pb2
 from airledger_api.inventory.v1 import fuel_sulfur_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_fuel__sulfur__model__pb2
 from airledger_api.inventory.v1 import hap_category_pb2 as airledger__api_dot_inventory_dot_v1_dot_hap__category__pb2
 from airledger_api.inventory.v1 import hourly_pb2 as airledger__api_dot_inventory_dot_v1_dot_hourly__pb2
+from airledger_api.inventory.v1 import leak_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_leak__model__pb2
 from airledger_api.inventory.v1 import library_pb2 as airledger__api_dot_inventory_dot_v1_dot_library__pb2
+from airledger_api.inventory.v1 import loading_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_loading__model__pb2
 from airledger_api.inventory.v1 import midstream_pb2 as airledger__api_dot_inventory_dot_v1_dot_midstream__pb2
 from airledger_api.inventory.v1 import permit_pb2 as airledger__api_dot_inventory_dot_v1_dot_permit__pb2
 from airledger_api.inventory.v1 import pneumatic_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_pneumatic__model__pb2
@@ -1236,6 +1243,131 @@ class RecordServiceStub:
         self.DeleteStreamComponent = channel.unary_unary(
                 '/airledger_api.inventory.v1.RecordService/DeleteStreamComponent',
                 request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteStreamComponentRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetLeakModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetLeakModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetLeakModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_leak__model__pb2.LeakModel.FromString,
+                _registered_method=True)
+        self.ListLeakModels = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListLeakModels',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLeakModelsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLeakModelsResponse.FromString,
+                _registered_method=True)
+        self.CreateLeakModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateLeakModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateLeakModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_leak__model__pb2.LeakModel.FromString,
+                _registered_method=True)
+        self.UpdateLeakModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateLeakModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateLeakModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_leak__model__pb2.LeakModel.FromString,
+                _registered_method=True)
+        self.DeleteLeakModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteLeakModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteLeakModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetLeakReading = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetLeakReading',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetLeakReadingRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_leak__model__pb2.LeakReading.FromString,
+                _registered_method=True)
+        self.ListLeakReadings = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListLeakReadings',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLeakReadingsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLeakReadingsResponse.FromString,
+                _registered_method=True)
+        self.CreateLeakReading = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateLeakReading',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateLeakReadingRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_leak__model__pb2.LeakReading.FromString,
+                _registered_method=True)
+        self.UpdateLeakReading = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateLeakReading',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateLeakReadingRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_leak__model__pb2.LeakReading.FromString,
+                _registered_method=True)
+        self.DeleteLeakReading = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteLeakReading',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteLeakReadingRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetFlareModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetFlareModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetFlareModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_flare__model__pb2.FlareModel.FromString,
+                _registered_method=True)
+        self.ListFlareModels = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListFlareModels',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFlareModelsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFlareModelsResponse.FromString,
+                _registered_method=True)
+        self.CreateFlareModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateFlareModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateFlareModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_flare__model__pb2.FlareModel.FromString,
+                _registered_method=True)
+        self.UpdateFlareModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateFlareModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateFlareModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_flare__model__pb2.FlareModel.FromString,
+                _registered_method=True)
+        self.DeleteFlareModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteFlareModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFlareModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetLoadingModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetLoadingModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetLoadingModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_loading__model__pb2.LoadingModel.FromString,
+                _registered_method=True)
+        self.ListLoadingModels = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListLoadingModels',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLoadingModelsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLoadingModelsResponse.FromString,
+                _registered_method=True)
+        self.CreateLoadingModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateLoadingModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateLoadingModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_loading__model__pb2.LoadingModel.FromString,
+                _registered_method=True)
+        self.UpdateLoadingModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateLoadingModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateLoadingModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_loading__model__pb2.LoadingModel.FromString,
+                _registered_method=True)
+        self.DeleteLoadingModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteLoadingModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteLoadingModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetCoolingTowerModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetCoolingTowerModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetCoolingTowerModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_cooling__tower__model__pb2.CoolingTowerModel.FromString,
+                _registered_method=True)
+        self.ListCoolingTowerModels = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListCoolingTowerModels',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListCoolingTowerModelsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListCoolingTowerModelsResponse.FromString,
+                _registered_method=True)
+        self.CreateCoolingTowerModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateCoolingTowerModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateCoolingTowerModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_cooling__tower__model__pb2.CoolingTowerModel.FromString,
+                _registered_method=True)
+        self.UpdateCoolingTowerModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateCoolingTowerModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateCoolingTowerModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_cooling__tower__model__pb2.CoolingTowerModel.FromString,
+                _registered_method=True)
+        self.DeleteCoolingTowerModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteCoolingTowerModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteCoolingTowerModelRequest.SerializeToString,
                 response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
                 _registered_method=True)
         self.GetDropModel = channel.unary_unary(
@@ -3114,6 +3246,181 @@ class RecordServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetLeakModel(self, request, context):
+        """Gets one leak model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListLeakModels(self, request, context):
+        """Lists leak models, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateLeakModel(self, request, context):
+        """Creates one leak model, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateLeakModel(self, request, context):
+        """Changes one leak model. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteLeakModel(self, request, context):
+        """Deletes one leak model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetLeakReading(self, request, context):
+        """Gets one leak reading.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListLeakReadings(self, request, context):
+        """Lists leak readings, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateLeakReading(self, request, context):
+        """Creates one leak reading, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateLeakReading(self, request, context):
+        """Changes one leak reading. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteLeakReading(self, request, context):
+        """Deletes one leak reading.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetFlareModel(self, request, context):
+        """Gets one flare model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListFlareModels(self, request, context):
+        """Lists flare models, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateFlareModel(self, request, context):
+        """Creates one flare model, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateFlareModel(self, request, context):
+        """Changes one flare model. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteFlareModel(self, request, context):
+        """Deletes one flare model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetLoadingModel(self, request, context):
+        """Gets one loading model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListLoadingModels(self, request, context):
+        """Lists loading models, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateLoadingModel(self, request, context):
+        """Creates one loading model, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateLoadingModel(self, request, context):
+        """Changes one loading model. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteLoadingModel(self, request, context):
+        """Deletes one loading model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetCoolingTowerModel(self, request, context):
+        """Gets one cooling tower model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListCoolingTowerModels(self, request, context):
+        """Lists cooling tower models, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateCoolingTowerModel(self, request, context):
+        """Creates one cooling tower model, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateCoolingTowerModel(self, request, context):
+        """Changes one cooling tower model. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteCoolingTowerModel(self, request, context):
+        """Deletes one cooling tower model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def GetDropModel(self, request, context):
         """Gets one drop model.
         """
@@ -4605,6 +4912,131 @@ def add_RecordServiceServicer_to_server(servicer, server):
             'DeleteStreamComponent': grpc.unary_unary_rpc_method_handler(
                     servicer.DeleteStreamComponent,
                     request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteStreamComponentRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetLeakModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetLeakModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetLeakModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_leak__model__pb2.LeakModel.SerializeToString,
+            ),
+            'ListLeakModels': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListLeakModels,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLeakModelsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLeakModelsResponse.SerializeToString,
+            ),
+            'CreateLeakModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateLeakModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateLeakModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_leak__model__pb2.LeakModel.SerializeToString,
+            ),
+            'UpdateLeakModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateLeakModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateLeakModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_leak__model__pb2.LeakModel.SerializeToString,
+            ),
+            'DeleteLeakModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteLeakModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteLeakModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetLeakReading': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetLeakReading,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetLeakReadingRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_leak__model__pb2.LeakReading.SerializeToString,
+            ),
+            'ListLeakReadings': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListLeakReadings,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLeakReadingsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLeakReadingsResponse.SerializeToString,
+            ),
+            'CreateLeakReading': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateLeakReading,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateLeakReadingRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_leak__model__pb2.LeakReading.SerializeToString,
+            ),
+            'UpdateLeakReading': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateLeakReading,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateLeakReadingRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_leak__model__pb2.LeakReading.SerializeToString,
+            ),
+            'DeleteLeakReading': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteLeakReading,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteLeakReadingRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetFlareModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetFlareModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetFlareModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_flare__model__pb2.FlareModel.SerializeToString,
+            ),
+            'ListFlareModels': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListFlareModels,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFlareModelsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFlareModelsResponse.SerializeToString,
+            ),
+            'CreateFlareModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateFlareModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateFlareModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_flare__model__pb2.FlareModel.SerializeToString,
+            ),
+            'UpdateFlareModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateFlareModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateFlareModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_flare__model__pb2.FlareModel.SerializeToString,
+            ),
+            'DeleteFlareModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteFlareModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFlareModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetLoadingModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetLoadingModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetLoadingModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_loading__model__pb2.LoadingModel.SerializeToString,
+            ),
+            'ListLoadingModels': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListLoadingModels,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLoadingModelsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLoadingModelsResponse.SerializeToString,
+            ),
+            'CreateLoadingModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateLoadingModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateLoadingModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_loading__model__pb2.LoadingModel.SerializeToString,
+            ),
+            'UpdateLoadingModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateLoadingModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateLoadingModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_loading__model__pb2.LoadingModel.SerializeToString,
+            ),
+            'DeleteLoadingModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteLoadingModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteLoadingModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetCoolingTowerModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetCoolingTowerModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetCoolingTowerModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_cooling__tower__model__pb2.CoolingTowerModel.SerializeToString,
+            ),
+            'ListCoolingTowerModels': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListCoolingTowerModels,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListCoolingTowerModelsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListCoolingTowerModelsResponse.SerializeToString,
+            ),
+            'CreateCoolingTowerModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateCoolingTowerModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateCoolingTowerModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_cooling__tower__model__pb2.CoolingTowerModel.SerializeToString,
+            ),
+            'UpdateCoolingTowerModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateCoolingTowerModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateCoolingTowerModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_cooling__tower__model__pb2.CoolingTowerModel.SerializeToString,
+            ),
+            'DeleteCoolingTowerModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteCoolingTowerModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteCoolingTowerModelRequest.FromString,
                     response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
             ),
             'GetDropModel': grpc.unary_unary_rpc_method_handler(
@@ -11178,6 +11610,681 @@ class RecordService:
             target,
             '/airledger_api.inventory.v1.RecordService/DeleteStreamComponent',
             airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteStreamComponentRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetLeakModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetLeakModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetLeakModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_leak__model__pb2.LeakModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListLeakModels(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListLeakModels',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLeakModelsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLeakModelsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateLeakModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateLeakModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateLeakModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_leak__model__pb2.LeakModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateLeakModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateLeakModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateLeakModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_leak__model__pb2.LeakModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteLeakModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteLeakModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteLeakModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetLeakReading(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetLeakReading',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetLeakReadingRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_leak__model__pb2.LeakReading.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListLeakReadings(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListLeakReadings',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLeakReadingsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLeakReadingsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateLeakReading(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateLeakReading',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateLeakReadingRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_leak__model__pb2.LeakReading.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateLeakReading(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateLeakReading',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateLeakReadingRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_leak__model__pb2.LeakReading.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteLeakReading(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteLeakReading',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteLeakReadingRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetFlareModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetFlareModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetFlareModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_flare__model__pb2.FlareModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListFlareModels(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListFlareModels',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFlareModelsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFlareModelsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateFlareModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateFlareModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateFlareModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_flare__model__pb2.FlareModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateFlareModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateFlareModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateFlareModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_flare__model__pb2.FlareModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteFlareModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteFlareModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFlareModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetLoadingModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetLoadingModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetLoadingModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_loading__model__pb2.LoadingModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListLoadingModels(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListLoadingModels',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLoadingModelsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLoadingModelsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateLoadingModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateLoadingModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateLoadingModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_loading__model__pb2.LoadingModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateLoadingModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateLoadingModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateLoadingModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_loading__model__pb2.LoadingModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteLoadingModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteLoadingModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteLoadingModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetCoolingTowerModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetCoolingTowerModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetCoolingTowerModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_cooling__tower__model__pb2.CoolingTowerModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListCoolingTowerModels(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListCoolingTowerModels',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListCoolingTowerModelsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListCoolingTowerModelsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateCoolingTowerModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateCoolingTowerModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateCoolingTowerModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_cooling__tower__model__pb2.CoolingTowerModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateCoolingTowerModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateCoolingTowerModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateCoolingTowerModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_cooling__tower__model__pb2.CoolingTowerModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteCoolingTowerModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteCoolingTowerModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteCoolingTowerModelRequest.SerializeToString,
             airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
             options,
             channel_credentials,

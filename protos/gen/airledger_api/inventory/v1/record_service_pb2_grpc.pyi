@@ -10,15 +10,22 @@ from airledger_api.inventory.v1 import change_pb2 as _change_pb2
 from airledger_api.inventory.v1 import coating_model_pb2 as _coating_model_pb2
 from airledger_api.inventory.v1 import compressor_seal_model_pb2 as _compressor_seal_model_pb2
 from airledger_api.inventory.v1 import control_pb2 as _control_pb2
+<<<<<<< HEAD
 from airledger_api.inventory.v1 import dehydrator_model_pb2 as _dehydrator_model_pb2
+=======
+from airledger_api.inventory.v1 import cooling_tower_model_pb2 as _cooling_tower_model_pb2
+>>>>>>> bc48a99 (Regenerate the API for the four models)
 from airledger_api.inventory.v1 import drop_model_pb2 as _drop_model_pb2
 from airledger_api.inventory.v1 import emission_pb2 as _emission_pb2
 from airledger_api.inventory.v1 import filing_pb2 as _filing_pb2
+from airledger_api.inventory.v1 import flare_model_pb2 as _flare_model_pb2
 from airledger_api.inventory.v1 import fuel_pb2 as _fuel_pb2
 from airledger_api.inventory.v1 import fuel_sulfur_model_pb2 as _fuel_sulfur_model_pb2
 from airledger_api.inventory.v1 import hap_category_pb2 as _hap_category_pb2
 from airledger_api.inventory.v1 import hourly_pb2 as _hourly_pb2
+from airledger_api.inventory.v1 import leak_model_pb2 as _leak_model_pb2
 from airledger_api.inventory.v1 import library_pb2 as _library_pb2
+from airledger_api.inventory.v1 import loading_model_pb2 as _loading_model_pb2
 from airledger_api.inventory.v1 import midstream_pb2 as _midstream_pb2
 from airledger_api.inventory.v1 import permit_pb2 as _permit_pb2
 from airledger_api.inventory.v1 import pneumatic_model_pb2 as _pneumatic_model_pb2
@@ -531,6 +538,56 @@ class RecordServiceStub:
     """Changes one stream component. Its key changes only by `RenameRecord`."""
     DeleteStreamComponent: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteStreamComponentRequest, _change_pb2.Change]
     """Deletes one stream component."""
+    GetLeakModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetLeakModelRequest, _leak_model_pb2.LeakModel]
+    """Gets one leak model."""
+    ListLeakModels: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListLeakModelsRequest, _record_service_pb2.ListLeakModelsResponse]
+    """Lists leak models, in the order of their ids."""
+    CreateLeakModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateLeakModelRequest, _leak_model_pb2.LeakModel]
+    """Creates one leak model, named after its key fields."""
+    UpdateLeakModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateLeakModelRequest, _leak_model_pb2.LeakModel]
+    """Changes one leak model. Its key changes only by `RenameRecord`."""
+    DeleteLeakModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteLeakModelRequest, _change_pb2.Change]
+    """Deletes one leak model."""
+    GetLeakReading: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetLeakReadingRequest, _leak_model_pb2.LeakReading]
+    """Gets one leak reading."""
+    ListLeakReadings: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListLeakReadingsRequest, _record_service_pb2.ListLeakReadingsResponse]
+    """Lists leak readings, in the order of their ids."""
+    CreateLeakReading: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateLeakReadingRequest, _leak_model_pb2.LeakReading]
+    """Creates one leak reading, named after its key fields."""
+    UpdateLeakReading: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateLeakReadingRequest, _leak_model_pb2.LeakReading]
+    """Changes one leak reading. Its key changes only by `RenameRecord`."""
+    DeleteLeakReading: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteLeakReadingRequest, _change_pb2.Change]
+    """Deletes one leak reading."""
+    GetFlareModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetFlareModelRequest, _flare_model_pb2.FlareModel]
+    """Gets one flare model."""
+    ListFlareModels: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListFlareModelsRequest, _record_service_pb2.ListFlareModelsResponse]
+    """Lists flare models, in the order of their ids."""
+    CreateFlareModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateFlareModelRequest, _flare_model_pb2.FlareModel]
+    """Creates one flare model, named after its key fields."""
+    UpdateFlareModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateFlareModelRequest, _flare_model_pb2.FlareModel]
+    """Changes one flare model. Its key changes only by `RenameRecord`."""
+    DeleteFlareModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteFlareModelRequest, _change_pb2.Change]
+    """Deletes one flare model."""
+    GetLoadingModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetLoadingModelRequest, _loading_model_pb2.LoadingModel]
+    """Gets one loading model."""
+    ListLoadingModels: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListLoadingModelsRequest, _record_service_pb2.ListLoadingModelsResponse]
+    """Lists loading models, in the order of their ids."""
+    CreateLoadingModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateLoadingModelRequest, _loading_model_pb2.LoadingModel]
+    """Creates one loading model, named after its key fields."""
+    UpdateLoadingModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateLoadingModelRequest, _loading_model_pb2.LoadingModel]
+    """Changes one loading model. Its key changes only by `RenameRecord`."""
+    DeleteLoadingModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteLoadingModelRequest, _change_pb2.Change]
+    """Deletes one loading model."""
+    GetCoolingTowerModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetCoolingTowerModelRequest, _cooling_tower_model_pb2.CoolingTowerModel]
+    """Gets one cooling tower model."""
+    ListCoolingTowerModels: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListCoolingTowerModelsRequest, _record_service_pb2.ListCoolingTowerModelsResponse]
+    """Lists cooling tower models, in the order of their ids."""
+    CreateCoolingTowerModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateCoolingTowerModelRequest, _cooling_tower_model_pb2.CoolingTowerModel]
+    """Creates one cooling tower model, named after its key fields."""
+    UpdateCoolingTowerModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateCoolingTowerModelRequest, _cooling_tower_model_pb2.CoolingTowerModel]
+    """Changes one cooling tower model. Its key changes only by `RenameRecord`."""
+    DeleteCoolingTowerModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteCoolingTowerModelRequest, _change_pb2.Change]
+    """Deletes one cooling tower model."""
     GetDropModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetDropModelRequest, _drop_model_pb2.DropModel]
     """Gets one drop model."""
     ListDropModels: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListDropModelsRequest, _record_service_pb2.ListDropModelsResponse]
@@ -1097,6 +1154,56 @@ class RecordServiceAsyncStub(RecordServiceStub):
     """Changes one stream component. Its key changes only by `RenameRecord`."""
     DeleteStreamComponent: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteStreamComponentRequest, _change_pb2.Change]  # type: ignore[assignment]
     """Deletes one stream component."""
+    GetLeakModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetLeakModelRequest, _leak_model_pb2.LeakModel]  # type: ignore[assignment]
+    """Gets one leak model."""
+    ListLeakModels: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListLeakModelsRequest, _record_service_pb2.ListLeakModelsResponse]  # type: ignore[assignment]
+    """Lists leak models, in the order of their ids."""
+    CreateLeakModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateLeakModelRequest, _leak_model_pb2.LeakModel]  # type: ignore[assignment]
+    """Creates one leak model, named after its key fields."""
+    UpdateLeakModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateLeakModelRequest, _leak_model_pb2.LeakModel]  # type: ignore[assignment]
+    """Changes one leak model. Its key changes only by `RenameRecord`."""
+    DeleteLeakModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteLeakModelRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one leak model."""
+    GetLeakReading: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetLeakReadingRequest, _leak_model_pb2.LeakReading]  # type: ignore[assignment]
+    """Gets one leak reading."""
+    ListLeakReadings: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListLeakReadingsRequest, _record_service_pb2.ListLeakReadingsResponse]  # type: ignore[assignment]
+    """Lists leak readings, in the order of their ids."""
+    CreateLeakReading: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateLeakReadingRequest, _leak_model_pb2.LeakReading]  # type: ignore[assignment]
+    """Creates one leak reading, named after its key fields."""
+    UpdateLeakReading: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateLeakReadingRequest, _leak_model_pb2.LeakReading]  # type: ignore[assignment]
+    """Changes one leak reading. Its key changes only by `RenameRecord`."""
+    DeleteLeakReading: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteLeakReadingRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one leak reading."""
+    GetFlareModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetFlareModelRequest, _flare_model_pb2.FlareModel]  # type: ignore[assignment]
+    """Gets one flare model."""
+    ListFlareModels: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListFlareModelsRequest, _record_service_pb2.ListFlareModelsResponse]  # type: ignore[assignment]
+    """Lists flare models, in the order of their ids."""
+    CreateFlareModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateFlareModelRequest, _flare_model_pb2.FlareModel]  # type: ignore[assignment]
+    """Creates one flare model, named after its key fields."""
+    UpdateFlareModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateFlareModelRequest, _flare_model_pb2.FlareModel]  # type: ignore[assignment]
+    """Changes one flare model. Its key changes only by `RenameRecord`."""
+    DeleteFlareModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteFlareModelRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one flare model."""
+    GetLoadingModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetLoadingModelRequest, _loading_model_pb2.LoadingModel]  # type: ignore[assignment]
+    """Gets one loading model."""
+    ListLoadingModels: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListLoadingModelsRequest, _record_service_pb2.ListLoadingModelsResponse]  # type: ignore[assignment]
+    """Lists loading models, in the order of their ids."""
+    CreateLoadingModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateLoadingModelRequest, _loading_model_pb2.LoadingModel]  # type: ignore[assignment]
+    """Creates one loading model, named after its key fields."""
+    UpdateLoadingModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateLoadingModelRequest, _loading_model_pb2.LoadingModel]  # type: ignore[assignment]
+    """Changes one loading model. Its key changes only by `RenameRecord`."""
+    DeleteLoadingModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteLoadingModelRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one loading model."""
+    GetCoolingTowerModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetCoolingTowerModelRequest, _cooling_tower_model_pb2.CoolingTowerModel]  # type: ignore[assignment]
+    """Gets one cooling tower model."""
+    ListCoolingTowerModels: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListCoolingTowerModelsRequest, _record_service_pb2.ListCoolingTowerModelsResponse]  # type: ignore[assignment]
+    """Lists cooling tower models, in the order of their ids."""
+    CreateCoolingTowerModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateCoolingTowerModelRequest, _cooling_tower_model_pb2.CoolingTowerModel]  # type: ignore[assignment]
+    """Creates one cooling tower model, named after its key fields."""
+    UpdateCoolingTowerModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateCoolingTowerModelRequest, _cooling_tower_model_pb2.CoolingTowerModel]  # type: ignore[assignment]
+    """Changes one cooling tower model. Its key changes only by `RenameRecord`."""
+    DeleteCoolingTowerModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteCoolingTowerModelRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one cooling tower model."""
     GetDropModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetDropModelRequest, _drop_model_pb2.DropModel]  # type: ignore[assignment]
     """Gets one drop model."""
     ListDropModels: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListDropModelsRequest, _record_service_pb2.ListDropModelsResponse]  # type: ignore[assignment]
@@ -3070,6 +3177,206 @@ class RecordServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
         """Deletes one stream component."""
+
+    @_abc_1.abstractmethod
+    def GetLeakModel(
+        self,
+        request: _record_service_pb2.GetLeakModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_leak_model_pb2.LeakModel, _abc.Awaitable[_leak_model_pb2.LeakModel]]:
+        """Gets one leak model."""
+
+    @_abc_1.abstractmethod
+    def ListLeakModels(
+        self,
+        request: _record_service_pb2.ListLeakModelsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListLeakModelsResponse, _abc.Awaitable[_record_service_pb2.ListLeakModelsResponse]]:
+        """Lists leak models, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateLeakModel(
+        self,
+        request: _record_service_pb2.CreateLeakModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_leak_model_pb2.LeakModel, _abc.Awaitable[_leak_model_pb2.LeakModel]]:
+        """Creates one leak model, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateLeakModel(
+        self,
+        request: _record_service_pb2.UpdateLeakModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_leak_model_pb2.LeakModel, _abc.Awaitable[_leak_model_pb2.LeakModel]]:
+        """Changes one leak model. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteLeakModel(
+        self,
+        request: _record_service_pb2.DeleteLeakModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one leak model."""
+
+    @_abc_1.abstractmethod
+    def GetLeakReading(
+        self,
+        request: _record_service_pb2.GetLeakReadingRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_leak_model_pb2.LeakReading, _abc.Awaitable[_leak_model_pb2.LeakReading]]:
+        """Gets one leak reading."""
+
+    @_abc_1.abstractmethod
+    def ListLeakReadings(
+        self,
+        request: _record_service_pb2.ListLeakReadingsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListLeakReadingsResponse, _abc.Awaitable[_record_service_pb2.ListLeakReadingsResponse]]:
+        """Lists leak readings, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateLeakReading(
+        self,
+        request: _record_service_pb2.CreateLeakReadingRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_leak_model_pb2.LeakReading, _abc.Awaitable[_leak_model_pb2.LeakReading]]:
+        """Creates one leak reading, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateLeakReading(
+        self,
+        request: _record_service_pb2.UpdateLeakReadingRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_leak_model_pb2.LeakReading, _abc.Awaitable[_leak_model_pb2.LeakReading]]:
+        """Changes one leak reading. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteLeakReading(
+        self,
+        request: _record_service_pb2.DeleteLeakReadingRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one leak reading."""
+
+    @_abc_1.abstractmethod
+    def GetFlareModel(
+        self,
+        request: _record_service_pb2.GetFlareModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_flare_model_pb2.FlareModel, _abc.Awaitable[_flare_model_pb2.FlareModel]]:
+        """Gets one flare model."""
+
+    @_abc_1.abstractmethod
+    def ListFlareModels(
+        self,
+        request: _record_service_pb2.ListFlareModelsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListFlareModelsResponse, _abc.Awaitable[_record_service_pb2.ListFlareModelsResponse]]:
+        """Lists flare models, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateFlareModel(
+        self,
+        request: _record_service_pb2.CreateFlareModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_flare_model_pb2.FlareModel, _abc.Awaitable[_flare_model_pb2.FlareModel]]:
+        """Creates one flare model, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateFlareModel(
+        self,
+        request: _record_service_pb2.UpdateFlareModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_flare_model_pb2.FlareModel, _abc.Awaitable[_flare_model_pb2.FlareModel]]:
+        """Changes one flare model. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteFlareModel(
+        self,
+        request: _record_service_pb2.DeleteFlareModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one flare model."""
+
+    @_abc_1.abstractmethod
+    def GetLoadingModel(
+        self,
+        request: _record_service_pb2.GetLoadingModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_loading_model_pb2.LoadingModel, _abc.Awaitable[_loading_model_pb2.LoadingModel]]:
+        """Gets one loading model."""
+
+    @_abc_1.abstractmethod
+    def ListLoadingModels(
+        self,
+        request: _record_service_pb2.ListLoadingModelsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListLoadingModelsResponse, _abc.Awaitable[_record_service_pb2.ListLoadingModelsResponse]]:
+        """Lists loading models, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateLoadingModel(
+        self,
+        request: _record_service_pb2.CreateLoadingModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_loading_model_pb2.LoadingModel, _abc.Awaitable[_loading_model_pb2.LoadingModel]]:
+        """Creates one loading model, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateLoadingModel(
+        self,
+        request: _record_service_pb2.UpdateLoadingModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_loading_model_pb2.LoadingModel, _abc.Awaitable[_loading_model_pb2.LoadingModel]]:
+        """Changes one loading model. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteLoadingModel(
+        self,
+        request: _record_service_pb2.DeleteLoadingModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one loading model."""
+
+    @_abc_1.abstractmethod
+    def GetCoolingTowerModel(
+        self,
+        request: _record_service_pb2.GetCoolingTowerModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_cooling_tower_model_pb2.CoolingTowerModel, _abc.Awaitable[_cooling_tower_model_pb2.CoolingTowerModel]]:
+        """Gets one cooling tower model."""
+
+    @_abc_1.abstractmethod
+    def ListCoolingTowerModels(
+        self,
+        request: _record_service_pb2.ListCoolingTowerModelsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListCoolingTowerModelsResponse, _abc.Awaitable[_record_service_pb2.ListCoolingTowerModelsResponse]]:
+        """Lists cooling tower models, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateCoolingTowerModel(
+        self,
+        request: _record_service_pb2.CreateCoolingTowerModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_cooling_tower_model_pb2.CoolingTowerModel, _abc.Awaitable[_cooling_tower_model_pb2.CoolingTowerModel]]:
+        """Creates one cooling tower model, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateCoolingTowerModel(
+        self,
+        request: _record_service_pb2.UpdateCoolingTowerModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_cooling_tower_model_pb2.CoolingTowerModel, _abc.Awaitable[_cooling_tower_model_pb2.CoolingTowerModel]]:
+        """Changes one cooling tower model. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteCoolingTowerModel(
+        self,
+        request: _record_service_pb2.DeleteCoolingTowerModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one cooling tower model."""
 
     @_abc_1.abstractmethod
     def GetDropModel(
