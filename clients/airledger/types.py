@@ -3431,29 +3431,30 @@ class ListControlDevicesResponse(Model):
         def __iter__(self) -> Iterator[ControlDevice]: ...
 
 
-<<<<<<< HEAD
-class ListDehydratorModelsResponse(Model):
-    'A page of dehydrator models.'
-
-    _module = 'airledger_api.inventory.v1.record_service_pb2'
-    dehydrator_models: Rows[DehydratorModel] = slot(default=None)
-=======
 class ListCoolingTowerModelsResponse(Model):
     'A page of cooling tower models.'
 
     _module = 'airledger_api.inventory.v1.record_service_pb2'
     cooling_tower_models: Rows[CoolingTowerModel] = slot(default=None)
->>>>>>> bc48a99 (Regenerate the API for the four models)
     'The records.'
     next_page_token: str = slot(default=None)
     'Blank on the last page.'
 
     if TYPE_CHECKING:
-<<<<<<< HEAD
-        def __iter__(self) -> Iterator[DehydratorModel]: ...
-=======
         def __iter__(self) -> Iterator[CoolingTowerModel]: ...
->>>>>>> bc48a99 (Regenerate the API for the four models)
+
+
+class ListDehydratorModelsResponse(Model):
+    'A page of dehydrator models.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    dehydrator_models: Rows[DehydratorModel] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[DehydratorModel]: ...
 
 
 class ListDehydratorRowsResponse(Model):

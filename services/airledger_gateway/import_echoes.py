@@ -15,8 +15,10 @@ from airledger_core.errors import InvalidInputError
 from airledger_core.records import schema, yearly
 from airledger_core.records.factors import has_factor
 from airledger_core.records.schema import AnyRecord, optional
+from airledger_core.records.snapshot import Snapshot
 from airledger_core.rpc.calls import Connection
 from airledger_gateway.import_modes import CONTEXT
+from airledger_states.pennsylvania.engine_activity import Engines
 
 _EMISSIONS = schema.KINDS["emissions"]
 _FIELDS = ["emissions.calculated_tons", "emissions.calculated_uncontrolled_tons"]
@@ -102,4 +104,19 @@ def evidence(
             write.records.emissions.extend(
                 _to_store(emission, result, stored.get(_EMISSIONS.id_of(emission), emission))
             )
+    return [write] if write.records.emissions else []
+
+
+def of_engines(inventory: str, writes: Sequence[api.Write], read: Callable[..., Records]) -> list[api.Write]:
+    """Returns the write that marks each throughput which repeats an engine row, before an import changes the row."""
+    own = [write for write in writes if write.parent == inventory]
+    if not any(write.records.engine_rows for write in own):
+        return []
+    stored = read(inventory, "engine_rows", "processes", "emissions")
+    written = {_EMISSIONS.id_of(emission) for write in own for emission in write.records.emissions}
+    engines = Engines(Snapshot(stored))
+    write = api.Write(parent=inventory, mode=api.WRITE_MODE_PUT)
+    for emission in stored.emissions:
+        if (marked := engines.in_step(emission)) != emission and _EMISSIONS.id_of(emission) not in written:
+            write.records.emissions.append(marked)
     return [write] if write.records.emissions else []

@@ -206,6 +206,7 @@ class Import:
         refuse_errors(self.findings, "INVALID_FILE", "Nothing was imported.")
         for name in self.inventories:
             self.writes += import_echoes.evidence(name, self.writes, self.peers, self.stored)
+            self.writes[:0] = import_echoes.of_engines(name, self.writes, self.stored)
         if self.request.mode:
             operation += f" ({enums.labels(api.ImportMode.DESCRIPTOR)[self.request.mode].replace('_', ' ')})"
         request = inventory_api.WriteRecordsRequest(

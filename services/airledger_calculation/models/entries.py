@@ -81,9 +81,3 @@ def doubt_fractions(sheet: Worksheet[Any], *fields: str) -> None:
         if 0 < percent <= 1:
             fix = f"If it is a fraction, give {show(100 * percent)}."
             sheet.doubt(field, f"{field} is read as {show(percent)}%.", fix)
-
-
-def doubt_lone_capture(sheet: Worksheet[Any], control_field: str = "control_pct") -> None:
-    if sheet.has("capture_pct") and not sheet.has(control_field):
-        fix = "Give the control's efficiency too, or put both on the source's paths."
-        sheet.doubt("capture_pct", f"The capture is not used, as there is no {control_field}.", fix)

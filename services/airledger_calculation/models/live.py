@@ -14,6 +14,7 @@ from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_calculation.models import runs
 from airledger_calculation.models.midstream import Midstream
 from airledger_calculation.models.runs import Result, Run
+from airledger_calculation.models.worksheet import DOUBT
 from airledger_core import categories, pollutants, units
 from airledger_core.findings import warning
 from airledger_core.records import models
@@ -123,12 +124,17 @@ class Live:
     def _lay_over(self) -> None:
         emissions = list(map(_without_model, self.snapshot.records.emissions))
         modelled_sources = {source_id for source_id, _ in self.runs}
+        with_devices = {link.source_id for link in self.snapshot.records.path_devices}
         rows: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
         for row, emission in enumerate(emissions):
             if emission.source_id in modelled_sources:
                 rows[emission.source_id][self._id(emission)].append(row)
         for (source_id, process_id), run in self.runs.items():
             self._add_run(emissions, rows[source_id], source_id, process_id, run)
+            if source_id in with_devices and any(result.is_partly_controlled for result in run.results.values()):
+                message = "Only some rows of its process give a control, so its paths' devices apply to none of them."
+                fix = "Give each row its control, or put the rows in separate processes."
+                self._findings.append(warning(DOUBT, message, fix, resource=self.snapshot.name_of(run.records[0])))
         kept = (
             emission for emission in emissions if models.is_modelled(emission) or not _is_only_for_a_model(emission)
         )

@@ -50,6 +50,11 @@ class Result:
             return next(iter(controls), None)
         return Control(100 * (1 - self._emitted_lb().sum() / self.lb) if self.lb > 0 else 0)
 
+    @property
+    def is_partly_controlled(self) -> bool:
+        """Says whether only some of its records give a control of their own."""
+        return len({release.control is None for _, release in self.releases}) > 1
+
     def _emitted_lb(self) -> Floats:
         fractions = (release.control.emitted_fraction if release.control else 1 for _, release in self.releases)
         return np.array([release.lb.sum() * part for (_, release), part in zip(self.releases, fractions, strict=True)])
@@ -132,6 +137,7 @@ def _failure(model: Model, sheet: Worksheet[AnyRecord]) -> Finding | None:
     try:
         with np.errstate(over="raise", divide="raise", invalid="raise"):
             model.work_out(sheet)
+        sheet.doubt_lone_capture()
     except ModelError as failure:
         found = failure.finding
     except ArithmeticError:

@@ -269,6 +269,15 @@ class Worksheet(Generic[R]):
     def doubt(self, field: str, message: str, fix: str) -> None:
         self.findings.append(warning(DOUBT, message, fix, field=field))
 
+    def doubt_lone_capture(self, control_field: str = "control_pct") -> None:
+        """Warns of a capture that has no control beside it, unless the model has already spoken of it."""
+        if not {"capture_pct", control_field} <= set(self._fields.DESCRIPTOR.fields_by_name):
+            return
+        is_said = any(finding.field in ("capture_pct", control_field) for finding in self.findings)
+        if self.has("capture_pct") and not self.has(control_field) and not is_said:
+            fix = "Give the control's efficiency too, or put both on the source's paths."
+            self.doubt("capture_pct", f"The capture is not used, as there is no {control_field}.", fix)
+
     def check_range(self, field: str, value: float, least: float, most: float, unit: str = "") -> None:
         """Warns of an input outside the range that the method was made for."""
         if not least <= value <= most:

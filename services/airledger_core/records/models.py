@@ -21,7 +21,9 @@ CONTROL_MARK = "model_control"
 KEPT_MARK = "midstream"
 """The attribute of a result that an import or a calculation also stores a copy of, so that users can add to it."""
 _DERIVED = ("derived", "overridden")
-_INPUTS = [*TABLES.values(), *(kind for name, kind in schema.KINDS.items() if name.endswith("_rows"))]
+ROW_KINDS = [kind for kind in schema.KINDS.values() if kind.process_noun]
+"""The rows of agencies' sheets that have estimates."""
+_INPUTS = [*TABLES.values(), *ROW_KINDS]
 REFUSED = "MODEL_INPUT"
 """The code of an input for which a method has no meaning. An import refuses it."""
 
@@ -38,6 +40,10 @@ def process_id_of(record: AnyRecord) -> str:
     """Returns the process that a model's emissions belong to."""
     own: str = record.process_id
     return own or schema.kind_of(record).model_table
+
+
+def process_id_of_row(row: AnyRecord) -> str:
+    return f"{schema.kind_of(row).process_noun} {row.row_id}"
 
 
 def tables_by_process(records: Records) -> dict[tuple[str, str], str]:

@@ -110,6 +110,8 @@ class Kind:
         """What it refers to: a collection, and the fields that hold the key."""
         self.model_table: str = options.model_table
         """For the inputs of a source model, the name of its table."""
+        self.process_noun: str = options.process_noun
+        """For a sheet's row that has a process, the word that begins the process's id."""
         self.signs = tuple(frozenset(sign.split("+")) for sign in options.signs)
         self._key_values = attrgetter(*self.key, self.key[0])
         self._spell = [_speller(self.descriptor.fields_by_name[name]) for name in self.key]

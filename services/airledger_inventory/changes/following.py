@@ -4,17 +4,19 @@
 2. A reported total that only echoed its factor is cleared once its inputs change, so that the factor counts.
 3. A reported ozone rate is marked stale once its tons change.
 4. Texas's materials follow their source's throughputs and factors.
+5. A sheet's row has a process, for users' emissions to refer to.
 """
 
 from collections.abc import Iterator
 from typing import Any
 
 from airledger_api.inventory.v1.emission_pb2 import Emission
+from airledger_api.inventory.v1.process_pb2 import Process
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
 from airledger_core import names
 from airledger_core.findings import info
-from airledger_core.records import factors, schema, yearly
+from airledger_core.records import factors, field_rules, models, schema, yearly
 from airledger_core.records.schema import AnyRecord, Kind, optional
 from airledger_core.records.snapshot import Snapshot, inherited_activity
 from airledger_inventory.changes import seals
@@ -49,6 +51,17 @@ def _unmark_changed(work: Workspace, parent: str) -> None:
             changed = [path for path, leaf in leaves if leaf.get(after) is None or leaf.get(after) != leaf.get(before)]
             yearly.unmark(after, changed)
             work.put(parent, after, record_id)
+
+
+def _add_processes(work: Workspace, parent: str) -> None:
+    for kind in models.ROW_KINDS:
+        for _, _, row in work.edited(kind, parent):
+            if row is None or field_rules.vet(row):
+                continue
+            process = Process(source_id=row.source_id, process_id=models.process_id_of_row(row))
+            process.attributes[models.KEPT_MARK] = kind.process_noun
+            if work.get(_PROCESSES, parent, _PROCESSES.id_of(process)) is None:
+                work.put(parent, process)
 
 
 def _clear_outdated(work: Workspace, parent: str) -> None:
@@ -236,7 +249,7 @@ def _follow(work: Workspace, parent: str) -> Iterator[Finding]:
 
 
 def follow(work: Workspace) -> list[Finding]:
-    """Applies the four steps to each inventory that was edited."""
+    """Applies the steps to each inventory that was edited."""
     parents = {
         parent for (parent, kind), shelf in work.shelves.items() if kind.depth == schema.INVENTORY and shelf.edits
     }
@@ -244,6 +257,8 @@ def follow(work: Workspace) -> list[Finding]:
     for parent in sorted(parents):
         key = schema.parse_name(parent)
         is_open = not seals.is_submittal(parent) and work.get(*key) is not None
+        if is_open:
+            _add_processes(work, parent)
         if is_open and work.earlier(*key) is not None:
             findings += _follow(work, parent)
     return findings

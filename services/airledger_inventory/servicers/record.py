@@ -7,7 +7,7 @@ from airledger_api.inventory.v1 import record_service_pb2 as api
 from airledger_api.inventory.v1.change_pb2 import Change
 from airledger_core import names
 from airledger_core.errors import AlreadyExistsError, InvalidInputError
-from airledger_core.records import schema
+from airledger_core.records import models, schema
 from airledger_core.records.schema import AnyRecord, Kind
 from airledger_inventory.changes import edits, history, links, transaction
 from airledger_inventory.changes.workspace import Workspace, copy_of
@@ -17,6 +17,18 @@ from airledger_runtime.servicer import Environment
 
 _LISTED = 1000
 """The most records that a delete's dry run lists, as its answer is one message."""
+
+
+def _to_update(work: Workspace, name: str) -> AnyRecord:
+    """An emission of a sheet's row can be given a figure before any copy of it is stored."""
+    kind, parent, record_id = schema.parse_name(name)
+    if kind.collection == "emissions" and work.get(kind, parent, record_id) is None:
+        blank = kind.message(**dict(zip(kind.key[:4], names.split_key(record_id), strict=False)))
+        processes = schema.KINDS["processes"]
+        process = work.get(processes, parent, schema.link_id(blank, processes.key))
+        if process is not None and models.KEPT_MARK in process.attributes and kind.id_of(blank) == record_id:
+            return blank
+    return work.require(name)
 
 
 def _locate(kind: Kind, name: str) -> tuple[str, str]:
@@ -88,7 +100,7 @@ class Servicer(StoredServicer):
             edits.check_paths(kind, paths, "update_mask")
 
         def make(work: Workspace) -> AnyRecord:
-            stored = work.require(name)
+            stored = _to_update(work, name)
             edits.require_etag(name, stored, etag)
             updated = copy_of(record) if paths == ["*"] else edits.merged(stored, record, paths)
             updated.name = updated.etag = ""

@@ -59,8 +59,6 @@ class Sheet:
 
     title: str
     collection: str
-    noun: str
-    """Begins the ids of its rows' processes."""
     own_fields: tuple[Field, ...]
     named_by: tuple[str, ...] = ()
     """The fields that an imported row's id is made of."""
@@ -79,7 +77,7 @@ class Sheet:
         return sorted(getattr(records, self.collection), key=lambda r: (r.position or math.inf, r.source_id, r.row_id))
 
     def process_id(self, row: Any) -> str:
-        return f"{self.noun} {row.row_id}"
+        return models.process_id_of_row(row)
 
 
 def _computed(heading: str, name: str, *aliases: str) -> Field:
@@ -124,7 +122,6 @@ SUMMARY = (
 PIGGING = Sheet(
     "Pigging Operations",
     "pigging_rows",
-    "Pigging",
     (
         Field("Type", "operation", choices=("Launch", "Receiving")),
         Field("Chamber Length (Ft.)", "length_ft", "number"),
@@ -149,7 +146,6 @@ PIGGING = Sheet(
 ENGINES = Sheet(
     "Stationary Engines",
     "engine_rows",
-    "Engines",
     (
         Field("Engine Make", "make", low=1, high=25),
         Field("Engine Model", "model", low=1, high=25),
@@ -171,7 +167,6 @@ ENGINES = Sheet(
 HEATERS = Sheet(
     "Heaters-Reboilers",
     "heater_rows",
-    "Heaters",
     (
         Field("Heater/Reboiler Hours", "hours", "whole", limit="unit-hours"),
         Field("Total MMBTU/hr", "total_mmbtu_per_hr", "number", 0.01, 99_999.99),
@@ -181,7 +176,6 @@ HEATERS = Sheet(
 VESSELS = Sheet(
     "Tanks-Vessels",
     "vessel_rows",
-    "Vessels",
     (
         Field("Unit Type", "unit_type", choices=("Tank", "Impoundments", "Pressurized Vessels")),
         Field("Number of Units", "unit_count", "whole", 1, 999),
@@ -193,7 +187,6 @@ VESSELS = Sheet(
 DEHYDRATORS = Sheet(
     "Dehydrators",
     "dehydrator_rows",
-    "Dehydrator",
     (
         _GAS,
         Field("Dehydration Unit design Rating (MMSCFD)", "rating_mmscf_per_day", "whole", 1, _MOST),
@@ -206,7 +199,6 @@ DEHYDRATORS = Sheet(
 PNEUMATICS = Sheet(
     "Pneumatic Pumps",
     "pneumatic_rows",
-    "Pneumatic",
     (
         _GAS,
         Field("Condensate Processed (bbls)", "condensate_bbl", "whole", 0, _MOST),
@@ -221,7 +213,6 @@ PNEUMATICS = Sheet(
 BLOWDOWNS = Sheet(
     "Venting-Blowdowns",
     "blowdown_rows",
-    "Blowdown",
     (
         Field("Number of Blowdowns", "event_count", "whole", 1, 999),
         Field("Purpose of Blowdown", "purpose"),
@@ -244,7 +235,6 @@ OVERRIDES = tuple(
 FUGITIVES = Sheet(
     "Fugitives",
     "fugitive_rows",
-    "Leaks",
     (
         Field("Component Type", "component", choices=tuple(leak_factors.LEAK_KG_PER_HR), is_open=True),
         Field("Product", "product", choices=leak_factors.PRODUCTS, is_open=True, aliases=("Product Type",)),

@@ -59,7 +59,7 @@ def emit(product: Product) -> None:
     """Emits the VOC, and each species that evaporates."""
     sheet = product.sheet
     entries.doubt_fractions(sheet, "capture_pct", "vapor_control_pct")
-    entries.doubt_lone_capture(sheet, "vapor_control_pct")
+    sheet.doubt_lone_capture("vapor_control_pct")
     applied = _voc_applied_lb(product)
     in_waste = _voc_in_waste_lb(product, applied)
     form = "{} - {}" if in_waste else ""

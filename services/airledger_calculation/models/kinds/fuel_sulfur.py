@@ -72,7 +72,6 @@ def work_out(sheet: Sheet) -> None:
     sulfur = _WAYS[field](sheet, field)
     converted = sheet.take("conversion_pct", "Sulfur that leaves as SO2", "%", 100, "all of it.")
     entries.doubt_fractions(sheet, "conversion_pct", "capture_pct", "control_pct")
-    entries.doubt_lone_capture(sheet)
     lb = sulfur * converted / 100 * _SO2_WEIGHT / _SULFUR_WEIGHT
     note = "Sulfur × its share that leaves as SO2 × the ratio of their weights."
     sheet.emit("SO2", lb, "{} × {} ÷ 100 × {} ÷ {}", sulfur, converted, _SO2_WEIGHT, _SULFUR_WEIGHT, note=note)

@@ -94,7 +94,6 @@ def work_out(sheet: Sheet) -> None:
         sheet.refuse("vehicle_tons", "A vehicle cannot weigh nothing.", "Give the mean weight of all the traffic.")
     rain = _rain_factor(sheet)
     entries.doubt_fractions(sheet, "capture_pct", "control_pct")
-    entries.doubt_lone_capture(sheet)
     factors_of = _paved_factors if sheet.record.surface == "paved" else _unpaved_factors
     factors = dict(factors_of(sheet, tons))
     if factors["PM"] < factors["PM10"]:

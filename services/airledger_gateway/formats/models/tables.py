@@ -158,12 +158,17 @@ def _score(kind: Kind, sheet: Sheet) -> int:
     return max(map(layout_of(kind).score, sheet.rows[: text.HEADER_ROWS]), default=0)
 
 
+def _best_fit(sheet: Sheet, fitting: list[Kind]) -> Kind:
+    """One model's sign may be a column of another, as sulfur is of a flare. The one that reads most columns wins."""
+    return max(models.TABLES.values(), key=lambda kind: (_score(kind, sheet), kind in fitting))
+
+
 def kinds_in(upload: Upload, preferred: Kind | None = None) -> list[tuple[Kind, Sheet]]:
     """Returns each sheet that its headings show to be a model's table. Of several models, the best fit is taken."""
     found = []
     for sheet in _sheets(upload):
         if fitting := [kind for kind in models.TABLES.values() if _is_of(kind, sheet)]:
-            found.append((max(fitting, key=lambda kind: (kind is preferred, _score(kind, sheet))), sheet))
+            found.append((preferred if preferred in fitting else _best_fit(sheet, fitting), sheet))
     return found
 
 

@@ -10,11 +10,8 @@ from airledger_api.inventory.v1 import change_pb2 as airledger__api_dot_inventor
 from airledger_api.inventory.v1 import coating_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_coating__model__pb2
 from airledger_api.inventory.v1 import compressor_seal_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_compressor__seal__model__pb2
 from airledger_api.inventory.v1 import control_pb2 as airledger__api_dot_inventory_dot_v1_dot_control__pb2
-<<<<<<< HEAD
-from airledger_api.inventory.v1 import dehydrator_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_dehydrator__model__pb2
-=======
 from airledger_api.inventory.v1 import cooling_tower_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_cooling__tower__model__pb2
->>>>>>> bc48a99 (Regenerate the API for the four models)
+from airledger_api.inventory.v1 import dehydrator_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_dehydrator__model__pb2
 from airledger_api.inventory.v1 import drop_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_drop__model__pb2
 from airledger_api.inventory.v1 import emission_pb2 as airledger__api_dot_inventory_dot_v1_dot_emission__pb2
 from airledger_api.inventory.v1 import filing_pb2 as airledger__api_dot_inventory_dot_v1_dot_filing__pb2

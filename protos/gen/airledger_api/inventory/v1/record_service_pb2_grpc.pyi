@@ -10,11 +10,8 @@ from airledger_api.inventory.v1 import change_pb2 as _change_pb2
 from airledger_api.inventory.v1 import coating_model_pb2 as _coating_model_pb2
 from airledger_api.inventory.v1 import compressor_seal_model_pb2 as _compressor_seal_model_pb2
 from airledger_api.inventory.v1 import control_pb2 as _control_pb2
-<<<<<<< HEAD
-from airledger_api.inventory.v1 import dehydrator_model_pb2 as _dehydrator_model_pb2
-=======
 from airledger_api.inventory.v1 import cooling_tower_model_pb2 as _cooling_tower_model_pb2
->>>>>>> bc48a99 (Regenerate the API for the four models)
+from airledger_api.inventory.v1 import dehydrator_model_pb2 as _dehydrator_model_pb2
 from airledger_api.inventory.v1 import drop_model_pb2 as _drop_model_pb2
 from airledger_api.inventory.v1 import emission_pb2 as _emission_pb2
 from airledger_api.inventory.v1 import filing_pb2 as _filing_pb2

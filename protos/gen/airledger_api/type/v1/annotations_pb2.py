@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import descriptor_pb2 as google_dot_protobuf_dot_descriptor__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\'airledger_api/type/v1/annotations.proto\x12\x15\x61irledger_api.type.v1\x1a google/protobuf/descriptor.proto\"*\n\x04Link\x12\x12\n\ncollection\x18\x01 \x01(\t\x12\x0e\n\x06\x66ields\x18\x02 \x03(\t\"\xe5\x01\n\nRecordKind\x12\x12\n\ncollection\x18\x01 \x01(\t\x12\x0e\n\x06number\x18\x02 \x01(\x05\x12+\n\x05scope\x18\x03 \x01(\x0e\x32\x1c.airledger_api.type.v1.Scope\x12\x0b\n\x03key\x18\x04 \x03(\t\x12\x14\n\x0coptional_key\x18\x05 \x03(\t\x12*\n\x05links\x18\x06 \x03(\x0b\x32\x1b.airledger_api.type.v1.Link\x12\x13\n\x0bsingle_year\x18\x07 \x01(\x08\x12\x13\n\x0bmodel_table\x18\x08 \x01(\t\x12\r\n\x05signs\x18\t \x03(\t\"\xf9\x01\n\tFieldRule\x12\x10\n\x03min\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x03max\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\r\n\x05\x63odes\x18\x03 \x03(\t\x12\x0c\n\x04\x64\x61te\x18\x04 \x01(\x08\x12\x11\n\tmandatory\x18\x05 \x01(\x08\x12\x15\n\ragency_length\x18\x06 \x01(\x05\x12\x13\n\x0boutput_only\x18\x07 \x01(\x08\x12\x14\n\x0c\x63onfidential\x18\x08 \x01(\x08\x12\x0e\n\x06yearly\x18\t \x01(\x08\x12\x10\n\x08headings\x18\n \x03(\t\x12\x10\n\x08synonyms\x18\x0b \x03(\t\x12\x12\n\ncleared_by\x18\x0c \x03(\tB\x06\n\x04_minB\x06\n\x04_max*N\n\x04Role\x12\x14\n\x10ROLE_UNSPECIFIED\x10\x00\x12\x0f\n\x0bROLE_READER\x10\x01\x12\x0f\n\x0bROLE_EDITOR\x10\x02\x12\x0e\n\nROLE_ADMIN\x10\x03*U\n\x05Scope\x12\x15\n\x11SCOPE_UNSPECIFIED\x10\x00\x12\x10\n\x0cSCOPE_LEDGER\x10\x01\x12\x0e\n\nSCOPE_SITE\x10\x02\x12\x13\n\x0fSCOPE_INVENTORY\x10\x03:T\n\x06record\x12\x1f.google.protobuf.MessageOptions\x18\xb8\x8e\x03 \x01(\x0b\x32!.airledger_api.type.v1.RecordKind:O\n\x04rule\x12\x1d.google.protobuf.FieldOptions\x18\xb8\x8e\x03 \x01(\x0b\x32 .airledger_api.type.v1.FieldRule:K\n\x04role\x12\x1e.google.protobuf.MethodOptions\x18\xb8\x8e\x03 \x01(\x0e\x32\x1b.airledger_api.type.v1.RoleB\x02P\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\'airledger_api/type/v1/annotations.proto\x12\x15\x61irledger_api.type.v1\x1a google/protobuf/descriptor.proto\"*\n\x04Link\x12\x12\n\ncollection\x18\x01 \x01(\t\x12\x0e\n\x06\x66ields\x18\x02 \x03(\t\"\xfb\x01\n\nRecordKind\x12\x12\n\ncollection\x18\x01 \x01(\t\x12\x0e\n\x06number\x18\x02 \x01(\x05\x12+\n\x05scope\x18\x03 \x01(\x0e\x32\x1c.airledger_api.type.v1.Scope\x12\x0b\n\x03key\x18\x04 \x03(\t\x12\x14\n\x0coptional_key\x18\x05 \x03(\t\x12*\n\x05links\x18\x06 \x03(\x0b\x32\x1b.airledger_api.type.v1.Link\x12\x13\n\x0bsingle_year\x18\x07 \x01(\x08\x12\x13\n\x0bmodel_table\x18\x08 \x01(\t\x12\r\n\x05signs\x18\t \x03(\t\x12\x14\n\x0cprocess_noun\x18\n \x01(\t\"\xf9\x01\n\tFieldRule\x12\x10\n\x03min\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x03max\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\r\n\x05\x63odes\x18\x03 \x03(\t\x12\x0c\n\x04\x64\x61te\x18\x04 \x01(\x08\x12\x11\n\tmandatory\x18\x05 \x01(\x08\x12\x15\n\ragency_length\x18\x06 \x01(\x05\x12\x13\n\x0boutput_only\x18\x07 \x01(\x08\x12\x14\n\x0c\x63onfidential\x18\x08 \x01(\x08\x12\x0e\n\x06yearly\x18\t \x01(\x08\x12\x10\n\x08headings\x18\n \x03(\t\x12\x10\n\x08synonyms\x18\x0b \x03(\t\x12\x12\n\ncleared_by\x18\x0c \x03(\tB\x06\n\x04_minB\x06\n\x04_max*N\n\x04Role\x12\x14\n\x10ROLE_UNSPECIFIED\x10\x00\x12\x0f\n\x0bROLE_READER\x10\x01\x12\x0f\n\x0bROLE_EDITOR\x10\x02\x12\x0e\n\nROLE_ADMIN\x10\x03*U\n\x05Scope\x12\x15\n\x11SCOPE_UNSPECIFIED\x10\x00\x12\x10\n\x0cSCOPE_LEDGER\x10\x01\x12\x0e\n\nSCOPE_SITE\x10\x02\x12\x13\n\x0fSCOPE_INVENTORY\x10\x03:T\n\x06record\x12\x1f.google.protobuf.MessageOptions\x18\xb8\x8e\x03 \x01(\x0b\x32!.airledger_api.type.v1.RecordKind:O\n\x04rule\x12\x1d.google.protobuf.FieldOptions\x18\xb8\x8e\x03 \x01(\x0b\x32 .airledger_api.type.v1.FieldRule:K\n\x04role\x12\x1e.google.protobuf.MethodOptions\x18\xb8\x8e\x03 \x01(\x0e\x32\x1b.airledger_api.type.v1.RoleB\x02P\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -33,14 +33,14 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'airledger_api.type.v1.annot
 if not _descriptor._USE_C_DESCRIPTORS:
   _globals['DESCRIPTOR']._loaded_options = None
   _globals['DESCRIPTOR']._serialized_options = b'P\001'
-  _globals['_ROLE']._serialized_start=628
-  _globals['_ROLE']._serialized_end=706
-  _globals['_SCOPE']._serialized_start=708
-  _globals['_SCOPE']._serialized_end=793
+  _globals['_ROLE']._serialized_start=650
+  _globals['_ROLE']._serialized_end=728
+  _globals['_SCOPE']._serialized_start=730
+  _globals['_SCOPE']._serialized_end=815
   _globals['_LINK']._serialized_start=100
   _globals['_LINK']._serialized_end=142
   _globals['_RECORDKIND']._serialized_start=145
-  _globals['_RECORDKIND']._serialized_end=374
-  _globals['_FIELDRULE']._serialized_start=377
-  _globals['_FIELDRULE']._serialized_end=626
+  _globals['_RECORDKIND']._serialized_end=396
+  _globals['_FIELDRULE']._serialized_start=399
+  _globals['_FIELDRULE']._serialized_end=648
 # @@protoc_insertion_point(module_scope)

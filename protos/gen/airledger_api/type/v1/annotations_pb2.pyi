@@ -122,6 +122,7 @@ class RecordKind(_message.Message):
     SINGLE_YEAR_FIELD_NUMBER: _builtins.int
     MODEL_TABLE_FIELD_NUMBER: _builtins.int
     SIGNS_FIELD_NUMBER: _builtins.int
+    PROCESS_NOUN_FIELD_NUMBER: _builtins.int
     collection: _builtins.str
     """The plural, as a field name. Resource names use its lowerCamelCase form."""
     number: _builtins.int
@@ -133,6 +134,10 @@ class RecordKind(_message.Message):
     model_table: _builtins.str
     """For the inputs of a source model: the name of its table, such as `tank`. Its import format and
     the `model` command follow from that.
+    """
+    process_noun: _builtins.str
+    """Each record has a process of its source, whose id is this word, a space and its `row_id`. Writing
+    the record adds the process.
     """
     @_builtins.property
     def key(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
@@ -164,10 +169,11 @@ class RecordKind(_message.Message):
         single_year: _builtins.bool = ...,
         model_table: _builtins.str = ...,
         signs: _abc.Iterable[_builtins.str] | None = ...,
+        process_noun: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["collection", b"collection", "key", b"key", "links", b"links", "model_table", b"model_table", "number", b"number", "optional_key", b"optional_key", "scope", b"scope", "signs", b"signs", "single_year", b"single_year"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["collection", b"collection", "key", b"key", "links", b"links", "model_table", b"model_table", "number", b"number", "optional_key", b"optional_key", "process_noun", b"process_noun", "scope", b"scope", "signs", b"signs", "single_year", b"single_year"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

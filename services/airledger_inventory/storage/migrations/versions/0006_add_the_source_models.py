@@ -32,6 +32,41 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_stream_components")),
     )
     op.create_table(
+        "leak_readings",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("source_id", sa.Text(), nullable=True),
+        sa.Column("tag", sa.Text(), nullable=True),
+        sa.Column("date", sa.Text(), nullable=True),
+        sa.Column("sequence", sa.Integer(), nullable=True),
+        sa.Column("component", sa.Text(), nullable=True),
+        sa.Column("service", sa.Text(), nullable=True),
+        sa.Column("group", sa.Text(), nullable=True),
+        sa.Column("ppmv", sa.Double(), nullable=True),
+        sa.Column("background_ppmv", sa.Double(), nullable=True),
+        sa.Column("pegged", sa.Boolean(), nullable=True),
+        sa.Column("comment", sa.Text(), nullable=True),
+        sa.Column("link_source_id", NAME, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_source_id"],
+            ["sources.parent", "sources.id"],
+            name=op.f("fk_leak_readings_parent_link_source_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent"],
+            ["inventories.name"],
+            name=op.f("fk_leak_readings_parent"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_leak_readings")),
+    )
+    op.create_index(
+        op.f("ix_leak_readings_link_source_id_parent"), "leak_readings", ["link_source_id", "parent"], unique=False
+    )
+    op.create_table(
         "blowdown_models",
         sa.Column("parent", NAME, nullable=False),
         sa.Column("id", NAME, nullable=False),
@@ -89,6 +124,66 @@ def upgrade() -> None:
         op.f("ix_blowdown_models_link_source_id_parent"), "blowdown_models", ["link_source_id", "parent"], unique=False
     )
     op.create_table(
+        "coating_models",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("source_id", sa.Text(), nullable=True),
+        sa.Column("process_id", sa.Text(), nullable=True),
+        sa.Column("product", sa.Text(), nullable=True),
+        sa.Column("throughput", sa.Double(), nullable=True),
+        sa.Column("throughput_unit", sa.Text(), nullable=True),
+        sa.Column("density_lb_per_gal", sa.Double(), nullable=True),
+        sa.Column("specific_gravity", sa.Double(), nullable=True),
+        sa.Column("voc_pct", sa.Double(), nullable=True),
+        sa.Column("voc_lb_per_gal", sa.Double(), nullable=True),
+        sa.Column("voc_less_water_lb_per_gal", sa.Double(), nullable=True),
+        sa.Column("hap_pct", sa.Double(), nullable=True),
+        sa.Column("species", sa.Text(), nullable=True),
+        sa.Column("solids_pct", sa.Double(), nullable=True),
+        sa.Column("transfer_pct", sa.Double(), nullable=True),
+        sa.Column("filter_pct", sa.Double(), nullable=True),
+        sa.Column("pm10_pct", sa.Double(), nullable=True),
+        sa.Column("pm25_pct", sa.Double(), nullable=True),
+        sa.Column("waste_gal", sa.Double(), nullable=True),
+        sa.Column("waste_lb", sa.Double(), nullable=True),
+        sa.Column("waste_voc_pct", sa.Double(), nullable=True),
+        sa.Column("capture_pct", sa.Double(), nullable=True),
+        sa.Column("vapor_control_pct", sa.Double(), nullable=True),
+        sa.Column("confidential", sa.Boolean(), nullable=True),
+        sa.Column("comment", sa.Text(), nullable=True),
+        sa.Column("carried_over", sa.Text(), nullable=True),
+        sa.Column("link_source_id", NAME, nullable=True),
+        sa.Column("link_process_id", NAME, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_process_id"],
+            ["processes.parent", "processes.id"],
+            name=op.f("fk_coating_models_parent_link_process_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_source_id"],
+            ["sources.parent", "sources.id"],
+            name=op.f("fk_coating_models_parent_link_source_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent"],
+            ["inventories.name"],
+            name=op.f("fk_coating_models_parent"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_coating_models")),
+    )
+    op.create_index(
+        op.f("ix_coating_models_link_process_id_parent"), "coating_models", ["link_process_id", "parent"], unique=False
+    )
+    op.create_index(
+        op.f("ix_coating_models_link_source_id_parent"), "coating_models", ["link_source_id", "parent"], unique=False
+    )
+    op.create_table(
         "compressor_seal_models",
         sa.Column("parent", NAME, nullable=False),
         sa.Column("id", NAME, nullable=False),
@@ -142,6 +237,67 @@ def upgrade() -> None:
     op.create_index(
         op.f("ix_compressor_seal_models_link_source_id_parent"),
         "compressor_seal_models",
+        ["link_source_id", "parent"],
+        unique=False,
+    )
+    op.create_table(
+        "cooling_tower_models",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("source_id", sa.Text(), nullable=True),
+        sa.Column("process_id", sa.Text(), nullable=True),
+        sa.Column("circulation_gpm", sa.Double(), nullable=True),
+        sa.Column("hours", sa.Double(), nullable=True),
+        sa.Column("throughput", sa.Double(), nullable=True),
+        sa.Column("throughput_unit", sa.Text(), nullable=True),
+        sa.Column("tds_ppmw", sa.Double(), nullable=True),
+        sa.Column("drift_pct", sa.Double(), nullable=True),
+        sa.Column("draft", sa.Text(), nullable=True),
+        sa.Column("size_method", sa.Text(), nullable=True),
+        sa.Column("solids_g_per_cm3", sa.Double(), nullable=True),
+        sa.Column("pm10_pct", sa.Double(), nullable=True),
+        sa.Column("pm25_pct", sa.Double(), nullable=True),
+        sa.Column("voc_method", sa.Text(), nullable=True),
+        sa.Column("voc_lb_per_mmgal", sa.Double(), nullable=True),
+        sa.Column("voc_loss_ppmw", sa.Double(), nullable=True),
+        sa.Column("stream", sa.Text(), nullable=True),
+        sa.Column("confidential", sa.Boolean(), nullable=True),
+        sa.Column("comment", sa.Text(), nullable=True),
+        sa.Column("carried_over", sa.Text(), nullable=True),
+        sa.Column("link_source_id", NAME, nullable=True),
+        sa.Column("link_process_id", NAME, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_process_id"],
+            ["processes.parent", "processes.id"],
+            name=op.f("fk_cooling_tower_models_parent_link_process_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_source_id"],
+            ["sources.parent", "sources.id"],
+            name=op.f("fk_cooling_tower_models_parent_link_source_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent"],
+            ["inventories.name"],
+            name=op.f("fk_cooling_tower_models_parent"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_cooling_tower_models")),
+    )
+    op.create_index(
+        op.f("ix_cooling_tower_models_link_process_id_parent"),
+        "cooling_tower_models",
+        ["link_process_id", "parent"],
+        unique=False,
+    )
+    op.create_index(
+        op.f("ix_cooling_tower_models_link_source_id_parent"),
+        "cooling_tower_models",
         ["link_source_id", "parent"],
         unique=False,
     )
@@ -268,6 +424,233 @@ def upgrade() -> None:
         op.f("ix_drop_models_link_source_id_parent"), "drop_models", ["link_source_id", "parent"], unique=False
     )
     op.create_table(
+        "flare_models",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("source_id", sa.Text(), nullable=True),
+        sa.Column("process_id", sa.Text(), nullable=True),
+        sa.Column("gas", sa.Text(), nullable=True),
+        sa.Column("throughput", sa.Double(), nullable=True),
+        sa.Column("throughput_unit", sa.Text(), nullable=True),
+        sa.Column("flow_scfh", sa.Double(), nullable=True),
+        sa.Column("hours", sa.Double(), nullable=True),
+        sa.Column("standard_temperature_f", sa.Double(), nullable=True),
+        sa.Column("stream", sa.Text(), nullable=True),
+        sa.Column("molecular_weight", sa.Double(), nullable=True),
+        sa.Column("net_btu_per_scf", sa.Double(), nullable=True),
+        sa.Column("gross_btu_per_scf", sa.Double(), nullable=True),
+        sa.Column("factor_set", sa.Text(), nullable=True),
+        sa.Column("assist", sa.Text(), nullable=True),
+        sa.Column("destruction_pct", sa.Double(), nullable=True),
+        sa.Column("light_destruction_pct", sa.Double(), nullable=True),
+        sa.Column("combustion_pct", sa.Double(), nullable=True),
+        sa.Column("nox_lb_per_mmbtu", sa.Double(), nullable=True),
+        sa.Column("co_lb_per_mmbtu", sa.Double(), nullable=True),
+        sa.Column("voc_lb_per_mmbtu", sa.Double(), nullable=True),
+        sa.Column("h2s_ppmv", sa.Double(), nullable=True),
+        sa.Column("sulfur_gr_per_100_scf", sa.Double(), nullable=True),
+        sa.Column("products_only", sa.Boolean(), nullable=True),
+        sa.Column("confidential", sa.Boolean(), nullable=True),
+        sa.Column("comment", sa.Text(), nullable=True),
+        sa.Column("carried_over", sa.Text(), nullable=True),
+        sa.Column("link_source_id", NAME, nullable=True),
+        sa.Column("link_process_id", NAME, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_process_id"],
+            ["processes.parent", "processes.id"],
+            name=op.f("fk_flare_models_parent_link_process_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_source_id"],
+            ["sources.parent", "sources.id"],
+            name=op.f("fk_flare_models_parent_link_source_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent"], ["inventories.name"], name=op.f("fk_flare_models_parent"), initially="DEFERRED", deferrable=True
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_flare_models")),
+    )
+    op.create_index(
+        op.f("ix_flare_models_link_process_id_parent"), "flare_models", ["link_process_id", "parent"], unique=False
+    )
+    op.create_index(
+        op.f("ix_flare_models_link_source_id_parent"), "flare_models", ["link_source_id", "parent"], unique=False
+    )
+    op.create_table(
+        "fuel_sulfur_models",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("source_id", sa.Text(), nullable=True),
+        sa.Column("process_id", sa.Text(), nullable=True),
+        sa.Column("throughput", sa.Double(), nullable=True),
+        sa.Column("throughput_unit", sa.Text(), nullable=True),
+        sa.Column("h2s_ppmv", sa.Double(), nullable=True),
+        sa.Column("sulfur_gr_per_100_scf", sa.Double(), nullable=True),
+        sa.Column("h2s_gr_per_100_scf", sa.Double(), nullable=True),
+        sa.Column("sulfur_pct", sa.Double(), nullable=True),
+        sa.Column("sulfur_ppmw", sa.Double(), nullable=True),
+        sa.Column("density_lb_per_gal", sa.Double(), nullable=True),
+        sa.Column("specific_gravity", sa.Double(), nullable=True),
+        sa.Column("standard_temperature_f", sa.Double(), nullable=True),
+        sa.Column("conversion_pct", sa.Double(), nullable=True),
+        sa.Column("capture_pct", sa.Double(), nullable=True),
+        sa.Column("control_pct", sa.Double(), nullable=True),
+        sa.Column("confidential", sa.Boolean(), nullable=True),
+        sa.Column("comment", sa.Text(), nullable=True),
+        sa.Column("carried_over", sa.Text(), nullable=True),
+        sa.Column("link_source_id", NAME, nullable=True),
+        sa.Column("link_process_id", NAME, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_process_id"],
+            ["processes.parent", "processes.id"],
+            name=op.f("fk_fuel_sulfur_models_parent_link_process_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_source_id"],
+            ["sources.parent", "sources.id"],
+            name=op.f("fk_fuel_sulfur_models_parent_link_source_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent"],
+            ["inventories.name"],
+            name=op.f("fk_fuel_sulfur_models_parent"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_fuel_sulfur_models")),
+    )
+    op.create_index(
+        op.f("ix_fuel_sulfur_models_link_process_id_parent"),
+        "fuel_sulfur_models",
+        ["link_process_id", "parent"],
+        unique=False,
+    )
+    op.create_index(
+        op.f("ix_fuel_sulfur_models_link_source_id_parent"),
+        "fuel_sulfur_models",
+        ["link_source_id", "parent"],
+        unique=False,
+    )
+    op.create_table(
+        "leak_models",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("source_id", sa.Text(), nullable=True),
+        sa.Column("process_id", sa.Text(), nullable=True),
+        sa.Column("component", sa.Text(), nullable=True),
+        sa.Column("service", sa.Text(), nullable=True),
+        sa.Column("group", sa.Text(), nullable=True),
+        sa.Column("count", sa.Double(), nullable=True),
+        sa.Column("hours", sa.Double(), nullable=True),
+        sa.Column("industry", sa.Text(), nullable=True),
+        sa.Column("method", sa.Text(), nullable=True),
+        sa.Column("stream", sa.Text(), nullable=True),
+        sa.Column("voc_pct", sa.Double(), nullable=True),
+        sa.Column("toc_pct", sa.Double(), nullable=True),
+        sa.Column("program", sa.Text(), nullable=True),
+        sa.Column("credit_pct", sa.Double(), nullable=True),
+        sa.Column("factor_kg_per_hr", sa.Double(), nullable=True),
+        sa.Column("factor_lb_per_hr", sa.Double(), nullable=True),
+        sa.Column("leaking_count", sa.Double(), nullable=True),
+        sa.Column("leaking_kg_per_hr", sa.Double(), nullable=True),
+        sa.Column("not_leaking_kg_per_hr", sa.Double(), nullable=True),
+        sa.Column("detection_limit_ppmv", sa.Double(), nullable=True),
+        sa.Column("pegged_ppmv", sa.Double(), nullable=True),
+        sa.Column("correlation_a", sa.Double(), nullable=True),
+        sa.Column("correlation_b", sa.Double(), nullable=True),
+        sa.Column("zero_kg_per_hr", sa.Double(), nullable=True),
+        sa.Column("pegged_kg_per_hr", sa.Double(), nullable=True),
+        sa.Column("confidential", sa.Boolean(), nullable=True),
+        sa.Column("comment", sa.Text(), nullable=True),
+        sa.Column("carried_over", sa.Text(), nullable=True),
+        sa.Column("link_source_id", NAME, nullable=True),
+        sa.Column("link_process_id", NAME, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_process_id"],
+            ["processes.parent", "processes.id"],
+            name=op.f("fk_leak_models_parent_link_process_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_source_id"],
+            ["sources.parent", "sources.id"],
+            name=op.f("fk_leak_models_parent_link_source_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent"], ["inventories.name"], name=op.f("fk_leak_models_parent"), initially="DEFERRED", deferrable=True
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_leak_models")),
+    )
+    op.create_index(
+        op.f("ix_leak_models_link_process_id_parent"), "leak_models", ["link_process_id", "parent"], unique=False
+    )
+    op.create_index(
+        op.f("ix_leak_models_link_source_id_parent"), "leak_models", ["link_source_id", "parent"], unique=False
+    )
+    op.create_table(
+        "loading_models",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("source_id", sa.Text(), nullable=True),
+        sa.Column("process_id", sa.Text(), nullable=True),
+        sa.Column("throughput", sa.Double(), nullable=True),
+        sa.Column("throughput_unit", sa.Text(), nullable=True),
+        sa.Column("saturation_factor", sa.Double(), nullable=True),
+        sa.Column("loading_method", sa.Text(), nullable=True),
+        sa.Column("vapor_pressure_psia", sa.Double(), nullable=True),
+        sa.Column("vapor_molecular_weight", sa.Double(), nullable=True),
+        sa.Column("temperature_f", sa.Double(), nullable=True),
+        sa.Column("stream", sa.Text(), nullable=True),
+        sa.Column("voc_pct", sa.Double(), nullable=True),
+        sa.Column("leak_test", sa.Text(), nullable=True),
+        sa.Column("capture_pct", sa.Double(), nullable=True),
+        sa.Column("control_pct", sa.Double(), nullable=True),
+        sa.Column("confidential", sa.Boolean(), nullable=True),
+        sa.Column("comment", sa.Text(), nullable=True),
+        sa.Column("carried_over", sa.Text(), nullable=True),
+        sa.Column("link_source_id", NAME, nullable=True),
+        sa.Column("link_process_id", NAME, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_process_id"],
+            ["processes.parent", "processes.id"],
+            name=op.f("fk_loading_models_parent_link_process_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_source_id"],
+            ["sources.parent", "sources.id"],
+            name=op.f("fk_loading_models_parent_link_source_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent"],
+            ["inventories.name"],
+            name=op.f("fk_loading_models_parent"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_loading_models")),
+    )
+    op.create_index(
+        op.f("ix_loading_models_link_process_id_parent"), "loading_models", ["link_process_id", "parent"], unique=False
+    )
+    op.create_index(
+        op.f("ix_loading_models_link_source_id_parent"), "loading_models", ["link_source_id", "parent"], unique=False
+    )
+    op.create_table(
         "pneumatic_models",
         sa.Column("parent", NAME, nullable=False),
         sa.Column("id", NAME, nullable=False),
@@ -324,6 +707,132 @@ def upgrade() -> None:
     op.create_index(
         op.f("ix_pneumatic_models_link_source_id_parent"),
         "pneumatic_models",
+        ["link_source_id", "parent"],
+        unique=False,
+    )
+    op.create_table(
+        "road_models",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("source_id", sa.Text(), nullable=True),
+        sa.Column("process_id", sa.Text(), nullable=True),
+        sa.Column("surface", sa.Text(), nullable=True),
+        sa.Column("throughput", sa.Double(), nullable=True),
+        sa.Column("throughput_unit", sa.Text(), nullable=True),
+        sa.Column("trips", sa.Double(), nullable=True),
+        sa.Column("trip_miles", sa.Double(), nullable=True),
+        sa.Column("vehicle_tons", sa.Double(), nullable=True),
+        sa.Column("silt_pct", sa.Double(), nullable=True),
+        sa.Column("silt_g_per_m2", sa.Double(), nullable=True),
+        sa.Column("rain_days", sa.Double(), nullable=True),
+        sa.Column("rain_factor", sa.Double(), nullable=True),
+        sa.Column("pm_multiplier", sa.Double(), nullable=True),
+        sa.Column("pm_silt_exponent", sa.Double(), nullable=True),
+        sa.Column("capture_pct", sa.Double(), nullable=True),
+        sa.Column("control_pct", sa.Double(), nullable=True),
+        sa.Column("confidential", sa.Boolean(), nullable=True),
+        sa.Column("comment", sa.Text(), nullable=True),
+        sa.Column("carried_over", sa.Text(), nullable=True),
+        sa.Column("link_source_id", NAME, nullable=True),
+        sa.Column("link_process_id", NAME, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_process_id"],
+            ["processes.parent", "processes.id"],
+            name=op.f("fk_road_models_parent_link_process_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_source_id"],
+            ["sources.parent", "sources.id"],
+            name=op.f("fk_road_models_parent_link_source_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent"], ["inventories.name"], name=op.f("fk_road_models_parent"), initially="DEFERRED", deferrable=True
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_road_models")),
+    )
+    op.create_index(
+        op.f("ix_road_models_link_process_id_parent"), "road_models", ["link_process_id", "parent"], unique=False
+    )
+    op.create_index(
+        op.f("ix_road_models_link_source_id_parent"), "road_models", ["link_source_id", "parent"], unique=False
+    )
+    op.create_table(
+        "stack_test_models",
+        sa.Column("parent", NAME, nullable=False),
+        sa.Column("id", NAME, nullable=False),
+        sa.Column("source_id", sa.Text(), nullable=True),
+        sa.Column("process_id", sa.Text(), nullable=True),
+        sa.Column("pollutant", sa.Text(), nullable=True),
+        sa.Column("measured_by", sa.Text(), nullable=True),
+        sa.Column("ppm", sa.Double(), nullable=True),
+        sa.Column("basis", sa.Text(), nullable=True),
+        sa.Column("ppmvd", sa.Double(), nullable=True),
+        sa.Column("ppmvw", sa.Double(), nullable=True),
+        sa.Column("gr_per_dscf", sa.Double(), nullable=True),
+        sa.Column("reference_o2_pct", sa.Double(), nullable=True),
+        sa.Column("molecular_weight", sa.Double(), nullable=True),
+        sa.Column("dscfm", sa.Double(), nullable=True),
+        sa.Column("acfm", sa.Double(), nullable=True),
+        sa.Column("temperature_f", sa.Double(), nullable=True),
+        sa.Column("pressure_in_hg", sa.Double(), nullable=True),
+        sa.Column("moisture_pct", sa.Double(), nullable=True),
+        sa.Column("hours", sa.Double(), nullable=True),
+        sa.Column("o2_pct", sa.Double(), nullable=True),
+        sa.Column("co2_pct", sa.Double(), nullable=True),
+        sa.Column("diluent_basis", sa.Text(), nullable=True),
+        sa.Column("throughput", sa.Double(), nullable=True),
+        sa.Column("throughput_unit", sa.Text(), nullable=True),
+        sa.Column("mmbtu_per_hr", sa.Double(), nullable=True),
+        sa.Column("fuel", sa.Text(), nullable=True),
+        sa.Column("fd", sa.Double(), nullable=True),
+        sa.Column("fc", sa.Double(), nullable=True),
+        sa.Column("fuel_carbon_pct", sa.Double(), nullable=True),
+        sa.Column("fuel_hydrogen_pct", sa.Double(), nullable=True),
+        sa.Column("fuel_sulfur_pct", sa.Double(), nullable=True),
+        sa.Column("fuel_nitrogen_pct", sa.Double(), nullable=True),
+        sa.Column("fuel_oxygen_pct", sa.Double(), nullable=True),
+        sa.Column("gross_btu_per_lb", sa.Double(), nullable=True),
+        sa.Column("confidential", sa.Boolean(), nullable=True),
+        sa.Column("comment", sa.Text(), nullable=True),
+        sa.Column("carried_over", sa.Text(), nullable=True),
+        sa.Column("link_source_id", NAME, nullable=True),
+        sa.Column("link_process_id", NAME, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_process_id"],
+            ["processes.parent", "processes.id"],
+            name=op.f("fk_stack_test_models_parent_link_process_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent", "link_source_id"],
+            ["sources.parent", "sources.id"],
+            name=op.f("fk_stack_test_models_parent_link_source_id"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["parent"],
+            ["inventories.name"],
+            name=op.f("fk_stack_test_models_parent"),
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("parent", "id", name=op.f("pk_stack_test_models")),
+    )
+    op.create_index(
+        op.f("ix_stack_test_models_link_process_id_parent"),
+        "stack_test_models",
+        ["link_process_id", "parent"],
+        unique=False,
+    )
+    op.create_index(
+        op.f("ix_stack_test_models_link_source_id_parent"),
+        "stack_test_models",
         ["link_source_id", "parent"],
         unique=False,
     )
