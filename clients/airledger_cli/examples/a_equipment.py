@@ -13,6 +13,7 @@ _EVEN = (25, 25, 25, 25)
 _PLANT = {"line1": "100 Example Road", "city": "Example City", "state": "TX", "zip": "77000"}
 _MAIL = {**_PLANT, "line1": "PO Box 100"}
 _PERMIT = "EXAMPLE-1"
+_OWN_POINTS = ("TK102", "FL1", "WW1", "CT1", "FUG1")
 
 
 def _make(model: type[Model], **fields: Any) -> Model:
@@ -122,6 +123,7 @@ def _sources() -> list[Model]:
         ("MILL1", "", "30101402", "OTHER", "Other", 65, _TWO_SHIFTS, (24, 26, 26, 24), {}),
         ("MIX1", "", "30101401", "VOCPROCESS", "Mixing", 74, _TWO_SHIFTS, (22, 26, 28, 24), {}),
         ("TK101", "", "40703616", "TANKS", "Fixed Roof Tank", 70, _ALL_YEAR, (18, 25, 33, 24), {"tank": tank}),
+        ("TK102", "Thinner tank", "40703616", "TANKS", "Fixed Roof Tank", 70, _ALL_YEAR, _EVEN, {"tank": tank}),
         ("FL1", "Process flare", "30190023", "COMBUSTN", "Flare", 10, _ALL_YEAR, _EVEN, {"combustion": flare}),
         ("WW1", "Wastewater basin", "30182002", "WASTEWATER", "Basin", 55, _ALL_YEAR, _EVEN, {"wastewater": basin}),
         ("CT1", "Cooling tower", "38500101", "COOLNGTWR", "Tower", 70, _ALL_YEAR, _EVEN, {"cooling_tower": tower}),
@@ -151,6 +153,7 @@ def _points() -> list[Model]:
         ("STK-5", "Mill baghouse stack", 2, 45, 48, 90, 2),
         ("STK-6", "Oxidizer stack", 2.5, 55, 40, 310, 4),
         ("TK101", "Solvent tank vent", 3, 24, 0.01, 70, 0),
+        ("TK102", "Thinner tank vent", 3, 24, 0.01, 70, 0),
         ("CT1", "Cooling tower fans", 10, 22, 25, 90, 5),
     ]
     names = ("diameter_ft", "height_ft", "velocity_ft_per_s", "temperature_f", "moisture_pct")
@@ -219,7 +222,7 @@ def _controls() -> list[Model]:
         _make(types.Path, **mill, flow_pct=100, capture_pct=98),
         _make(types.Path, **mixing, flow_pct=100, capture_pct=90),
         _make(types.Path, source_id="TK101", point_id="TK101", flow_pct=100, use_ozone=True),
-        *(_make(types.Path, source_id=key, point_id=key, flow_pct=100) for key in ("FL1", "WW1", "CT1", "FUG1")),
+        *(_make(types.Path, source_id=key, point_id=key, flow_pct=100) for key in _OWN_POINTS),
         _make(types.PathDevice, **mill, device_id="CYC1", flow_pct=100),
         _make(types.PathDevice, **mill, device_id="BH1", feeding_device_id="CYC1", flow_pct=100),
         _make(types.PathDevice, **mixing, device_id="RTO1", flow_pct=100),
@@ -260,37 +263,17 @@ def _materials(year: int) -> list[Model]:
     return records
 
 
-def _emissions() -> list[Model]:
-    """Small emissions for the sources that plant.csv leaves out, and one year's events and maintenance."""
-    sources = [
-        ("FL1", "30190023", 5200, "MMBtu", {"NOX": 0.07, "CO": 0.3, "VOC": 0.1}),
-        ("WW1", "30182002", 14600, "Mgal", {"VOC": 0.05}),
-        ("CT1", "38500101", 560, "MMgal", {"PM": 0.9, "PM10": 0.6, "PM25": 0.1}),
-        ("FUG1", "30180001", 8736, "hr", {"VOC": 0.16}),
+def _wastewater() -> list[Model]:
+    process = {"source_id": "WW1", "process_id": "30182002"}
+    activity = {"throughput": 14600, "throughput_unit": "Mgal"}
+    factor = {"value": 0.05, "unit": "lb/Mgal", "citation": "Invented for this example"}
+    return [
+        _make(types.Process, **process, scc="30182002", activity=activity),
+        _make(types.Emission, **process, point_id="WW1", pollutant_id="VOC", factor=factor, method="estimate"),
     ]
-    records = []
-    for source_id, scc, throughput, unit, factors in sources:
-        process = {"source_id": source_id, "process_id": scc}
-        activity = {"throughput": throughput, "throughput_unit": unit}
-        records.append(_make(types.Process, **process, scc=scc, activity=activity))
-        for pollutant, value in factors.items():
-            factor = {"value": value, "unit": f"lb/{unit}", "citation": "Invented for this example"}
-            upsets = {"event_tons": 0.12, "smss_tons": 0.05} if (source_id, pollutant) == ("FL1", "VOC") else {}
-            records.append(
-                _make(
-                    types.Emission,
-                    **process,
-                    **upsets,
-                    point_id=source_id,
-                    pollutant_id=pollutant,
-                    factor=factor,
-                    method="estimate",
-                )
-            )
-    return records
 
 
 def extend_plant(_ledger: airledger.Ledger, inventory: airledger.InventoryHandle) -> None:
     year = inventory.read("inventories").inventories[0].year
-    records = [*_site(year), *_sources(), *_points(), *_controls(), *_materials(year), *_emissions()]
+    records = [*_site(year), *_sources(), *_points(), *_controls(), *_materials(year), *_wastewater()]
     inventory.write(records, mode="merge", reason="Demonstration: equipment and materials")

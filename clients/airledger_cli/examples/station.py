@@ -18,7 +18,6 @@ _SOURCES = {
     "801": "Pig receiver",
 }
 _GAS = {"methane": 0.86, "ethane": 0.07, "propane": 0.025, "n-butane": 0.01, "n-hexane": 0.001, "benzene": 0.0003}
-_REPORTED = {"301": ("Vessels Tank", 0.62), "401": ("Dehydrator 1", 1.14), "501": ("Pneumatic Controllers", 0.21)}
 
 
 def _sheets() -> list[Any]:
@@ -110,6 +109,33 @@ def _sheets() -> list[Any]:
     ]
 
 
+def _models() -> list[Any]:
+    """What DEP's sheets lack for the tanks, the dehydrator and the controllers."""
+    return [
+        types.TankModel(
+            source_id="301",
+            roof="cone",
+            diameter_ft=12,
+            height_ft=20,
+            stock="crude",
+            rvp=10,
+            throughput=1200,
+            throughput_unit="bbl",
+            station="Pittsburgh",
+        ),
+        types.DehydratorModel(
+            source_id="401",
+            simulator="an invented simulation",
+            results_basis="before_control",
+            voc_lb_per_hr=8.5,
+            methane_lb_per_hr=14.2,
+            benzene_lb_per_hr=0.62,
+            control_pct=98,
+        ),
+        types.PneumaticModel(source_id="501", device="low_bleed", segment="gathering"),
+    ]
+
+
 def run(ledger: airledger.Ledger, folder: Path) -> list[Path]:
     inventory = ledger.inventory(SITE, YEAR)
     records = [
@@ -117,10 +143,7 @@ def run(ledger: airledger.Ledger, folder: Path) -> list[Path]:
         *(types.Source(source_id=source_id, description=name) for source_id, name in _SOURCES.items()),
         types.StreamAnalysis(product="Gas", weight_fractions=_GAS, molecular_weight=17.5, citation="Invented."),
         *_sheets(),
-        *(
-            types.Emission(source_id=source_id, process_id=process_id, pollutant_id="VOC", reported_tons=tons)
-            for source_id, (process_id, tons) in _REPORTED.items()
-        ),
+        *_models(),
     ]
     inventory.write(records, mode="merge", reason="Demonstration")
     inventory.cite_midstream_factors(reason="Demonstration")
