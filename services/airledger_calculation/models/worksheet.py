@@ -26,6 +26,7 @@ _MONTHS = calendar.month_abbr[1:]
 _COMMON_YEAR = 2025
 
 R = TypeVar("R")
+Other = TypeVar("Other")
 V = TypeVar("V", float, Floats)
 Number = float | Floats
 """One figure, or one for each period: a single one for the year, or twelve for its months."""
@@ -117,6 +118,14 @@ class Worksheet(Generic[R]):
         self.is_confidential = bool(getattr(record, "confidential", False))
         """The record, or one that it draws on, is a trade secret."""
         self._unconfirmed: dict[str, str] = {}
+
+    def reading(self, record: Other) -> "Worksheet[Other]":
+        """Returns a worksheet that takes its inputs from another record, and shares this one's steps and findings."""
+        other = Worksheet(record, self.site)
+        other.steps = self.steps
+        other.findings = self.findings
+        other._unconfirmed = self._unconfirmed
+        return other
 
     # Inputs
 
@@ -232,16 +241,20 @@ class Worksheet(Generic[R]):
         *inputs: Number,
         note: str = "",
         control: Control | None = None,
+        month: int = 0,
     ) -> None:
         """Gives a pollutant's pounds before control, for the year or by month. Its trace is all the steps so far.
 
         Without `control`, the record's own control_pct applies, or else the devices on the source's paths.
+        With a `month`, the year's one figure all falls in it.
         """
         pounds = np.atleast_1d(np.asarray(lb, float))
         if not 0 <= float(pounds.min()) <= float(pounds.sum()) < math.inf:
             self.refuse(
                 "", f"The inputs give no usable figure for {pollutant_id}.", "Check the numbers and their units."
             )
+        if month:
+            pounds = pounds * (np.arange(len(_MONTHS)) == month - 1)
         own = Step(self.site.name_of(pollutant_id), lb, "lb", form, inputs, note)
         self.releases.append(Release(pollutant_id, pounds, control or self._own_control(), (*self.steps, own)))
 
