@@ -14,6 +14,7 @@ from airledger_core import pollutants
 from airledger_core.pollutants.spellings import fold
 
 _DATA = Path(__file__).parent / "data"
+_LOCANTS_LAST = re.compile(r"(.+) \((.+)\)")
 _ELEMENT = re.compile(r"([A-Z][a-z]?)(\d*)")
 
 
@@ -38,7 +39,8 @@ class Substance:
 
     name: str
     pollutant: Pollutant | None
-    """None for an inert gas. A name that the catalog lacks is in the category UNKNOWN."""
+    """None for an inert gas. A name that the catalog lacks is in the category UNKNOWN, unless the table of liquids
+    has it: it is then VOC, with no id of its own."""
     molecular_weight: float | None
     atoms: Mapping[str, int]
     """Empty where its formula is not known."""
@@ -70,7 +72,8 @@ def _liquids() -> dict[str, Liquid]:
         cas_number = row.pop("cas_number")
         names = tuple(row.pop("names").split("|"))
         figures: dict[str, Any] = {field: float(text) if text else None for field, text in row.items()}
-        for key in (cas_number, *map(fold, names)):
+        locants_first = [_LOCANTS_LAST.sub(r"\2-\1", name) for name in names]
+        for key in (cas_number, *map(fold, (*names, *locants_first))):
             found.setdefault(key, Liquid(cas_number, names, **figures))
     return found
 
@@ -90,9 +93,14 @@ def find(name: str, catalog: pollutants.Catalog) -> Substance:
         if fold(name) in (inert, fold(formula)):
             return Substance(inert.capitalize(), None, _weight(atoms_in(formula)), atoms_in(formula), None)
     match = catalog.find(name)
-    liquid = _liquids().get(match.pollutant.cas_number or (name.strip() if name.strip() in _liquids() else fold(name)))
-    if not match.known and liquid and (by_number := catalog.find(liquid.cas_number)).known:
-        match = by_number
+    keys = (match.pollutant.cas_number, name.strip(), fold(name))
+    liquid = next((_liquids()[key] for key in keys if key in _liquids()), None)
+    if not match.known and liquid:
+        match = catalog.find(liquid.cas_number)
+        if not match.known:  # the catalog has every exempt compound of the table
+            return Substance(
+                liquid.names[0].capitalize(), Pollutant(category="VOC"), liquid.molecular_weight, {}, liquid
+            )
     atoms = atoms_in(_gases()["pollutants"].get(match.pollutant.pollutant_id, ""))
     weight = liquid.molecular_weight if liquid else _weight(atoms) or None
     return Substance(pollutants.display_name(match.pollutant), match.pollutant, weight, atoms, liquid)
