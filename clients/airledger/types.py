@@ -2519,6 +2519,48 @@ class FlareProfile(Model):
     'The adiabatic flame temperature.'
 
 
+class FlashingModel(Model):
+    "The gas that flashes from oil or condensate as it enters a tank from a separator. It adds to the tank's other losses."
+
+    _module = 'airledger_api.inventory.v1.flashing_model_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    source_id: str = slot(default=None)
+    'The source.'
+    process_id: str = slot(default=None)
+    'The process that its emissions belong to. By default, `flashing`.'
+    throughput: float | None = slot(default=None)
+    "The year's oil. By default, the process's throughput."
+    throughput_unit: str = slot(default=None)
+    'Its unit, such as `gal` or `bbl`.'
+    stream: str = slot(default=None)
+    "The flash gas's composition: a stream's name, or `methane=20; propane=45` by weight."
+    gas_oil_ratio: float | None = slot(default=None)
+    'The flash gas as measured, in scf per barrel. It replaces the correlation.'
+    api_gravity: float | None = slot(default=None)
+    "The stock tank oil's gravity, in °API."
+    separator_psig: float | None = slot(default=None)
+    "The separator's pressure."
+    separator_temperature_f: float | None = slot(default=None)
+    "The separator's temperature."
+    gas_gravity: float | None = slot(default=None)
+    "The separator gas's specific gravity, where air is 1. By default, 0.9."
+    gas_molecular_weight: float | None = slot(default=None)
+    "The flash gas's molecular weight. By default, its stream's."
+    capture_pct: float | None = slot(default=None)
+    'The share that reaches the control. Unset means all of it.'
+    control_pct: float | None = slot(default=None)
+    "The control's efficiency. Unset leaves it to the devices on the source's paths."
+    confidential: bool = slot(default=None)
+    'Its inputs are trade secrets.'
+    comment: str = slot(default=None)
+    'Remarks for this year.'
+    carried_over: Sequence[str] = slot(default=None)
+    'The figures that were copied from another year, and not since set or confirmed.'
+
+
 class FormatInfo(Model):
     'One file format.'
 
@@ -2996,6 +3038,78 @@ class JobResult(Model):
         def __iter__(self) -> Iterator[Finding]: ...
 
 
+class LandingModel(Model):
+    "A landing and refilling of an internal floating roof: AP-42 section 7.1. The tank's size, paint, stock and weather default to those of the source's tank model."
+
+    _module = 'airledger_api.inventory.v1.landing_model_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    source_id: str = slot(default=None)
+    'The source.'
+    process_id: str = slot(default=None)
+    'The process that its emissions belong to. By default, `landing`.'
+    landing_id: str = slot(default=None)
+    "Tells it from the tank's other landings."
+    month: int | None = slot(default=None)
+    'The month in which it happened.'
+    idle_days: float | None = slot(default=None)
+    'The days for which the roof stood on its legs.'
+    deck_height_ft: float | None = slot(default=None)
+    "The landed deck's height above the floor."
+    heel: str = slot(default=None)
+    'The liquid that is left: over all of the floor, over part of it, or `none` in a drain-dry tank.'
+    heel_depth_ft: float | None = slot(default=None)
+    "The heel's volume over the floor's area."
+    saturation_factor: float | None = slot(default=None)
+    "The saturation S of the vapor that filling drives out, in place of the heel's."
+    clingage_gal_per_ft2: float | None = slot(default=None)
+    "What clings to a drain-dry tank's floor, in place of the unconfirmed 0.0063."
+    refill_stock: str = slot(default=None)
+    'What it is refilled with. By default, the same stock.'
+    refill_rvp: float | None = slot(default=None)
+    "That stock's Reid vapor pressure, in psi."
+    diameter_ft: float | None = slot(default=None)
+    "The shell's diameter."
+    height_ft: float | None = slot(default=None)
+    "The height of a vertical tank's shell."
+    roof_absorptance: float | None = slot(default=None)
+    "The roof's solar absorptance, in place of its color's."
+    shell_absorptance: float | None = slot(default=None)
+    "The shell's solar absorptance, in place of its color's."
+    stock: str = slot(default=None)
+    'What it holds: `crude` or `gasoline` with `rvp`, a named liquid or chemical, a stream, or a mixture by weight such as `benzene=88; toluene=12`.'
+    rvp: float | None = slot(default=None)
+    "The stock's Reid vapor pressure, in psi."
+    species: str = slot(default=None)
+    'Some species of a petroleum stock, in percent of the liquid by weight: `benzene=1.8; toluene=7`, or a stream.'
+    vapor_molecular_weight: float | None = slot(default=None)
+    "The molecular weight of a petroleum stock's vapor, in place of the built-in one."
+    liquid_lb_per_gal: float | None = slot(default=None)
+    "The stock's density, in place of the built-in one."
+    station: str = slot(default=None)
+    'The weather station or city, such as `Houston, TX`, in place of the temperatures and insolation.'
+    t_min_f: float | None = slot(default=None)
+    'The mean daily minimum temperature while it was landed.'
+    t_max_f: float | None = slot(default=None)
+    'The mean daily maximum temperature while it was landed.'
+    insolation: float | None = slot(default=None)
+    'The mean daily insolation on a level surface, in Btu/ft².'
+    pressure_psia: float | None = slot(default=None)
+    'The atmospheric pressure.'
+    capture_pct: float | None = slot(default=None)
+    'The share that reaches the control. Unset means all of it.'
+    control_pct: float | None = slot(default=None)
+    "The control's efficiency. Unset leaves it to the devices on the source's paths."
+    confidential: bool = slot(default=None)
+    'Its inputs are trade secrets.'
+    comment: str = slot(default=None)
+    'Remarks for this year.'
+    carried_over: Sequence[str] = slot(default=None)
+    'The figures that were copied from another year, and not since set or confirmed.'
+
+
 class LeakModel(Model):
     "Leaks from a group of valves, pumps or other components: EPA-453/R-95-017. A row with no count goes by the source's component counts and readings."
 
@@ -3249,6 +3363,30 @@ class LimitSummary(Model):
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[CauseHours]: ...
+
+
+class LiquidChemical(Model):
+    "A chemical's properties, which add to or override the built-in ones for the tanks of an inventory."
+
+    _module = 'airledger_api.inventory.v1.liquid_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    chemical: str = slot(default=None)
+    'A pollutant, by any name that the catalog knows, or water.'
+    molecular_weight: float | None = slot(default=None)
+    'Its molecular weight.'
+    liquid_lb_per_gal: float | None = slot(default=None)
+    'Its density.'
+    antoine_a: float | None = slot(default=None)
+    "A in Antoine's log10 P = A - B / (t + C), for mm Hg and °C."
+    antoine_b: float | None = slot(default=None)
+    'B in that equation.'
+    antoine_c: float | None = slot(default=None)
+    'C in that equation.'
+    comment: str = slot(default=None)
+    'Where the figures come from.'
 
 
 class ListAcknowledgementsResponse(Model):
@@ -3561,6 +3699,19 @@ class ListFlareModelsResponse(Model):
         def __iter__(self) -> Iterator[FlareModel]: ...
 
 
+class ListFlashingModelsResponse(Model):
+    'A page of flashing models.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    flashing_models: Rows[FlashingModel] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[FlashingModel]: ...
+
+
 class ListFormatsResponse(Model):
     'All formats.'
 
@@ -3678,6 +3829,19 @@ class ListInventoriesResponse(Model):
         def __iter__(self) -> Iterator[Inventory]: ...
 
 
+class ListLandingModelsResponse(Model):
+    'A page of landing models.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    landing_models: Rows[LandingModel] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[LandingModel]: ...
+
+
 class ListLeakModelsResponse(Model):
     'A page of leak models.'
 
@@ -3715,6 +3879,19 @@ class ListLibraryFactorsResponse(Model):
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[LibraryFactor]: ...
+
+
+class ListLiquidChemicalsResponse(Model):
+    'A page of liquid chemicals.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    liquid_chemicals: Rows[LiquidChemical] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[LiquidChemical]: ...
 
 
 class ListLoadingModelsResponse(Model):
@@ -4066,6 +4243,19 @@ class ListStreamComponentsResponse(Model):
         def __iter__(self) -> Iterator[StreamComponent]: ...
 
 
+class ListTankModelsResponse(Model):
+    'A page of tank models.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    tank_models: Rows[TankModel] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[TankModel]: ...
+
+
 class ListTurbineAnalysesResponse(Model):
     'A page of turbine analyses.'
 
@@ -4103,6 +4293,32 @@ class ListVesselRowsResponse(Model):
 
     if TYPE_CHECKING:
         def __iter__(self) -> Iterator[VesselRow]: ...
+
+
+class ListWeatherMonthsResponse(Model):
+    'A page of weather months.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    weather_months: Rows[WeatherMonth] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[WeatherMonth]: ...
+
+
+class ListWeatherStationsResponse(Model):
+    'A page of weather stations.'
+
+    _module = 'airledger_api.inventory.v1.record_service_pb2'
+    weather_stations: Rows[WeatherStation] = slot(default=None)
+    'The records.'
+    next_page_token: str = slot(default=None)
+    'Blank on the last page.'
+
+    if TYPE_CHECKING:
+        def __iter__(self) -> Iterator[WeatherStation]: ...
 
 
 class LoadTurbineAnalysisResponse(Model):
@@ -5116,6 +5332,18 @@ class Record(Model):
     'A `HapCategory`.'
     stream_component: StreamComponent | None = slot(default=None)
     'A `StreamComponent`.'
+    weather_month: WeatherMonth | None = slot(default=None)
+    'A `WeatherMonth`.'
+    weather_station: WeatherStation | None = slot(default=None)
+    'A `WeatherStation`.'
+    liquid_chemical: LiquidChemical | None = slot(default=None)
+    'A `LiquidChemical`.'
+    tank_model: TankModel | None = slot(default=None)
+    'A `TankModel`.'
+    landing_model: LandingModel | None = slot(default=None)
+    'A `LandingModel`.'
+    flashing_model: FlashingModel | None = slot(default=None)
+    'A `FlashingModel`.'
     leak_model: LeakModel | None = slot(default=None)
     'A `LeakModel`.'
     leak_reading: LeakReading | None = slot(default=None)
@@ -5275,6 +5503,18 @@ class Records(Model):
     'The hap categories.'
     stream_components: Sequence[StreamComponent] = slot(default=None)
     'The stream components.'
+    weather_months: Sequence[WeatherMonth] = slot(default=None)
+    'The weather months.'
+    weather_stations: Sequence[WeatherStation] = slot(default=None)
+    'The weather stations.'
+    liquid_chemicals: Sequence[LiquidChemical] = slot(default=None)
+    'The liquid chemicals.'
+    tank_models: Sequence[TankModel] = slot(default=None)
+    'The tank models.'
+    landing_models: Sequence[LandingModel] = slot(default=None)
+    'The landing models.'
+    flashing_models: Sequence[FlashingModel] = slot(default=None)
+    'The flashing models.'
     leak_models: Sequence[LeakModel] = slot(default=None)
     'The leak models.'
     leak_readings: Sequence[LeakReading] = slot(default=None)
@@ -5993,6 +6233,142 @@ class Subject(Model):
     'The records already hold the emissions of their models, as `ReadLiveEmissions` gives them.'
 
 
+class TankModel(Model):
+    "A storage tank's routine losses: AP-42 section 7.1. A blank is taken from the source's tank profile where that has it."
+
+    _module = 'airledger_api.inventory.v1.tank_model_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    source_id: str = slot(default=None)
+    'The source.'
+    process_id: str = slot(default=None)
+    'The process that its emissions belong to. By default, `tank`.'
+    roof: str = slot(default=None)
+    'The kind of tank. `pontoon` and `double_deck` are external floating roofs.'
+    diameter_ft: float | None = slot(default=None)
+    "The shell's diameter."
+    height_ft: float | None = slot(default=None)
+    "The height of a vertical tank's shell."
+    length_ft: float | None = slot(default=None)
+    'The length of a horizontal tank.'
+    throughput: float | None = slot(default=None)
+    "The year's liquid, through all of its tanks together. By default, the process's throughput."
+    throughput_unit: str = slot(default=None)
+    'Its unit, such as `gal` or `bbl`.'
+    stock: str = slot(default=None)
+    'What it holds: `crude` or `gasoline` with `rvp`, a named liquid or chemical, a stream, or a mixture by weight such as `benzene=88; toluene=12`.'
+    rvp: float | None = slot(default=None)
+    "The stock's Reid vapor pressure, in psi."
+    species: str = slot(default=None)
+    'Some species of a petroleum stock, in percent of the liquid by weight: `benzene=1.8; toluene=7`, or a stream.'
+    vapor_molecular_weight: float | None = slot(default=None)
+    "The molecular weight of a petroleum stock's vapor, in place of the built-in one."
+    liquid_lb_per_gal: float | None = slot(default=None)
+    "The stock's density, in place of the built-in one."
+    liquid_molecular_weight: float | None = slot(default=None)
+    "A petroleum stock's molecular weight as a liquid, for its species."
+    distillation_slope: float | None = slot(default=None)
+    "The slope S of a refined stock's distillation curve, in °F per percent."
+    vapor_pressure_a: float | None = slot(default=None)
+    "A in a petroleum stock's ln P = A - B / T, in psia and °R."
+    vapor_pressure_b: float | None = slot(default=None)
+    'B in that equation, in °R.'
+    vapor_pressure_psia: float | None = slot(default=None)
+    "A petroleum stock's true vapor pressure at its surface, for a floating roof or a tank at a steady temperature."
+    station: str = slot(default=None)
+    'The weather station or city, such as `Houston, TX`, in place of the temperatures and insolation.'
+    t_min_f: float | None = slot(default=None)
+    'The mean daily minimum temperature of the year.'
+    t_max_f: float | None = slot(default=None)
+    'The mean daily maximum temperature of the year.'
+    insolation: float | None = slot(default=None)
+    'The mean daily insolation on a level surface, in Btu/ft².'
+    pressure_psia: float | None = slot(default=None)
+    'The atmospheric pressure.'
+    wind_mph: float | None = slot(default=None)
+    'The mean wind speed, which only an external floating roof needs.'
+    roof_absorptance: float | None = slot(default=None)
+    "The roof's solar absorptance, in place of its color's."
+    shell_absorptance: float | None = slot(default=None)
+    "The shell's solar absorptance, in place of its color's."
+    roof_color: str = slot(default=None)
+    "The roof's color."
+    shell_color: str = slot(default=None)
+    "The shell's color."
+    paint_condition: str = slot(default=None)
+    'The state of the paint. By default, `average`.'
+    insulation: str = slot(default=None)
+    'What of a fixed-roof tank is insulated. By default, `none`.'
+    bulk_temperature_f: float | None = slot(default=None)
+    "The liquid's measured temperature."
+    min_bulk_temperature_f: float | None = slot(default=None)
+    'The temperature at which a heating cycle starts.'
+    max_bulk_temperature_f: float | None = slot(default=None)
+    'The temperature at which a heating cycle ends.'
+    heating_cycles: float | None = slot(default=None)
+    "The year's heating cycles, in a fully insulated tank."
+    liquid_height_ft: float | None = slot(default=None)
+    "The liquid's mean height. By default, half the shell's."
+    max_liquid_height_ft: float | None = slot(default=None)
+    'Its greatest height. By default, a foot below the top of the shell.'
+    min_liquid_height_ft: float | None = slot(default=None)
+    'Its least height. By default, a foot.'
+    roof_slope: float | None = slot(default=None)
+    "A cone roof's slope, in ft/ft. By default, 0.0625."
+    dome_radius_ft: float | None = slot(default=None)
+    "A dome roof's radius. By default, the tank's diameter."
+    vent_pressure_psig: float | None = slot(default=None)
+    "The breather vent's pressure setting. By default, 0.03."
+    vent_vacuum_psig: float | None = slot(default=None)
+    "The breather vent's vacuum setting, which is negative. By default, -0.03."
+    operating_pressure_psig: float | None = slot(default=None)
+    "The vapor space's normal pressure. By default, 0."
+    vapor_tight: bool | None = slot(default=None)
+    'The fixed roof holds pressure. By default it does; a bolted or riveted one may not.'
+    underground: bool | None = slot(default=None)
+    'A horizontal tank is buried, and so has no standing loss.'
+    primary_seal: str = slot(default=None)
+    "The floating roof's primary rim seal."
+    secondary_seal: str = slot(default=None)
+    'Its secondary seal. By default, `none`.'
+    seal_fit: str = slot(default=None)
+    '`tight` if the seal has no gap over 1/8 inch at any level. By default, `average`.'
+    shell_construction: str = slot(default=None)
+    'How the shell is joined. By default, `welded`.'
+    shell_condition: str = slot(default=None)
+    'The inside of the shell. By default, `light_rust`.'
+    deck: str = slot(default=None)
+    "How an internal floating roof's deck is joined."
+    deck_seam_ft_per_ft2: float | None = slot(default=None)
+    "A bolted deck's length of seam over its area. By default, 0.2."
+    column_count: float | None = slot(default=None)
+    'The columns under the fixed roof. By default, as many as `fittings` has column wells.'
+    column_diameter_ft: float | None = slot(default=None)
+    "A column's perimeter over π: 1.1 built up, 0.7 for pipe, and by default 1."
+    fittings: str = slot(default=None)
+    "The deck's fittings with their counts: `access hatch bolted gasketed=2; ladder well gasketed=1`."
+    tank_count: float | None = slot(default=None)
+    "How many like tanks share the throughput. By default one, or as on Pennsylvania's sheet."
+    first_month: int | None = slot(default=None)
+    'The first month in which it holds this stock. By default, January.'
+    last_month: int | None = slot(default=None)
+    'The last such month, which may come before the first. By default, December.'
+    hours: float | None = slot(default=None)
+    "The hours in those months for which each tank holds liquid. By default all, or as on Pennsylvania's sheet."
+    capture_pct: float | None = slot(default=None)
+    'The share that reaches the control. Unset means all of it.'
+    control_pct: float | None = slot(default=None)
+    "The control's efficiency. Unset leaves it to the devices on the source's paths."
+    confidential: bool = slot(default=None)
+    'Its inputs are trade secrets.'
+    comment: str = slot(default=None)
+    'Remarks for this year.'
+    carried_over: Sequence[str] = slot(default=None)
+    'The figures that were copied from another year, and not since set or confirmed.'
+
+
 class TankProfile(Model):
     'A storage tank.'
 
@@ -6571,6 +6947,64 @@ class WastewaterProfile(Model):
     'The kind of unit.'
     pre_stripped: bool | None = slot(default=None)
     'The water is stripped first.'
+
+
+class WeatherMonth(Model):
+    "One month's mean weather at a station, for the tanks of an inventory."
+
+    _module = 'airledger_api.inventory.v1.weather_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    station: str = slot(default=None)
+    "The station's name."
+    state: str = slot(default=None)
+    'Its state.'
+    station_id: str = slot(default=None)
+    'Its number, if it has one.'
+    month: str = slot(default=None)
+    'The month. A row for the whole year is read, and not used.'
+    t_min_f: float | None = slot(default=None)
+    'The mean daily minimum temperature.'
+    t_max_f: float | None = slot(default=None)
+    'The mean daily maximum temperature.'
+    insolation: float | None = slot(default=None)
+    'The mean daily insolation on a level surface, in Btu/ft².'
+    pressure_psia: float | None = slot(default=None)
+    'The atmospheric pressure.'
+    wind_mph: float | None = slot(default=None)
+    'The mean wind speed, which only an external floating roof needs.'
+    latitude: float | None = slot(default=None)
+    'Where it is. No model uses this.'
+    longitude: float | None = slot(default=None)
+    'Where it is. No model uses this.'
+
+
+class WeatherStation(Model):
+    "A station in the ledger's library. Importing a table that names it copies its months into the inventory."
+
+    _module = 'airledger_api.inventory.v1.weather_pb2'
+    name: str = slot(default=None)
+    'The resource name.'
+    etag: str = slot(default=None)
+    'Changes when the record does. Send it back to make sure that nobody else changed the record first.'
+    station: str = slot(default=None)
+    "The station's name."
+    state: str = slot(default=None)
+    'Its state.'
+    station_id: str = slot(default=None)
+    'Its number, if it has one.'
+    t_min_f: Sequence[float] = slot(default=None)
+    'The mean daily minimum temperature in each month, January first.'
+    t_max_f: Sequence[float] = slot(default=None)
+    'The mean daily maximum in each month.'
+    insolation: Sequence[float] = slot(default=None)
+    'The mean daily insolation in each month, in Btu/ft².'
+    pressure_psia: Sequence[float] = slot(default=None)
+    'The atmospheric pressure in each month.'
+    wind_mph: Sequence[float] = slot(default=None)
+    'The mean wind speed in each month, if it is known.'
 
 
 class Write(Model):

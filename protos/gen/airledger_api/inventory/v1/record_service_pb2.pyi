@@ -15,12 +15,15 @@ from airledger_api.inventory.v1 import drop_model_pb2 as _drop_model_pb2
 from airledger_api.inventory.v1 import emission_pb2 as _emission_pb2
 from airledger_api.inventory.v1 import filing_pb2 as _filing_pb2
 from airledger_api.inventory.v1 import flare_model_pb2 as _flare_model_pb2
+from airledger_api.inventory.v1 import flashing_model_pb2 as _flashing_model_pb2
 from airledger_api.inventory.v1 import fuel_pb2 as _fuel_pb2
 from airledger_api.inventory.v1 import fuel_sulfur_model_pb2 as _fuel_sulfur_model_pb2
 from airledger_api.inventory.v1 import hap_category_pb2 as _hap_category_pb2
 from airledger_api.inventory.v1 import hourly_pb2 as _hourly_pb2
+from airledger_api.inventory.v1 import landing_model_pb2 as _landing_model_pb2
 from airledger_api.inventory.v1 import leak_model_pb2 as _leak_model_pb2
 from airledger_api.inventory.v1 import library_pb2 as _library_pb2
+from airledger_api.inventory.v1 import liquid_pb2 as _liquid_pb2
 from airledger_api.inventory.v1 import loading_model_pb2 as _loading_model_pb2
 from airledger_api.inventory.v1 import midstream_pb2 as _midstream_pb2
 from airledger_api.inventory.v1 import permit_pb2 as _permit_pb2
@@ -33,7 +36,9 @@ from airledger_api.inventory.v1 import site_pb2 as _site_pb2
 from airledger_api.inventory.v1 import source_pb2 as _source_pb2
 from airledger_api.inventory.v1 import stack_test_model_pb2 as _stack_test_model_pb2
 from airledger_api.inventory.v1 import stream_pb2 as _stream_pb2
+from airledger_api.inventory.v1 import tank_model_pb2 as _tank_model_pb2
 from airledger_api.inventory.v1 import turbine_analysis_pb2 as _turbine_analysis_pb2
+from airledger_api.inventory.v1 import weather_pb2 as _weather_pb2
 from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import field_mask_pb2 as _field_mask_pb2
@@ -9785,6 +9790,1246 @@ class DeleteStreamComponentRequest(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___DeleteStreamComponentRequest: _TypeAlias = DeleteStreamComponentRequest  # noqa: Y015
+
+@_typing.final
+class GetWeatherMonthRequest(_message.Message):
+    """The weather month to get."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetWeatherMonthRequest: _TypeAlias = GetWeatherMonthRequest  # noqa: Y015
+
+@_typing.final
+class ListWeatherMonthsRequest(_message.Message):
+    """The weather months to list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    FILTER_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    page_size: _builtins.int
+    """At most this many; 100 by default and 1,000 at most."""
+    page_token: _builtins.str
+    """From the page before."""
+    filter: _builtins.str
+    """Comparisons joined by AND, such as `status = active AND description : "boiler"`."""
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+        filter: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter", "page_size", b"page_size", "page_token", b"page_token", "parent", b"parent"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListWeatherMonthsRequest: _TypeAlias = ListWeatherMonthsRequest  # noqa: Y015
+
+@_typing.final
+class ListWeatherMonthsResponse(_message.Message):
+    """A page of weather months."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    WEATHER_MONTHS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Blank on the last page."""
+    @_builtins.property
+    def weather_months(self) -> _containers.RepeatedCompositeFieldContainer[_weather_pb2.WeatherMonth]:
+        """The records."""
+
+    def __init__(
+        self,
+        *,
+        weather_months: _abc.Iterable[_weather_pb2.WeatherMonth] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["next_page_token", b"next_page_token", "weather_months", b"weather_months"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListWeatherMonthsResponse: _TypeAlias = ListWeatherMonthsResponse  # noqa: Y015
+
+@_typing.final
+class CreateWeatherMonthRequest(_message.Message):
+    """The weather month to create."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    WEATHER_MONTH_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def weather_month(self) -> _weather_pb2.WeatherMonth:
+        """The record."""
+
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        weather_month: _weather_pb2.WeatherMonth | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["weather_month", b"weather_month"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["parent", b"parent", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only", "weather_month", b"weather_month"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CreateWeatherMonthRequest: _TypeAlias = CreateWeatherMonthRequest  # noqa: Y015
+
+@_typing.final
+class UpdateWeatherMonthRequest(_message.Message):
+    """The weather month to change."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    WEATHER_MONTH_FIELD_NUMBER: _builtins.int
+    UPDATE_MASK_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def weather_month(self) -> _weather_pb2.WeatherMonth:
+        """The record, with its `name`. If it has an `etag` that is stale, the call fails with ABORTED."""
+
+    @_builtins.property
+    def update_mask(self) -> _field_mask_pb2.FieldMask:
+        """The fields to copy, set or not. By default, those that are set; `*` for all."""
+
+    def __init__(
+        self,
+        *,
+        weather_month: _weather_pb2.WeatherMonth | None = ...,
+        update_mask: _field_mask_pb2.FieldMask | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["update_mask", b"update_mask", "weather_month", b"weather_month"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["reason", b"reason", "request_id", b"request_id", "update_mask", b"update_mask", "validate_only", b"validate_only", "weather_month", b"weather_month"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UpdateWeatherMonthRequest: _TypeAlias = UpdateWeatherMonthRequest  # noqa: Y015
+
+@_typing.final
+class DeleteWeatherMonthRequest(_message.Message):
+    """The weather month to delete."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ETAG_FIELD_NUMBER: _builtins.int
+    CASCADE_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    etag: _builtins.str
+    """If given, fail with ABORTED unless the record still has this etag."""
+    cascade: _builtins.bool
+    """Also delete all that it holds or that refers to it. Without this, a record in use is refused."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        etag: _builtins.str = ...,
+        cascade: _builtins.bool = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cascade", b"cascade", "etag", b"etag", "name", b"name", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DeleteWeatherMonthRequest: _TypeAlias = DeleteWeatherMonthRequest  # noqa: Y015
+
+@_typing.final
+class GetWeatherStationRequest(_message.Message):
+    """The weather station to get."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetWeatherStationRequest: _TypeAlias = GetWeatherStationRequest  # noqa: Y015
+
+@_typing.final
+class ListWeatherStationsRequest(_message.Message):
+    """The weather stations to list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    FILTER_FIELD_NUMBER: _builtins.int
+    page_size: _builtins.int
+    """At most this many; 100 by default and 1,000 at most."""
+    page_token: _builtins.str
+    """From the page before."""
+    filter: _builtins.str
+    """Comparisons joined by AND, such as `status = active AND description : "boiler"`."""
+    def __init__(
+        self,
+        *,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+        filter: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter", "page_size", b"page_size", "page_token", b"page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListWeatherStationsRequest: _TypeAlias = ListWeatherStationsRequest  # noqa: Y015
+
+@_typing.final
+class ListWeatherStationsResponse(_message.Message):
+    """A page of weather stations."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    WEATHER_STATIONS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Blank on the last page."""
+    @_builtins.property
+    def weather_stations(self) -> _containers.RepeatedCompositeFieldContainer[_weather_pb2.WeatherStation]:
+        """The records."""
+
+    def __init__(
+        self,
+        *,
+        weather_stations: _abc.Iterable[_weather_pb2.WeatherStation] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["next_page_token", b"next_page_token", "weather_stations", b"weather_stations"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListWeatherStationsResponse: _TypeAlias = ListWeatherStationsResponse  # noqa: Y015
+
+@_typing.final
+class CreateWeatherStationRequest(_message.Message):
+    """The weather station to create."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    WEATHER_STATION_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def weather_station(self) -> _weather_pb2.WeatherStation:
+        """The record."""
+
+    def __init__(
+        self,
+        *,
+        weather_station: _weather_pb2.WeatherStation | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["weather_station", b"weather_station"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only", "weather_station", b"weather_station"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CreateWeatherStationRequest: _TypeAlias = CreateWeatherStationRequest  # noqa: Y015
+
+@_typing.final
+class UpdateWeatherStationRequest(_message.Message):
+    """The weather station to change."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    WEATHER_STATION_FIELD_NUMBER: _builtins.int
+    UPDATE_MASK_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def weather_station(self) -> _weather_pb2.WeatherStation:
+        """The record, with its `name`. If it has an `etag` that is stale, the call fails with ABORTED."""
+
+    @_builtins.property
+    def update_mask(self) -> _field_mask_pb2.FieldMask:
+        """The fields to copy, set or not. By default, those that are set; `*` for all."""
+
+    def __init__(
+        self,
+        *,
+        weather_station: _weather_pb2.WeatherStation | None = ...,
+        update_mask: _field_mask_pb2.FieldMask | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["update_mask", b"update_mask", "weather_station", b"weather_station"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["reason", b"reason", "request_id", b"request_id", "update_mask", b"update_mask", "validate_only", b"validate_only", "weather_station", b"weather_station"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UpdateWeatherStationRequest: _TypeAlias = UpdateWeatherStationRequest  # noqa: Y015
+
+@_typing.final
+class DeleteWeatherStationRequest(_message.Message):
+    """The weather station to delete."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ETAG_FIELD_NUMBER: _builtins.int
+    CASCADE_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    etag: _builtins.str
+    """If given, fail with ABORTED unless the record still has this etag."""
+    cascade: _builtins.bool
+    """Also delete all that it holds or that refers to it. Without this, a record in use is refused."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        etag: _builtins.str = ...,
+        cascade: _builtins.bool = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cascade", b"cascade", "etag", b"etag", "name", b"name", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DeleteWeatherStationRequest: _TypeAlias = DeleteWeatherStationRequest  # noqa: Y015
+
+@_typing.final
+class GetLiquidChemicalRequest(_message.Message):
+    """The liquid chemical to get."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetLiquidChemicalRequest: _TypeAlias = GetLiquidChemicalRequest  # noqa: Y015
+
+@_typing.final
+class ListLiquidChemicalsRequest(_message.Message):
+    """The liquid chemicals to list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    FILTER_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    page_size: _builtins.int
+    """At most this many; 100 by default and 1,000 at most."""
+    page_token: _builtins.str
+    """From the page before."""
+    filter: _builtins.str
+    """Comparisons joined by AND, such as `status = active AND description : "boiler"`."""
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+        filter: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter", "page_size", b"page_size", "page_token", b"page_token", "parent", b"parent"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListLiquidChemicalsRequest: _TypeAlias = ListLiquidChemicalsRequest  # noqa: Y015
+
+@_typing.final
+class ListLiquidChemicalsResponse(_message.Message):
+    """A page of liquid chemicals."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LIQUID_CHEMICALS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Blank on the last page."""
+    @_builtins.property
+    def liquid_chemicals(self) -> _containers.RepeatedCompositeFieldContainer[_liquid_pb2.LiquidChemical]:
+        """The records."""
+
+    def __init__(
+        self,
+        *,
+        liquid_chemicals: _abc.Iterable[_liquid_pb2.LiquidChemical] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["liquid_chemicals", b"liquid_chemicals", "next_page_token", b"next_page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListLiquidChemicalsResponse: _TypeAlias = ListLiquidChemicalsResponse  # noqa: Y015
+
+@_typing.final
+class CreateLiquidChemicalRequest(_message.Message):
+    """The liquid chemical to create."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    LIQUID_CHEMICAL_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def liquid_chemical(self) -> _liquid_pb2.LiquidChemical:
+        """The record."""
+
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        liquid_chemical: _liquid_pb2.LiquidChemical | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["liquid_chemical", b"liquid_chemical"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["liquid_chemical", b"liquid_chemical", "parent", b"parent", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CreateLiquidChemicalRequest: _TypeAlias = CreateLiquidChemicalRequest  # noqa: Y015
+
+@_typing.final
+class UpdateLiquidChemicalRequest(_message.Message):
+    """The liquid chemical to change."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LIQUID_CHEMICAL_FIELD_NUMBER: _builtins.int
+    UPDATE_MASK_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def liquid_chemical(self) -> _liquid_pb2.LiquidChemical:
+        """The record, with its `name`. If it has an `etag` that is stale, the call fails with ABORTED."""
+
+    @_builtins.property
+    def update_mask(self) -> _field_mask_pb2.FieldMask:
+        """The fields to copy, set or not. By default, those that are set; `*` for all."""
+
+    def __init__(
+        self,
+        *,
+        liquid_chemical: _liquid_pb2.LiquidChemical | None = ...,
+        update_mask: _field_mask_pb2.FieldMask | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["liquid_chemical", b"liquid_chemical", "update_mask", b"update_mask"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["liquid_chemical", b"liquid_chemical", "reason", b"reason", "request_id", b"request_id", "update_mask", b"update_mask", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UpdateLiquidChemicalRequest: _TypeAlias = UpdateLiquidChemicalRequest  # noqa: Y015
+
+@_typing.final
+class DeleteLiquidChemicalRequest(_message.Message):
+    """The liquid chemical to delete."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ETAG_FIELD_NUMBER: _builtins.int
+    CASCADE_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    etag: _builtins.str
+    """If given, fail with ABORTED unless the record still has this etag."""
+    cascade: _builtins.bool
+    """Also delete all that it holds or that refers to it. Without this, a record in use is refused."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        etag: _builtins.str = ...,
+        cascade: _builtins.bool = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cascade", b"cascade", "etag", b"etag", "name", b"name", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DeleteLiquidChemicalRequest: _TypeAlias = DeleteLiquidChemicalRequest  # noqa: Y015
+
+@_typing.final
+class GetTankModelRequest(_message.Message):
+    """The tank model to get."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetTankModelRequest: _TypeAlias = GetTankModelRequest  # noqa: Y015
+
+@_typing.final
+class ListTankModelsRequest(_message.Message):
+    """The tank models to list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    FILTER_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    page_size: _builtins.int
+    """At most this many; 100 by default and 1,000 at most."""
+    page_token: _builtins.str
+    """From the page before."""
+    filter: _builtins.str
+    """Comparisons joined by AND, such as `status = active AND description : "boiler"`."""
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+        filter: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter", "page_size", b"page_size", "page_token", b"page_token", "parent", b"parent"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListTankModelsRequest: _TypeAlias = ListTankModelsRequest  # noqa: Y015
+
+@_typing.final
+class ListTankModelsResponse(_message.Message):
+    """A page of tank models."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TANK_MODELS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Blank on the last page."""
+    @_builtins.property
+    def tank_models(self) -> _containers.RepeatedCompositeFieldContainer[_tank_model_pb2.TankModel]:
+        """The records."""
+
+    def __init__(
+        self,
+        *,
+        tank_models: _abc.Iterable[_tank_model_pb2.TankModel] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["next_page_token", b"next_page_token", "tank_models", b"tank_models"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListTankModelsResponse: _TypeAlias = ListTankModelsResponse  # noqa: Y015
+
+@_typing.final
+class CreateTankModelRequest(_message.Message):
+    """The tank model to create."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    TANK_MODEL_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def tank_model(self) -> _tank_model_pb2.TankModel:
+        """The record."""
+
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        tank_model: _tank_model_pb2.TankModel | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["tank_model", b"tank_model"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["parent", b"parent", "reason", b"reason", "request_id", b"request_id", "tank_model", b"tank_model", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CreateTankModelRequest: _TypeAlias = CreateTankModelRequest  # noqa: Y015
+
+@_typing.final
+class UpdateTankModelRequest(_message.Message):
+    """The tank model to change."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TANK_MODEL_FIELD_NUMBER: _builtins.int
+    UPDATE_MASK_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def tank_model(self) -> _tank_model_pb2.TankModel:
+        """The record, with its `name`. If it has an `etag` that is stale, the call fails with ABORTED."""
+
+    @_builtins.property
+    def update_mask(self) -> _field_mask_pb2.FieldMask:
+        """The fields to copy, set or not. By default, those that are set; `*` for all."""
+
+    def __init__(
+        self,
+        *,
+        tank_model: _tank_model_pb2.TankModel | None = ...,
+        update_mask: _field_mask_pb2.FieldMask | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["tank_model", b"tank_model", "update_mask", b"update_mask"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["reason", b"reason", "request_id", b"request_id", "tank_model", b"tank_model", "update_mask", b"update_mask", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UpdateTankModelRequest: _TypeAlias = UpdateTankModelRequest  # noqa: Y015
+
+@_typing.final
+class DeleteTankModelRequest(_message.Message):
+    """The tank model to delete."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ETAG_FIELD_NUMBER: _builtins.int
+    CASCADE_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    etag: _builtins.str
+    """If given, fail with ABORTED unless the record still has this etag."""
+    cascade: _builtins.bool
+    """Also delete all that it holds or that refers to it. Without this, a record in use is refused."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        etag: _builtins.str = ...,
+        cascade: _builtins.bool = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cascade", b"cascade", "etag", b"etag", "name", b"name", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DeleteTankModelRequest: _TypeAlias = DeleteTankModelRequest  # noqa: Y015
+
+@_typing.final
+class GetLandingModelRequest(_message.Message):
+    """The landing model to get."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetLandingModelRequest: _TypeAlias = GetLandingModelRequest  # noqa: Y015
+
+@_typing.final
+class ListLandingModelsRequest(_message.Message):
+    """The landing models to list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    FILTER_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    page_size: _builtins.int
+    """At most this many; 100 by default and 1,000 at most."""
+    page_token: _builtins.str
+    """From the page before."""
+    filter: _builtins.str
+    """Comparisons joined by AND, such as `status = active AND description : "boiler"`."""
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+        filter: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter", "page_size", b"page_size", "page_token", b"page_token", "parent", b"parent"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListLandingModelsRequest: _TypeAlias = ListLandingModelsRequest  # noqa: Y015
+
+@_typing.final
+class ListLandingModelsResponse(_message.Message):
+    """A page of landing models."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LANDING_MODELS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Blank on the last page."""
+    @_builtins.property
+    def landing_models(self) -> _containers.RepeatedCompositeFieldContainer[_landing_model_pb2.LandingModel]:
+        """The records."""
+
+    def __init__(
+        self,
+        *,
+        landing_models: _abc.Iterable[_landing_model_pb2.LandingModel] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["landing_models", b"landing_models", "next_page_token", b"next_page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListLandingModelsResponse: _TypeAlias = ListLandingModelsResponse  # noqa: Y015
+
+@_typing.final
+class CreateLandingModelRequest(_message.Message):
+    """The landing model to create."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    LANDING_MODEL_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def landing_model(self) -> _landing_model_pb2.LandingModel:
+        """The record."""
+
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        landing_model: _landing_model_pb2.LandingModel | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["landing_model", b"landing_model"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["landing_model", b"landing_model", "parent", b"parent", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CreateLandingModelRequest: _TypeAlias = CreateLandingModelRequest  # noqa: Y015
+
+@_typing.final
+class UpdateLandingModelRequest(_message.Message):
+    """The landing model to change."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LANDING_MODEL_FIELD_NUMBER: _builtins.int
+    UPDATE_MASK_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def landing_model(self) -> _landing_model_pb2.LandingModel:
+        """The record, with its `name`. If it has an `etag` that is stale, the call fails with ABORTED."""
+
+    @_builtins.property
+    def update_mask(self) -> _field_mask_pb2.FieldMask:
+        """The fields to copy, set or not. By default, those that are set; `*` for all."""
+
+    def __init__(
+        self,
+        *,
+        landing_model: _landing_model_pb2.LandingModel | None = ...,
+        update_mask: _field_mask_pb2.FieldMask | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["landing_model", b"landing_model", "update_mask", b"update_mask"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["landing_model", b"landing_model", "reason", b"reason", "request_id", b"request_id", "update_mask", b"update_mask", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UpdateLandingModelRequest: _TypeAlias = UpdateLandingModelRequest  # noqa: Y015
+
+@_typing.final
+class DeleteLandingModelRequest(_message.Message):
+    """The landing model to delete."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ETAG_FIELD_NUMBER: _builtins.int
+    CASCADE_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    etag: _builtins.str
+    """If given, fail with ABORTED unless the record still has this etag."""
+    cascade: _builtins.bool
+    """Also delete all that it holds or that refers to it. Without this, a record in use is refused."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        etag: _builtins.str = ...,
+        cascade: _builtins.bool = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cascade", b"cascade", "etag", b"etag", "name", b"name", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DeleteLandingModelRequest: _TypeAlias = DeleteLandingModelRequest  # noqa: Y015
+
+@_typing.final
+class GetFlashingModelRequest(_message.Message):
+    """The flashing model to get."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GetFlashingModelRequest: _TypeAlias = GetFlashingModelRequest  # noqa: Y015
+
+@_typing.final
+class ListFlashingModelsRequest(_message.Message):
+    """The flashing models to list."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    FILTER_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    page_size: _builtins.int
+    """At most this many; 100 by default and 1,000 at most."""
+    page_token: _builtins.str
+    """From the page before."""
+    filter: _builtins.str
+    """Comparisons joined by AND, such as `status = active AND description : "boiler"`."""
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+        filter: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["filter", b"filter", "page_size", b"page_size", "page_token", b"page_token", "parent", b"parent"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListFlashingModelsRequest: _TypeAlias = ListFlashingModelsRequest  # noqa: Y015
+
+@_typing.final
+class ListFlashingModelsResponse(_message.Message):
+    """A page of flashing models."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FLASHING_MODELS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    """Blank on the last page."""
+    @_builtins.property
+    def flashing_models(self) -> _containers.RepeatedCompositeFieldContainer[_flashing_model_pb2.FlashingModel]:
+        """The records."""
+
+    def __init__(
+        self,
+        *,
+        flashing_models: _abc.Iterable[_flashing_model_pb2.FlashingModel] | None = ...,
+        next_page_token: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["flashing_models", b"flashing_models", "next_page_token", b"next_page_token"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ListFlashingModelsResponse: _TypeAlias = ListFlashingModelsResponse  # noqa: Y015
+
+@_typing.final
+class CreateFlashingModelRequest(_message.Message):
+    """The flashing model to create."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PARENT_FIELD_NUMBER: _builtins.int
+    FLASHING_MODEL_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    parent: _builtins.str
+    """The inventory."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def flashing_model(self) -> _flashing_model_pb2.FlashingModel:
+        """The record."""
+
+    def __init__(
+        self,
+        *,
+        parent: _builtins.str = ...,
+        flashing_model: _flashing_model_pb2.FlashingModel | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["flashing_model", b"flashing_model"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["flashing_model", b"flashing_model", "parent", b"parent", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CreateFlashingModelRequest: _TypeAlias = CreateFlashingModelRequest  # noqa: Y015
+
+@_typing.final
+class UpdateFlashingModelRequest(_message.Message):
+    """The flashing model to change."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FLASHING_MODEL_FIELD_NUMBER: _builtins.int
+    UPDATE_MASK_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    @_builtins.property
+    def flashing_model(self) -> _flashing_model_pb2.FlashingModel:
+        """The record, with its `name`. If it has an `etag` that is stale, the call fails with ABORTED."""
+
+    @_builtins.property
+    def update_mask(self) -> _field_mask_pb2.FieldMask:
+        """The fields to copy, set or not. By default, those that are set; `*` for all."""
+
+    def __init__(
+        self,
+        *,
+        flashing_model: _flashing_model_pb2.FlashingModel | None = ...,
+        update_mask: _field_mask_pb2.FieldMask | None = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["flashing_model", b"flashing_model", "update_mask", b"update_mask"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["flashing_model", b"flashing_model", "reason", b"reason", "request_id", b"request_id", "update_mask", b"update_mask", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___UpdateFlashingModelRequest: _TypeAlias = UpdateFlashingModelRequest  # noqa: Y015
+
+@_typing.final
+class DeleteFlashingModelRequest(_message.Message):
+    """The flashing model to delete."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ETAG_FIELD_NUMBER: _builtins.int
+    CASCADE_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REASON_FIELD_NUMBER: _builtins.int
+    VALIDATE_ONLY_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its resource name."""
+    etag: _builtins.str
+    """If given, fail with ABORTED unless the record still has this etag."""
+    cascade: _builtins.bool
+    """Also delete all that it holds or that refers to it. Without this, a record in use is refused."""
+    request_id: _builtins.str
+    """Makes a retry safe: a second call with the same id changes nothing."""
+    reason: _builtins.str
+    """Why the change is made. Kept in the history."""
+    validate_only: _builtins.bool
+    """Check the change, and do not make it."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        etag: _builtins.str = ...,
+        cascade: _builtins.bool = ...,
+        request_id: _builtins.str = ...,
+        reason: _builtins.str = ...,
+        validate_only: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cascade", b"cascade", "etag", b"etag", "name", b"name", "reason", b"reason", "request_id", b"request_id", "validate_only", b"validate_only"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DeleteFlashingModelRequest: _TypeAlias = DeleteFlashingModelRequest  # noqa: Y015
 
 @_typing.final
 class GetLeakModelRequest(_message.Message):

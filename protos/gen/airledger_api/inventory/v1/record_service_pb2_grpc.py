@@ -16,12 +16,15 @@ from airledger_api.inventory.v1 import drop_model_pb2 as airledger__api_dot_inve
 from airledger_api.inventory.v1 import emission_pb2 as airledger__api_dot_inventory_dot_v1_dot_emission__pb2
 from airledger_api.inventory.v1 import filing_pb2 as airledger__api_dot_inventory_dot_v1_dot_filing__pb2
 from airledger_api.inventory.v1 import flare_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_flare__model__pb2
+from airledger_api.inventory.v1 import flashing_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_flashing__model__pb2
 from airledger_api.inventory.v1 import fuel_pb2 as airledger__api_dot_inventory_dot_v1_dot_fuel__pb2
 from airledger_api.inventory.v1 import fuel_sulfur_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_fuel__sulfur__model__pb2
 from airledger_api.inventory.v1 import hap_category_pb2 as airledger__api_dot_inventory_dot_v1_dot_hap__category__pb2
 from airledger_api.inventory.v1 import hourly_pb2 as airledger__api_dot_inventory_dot_v1_dot_hourly__pb2
+from airledger_api.inventory.v1 import landing_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_landing__model__pb2
 from airledger_api.inventory.v1 import leak_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_leak__model__pb2
 from airledger_api.inventory.v1 import library_pb2 as airledger__api_dot_inventory_dot_v1_dot_library__pb2
+from airledger_api.inventory.v1 import liquid_pb2 as airledger__api_dot_inventory_dot_v1_dot_liquid__pb2
 from airledger_api.inventory.v1 import loading_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_loading__model__pb2
 from airledger_api.inventory.v1 import midstream_pb2 as airledger__api_dot_inventory_dot_v1_dot_midstream__pb2
 from airledger_api.inventory.v1 import permit_pb2 as airledger__api_dot_inventory_dot_v1_dot_permit__pb2
@@ -35,7 +38,9 @@ from airledger_api.inventory.v1 import site_pb2 as airledger__api_dot_inventory_
 from airledger_api.inventory.v1 import source_pb2 as airledger__api_dot_inventory_dot_v1_dot_source__pb2
 from airledger_api.inventory.v1 import stack_test_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_stack__test__model__pb2
 from airledger_api.inventory.v1 import stream_pb2 as airledger__api_dot_inventory_dot_v1_dot_stream__pb2
+from airledger_api.inventory.v1 import tank_model_pb2 as airledger__api_dot_inventory_dot_v1_dot_tank__model__pb2
 from airledger_api.inventory.v1 import turbine_analysis_pb2 as airledger__api_dot_inventory_dot_v1_dot_turbine__analysis__pb2
+from airledger_api.inventory.v1 import weather_pb2 as airledger__api_dot_inventory_dot_v1_dot_weather__pb2
 
 GRPC_GENERATED_VERSION = '1.86.0'
 GRPC_VERSION = grpc.__version__
@@ -1240,6 +1245,156 @@ class RecordServiceStub:
         self.DeleteStreamComponent = channel.unary_unary(
                 '/airledger_api.inventory.v1.RecordService/DeleteStreamComponent',
                 request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteStreamComponentRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetWeatherMonth = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetWeatherMonth',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetWeatherMonthRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_weather__pb2.WeatherMonth.FromString,
+                _registered_method=True)
+        self.ListWeatherMonths = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListWeatherMonths',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListWeatherMonthsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListWeatherMonthsResponse.FromString,
+                _registered_method=True)
+        self.CreateWeatherMonth = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateWeatherMonth',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateWeatherMonthRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_weather__pb2.WeatherMonth.FromString,
+                _registered_method=True)
+        self.UpdateWeatherMonth = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateWeatherMonth',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateWeatherMonthRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_weather__pb2.WeatherMonth.FromString,
+                _registered_method=True)
+        self.DeleteWeatherMonth = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteWeatherMonth',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteWeatherMonthRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetWeatherStation = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetWeatherStation',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetWeatherStationRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_weather__pb2.WeatherStation.FromString,
+                _registered_method=True)
+        self.ListWeatherStations = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListWeatherStations',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListWeatherStationsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListWeatherStationsResponse.FromString,
+                _registered_method=True)
+        self.CreateWeatherStation = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateWeatherStation',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateWeatherStationRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_weather__pb2.WeatherStation.FromString,
+                _registered_method=True)
+        self.UpdateWeatherStation = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateWeatherStation',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateWeatherStationRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_weather__pb2.WeatherStation.FromString,
+                _registered_method=True)
+        self.DeleteWeatherStation = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteWeatherStation',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteWeatherStationRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetLiquidChemical = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetLiquidChemical',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetLiquidChemicalRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_liquid__pb2.LiquidChemical.FromString,
+                _registered_method=True)
+        self.ListLiquidChemicals = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListLiquidChemicals',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLiquidChemicalsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLiquidChemicalsResponse.FromString,
+                _registered_method=True)
+        self.CreateLiquidChemical = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateLiquidChemical',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateLiquidChemicalRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_liquid__pb2.LiquidChemical.FromString,
+                _registered_method=True)
+        self.UpdateLiquidChemical = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateLiquidChemical',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateLiquidChemicalRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_liquid__pb2.LiquidChemical.FromString,
+                _registered_method=True)
+        self.DeleteLiquidChemical = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteLiquidChemical',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteLiquidChemicalRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetTankModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetTankModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetTankModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_tank__model__pb2.TankModel.FromString,
+                _registered_method=True)
+        self.ListTankModels = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListTankModels',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListTankModelsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListTankModelsResponse.FromString,
+                _registered_method=True)
+        self.CreateTankModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateTankModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateTankModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_tank__model__pb2.TankModel.FromString,
+                _registered_method=True)
+        self.UpdateTankModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateTankModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateTankModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_tank__model__pb2.TankModel.FromString,
+                _registered_method=True)
+        self.DeleteTankModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteTankModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteTankModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetLandingModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetLandingModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetLandingModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_landing__model__pb2.LandingModel.FromString,
+                _registered_method=True)
+        self.ListLandingModels = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListLandingModels',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLandingModelsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLandingModelsResponse.FromString,
+                _registered_method=True)
+        self.CreateLandingModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateLandingModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateLandingModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_landing__model__pb2.LandingModel.FromString,
+                _registered_method=True)
+        self.UpdateLandingModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateLandingModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateLandingModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_landing__model__pb2.LandingModel.FromString,
+                _registered_method=True)
+        self.DeleteLandingModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteLandingModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteLandingModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+                _registered_method=True)
+        self.GetFlashingModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/GetFlashingModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetFlashingModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_flashing__model__pb2.FlashingModel.FromString,
+                _registered_method=True)
+        self.ListFlashingModels = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/ListFlashingModels',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFlashingModelsRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFlashingModelsResponse.FromString,
+                _registered_method=True)
+        self.CreateFlashingModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/CreateFlashingModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateFlashingModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_flashing__model__pb2.FlashingModel.FromString,
+                _registered_method=True)
+        self.UpdateFlashingModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/UpdateFlashingModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateFlashingModelRequest.SerializeToString,
+                response_deserializer=airledger__api_dot_inventory_dot_v1_dot_flashing__model__pb2.FlashingModel.FromString,
+                _registered_method=True)
+        self.DeleteFlashingModel = channel.unary_unary(
+                '/airledger_api.inventory.v1.RecordService/DeleteFlashingModel',
+                request_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFlashingModelRequest.SerializeToString,
                 response_deserializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
                 _registered_method=True)
         self.GetLeakModel = channel.unary_unary(
@@ -3243,6 +3398,216 @@ class RecordServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetWeatherMonth(self, request, context):
+        """Gets one weather month.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListWeatherMonths(self, request, context):
+        """Lists weather months, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateWeatherMonth(self, request, context):
+        """Creates one weather month, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateWeatherMonth(self, request, context):
+        """Changes one weather month. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteWeatherMonth(self, request, context):
+        """Deletes one weather month.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetWeatherStation(self, request, context):
+        """Gets one weather station.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListWeatherStations(self, request, context):
+        """Lists weather stations, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateWeatherStation(self, request, context):
+        """Creates one weather station, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateWeatherStation(self, request, context):
+        """Changes one weather station. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteWeatherStation(self, request, context):
+        """Deletes one weather station.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetLiquidChemical(self, request, context):
+        """Gets one liquid chemical.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListLiquidChemicals(self, request, context):
+        """Lists liquid chemicals, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateLiquidChemical(self, request, context):
+        """Creates one liquid chemical, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateLiquidChemical(self, request, context):
+        """Changes one liquid chemical. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteLiquidChemical(self, request, context):
+        """Deletes one liquid chemical.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetTankModel(self, request, context):
+        """Gets one tank model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListTankModels(self, request, context):
+        """Lists tank models, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateTankModel(self, request, context):
+        """Creates one tank model, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateTankModel(self, request, context):
+        """Changes one tank model. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteTankModel(self, request, context):
+        """Deletes one tank model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetLandingModel(self, request, context):
+        """Gets one landing model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListLandingModels(self, request, context):
+        """Lists landing models, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateLandingModel(self, request, context):
+        """Creates one landing model, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateLandingModel(self, request, context):
+        """Changes one landing model. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteLandingModel(self, request, context):
+        """Deletes one landing model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetFlashingModel(self, request, context):
+        """Gets one flashing model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListFlashingModels(self, request, context):
+        """Lists flashing models, in the order of their ids.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateFlashingModel(self, request, context):
+        """Creates one flashing model, named after its key fields.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateFlashingModel(self, request, context):
+        """Changes one flashing model. Its key changes only by `RenameRecord`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteFlashingModel(self, request, context):
+        """Deletes one flashing model.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def GetLeakModel(self, request, context):
         """Gets one leak model.
         """
@@ -4909,6 +5274,156 @@ def add_RecordServiceServicer_to_server(servicer, server):
             'DeleteStreamComponent': grpc.unary_unary_rpc_method_handler(
                     servicer.DeleteStreamComponent,
                     request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteStreamComponentRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetWeatherMonth': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetWeatherMonth,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetWeatherMonthRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_weather__pb2.WeatherMonth.SerializeToString,
+            ),
+            'ListWeatherMonths': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListWeatherMonths,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListWeatherMonthsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListWeatherMonthsResponse.SerializeToString,
+            ),
+            'CreateWeatherMonth': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateWeatherMonth,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateWeatherMonthRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_weather__pb2.WeatherMonth.SerializeToString,
+            ),
+            'UpdateWeatherMonth': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateWeatherMonth,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateWeatherMonthRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_weather__pb2.WeatherMonth.SerializeToString,
+            ),
+            'DeleteWeatherMonth': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteWeatherMonth,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteWeatherMonthRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetWeatherStation': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetWeatherStation,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetWeatherStationRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_weather__pb2.WeatherStation.SerializeToString,
+            ),
+            'ListWeatherStations': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListWeatherStations,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListWeatherStationsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListWeatherStationsResponse.SerializeToString,
+            ),
+            'CreateWeatherStation': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateWeatherStation,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateWeatherStationRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_weather__pb2.WeatherStation.SerializeToString,
+            ),
+            'UpdateWeatherStation': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateWeatherStation,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateWeatherStationRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_weather__pb2.WeatherStation.SerializeToString,
+            ),
+            'DeleteWeatherStation': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteWeatherStation,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteWeatherStationRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetLiquidChemical': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetLiquidChemical,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetLiquidChemicalRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_liquid__pb2.LiquidChemical.SerializeToString,
+            ),
+            'ListLiquidChemicals': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListLiquidChemicals,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLiquidChemicalsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLiquidChemicalsResponse.SerializeToString,
+            ),
+            'CreateLiquidChemical': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateLiquidChemical,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateLiquidChemicalRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_liquid__pb2.LiquidChemical.SerializeToString,
+            ),
+            'UpdateLiquidChemical': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateLiquidChemical,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateLiquidChemicalRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_liquid__pb2.LiquidChemical.SerializeToString,
+            ),
+            'DeleteLiquidChemical': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteLiquidChemical,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteLiquidChemicalRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetTankModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetTankModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetTankModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_tank__model__pb2.TankModel.SerializeToString,
+            ),
+            'ListTankModels': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListTankModels,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListTankModelsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListTankModelsResponse.SerializeToString,
+            ),
+            'CreateTankModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateTankModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateTankModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_tank__model__pb2.TankModel.SerializeToString,
+            ),
+            'UpdateTankModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateTankModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateTankModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_tank__model__pb2.TankModel.SerializeToString,
+            ),
+            'DeleteTankModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteTankModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteTankModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetLandingModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetLandingModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetLandingModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_landing__model__pb2.LandingModel.SerializeToString,
+            ),
+            'ListLandingModels': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListLandingModels,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLandingModelsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLandingModelsResponse.SerializeToString,
+            ),
+            'CreateLandingModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateLandingModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateLandingModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_landing__model__pb2.LandingModel.SerializeToString,
+            ),
+            'UpdateLandingModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateLandingModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateLandingModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_landing__model__pb2.LandingModel.SerializeToString,
+            ),
+            'DeleteLandingModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteLandingModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteLandingModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
+            ),
+            'GetFlashingModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetFlashingModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetFlashingModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_flashing__model__pb2.FlashingModel.SerializeToString,
+            ),
+            'ListFlashingModels': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListFlashingModels,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFlashingModelsRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFlashingModelsResponse.SerializeToString,
+            ),
+            'CreateFlashingModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateFlashingModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateFlashingModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_flashing__model__pb2.FlashingModel.SerializeToString,
+            ),
+            'UpdateFlashingModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateFlashingModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateFlashingModelRequest.FromString,
+                    response_serializer=airledger__api_dot_inventory_dot_v1_dot_flashing__model__pb2.FlashingModel.SerializeToString,
+            ),
+            'DeleteFlashingModel': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteFlashingModel,
+                    request_deserializer=airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFlashingModelRequest.FromString,
                     response_serializer=airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.SerializeToString,
             ),
             'GetLeakModel': grpc.unary_unary_rpc_method_handler(
@@ -11607,6 +12122,816 @@ class RecordService:
             target,
             '/airledger_api.inventory.v1.RecordService/DeleteStreamComponent',
             airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteStreamComponentRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetWeatherMonth(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetWeatherMonth',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetWeatherMonthRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_weather__pb2.WeatherMonth.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListWeatherMonths(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListWeatherMonths',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListWeatherMonthsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListWeatherMonthsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateWeatherMonth(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateWeatherMonth',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateWeatherMonthRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_weather__pb2.WeatherMonth.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateWeatherMonth(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateWeatherMonth',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateWeatherMonthRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_weather__pb2.WeatherMonth.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteWeatherMonth(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteWeatherMonth',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteWeatherMonthRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetWeatherStation(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetWeatherStation',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetWeatherStationRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_weather__pb2.WeatherStation.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListWeatherStations(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListWeatherStations',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListWeatherStationsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListWeatherStationsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateWeatherStation(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateWeatherStation',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateWeatherStationRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_weather__pb2.WeatherStation.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateWeatherStation(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateWeatherStation',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateWeatherStationRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_weather__pb2.WeatherStation.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteWeatherStation(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteWeatherStation',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteWeatherStationRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetLiquidChemical(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetLiquidChemical',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetLiquidChemicalRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_liquid__pb2.LiquidChemical.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListLiquidChemicals(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListLiquidChemicals',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLiquidChemicalsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLiquidChemicalsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateLiquidChemical(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateLiquidChemical',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateLiquidChemicalRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_liquid__pb2.LiquidChemical.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateLiquidChemical(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateLiquidChemical',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateLiquidChemicalRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_liquid__pb2.LiquidChemical.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteLiquidChemical(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteLiquidChemical',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteLiquidChemicalRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetTankModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetTankModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetTankModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_tank__model__pb2.TankModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListTankModels(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListTankModels',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListTankModelsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListTankModelsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateTankModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateTankModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateTankModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_tank__model__pb2.TankModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateTankModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateTankModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateTankModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_tank__model__pb2.TankModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteTankModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteTankModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteTankModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetLandingModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetLandingModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetLandingModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_landing__model__pb2.LandingModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListLandingModels(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListLandingModels',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLandingModelsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListLandingModelsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateLandingModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateLandingModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateLandingModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_landing__model__pb2.LandingModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateLandingModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateLandingModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateLandingModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_landing__model__pb2.LandingModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteLandingModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteLandingModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteLandingModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetFlashingModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/GetFlashingModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.GetFlashingModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_flashing__model__pb2.FlashingModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListFlashingModels(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/ListFlashingModels',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFlashingModelsRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.ListFlashingModelsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateFlashingModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/CreateFlashingModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.CreateFlashingModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_flashing__model__pb2.FlashingModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateFlashingModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/UpdateFlashingModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.UpdateFlashingModelRequest.SerializeToString,
+            airledger__api_dot_inventory_dot_v1_dot_flashing__model__pb2.FlashingModel.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteFlashingModel(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/airledger_api.inventory.v1.RecordService/DeleteFlashingModel',
+            airledger__api_dot_inventory_dot_v1_dot_record__service__pb2.DeleteFlashingModelRequest.SerializeToString,
             airledger__api_dot_inventory_dot_v1_dot_change__pb2.Change.FromString,
             options,
             channel_credentials,

@@ -16,12 +16,15 @@ from airledger_api.inventory.v1 import drop_model_pb2 as _drop_model_pb2
 from airledger_api.inventory.v1 import emission_pb2 as _emission_pb2
 from airledger_api.inventory.v1 import filing_pb2 as _filing_pb2
 from airledger_api.inventory.v1 import flare_model_pb2 as _flare_model_pb2
+from airledger_api.inventory.v1 import flashing_model_pb2 as _flashing_model_pb2
 from airledger_api.inventory.v1 import fuel_pb2 as _fuel_pb2
 from airledger_api.inventory.v1 import fuel_sulfur_model_pb2 as _fuel_sulfur_model_pb2
 from airledger_api.inventory.v1 import hap_category_pb2 as _hap_category_pb2
 from airledger_api.inventory.v1 import hourly_pb2 as _hourly_pb2
+from airledger_api.inventory.v1 import landing_model_pb2 as _landing_model_pb2
 from airledger_api.inventory.v1 import leak_model_pb2 as _leak_model_pb2
 from airledger_api.inventory.v1 import library_pb2 as _library_pb2
+from airledger_api.inventory.v1 import liquid_pb2 as _liquid_pb2
 from airledger_api.inventory.v1 import loading_model_pb2 as _loading_model_pb2
 from airledger_api.inventory.v1 import midstream_pb2 as _midstream_pb2
 from airledger_api.inventory.v1 import permit_pb2 as _permit_pb2
@@ -35,7 +38,9 @@ from airledger_api.inventory.v1 import site_pb2 as _site_pb2
 from airledger_api.inventory.v1 import source_pb2 as _source_pb2
 from airledger_api.inventory.v1 import stack_test_model_pb2 as _stack_test_model_pb2
 from airledger_api.inventory.v1 import stream_pb2 as _stream_pb2
+from airledger_api.inventory.v1 import tank_model_pb2 as _tank_model_pb2
 from airledger_api.inventory.v1 import turbine_analysis_pb2 as _turbine_analysis_pb2
+from airledger_api.inventory.v1 import weather_pb2 as _weather_pb2
 from collections import abc as _abc
 from grpc import aio as _aio
 import abc as _abc_1
@@ -535,6 +540,66 @@ class RecordServiceStub:
     """Changes one stream component. Its key changes only by `RenameRecord`."""
     DeleteStreamComponent: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteStreamComponentRequest, _change_pb2.Change]
     """Deletes one stream component."""
+    GetWeatherMonth: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetWeatherMonthRequest, _weather_pb2.WeatherMonth]
+    """Gets one weather month."""
+    ListWeatherMonths: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListWeatherMonthsRequest, _record_service_pb2.ListWeatherMonthsResponse]
+    """Lists weather months, in the order of their ids."""
+    CreateWeatherMonth: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateWeatherMonthRequest, _weather_pb2.WeatherMonth]
+    """Creates one weather month, named after its key fields."""
+    UpdateWeatherMonth: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateWeatherMonthRequest, _weather_pb2.WeatherMonth]
+    """Changes one weather month. Its key changes only by `RenameRecord`."""
+    DeleteWeatherMonth: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteWeatherMonthRequest, _change_pb2.Change]
+    """Deletes one weather month."""
+    GetWeatherStation: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetWeatherStationRequest, _weather_pb2.WeatherStation]
+    """Gets one weather station."""
+    ListWeatherStations: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListWeatherStationsRequest, _record_service_pb2.ListWeatherStationsResponse]
+    """Lists weather stations, in the order of their ids."""
+    CreateWeatherStation: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateWeatherStationRequest, _weather_pb2.WeatherStation]
+    """Creates one weather station, named after its key fields."""
+    UpdateWeatherStation: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateWeatherStationRequest, _weather_pb2.WeatherStation]
+    """Changes one weather station. Its key changes only by `RenameRecord`."""
+    DeleteWeatherStation: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteWeatherStationRequest, _change_pb2.Change]
+    """Deletes one weather station."""
+    GetLiquidChemical: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetLiquidChemicalRequest, _liquid_pb2.LiquidChemical]
+    """Gets one liquid chemical."""
+    ListLiquidChemicals: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListLiquidChemicalsRequest, _record_service_pb2.ListLiquidChemicalsResponse]
+    """Lists liquid chemicals, in the order of their ids."""
+    CreateLiquidChemical: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateLiquidChemicalRequest, _liquid_pb2.LiquidChemical]
+    """Creates one liquid chemical, named after its key fields."""
+    UpdateLiquidChemical: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateLiquidChemicalRequest, _liquid_pb2.LiquidChemical]
+    """Changes one liquid chemical. Its key changes only by `RenameRecord`."""
+    DeleteLiquidChemical: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteLiquidChemicalRequest, _change_pb2.Change]
+    """Deletes one liquid chemical."""
+    GetTankModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetTankModelRequest, _tank_model_pb2.TankModel]
+    """Gets one tank model."""
+    ListTankModels: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListTankModelsRequest, _record_service_pb2.ListTankModelsResponse]
+    """Lists tank models, in the order of their ids."""
+    CreateTankModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateTankModelRequest, _tank_model_pb2.TankModel]
+    """Creates one tank model, named after its key fields."""
+    UpdateTankModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateTankModelRequest, _tank_model_pb2.TankModel]
+    """Changes one tank model. Its key changes only by `RenameRecord`."""
+    DeleteTankModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteTankModelRequest, _change_pb2.Change]
+    """Deletes one tank model."""
+    GetLandingModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetLandingModelRequest, _landing_model_pb2.LandingModel]
+    """Gets one landing model."""
+    ListLandingModels: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListLandingModelsRequest, _record_service_pb2.ListLandingModelsResponse]
+    """Lists landing models, in the order of their ids."""
+    CreateLandingModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateLandingModelRequest, _landing_model_pb2.LandingModel]
+    """Creates one landing model, named after its key fields."""
+    UpdateLandingModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateLandingModelRequest, _landing_model_pb2.LandingModel]
+    """Changes one landing model. Its key changes only by `RenameRecord`."""
+    DeleteLandingModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteLandingModelRequest, _change_pb2.Change]
+    """Deletes one landing model."""
+    GetFlashingModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetFlashingModelRequest, _flashing_model_pb2.FlashingModel]
+    """Gets one flashing model."""
+    ListFlashingModels: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListFlashingModelsRequest, _record_service_pb2.ListFlashingModelsResponse]
+    """Lists flashing models, in the order of their ids."""
+    CreateFlashingModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.CreateFlashingModelRequest, _flashing_model_pb2.FlashingModel]
+    """Creates one flashing model, named after its key fields."""
+    UpdateFlashingModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.UpdateFlashingModelRequest, _flashing_model_pb2.FlashingModel]
+    """Changes one flashing model. Its key changes only by `RenameRecord`."""
+    DeleteFlashingModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.DeleteFlashingModelRequest, _change_pb2.Change]
+    """Deletes one flashing model."""
     GetLeakModel: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.GetLeakModelRequest, _leak_model_pb2.LeakModel]
     """Gets one leak model."""
     ListLeakModels: _grpc.UnaryUnaryMultiCallable[_record_service_pb2.ListLeakModelsRequest, _record_service_pb2.ListLeakModelsResponse]
@@ -1151,6 +1216,66 @@ class RecordServiceAsyncStub(RecordServiceStub):
     """Changes one stream component. Its key changes only by `RenameRecord`."""
     DeleteStreamComponent: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteStreamComponentRequest, _change_pb2.Change]  # type: ignore[assignment]
     """Deletes one stream component."""
+    GetWeatherMonth: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetWeatherMonthRequest, _weather_pb2.WeatherMonth]  # type: ignore[assignment]
+    """Gets one weather month."""
+    ListWeatherMonths: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListWeatherMonthsRequest, _record_service_pb2.ListWeatherMonthsResponse]  # type: ignore[assignment]
+    """Lists weather months, in the order of their ids."""
+    CreateWeatherMonth: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateWeatherMonthRequest, _weather_pb2.WeatherMonth]  # type: ignore[assignment]
+    """Creates one weather month, named after its key fields."""
+    UpdateWeatherMonth: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateWeatherMonthRequest, _weather_pb2.WeatherMonth]  # type: ignore[assignment]
+    """Changes one weather month. Its key changes only by `RenameRecord`."""
+    DeleteWeatherMonth: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteWeatherMonthRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one weather month."""
+    GetWeatherStation: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetWeatherStationRequest, _weather_pb2.WeatherStation]  # type: ignore[assignment]
+    """Gets one weather station."""
+    ListWeatherStations: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListWeatherStationsRequest, _record_service_pb2.ListWeatherStationsResponse]  # type: ignore[assignment]
+    """Lists weather stations, in the order of their ids."""
+    CreateWeatherStation: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateWeatherStationRequest, _weather_pb2.WeatherStation]  # type: ignore[assignment]
+    """Creates one weather station, named after its key fields."""
+    UpdateWeatherStation: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateWeatherStationRequest, _weather_pb2.WeatherStation]  # type: ignore[assignment]
+    """Changes one weather station. Its key changes only by `RenameRecord`."""
+    DeleteWeatherStation: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteWeatherStationRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one weather station."""
+    GetLiquidChemical: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetLiquidChemicalRequest, _liquid_pb2.LiquidChemical]  # type: ignore[assignment]
+    """Gets one liquid chemical."""
+    ListLiquidChemicals: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListLiquidChemicalsRequest, _record_service_pb2.ListLiquidChemicalsResponse]  # type: ignore[assignment]
+    """Lists liquid chemicals, in the order of their ids."""
+    CreateLiquidChemical: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateLiquidChemicalRequest, _liquid_pb2.LiquidChemical]  # type: ignore[assignment]
+    """Creates one liquid chemical, named after its key fields."""
+    UpdateLiquidChemical: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateLiquidChemicalRequest, _liquid_pb2.LiquidChemical]  # type: ignore[assignment]
+    """Changes one liquid chemical. Its key changes only by `RenameRecord`."""
+    DeleteLiquidChemical: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteLiquidChemicalRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one liquid chemical."""
+    GetTankModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetTankModelRequest, _tank_model_pb2.TankModel]  # type: ignore[assignment]
+    """Gets one tank model."""
+    ListTankModels: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListTankModelsRequest, _record_service_pb2.ListTankModelsResponse]  # type: ignore[assignment]
+    """Lists tank models, in the order of their ids."""
+    CreateTankModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateTankModelRequest, _tank_model_pb2.TankModel]  # type: ignore[assignment]
+    """Creates one tank model, named after its key fields."""
+    UpdateTankModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateTankModelRequest, _tank_model_pb2.TankModel]  # type: ignore[assignment]
+    """Changes one tank model. Its key changes only by `RenameRecord`."""
+    DeleteTankModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteTankModelRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one tank model."""
+    GetLandingModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetLandingModelRequest, _landing_model_pb2.LandingModel]  # type: ignore[assignment]
+    """Gets one landing model."""
+    ListLandingModels: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListLandingModelsRequest, _record_service_pb2.ListLandingModelsResponse]  # type: ignore[assignment]
+    """Lists landing models, in the order of their ids."""
+    CreateLandingModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateLandingModelRequest, _landing_model_pb2.LandingModel]  # type: ignore[assignment]
+    """Creates one landing model, named after its key fields."""
+    UpdateLandingModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateLandingModelRequest, _landing_model_pb2.LandingModel]  # type: ignore[assignment]
+    """Changes one landing model. Its key changes only by `RenameRecord`."""
+    DeleteLandingModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteLandingModelRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one landing model."""
+    GetFlashingModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetFlashingModelRequest, _flashing_model_pb2.FlashingModel]  # type: ignore[assignment]
+    """Gets one flashing model."""
+    ListFlashingModels: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListFlashingModelsRequest, _record_service_pb2.ListFlashingModelsResponse]  # type: ignore[assignment]
+    """Lists flashing models, in the order of their ids."""
+    CreateFlashingModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.CreateFlashingModelRequest, _flashing_model_pb2.FlashingModel]  # type: ignore[assignment]
+    """Creates one flashing model, named after its key fields."""
+    UpdateFlashingModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.UpdateFlashingModelRequest, _flashing_model_pb2.FlashingModel]  # type: ignore[assignment]
+    """Changes one flashing model. Its key changes only by `RenameRecord`."""
+    DeleteFlashingModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.DeleteFlashingModelRequest, _change_pb2.Change]  # type: ignore[assignment]
+    """Deletes one flashing model."""
     GetLeakModel: _aio.UnaryUnaryMultiCallable[_record_service_pb2.GetLeakModelRequest, _leak_model_pb2.LeakModel]  # type: ignore[assignment]
     """Gets one leak model."""
     ListLeakModels: _aio.UnaryUnaryMultiCallable[_record_service_pb2.ListLeakModelsRequest, _record_service_pb2.ListLeakModelsResponse]  # type: ignore[assignment]
@@ -3174,6 +3299,246 @@ class RecordServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
         """Deletes one stream component."""
+
+    @_abc_1.abstractmethod
+    def GetWeatherMonth(
+        self,
+        request: _record_service_pb2.GetWeatherMonthRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_weather_pb2.WeatherMonth, _abc.Awaitable[_weather_pb2.WeatherMonth]]:
+        """Gets one weather month."""
+
+    @_abc_1.abstractmethod
+    def ListWeatherMonths(
+        self,
+        request: _record_service_pb2.ListWeatherMonthsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListWeatherMonthsResponse, _abc.Awaitable[_record_service_pb2.ListWeatherMonthsResponse]]:
+        """Lists weather months, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateWeatherMonth(
+        self,
+        request: _record_service_pb2.CreateWeatherMonthRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_weather_pb2.WeatherMonth, _abc.Awaitable[_weather_pb2.WeatherMonth]]:
+        """Creates one weather month, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateWeatherMonth(
+        self,
+        request: _record_service_pb2.UpdateWeatherMonthRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_weather_pb2.WeatherMonth, _abc.Awaitable[_weather_pb2.WeatherMonth]]:
+        """Changes one weather month. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteWeatherMonth(
+        self,
+        request: _record_service_pb2.DeleteWeatherMonthRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one weather month."""
+
+    @_abc_1.abstractmethod
+    def GetWeatherStation(
+        self,
+        request: _record_service_pb2.GetWeatherStationRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_weather_pb2.WeatherStation, _abc.Awaitable[_weather_pb2.WeatherStation]]:
+        """Gets one weather station."""
+
+    @_abc_1.abstractmethod
+    def ListWeatherStations(
+        self,
+        request: _record_service_pb2.ListWeatherStationsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListWeatherStationsResponse, _abc.Awaitable[_record_service_pb2.ListWeatherStationsResponse]]:
+        """Lists weather stations, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateWeatherStation(
+        self,
+        request: _record_service_pb2.CreateWeatherStationRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_weather_pb2.WeatherStation, _abc.Awaitable[_weather_pb2.WeatherStation]]:
+        """Creates one weather station, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateWeatherStation(
+        self,
+        request: _record_service_pb2.UpdateWeatherStationRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_weather_pb2.WeatherStation, _abc.Awaitable[_weather_pb2.WeatherStation]]:
+        """Changes one weather station. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteWeatherStation(
+        self,
+        request: _record_service_pb2.DeleteWeatherStationRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one weather station."""
+
+    @_abc_1.abstractmethod
+    def GetLiquidChemical(
+        self,
+        request: _record_service_pb2.GetLiquidChemicalRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_liquid_pb2.LiquidChemical, _abc.Awaitable[_liquid_pb2.LiquidChemical]]:
+        """Gets one liquid chemical."""
+
+    @_abc_1.abstractmethod
+    def ListLiquidChemicals(
+        self,
+        request: _record_service_pb2.ListLiquidChemicalsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListLiquidChemicalsResponse, _abc.Awaitable[_record_service_pb2.ListLiquidChemicalsResponse]]:
+        """Lists liquid chemicals, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateLiquidChemical(
+        self,
+        request: _record_service_pb2.CreateLiquidChemicalRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_liquid_pb2.LiquidChemical, _abc.Awaitable[_liquid_pb2.LiquidChemical]]:
+        """Creates one liquid chemical, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateLiquidChemical(
+        self,
+        request: _record_service_pb2.UpdateLiquidChemicalRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_liquid_pb2.LiquidChemical, _abc.Awaitable[_liquid_pb2.LiquidChemical]]:
+        """Changes one liquid chemical. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteLiquidChemical(
+        self,
+        request: _record_service_pb2.DeleteLiquidChemicalRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one liquid chemical."""
+
+    @_abc_1.abstractmethod
+    def GetTankModel(
+        self,
+        request: _record_service_pb2.GetTankModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_tank_model_pb2.TankModel, _abc.Awaitable[_tank_model_pb2.TankModel]]:
+        """Gets one tank model."""
+
+    @_abc_1.abstractmethod
+    def ListTankModels(
+        self,
+        request: _record_service_pb2.ListTankModelsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListTankModelsResponse, _abc.Awaitable[_record_service_pb2.ListTankModelsResponse]]:
+        """Lists tank models, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateTankModel(
+        self,
+        request: _record_service_pb2.CreateTankModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_tank_model_pb2.TankModel, _abc.Awaitable[_tank_model_pb2.TankModel]]:
+        """Creates one tank model, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateTankModel(
+        self,
+        request: _record_service_pb2.UpdateTankModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_tank_model_pb2.TankModel, _abc.Awaitable[_tank_model_pb2.TankModel]]:
+        """Changes one tank model. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteTankModel(
+        self,
+        request: _record_service_pb2.DeleteTankModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one tank model."""
+
+    @_abc_1.abstractmethod
+    def GetLandingModel(
+        self,
+        request: _record_service_pb2.GetLandingModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_landing_model_pb2.LandingModel, _abc.Awaitable[_landing_model_pb2.LandingModel]]:
+        """Gets one landing model."""
+
+    @_abc_1.abstractmethod
+    def ListLandingModels(
+        self,
+        request: _record_service_pb2.ListLandingModelsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListLandingModelsResponse, _abc.Awaitable[_record_service_pb2.ListLandingModelsResponse]]:
+        """Lists landing models, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateLandingModel(
+        self,
+        request: _record_service_pb2.CreateLandingModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_landing_model_pb2.LandingModel, _abc.Awaitable[_landing_model_pb2.LandingModel]]:
+        """Creates one landing model, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateLandingModel(
+        self,
+        request: _record_service_pb2.UpdateLandingModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_landing_model_pb2.LandingModel, _abc.Awaitable[_landing_model_pb2.LandingModel]]:
+        """Changes one landing model. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteLandingModel(
+        self,
+        request: _record_service_pb2.DeleteLandingModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one landing model."""
+
+    @_abc_1.abstractmethod
+    def GetFlashingModel(
+        self,
+        request: _record_service_pb2.GetFlashingModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_flashing_model_pb2.FlashingModel, _abc.Awaitable[_flashing_model_pb2.FlashingModel]]:
+        """Gets one flashing model."""
+
+    @_abc_1.abstractmethod
+    def ListFlashingModels(
+        self,
+        request: _record_service_pb2.ListFlashingModelsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_record_service_pb2.ListFlashingModelsResponse, _abc.Awaitable[_record_service_pb2.ListFlashingModelsResponse]]:
+        """Lists flashing models, in the order of their ids."""
+
+    @_abc_1.abstractmethod
+    def CreateFlashingModel(
+        self,
+        request: _record_service_pb2.CreateFlashingModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_flashing_model_pb2.FlashingModel, _abc.Awaitable[_flashing_model_pb2.FlashingModel]]:
+        """Creates one flashing model, named after its key fields."""
+
+    @_abc_1.abstractmethod
+    def UpdateFlashingModel(
+        self,
+        request: _record_service_pb2.UpdateFlashingModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_flashing_model_pb2.FlashingModel, _abc.Awaitable[_flashing_model_pb2.FlashingModel]]:
+        """Changes one flashing model. Its key changes only by `RenameRecord`."""
+
+    @_abc_1.abstractmethod
+    def DeleteFlashingModel(
+        self,
+        request: _record_service_pb2.DeleteFlashingModelRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_change_pb2.Change, _abc.Awaitable[_change_pb2.Change]]:
+        """Deletes one flashing model."""
 
     @_abc_1.abstractmethod
     def GetLeakModel(

@@ -15,12 +15,15 @@ from airledger_api.inventory.v1 import drop_model_pb2 as _drop_model_pb2
 from airledger_api.inventory.v1 import emission_pb2 as _emission_pb2
 from airledger_api.inventory.v1 import filing_pb2 as _filing_pb2
 from airledger_api.inventory.v1 import flare_model_pb2 as _flare_model_pb2
+from airledger_api.inventory.v1 import flashing_model_pb2 as _flashing_model_pb2
 from airledger_api.inventory.v1 import fuel_pb2 as _fuel_pb2
 from airledger_api.inventory.v1 import fuel_sulfur_model_pb2 as _fuel_sulfur_model_pb2
 from airledger_api.inventory.v1 import hap_category_pb2 as _hap_category_pb2
 from airledger_api.inventory.v1 import hourly_pb2 as _hourly_pb2
+from airledger_api.inventory.v1 import landing_model_pb2 as _landing_model_pb2
 from airledger_api.inventory.v1 import leak_model_pb2 as _leak_model_pb2
 from airledger_api.inventory.v1 import library_pb2 as _library_pb2
+from airledger_api.inventory.v1 import liquid_pb2 as _liquid_pb2
 from airledger_api.inventory.v1 import loading_model_pb2 as _loading_model_pb2
 from airledger_api.inventory.v1 import midstream_pb2 as _midstream_pb2
 from airledger_api.inventory.v1 import permit_pb2 as _permit_pb2
@@ -33,7 +36,9 @@ from airledger_api.inventory.v1 import site_pb2 as _site_pb2
 from airledger_api.inventory.v1 import source_pb2 as _source_pb2
 from airledger_api.inventory.v1 import stack_test_model_pb2 as _stack_test_model_pb2
 from airledger_api.inventory.v1 import stream_pb2 as _stream_pb2
+from airledger_api.inventory.v1 import tank_model_pb2 as _tank_model_pb2
 from airledger_api.inventory.v1 import turbine_analysis_pb2 as _turbine_analysis_pb2
+from airledger_api.inventory.v1 import weather_pb2 as _weather_pb2
 from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -102,6 +107,12 @@ class Record(_message.Message):
     FUGITIVE_ROW_FIELD_NUMBER: _builtins.int
     HAP_CATEGORY_FIELD_NUMBER: _builtins.int
     STREAM_COMPONENT_FIELD_NUMBER: _builtins.int
+    WEATHER_MONTH_FIELD_NUMBER: _builtins.int
+    WEATHER_STATION_FIELD_NUMBER: _builtins.int
+    LIQUID_CHEMICAL_FIELD_NUMBER: _builtins.int
+    TANK_MODEL_FIELD_NUMBER: _builtins.int
+    LANDING_MODEL_FIELD_NUMBER: _builtins.int
+    FLASHING_MODEL_FIELD_NUMBER: _builtins.int
     LEAK_MODEL_FIELD_NUMBER: _builtins.int
     LEAK_READING_FIELD_NUMBER: _builtins.int
     FLARE_MODEL_FIELD_NUMBER: _builtins.int
@@ -305,6 +316,30 @@ class Record(_message.Message):
         """A `StreamComponent`."""
 
     @_builtins.property
+    def weather_month(self) -> _weather_pb2.WeatherMonth:
+        """A `WeatherMonth`."""
+
+    @_builtins.property
+    def weather_station(self) -> _weather_pb2.WeatherStation:
+        """A `WeatherStation`."""
+
+    @_builtins.property
+    def liquid_chemical(self) -> _liquid_pb2.LiquidChemical:
+        """A `LiquidChemical`."""
+
+    @_builtins.property
+    def tank_model(self) -> _tank_model_pb2.TankModel:
+        """A `TankModel`."""
+
+    @_builtins.property
+    def landing_model(self) -> _landing_model_pb2.LandingModel:
+        """A `LandingModel`."""
+
+    @_builtins.property
+    def flashing_model(self) -> _flashing_model_pb2.FlashingModel:
+        """A `FlashingModel`."""
+
+    @_builtins.property
     def leak_model(self) -> _leak_model_pb2.LeakModel:
         """A `LeakModel`."""
 
@@ -410,6 +445,12 @@ class Record(_message.Message):
         fugitive_row: _midstream_pb2.FugitiveRow | None = ...,
         hap_category: _hap_category_pb2.HapCategory | None = ...,
         stream_component: _stream_pb2.StreamComponent | None = ...,
+        weather_month: _weather_pb2.WeatherMonth | None = ...,
+        weather_station: _weather_pb2.WeatherStation | None = ...,
+        liquid_chemical: _liquid_pb2.LiquidChemical | None = ...,
+        tank_model: _tank_model_pb2.TankModel | None = ...,
+        landing_model: _landing_model_pb2.LandingModel | None = ...,
+        flashing_model: _flashing_model_pb2.FlashingModel | None = ...,
         leak_model: _leak_model_pb2.LeakModel | None = ...,
         leak_reading: _leak_model_pb2.LeakReading | None = ...,
         flare_model: _flare_model_pb2.FlareModel | None = ...,
@@ -425,11 +466,11 @@ class Record(_message.Message):
         blowdown_model: _blowdown_model_pb2.BlowdownModel | None = ...,
         compressor_seal_model: _compressor_seal_model_pb2.CompressorSealModel | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["acknowledgement", b"acknowledgement", "activity", b"activity", "agency_record", b"agency_record", "blowdown_model", b"blowdown_model", "blowdown_row", b"blowdown_row", "chemical_efficiency", b"chemical_efficiency", "coating_model", b"coating_model", "component_count", b"component_count", "compressor_seal_model", b"compressor_seal_model", "contact", b"contact", "contaminant", b"contaminant", "control_device", b"control_device", "cooling_tower_model", b"cooling_tower_model", "dehydrator_model", b"dehydrator_model", "dehydrator_row", b"dehydrator_row", "drop_model", b"drop_model", "emission", b"emission", "engine_row", b"engine_row", "fee_setting", b"fee_setting", "file_layout", b"file_layout", "filing", b"filing", "flare_model", b"flare_model", "fuel_sulfur_model", b"fuel_sulfur_model", "fuel_use", b"fuel_use", "fugitive_row", b"fugitive_row", "hap_category", b"hap_category", "heater_row", b"heater_row", "hourly_edit", b"hourly_edit", "inventory", b"inventory", "kind", b"kind", "leak_model", b"leak_model", "leak_reading", b"leak_reading", "library_factor", b"library_factor", "loading_model", b"loading_model", "major_source_threshold", b"major_source_threshold", "material", b"material", "material_factor", b"material_factor", "midstream_summary", b"midstream_summary", "monthly_activity", b"monthly_activity", "monthly_emission", b"monthly_emission", "path", b"path", "path_device", b"path_device", "permit_limit", b"permit_limit", "pigging_row", b"pigging_row", "pneumatic_model", b"pneumatic_model", "pneumatic_row", b"pneumatic_row", "point", b"point", "pollutant", b"pollutant", "process", b"process", "process_capacity", b"process_capacity", "road_model", b"road_model", "seal", b"seal", "site", b"site", "source", b"source", "source_classification", b"source_classification", "special_emission", b"special_emission", "stack_test_model", b"stack_test_model", "stream_analysis", b"stream_analysis", "stream_component", b"stream_component", "turbine_analysis", b"turbine_analysis", "turbine_data_piece", b"turbine_data_piece", "vessel_row", b"vessel_row"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["acknowledgement", b"acknowledgement", "activity", b"activity", "agency_record", b"agency_record", "blowdown_model", b"blowdown_model", "blowdown_row", b"blowdown_row", "chemical_efficiency", b"chemical_efficiency", "coating_model", b"coating_model", "component_count", b"component_count", "compressor_seal_model", b"compressor_seal_model", "contact", b"contact", "contaminant", b"contaminant", "control_device", b"control_device", "cooling_tower_model", b"cooling_tower_model", "dehydrator_model", b"dehydrator_model", "dehydrator_row", b"dehydrator_row", "drop_model", b"drop_model", "emission", b"emission", "engine_row", b"engine_row", "fee_setting", b"fee_setting", "file_layout", b"file_layout", "filing", b"filing", "flare_model", b"flare_model", "flashing_model", b"flashing_model", "fuel_sulfur_model", b"fuel_sulfur_model", "fuel_use", b"fuel_use", "fugitive_row", b"fugitive_row", "hap_category", b"hap_category", "heater_row", b"heater_row", "hourly_edit", b"hourly_edit", "inventory", b"inventory", "kind", b"kind", "landing_model", b"landing_model", "leak_model", b"leak_model", "leak_reading", b"leak_reading", "library_factor", b"library_factor", "liquid_chemical", b"liquid_chemical", "loading_model", b"loading_model", "major_source_threshold", b"major_source_threshold", "material", b"material", "material_factor", b"material_factor", "midstream_summary", b"midstream_summary", "monthly_activity", b"monthly_activity", "monthly_emission", b"monthly_emission", "path", b"path", "path_device", b"path_device", "permit_limit", b"permit_limit", "pigging_row", b"pigging_row", "pneumatic_model", b"pneumatic_model", "pneumatic_row", b"pneumatic_row", "point", b"point", "pollutant", b"pollutant", "process", b"process", "process_capacity", b"process_capacity", "road_model", b"road_model", "seal", b"seal", "site", b"site", "source", b"source", "source_classification", b"source_classification", "special_emission", b"special_emission", "stack_test_model", b"stack_test_model", "stream_analysis", b"stream_analysis", "stream_component", b"stream_component", "tank_model", b"tank_model", "turbine_analysis", b"turbine_analysis", "turbine_data_piece", b"turbine_data_piece", "vessel_row", b"vessel_row", "weather_month", b"weather_month", "weather_station", b"weather_station"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["acknowledgement", b"acknowledgement", "activity", b"activity", "agency_record", b"agency_record", "blowdown_model", b"blowdown_model", "blowdown_row", b"blowdown_row", "chemical_efficiency", b"chemical_efficiency", "coating_model", b"coating_model", "component_count", b"component_count", "compressor_seal_model", b"compressor_seal_model", "contact", b"contact", "contaminant", b"contaminant", "control_device", b"control_device", "cooling_tower_model", b"cooling_tower_model", "dehydrator_model", b"dehydrator_model", "dehydrator_row", b"dehydrator_row", "drop_model", b"drop_model", "emission", b"emission", "engine_row", b"engine_row", "fee_setting", b"fee_setting", "file_layout", b"file_layout", "filing", b"filing", "flare_model", b"flare_model", "fuel_sulfur_model", b"fuel_sulfur_model", "fuel_use", b"fuel_use", "fugitive_row", b"fugitive_row", "hap_category", b"hap_category", "heater_row", b"heater_row", "hourly_edit", b"hourly_edit", "inventory", b"inventory", "kind", b"kind", "leak_model", b"leak_model", "leak_reading", b"leak_reading", "library_factor", b"library_factor", "loading_model", b"loading_model", "major_source_threshold", b"major_source_threshold", "material", b"material", "material_factor", b"material_factor", "midstream_summary", b"midstream_summary", "monthly_activity", b"monthly_activity", "monthly_emission", b"monthly_emission", "path", b"path", "path_device", b"path_device", "permit_limit", b"permit_limit", "pigging_row", b"pigging_row", "pneumatic_model", b"pneumatic_model", "pneumatic_row", b"pneumatic_row", "point", b"point", "pollutant", b"pollutant", "process", b"process", "process_capacity", b"process_capacity", "road_model", b"road_model", "seal", b"seal", "site", b"site", "source", b"source", "source_classification", b"source_classification", "special_emission", b"special_emission", "stack_test_model", b"stack_test_model", "stream_analysis", b"stream_analysis", "stream_component", b"stream_component", "turbine_analysis", b"turbine_analysis", "turbine_data_piece", b"turbine_data_piece", "vessel_row", b"vessel_row"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["acknowledgement", b"acknowledgement", "activity", b"activity", "agency_record", b"agency_record", "blowdown_model", b"blowdown_model", "blowdown_row", b"blowdown_row", "chemical_efficiency", b"chemical_efficiency", "coating_model", b"coating_model", "component_count", b"component_count", "compressor_seal_model", b"compressor_seal_model", "contact", b"contact", "contaminant", b"contaminant", "control_device", b"control_device", "cooling_tower_model", b"cooling_tower_model", "dehydrator_model", b"dehydrator_model", "dehydrator_row", b"dehydrator_row", "drop_model", b"drop_model", "emission", b"emission", "engine_row", b"engine_row", "fee_setting", b"fee_setting", "file_layout", b"file_layout", "filing", b"filing", "flare_model", b"flare_model", "flashing_model", b"flashing_model", "fuel_sulfur_model", b"fuel_sulfur_model", "fuel_use", b"fuel_use", "fugitive_row", b"fugitive_row", "hap_category", b"hap_category", "heater_row", b"heater_row", "hourly_edit", b"hourly_edit", "inventory", b"inventory", "kind", b"kind", "landing_model", b"landing_model", "leak_model", b"leak_model", "leak_reading", b"leak_reading", "library_factor", b"library_factor", "liquid_chemical", b"liquid_chemical", "loading_model", b"loading_model", "major_source_threshold", b"major_source_threshold", "material", b"material", "material_factor", b"material_factor", "midstream_summary", b"midstream_summary", "monthly_activity", b"monthly_activity", "monthly_emission", b"monthly_emission", "path", b"path", "path_device", b"path_device", "permit_limit", b"permit_limit", "pigging_row", b"pigging_row", "pneumatic_model", b"pneumatic_model", "pneumatic_row", b"pneumatic_row", "point", b"point", "pollutant", b"pollutant", "process", b"process", "process_capacity", b"process_capacity", "road_model", b"road_model", "seal", b"seal", "site", b"site", "source", b"source", "source_classification", b"source_classification", "special_emission", b"special_emission", "stack_test_model", b"stack_test_model", "stream_analysis", b"stream_analysis", "stream_component", b"stream_component", "tank_model", b"tank_model", "turbine_analysis", b"turbine_analysis", "turbine_data_piece", b"turbine_data_piece", "vessel_row", b"vessel_row", "weather_month", b"weather_month", "weather_station", b"weather_station"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["site", "inventory", "pollutant", "contaminant", "library_factor", "source_classification", "contact", "source", "component_count", "point", "control_device", "chemical_efficiency", "process", "path", "path_device", "activity", "material", "material_factor", "emission", "hourly_edit", "acknowledgement", "seal", "permit_limit", "monthly_activity", "monthly_emission", "process_capacity", "major_source_threshold", "fuel_use", "turbine_analysis", "turbine_data_piece", "fee_setting", "filing", "file_layout", "special_emission", "agency_record", "midstream_summary", "stream_analysis", "pigging_row", "engine_row", "heater_row", "vessel_row", "dehydrator_row", "pneumatic_row", "blowdown_row", "fugitive_row", "hap_category", "stream_component", "leak_model", "leak_reading", "flare_model", "loading_model", "cooling_tower_model", "drop_model", "coating_model", "road_model", "stack_test_model", "fuel_sulfur_model", "pneumatic_model", "dehydrator_model", "blowdown_model", "compressor_seal_model"]  # noqa: Y015
+    _WhichOneofReturnType_kind: _TypeAlias = _typing.Literal["site", "inventory", "pollutant", "contaminant", "library_factor", "source_classification", "contact", "source", "component_count", "point", "control_device", "chemical_efficiency", "process", "path", "path_device", "activity", "material", "material_factor", "emission", "hourly_edit", "acknowledgement", "seal", "permit_limit", "monthly_activity", "monthly_emission", "process_capacity", "major_source_threshold", "fuel_use", "turbine_analysis", "turbine_data_piece", "fee_setting", "filing", "file_layout", "special_emission", "agency_record", "midstream_summary", "stream_analysis", "pigging_row", "engine_row", "heater_row", "vessel_row", "dehydrator_row", "pneumatic_row", "blowdown_row", "fugitive_row", "hap_category", "stream_component", "weather_month", "weather_station", "liquid_chemical", "tank_model", "landing_model", "flashing_model", "leak_model", "leak_reading", "flare_model", "loading_model", "cooling_tower_model", "drop_model", "coating_model", "road_model", "stack_test_model", "fuel_sulfur_model", "pneumatic_model", "dehydrator_model", "blowdown_model", "compressor_seal_model"]  # noqa: Y015
     _WhichOneofArgType_kind: _TypeAlias = _typing.Literal["kind", b"kind"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_kind) -> _WhichOneofReturnType_kind | None: ...
 
@@ -488,6 +529,12 @@ class Records(_message.Message):
     FUGITIVE_ROWS_FIELD_NUMBER: _builtins.int
     HAP_CATEGORIES_FIELD_NUMBER: _builtins.int
     STREAM_COMPONENTS_FIELD_NUMBER: _builtins.int
+    WEATHER_MONTHS_FIELD_NUMBER: _builtins.int
+    WEATHER_STATIONS_FIELD_NUMBER: _builtins.int
+    LIQUID_CHEMICALS_FIELD_NUMBER: _builtins.int
+    TANK_MODELS_FIELD_NUMBER: _builtins.int
+    LANDING_MODELS_FIELD_NUMBER: _builtins.int
+    FLASHING_MODELS_FIELD_NUMBER: _builtins.int
     LEAK_MODELS_FIELD_NUMBER: _builtins.int
     LEAK_READINGS_FIELD_NUMBER: _builtins.int
     FLARE_MODELS_FIELD_NUMBER: _builtins.int
@@ -691,6 +738,30 @@ class Records(_message.Message):
         """The stream components."""
 
     @_builtins.property
+    def weather_months(self) -> _containers.RepeatedCompositeFieldContainer[_weather_pb2.WeatherMonth]:
+        """The weather months."""
+
+    @_builtins.property
+    def weather_stations(self) -> _containers.RepeatedCompositeFieldContainer[_weather_pb2.WeatherStation]:
+        """The weather stations."""
+
+    @_builtins.property
+    def liquid_chemicals(self) -> _containers.RepeatedCompositeFieldContainer[_liquid_pb2.LiquidChemical]:
+        """The liquid chemicals."""
+
+    @_builtins.property
+    def tank_models(self) -> _containers.RepeatedCompositeFieldContainer[_tank_model_pb2.TankModel]:
+        """The tank models."""
+
+    @_builtins.property
+    def landing_models(self) -> _containers.RepeatedCompositeFieldContainer[_landing_model_pb2.LandingModel]:
+        """The landing models."""
+
+    @_builtins.property
+    def flashing_models(self) -> _containers.RepeatedCompositeFieldContainer[_flashing_model_pb2.FlashingModel]:
+        """The flashing models."""
+
+    @_builtins.property
     def leak_models(self) -> _containers.RepeatedCompositeFieldContainer[_leak_model_pb2.LeakModel]:
         """The leak models."""
 
@@ -796,6 +867,12 @@ class Records(_message.Message):
         fugitive_rows: _abc.Iterable[_midstream_pb2.FugitiveRow] | None = ...,
         hap_categories: _abc.Iterable[_hap_category_pb2.HapCategory] | None = ...,
         stream_components: _abc.Iterable[_stream_pb2.StreamComponent] | None = ...,
+        weather_months: _abc.Iterable[_weather_pb2.WeatherMonth] | None = ...,
+        weather_stations: _abc.Iterable[_weather_pb2.WeatherStation] | None = ...,
+        liquid_chemicals: _abc.Iterable[_liquid_pb2.LiquidChemical] | None = ...,
+        tank_models: _abc.Iterable[_tank_model_pb2.TankModel] | None = ...,
+        landing_models: _abc.Iterable[_landing_model_pb2.LandingModel] | None = ...,
+        flashing_models: _abc.Iterable[_flashing_model_pb2.FlashingModel] | None = ...,
         leak_models: _abc.Iterable[_leak_model_pb2.LeakModel] | None = ...,
         leak_readings: _abc.Iterable[_leak_model_pb2.LeakReading] | None = ...,
         flare_models: _abc.Iterable[_flare_model_pb2.FlareModel] | None = ...,
@@ -813,7 +890,7 @@ class Records(_message.Message):
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["acknowledgements", b"acknowledgements", "activities", b"activities", "agency_records", b"agency_records", "blowdown_models", b"blowdown_models", "blowdown_rows", b"blowdown_rows", "chemical_efficiencies", b"chemical_efficiencies", "coating_models", b"coating_models", "component_counts", b"component_counts", "compressor_seal_models", b"compressor_seal_models", "contacts", b"contacts", "contaminants", b"contaminants", "control_devices", b"control_devices", "cooling_tower_models", b"cooling_tower_models", "dehydrator_models", b"dehydrator_models", "dehydrator_rows", b"dehydrator_rows", "drop_models", b"drop_models", "emissions", b"emissions", "engine_rows", b"engine_rows", "fee_settings", b"fee_settings", "file_layouts", b"file_layouts", "filings", b"filings", "flare_models", b"flare_models", "fuel_sulfur_models", b"fuel_sulfur_models", "fuel_uses", b"fuel_uses", "fugitive_rows", b"fugitive_rows", "hap_categories", b"hap_categories", "heater_rows", b"heater_rows", "hourly_edits", b"hourly_edits", "inventories", b"inventories", "leak_models", b"leak_models", "leak_readings", b"leak_readings", "library_factors", b"library_factors", "loading_models", b"loading_models", "major_source_thresholds", b"major_source_thresholds", "material_factors", b"material_factors", "materials", b"materials", "midstream_summaries", b"midstream_summaries", "monthly_activities", b"monthly_activities", "monthly_emissions", b"monthly_emissions", "path_devices", b"path_devices", "paths", b"paths", "permit_limits", b"permit_limits", "pigging_rows", b"pigging_rows", "pneumatic_models", b"pneumatic_models", "pneumatic_rows", b"pneumatic_rows", "points", b"points", "pollutants", b"pollutants", "process_capacities", b"process_capacities", "processes", b"processes", "road_models", b"road_models", "seals", b"seals", "sites", b"sites", "source_classifications", b"source_classifications", "sources", b"sources", "special_emissions", b"special_emissions", "stack_test_models", b"stack_test_models", "stream_analyses", b"stream_analyses", "stream_components", b"stream_components", "turbine_analyses", b"turbine_analyses", "turbine_data_pieces", b"turbine_data_pieces", "vessel_rows", b"vessel_rows"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["acknowledgements", b"acknowledgements", "activities", b"activities", "agency_records", b"agency_records", "blowdown_models", b"blowdown_models", "blowdown_rows", b"blowdown_rows", "chemical_efficiencies", b"chemical_efficiencies", "coating_models", b"coating_models", "component_counts", b"component_counts", "compressor_seal_models", b"compressor_seal_models", "contacts", b"contacts", "contaminants", b"contaminants", "control_devices", b"control_devices", "cooling_tower_models", b"cooling_tower_models", "dehydrator_models", b"dehydrator_models", "dehydrator_rows", b"dehydrator_rows", "drop_models", b"drop_models", "emissions", b"emissions", "engine_rows", b"engine_rows", "fee_settings", b"fee_settings", "file_layouts", b"file_layouts", "filings", b"filings", "flare_models", b"flare_models", "flashing_models", b"flashing_models", "fuel_sulfur_models", b"fuel_sulfur_models", "fuel_uses", b"fuel_uses", "fugitive_rows", b"fugitive_rows", "hap_categories", b"hap_categories", "heater_rows", b"heater_rows", "hourly_edits", b"hourly_edits", "inventories", b"inventories", "landing_models", b"landing_models", "leak_models", b"leak_models", "leak_readings", b"leak_readings", "library_factors", b"library_factors", "liquid_chemicals", b"liquid_chemicals", "loading_models", b"loading_models", "major_source_thresholds", b"major_source_thresholds", "material_factors", b"material_factors", "materials", b"materials", "midstream_summaries", b"midstream_summaries", "monthly_activities", b"monthly_activities", "monthly_emissions", b"monthly_emissions", "path_devices", b"path_devices", "paths", b"paths", "permit_limits", b"permit_limits", "pigging_rows", b"pigging_rows", "pneumatic_models", b"pneumatic_models", "pneumatic_rows", b"pneumatic_rows", "points", b"points", "pollutants", b"pollutants", "process_capacities", b"process_capacities", "processes", b"processes", "road_models", b"road_models", "seals", b"seals", "sites", b"sites", "source_classifications", b"source_classifications", "sources", b"sources", "special_emissions", b"special_emissions", "stack_test_models", b"stack_test_models", "stream_analyses", b"stream_analyses", "stream_components", b"stream_components", "tank_models", b"tank_models", "turbine_analyses", b"turbine_analyses", "turbine_data_pieces", b"turbine_data_pieces", "vessel_rows", b"vessel_rows", "weather_months", b"weather_months", "weather_stations", b"weather_stations"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
