@@ -1,0 +1,1 @@
+"""Monthly weather, which tank models and their import both look up."""
