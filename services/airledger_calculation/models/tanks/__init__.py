@@ -1,0 +1,1 @@
+"""The parts of the tank model, which roof landings share."""
