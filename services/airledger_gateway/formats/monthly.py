@@ -38,6 +38,7 @@ LAYOUT = Layout(
 )
 _SIGNS = Layout("monthly", [Column("month"), Column("source")])
 _LINES = Layout("lines", [Column("factor"), Column("factor_unit")], least_headings=1)
+_LANDINGS = Layout("landing", [Column("heel"), Column("deck_height_ft")], least_headings=1)
 
 
 class _RowError(Exception):
@@ -46,7 +47,7 @@ class _RowError(Exception):
 
 def detect(upload: Upload) -> bool:
     """A workbook of emissions may have a sheet of months among its others."""
-    if not upload.has(_SIGNS) or upload.has(_LINES):
+    if not upload.has(_SIGNS) or upload.has(_LINES) or upload.has(_LANDINGS):
         return False
     plans = [plan for sheet in survey.survey(upload, FileMap(""), 0) for plan in sheet.plans]
     emissions = [plan for plan in plans if plan.use is survey.Use.EMISSIONS]

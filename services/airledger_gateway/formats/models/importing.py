@@ -8,6 +8,7 @@ from airledger_api.inventory.v1.inventory_service_pb2 import WRITE_MODE_CREATE_M
 from airledger_api.inventory.v1.process_pb2 import Process
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.inventory.v1.site_pb2 import Inventory, Site
+from airledger_api.inventory.v1.source_pb2 import Source
 from airledger_core.errors import InvalidInputError
 from airledger_core.findings import error, is_error
 from airledger_core.records import identity, models, schema, writes
@@ -15,7 +16,7 @@ from airledger_core.records.schema import Kind
 from airledger_gateway import receipts
 from airledger_gateway.formats.lines import reader as lines
 from airledger_gateway.formats.lines.reading import NoTableError
-from airledger_gateway.formats.models import tables
+from airledger_gateway.formats.models import tables, weather
 from airledger_gateway.formats.models.tables import Row
 from airledger_gateway.import_job import Import
 from airledger_gateway.tables.upload import Upload
@@ -78,6 +79,17 @@ def _equipment(rows: list[Row]) -> Records:
     return writes.records_of(records.values())
 
 
+def _awaiting_throughput(rows: list[Row]) -> Records:
+    """A new process takes its row's unit even with no throughput, so that a log or its months can supply one."""
+    records = Records()
+    for record in (row.record for row in rows if schema.kind_of(row.record).key == ("source_id", "process_id")):
+        if getattr(record, "throughput_unit", "") and not record.HasField("throughput"):
+            process = records.processes.add(source_id=record.source_id, process_id=models.process_id_of(record))
+            process.activity.throughput_unit = record.throughput_unit
+    records.sources.extend(Source(source_id=key) for key in sorted({item.source_id for item in records.processes}))
+    return records
+
+
 def _paths(rows: list[Row], stored: Records) -> Records:
     """A point becomes the path of a source that has none."""
     with_paths = {path.source_id for path in stored.paths}
@@ -95,8 +107,13 @@ def _add(rows: list[Row], job: Import, inventory: str) -> None:
         if "source_id" in schema.kind_of(row.record).key:
             row.record.source_id = meant[row.record.source_id]
     job.has_models.add(inventory)
+    if (awaiting := _awaiting_throughput(rows)).processes:
+        job.add(inventory, awaiting, WRITE_MODE_CREATE_MISSING)
     job.add(inventory, _equipment(rows))
     job.add(inventory, _paths(rows, job.stored(inventory, "paths")), WRITE_MODE_CREATE_MISSING)
+    if weather.named_in(rows):
+        stored = job.stored(inventory, "weather_months").weather_months
+        job.add(inventory, weather.from_library(job.peers, rows, stored), WRITE_MODE_CREATE_MISSING)
     by_table = defaultdict(list)
     for row in rows:
         kind = schema.kind_of(row.record)
@@ -115,6 +132,9 @@ def read(named: Kind, upload: Upload, job: Import) -> None:
         raise InvalidInputError("BAD_OPTION", "A model's table is imported in merge or replace mode.", field="mode")
     rows = tables.read(upload, named)
     tables.refuse_repeats(rows)
+    if weather.is_for_the_library(rows, job):
+        weather.store(rows, job)
+        return
     groups = _by_inventory(rows, job)
     if not any(map(is_error, job.findings)):
         for (site_id, year), own in groups.items():

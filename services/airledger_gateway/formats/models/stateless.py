@@ -15,7 +15,7 @@ from airledger_core.records.snapshot import Snapshot
 from airledger_core.rpc import chunks
 from airledger_core.rpc.calls import Connection
 from airledger_gateway import receipts
-from airledger_gateway.formats.models import tables
+from airledger_gateway.formats.models import tables, weather
 from airledger_gateway.formats.models.tables import Row
 from airledger_gateway.tables.layout import fold
 from airledger_gateway.tables.upload import Upload
@@ -66,6 +66,7 @@ def run(request: api.ModelFilesRequest, peers: Connection) -> api.ModelFilesResp
     if not any(schema.kind_of(row.record) is kind for row in rows):
         raise InvalidInputError("NO_FILE", f"No {kind.model_table} table was given.", field="parts")
     records = writes.records_of(row.record for row in rows)
+    records.MergeFrom(weather.from_library(peers, rows))
     if year := request.year or next((row.place["year"] for row in rows if row.place["year"]), None):
         records.inventories.add(year=year)
     asked = RunModelsRequest(subject=Subject(records=records), include_trace=request.include_trace)
