@@ -7,7 +7,7 @@ import platform
 
 from benchmarks import harness
 
-MODULES = ("turbines", "estimates", "ledger", "start_up")
+MODULES = ("turbines", "estimates", "models", "ledger", "start_up")
 
 parser = argparse.ArgumentParser()
 parser.add_argument("modules", nargs="*", metavar="MODULE", help=", ".join(MODULES))
