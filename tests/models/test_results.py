@@ -75,7 +75,7 @@ def test_a_public_copy_withholds_a_confidential_models_inputs(local, site):
 
 
 def test_an_impossible_input_stores_nothing(local, site):
-    with pytest.raises(InvalidInputError, match="row 2.*moisture"):
+    with pytest.raises(InvalidInputError, match=r"row 2.*moisture"):
         local.import_file(
             csv_file("source,throughput,throughput_unit,wind_mph,moisture_pct", "PILE,10,ton,5,0"), site=site, year=2025
         )

@@ -3,7 +3,7 @@
 import airledger
 from airledger import types
 
-_THINNER = {"toluene": 55, "xylenes": 30, "n-butyl acetate": 15}
+_THINNER = {"toluene": 55, "xylenes": 30, "methyl ethyl ketone": 15}
 _VENT_GAS = "mole: methane=88; toluene=3; nitrogen=9"
 
 

@@ -267,7 +267,9 @@ class Worksheet(Generic[R]):
     # What is wrong
 
     def lacks(self, field: str, fix: str = "Give it.") -> NoReturn:
-        raise ModelError(error(MISSING, f"It has no {field}.", fix, field=field))
+        is_given = field in self._fields.DESCRIPTOR.fields_by_name and self.has(field)
+        message = f"Its {field} is not enough to go by." if is_given else f"It has no {field}."
+        raise ModelError(error(MISSING, message, fix, field=field))
 
     def refuse(self, field: str, message: str, fix: str) -> NoReturn:
         """Stops at an input for which the method has no meaning."""
