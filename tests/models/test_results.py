@@ -10,6 +10,16 @@ from support.helpers import codes, csv_file, pdf_pages
 LOADING = "source,throughput,throughput_unit,saturation_factor,vapor_pressure_psia,vapor_molecular_weight,temperature_f"
 TONS = 12.46 * 0.6 * 5.2 * 66 / 520 * 2000 / 2000
 """2,000,000 gal at 4.934 lb per 1,000 gal."""
+TANK = types.TankModel(
+    source_id="301",
+    roof="cone",
+    diameter_ft=12,
+    height_ft=20,
+    stock="toluene",
+    throughput=1200,
+    throughput_unit="bbl",
+    station="Erie",
+)
 
 
 def voc(inventory):
@@ -89,3 +99,24 @@ def test_a_sheets_row_and_its_own_figure_can_be_written_together(local, site):
     plant.write([types.Site(site_id=site), types.Source(source_id="301"), row, own])
     plant.emissions.update(("301", "Vessels Tank", "", "CH4"), reported_tons=2)
     assert {row.key: row.tons for row in plant.totals(by="pollutant")} == {"VOC": 0.62, "CH4": 2}
+
+
+def test_a_tank_beside_its_rows_reported_total_is_a_doubt(local, site):
+    plant = local.inventory(site, 2025)
+    row = types.VesselRow(source_id="301", row_id="Tank", unit_type="Tank", unit_count=1, hours=8760)
+    plant.write([types.Site(site_id=site), types.Source(source_id="301"), row, TANK])
+    assert "MODEL_BESIDE_FIGURE" not in codes(plant.totals().findings)
+    plant.calculate()
+    plant.emissions.update(("301", "Vessels Tank", "", "VOC"), reported_tons=0.62)
+    assert "MODEL_BESIDE_FIGURE" in codes(plant.totals().findings)
+
+
+def test_the_backup_gives_januarys_arithmetic_and_every_months_weather_and_result(local):
+    plant = local.unstored([types.Source(source_id="301"), TANK])
+    steps = {step.label: step for step in plant.run_models(include_trace=True).rows[0].trace.steps}
+    text = plant.report("calculation-backup").render("csv").data.decode()
+    assert steps["Mean air temperature T_AA, Jul"].expression in text
+    january, july = (steps[f"Vapor density W_V, {month}"] for month in ("Jan", "Jul"))
+    assert january.expression in text
+    assert july.expression not in text
+    assert f"Jul\N{NO-BREAK SPACE}{july.value:.6g}" in text

@@ -9,6 +9,7 @@ from airledger_calculation.checks.registry import check
 from airledger_calculation.controls.efficiencies import OUT_OF_SERVICE
 from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_core.findings import error, info, quoted, warning
+from airledger_core.records import models
 from airledger_core.records.schema import AnyRecord
 from airledger_core.rounding import significant as show
 
@@ -29,7 +30,8 @@ def active_equipment_emits(evaluation: Evaluation) -> Iterator[Finding]:
             )
     for key, process in snapshot.processes.items():
         is_itemised = key[0] in emitting and (key[0], "") not in places
-        if process.status in RUNNING and is_itemised and key not in places:
+        is_a_sheets_row = models.KEPT_MARK in process.attributes  # its figures may be in another process
+        if process.status in RUNNING and is_itemised and key not in places and not is_a_sheets_row:
             message = "The process is active and has no emissions."
             yield warning("NO_EMISSIONS", message, fix, resource=snapshot.name_of(process))
 

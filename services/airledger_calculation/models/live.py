@@ -21,6 +21,7 @@ from airledger_core.records import models
 from airledger_core.records.factors import has_factor
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rounding import significant as show
+from airledger_states.pennsylvania import derived_records
 
 OVERRIDDEN = "MODEL_OVERRIDDEN"
 BESIDE = "MODEL_BESIDE_FIGURE"
@@ -183,7 +184,7 @@ class Live:
         chosen = max(fitting, key=lambda row: _has_a_figure(emissions[row]), default=None)
         for other in (emissions[row] for row in rows if row != chosen):
             is_of_another_model = (other.source_id, other.process_id) in self.runs and other.process_id != process_id
-            is_explained = is_of_another_model or models.KEPT_MARK in other.attributes
+            is_explained = is_of_another_model or derived_records.is_apart_from(run.model.name, other, self.snapshot)
             if _has_a_figure(other) and not is_explained and other.pollutant_id in pollutants.TOTALS:
                 message = f"The source's {run.model.name} model gives {other.pollutant_id} too, and both are counted."
                 fix = "If the model takes its place, delete it. If it is a further emission, acknowledge this."

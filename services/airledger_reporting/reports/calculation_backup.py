@@ -10,7 +10,7 @@ from airledger_core.records.schema import optional
 from airledger_reporting import options, sections, unconfirmed
 from airledger_reporting.document import Block, Column, Heading, Paragraph, Row, Table
 from airledger_reporting.listings import dimensions as by
-from airledger_reporting.listings import filters, measures, tabulation
+from airledger_reporting.listings import filters, measures, monthly_steps, tabulation
 from airledger_reporting.listings.lines import Line
 from airledger_reporting.listings.tabulation import EVERYTHING, Listing
 from airledger_reporting.redaction import WITHHELD
@@ -38,8 +38,8 @@ def _own_steps(result: EmissionResult, first: EmissionResult) -> Iterator[Row]:
     """Leaves out the steps that a model's species shares with the first emission of its process."""
     shared = traces.shared_steps(first.trace.steps, result.trace.steps) if first is not result else 0
     if shared:
-        yield Row([f"As for {first.pollutant_name}", "", "", "", f"Its first {shared:,} steps, above."])
-    yield from _rows(Trace(steps=result.trace.steps[shared:]))
+        yield Row([f"As for {first.pollutant_name}", "", "", "", "The steps that they share, above."])
+    yield from _rows(Trace(steps=monthly_steps.shortened(result.trace.steps, shared)))
 
 
 def _steps(line: Line, result: EmissionResult, first: EmissionResult, with_ozone: bool) -> Iterator[Row]:

@@ -220,6 +220,21 @@ def _outside(snapshot: Snapshot, results: list[Outcome]) -> Iterator[Emission]:
             yield emission
 
 
+def _models_of(sheet: layout.Sheet) -> tuple[str, ...]:
+    """Returns the source models whose results stand for a sheet's rows."""
+    own = _MODEL_TABLES.get(sheet)
+    return (own, *_MEASURING_MODELS) if own else _MEASURING_MODELS
+
+
+def is_apart_from(table: str, emission: Emission, snapshot: Snapshot) -> bool:
+    """Says whether an emission of a row cannot be one that a source model gives again. A default gives way itself."""
+    for sheet in layout.SHEETS:
+        rows = (row for row in getattr(snapshot.records, sheet.collection) if row.source_id == emission.source_id)
+        if emission.process_id in map(sheet.process_id, rows):
+            return is_default(emission) or table not in _models_of(sheet)
+    return False
+
+
 class _Elsewhere:
     """The pollutants that each source has outside any row's process."""
 
@@ -232,7 +247,7 @@ class _Elsewhere:
 
     def standing_for(self, outcome: Outcome) -> set[str]:
         """Returns those that take the place of a row's defaults: the user's own, and those of a model of the row."""
-        tables = ("", _MODEL_TABLES.get(outcome.sheet, ""), *_MEASURING_MODELS)
+        tables = ("", *_models_of(outcome.sheet))
         return {key for table in tables for key in self._found.get((outcome.row.source_id, table), ())}
 
 
