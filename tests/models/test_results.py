@@ -120,3 +120,59 @@ def test_the_backup_gives_januarys_arithmetic_and_every_months_weather_and_resul
     assert january.expression in text
     assert july.expression not in text
     assert f"Jul\N{NO-BREAK SPACE}{july.value:.6g}" in text
+
+
+def test_a_sources_reported_total_overrides_all_of_its_models(local, site):
+    plant = rack(local, site)
+    plant.write([types.TankModel(**{**TANK.to_dict(), "source_id": "RACK"})])
+    plant.write([types.Emission(source_id="RACK", pollutant_id="VOC", reported_tons=5)])
+    assert voc(plant) == approx(5)
+
+
+def test_species_that_an_unclassified_total_holds_are_named(local):
+    rest = types.Emission(source_id="301", pollutant_id="VOC", reported_tons=2, convention="itemised")
+    totals = local.unstored([types.Source(source_id="301"), TANK, rest]).totals()
+    assert any("TOLUENE" in found.message for found in totals.findings if found.code == "MODEL_DOUBT")
+
+
+def test_a_stack_test_beside_a_factor_is_a_doubt(local, site):
+    local.import_file(csv_file("source,scc,pollutant,tons", "B1,10200502,NOx,5"), site=site, year=2025)
+    local.import_file(csv_file("source,pollutant,ppmvd,dscfm,hours", "B1,NOx,100,1000,8000"), site=site, year=2025)
+    assert "MODEL_BESIDE_FIGURE" in codes(local.inventory(site, 2025).totals().findings)
+
+
+def potential(records, local, category):
+    return next(row.potential_tons for row in local.unstored(records).potential_to_emit().rows if row.key == category)
+
+
+def test_at_capacity_every_row_runs_all_year(local):
+    rows = [
+        types.LeakModel(source_id="F", component=part, count=10, factor_lb_per_hr=0.01, voc_pct=100, hours=hours)
+        for part, hours in (("valve", 8000), ("pump", 2000))
+    ]
+    assert potential([types.Source(source_id="F"), *rows], local, "VOC") == approx(20 * 0.01 * 8760 / 2000)
+
+
+def test_at_capacity_a_sheets_devices_each_run_all_year(local):
+    row = types.PneumaticRow(source_id="P", row_id="C", unit_type="Controllers", unit_count=10, hours=80_000)
+    model = types.PneumaticModel(
+        source_id="P", device="low_bleed", rate_scf_per_hr=5, stream="mole: methane=90; propane=10"
+    )
+    records = [types.Source(source_id="P"), row, model]
+    assert potential(records, local, "VOC") == approx(voc(local.unstored(records)) * 8760 / 8000)
+
+
+def test_at_capacity_the_fuel_has_its_greatest_sulfur(local):
+    model = types.FuelSulfurModel(source_id="B", throughput=1000, throughput_unit="ton", sulfur_pct=0.05)
+    capacity = types.ProcessCapacity(source_id="B", process_id="fuel_sulfur", annual_throughput=2000, sulfur_pct=0.5)
+    records = [types.Source(source_id="B"), model, capacity]
+    assert potential(records, local, "SO2") == approx(2000 * 0.005 * 64.058 / 32.06)
+
+
+def test_a_stream_named_gas_is_the_analysis_of_the_sheets(local):
+    row = types.FugitiveRow(
+        source_id="F", row_id="V", component="Valve", product="Gas", component_count=10, operating_days=100
+    )
+    stream = [types.StreamComponent(stream="gas", component=name, weight_pct=50) for name in ("methane", "propane")]
+    plant = local.unstored([types.Source(source_id="F"), row, *stream])
+    assert voc(plant) == approx(10 * 0.0045 * 2.20462 * 24 * 100 * 0.5 / 2000, rel=1e-4)

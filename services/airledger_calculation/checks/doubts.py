@@ -1,12 +1,12 @@
 """Picks out of the checks what puts some figures in doubt, so that it can travel with them in a few lines."""
 
 from collections.abc import Iterable, Iterator
-from operator import attrgetter
 
 from airledger_api.type.v1.finding_pb2 import SEVERITY_INFO, SEVERITY_WARNING, Finding
 from airledger_calculation.checks import acknowledgements, models, registry
 from airledger_calculation.emissions.evaluation import Evaluation
 from airledger_calculation.estimates import plausibility
+from airledger_calculation.models import worksheet
 from airledger_core import findings, names
 from airledger_core.records import schema
 
@@ -56,9 +56,16 @@ def _all(evaluation: Evaluation) -> Iterator[Finding]:
             yield from (f for f in found if f.severity != SEVERITY_INFO and not f.acknowledgement)
 
 
+def _topic(finding: Finding) -> tuple[str, ...]:
+    """Models have doubts of many kinds under one code, and one must not hide another."""
+    if finding.code != worksheet.DOUBT:
+        return (finding.code,)
+    return finding.code, finding.field, finding.fix
+
+
 def _in_few_lines(found: Iterable[Finding]) -> list[Finding]:
     """The figures were still worked out, so here even an error is a warning. `check` fails on it."""
-    lines = findings.grouped(sorted(found, key=lambda finding: CODES.index(finding.code)), attrgetter("code"))
+    lines = findings.grouped(sorted(found, key=lambda finding: CODES.index(finding.code)), _topic)
     for line in lines:
         line.severity = SEVERITY_WARNING
     return lines

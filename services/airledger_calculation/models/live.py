@@ -11,12 +11,12 @@ from collections.abc import Iterator
 from airledger_api.inventory.v1.emission_pb2 import CONVENTION_ITEMISED, Emission
 from airledger_api.inventory.v1.process_pb2 import Process
 from airledger_api.type.v1.finding_pb2 import Finding
-from airledger_calculation.models import runs
-from airledger_calculation.models.midstream import Midstream
+from airledger_calculation.models import overrides, runs
+from airledger_calculation.models.midstream import Midstream, with_analyses
 from airledger_calculation.models.runs import Result, Run
 from airledger_calculation.models.worksheet import DOUBT
 from airledger_core import categories, pollutants, units
-from airledger_core.findings import warning
+from airledger_core.findings import listed, warning
 from airledger_core.records import models
 from airledger_core.records.factors import has_factor
 from airledger_core.records.snapshot import Snapshot
@@ -103,10 +103,11 @@ class Live:
             return
         self.runs = runs.run_all(stored)
         if stored.holds_its_models:
+            self.snapshot = with_analyses(stored)
             self._recognise()
             return
         self._lay_over()
-        midstream = Midstream(self.snapshot)
+        midstream = Midstream(with_analyses(self.snapshot))
         self._findings += midstream.findings()
         self.snapshot = Snapshot(midstream.laid_over().records, is_live=True)
         self._recognise()
@@ -124,6 +125,7 @@ class Live:
 
     def _lay_over(self) -> None:
         emissions = list(map(_without_model, self.snapshot.records.emissions))
+        emissions += overrides.divide(emissions, self.runs, self._id)
         modelled_sources = {source_id for source_id, _ in self.runs}
         with_devices = {link.source_id for link in self.snapshot.records.path_devices}
         rows: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
@@ -147,10 +149,12 @@ class Live:
         """Puts one process's results among the emissions. `rows` has its source's stored ones, by pollutant."""
         own = {key: [emissions[row] for row in rows[key]] for key in run.results.keys() & rows.keys()}
         held_by_a_rest = self._itemised_totals(own, process_id)
+        left_out = []
         for pollutant_id, result in run.results.items():
             row = self._row_for(emissions, rows[pollutant_id], process_id, run) if pollutant_id in own else None
             if row is None:
                 if held_by_a_rest and not held_by_a_rest.isdisjoint(self._lies_in(pollutant_id)):
+                    left_out.append(f"{pollutant_id} ({show(result.tons, 4)} tons before control)")
                     continue
                 emission = Emission(source_id=source_id, pollutant_id=pollutant_id, attributes={_ADDED: "yes"})
                 emissions.append(emission)
@@ -161,6 +165,13 @@ class Live:
                 emission = emissions[row] = _copy(emissions[row])
             emission.process_id = process_id
             _fill(emission, result, run)
+        if left_out:
+            message = f"Its species are not counted, not even as HAP: {listed(left_out, 5)}. The source's reported "
+            message += (
+                f"{' and '.join(sorted(held_by_a_rest))}, as Texas lists it, holds every species that has no row."
+            )
+            fix = "To use the model, clear that emission's reported_tons. Or report each species."
+            self._findings.append(warning(DOUBT, message, fix, resource=self.snapshot.name_of(run.records[0])))
 
     def _lies_in(self, pollutant_id: str) -> list[str]:
         return categories.categories_of(self.snapshot.catalog.identify(pollutant_id))
@@ -185,7 +196,7 @@ class Live:
         for other in (emissions[row] for row in rows if row != chosen):
             is_of_another_model = (other.source_id, other.process_id) in self.runs and other.process_id != process_id
             is_explained = is_of_another_model or derived_records.is_apart_from(run.model.name, other, self.snapshot)
-            if _has_a_figure(other) and not is_explained and other.pollutant_id in pollutants.TOTALS:
+            if _has_a_figure(other) and not is_explained:
                 message = f"The source's {run.model.name} model gives {other.pollutant_id} too, and both are counted."
                 fix = "If the model takes its place, delete it. If it is a further emission, acknowledge this."
                 self._findings.append(warning(BESIDE, message, fix, resource=self.snapshot.name_of(other)))
@@ -210,6 +221,8 @@ class Live:
             if run.activity:
                 self._note_other_throughput(process, run)
                 process.activity.throughput, process.activity.throughput_unit = run.activity
+            if run.sulfur_pct is not None:
+                process.activity.sulfur_pct = run.sulfur_pct
             process.attributes[models.MARK] = run.model.name
             yield process
 

@@ -5,18 +5,25 @@ Totals never rely on that copy.
 """
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
 from airledger_api.inventory.v1 import inventory_service_pb2 as api
 from airledger_api.inventory.v1.emission_pb2 import Emission
+from airledger_api.inventory.v1.leak_model_pb2 import LeakModel
+from airledger_api.inventory.v1.midstream_pb2 import StreamAnalysis
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.type.v1.finding_pb2 import Finding
+from airledger_calculation.models import streams
+from airledger_calculation.models.site import Site
+from airledger_calculation.models.worksheet import ModelError, Worksheet
 from airledger_core.findings import warning
 from airledger_core.records import models, schema
 from airledger_core.records.schema import AnyRecord
 from airledger_core.records.snapshot import Snapshot
-from airledger_states.pennsylvania import derived_records
+from airledger_states.pennsylvania import derived_records, layout
 
 ROW_REMOVED = "PA_ROW_REMOVED"
+_PRODUCTS = schema.rule_of(StreamAnalysis.DESCRIPTOR.fields_by_name["product"]).codes
 
 
 def _in_order(stored: Iterable[AnyRecord], wanted: Iterable[AnyRecord], gone: Iterable[AnyRecord]) -> list[AnyRecord]:
@@ -30,6 +37,32 @@ def removed_findings(snapshot: Snapshot, gone: Iterable[Emission]) -> Iterator[F
     for emission in filter(derived_records.is_own, gone):
         message = "Its row of the sheet was deleted, so this emission no longer counts."
         yield warning(ROW_REMOVED, message, "If it still applies, enter it again.", resource=snapshot.name_of(emission))
+
+
+def _analysis(site: Site, product: str) -> StreamAnalysis:
+    """A stream that cannot be read gives an empty analysis, which leaves the rows' tons unknown."""
+    analysis = StreamAnalysis(product=product, citation="From the stream of that name.")
+    with suppress(ModelError):
+        stream = streams.of(Worksheet(LeakModel(stream=product), site), "stream")
+        named = (item for item in stream.components if item.substance.pollutant_id)
+        analysis.weight_fractions.update({item.substance.pollutant_id: item.weight_fraction for item in named})
+        analysis.weight_fractions["VOC"] = stream.voc_fraction
+        if stream.molecular_weight:
+            analysis.molecular_weight = stream.molecular_weight
+    return analysis
+
+
+def with_analyses(snapshot: Snapshot) -> Snapshot:
+    """Lets a stream that is named after one of the sheets' products, such as Gas, be that product's analysis."""
+    named = {row.stream.casefold() for row in snapshot.records.stream_components}
+    named -= {analysis.product.casefold() for analysis in snapshot.records.stream_analyses}
+    products = [product for product in _PRODUCTS if product.casefold() in named]
+    if not products or not layout.has_rows(snapshot.records):
+        return snapshot
+    records = Records()
+    records.CopyFrom(snapshot.records)
+    records.stream_analyses.extend(_analysis(Site(snapshot), product) for product in products)
+    return Snapshot(records, is_live=snapshot.is_live)
 
 
 class Midstream:

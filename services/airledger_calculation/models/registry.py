@@ -28,6 +28,8 @@ class Model:
     """The determination method, or a function that gives a record's."""
     is_proportional: bool = True
     """Its results are in proportion to its throughput. Otherwise it is run again at capacity."""
+    goes_by_sulfur: bool = False
+    """Its results are in proportion to its fuel's sulfur, which may be higher at capacity."""
 
     @property
     def kind(self) -> schema.Kind:

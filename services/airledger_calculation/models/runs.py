@@ -55,6 +55,16 @@ class Result:
         """Says whether only some of its records give a control of their own."""
         return len({release.control is None for _, release in self.releases}) > 1
 
+    def scale_to(self, hours: float) -> float:
+        """Returns how much more it would be if every record's units ran for some hours. NaN if one did not run."""
+        if not self.lb:
+            return 1
+        at_hours = (
+            float(release.lb.sum()) * (1 if release.hours is None else hours / (release.hours or math.nan))
+            for _, release in self.releases
+        )
+        return math.fsum(at_hours) / self.lb
+
     def _emitted_lb(self) -> Floats:
         fractions = (release.control.emitted_fraction if release.control else 1 for _, release in self.releases)
         return np.array([release.lb.sum() * part for (_, release), part in zip(self.releases, fractions, strict=True)])
@@ -105,6 +115,9 @@ class Run:
     amounts: list[Amount | None] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     is_confidential: bool = False
+    hours_each: float | None = None
+    """The most hours in service of any record's units, where its results go by hours."""
+    sulfur_pct: float | None = None
 
     @property
     def activity(self) -> Amount | None:
@@ -120,6 +133,9 @@ class Run:
     def add(self, model: Model, sheet: Worksheet[AnyRecord], failure: Finding | None) -> None:
         self.records.append(sheet.record)
         self.amounts.append(sheet.activity)
+        if sheet.hours_each is not None and (sheet.activity is None or sheet.activity[1] == "hr"):
+            self.hours_each = max(sheet.hours_each, self.hours_each or 0)
+        self.sulfur_pct = sheet.sulfur_pct
         self.is_confidential |= sheet.is_confidential
         found = [failure] if failure else sheet.all_findings()
         for finding in found:

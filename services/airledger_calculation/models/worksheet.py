@@ -96,6 +96,8 @@ class Release(NamedTuple):
     """For the year, or for each of its twelve months."""
     control: Control | None
     steps: Sequence[Step]
+    hours: float | None = None
+    """The hours in service of each unit, where the pounds go by them."""
 
 
 class Worksheet(Generic[R]):
@@ -115,6 +117,10 @@ class Worksheet(Generic[R]):
         self.findings: list[Finding] = []
         self.activity: tuple[float, str] | None = None
         """The throughput that the results go by, with its unit."""
+        self.hours_each: float | None = None
+        """The hours in service of each unit, where the results go by them."""
+        self.sulfur_pct: float | None = None
+        """The fuel's sulfur by weight, where the results go by it."""
         self.is_confidential = bool(getattr(record, "confidential", False))
         """The record, or one that it draws on, is a trade secret."""
         self._unconfirmed: dict[str, str] = {}
@@ -213,6 +219,7 @@ class Worksheet(Generic[R]):
         if hours > whole_year:
             self.refuse(field, f"The year has only {show(whole_year)} hours.", "Give the hours of one unit.")
         self.activity = (hours, "hr")
+        self.hours_each = hours
         return hours
 
     def _ratio(self, source: str, target: str) -> float:
@@ -256,7 +263,8 @@ class Worksheet(Generic[R]):
         if month:
             pounds = pounds * (np.arange(len(_MONTHS)) == month - 1)
         own = Step(self.site.name_of(pollutant_id), lb, "lb", form, inputs, note)
-        self.releases.append(Release(pollutant_id, pounds, control or self._own_control(), (*self.steps, own)))
+        steps = (*self.steps, own)
+        self.releases.append(Release(pollutant_id, pounds, control or self._own_control(), steps, self.hours_each))
 
     def _own_control(self) -> Control | None:
         if "control_pct" not in self._fields.DESCRIPTOR.fields_by_name or not self.has("control_pct"):

@@ -22,7 +22,6 @@ from airledger_calculation.permits.limits import Limit
 from airledger_calculation.permits.scenarios import ProcessKey
 from airledger_core import names
 from airledger_core.findings import info
-from airledger_core.records import models
 from airledger_core.rounding import significant as show
 
 HOURS_PER_YEAR = 8760
@@ -51,6 +50,18 @@ class Pool:
             used.append((tons[key], taken / self.amounts[key]))
             left -= taken
         return used
+
+
+def _by_hours_in_service(year: ActivityData, hours_each: float, hours: float) -> list[TraceStep]:
+    """A sheet's row may have the hours of all its units, or its gas, for its throughput."""
+    note = "Its model goes by the hours in service."
+    if year.throughput_unit == "hr" and year.throughput == hours_each:
+        return [TraceStep(value=hours, unit="hr", note=note)]
+    if not (hours_each and year.HasField("throughput")):
+        return []
+    arithmetic = f"{show(year.throughput)} × {show(hours)} ÷ {show(hours_each)}"
+    value = year.throughput * hours / hours_each
+    return [TraceStep(expression=arithmetic, value=value, unit=year.throughput_unit, note=note)]
 
 
 class Capacity:
@@ -133,8 +144,8 @@ class Capacity:
             steps.append(
                 TraceStep(expression=f"{show(rate)} × {show(hours)}", value=rate * hours, unit="MMBtu", note=note)
             )
-        elif models.is_modelled(process) and process.activity.throughput_unit == "hr":
-            steps.append(TraceStep(value=hours, unit="hr", note="Its model goes by the hours in service."))
+        elif (run := self._evaluation.models.runs.get(key)) and run.hours_each is not None:
+            steps += _by_hours_in_service(process.activity, run.hours_each, hours)
         if given.HasField("annual_throughput"):
             steps.append(TraceStep(value=given.annual_throughput, unit=unit, note="The process's annual capacity."))
         steps += [
@@ -170,6 +181,9 @@ class Capacity:
         if is_scaled and math.isfinite(ratio := self._scenario.ratios[key]):
             note = "Throughput at capacity ÷ the year's. The emission's own figures are multiplied by it."
             trace.steps.add(label="Scale", value=ratio, note=note)
+        if (further := self._scenario.of_models.get(row, 1)) != 1 and math.isfinite(further):
+            note = "For its model's rows that ran for fewer hours than the others, or for the sulfur at capacity."
+            trace.steps.add(label="Further scale", value=further, note=note)
         trace.steps.extend(trace_of(self._scenario.evaluation, self._positions[row]).steps)
         if self._uncontrolled[row]:
             note = "Before control, as its controls are not marked as enforceable."

@@ -74,6 +74,18 @@ def _not_in_proportion(base: Evaluation, changes: Mapping[ProcessKey, ActivityDa
     return {key for key, run in base.models.runs.items() if key in changes and not run.model.is_proportional}
 
 
+def _scales_of_models(base: Evaluation, changes: Mapping[ProcessKey, ActivityData]) -> dict[int, float]:
+    scales = {}
+    for row, result in base.models.results.items():
+        key = (base.items[row].source, base.items[row].process)
+        run = base.models.runs[key]
+        if key in changes and run.hours_each:
+            scales[row] = result.scale_to(run.hours_each)
+        elif key in changes and changes[key].HasField("sulfur_pct") and result.model.goes_by_sulfur:
+            scales[row] = changes[key].sulfur_pct / (run.sulfur_pct or math.nan)
+    return scales
+
+
 def _keep_models(records: Records, keys: Container[ProcessKey]) -> None:
     """Leaves only some processes' models among the records, each going by its process's throughput."""
     for model in all_models():
@@ -128,12 +140,14 @@ class Scenario:
                 amount = amount_in(laid_over(process.activity, changes[key]), year.throughput_unit)
                 self.ratios[key] = amount / year.throughput if year.throughput else 0 if amount == 0 else math.nan
                 process.activity.MergeFrom(changes[key])
-        for emission in records.emissions:
+        self.of_models = _scales_of_models(base, changes) if is_a_year else {}
+        """By the base's row, what a model's result is multiplied by, beyond the ratio of throughputs."""
+        for row, emission in zip(self.rows, records.emissions, strict=True):
             key = (emission.source_id, emission.process_id)
             for field in submittals.RESULTS:  # a submittal's stored results are those of the year
                 emission.ClearField(field)  # type: ignore[arg-type]
             if is_fixed(emission):
-                _scale(emission, self.ratios.get(key, math.nan))
+                _scale(emission, self.ratios.get(key, math.nan) * self.of_models.get(row, 1))
             for field in _OVERRIDDEN:
                 if changes[key].HasField(field):  # type: ignore[arg-type]
                     emission.activity.ClearField(field)  # type: ignore[arg-type]

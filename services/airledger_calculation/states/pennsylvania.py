@@ -9,6 +9,7 @@ from airledger_api.inventory.v1.library_pb2 import LibraryFactor
 from airledger_calculation import write_back
 from airledger_calculation.factors import built_in
 from airledger_calculation.models.live import Live
+from airledger_calculation.models.midstream import with_analyses
 from airledger_core.records.factors import formula_of
 from airledger_core.records.snapshot import Snapshot
 from airledger_core.rpc.calls import Connection
@@ -61,6 +62,7 @@ def library_factors(outcome: Outcome) -> dict[str, EmissionFactor]:
 
 
 def calculate(snapshot: Snapshot) -> api.CalculateMidstreamResponse:
+    snapshot = with_analyses(snapshot)
     outcomes = derived_records.outcomes(snapshot)
     rows = [
         api.MidstreamRowResult(

@@ -9,7 +9,7 @@ from airledger_gateway.formats import registry as formats
 from airledger_gateway.formats.activity.reader import inspect_log
 from airledger_gateway.formats.lines import stateless
 from airledger_gateway.formats.lines.reading import NoTableError
-from airledger_gateway.formats.models import tables as model_tables
+from airledger_gateway.formats.models import inspection as model_inspection
 from airledger_gateway.import_job import Import
 from airledger_gateway.tables.upload import Upload
 from airledger_runtime.servicer import BaseServicer
@@ -79,8 +79,9 @@ class Servicer(BaseServicer):
     def inspect_file(self, request: api.InspectFileRequest) -> api.InspectFileResponse:
         upload = _one_upload(request)
         format_ = formats.detected(upload)
-        has_other_sheets = format_.is_model and len(upload.worksheets) > len(upload.remember(model_tables.kinds_in))
-        if format_.name != "lines" and not has_other_sheets:
+        if format_.is_model:
+            return model_inspection.inspect(format_, upload, self.peers, request)
+        if format_.name != "lines":
             return format_.inspect(upload, self.peers, request)
         try:
             return stateless.inspect_file(upload, self.peers, request.year)

@@ -25,7 +25,7 @@ def misspelling(heading: str, absent: Iterable[Column]) -> Finding | None:
     if not any(column.numeric or column.name.endswith("status") for column in near):
         return None
     hint = suggest(heading, [column.name for column in near]) or f"Did you mean {near[0].name}? "
-    fix = f"{hint}Correct the heading, or give it a clearly different name."
+    fix = f"{hint}Correct the heading, converting its figures if their unit differs, or name it quite otherwise."
     return error("UNKNOWN_COLUMN", f"The heading {quoted(heading)} is not known.", fix)
 
 
@@ -88,9 +88,10 @@ class Table(ColumnReader):
         controls = [column.name for column in absent.values() if vocabulary.names_an_efficiency(column.name)]
         if finding is None and has_figures and controls and vocabulary.names_an_efficiency(heading):
             message = f"The column {quoted(heading)} looks like a control efficiency, and would not be read."
-            finding = error("UNKNOWN_COLUMN", message, f"Head it {controls[0]}, or remove it.")
+            finding = error("UNKNOWN_COLUMN", message, f"Head it {' or '.join(controls[:3])}, or remove it.")
         if finding is None:
-            fix = suggest(fold(heading), absent).strip() or "If it holds an input, give it one of the known headings."
+            hint = suggest(fold(heading), absent)
+            fix = f"{hint}If it holds an input, give it one of the known headings, in that heading's unit."
             finding = warning("IGNORED_COLUMN", f"The column {quoted(heading)} was not read.", fix)
         finding.location.CopyFrom(self.at(None, position))
         self.findings.append(finding)

@@ -11,7 +11,7 @@ from airledger_core.rounding import significant
 from airledger_states.pennsylvania import equations, layout, leak_factors
 from airledger_states.pennsylvania.outcome import Outcome
 
-_ADD_ANALYSIS = "Add the site's own as a stream analysis."
+_ADD_ANALYSIS = "Import the site's own as a stream named after the product, such as Gas."
 
 _PLAUSIBLE = {
     "diameter_ft": (5, "ft is wider than a pipeline.", "If it is in inches, divide it by 12."),

@@ -6,6 +6,7 @@ from airledger_calculation.equations import flashing
 from airledger_calculation.models import streams
 from airledger_calculation.models.registry import Model
 from airledger_calculation.models.streams import Stream
+from airledger_calculation.models.tanks import vessel_sheet
 from airledger_calculation.models.worksheet import Worksheet
 
 Sheet = Worksheet[FlashingModel]
@@ -51,7 +52,8 @@ def work_out(sheet: Sheet) -> None:
     if sheet.related("vessel_rows") and not sheet.related("tank_models"):
         sheet.doubt("source_id", "Flashing leaves out the tank's standing and working losses.", "Add its tank row.")
     lb = ratio * barrels / _SCF_PER_LB_MOLE * weight
-    streams.emit(sheet, stream, sheet.step("Flash gas", lb, "lb", "{} × {} ÷ 379.5 × {}", ratio, barrels, weight))
+    sheet.step("Flash gas", lb, "lb", "{} × {} ÷ 379.5 × {}", ratio, barrels, weight)
+    streams.emit(sheet, stream, lb, vessel_sheet.control(sheet))
 
 
 MODEL = Model(FlashingModel, work_out, ("VOC", "HAP"), method=emission_pb2.DETERMINATION_METHOD_CALCULATION)

@@ -54,6 +54,7 @@ def _by_weight(sheet: Sheet, field: str) -> float:
     fuel = _fuel_lb(sheet, field)
     unit, whole = ("%", 100) if field == "sulfur_pct" else ("ppmw", 1_000_000)
     share = sheet.need(field, "Sulfur", unit)
+    sheet.sulfur_pct = 100 * share / whole
     entries.doubt_if_unusual(sheet, field, share, 0, whole / 10, unit)
     return sheet.step(_SULFUR, fuel * share / whole, "lb", "{} × {} ÷ {}", fuel, share, whole)
 
@@ -77,4 +78,6 @@ def work_out(sheet: Sheet) -> None:
     sheet.emit("SO2", lb, "{} × {} ÷ 100 × {} ÷ {}", sulfur, converted, _SO2_WEIGHT, _SULFUR_WEIGHT, note=note)
 
 
-MODEL = Model(FuelSulfurModel, work_out, pollutants=("SO2",), method=DETERMINATION_METHOD_MATERIAL_BALANCE)
+MODEL = Model(
+    FuelSulfurModel, work_out, pollutants=("SO2",), method=DETERMINATION_METHOD_MATERIAL_BALANCE, goes_by_sulfur=True
+)

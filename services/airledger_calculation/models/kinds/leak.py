@@ -3,7 +3,7 @@
 import math
 
 from airledger_api.inventory.v1.leak_model_pb2 import LeakModel
-from airledger_calculation.models import streams
+from airledger_calculation.models import entries, streams
 from airledger_calculation.models.leaks import counted, credits, makeup, populations, rates, readings
 from airledger_calculation.models.leaks.populations import Part, Population, Sheet
 from airledger_calculation.models.registry import Model
@@ -130,6 +130,7 @@ def work_out(sheet: Sheet) -> None:
     hours = sheet.hours()
     method = _method(sheet, found)
     _refuse_misplaced_inputs(sheet, method, found)
+    entries.doubt_fractions(sheet, "voc_pct", "toc_pct", "credit_pct")
     stream = streams.if_given(sheet)
     if credits.program(sheet) == "28AVO" and (stream is None or stream.voc_fraction):
         message = "The audio, visual and olfactory credit is for odorous inorganic compounds, but is taken for VOC."

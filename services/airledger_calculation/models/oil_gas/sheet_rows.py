@@ -26,6 +26,13 @@ class Tie(NamedTuple):
     """All of the model's records that have this row."""
 
 
+def doubt_absence(sheet: Worksheet[Any], of_sheet: Sheet) -> None:
+    """Warns of a station's model whose source has no row on the sheet, as when the row was taken out."""
+    if sheet.site.snapshot.records.midstream_summaries and not sheet.related(of_sheet.collection):
+        message = f"Its source has no row on the {of_sheet.title} sheet. It is counted all the same, by its own inputs."
+        sheet.doubt("source_id", message, "If the equipment is gone, delete this record. Otherwise add the row.")
+
+
 def tie(sheet: Worksheet[Any], of_sheet: Sheet, fits: Fits = lambda _record, _row: True) -> Tie | None:
     """Finds the row whose process the record names, or else the only one that fits it, and takes its process."""
     rows = sheet.related(of_sheet.collection)
@@ -43,6 +50,8 @@ def tie(sheet: Worksheet[Any], of_sheet: Sheet, fits: Fits = lambda _record, _ro
         if rows:
             message = f"It is none of the source's rows on the {of_sheet.title} sheet, and is counted beside them."
             sheet.doubt("process_id", message, fix)
+        else:
+            doubt_absence(sheet, of_sheet)
         return None
     sheet.process_id = of_sheet.process_id(found[0])
     records = sheet.related(schema.kind_of(sheet.record).collection)
@@ -59,6 +68,7 @@ def hours(sheet: Worksheet[Any], tied: Tie | None, unit_count: float = 1) -> flo
         if theirs > sheet.month_days.sum() * 24:
             message = f"Pennsylvania's sheet gives each unit {show(theirs, 6)} hours, more than the year has."
             sheet.refuse("hours", message, "Correct the sheet.")
+        sheet.hours_each = theirs
         inputs = (tied.row.hours, unit_count)
         note = f"Total hours ÷ units. {FROM_THE_SHEET}"
         return sheet.step("Hours in service", theirs, "hr", "{} ÷ {}", *inputs, note=note)

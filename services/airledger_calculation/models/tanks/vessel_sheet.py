@@ -1,8 +1,10 @@
 """What a tank takes from its source's row on Pennsylvania's Tanks-Vessels sheet."""
 
+from typing import Any
+
 from airledger_api.inventory.v1.midstream_pb2 import VesselRow
 from airledger_calculation.models.tanks.figures import Sheet
-from airledger_calculation.models.worksheet import Control
+from airledger_calculation.models.worksheet import Control, Worksheet
 from airledger_core.rounding import significant as show
 
 _NOTE = "From the Tanks-Vessels sheet."
@@ -42,7 +44,7 @@ def hours(sheet: Sheet, whole: float) -> float | None:
     return min(each, whole)
 
 
-def control(sheet: Sheet) -> Control | None:
+def control(sheet: Worksheet[Any]) -> Control | None:
     """Returns the row's efficiency for the sheet's controlled hours, or None to leave the control as it is."""
     rows = [row for row in _rows(sheet) if row.controlled]
     if not rows or sheet.has("capture_pct"):

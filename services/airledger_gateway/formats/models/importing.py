@@ -1,18 +1,26 @@
 """Stores the rows of source models, with their sources and processes."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import suppress
 
 from airledger_api.gateway.v1.gateway_service_pb2 import IMPORT_MODE_MERGE, IMPORT_MODE_REPLACE, IMPORT_MODE_UNSPECIFIED
-from airledger_api.inventory.v1.inventory_service_pb2 import WRITE_MODE_CREATE_MISSING, WRITE_MODE_PUT
+from airledger_api.inventory.v1.inventory_service_pb2 import (
+    WRITE_MODE_CREATE_MISSING,
+    WRITE_MODE_DELETE,
+    WRITE_MODE_PUT,
+    Write,
+)
 from airledger_api.inventory.v1.process_pb2 import Process
 from airledger_api.inventory.v1.records_pb2 import Records
 from airledger_api.inventory.v1.site_pb2 import Inventory, Site
 from airledger_api.inventory.v1.source_pb2 import Source
+from airledger_api.inventory.v1.stream_pb2 import StreamComponent
+from airledger_core import names
 from airledger_core.errors import InvalidInputError
-from airledger_core.findings import error, is_error
+from airledger_core.findings import error, is_error, listed, warning
 from airledger_core.records import identity, models, schema, writes
-from airledger_core.records.schema import Kind
+from airledger_core.records.schema import AnyRecord, Kind
 from airledger_gateway import receipts
 from airledger_gateway.formats.lines import reader as lines
 from airledger_gateway.formats.lines.reading import NoTableError
@@ -93,12 +101,55 @@ def _awaiting_throughput(rows: list[Row]) -> Records:
 def _paths(rows: list[Row], stored: Records) -> Records:
     """A point becomes the path of a source that has none."""
     with_paths = {path.source_id for path in stored.paths}
-    pairs = {(row.record.source_id, row.place["point"]) for row in rows if row.place["point"]}
+    known = {(path.source_id, path.point_id) for path in stored.paths}
+    by_pair = {(row.record.source_id, row.place["point"]): row for row in rows if row.place["point"]}
     paths = Records()
-    for source_id, point_id in sorted(pairs):
+    for (source_id, point_id), row in by_pair.items():
         if source_id not in with_paths:
             paths.paths.add(source_id=source_id, point_id=point_id)
+        elif (source_id, point_id) not in known:
+            message = "The source's paths lead to other points, and its emissions still follow them."
+            row.table.report(row.index, "point", warning("POINT_NOT_USED", message, "Change the source's paths."))
     return paths
+
+
+def _take_stored_keys(rows: list[Row], stored: Records) -> None:
+    """Gives each row the key of the stored record that it means, which may be spelled in another way."""
+    kinds = {schema.kind_of(row.record) for row in rows}
+    held = {(kind, tables.folded_key(old)): old for kind in kinds for old in getattr(stored, kind.collection)}
+    for row in rows:
+        kind = schema.kind_of(row.record)
+        old = held.get((kind, tables.folded_key(row.record)))
+        for field in kind.key if old is not None else ():
+            setattr(row.record, field, getattr(old, field))
+
+
+def _left_out(rows: list[Row], stored: Records) -> Iterator[AnyRecord]:
+    """Yields the stored rows that a table no longer lists, of the sources or streams that it does list."""
+    given = {(schema.kind_of(row.record), tables.folded_key(row.record)) for row in rows}
+    owners = {(kind, key[0]) for kind, key in given}
+    for kind in {kind for kind, _ in given}:
+        for old in getattr(stored, kind.collection):
+            key = tables.folded_key(old)
+            if (kind, key[0]) in owners and (kind, key) not in given:
+                yield old
+
+
+def _settle_left_out(rows: list[Row], stored: Records, job: Import, inventory: str) -> None:
+    """A stream is always given whole. Readings come in batches, so keeping the earlier ones needs no word."""
+    gone = []
+    kept = []
+    for old in _left_out(rows, stored):
+        if job.request.mode == IMPORT_MODE_REPLACE or isinstance(old, StreamComponent):
+            gone.append(old)
+        elif models.belongs_to_a_process(schema.kind_of(old)):
+            kept.append(names.describe(schema.kind_of(old).name_of(inventory, old)))
+    if gone:
+        job.writes.append(Write(parent=inventory, records=writes.records_of(gone), mode=WRITE_MODE_DELETE))
+    if kept:
+        message = f"Stored rows of these sources are not in the file, and still count: {listed(sorted(kept), 3)}."
+        fix = "If the file takes their place, import it with --mode replace."
+        job.findings.append(warning("MODEL_ROWS_KEPT", message, fix, resource=inventory))
 
 
 def _add(rows: list[Row], job: Import, inventory: str) -> None:
@@ -106,6 +157,9 @@ def _add(rows: list[Row], job: Import, inventory: str) -> None:
     for row in rows:
         if "source_id" in schema.kind_of(row.record).key:
             row.record.source_id = meant[row.record.source_id]
+    held = job.stored(inventory, *{schema.kind_of(row.record).collection for row in rows})
+    _take_stored_keys(rows, held)
+    _settle_left_out(rows, held, job, inventory)
     job.has_models.add(inventory)
     if (awaiting := _awaiting_throughput(rows)).processes:
         job.add(inventory, awaiting, WRITE_MODE_CREATE_MISSING)

@@ -1,5 +1,6 @@
 """Reads a source model's table into its records. The columns are the record's fields."""
 
+import calendar
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -12,7 +13,7 @@ from airledger_core import pollutants
 from airledger_core.findings import error
 from airledger_core.records import field_rules, models, schema
 from airledger_core.records.schema import AnyRecord, Kind, Leaf
-from airledger_gateway.formats.models import reference_o2, species
+from airledger_gateway.formats.models import reference_o2, species, total_rows
 from airledger_gateway.tables import text
 from airledger_gateway.tables.cells import Sheet
 from airledger_gateway.tables.layout import Column, Layout, fold
@@ -31,7 +32,26 @@ _HEADINGS = {
     "control_pct": ("control efficiency (%)", "control eff (%)"),
     "comment": ("comments", "notes", "note", "remarks"),
 }
-_THROUGHPUT_UNITS = ("gal", "Mgal", "bbl", "ton", "tons", "lb", "scf", "Mscf", "MMscf", "MMBtu", "mile")
+_THROUGHPUT_UNITS = (
+    "gal",
+    "Mgal",
+    "MMgal",
+    "bbl",
+    "Mbbl",
+    "tonne",
+    "tonnes",
+    "kg",
+    "Mcf",
+    "MMcf",
+    "ton",
+    "tons",
+    "lb",
+    "scf",
+    "Mscf",
+    "MMscf",
+    "MMBtu",
+    "mile",
+)
 """Those that a heading may state, as in `Throughput (gal/yr)`."""
 _OTHER_SPELLINGS = {"gal": ("gallons",), "lb": ("lbs", "pounds"), "mile": ("miles",)}
 _WHOLE_HEADINGS = {
@@ -46,6 +66,11 @@ _EMISSION_FACTOR = re.compile(r"\bEFs?\b|emissions? factor|^factor\b|^pollutant$
 _PER_AMOUNT = re.compile(r"(.+?)[ ,(]+(?:lbs?|kg|g) ?/ ?(?!y|h|d|mo)", re.IGNORECASE)
 OF_THE_PLACE = ("site", "year", "point", "scc", "description")
 """The columns that say where a source is, and are no input of its model."""
+_MONTHS = {
+    word: month
+    for month in range(1, 13)
+    for word in (str(month), f"{month:02}", calendar.month_name[month], calendar.month_abbr[month])
+}
 _NOT_COLUMNS = ("carried_over",)
 
 
@@ -165,11 +190,12 @@ def _best_fit(sheet: Sheet, fitting: list[Kind]) -> Kind:
 
 def kinds_in(upload: Upload, preferred: Kind | None = None) -> list[tuple[Kind, Sheet]]:
     """Returns each sheet that its headings show to be a model's table. Of several models, the best fit is taken."""
-    found = []
-    for sheet in _sheets(upload):
-        if fitting := [kind for kind in models.TABLES.values() if _is_of(kind, sheet)]:
-            found.append((preferred if preferred in fitting else _best_fit(sheet, fitting), sheet))
-    return found
+    fitting = [(sheet, [kind for kind in models.TABLES.values() if _is_of(kind, sheet)]) for sheet in _sheets(upload)]
+    found = [(_best_fit(sheet, kinds), sheet) for sheet, kinds in fitting if kinds]
+    if preferred is None or preferred in (kind for kind, _ in found):
+        return found
+    may_be = [sheet for sheet, kinds in fitting if preferred in kinds]
+    return [(preferred if sheet in may_be else kind, sheet) for kind, sheet in found]
 
 
 def is_first_found(kind: Kind, upload: Upload) -> bool:
@@ -181,6 +207,8 @@ def _values(table: Table, leaf: Leaf) -> list[Any]:
     field = leaf.descriptor
     if field.cpp_type == field.CPPTYPE_DOUBLE:
         return table.numbers(leaf.path)
+    if field.cpp_type == field.CPPTYPE_INT32 and leaf.path.endswith("month"):
+        return table.choices(leaf.path, _MONTHS, "Give the month's number or its name.")
     if field.cpp_type == field.CPPTYPE_INT32:
         return table.integers(leaf.path)
     if field.cpp_type == field.CPPTYPE_BOOL:
@@ -219,6 +247,7 @@ def fields_of(table: Table, kind: Kind) -> list[str]:
 def _rows(table: Table, kind: Kind) -> Iterator[Row]:
     columns = {leaf.path: _values(table, leaf) for leaf in leaves_of(kind) if leaf.path in table}
     _take_units_from_headings(table, columns)
+    total_rows.vet(table, kind, columns)
     if _has(kind, species.FIELD):
         species.gather(table, columns)
         species.refuse_unread_shares(table)
@@ -256,12 +285,19 @@ def read(upload: Upload, named: Kind) -> list[Row]:
     return list(_rows(upload.table(_layout_on(named, likeliest) if likeliest else layout_of(named)), named))
 
 
+def folded_key(record: AnyRecord) -> tuple[str, ...]:
+    """Returns a record's key without its letter case and spacing. A blank process is the model's own."""
+    kind = schema.kind_of(record)
+    parts = (models.process_id_of(record) if field == "process_id" else getattr(record, field) for field in kind.key)
+    return tuple(" ".join(str(part).casefold().split()) for part in parts)
+
+
 def refuse_repeats(rows: list[Row]) -> None:
     """Refuses a row that has the key of an earlier one of its inventory."""
     first_rows: dict[tuple[Any, ...], Row] = {}
     for row in rows:
         kind = schema.kind_of(row.record)
-        first = first_rows.setdefault((row.place["site"], row.place["year"], kind, kind.id_of(row.record)), row)
+        first = first_rows.setdefault((row.place["site"], row.place["year"], kind, folded_key(row.record)), row)
         if first is not row:
             message = f"This repeats row {first.table.row_numbers[first.index]}."
             fix = f"Give it once, or tell the rows apart by {' or '.join(kind.key[1:])}."

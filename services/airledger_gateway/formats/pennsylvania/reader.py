@@ -257,10 +257,11 @@ class _Reader:
             if ("processes", ("source_id", "process_id")) in kind.links and kind.collection != "emissions":
                 linked = getattr(stored, kind.collection)
                 getattr(gone, kind.collection).extend(r for r in linked if (r.source_id, r.process_id) in gone_keys)
-        for emission in filter(derived_records.is_own, gone.emissions):
-            message = "This emission was deleted with its row of the sheet."
+        of_models = (record for kind in models.TABLES.values() for record in getattr(gone, kind.collection))
+        for record in (*filter(derived_records.is_own, gone.emissions), *of_models):
+            message = f"This {schema.kind_of(record).label} was deleted with its row of the sheet."
             fix = "If it still applies, enter it again."
-            self._job.findings.append(warning("PA_ROW_REMOVED", message, fix, resource=snapshot.name_of(emission)))
+            self._job.findings.append(warning("PA_ROW_REMOVED", message, fix, resource=snapshot.name_of(record)))
         if gone.ByteSize():
             self._job.writes.append(Write(parent=snapshot.name, records=gone, mode=WRITE_MODE_DELETE))
 
