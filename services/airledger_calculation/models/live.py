@@ -107,9 +107,11 @@ class Live:
             self._recognise()
             return
         self._lay_over()
-        midstream = Midstream(with_analyses(self.snapshot))
-        self._findings += midstream.findings()
-        self.snapshot = Snapshot(midstream.laid_over().records, is_live=True)
+        if models.has_sheet_estimates(stored.records):
+            midstream = Midstream(with_analyses(self.snapshot))
+            self._findings += midstream.findings()
+            self.snapshot = midstream.laid_over()
+        self.snapshot = Snapshot(self.snapshot.records, is_live=True)
         self._recognise()
 
     def _recognise(self) -> None:

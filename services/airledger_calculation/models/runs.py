@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial, reduce
 
 import numpy as np
 
@@ -30,7 +30,9 @@ class Result:
     """One pollutant from one process."""
 
     model: Model
+    site: Site
     releases: list[tuple[AnyRecord, Release]] = field(default_factory=list)
+    """Without their steps, which would take most of the memory and time, and are seldom wanted."""
     failures: list[Finding] = field(default_factory=list)
     """Why it is unknown, if it is."""
 
@@ -74,13 +76,20 @@ class Result:
         """Each month's share of the year, where every record goes by month."""
         if self.failures or any(len(release.lb) == 1 for _, release in self.releases) or not self.lb:
             return None
-        by_month: Floats = np.sum([release.lb for _, release in self.releases], axis=0)
+        by_month: Floats = reduce(np.add, (release.lb for _, release in self.releases))
         return by_month / self.lb
+
+    def _with_steps(self) -> Iterator[tuple[AnyRecord, Release]]:
+        wanted = {release.pollutant_id for _, release in self.releases}
+        for key, record in {id(record): record for record, _ in self.releases}.items():
+            for release in self.site.remember(("releases", key), partial(_releases_of, record, self.site)):
+                if release.pollutant_id in wanted:
+                    yield record, release
 
     def steps(self, snapshot: Snapshot) -> Iterator[TraceStep]:
         """Yields the steps as far as the uncontrolled tons."""
         terms: list[str] = []
-        for record, release in self.releases:
+        for record, release in self._with_steps():
             if len(self.releases) > 1:
                 yield TraceStep(
                     label=names.describe(snapshot.name_of(record)).capitalize(), note=_control_words(release)
@@ -142,11 +151,12 @@ class Run:
             finding.resource = sheet.site.snapshot.name_of(sheet.record)
         self.findings += found
         for release in () if failure else sheet.releases:
-            self.results.setdefault(release.pollutant_id, Result(model)).releases.append((sheet.record, release))
+            result = self.results.setdefault(release.pollutant_id, Result(model, sheet.site))
+            result.releases.append((sheet.record, release._replace(steps=())))
         for pollutant_id in model.unknown_for(sheet.record) if failure else ():
-            self.results.setdefault(pollutant_id, Result(model))
+            self.results.setdefault(pollutant_id, Result(model, sheet.site))
         for pollutant_id, reason in sheet.unknown.items():
-            self.results.setdefault(pollutant_id, Result(model)).failures.append(reason)
+            self.results.setdefault(pollutant_id, Result(model, sheet.site)).failures.append(reason)
 
 
 def _failure(model: Model, sheet: Worksheet[AnyRecord]) -> Finding | None:
@@ -163,6 +173,13 @@ def _failure(model: Model, sheet: Worksheet[AnyRecord]) -> Finding | None:
     own = Finding()
     own.CopyFrom(found)
     return own
+
+
+def _releases_of(record: AnyRecord, site: Site) -> list[Release]:
+    """Works a record out again, for its steps."""
+    sheet = Worksheet(record, site)
+    _failure(next(model for model in all_models() if isinstance(record, model.inputs)), sheet)
+    return sheet.releases
 
 
 def run_all(snapshot: Snapshot) -> dict[tuple[str, str], Run]:

@@ -23,7 +23,6 @@ KEPT_MARK = "midstream"
 _DERIVED = ("derived", "overridden")
 ROW_KINDS = [kind for kind in schema.KINDS.values() if kind.process_noun]
 """The rows of agencies' sheets that have estimates."""
-_INPUTS = [*TABLES.values(), *ROW_KINDS]
 REFUSED = "MODEL_INPUT"
 """The code of an input for which a method has no meaning. An import refuses it."""
 
@@ -56,11 +55,18 @@ def tables_by_process(records: Records) -> dict[tuple[str, str], str]:
     }
 
 
+def has_sheet_estimates(records: Records) -> bool:
+    """Says whether an inventory has rows of agencies' sheets, or stored copies of what earlier rows gave."""
+    if any(getattr(records, kind.collection) for kind in ROW_KINDS):
+        return True
+    return any(KEPT_MARK in process.attributes for process in records.processes)
+
+
 def has_any(records: Records) -> bool:
     """Says whether an inventory's stored emissions may differ from its live ones."""
-    if any(getattr(records, kind.collection) for kind in _INPUTS):
+    if any(getattr(records, kind.collection) for kind in TABLES.values()):
         return True
-    return any(MARK in process.attributes or KEPT_MARK in process.attributes for process in records.processes)
+    return has_sheet_estimates(records) or any(map(is_modelled, records.processes))
 
 
 def is_hand_edit(stored: AnyRecord, edited: AnyRecord) -> bool:
