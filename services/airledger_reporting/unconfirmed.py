@@ -11,6 +11,11 @@ from airledger_reporting.document import Block, Column, Heading, Internal, Row, 
 _BETWEEN_SENTENCES = re.compile(r"(?<=\.) (?=[A-Z])")
 _REMARK = re.compile(r"\b(is|are) (unconfirmed|recalled)\b|checked only against|is not published, and may differ")
 _OLD_WORD = re.compile(r"\b(is|are) recalled\b")
+_FLAG = re.compile(
+    r"(?<=Default), unconfirmed|Unconfirmed(?::|\.|,|$) ?|; its arrangement is unconfirmed|"
+    r" ?(?:It is unconfirmed that [^.]*|The method is unconfirmed)\."
+)
+_OF_MODELS = "A source model rests on an unconfirmed default or equation. `airledger check` names each."
 
 
 def reworded(citation: str) -> str:
@@ -43,6 +48,12 @@ class Remarks:
         """Returns a text without its remarks, and keeps those as being about `subject`."""
         kept, remarks = split(text)
         self.add(remarks, subject)
+        return kept
+
+    def take_flags(self, note: str, subject: str) -> str:
+        """Returns a note of a source model's trace without its flags, and keeps one remark for them."""
+        kept, count = _FLAG.subn("", note)
+        self.add([_OF_MODELS] if count else [], subject)
         return kept
 
     def findings(self) -> list[Finding]:

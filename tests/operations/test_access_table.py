@@ -36,7 +36,7 @@ NO_SITE = {
     *("Estimate", "EstimateBatches", "EstimateFile", "PriceFee", "AnalyzeTurbines", "AnalyzeHourlyFiles"),
     *("ComputeEquivalentDiameter", "ComputeOffLineTime", "ConvertCoordinates", "ReadTurbineSettings"),
     *("ListChecks", "ListFormats", "ListReports", "GetReport", "ListGreenhouseGasTables", "ExportTemplate"),
-    "InspectFile",
+    *("InspectFile", "ModelFiles"),
     *("SearchFactors", "AuditFactors", "FindLibraryFactors", "FindSourceClassifications", "RenderTurbineReport"),
 }
 

@@ -11,6 +11,18 @@ from airledger import File
 from support import helpers, turbines
 
 _EXTRACT = Path(__file__).parents[2] / "examples/texas/extract.txt"
+_MODELS = Path(__file__).parents[2] / "examples/models"
+_MORE_MODELS = {
+    "flashing": ("source,throughput,throughput_unit,gas_oil_ratio,stream", "T1,900,bbl,12,natural gas"),
+    "fuel_sulfur": ("source,throughput,throughput_unit,h2s_ppmv", "B1,40,MMscf,4"),
+    "landing": ("source,landing_id,month,idle_days,deck_height_ft,heel,heel_depth_ft", "T9,1,7,3,6,full,0.5"),
+    "leak_reading": ("source,tag,component,service,ppmv,date", "F1,V-1,valve,gas,350,2025-03-04"),
+    "liquid": ("chemical,molecular_weight,antoine_a,antoine_b,antoine_c", "toluene,92.14,7.017,1377.6,222.64"),
+    "weather": (
+        "station,month,t_min_f,t_max_f,insolation,pressure_psia",
+        *(f"Plant,{month},50,70,1400,14.6" for month in range(1, 13)),
+    ),
+}
 _LINE = {"pollutant": "SO2", "throughput": 10, "throughput_unit": "gal", "factor_unit": "lb/gal", "sulfur_pct": 2}
 _LIMITS = {"nsps_limit": 75, "permit_limit": 50, "permit_units": "lb/hr", "period_hours": 3, "method": "block"}
 _FACTORS = """factor_id,pollutant,factor,factor_unit,factor_status,scc,citation
@@ -105,6 +117,17 @@ def _hours(ledger, folder, shared_data):
     yield "turbine events", events, lambda file: analyze(hours, events=file)
 
 
+def _models(ledger):
+    """The streams come first, as other tables name them."""
+    examples = {path.stem.replace("-", "_").removesuffix("s"): _head(path) for path in sorted(_MODELS.iterdir())}
+    written = {name: helpers.csv_file(*lines) for name, lines in _MORE_MODELS.items()}
+    for name, file in {"stream": None, **examples, **written}.items():
+        place = {"site": "PA-EXAMPLE" if b"PA-EXAMPLE" in file.data else "MODELS", "year": 2025}
+        if name in ("stream", "tank"):
+            ledger.import_file(file, **place)
+        yield name, file, partial(ledger.import_file, format=name, dry_run=True, **place)
+
+
 def _texts(ledger):
     points = ledger.inventory("DEMO-1", 2025).points
     for name, valid, function in (
@@ -131,6 +154,7 @@ def all_targets(ledger, spare, folder, shared_data):
         *_inventories(ledger, folder, shared_data),
         *_references(ledger, shared_data),
         *_hours(ledger, folder, shared_data),
+        *_models(ledger),
         *_texts(ledger),
         _backup(spare, folder / "backup"),
     ]

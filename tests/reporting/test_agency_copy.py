@@ -54,6 +54,11 @@ def test_an_agency_copy_holds_no_findings(examples, name):
     assert INTERNAL.findall(words(report)) == []
 
 
+def test_a_models_unconfirmed_figures_go_to_the_user(examples):
+    file = examples[station].report("calculation-backup", agency_copy=True).render("html")
+    assert any("source model" in finding.message and "301" in finding.message for finding in file.findings)
+
+
 def test_what_is_left_out_goes_to_the_user(examples):
     own = examples[elevator].report("mo-eiq")
     assert "Unconfirmed: Each pollutant is capped" in words(own) and not own.findings

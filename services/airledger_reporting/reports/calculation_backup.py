@@ -85,6 +85,7 @@ def _build(context: Context) -> Iterator[Block]:
         for step in _steps(line, result, first, with_ozone):
             note = unconfirmed.reworded(str(step.cells[-1])).replace(_POINTER_TO_FINDINGS, "")
             if context.is_agency_copy:
+                note = remarks.take_flags(note, result.source_id) if models.is_modelled(line.emission) else note
                 note = remarks.take(note, f"{result.source_id} {result.pollutant_name}".strip())
             rows.append(_with_note(step, note))
     yield sections.site_facts(context)

@@ -62,7 +62,7 @@ _WHOLE_HEADINGS = {
 """Those that are a throughput and its unit in one."""
 _SOURCE_OR_DESCRIPTION = ("emission unit", "equipment")
 """These name the source, unless another column does."""
-_EMISSION_FACTOR = re.compile(r"\bEFs?\b|emissions? factor|^factor\b|^pollutant$", re.IGNORECASE)
+_EMISSION_FACTOR = re.compile(r"\bEFs?\b|emissions? factor|^factor\b|factor.*/|^pollutant$", re.IGNORECASE)
 _PER_AMOUNT = re.compile(r"(.+?)[ ,(]+(?:lbs?|kg|g) ?/ ?(?!y|h|d|mo)", re.IGNORECASE)
 OF_THE_PLACE = ("site", "year", "point", "scc", "description")
 """The columns that say where a source is, and are no input of its model."""
@@ -71,6 +71,9 @@ _MONTHS = {
     for month in range(1, 13)
     for word in (str(month), f"{month:02}", calendar.month_name[month], calendar.month_abbr[month])
 }
+_OWN_LEAK_FACTORS = ("factor_kg_per_hr", "factor_lb_per_hr")
+_ONLY_OF_THE_LEAK_MODEL = ("industry", "method", "program", "stream")
+"""Counts with factors and none of these are a `lines` table."""
 _NOT_COLUMNS = ("carried_over",)
 
 
@@ -157,6 +160,9 @@ def _heads_factors(heading: str) -> bool:
 def _is_of_factors(layout: Layout, row: list[str]) -> bool:
     """Says whether a heading row is that of a table with emission factors of its own."""
     if {"factor", "factorunit"} <= set(map(fold, row)):
+        return True
+    names = {column.name for cell in row if (column := layout.column_for(cell))}
+    if not names.isdisjoint(_OWN_LEAK_FACTORS) and names.isdisjoint(_ONLY_OF_THE_LEAK_MODEL):
         return True
     return any(_heads_factors(cell[:200].replace("_", " ").strip()) for cell in row if not layout.column_for(cell))
 
