@@ -25,7 +25,7 @@ demo: $(VENV)/.runtime
 
 test: install
 	$(COMPILE)
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 lint: install
 	$(BIN)/ruff check .

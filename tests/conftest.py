@@ -2,6 +2,7 @@
 
 import gc
 import json
+import shutil
 import subprocess
 import uuid
 from contextlib import ExitStack
@@ -25,6 +26,15 @@ hypothesis.settings.register_profile(
     suppress_health_check=list(hypothesis.HealthCheck),
 )
 hypothesis.settings.load_profile("seeded")
+
+
+_SLOW_FILES = ("test_files.py", "test_proofs.py", "test_main_commands.py", "test_workbook.py", "test_walk.py")
+_SLOW_FILES += ("test_stored_data.py", "test_interface.py", "test_texas_site_totals.py", "test_random_")
+
+
+def pytest_collection_modifyitems(items):
+    """The slow files go first, so that no worker is left alone with one at the end."""
+    items.sort(key=lambda item: not item.path.name.startswith(_SLOW_FILES))
 
 
 @pytest.fixture(scope="session")
@@ -75,6 +85,19 @@ def empty_ledger(request, tmp_path):
     url = request.getfixturevalue("postgres").new_database() if request.param == "postgresql" else ""
     with airledger.local(tmp_path / "empty", database_url=url) as ledger:
         yield ledger
+
+
+@pytest.fixture(scope="session")
+def first_demo(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("demo")
+    servers.write_demo(folder)
+    return folder
+
+
+@pytest.fixture
+def demo(first_demo, tmp_path):
+    """A test's own copy of the folder that `airledger demo` writes. Its ledger is in `ledger`."""
+    return shutil.copytree(first_demo, tmp_path / "airledger-demo")
 
 
 @pytest.fixture

@@ -30,10 +30,9 @@ def redo_emission(emission):
     return sum(map(redo, (emission.trace, emission.release_trace, emission.ozone_trace)))
 
 
-def test_every_number_of_the_demo(cli, tmp_path):
-    cli("demo", "-o", "out")
+def test_every_number_of_the_demo(cli, demo):
     redone = 0
-    with airledger.local(tmp_path / "cli-ledger") as ledger:
+    with airledger.local(demo / "ledger") as ledger:
         for site in ledger.sites:
             for stored in ledger.inventories(site.site_id):
                 inventory = ledger.inventory(site.site_id, stored.year, stored.kind)
@@ -47,7 +46,8 @@ def test_every_number_of_the_demo(cli, tmp_path):
                     )
                     redone += redo(result.total_trace)
     assert redone > 300
-    assert "SO2, annual: 0.12378 + 0.307075 = 0.430855 tons" in cli("explain", "DEMO-1", 2025, "", "SO2").stdout
+    printed = cli("--data", demo / "ledger", "explain", "DEMO-1", 2025, "", "SO2").stdout
+    assert "SO2, annual: 0.12378 + 0.307075 = 0.430855 tons" in printed
 
 
 def test_a_sum_counts_nothing_twice_and_no_unknown_as_zero(local):

@@ -3,13 +3,15 @@
 import re
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *ROOT.glob("docs/**/*.md")]
 
 
+@pytest.mark.usefixtures("demo")
 def test_the_readmes_trace_is_what_the_demo_prints(cli):
     command, shown = re.search(r"```console\n\$ airledger (.+)\n((?:.+\n)+?)  \.\.\.\n", PAGES[0].read_text()).groups()
-    cli("--data", "airledger-demo/ledger", "demo")
     assert cli(*command.split()).stdout.startswith(shown)
 
 

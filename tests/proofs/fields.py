@@ -7,8 +7,9 @@ import airledger
 from airledger import errors
 from airledger_core.rpc import calls
 from proofs import mutations
-from proofs.fuzz import HANG_SECONDS, write_demo
+from proofs.fuzz import HANG_SECONDS
 from support import rpcs
+from support.servers import write_demo
 
 _LINE = {"pollutant": "NOx", "throughput": 4, "throughput_unit": "MMscf", "factor": 50, "factor_unit": "lb/MMscf"}
 _SITES = {"DEMO-1": 2025, "DEMO-NET": 2025, "MO-EXAMPLE": 2024, "PA-EXAMPLE": 2025}

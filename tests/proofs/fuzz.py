@@ -5,7 +5,6 @@ Each must give a result, or an error that says where the problem is. Never INTER
 
 import itertools
 import random
-import subprocess
 import time
 from collections import Counter
 from pathlib import Path
@@ -18,11 +17,6 @@ from support import servers
 SHARED_DATA = Path(__file__).resolve().parents[3] / "shared/data"
 HANG_SECONDS = 60
 _REFUSALS = (errors.InvalidInputError, errors.LimitExceededError, errors.RefusedError, errors.NotFoundError)
-
-
-def write_demo(folder):
-    command = [*servers.COMMAND, "demo", "-o", folder]
-    subprocess.run(command, env=servers.clean_environment(), check=True, capture_output=True)
 
 
 def _outcome(send, file):
@@ -39,7 +33,7 @@ def _outcome(send, file):
 
 def run(folder, shared_data, cases, seed=1, seconds=60, only=""):
     """Returns each target's outcomes, and the failures. A target stops early after `seconds` of CPU."""
-    write_demo(folder)
+    servers.write_demo(folder)
     outcomes, failures = {}, []
     with (
         airledger.local(folder / "ledger", timeout=HANG_SECONDS) as ledger,

@@ -19,7 +19,6 @@ def test_the_command_line_keeps_its_commands_flags_reports_and_formats(release, 
     assert interface.breaks(released(release, "cli.txt"), interface.command_line(local)) == []
 
 
-def test_commands_keep_their_json_keys(release, cli, tmp_path):
-    cli("--data", "demo", "demo", "-o", ".")
+def test_commands_keep_their_json_keys(release, demo, tmp_path):
     data_dir = stored.sqlite_ledger(release, tmp_path / "released")
-    assert interface.breaks(released(release, "json.txt"), stored.json_keys(data_dir, tmp_path)) == []
+    assert interface.breaks(released(release, "json.txt"), stored.json_keys(data_dir, demo)) == []

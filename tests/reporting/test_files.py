@@ -24,16 +24,15 @@ def _book(report):
     return openpyxl.load_workbook(io.BytesIO(report.render("xlsx").data))
 
 
-def test_every_report_renders_in_every_format_for_the_example_plant(cli, tmp_path):
+def test_every_report_renders_in_every_format_for_the_example_plant(demo):
     import airledger
 
-    demo = cli("demo", "-o", "demo", "--json").json
     starts = {"pdf": b"%PDF", "html": b"<!DOCTYPE", "xlsx": b"PK", "csv": b"\xef\xbb\xbf"}
-    with airledger.local(tmp_path / "cli-ledger") as ledger:
+    with airledger.local(demo / "ledger") as ledger:
         listed = ledger.reports()
         assert len(listed) > 45
         for name, needs in ((info.name, info.needs) for info in listed):
-            report = ledger.inventory(demo["site"], demo["year"]).report(name, **dict.fromkeys(needs, "DEMO-NET"))
+            report = ledger.inventory("DEMO-1", 2025).report(name, **dict.fromkeys(needs, "DEMO-NET"))
             for file_format, start in starts.items():
                 assert report.render(file_format).data.startswith(start), name
             # The plant is in no state, so it lacks what the states' own checks ask for.

@@ -100,3 +100,7 @@ def wait_for(condition, seconds=60):
         assert time.monotonic() < give_up, "it never came true"
         time.sleep(0.02)
     return result
+
+
+def write_demo(folder):
+    subprocess.run([*COMMAND, "demo", "-o", folder], env=clean_environment(), check=True, capture_output=True)
