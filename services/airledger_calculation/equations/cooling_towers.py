@@ -1,6 +1,6 @@
 """What a wet cooling tower's water gives off: AP-42 section 13.4, and Reisman and Frisbie's particle sizes."""
 
-WATER_LB_PER_GAL = 8.34
+from airledger_calculation.equations.constants import WATER_LB_PER_GAL
 
 
 def dissolved_lb(million_gal: float, ppmw: float) -> float:

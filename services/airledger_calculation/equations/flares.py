@@ -1,6 +1,7 @@
 """The gas that a flare burns."""
 
-SCF_PER_LB_MOLE_AT_68_F = 385.3
+from airledger_calculation.equations.constants import SCF_PER_LB_MOLE_AT_68_F
+
 CONDENSING_BTU_PER_SCF = 49.3
 """The heat from condensing a standard cubic foot of water vapor at 68 °F: 1,054 Btu/lb x 18.015 / 385.3."""
 

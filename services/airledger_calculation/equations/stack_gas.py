@@ -7,12 +7,10 @@ whichever readings are wet.
 from typing import NamedTuple
 
 from airledger_calculation.equations import nox
+from airledger_calculation.equations.constants import RANKINE_AT_0_F, SCF_PER_LB_MOLE_AT_68_F
 
-SCF_PER_LB_MOLE = 385.3
 STANDARD_RANKINE = 527.67
 STANDARD_IN_HG = 29.92
-RANKINE_AT_0_F = 459.67
-GRAINS_PER_LB = 7000
 LB_PER_SCF_PPM = {"NOX": nox.LB_PER_DSCF_PPM, "SO2": 1.660e-7}
 """Method 19's own constants, with NOx as NO2."""
 
@@ -40,7 +38,7 @@ def dry(wet_reading: float, moisture_pct: float) -> float:
 
 def lb_per_scf(ppm: float, molecular_weight: float) -> float:
     """Returns the mass of an ideal gas in a standard cubic foot: ppm x molecular weight / (385.3 x 10^6)."""
-    return ppm * molecular_weight / (SCF_PER_LB_MOLE * 1e6)
+    return ppm * molecular_weight / (SCF_PER_LB_MOLE_AT_68_F * 1e6)
 
 
 def dscfm(acfm: float, temperature_f: float, pressure_in_hg: float, moisture_pct: float) -> float:

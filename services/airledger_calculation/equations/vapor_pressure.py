@@ -6,7 +6,6 @@ import numpy as np
 
 from airledger_calculation.equations.arrays import Floats
 
-RANKINE_AT_0_F = 459.67
 GAS_CONSTANT = 10.731
 """In psia ft³ per lb-mole and °R."""
 

@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from airledger_calculation.equations.constants import WATER_LB_PER_GAL
 from airledger_calculation.models.worksheet import Worksheet
 from airledger_core import units
 from airledger_core.records import models, schema
 from airledger_core.rounding import significant as show
 
-_WATER_LB_PER_GAL = 8.34
 AGREEMENT = 0.02
 """How far apart two ways of giving one figure may be, for rounding."""
 
@@ -49,14 +49,14 @@ def has_density(sheet: Worksheet[Any]) -> bool:
 def density(sheet: Worksheet[Any]) -> float:
     """Returns a liquid's lb/gal, as given or from its specific gravity."""
     gravity = sheet.record.specific_gravity
-    by_gravity = gravity * _WATER_LB_PER_GAL
+    by_gravity = gravity * WATER_LB_PER_GAL
     if sheet.has("density_lb_per_gal"):
         field = "density_lb_per_gal"
         lb_per_gal = sheet.need(field, "Density", "lb/gal")
     elif sheet.has("specific_gravity"):
         field = "specific_gravity"
         note = "Specific gravity × the density of water."
-        lb_per_gal = sheet.step("Density", by_gravity, "lb/gal", "{} × {}", gravity, _WATER_LB_PER_GAL, note=note)
+        lb_per_gal = sheet.step("Density", by_gravity, "lb/gal", "{} × {}", gravity, WATER_LB_PER_GAL, note=note)
     else:
         sheet.lacks("density_lb_per_gal", "Give it, or the specific_gravity.")
     if not lb_per_gal:

@@ -8,7 +8,6 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 from airledger_api.inventory.v1 import inventory_service_pb2 as api
-from airledger_api.inventory.v1.emission_pb2 import Emission
 from airledger_api.inventory.v1.leak_model_pb2 import LeakModel
 from airledger_api.inventory.v1.midstream_pb2 import StreamAnalysis
 from airledger_api.inventory.v1.records_pb2 import Records
@@ -31,12 +30,6 @@ def _in_order(stored: Iterable[AnyRecord], wanted: Iterable[AnyRecord], gone: It
     for record in gone:
         del by_id[schema.kind_of(record).id_of(record)]
     return list(by_id.values())
-
-
-def removed_findings(snapshot: Snapshot, gone: Iterable[Emission]) -> Iterator[Finding]:
-    for emission in filter(derived_records.is_own, gone):
-        message = "Its row of the sheet was deleted, so this emission no longer counts."
-        yield warning(ROW_REMOVED, message, "If it still applies, enter it again.", resource=snapshot.name_of(emission))
 
 
 def _analysis(site: Site, product: str) -> StreamAnalysis:
@@ -82,7 +75,10 @@ class Midstream:
         return Snapshot(models.with_emissions(records, processes, emissions))
 
     def findings(self) -> Iterator[Finding]:
-        return removed_findings(self._snapshot, self.gone.emissions)
+        message = "Its row of the sheet was deleted, so this emission no longer counts."
+        fix = "If it still applies, enter it again."
+        for emission in filter(derived_records.is_own, self.gone.emissions):
+            yield warning(ROW_REMOVED, message, fix, resource=self._snapshot.name_of(emission))
 
 
 def refreshed_copies(stored: Snapshot, live: Snapshot) -> list[api.Write]:

@@ -2,7 +2,6 @@
 
 import csv
 import re
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -10,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from airledger_api.inventory.v1.pollutant_pb2 import Pollutant
+from airledger_calculation.models import published
 from airledger_core import pollutants
 from airledger_core.pollutants.spellings import fold
 
@@ -59,9 +59,8 @@ class Substance:
         return self.pollutant is not None and self.pollutant.category in ("PM", "PM10", "PM25", "PB")
 
 
-@cache
 def _gases() -> dict[str, Any]:
-    return tomllib.loads((_DATA / "gases.toml").read_text(encoding="utf-8"))
+    return published.figures("gases")
 
 
 @cache

@@ -5,12 +5,12 @@ from functools import cached_property
 
 from airledger_api.inventory.v1.flare_model_pb2 import FlareModel
 from airledger_calculation.equations import flares
-from airledger_calculation.models import published, streams, substances
+from airledger_calculation.equations.constants import SCF_PER_LB_MOLE_AT_68_F
+from airledger_calculation.models import entries, published, streams, substances
 from airledger_calculation.models.streams import Component
 from airledger_calculation.models.substances import Substance
 from airledger_calculation.models.worksheet import Worksheet
 from airledger_core import units
-from airledger_core.records import models
 
 Sheet = Worksheet[FlareModel]
 _PENTANE_CARBONS = 5
@@ -37,8 +37,7 @@ def _flow(sheet: Sheet) -> tuple[float, str]:
         hours = sheet.hours()
         sheet.activity = (sheet.step("Gas sent", rate * hours, "scf", "{} × {}", rate, hours), "scf")
         return sheet.activity
-    rows = [row for row in sheet.related("flare_models") if models.process_id_of(row) == sheet.process_id]
-    if len(rows) > 1 and not sheet.has("throughput"):
+    if len(entries.rows_of_process(sheet)) > 1 and not sheet.has("throughput"):
         sheet.lacks("throughput", "Each of a flare's several rows needs its own, or a flow_scfh.")
     of_process = sheet.site.throughput_of(sheet.source_id, sheet.process_id) or (0, "")
     given_unit = record.throughput_unit if sheet.has("throughput") else of_process[1]
@@ -128,7 +127,7 @@ class Gas:
         figures = [(item, item.substance.atoms["H"] / 2) for item in burning]
         water = self.weighted("Water formed", "moles/mole", figures, "half its hydrogen atoms")
         inputs = (water, flares.CONDENSING_BTU_PER_SCF, self.molar_scf)
-        heat = water * flares.CONDENSING_BTU_PER_SCF * flares.SCF_PER_LB_MOLE_AT_68_F / self.molar_scf
+        heat = water * flares.CONDENSING_BTU_PER_SCF * SCF_PER_LB_MOLE_AT_68_F / self.molar_scf
         return self._sheet.step("Heat of condensing it", heat, _HEAT_UNIT, "{} × {} × 385.3 ÷ {}", *inputs)
 
     def _stand_in(self, field: str, label: str, other: float, effect: str) -> float:
@@ -157,7 +156,7 @@ class Gas:
         figures = [(item, self._net_of(item)) for item in self.components if burns(item.substance)]
         what = "Btu/scf, the stream's own or by 40 CFR 63 subpart CC, Table 12"
         at_68 = self.weighted(f"{label} at 68 °F", _HEAT_UNIT, figures, what)
-        net = at_68 * flares.SCF_PER_LB_MOLE_AT_68_F / self.molar_scf
+        net = at_68 * SCF_PER_LB_MOLE_AT_68_F / self.molar_scf
         return sheet.step(label, net, _HEAT_UNIT, "{} × 385.3 ÷ {}", at_68, self.molar_scf)
 
     @cached_property

@@ -2,15 +2,14 @@
 
 import math
 
+from airledger_calculation.equations.constants import GRAINS_PER_LB, SULFUR_WEIGHT
 from airledger_calculation.models import published
 from airledger_calculation.models.flares.destruction import Destruction
 from airledger_calculation.models.flares.gas import Gas, Sheet, burns
 from airledger_core.findings import listed
 
 _SO2_WEIGHT = 64.06
-_SULFUR_WEIGHT = 32.06
 _CO2_WEIGHT = 44.009
-_GRAINS_PER_LB = 7000
 _UNIT = "lb/MMBtu"
 _UNCOUNTED_ELEMENTS = {"Cl", "F", "N"}
 
@@ -57,10 +56,10 @@ def so2_from_moles(sheet: Sheet, moles: float, destruction: Destruction) -> floa
 
 def so2_from_grains(sheet: Sheet, gas: Gas) -> float:
     grains = sheet.need("sulfur_gr_per_100_scf", "Sulfur", "gr/100 scf")
-    lb = gas.scf / 100 * grains / _GRAINS_PER_LB * _SO2_WEIGHT / _SULFUR_WEIGHT
+    lb = gas.scf / 100 * grains / GRAINS_PER_LB * _SO2_WEIGHT / SULFUR_WEIGHT
     form = "{} ÷ 100 × {} ÷ 7,000 × {} ÷ {}"
     return sheet.step(
-        "SO2 formed", lb, "lb", form, gas.scf, grains, _SO2_WEIGHT, _SULFUR_WEIGHT, note="All of it burns."
+        "SO2 formed", lb, "lb", form, gas.scf, grains, _SO2_WEIGHT, SULFUR_WEIGHT, note="All of it burns."
     )
 
 

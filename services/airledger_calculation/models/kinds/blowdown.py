@@ -3,13 +3,13 @@
 from airledger_api.inventory.v1.blowdown_model_pb2 import BlowdownModel
 from airledger_api.inventory.v1.emission_pb2 import DETERMINATION_METHOD_CALCULATION
 from airledger_calculation.equations import vented_gas
+from airledger_calculation.equations.constants import RANKINE_AT_0_F
 from airledger_calculation.equations.vented_gas import STANDARD_PSIA, STANDARD_RANKINE
 from airledger_calculation.models.oil_gas import control, gas, subpart_w
 from airledger_calculation.models.registry import Model
 from airledger_calculation.models.worksheet import Worksheet
 from airledger_core.rounding import significant as show
 from airledger_states.pennsylvania import layout
-from airledger_states.pennsylvania.equations import RANKINE_AT_ZERO_F
 
 Sheet = Worksheet[BlowdownModel]
 _HOTTEST_LIKELY_F = 400
@@ -52,8 +52,8 @@ def _rankine(sheet: Sheet) -> float:
     if fahrenheit > _HOTTEST_LIKELY_F:
         message = f"{show(fahrenheit)} °F is hotter than gas equipment runs."
         sheet.doubt("temperature_f", message, "If it is in °R, give it in °F.")
-    rankine = fahrenheit + RANKINE_AT_ZERO_F
-    return sheet.step("Absolute temperature", rankine, "°R", "{} + {}", fahrenheit, RANKINE_AT_ZERO_F)
+    rankine = fahrenheit + RANKINE_AT_0_F
+    return sheet.step("Absolute temperature", rankine, "°R", "{} + {}", fahrenheit, RANKINE_AT_0_F)
 
 
 def _compressibility(sheet: Sheet) -> float:

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from airledger_api.inventory.v1.cooling_tower_model_pb2 import CoolingTowerModel
 from airledger_calculation.equations import cooling_towers
+from airledger_calculation.equations.constants import WATER_LB_PER_GAL
 from airledger_calculation.models import published, streams
 from airledger_calculation.models.registry import Model
 from airledger_calculation.models.worksheet import NO_CONTROL, Worksheet
@@ -75,7 +76,7 @@ def _emit_particulate(sheet: Sheet, water: float) -> None:
     drift = _drift_pct(sheet)
     total = cooling_towers.dissolved_lb(water * drift / 100, tds)
     form = "{} × {} ÷ 100 × {} × {}"
-    inputs = (water, drift, cooling_towers.WATER_LB_PER_GAL, tds)
+    inputs = (water, drift, WATER_LB_PER_GAL, tds)
     sheet.step("Solids in the drift", total, "lb", form, *inputs, note="Water × drift × lb/gal × dissolved solids.")
     sheet.emit("PM", total, control=NO_CONTROL)
     larger_pct = 100.0
@@ -110,7 +111,7 @@ def _voc_lb(sheet: Sheet, water: float) -> float | None:
         if sheet.has("voc_lb_per_mmgal"):
             sheet.refuse("voc_lb_per_mmgal", "The row has both a factor and a measurement of VOC.", "Give one.")
         loss = sheet.need("voc_loss_ppmw", "VOC lost from the water", "ppmw")
-        inputs = (water, cooling_towers.WATER_LB_PER_GAL, loss)
+        inputs = (water, WATER_LB_PER_GAL, loss)
         return sheet.step(label, cooling_towers.dissolved_lb(water, loss), "lb", "{} × {} × {}", *inputs)
     if sheet.has("voc_lb_per_mmgal"):
         factor = sheet.need("voc_lb_per_mmgal", "VOC factor", "lb/MMgal")

@@ -3,6 +3,7 @@
 from airledger_api.inventory.v1 import emission_pb2
 from airledger_api.inventory.v1.flashing_model_pb2 import FlashingModel
 from airledger_calculation.equations import flashing
+from airledger_calculation.equations.constants import SCF_PER_LB_MOLE_AT_60_F
 from airledger_calculation.models import streams
 from airledger_calculation.models.registry import Model
 from airledger_calculation.models.streams import Stream
@@ -11,7 +12,6 @@ from airledger_calculation.models.worksheet import Worksheet
 
 Sheet = Worksheet[FlashingModel]
 _RATIO = "Gas-to-oil ratio"
-_SCF_PER_LB_MOLE = 379.5
 
 
 def _correlated_ratio(sheet: Sheet) -> float:
@@ -51,7 +51,7 @@ def work_out(sheet: Sheet) -> None:
     weight = _molecular_weight(sheet, stream)
     if sheet.related("vessel_rows") and not sheet.related("tank_models"):
         sheet.doubt("source_id", "Flashing leaves out the tank's standing and working losses.", "Add its tank row.")
-    lb = ratio * barrels / _SCF_PER_LB_MOLE * weight
+    lb = ratio * barrels / SCF_PER_LB_MOLE_AT_60_F * weight
     sheet.step("Flash gas", lb, "lb", "{} × {} ÷ 379.5 × {}", ratio, barrels, weight)
     streams.emit(sheet, stream, lb, vessel_sheet.control(sheet))
 

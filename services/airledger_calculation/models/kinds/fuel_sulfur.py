@@ -2,16 +2,19 @@
 
 from airledger_api.inventory.v1.emission_pb2 import DETERMINATION_METHOD_MATERIAL_BALANCE
 from airledger_api.inventory.v1.fuel_sulfur_model_pb2 import FuelSulfurModel
-from airledger_calculation.equations.stack_gas import GRAINS_PER_LB, RANKINE_AT_0_F
+from airledger_calculation.equations.constants import (
+    GRAINS_PER_LB,
+    RANKINE_AT_0_F,
+    SCF_PER_LB_MOLE_AT_60_F,
+    SULFUR_WEIGHT,
+)
 from airledger_calculation.models import entries
 from airledger_calculation.models.registry import Model
 from airledger_calculation.models.worksheet import Worksheet
 
 Sheet = Worksheet[FuelSulfurModel]
-_SULFUR_WEIGHT = 32.06
 _H2S_WEIGHT = 34.076
 _SO2_WEIGHT = 64.058
-_SCF_PER_LB_MOLE_AT_60_F = 379.5
 _SULFUR = "Sulfur burned"
 
 
@@ -19,12 +22,12 @@ def _by_volume(sheet: Sheet, field: str) -> float:
     mmscf = sheet.throughput("MMscf", "Fuel")
     ppmv = sheet.need(field, "H2S", "ppmv")
     standard_f = sheet.take("standard_temperature_f", "Standard temperature", "°F", 60, "as fuel gas is metered.")
-    volume = _SCF_PER_LB_MOLE_AT_60_F * (standard_f + RANKINE_AT_0_F) / (60 + RANKINE_AT_0_F)
+    volume = SCF_PER_LB_MOLE_AT_60_F * (standard_f + RANKINE_AT_0_F) / (60 + RANKINE_AT_0_F)
     form = "{} × ({} + 459.67) ÷ 519.67"
-    sheet.step("Volume of a lb-mole", volume, "scf", form, _SCF_PER_LB_MOLE_AT_60_F, standard_f)
-    lb = mmscf * ppmv / volume * _SULFUR_WEIGHT
+    sheet.step("Volume of a lb-mole", volume, "scf", form, SCF_PER_LB_MOLE_AT_60_F, standard_f)
+    lb = mmscf * ppmv / volume * SULFUR_WEIGHT
     note = "The lb-moles of H2S × the atomic weight of sulfur."
-    return sheet.step(_SULFUR, lb, "lb", "{} × {} ÷ {} × {}", mmscf, ppmv, volume, _SULFUR_WEIGHT, note=note)
+    return sheet.step(_SULFUR, lb, "lb", "{} × {} ÷ {} × {}", mmscf, ppmv, volume, SULFUR_WEIGHT, note=note)
 
 
 def _by_grains(sheet: Sheet, field: str) -> float:
@@ -33,8 +36,8 @@ def _by_grains(sheet: Sheet, field: str) -> float:
         grains = sheet.need(field, "Sulfur", "gr/100 scf")
     else:
         h2s = sheet.need(field, "H2S", "gr/100 scf")
-        grains = h2s * _SULFUR_WEIGHT / _H2S_WEIGHT
-        sheet.step("Sulfur", grains, "gr/100 scf", "{} × {} ÷ {}", h2s, _SULFUR_WEIGHT, _H2S_WEIGHT)
+        grains = h2s * SULFUR_WEIGHT / _H2S_WEIGHT
+        sheet.step("Sulfur", grains, "gr/100 scf", "{} × {} ÷ {}", h2s, SULFUR_WEIGHT, _H2S_WEIGHT)
     lb = scf / 100 * grains / GRAINS_PER_LB
     return sheet.step(_SULFUR, lb, "lb", "{} ÷ 100 × {} ÷ {}", scf, grains, GRAINS_PER_LB)
 
@@ -73,9 +76,9 @@ def work_out(sheet: Sheet) -> None:
     sulfur = _WAYS[field](sheet, field)
     converted = sheet.take("conversion_pct", "Sulfur that leaves as SO2", "%", 100, "all of it.")
     entries.doubt_fractions(sheet, "conversion_pct", "capture_pct", "control_pct")
-    lb = sulfur * converted / 100 * _SO2_WEIGHT / _SULFUR_WEIGHT
+    lb = sulfur * converted / 100 * _SO2_WEIGHT / SULFUR_WEIGHT
     note = "Sulfur × its share that leaves as SO2 × the ratio of their weights."
-    sheet.emit("SO2", lb, "{} × {} ÷ 100 × {} ÷ {}", sulfur, converted, _SO2_WEIGHT, _SULFUR_WEIGHT, note=note)
+    sheet.emit("SO2", lb, "{} × {} ÷ 100 × {} ÷ {}", sulfur, converted, _SO2_WEIGHT, SULFUR_WEIGHT, note=note)
 
 
 MODEL = Model(

@@ -1,19 +1,16 @@
 """The figures of 40 CFR part 98, subpart W."""
 
-import tomllib
-from functools import cache
-from pathlib import Path
 from typing import Any
 
+from airledger_calculation.models import published
 from airledger_calculation.models.worksheet import Worksheet
 
 GREENHOUSE_GASES = ("CH4", "CO2")
 POLLUTANTS = ("VOC", *GREENHOUSE_GASES)
 
 
-@cache
 def figures() -> dict[str, Any]:
-    return tomllib.loads((Path(__file__).parents[1] / "data" / "subpart_w.toml").read_text(encoding="utf-8"))
+    return published.figures("subpart_w")
 
 
 def unconfirmed_equation(sheet: Worksheet[Any], paragraph: str) -> str:

@@ -4,6 +4,7 @@ from functools import cached_property
 
 from airledger_api.inventory.v1.stack_test_model_pb2 import StackTestModel
 from airledger_calculation.equations import stack_gas
+from airledger_calculation.equations.constants import GRAINS_PER_LB, SCF_PER_LB_MOLE_AT_68_F
 from airledger_calculation.equations.nox import AIR_O2_PCT, O2_CAP_PCT
 from airledger_calculation.models import entries
 from airledger_calculation.models.substances import Substance
@@ -61,7 +62,7 @@ class Readings:
         label = "Mass concentration"
         if self._field == "gr_per_dscf":
             grains = sheet.need("gr_per_dscf", "Concentration", "gr/dscf")
-            return sheet.step(label, grains / stack_gas.GRAINS_PER_LB, "lb/scf", "{} ÷ 7,000", grains)
+            return sheet.step(label, grains / GRAINS_PER_LB, "lb/scf", "{} ÷ 7,000", grains)
         if self._substance.is_particulate:
             sheet.refuse(self._field, f"{self._substance.name} is not a gas, so it has no ppm.", "Give gr_per_dscf.")
         ppm = sheet.need(self._field, "Concentration", "ppm, wet" if self.is_wet else "ppm, dry")
@@ -74,7 +75,7 @@ class Readings:
         form = "{} × {} ÷ ({} × 1,000,000)"
         lb = stack_gas.lb_per_scf(ppm, weight)
         note = "A lb-mole is 385.3 scf at 68 °F."
-        return sheet.step(label, lb, "lb/scf", form, ppm, weight, stack_gas.SCF_PER_LB_MOLE, note=note)
+        return sheet.step(label, lb, "lb/scf", form, ppm, weight, SCF_PER_LB_MOLE_AT_68_F, note=note)
 
     def lb_per_dscf(self) -> float:
         given = self.lb_per_scf()

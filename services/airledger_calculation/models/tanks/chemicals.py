@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from airledger_calculation.equations import vapor_pressure
 from airledger_calculation.equations.arrays import Floats
-from airledger_calculation.equations.vapor_pressure import RANKINE_AT_0_F
+from airledger_calculation.equations.constants import RANKINE_AT_0_F
 from airledger_calculation.models import streams, substances
 from airledger_calculation.models.streams import Component, Stream
 from airledger_calculation.models.substances import Liquid, Substance

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from airledger_calculation.equations.arrays import Floats
-from airledger_calculation.equations.vapor_pressure import RANKINE_AT_0_F
+from airledger_calculation.equations.constants import RANKINE_AT_0_F
 from airledger_calculation.models.tanks import weather
 from airledger_calculation.models.tanks.chemicals import Chemical
 from airledger_calculation.models.tanks.figures import Sheet

@@ -6,8 +6,8 @@ import numpy as np
 
 from airledger_calculation.equations import tank_temperatures as weights
 from airledger_calculation.equations.arrays import Floats
+from airledger_calculation.equations.constants import RANKINE_AT_0_F
 from airledger_calculation.equations.tank_temperatures import Blend, VaporSpace
-from airledger_calculation.equations.vapor_pressure import RANKINE_AT_0_F
 from airledger_calculation.models.tanks import shell
 from airledger_calculation.models.tanks.figures import Sheet
 from airledger_calculation.models.tanks.shell import Paint

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from airledger_calculation.equations.arrays import Floats, Integers
-from airledger_calculation.equations.vapor_pressure import RANKINE_AT_0_F
+from airledger_calculation.equations.constants import RANKINE_AT_0_F
 from airledger_calculation.models.tanks import shell
 from airledger_calculation.models.tanks.figures import Sheet
 from airledger_core.findings import listed, quoted
